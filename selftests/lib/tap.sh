@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# TAP for shell tests. A case is a function, run by `check` under `set -e` in
+# an empty directory of its own. Its output is shown only when it fails.
+# Remember that `! command` never trips `set -e`: use `fails`.
+
+tap_count=0
+tap_failed=0
+# shellcheck disable=SC2034
+top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+echo "TAP version 13"
+
+# check DESCRIPTION COMMAND...
+check() {
+	local description=$1 dir status
+	shift
+
+	dir=$(mktemp -d)
+	mkdir "$dir/work"
+	(
+		set -eE -o pipefail
+		trap 'echo "failed at ${BASH_SOURCE[0]##*/}:$LINENO: $BASH_COMMAND" >&2' ERR
+		cd "$dir/work"
+		"$@"
+	) >"$dir/output" 2>&1
+	status=$?
+	tap_count=$((tap_count + 1))
+	if [ $status = 0 ]; then
+		echo "ok $tap_count $description"
+	else
+		tap_failed=$((tap_failed + 1))
+		tail -n 40 "$dir/output" | sed 's/^/# /'
+		echo "not ok $tap_count $description"
+	fi
+	rm -rf "$dir"
+}
+
+# skip DESCRIPTION REASON
+skip() {
+	tap_count=$((tap_count + 1))
+	echo "ok $tap_count $1 # SKIP $2"
+}
+
+# The last line of every test.
+finish() {
+	echo "1..$tap_count"
+	exit $((tap_failed > 0))
+}
+
+# equal ACTUAL EXPECTED
+equal() {
+	[ "$1" = "$2" ] && return
+	echo "got '$1', expected '$2'" >&2
+	return 1
+}
+
+# fails PATTERN COMMAND...: the command must fail and print PATTERN.
+fails() {
+	local pattern=$1 output
+	shift
+
+	if output=$("$@" 2>&1); then
+		echo "'$*' succeeded: $output" >&2
+		return 1
+	fi
+	grep -qE -- "$pattern" <<<"$output" && return
+	echo "'$*' failed without '$pattern': $output" >&2
+	return 1
+}
+
+# logged PATTERN: the kernel's log must hold PATTERN.
+logged() {
+	dmesg | grep -E -- "$1" >/dev/null && return
+	dmesg | tail -n 10 >&2
+	echo "the kernel did not log '$1'" >&2
+	return 1
+}
+
+export -f equal fails logged

@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# Each directory of tools/ with a main.c is one program, linked with lib/.
+
+PKG_CONFIG	?= pkg-config
+LIBRARIES	:= json-c libudev
+
+CFLAGS		?= -O2 -g
+WARNINGS	:= -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes \
+		   -Wno-unused-parameter -Wno-missing-field-initializers
+QST_CPPFLAGS	 = -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+		   -DQST_VERSION='"$(file <VERSION)"' $(LIBRARY_CFLAGS) $(CPPFLAGS)
+LIBRARY_CFLAGS	:= $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
+QST_LDLIBS	:= -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES) 2>/dev/null) \
+		   -pthread -lm
+
+TOOLS		:= $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))
+TOOL_LIB	:= $(BUILD)/libqst.a
+objects_of	 = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
+
+tools: $(TOOLS:%=$(BUILD)/bin/%)
+
+$(BUILD)/obj/%.o: %.c VERSION | libraries
+	@mkdir -p $(@D)
+	$(CC) $(QST_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(TOOL_LIB): $(call objects_of,tools/lib)
+	@mkdir -p $(@D)
+	@rm -f $@
+	$(AR) rcs $@ $^
+
+.SECONDEXPANSION:
+$(TOOLS:%=$(BUILD)/bin/%): $(BUILD)/bin/%: $$(call objects_of,tools/$$*) $(TOOL_LIB)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(QST_LDLIBS) $(LDLIBS)
+
+libraries:
+	@$(PKG_CONFIG) --print-errors --short-errors --exists $(LIBRARIES) || { \
+		echo "The tools need pkg-config and the headers of: $(LIBRARIES)." >&2; exit 1; }
+
+install-tools: tools
+	install -D -m 755 -t $(DESTDIR)$(PREFIX)/bin $(TOOLS:%=$(BUILD)/bin/%)
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/include/qst uapi/*.h
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+
+.PHONY: tools libraries install-tools
