@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The file under an image.
+ *
+ * SIGKILL can cut a write short at any page boundary. An object is therefore
+ * written behind a word that ends the tape, and one store then replaces that
+ * word. Nothing is kept back in memory, so no exit loses anything.
+ */
+#include <endian.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "image_format.h"
+
+static int failed(const struct image *image, const char *action)
+{
+	return image_fail(image->path, errno, "cannot %s: %s", action, strerror(errno));
+}
+
+int image_file_open(struct image *image)
+{
+	bool blank = image->flags & IMAGE_BLANK_IF_MISSING;
+	bool write = image->flags & IMAGE_WRITE;
+	int mode = write ? O_RDWR | (blank ? O_CREAT : 0) : O_RDONLY;
+	struct stat st;
+
+	/* O_NONBLOCK: a FIFO or a tape drive, named by mistake, must not wait. */
+	image->fd = open(image->path, mode | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666);
+	if (image->fd < 0)
+		return errno == ENOENT && blank && !write ? 0 : failed(image, "open");
+
+	if (write && flock(image->fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
+		return image_fail(image->path, EBUSY, "already open for writing");
+	if (fstat(image->fd, &st))
+		return failed(image, "open");
+	if (!S_ISREG(st.st_mode))
+		return image_fail(image->path, EINVAL, "not a regular file");
+	image->size = st.st_size;
+	return 0;
+}
+
+int image_file_close(struct image *image)
+{
+	int ret = 0;
+
+	if (image->fd < 0)
+		return 0;
+	if (image->written && fdatasync(image->fd))
+		ret = failed(image, "write");
+	close(image->fd);
+	return ret;
+}
+
+static int read_fully(struct image *image, uint64_t offset, uint8_t *buf, size_t len)
+{
+	while (len) {
+		ssize_t n = pread(image->fd, buf, len, offset);
+
+		if (n < 0 && errno == EINTR)
+			continue;
+		if (n < 0)
+			return image_fail(image->path, errno, "offset %" PRIu64 ": cannot read: %s",
+					  offset, strerror(errno));
+		if (!n)
+			return image_damaged(image, offset, "the file has shrunk");
+		buf += n;
+		offset += n;
+		len -= n;
+	}
+	return 0;
+}
+
+int image_fetch(struct image *image, uint64_t offset, void *buf, size_t len)
+{
+	/* An aligned window serves reading backward as well as forward. */
+	uint64_t base = offset - offset % IMAGE_WINDOW_BYTES;
+
+	if (!len || offset + len > MIN(base + IMAGE_WINDOW_BYTES, image->size))
+		return read_fully(image, offset, buf, len);
+
+	if (base != image->window_offset || offset + len > base + image->window_len) {
+		size_t fill = MIN(IMAGE_WINDOW_BYTES, image->size - base);
+
+		image->window_len = 0;
+		/* The fault may lie beyond the bytes that are wanted. */
+		if (read_fully(image, base, image->window, fill))
+			return read_fully(image, offset, buf, len);
+		image->window_offset = base;
+		image->window_len = fill;
+	}
+	memcpy(buf, image->window + (offset - base), len);
+	return 0;
+}
+
+int image_file_cut(struct image *image)
+{
+	if (image->size == image->offset)
+		return 0;
+	if (ftruncate(image->fd, image->offset))
+		return failed(image, "write");
+	image->written = true;
+	image->size = image->offset;
+	image->window_len = 0;
+	return 0;
+}
+
+/* Uses @iov up. Returns 0, or -1 with errno set. */
+static int write_fully(int fd, uint64_t offset, struct iovec *iov, unsigned int nr)
+{
+	while (nr) {
+		ssize_t n = pwritev(fd, iov, nr, offset);
+
+		if (n < 0 && errno == EINTR)
+			continue;
+		if (n < 0)
+			return -1;
+		offset += n;
+		for (; nr && (size_t)n >= iov->iov_len; iov++, nr--)
+			n -= iov->iov_len;
+		if (nr) {
+			iov->iov_base = (uint8_t *)iov->iov_base + n;
+			iov->iov_len -= n;
+		}
+	}
+	return 0;
+}
+
+/* A word that lies in two pages takes write() two steps, but a store only one. */
+static int replace_word(int fd, uint64_t offset, uint32_t word)
+{
+	struct iovec iov = { &word, sizeof(word) };
+	size_t page = sysconf(_SC_PAGESIZE);
+	size_t skip = offset % page;
+	uint8_t *map = MAP_FAILED;
+
+	if (skip + sizeof(word) > page)
+		map = mmap(NULL, 2 * page, PROT_WRITE, MAP_SHARED, fd, offset - skip);
+	if (map == MAP_FAILED)
+		return write_fully(fd, offset, &iov, 1);
+	memcpy(map + skip, &word, sizeof(word));
+	return munmap(map, 2 * page);
+}
+
+int image_append(struct image *image, uint32_t head, uint32_t stop,
+		 const struct iovec *parts, unsigned int nr_parts)
+{
+	uint32_t stop_le = htole32(stop);
+	struct iovec iov[1 + IMAGE_MAX_PARTS] = { { &stop_le, sizeof(stop_le) } };
+	int ret = image_file_cut(image);
+
+	if (ret)
+		return ret;
+	image->written = true;
+	image->size += sizeof(head);
+	for (unsigned int i = 0; i < nr_parts; i++) {
+		iov[1 + i] = parts[i];
+		image->size += parts[i].iov_len;
+	}
+
+	if (write_fully(image->fd, image->offset, iov, 1 + nr_parts) ||
+	    replace_word(image->fd, image->offset, htole32(head))) {
+		int err = errno;
+
+		image_file_cut(image);
+		errno = err;
+		return failed(image, "write");
+	}
+	image->offset = image->size;
+	return 0;
+}

@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The SIMH format, standard and extended, from "SIMH Magtape Representation
+ * and Handling" of 17 January 2022.
+ *
+ * A marker is one little-endian word. A record is a word, its data padded to
+ * an even length, and the same word again. The top four bits of a word are
+ * its class. The tape ends with the file, or at an end-of-medium marker.
+ */
+#include <endian.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <sys/param.h>
+
+#include "image_format.h"
+
+#define WORD_BYTES		4
+#define HALF_BYTES		2
+#define CLASS_SHIFT		28
+#define MAX_LEN			0x0fffffffU
+
+#define CLASS_GOOD		0x0U
+#define CLASS_PRIVATE_MARKER	0x7U
+#define CLASS_BAD		0x8U
+#define CLASS_RESERVED_MARKER	0xfU
+
+#define TAPE_MARK		0x00000000U
+#define ERASE_GAP		0xfffffffeU
+#define END_OF_MEDIUM		0xffffffffU
+
+/*
+ * A record written over a gap may leave half a gap marker, two bytes of ones.
+ * Forward they join the next marker, backward whatever went before; no other
+ * marker may look like either.
+ */
+#define HALF_GAP		0xffffU
+#define HALF_GAP_FORWARD	0xfffeffffU
+#define HALF_GAP_REVERSE_MIN	0xffff0000U
+#define ILLEGAL_MIN		0xfffe0000U
+
+static bool is_marker(uint32_t word)
+{
+	return word == TAPE_MARK || word >> CLASS_SHIFT == CLASS_PRIVATE_MARKER ||
+	       word >> CLASS_SHIFT == CLASS_RESERVED_MARKER;
+}
+
+static int fetch_word(struct image *image, uint64_t offset, uint32_t *word)
+{
+	int ret = image_fetch(image, offset, word, WORD_BYTES);
+
+	if (!ret)
+		*word = le32toh(*word);
+	return ret;
+}
+
+/* Returns the bytes that the object takes in the file. */
+static uint64_t describe(uint32_t word, struct image_object *obj)
+{
+	uint32_t class = word >> CLASS_SHIFT;
+
+	if (is_marker(word)) {
+		obj->kind = word == TAPE_MARK ? IMAGE_MARK : IMAGE_EXTRA_MARKER;
+		obj->code = word;
+		return WORD_BYTES;
+	}
+	if (class == CLASS_GOOD || class == CLASS_BAD) {
+		obj->kind = IMAGE_RECORD;
+		obj->bad = class == CLASS_BAD;
+	} else {
+		obj->kind = IMAGE_EXTRA_RECORD;
+		obj->code = class;
+	}
+	obj->len = word & MAX_LEN;
+	return 2 * WORD_BYTES + obj->len + obj->len % 2;
+}
+
+static int check_ends(struct image *image, uint64_t start, uint64_t span)
+{
+	uint32_t head, tail;
+	int ret;
+
+	ret = fetch_word(image, start, &head) ?:
+	      fetch_word(image, start + span - WORD_BYTES, &tail);
+	if (!ret && head != tail)
+		return image_damaged(image, start, "a record starts with %08x and ends with %08x",
+				     head, tail);
+	return ret;
+}
+
+static unsigned int gap_bytes(uint32_t word, bool forward)
+{
+	if (word == ERASE_GAP)
+		return WORD_BYTES;
+	if (forward ? word == HALF_GAP_FORWARD : word >= HALF_GAP_REVERSE_MIN)
+		return HALF_BYTES;
+	return 0;
+}
+
+/* A run of gap markers is one object. */
+static int pass_gap(struct image *image, struct image_object *obj, bool forward)
+{
+	obj->kind = IMAGE_GAP;
+	while (obj->len <= MAX_LEN - WORD_BYTES &&
+	       (forward ? image->size - image->offset : image->offset) >= WORD_BYTES) {
+		unsigned int step;
+		uint32_t word;
+		int ret;
+
+		ret = fetch_word(image, image->offset - (forward ? 0 : WORD_BYTES), &word);
+		if (ret)
+			return ret;
+		step = gap_bytes(word, forward);
+		if (!step)
+			break;
+		image->offset = forward ? image->offset + step : image->offset - step;
+		obj->len += step;
+	}
+	return 0;
+}
+
+/* Less than a word lies between the position and one end of the file. */
+static int check_stub(struct image *image, uint64_t offset, size_t len)
+{
+	uint16_t half = 0;
+	int ret = 0;
+
+	if (len == HALF_BYTES)
+		ret = image_fetch(image, offset, &half, HALF_BYTES);
+	if (!ret && len && half != HALF_GAP)
+		return image_damaged(image, offset, "cut off within a length word");
+	return ret;
+}
+
+static int simh_next(struct image *image, struct image_object *obj, void *buf,
+		     size_t size)
+{
+	uint64_t start = image->offset, left = image->size - start, span;
+	uint32_t word;
+	int ret;
+
+	if (left < WORD_BYTES)
+		return check_stub(image, start, left);
+	ret = fetch_word(image, start, &word);
+	if (ret || word == END_OF_MEDIUM)
+		return ret;
+	if (gap_bytes(word, true))
+		return pass_gap(image, obj, true);
+	if (word >= ILLEGAL_MIN)
+		return image_damaged(image, start, "illegal marker %08x", word);
+
+	span = describe(word, obj);
+	if (span > left)
+		return image_damaged(image, start, "a record of %u bytes is cut off", obj->len);
+	image->offset += span;
+	if (is_marker(word))
+		return 0;
+	return check_ends(image, start, span) ?:
+	       image_fetch(image, start + WORD_BYTES, buf, MIN(size, obj->len));
+}
+
+static int simh_prev(struct image *image, struct image_object *obj)
+{
+	uint64_t end = image->offset, span;
+	uint32_t word;
+	int ret;
+
+	if (end < WORD_BYTES) {
+		image->offset = 0;
+		return check_stub(image, 0, end);
+	}
+	ret = fetch_word(image, end - WORD_BYTES, &word);
+	if (ret)
+		return ret;
+	if (gap_bytes(word, false))
+		return pass_gap(image, obj, false);
+
+	span = describe(word, obj);
+	if (span > end)
+		return image_damaged(image, end - WORD_BYTES,
+				     "a record of %u bytes cannot end here", obj->len);
+	image->offset -= span;
+	return is_marker(word) ? 0 : check_ends(image, image->offset, span);
+}
+
+static int write_marker(struct image *image, uint32_t word)
+{
+	return image_append(image, word, END_OF_MEDIUM, NULL, 0);
+}
+
+/* A gap is rounded up to whole markers. */
+static int write_gap(struct image *image, uint32_t len)
+{
+	uint32_t words[1024];
+	int ret = 0;
+
+	for (size_t i = 0; i < sizeof(words) / WORD_BYTES; i++)
+		words[i] = htole32(ERASE_GAP);
+	for (len = roundup(len, WORD_BYTES); len && !ret;) {
+		struct iovec rest = { words, MIN(len - WORD_BYTES, sizeof(words)) };
+
+		ret = image_append(image, ERASE_GAP, END_OF_MEDIUM, &rest, 1);
+		len -= WORD_BYTES + rest.iov_len;
+	}
+	return ret;
+}
+
+static int write_record(struct image *image, uint32_t word, const void *data)
+{
+	uint32_t len = word & MAX_LEN, tail = htole32(word);
+	uint8_t pad = 0;
+	const struct iovec parts[] = {
+		{ (void *)data, len },
+		{ &pad, len % 2 },
+		{ &tail, WORD_BYTES },
+	};
+
+	return image_append(image, word, END_OF_MEDIUM, parts, 3);
+}
+
+static bool is_extra_class(uint32_t class)
+{
+	return class < CLASS_RESERVED_MARKER && class != CLASS_GOOD &&
+	       class != CLASS_BAD && class != CLASS_PRIVATE_MARKER;
+}
+
+static int simh_write(struct image *image, const struct image_object *obj,
+		      const void *data)
+{
+	if (obj->len > MAX_LEN)
+		return image_fail(image->path, EINVAL, "SIMH records hold at most %u bytes, not %u",
+				  MAX_LEN, obj->len);
+
+	if (obj->kind == IMAGE_MARK)
+		return write_marker(image, TAPE_MARK);
+	if (obj->kind == IMAGE_RECORD && obj->bad)
+		return write_record(image, CLASS_BAD << CLASS_SHIFT | obj->len, data);
+	if (obj->kind == IMAGE_RECORD && obj->len)
+		return write_record(image, CLASS_GOOD << CLASS_SHIFT | obj->len, data);
+	if (obj->kind == IMAGE_GAP && obj->len)
+		return write_gap(image, obj->len);
+	if (obj->kind == IMAGE_EXTRA_RECORD && is_extra_class(obj->code))
+		return write_record(image, obj->code << CLASS_SHIFT | obj->len, data);
+	if (obj->kind == IMAGE_EXTRA_MARKER && is_marker(obj->code) &&
+	    obj->code != TAPE_MARK && obj->code < ILLEGAL_MIN)
+		return write_marker(image, obj->code);
+	return image_fail(image->path, EINVAL, "SIMH has no such object");
+}
+
+const struct image_format image_simh = {
+	.name	= "SIMH",
+	.next	= simh_next,
+	.prev	= simh_prev,
+	.write	= simh_write,
+};
