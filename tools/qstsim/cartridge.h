@@ -72,11 +72,13 @@ struct cart_position {
  * @CART_EJECTING: the cartridge is about to go; it can still be written
  * @CART_INSERTED: a cartridge has come, and is at the start of partition 0
  * @CART_RESET_NOW: the drive resets itself
+ * @CART_FAULT_ARMED: cart_next_fault() may have changed
  */
 enum cart_event {
 	CART_EJECTING,
 	CART_INSERTED,
 	CART_RESET_NOW,
+	CART_FAULT_ARMED,
 };
 
 /* The operator's command returns only after @notify has. */
@@ -101,6 +103,15 @@ uint64_t cart_capacity(const struct cartridge *cart, uint64_t model_bytes);
 enum cart_result cart_read(struct cartridge *cart, void *buf, size_t size,
 			   size_t *len);
 
+/* Pass the next object and fire no fault. @len may be NULL. */
+enum cart_result cart_skip(struct cartridge *cart, size_t *len);
+
+/*
+ * The first object, from the head on, at which a fault of any kind waits, or
+ * UINT64_MAX: a model that reads ahead can stop short of it.
+ */
+uint64_t cart_next_fault(const struct cartridge *cart);
+
 /* What cart_read() would meet, with no motion and no fault. */
 enum cart_result cart_peek(struct cartridge *cart, size_t *len);
 
@@ -114,6 +125,9 @@ void cart_rewind(struct cartridge *cart);
 enum cart_result cart_write(struct cartridge *cart, const void *buf, size_t len);
 enum cart_result cart_write_mark(struct cartridge *cart);
 enum cart_result cart_erase(struct cartridge *cart);
+
+/* Every tape in this bay has a partition 1; IMAGE.p1 appears at its first write. */
+void cart_assume_partitions(struct cartridge *cart);
 
 unsigned int cart_nr_partitions(const struct cartridge *cart);
 

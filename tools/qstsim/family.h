@@ -23,7 +23,7 @@
  * struct sim_setting - a family's own option, given as --set NAME=VALUE
  * @name: NAME; NULL ends a table
  * @values: for --help, and "a|b|c" is enforced; "N" is a number, which may
- *	end in k, M or G
+ *	start with 0x or end in k, M or G; any other word stands for any text
  * @help: a few words for --help
  */
 struct sim_setting {
@@ -43,7 +43,8 @@ struct sim_setting {
  * @sysfs: set by start(): a directory in sysfs. The drive's node is a
  *	no-rewind class device whose "device" link leads to it or below it.
  *	Where drives have the same @sysfs, nodes are dealt out in the order of
- *	those links' targets, then of their own numbers.
+ *	those links' targets, then of their own numbers. If it is left
+ *	empty, the drive has no node.
  * @node: set by main(): the no-rewind node, such as /dev/nst0
  */
 struct sim_drive {

@@ -93,7 +93,8 @@ enum target_reset {
  * @command: the command register
  * @feature: the features register
  * @count: the sector count register, in and out
- * @error: out: the error register; not 0 sets ERR in the status
+ * @error: out: the error register; not 0 sets ERR in the status, except
+ *	after EXECUTE DEVICE DIAGNOSTIC
  * @data: out: the answer to IDENTIFY PACKET DEVICE, as on the cable (words
  *	with the low byte first); zeroed beforehand
  * @done: out: bytes in @data

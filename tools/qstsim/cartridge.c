@@ -1,0 +1,456 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The cartridge: images, a position and faults. See cartridge.h and bay.h.
+ *
+ * Damage in an image is passed as a bad record that the file does not hold.
+ * Nothing is written behind it, since that would cut off whatever another
+ * tool may still rescue from the rest of the file.
+ */
+#include <err.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <tools/lib/image.h>
+
+#include "bay.h"
+
+#define MAX_PARTITIONS		2
+#define PARTITION_SUFFIX	".p1"
+
+struct tape {
+	struct image *images[MAX_PARTITIONS];
+	char second_path[PATH_MAX + sizeof(PARTITION_SUFFIX)];
+	struct bay_order order;
+	struct cart_position pos;
+	bool past_damage;
+	bool damage_told;
+};
+
+struct cartridge {
+	struct tape tape;
+	bool always_partitioned;
+	bool write_failed;
+	void (*notify)(void *ctx, enum cart_event event);
+	void *ctx;
+};
+
+/* NULL in a partition 1 that has no file yet. */
+static struct image *current_image(const struct cartridge *cart)
+{
+	return cart->tape.images[cart->tape.pos.partition];
+}
+
+static enum cart_result write_failed(struct cartridge *cart)
+{
+	warnx("%s", image_error());
+	cart->write_failed = true;
+	return CART_WRITE_ERROR;
+}
+
+void cart_watch(struct cartridge *cart,
+		void (*notify)(void *ctx, enum cart_event event), void *ctx)
+{
+	cart->notify = notify;
+	cart->ctx = ctx;
+}
+
+bool cart_present(const struct cartridge *cart)
+{
+	return cart->tape.images[0];
+}
+
+bool cart_protected(const struct cartridge *cart)
+{
+	return cart->tape.order.read_only;
+}
+
+struct cart_position cart_tell(const struct cartridge *cart)
+{
+	return cart->tape.pos;
+}
+
+uint64_t cart_capacity(const struct cartridge *cart, uint64_t model_bytes)
+{
+	return cart->tape.order.capacity_bytes ?: model_bytes;
+}
+
+void cart_eject(struct cartridge *cart)
+{
+	for (unsigned int i = 0; i < MAX_PARTITIONS; i++)
+		if (cart->tape.images[i] && image_close(cart->tape.images[i]))
+			write_failed(cart);
+	memset(&cart->tape, 0, sizeof(cart->tape));
+}
+
+/* Fires the first fault that waits at the next object, if there is one. */
+static enum cart_result reach_object(struct cartridge *cart, bool writing)
+{
+	static const enum cart_result results[] = {
+		[FAULT_WRITE_ERROR]	= CART_WRITE_ERROR,
+		[FAULT_RESET]		= CART_RESET,
+		[FAULT_HANG]		= CART_HANG,
+		[FAULT_EJECT]		= CART_ABSENT,
+	};
+	struct bay_order *order = &cart->tape.order;
+
+	if (!cart_present(cart))
+		return CART_ABSENT;
+	if (writing && cart_protected(cart))
+		return CART_PROTECTED;
+
+	for (unsigned int i = 0; i < order->nr_faults; i++) {
+		struct fault *fault = &order->faults[i];
+		enum fault_kind kind = fault->kind;
+
+		if (fault->object != FAULT_NOW && fault->object != cart->tape.pos.objects)
+			continue;
+		if (kind == FAULT_WRITE_ERROR && !writing)
+			continue;
+		memmove(fault, fault + 1, (--order->nr_faults - i) * sizeof(*fault));
+		if (kind == FAULT_EJECT)
+			cart_eject(cart);
+		return results[kind];
+	}
+	return CART_OK;
+}
+
+uint64_t cart_next_fault(const struct cartridge *cart)
+{
+	const struct bay_order *order = &cart->tape.order;
+	uint64_t head = cart->tape.pos.objects, next = UINT64_MAX;
+
+	for (unsigned int i = 0; i < order->nr_faults; i++) {
+		uint64_t object = order->faults[i].object;
+
+		if (object == FAULT_NOW)
+			return head;
+		if (object >= head && object < next)
+			next = object;
+	}
+	return next;
+}
+
+static enum cart_result classify(const struct image_object *obj, size_t *len)
+{
+	if (len)
+		*len = obj->len;
+	if (obj->kind == IMAGE_END)
+		return CART_END_OF_DATA;
+	if (obj->kind == IMAGE_MARK)
+		return CART_MARK;
+	return obj->bad ? CART_BAD : CART_OK;
+}
+
+static void count_object(struct cart_position *pos, const struct image_object *obj,
+			 int64_t direction)
+{
+	if (obj->kind == IMAGE_END)
+		return;
+	pos->objects += direction;
+	pos->marks += direction * (obj->kind == IMAGE_MARK);
+	pos->bytes += direction * obj->len;
+}
+
+static const struct image_object damage = { .kind = IMAGE_RECORD, .bad = true };
+
+static enum cart_result nothing(enum cart_result result, size_t *len)
+{
+	if (len)
+		*len = 0;
+	return result;
+}
+
+static enum cart_result pass_object(struct cartridge *cart, void *buf, size_t size, size_t *len)
+{
+	struct image *image = current_image(cart);
+	struct tape *tape = &cart->tape;
+	struct image_object obj;
+
+	if (!image || tape->past_damage)
+		return nothing(CART_END_OF_DATA, len);
+	if (image_next(image, &obj, buf, size)) {
+		if (!tape->damage_told)
+			warnx("%s; the tape ends there in a bad block", image_error());
+		tape->damage_told = true;
+		tape->past_damage = true;
+		obj = damage;
+	}
+	count_object(&tape->pos, &obj, 1);
+	return classify(&obj, len);
+}
+
+enum cart_result cart_read(struct cartridge *cart, void *buf, size_t size,
+			   size_t *len)
+{
+	enum cart_result result = reach_object(cart, false);
+
+	return result == CART_OK ? pass_object(cart, buf, size, len) : nothing(result, len);
+}
+
+enum cart_result cart_skip(struct cartridge *cart, size_t *len)
+{
+	return cart_present(cart) ? pass_object(cart, NULL, 0, len) : nothing(CART_ABSENT, len);
+}
+
+enum cart_result cart_peek(struct cartridge *cart, size_t *len)
+{
+	struct image *image = current_image(cart);
+	struct image_object obj;
+
+	if (!cart_present(cart))
+		return nothing(CART_ABSENT, len);
+	if (!image || cart->tape.past_damage)
+		return nothing(CART_END_OF_DATA, len);
+	return classify(image_peek(image, &obj) ? &damage : &obj, len);
+}
+
+enum cart_result cart_back(struct cartridge *cart, size_t *len)
+{
+	struct image_object obj = damage;
+
+	if (!cart_present(cart))
+		return nothing(CART_ABSENT, len);
+	if (!current_image(cart))
+		return nothing(CART_BEGINNING, len);
+
+	if (cart->tape.past_damage) {
+		cart->tape.past_damage = false;
+	} else if (image_prev(current_image(cart), &obj)) {
+		/* It was read on the way here, so another program has changed it. */
+		warnx("%s; ejecting the cartridge", image_error());
+		cart_eject(cart);
+		return nothing(CART_ABSENT, len);
+	}
+	count_object(&cart->tape.pos, &obj, -1);
+	return obj.kind == IMAGE_END ? nothing(CART_BEGINNING, len) : classify(&obj, len);
+}
+
+void cart_rewind(struct cartridge *cart)
+{
+	cart_select(cart, cart->tape.pos.partition);
+}
+
+static int create_second(struct tape *tape)
+{
+	return image_open(&tape->images[1], tape->second_path,
+			  IMAGE_WRITE | IMAGE_BLANK_IF_MISSING);
+}
+
+/* Ends the partition with @obj, which may be IMAGE_END. */
+static enum cart_result put_object(struct cartridge *cart, const struct image_object *obj,
+				   const void *data)
+{
+	enum cart_result result = reach_object(cart, true);
+	struct image *image;
+
+	if (result != CART_OK)
+		return result;
+	if (!current_image(cart) && obj->kind == IMAGE_END)
+		return CART_OK;
+	if (!current_image(cart) && create_second(&cart->tape))
+		return write_failed(cart);
+	image = current_image(cart);
+	if (cart->tape.past_damage) {
+		warnx("%s: not writing behind the damage", cart->tape.order.path);
+		return CART_WRITE_ERROR;
+	}
+	if (obj->kind == IMAGE_END ? image_erase(image) : image_write(image, obj, data))
+		return write_failed(cart);
+	count_object(&cart->tape.pos, obj, 1);
+	return CART_OK;
+}
+
+enum cart_result cart_write(struct cartridge *cart, const void *buf, size_t len)
+{
+	return put_object(cart, &(struct image_object){ .kind = IMAGE_RECORD, .len = len }, buf);
+}
+
+enum cart_result cart_write_mark(struct cartridge *cart)
+{
+	return put_object(cart, &(struct image_object){ .kind = IMAGE_MARK }, NULL);
+}
+
+enum cart_result cart_erase(struct cartridge *cart)
+{
+	return put_object(cart, &(struct image_object){ .kind = IMAGE_END }, NULL);
+}
+
+void cart_assume_partitions(struct cartridge *cart)
+{
+	cart->always_partitioned = true;
+}
+
+unsigned int cart_nr_partitions(const struct cartridge *cart)
+{
+	return cart->always_partitioned || cart->tape.images[1] ? 2 : 1;
+}
+
+enum cart_result cart_select(struct cartridge *cart, unsigned int partition)
+{
+	if (!cart_present(cart))
+		return CART_ABSENT;
+	if (partition >= cart_nr_partitions(cart))
+		return CART_END_OF_DATA;
+	cart->tape.pos = (struct cart_position){ .partition = partition };
+	cart->tape.past_damage = false;
+	if (current_image(cart))
+		image_rewind(current_image(cart));
+	return CART_OK;
+}
+
+enum cart_result cart_format(struct cartridge *cart, unsigned int nr_partitions)
+{
+	struct tape *tape = &cart->tape;
+
+	if (!cart_present(cart))
+		return CART_ABSENT;
+	if (cart_protected(cart))
+		return CART_PROTECTED;
+	if (nr_partitions > cart_nr_partitions(cart) && create_second(tape))
+		return write_failed(cart);
+
+	for (unsigned int i = cart_nr_partitions(cart); i--;) {
+		cart_select(cart, i);
+		if (current_image(cart) && image_erase(current_image(cart)))
+			return write_failed(cart);
+	}
+	if (nr_partitions == 1 && tape->images[1]) {
+		if (unlink(tape->second_path)) {
+			warn("%s", tape->second_path);
+			return CART_WRITE_ERROR;
+		}
+		image_close(tape->images[1]);
+		tape->images[1] = NULL;
+	}
+	return CART_OK;
+}
+
+struct cartridge *bay_create(void)
+{
+	struct cartridge *cart = calloc(1, sizeof(*cart));
+
+	if (!cart)
+		errx(EXIT_FAILURE, "out of memory");
+	return cart;
+}
+
+bool bay_destroy(struct cartridge *cart)
+{
+	bool intact;
+
+	cart_eject(cart);
+	intact = !cart->write_failed;
+	free(cart);
+	return intact;
+}
+
+bool bay_holds(const struct cartridge *cart, const char *path)
+{
+	struct stat ours, theirs;
+
+	return cart_present(cart) && !stat(cart->tape.order.path, &ours) && !stat(path, &theirs) &&
+	       ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
+}
+
+/* qstsim runs as root, whom the permission bits would not stop. */
+static bool file_protected(const char *path)
+{
+	struct stat st;
+
+	return !stat(path, &st) &&
+	       (!(st.st_mode & 0222) || access(path, W_OK));
+}
+
+static int open_tape(struct tape *tape, const struct bay_order *order)
+{
+	unsigned int flags;
+	int ret;
+
+	memset(tape, 0, sizeof(*tape));
+	tape->order = *order;
+	tape->order.nr_faults = 0;
+	snprintf(tape->second_path, sizeof(tape->second_path), "%s" PARTITION_SUFFIX, order->path);
+	if (file_protected(order->path) || file_protected(tape->second_path))
+		tape->order.read_only = true;
+	flags = tape->order.read_only ? 0 : IMAGE_WRITE;
+
+	ret = image_open(&tape->images[0], order->path, flags | IMAGE_BLANK_IF_MISSING);
+	if (ret || access(tape->second_path, F_OK))
+		return ret;
+	ret = image_open(&tape->images[1], tape->second_path, flags);
+	if (ret)
+		image_close(tape->images[0]);
+	return ret;
+}
+
+static void tell_drive(struct cartridge *cart, enum cart_event event)
+{
+	if (cart->notify)
+		cart->notify(cart->ctx, event);
+}
+
+static void take_out(struct cartridge *cart)
+{
+	if (cart_present(cart))
+		tell_drive(cart, CART_EJECTING);
+	cart_eject(cart);
+}
+
+static void add_fault(struct cartridge *cart, const struct fault *fault)
+{
+	struct bay_order *order = &cart->tape.order;
+
+	if (fault->object == FAULT_NOW && fault->kind == FAULT_EJECT) {
+		take_out(cart);
+	} else if (fault->object == FAULT_NOW && fault->kind == FAULT_RESET) {
+		tell_drive(cart, CART_RESET_NOW);
+	} else if (cart_present(cart)) {
+		order->faults[order->nr_faults++] = *fault;
+		tell_drive(cart, CART_FAULT_ARMED);
+	}
+}
+
+static const char *check_faults(const struct cartridge *cart, const struct bay_order *order)
+{
+	if (cart->tape.order.nr_faults + order->nr_faults > BAY_MAX_FAULTS)
+		return "too many faults are waiting";
+	for (unsigned int i = 0; i < order->nr_faults; i++) {
+		const struct fault *fault = &order->faults[i];
+
+		if (!cart_present(cart) &&
+		    (fault->kind != FAULT_RESET || fault->object != FAULT_NOW))
+			return "the drive holds no cartridge";
+	}
+	return NULL;
+}
+
+static const char *insert(struct cartridge *cart, const struct bay_order *order)
+{
+	struct tape tape;
+
+	/* Our own lock would keep the same image from going in again. */
+	if (bay_holds(cart, order->path))
+		take_out(cart);
+	if (open_tape(&tape, order))
+		return image_error();
+	take_out(cart);
+	cart->tape = tape;
+	return NULL;
+}
+
+const char *bay_change(struct cartridge *cart, const struct bay_order *order)
+{
+	const char *refusal = order->path[0] ? insert(cart, order) : check_faults(cart, order);
+
+	if (refusal)
+		return refusal;
+	if (order->path[0])
+		tell_drive(cart, CART_INSERTED);
+	for (unsigned int i = 0; i < order->nr_faults; i++)
+		add_fault(cart, &order->faults[i]);
+	return NULL;
+}

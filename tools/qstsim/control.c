@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Each drive listens on an abstract socket named after its node, so a client
+ * needs nothing but $TAPE, and no exit leaves anything behind. Such a socket
+ * has no permissions: each end insists that the other is the same user.
+ *
+ * An order is one packet. The answer is one string, empty for success, and is
+ * sent once the drive has seen the change.
+ */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "control.h"
+#include "loop.h"
+#include "node.h"
+
+#define ANSWER_BYTES	(PATH_MAX + 512)
+
+struct listener {
+	struct cartridge *cart;
+	int fd;
+	/* One client at a time; the others wait in the backlog. */
+	int client_fd;
+};
+
+static struct listener listeners[SIM_MAX_DRIVES];
+static unsigned int nr_listeners;
+
+static int make_address(const char *node, struct sockaddr_un *addr)
+{
+	char name[32];
+
+	if (node_drive_name(node, name, sizeof(name))) {
+		warnx("%s: not a tape drive", node);
+		return -1;
+	}
+	*addr = (struct sockaddr_un){ .sun_family = AF_UNIX };
+	snprintf(addr->sun_path + 1, sizeof(addr->sun_path) - 1, "qstsim/%s", name);
+	return 0;
+}
+
+static bool same_user(int fd)
+{
+	struct ucred peer;
+	socklen_t len = sizeof(peer);
+
+	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) && peer.uid == geteuid();
+}
+
+static bool well_formed(const struct bay_order *order)
+{
+	if (!memchr(order->path, '\0', sizeof(order->path)) || order->nr_faults > BAY_MAX_FAULTS)
+		return false;
+	for (unsigned int i = 0; i < order->nr_faults; i++)
+		if (order->faults[i].kind >= FAULT_NR_KINDS)
+			return false;
+	return true;
+}
+
+static void accept_client(void *ctx);
+
+static void take_order(void *ctx)
+{
+	const char *answer = "the drive is played by another version of qstsim";
+	struct listener *listener = ctx;
+	struct bay_order order;
+
+	loop_unwatch(listener->client_fd);
+	if (recv(listener->client_fd, &order, sizeof(order), MSG_TRUNC) == sizeof(order) &&
+	    well_formed(&order))
+		answer = bay_change(listener->cart, &order) ?: "";
+	send(listener->client_fd, answer, strlen(answer) + 1, MSG_NOSIGNAL);
+	close(listener->client_fd);
+	listener->client_fd = -1;
+	loop_watch(listener->fd, accept_client, listener);
+}
+
+static void accept_client(void *ctx)
+{
+	struct listener *listener = ctx;
+	int fd = accept4(listener->fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+
+	if (fd < 0)
+		return;
+	if (!same_user(fd)) {
+		close(fd);
+		return;
+	}
+	listener->client_fd = fd;
+	loop_unwatch(listener->fd);
+	loop_watch(fd, take_order, listener);
+}
+
+int control_listen(struct sim_drive *drive)
+{
+	struct listener *listener = &listeners[nr_listeners];
+	struct sockaddr_un addr;
+	int fd;
+
+	if (make_address(drive->node, &addr))
+		return -1;
+	fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	if (fd < 0 || bind(fd, (struct sockaddr *)&addr, sizeof(addr)) || listen(fd, SOMAXCONN)) {
+		warn("cannot listen on the socket @%s", addr.sun_path + 1);
+		if (fd >= 0)
+			close(fd);
+		return -1;
+	}
+	*listener = (struct listener){ .cart = drive->cart, .fd = fd, .client_fd = -1 };
+	nr_listeners++;
+	loop_watch(fd, accept_client, listener);
+	return 0;
+}
+
+void control_close(void)
+{
+	while (nr_listeners) {
+		struct listener *listener = &listeners[--nr_listeners];
+
+		loop_unwatch(listener->fd);
+		close(listener->fd);
+		if (listener->client_fd >= 0) {
+			loop_unwatch(listener->client_fd);
+			close(listener->client_fd);
+		}
+	}
+}
+
+int control_send(const char *node, const struct bay_order *order)
+{
+	char answer[ANSWER_BYTES] = "";
+	struct sockaddr_un addr;
+	int fd, ret = -1;
+
+	if (make_address(node, &addr))
+		return -1;
+	fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
+	if (fd < 0) {
+		warn("socket");
+		return -1;
+	}
+
+	if (connect(fd, (struct sockaddr *)&addr, sizeof(addr)))
+		warnx("%s: no qstsim plays this drive", node);
+	else if (!same_user(fd))
+		warnx("%s: another user's qstsim plays this drive", node);
+	else if (send(fd, order, sizeof(*order), MSG_NOSIGNAL) < 0 ||
+		 recv(fd, answer, sizeof(answer) - 1, 0) <= 0)
+		warnx("%s: qstsim ended before it answered", node);
+	else if (answer[0])
+		warnx("%s", answer);
+	else
+		ret = 0;
+	close(fd);
+	return ret;
+}

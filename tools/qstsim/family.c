@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The list of families, their models' names, and their --set options. */
+#include <err.h>
+#include <stdio.h>
+#include <string.h>
+
+#include <tools/lib/size.h>
+
+#include "options.h"
+
+#pragma weak qic02_family
+#pragma weak scsi_family
+
+static const struct sim_family *const families[] = {
+	&scsi_family,
+	&qic02_family,
+};
+
+const struct sim_family *family_of(const char *model)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
+		for (unsigned int m = 0; families[i] && families[i]->model(m); m++)
+			if (!strcmp(families[i]->model(m), model))
+				return families[i];
+	errx(EXIT_USAGE, "there is no drive model '%s'; --help lists them", model);
+}
+
+/* VALUE, if @setting is "@name=VALUE". */
+static const char *value_of(const char *setting, const char *name)
+{
+	size_t len = strlen(name);
+
+	return !strncmp(setting, name, len) && setting[len] == '=' ? setting + len + 1 : NULL;
+}
+
+static bool value_allowed(const char *value, const char *values)
+{
+	uint64_t number;
+	size_t len;
+
+	if (!strcmp(values, "N"))
+		return parse_size(value, &number);
+	if (!strchr(values, '|'))
+		return true;
+	for (; *values; values += len + (values[len] == '|')) {
+		len = strcspn(values, "|");
+		if (len == strlen(value) && !strncmp(values, value, len))
+			return true;
+	}
+	return false;
+}
+
+void family_check_setting(const struct sim_drive *drive, const char *setting)
+{
+	const struct sim_setting *known = family_of(drive->model)->settings;
+
+	for (; known && known->name; known++) {
+		const char *value = value_of(setting, known->name);
+
+		if (value && value_allowed(value, known->values))
+			return;
+		if (value)
+			errx(EXIT_USAGE, "--set %s: the value must be %s", setting,
+			     strcmp(known->values, "N") ? known->values : "a number");
+	}
+	errx(EXIT_USAGE, "--set %s: not a NAME=VALUE that the %s drive has; --help lists them",
+	     setting, drive->model);
+}
+
+const char *drive_setting(const struct sim_drive *drive, const char *name,
+			  const char *fallback)
+{
+	for (unsigned int i = 0; i < drive->nr_settings; i++)
+		fallback = value_of(drive->settings[i], name) ?: fallback;
+	return fallback;
+}
+
+uint64_t drive_setting_number(const struct sim_drive *drive, const char *name,
+			      uint64_t fallback)
+{
+	uint64_t number;
+
+	return parse_size(drive_setting(drive, name, ""), &number) ? number : fallback;
+}
+
+void family_print_help(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
+		const struct sim_family *family = families[i];
+
+		if (!family)
+			continue;
+		printf("\nModels, up to %u on a cable:", family->max_drives);
+		for (unsigned int m = 0; family->model(m); m++)
+			printf(" %s", family->model(m));
+		putchar('\n');
+		for (const struct sim_setting *s = family->settings; s && s->name; s++)
+			printf("  --set %s=%s\n%26s%s\n", s->name, s->values, "", s->help);
+	}
+}

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* qstsim: play tape images in simulated drives. */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "control.h"
+#include "loop.h"
+#include "node.h"
+#include "options.h"
+#include "process.h"
+#include "report.h"
+
+static int load_cartridges(struct options *opts)
+{
+	for (unsigned int i = 0; i < opts->nr_drives; i++) {
+		struct cartridge *cart = opts->drives[i].cart;
+		const char *refusal = bay_change(cart, &opts->orders[i]);
+
+		if (refusal) {
+			warnx("%s", refusal);
+			return -1;
+		}
+		if (opts->report_path && bay_holds(cart, opts->report_path)) {
+			warnx("%s: the report would overwrite an image", opts->report_path);
+			return -1;
+		}
+	}
+	return 0;
+}
+
+static int run_command(const struct options *opts)
+{
+	setenv("TAPE", opts->drives[0].node, 1);
+	for (unsigned int i = 0; i < SIM_MAX_DRIVES; i++) {
+		char name[16];
+
+		snprintf(name, sizeof(name), "TAPE%u", i);
+		if (i < opts->nr_drives)
+			setenv(name, opts->drives[i].node, 1);
+		else
+			unsetenv(name);
+	}
+	return process_run_command(opts->command);
+}
+
+static int serve_until_signalled(const struct options *opts)
+{
+	for (unsigned int i = 0; i < opts->nr_drives; i++)
+		puts(opts->drives[i].node);
+	fflush(stdout);
+	while (!process_stop_signal())
+		loop_once(UINT64_MAX);
+	return EXIT_SUCCESS;
+}
+
+static int serve(struct options *opts, uint64_t *elapsed_ns)
+{
+	uint64_t start_ns;
+	int status;
+
+	if (node_wait(opts->drives, opts->nr_drives) || process_stop_signal())
+		return EXIT_FAILURE;
+	for (unsigned int i = 0; i < opts->nr_drives; i++)
+		if (opts->drives[i].node[0] && control_listen(&opts->drives[i]))
+			return EXIT_FAILURE;
+
+	start_ns = loop_now_ns();
+	status = opts->command ? run_command(opts) : serve_until_signalled(opts);
+	*elapsed_ns = loop_now_ns() - start_ns;
+	return status;
+}
+
+static int play(struct options *opts)
+{
+	int status = EXIT_FAILURE;
+	uint64_t elapsed_ns = 0;
+
+	if (load_cartridges(opts) || (opts->report_path && report_open(opts->report_path)))
+		return EXIT_FAILURE;
+
+	if (!opts->family->start(opts->drives, opts->nr_drives)) {
+		status = serve(opts, &elapsed_ns);
+		control_close();
+		opts->family->stop();
+	}
+	if (report_write(elapsed_ns) && !status)
+		status = EXIT_FAILURE;
+	return report_nr_violations() ? EXIT_VIOLATION : status;
+}
+
+int main(int argc, char **argv)
+{
+	static struct options opts;
+	int status;
+
+	options_parse(&opts, argc, argv);
+	if (opts.change_node)
+		return control_send(opts.change_node, opts.orders) ? EXIT_FAILURE : EXIT_SUCCESS;
+
+	process_catch_signals();
+	for (unsigned int i = 0; i < opts.nr_drives; i++)
+		opts.drives[i].cart = bay_create();
+	status = play(&opts);
+	for (unsigned int i = 0; i < opts.nr_drives; i++)
+		if (!bay_destroy(opts.drives[i].cart) && !status)
+			status = EXIT_FAILURE;
+	return status;
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef QSTSIM_NODE_H
+#define QSTSIM_NODE_H
+
+#include <stddef.h>
+
+#include "family.h"
+
+/* Serve until every drive has a node, and fill in its name. Returns 0 or -1. */
+int node_wait(struct sim_drive *drives, unsigned int nr_drives);
+
+/* What all nodes of @node's drive share, such as "st0". Returns 0 or -1. */
+int node_drive_name(const char *node, char *name, size_t size);
+
+#endif

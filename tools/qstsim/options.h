@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef QSTSIM_OPTIONS_H
+#define QSTSIM_OPTIONS_H
+
+#include "bay.h"
+#include "family.h"
+
+#define EXIT_USAGE	2
+#define EXIT_VIOLATION	3
+
+/**
+ * struct options - the command line
+ * @change_node: for --change, the drive that gets @orders[0]; otherwise NULL
+ * @family: that of all the drives
+ * @nr_drives: entries in @drives and @orders
+ * @drives: all but their cartridges
+ * @orders: what goes into each; the paths are absolute
+ * @report_path: --report, or NULL
+ * @command: COMMAND and its arguments, or NULL
+ */
+struct options {
+	const char *change_node;
+	const struct sim_family *family;
+	unsigned int nr_drives;
+	struct sim_drive drives[SIM_MAX_DRIVES];
+	struct bay_order orders[SIM_MAX_DRIVES];
+	const char *report_path;
+	char **command;
+};
+
+/* Exits after --help, --version or a usage error. @opts starts as zeros. */
+void options_parse(struct options *opts, int argc, char **argv);
+
+/* From family.c. A usage error exits. */
+const struct sim_family *family_of(const char *model);
+void family_check_setting(const struct sim_drive *drive, const char *setting);
+void family_print_help(void);
+
+#endif

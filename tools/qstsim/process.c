@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Child processes and signals.
+ *
+ * The drives outlive COMMAND, so that it can close its tape in good order: a
+ * first signal is only passed on. A second one gives COMMAND up, since it may
+ * be waiting for a drive that hangs, where no signal reaches it.
+ */
+#include <err.h>
+#include <errno.h>
+#include <limits.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/signalfd.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "loop.h"
+#include "process.h"
+
+#define STATUS_CANNOT_RUN	126
+#define STATUS_NOT_FOUND	127
+#define STATUS_SIGNALLED	128
+
+static sigset_t inherited_mask;
+static int signal_fd;
+static int stop_signal;
+static unsigned int nr_stop_signals;
+static pid_t command_pid;
+
+static void take_signal(void *ctx)
+{
+	struct signalfd_siginfo info;
+
+	if (read(signal_fd, &info, sizeof(info)) != sizeof(info) || info.ssi_signo == SIGCHLD)
+		return;
+	stop_signal = info.ssi_signo;
+	nr_stop_signals++;
+	/* The terminal's keys reach the whole process group by themselves. */
+	if (command_pid && (info.ssi_code != SI_KERNEL || stop_signal == SIGHUP))
+		kill(command_pid, stop_signal);
+}
+
+void process_catch_signals(void)
+{
+	struct sigaction hangup;
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, SIGCHLD);
+	sigaddset(&set, SIGINT);
+	sigaddset(&set, SIGQUIT);
+	sigaddset(&set, SIGTERM);
+	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
+		sigaddset(&set, SIGHUP);
+	signal(SIGCHLD, SIG_DFL);
+
+	signal_fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
+	if (signal_fd < 0)
+		err(EXIT_FAILURE, "signalfd");
+	loop_watch(signal_fd, take_signal, NULL);
+
+	/* These two become errors of the write that caused them. */
+	sigaddset(&set, SIGPIPE);
+	sigaddset(&set, SIGXFSZ);
+	sigprocmask(SIG_BLOCK, &set, &inherited_mask);
+}
+
+int process_stop_signal(void)
+{
+	return stop_signal;
+}
+
+/* Returns 0 or an errno. */
+static int spawn(pid_t *pid, const char *file, char *const argv[])
+{
+	posix_spawnattr_t attr;
+	int ret;
+
+	posix_spawnattr_init(&attr);
+	posix_spawnattr_setsigmask(&attr, &inherited_mask);
+	posix_spawnattr_setflags(&attr, POSIX_SPAWN_SETSIGMASK);
+	ret = posix_spawnp(pid, file, NULL, &attr, argv, environ);
+	posix_spawnattr_destroy(&attr);
+	return ret;
+}
+
+static int spawn_failed(const char *name, int error)
+{
+	errno = error;
+	warn("cannot run %s", name);
+	return error == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN;
+}
+
+static int serve_until_exit(pid_t pid)
+{
+	int status;
+
+	while (waitpid(pid, &status, WNOHANG) != pid) {
+		if (nr_stop_signals > 1)
+			return STATUS_SIGNALLED + stop_signal;
+		loop_once(UINT64_MAX);
+	}
+	return WIFEXITED(status) ? WEXITSTATUS(status) : STATUS_SIGNALLED + WTERMSIG(status);
+}
+
+int process_run_command(char *const argv[])
+{
+	int ret = spawn(&command_pid, argv[0], argv);
+
+	ret = ret ? spawn_failed(argv[0], ret) : serve_until_exit(command_pid);
+	command_pid = 0;
+	return ret;
+}
+
+int loop_run(const char *const argv[])
+{
+	char path[PATH_MAX];
+	pid_t pid;
+	int ret;
+
+	ret = spawn(&pid, argv[0], (char *const *)argv);
+	if (ret == ENOENT) {
+		snprintf(path, sizeof(path), "/sbin/%s", argv[0]);
+		ret = spawn(&pid, path, (char *const *)argv);
+	}
+	return ret ? spawn_failed(argv[0], ret) : serve_until_exit(pid);
+}

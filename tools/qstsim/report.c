@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Counters, violations and the JSON report; see report.h. */
+#include <err.h>
+#include <json-c/json.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "loop.h"
+#include "report.h"
+
+#define MAX_TOLD_PER_RULE	5
+
+struct counter {
+	char *name;
+	uint64_t value;
+	struct counter *next;
+};
+
+static struct counter *counters, *rules;
+static uint64_t nr_violations;
+static const char *report_path;
+static FILE *report_file;
+
+static struct counter *find_counter(struct counter **link, const char *name)
+{
+	for (; *link; link = &(*link)->next)
+		if (!strcmp((*link)->name, name))
+			return *link;
+
+	*link = calloc(1, sizeof(**link));
+	if (*link)
+		(*link)->name = strdup(name);
+	if (!*link || !(*link)->name)
+		errx(EXIT_FAILURE, "out of memory");
+	return *link;
+}
+
+void report_count(const char *name, uint64_t n)
+{
+	find_counter(&counters, name)->value += n;
+}
+
+void report_violation(const char *rule, const char *fmt, ...)
+{
+	char text[256];
+	va_list args;
+
+	nr_violations++;
+	if (++find_counter(&rules, rule)->value > MAX_TOLD_PER_RULE)
+		return;
+	va_start(args, fmt);
+	vsnprintf(text, sizeof(text), fmt, args);
+	va_end(args);
+	warnx("violation: %s: %s", rule, text);
+}
+
+uint64_t report_nr_violations(void)
+{
+	return nr_violations;
+}
+
+int report_open(const char *path)
+{
+	report_path = path;
+	report_file = fopen(path, "we");
+	if (report_file)
+		return 0;
+	warn("%s", path);
+	return -1;
+}
+
+static struct json_object *counters_to_json(const struct counter *counter)
+{
+	struct json_object *obj = json_object_new_object();
+
+	for (; counter; counter = counter->next)
+		json_object_object_add(obj, counter->name, json_object_new_uint64(counter->value));
+	return obj;
+}
+
+int report_write(uint64_t elapsed_ns)
+{
+	double seconds = (double)elapsed_ns / NSEC_PER_SEC;
+	struct json_object *obj;
+	char text[32];
+	int ret;
+
+	if (!report_file)
+		return 0;
+	report_count(REPORT_REPOSITIONS, 0);
+	report_count(REPORT_BYTES, 0);
+	snprintf(text, sizeof(text), "%.6f", seconds);
+
+	obj = counters_to_json(counters);
+	json_object_object_add(obj, "seconds", json_object_new_double_s(seconds, text));
+	json_object_object_add(obj, "violations", json_object_new_uint64(nr_violations));
+	json_object_object_add(obj, "violated", counters_to_json(rules));
+	ret = fprintf(report_file, "%s\n",
+		      json_object_to_json_string_ext(obj, JSON_C_TO_STRING_SPACED));
+	json_object_put(obj);
+
+	if (fclose(report_file) || ret < 0) {
+		warn("%s", report_path);
+		return -1;
+	}
+	return 0;
+}
