@@ -17,7 +17,8 @@
  * struct image_format - one way to lay a tape out in a file
  * @name: for messages
  * @next: describe the object at image->offset, extras included, copy up to
- *	@size bytes of its data, and move the offset past it
+ *	@size bytes of its data (none of an extra that the caller will not see),
+ *	and move the offset past it
  * @prev: describe the object that ends at image->offset, and move before it
  * @write: refuse @obj, or put it at the offset with image_append(). NULL if
  *	the format can only be read.

@@ -82,7 +82,7 @@ static int check_ends(struct image *image, uint64_t start, uint64_t span)
 	ret = fetch_word(image, start, &head) ?:
 	      fetch_word(image, start + span - WORD_BYTES, &tail);
 	if (!ret && head != tail)
-		return image_damaged(image, start, "a record starts with %08x and ends with %08x",
+		return image_damaged(image, start, "a record starts as %08x, ends as %08x",
 				     head, tail);
 	return ret;
 }
@@ -154,6 +154,8 @@ static int simh_next(struct image *image, struct image_object *obj, void *buf,
 	image->offset += span;
 	if (is_marker(word))
 		return 0;
+	if (obj->kind == IMAGE_EXTRA_RECORD && !(image->flags & IMAGE_EXTRAS))
+		size = 0;
 	return check_ends(image, start, span) ?:
 	       image_fetch(image, start + WORD_BYTES, buf, MIN(size, obj->len));
 }
