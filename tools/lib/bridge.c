@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* See bridge.h. A buffer takes memory only as far as commands have filled it. */
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "bridge.h"
+
+static int allocate_buffers(struct bridge *bridge)
+{
+	for (unsigned int i = 0; i < bridge->host.nr_targets; i++) {
+		bridge->buffers[i] = calloc(1, bridge->host.max_transfer_bytes);
+		if (!bridge->buffers[i])
+			return -ENOMEM;
+	}
+	bridge->spare = calloc(1, bridge->host.max_transfer_bytes);
+	return bridge->spare ? 0 : -ENOMEM;
+}
+
+int bridge_create(struct bridge *bridge, int fd, const struct qst_bridge_host *host)
+{
+	int ret;
+
+	*bridge = (struct bridge){ .fd = fd, .host = *host };
+	ret = ioctl(fd, QST_BRIDGE_CREATE, &bridge->host) ? -errno : allocate_buffers(bridge);
+	if (ret)
+		bridge_destroy(bridge);
+	return ret;
+}
+
+void bridge_destroy(struct bridge *bridge)
+{
+	close(bridge->fd);
+	for (unsigned int i = 0; i < QST_BRIDGE_MAX_TARGETS; i++)
+		free(bridge->buffers[i]);
+	free(bridge->spare);
+	*bridge = (struct bridge){ .fd = -1 };
+}
+
+int bridge_fetch(struct bridge *bridge, struct qst_bridge_request *req)
+{
+	uint8_t *filled = bridge->spare;
+
+	*req = (struct qst_bridge_request){
+		.data = (uintptr_t)filled,
+		.data_size = bridge->host.max_transfer_bytes,
+	};
+	if (ioctl(bridge->fd, QST_BRIDGE_FETCH, req))
+		return -errno;
+	if (req->direction == QST_BRIDGE_DATA_OUT) {
+		bridge->spare = bridge->buffers[req->target];
+		bridge->buffers[req->target] = filled;
+	}
+	return 0;
+}
+
+uint8_t *bridge_data(const struct bridge *bridge, const struct qst_bridge_request *req)
+{
+	return bridge->buffers[req->target];
+}
+
+int bridge_reply(struct bridge *bridge, const struct qst_bridge_request *req,
+		 struct qst_bridge_reply *reply)
+{
+	reply->tag = req->tag;
+	reply->data = (uintptr_t)bridge_data(bridge, req);
+	return ioctl(bridge->fd, QST_BRIDGE_REPLY, reply) && errno != ESTALE ? -errno : 0;
+}
