@@ -15,4 +15,19 @@
 #include <asm/unaligned.h>
 #endif
 
+/* libata's reset methods moved into a member of their own during 6.12's stable series. */
+#ifdef QST_HAVE_ATA_RESET_OPERATIONS
+#define QST_ATA_RESET_OP(name)	reset.name
+#else
+#define QST_ATA_RESET_OP(name)	name
+#endif
+
+/* The qc_fill_rtf method of a port that has filled in the result already. */
+struct ata_queued_cmd;
+#if QST_KERNEL_SINCE(6, 3)
+static inline void qst_ata_keep_result_tf(struct ata_queued_cmd *qc) { }
+#else
+static inline bool qst_ata_keep_result_tf(struct ata_queued_cmd *qc) { return true; }
+#endif
+
 #endif

@@ -9,7 +9,6 @@
 #include "options.h"
 
 #pragma weak qic02_family
-#pragma weak scsi_family
 
 static const struct sim_family *const families[] = {
 	&scsi_family,
@@ -50,21 +49,27 @@ static bool value_allowed(const char *value, const char *values)
 	return false;
 }
 
-void family_check_setting(const struct sim_drive *drive, const char *setting)
+static bool listed(const struct sim_setting *known, const char *setting)
 {
-	const struct sim_setting *known = family_of(drive->model)->settings;
-
 	for (; known && known->name; known++) {
 		const char *value = value_of(setting, known->name);
 
 		if (value && value_allowed(value, known->values))
-			return;
+			return true;
 		if (value)
 			errx(EXIT_USAGE, "--set %s: the value must be %s", setting,
 			     strcmp(known->values, "N") ? known->values : "a number");
 	}
-	errx(EXIT_USAGE, "--set %s: not a NAME=VALUE that the %s drive has; --help lists them",
-	     setting, drive->model);
+	return false;
+}
+
+void family_check_setting(const struct sim_drive *drive, const char *setting)
+{
+	const struct sim_family *family = family_of(drive->model);
+
+	if (!listed(family->settings, setting) && !listed(family->cable_settings, setting))
+		errx(EXIT_USAGE, "--set %s: the %s drive has no such NAME=VALUE; --help lists them",
+		     setting, drive->model);
 }
 
 const char *drive_setting(const struct sim_drive *drive, const char *name,
@@ -83,6 +88,12 @@ uint64_t drive_setting_number(const struct sim_drive *drive, const char *name,
 	return parse_size(drive_setting(drive, name, ""), &number) ? number : fallback;
 }
 
+static void print_settings(const struct sim_setting *known)
+{
+	for (; known && known->name; known++)
+		printf("  --set %s=%s\n%26s%s\n", known->name, known->values, "", known->help);
+}
+
 void family_print_help(void)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
@@ -94,7 +105,7 @@ void family_print_help(void)
 		for (unsigned int m = 0; family->model(m); m++)
 			printf(" %s", family->model(m));
 		putchar('\n');
-		for (const struct sim_setting *s = family->settings; s && s->name; s++)
-			printf("  --set %s=%s\n%26s%s\n", s->name, s->values, "", s->help);
+		print_settings(family->cable_settings);
+		print_settings(family->settings);
 	}
 }

@@ -62,6 +62,7 @@ struct sim_drive {
  * struct sim_family - models that share a kind of cable
  * @model: the name of model @i, or NULL past the last
  * @settings: what --set accepts, or NULL
+ * @cable_settings: the same, for what only the first drive's --set decides
  * @max_drives: how many fit on the cable
  * @start: load modules, create the drives, join the event loop and have the
  *	tape driver attach. Returns 0, or -1 with everything undone.
@@ -71,6 +72,7 @@ struct sim_drive {
 struct sim_family {
 	const char *(*model)(unsigned int i);
 	const struct sim_setting *settings;
+	const struct sim_setting *cable_settings;
 	unsigned int max_drives;
 	int (*start)(struct sim_drive *drives, unsigned int nr_drives);
 	void (*stop)(void);

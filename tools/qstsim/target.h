@@ -151,6 +151,10 @@ struct target_model {
 extern const struct target_model *const target_models[];
 extern const struct sim_setting target_settings[];
 
+/* Put a drive on the bus, with its index as its id, or take it off. */
+struct target *target_create(const struct target_model *model, struct sim_drive *drive);
+void target_destroy(struct target *target);
+
 /* Run @cmd and, after CHECK CONDITION, fetch its sense. */
 void target_execute(struct target *target, struct target_cmd *cmd);
 

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* An adapter carries the kernel's commands to the targets of target_by_id(). */
+#ifndef QSTSIM_ADAPTER_H
+#define QSTSIM_ADAPTER_H
+
+#include <stdint.h>
+
+/**
+ * struct adapter - one kind of host adapter
+ * @name: for --set adapter=
+ * @max_transfer_bytes: its limit, unless --set max-transfer= gives a lower one
+ * @start: add a SCSI host with targets 0 to @nr_targets - 1, and join the event
+ *	loop. Returns the host's number, or -1 after saying why.
+ * @stop: remove the host
+ */
+struct adapter {
+	const char *name;
+	uint32_t max_transfer_bytes;
+	int (*start)(unsigned int nr_targets, uint32_t max_transfer_bytes);
+	void (*stop)(void);
+};
+
+extern const struct adapter adapter_bridge;
+extern const struct adapter adapter_ata;
+
+#endif
