@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The SCSI and ATAPI models, and their settings. Of a list of values, the first
+ * is the default. A model ignores the settings of the others.
+ */
+#include "commands.h"
+
+const struct target_model *const target_models[] = {
+	&ssc_model,
+	NULL
+};
+
+const struct sim_setting target_settings[] = {
+	{ "room", "N", "bytes of tape after early warning" },
+	{ "settle", "N", "least time, in ms, that an immediate command works on" },
+	{ "soft-errors", "N", "every Nth record needs a retry" },
+	{ "back-residue", "positive|negative|impossible", "the residue of spacing backward" },
+	{ "self-test", "pass|fail", "the result of diagnostics" },
+	{ "reserved", "no|yes", "another host holds the drive until a reset" },
+	{ "revision", "TEXT", "the firmware revision in INQUIRY" },
+	{ "firmware-crc", "N", "the CRC-32 that downloaded firmware must have" },
+	{ "disk", "FILE", "a disk on the bus, for COPY" },
+	{ "disk-id", "N", "its SCSI id (5)" },
+	{ "disk-block", "N", "its block size (512)" },
+	{ "commands", "all|mandatory|forward", "ssc: which of SCSI-2 it has" },
+	{ "inquiry", "full|blank|short", "ssc: its answer to INQUIRY" },
+	{ "cleaning", "no|yes", "ssc: it asks to be cleaned" },
+	{ "buffer", "N", "ssc: bytes in its buffer" },
+	{ "format", "native|qic11-4|qic11|qic24|qic120|qic150", "tdc36x0: what is on the tape" },
+	{ "rewinding", "busy|queue", "tdc36x0: commands during an immediate one" },
+	{ "physical-end", "overflow|medium-error", "tdc36x0: the sense key there" },
+	{ "blank", "blank-check|no-data", "tdc36x0: reading an empty tape" },
+	{ "append", "at-end|end-seen", "tdc36x0: where it appends" },
+	{ "space-info", "residue|done", "tdc36x0: the count when spacing meets the end of data" },
+	{ "qic11", "write|refuse", "tdc3620: whether it writes QIC-11" },
+	{ "identity", "dec|ncr", "tsz05: its answer to INQUIRY" },
+	{ "reel", "fresh|reused", "tsz05: old data lies behind what is written" },
+	{ "eot-marks", "write|refuse", "tsz05: filemarks past the reflector" },
+	{ "unprimed", "hold|hang", "ctt8000: reading at BOT with no READ of 0 blocks first" },
+	{ "srst", "reset|keep", "ctt8000: what an ATA soft reset does to the tape" },
+	{ "firmware-size", "N", "ctt8000: the length of a download (0x26800)" },
+	{}
+};

@@ -1,0 +1,444 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The way of a command through a drive. Before it runs, the first of these
+ * that applies ends it:
+ *
+ *   a hang; a wrong LUN; BUSY; a reservation; unit attention; the error of an
+ *   earlier command; an unknown opcode; a reserved bit; no tape; a protected one
+ *
+ * A reset loses the buffer and the settings, and leaves the tape loaded at the
+ * beginning of partition 0.
+ */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "../report.h"
+#include "copy.h"
+#include "unit.h"
+
+#define IDLE_NS			NSEC_PER_SEC
+#define DEFAULT_SETTLE_MS	30
+#define OTHER_HOST_ID		6
+#define NO_SUCH_UNIT		0x7f	/* byte 0 of INQUIRY data */
+
+bool unit_is_set(const struct unit *unit, const char *name, const char *value)
+{
+	return !strcmp(drive_setting(unit->target.drive, name, ""), value);
+}
+
+bool unit_ready(const struct unit *unit)
+{
+	return cart_present(unit->deck.cart) && unit->deck.loaded;
+}
+
+static uint8_t flags_of(const struct unit *unit, enum condition what)
+{
+	switch (what) {
+	case COND_FILEMARK:
+	case COND_SETMARK:
+		return SENSE_MARK;
+	case COND_WRONG_LENGTH:
+		return SENSE_ILI;
+	case COND_END_OF_DATA:
+		return unit_has(unit, EOM_AT_END_OF_DATA) && deck_past_warning(&unit->deck) ?
+		       SENSE_EOM : 0;
+	case COND_BEGINNING:
+	case COND_EARLY_WARNING:
+	case COND_OVERFLOW:
+	case COND_END_OF_MEDIUM:
+	case COND_BUFFER_EMPTY:
+		return SENSE_EOM;
+	default:
+		return 0;
+	}
+}
+
+bool unit_fail(struct unit *unit, enum condition what)
+{
+	if (what)
+		unit->result = (struct outcome){
+			.what = what,
+			.code = unit->codes[what],
+			.flags = flags_of(unit, what),
+		};
+	return !what;
+}
+
+bool unit_fail_residue(struct unit *unit, enum condition what, int64_t residue)
+{
+	if (unit_fail(unit, what))
+		return true;
+	unit->result.valid = true;
+	unit->result.info = residue;
+	return false;
+}
+
+void unit_refuse(struct unit *unit, uint8_t key, uint8_t code, uint8_t detail)
+{
+	unit_fail(unit, COND_BAD_CDB);
+	unit->result.code = (struct sense_code){ key, code, detail };
+}
+
+void unit_detach(struct unit *unit)
+{
+	unit->detached = true;
+	unit->answer_ns = unit->deck.pace.clock_ns;
+}
+
+uint64_t unit_unwritten(const struct unit *unit, bool in_blocks)
+{
+	const struct tally *held = &unit->deck.held;
+
+	return held->marks + (in_blocks ? held->blocks : held->bytes);
+}
+
+static bool report_stall(struct unit *unit)
+{
+	unit_fail_residue(unit, unit->deck.stall, unit_unwritten(unit, unit->block_bytes));
+	unit->result.deferred = true;
+	unit->stall_told = true;
+	return false;
+}
+
+static bool stall_is_news(const struct unit *unit)
+{
+	return unit->deck.stall && !unit->stall_told;
+}
+
+bool unit_drain(struct unit *unit)
+{
+	buffer_flush(&unit->deck);
+	return !stall_is_news(unit) || report_stall(unit);
+}
+
+bool unit_sync(struct unit *unit)
+{
+	if (!unit_drain(unit))
+		return false;
+	if (unit->deck.stall)
+		buffer_discard(&unit->deck);
+	return true;
+}
+
+static bool provided(struct target_cmd *cmd, enum target_direction direction, size_t len)
+{
+	size_t room = cmd->direction == direction ? cmd->len - cmd->done : 0;
+
+	if (len <= room)
+		return true;
+	cmd->overrun = true;
+	report_violation("data-phase", "command %02Xh moves %zu bytes %s; the host expects %zu",
+			 cmd->cdb[0], cmd->done + len, direction == TARGET_DATA_IN ? "in" : "out",
+			 cmd->done + room);
+	return false;
+}
+
+bool unit_give(struct target_cmd *cmd, const void *data, size_t len)
+{
+	if (!provided(cmd, TARGET_DATA_IN, len))
+		return false;
+	if (len)
+		memcpy(cmd->data + cmd->done, data, len);
+	cmd->done += len;
+	return true;
+}
+
+/* NULL also for a @len of 0, which leaves any command nothing to do. */
+const uint8_t *unit_take(struct target_cmd *cmd, size_t len)
+{
+	if (!len || !provided(cmd, TARGET_DATA_OUT, len))
+		return NULL;
+	cmd->done += len;
+	return cmd->data + cmd->done - len;
+}
+
+void unit_restart(struct unit *unit)
+{
+	struct deck *deck = &unit->deck;
+
+	buffer_discard(deck);
+	deck_select(deck, 0);
+	deck->loaded = true;
+	deck->read = (struct tally){};
+	deck->written = (struct tally){};
+	deck->run = (struct tally){};
+	deck->run_repositions = deck->pace.repositions;
+	deck->pace.clock_ns = 0;
+	deck->pace.speed = deck->spec->speed;
+	unit->soft_errors_told = 0;
+	unit->sense = (struct outcome){};
+	unit->late = (struct outcome){};
+	unit->attention = COND_WAS_RESET;
+	unit->reserved_for = -1;
+	unit->busy_until_ns = 0;
+	unit->hung = false;
+	unit->spec->set_defaults(unit);
+}
+
+/* Bring the buffer up to the present, and act on a fault that it ran into. */
+static void catch_up(struct unit *unit)
+{
+	struct deck *deck = &unit->deck;
+
+	unit->now_ns = loop_now_ns();
+	if (unit->hung)
+		return;
+	buffer_catch_up(deck, unit->now_ns);
+	if (deck->stall == COND_RESETS)
+		unit_restart(unit);
+	else if (deck->stall == COND_HANGS)
+		unit->hung = true;
+	if (!deck->stall)
+		unit->stall_told = false;
+}
+
+static void watch_buffer(struct unit *unit)
+{
+	if (buffer_entries(&unit->deck) && !unit->deck.stall)
+		loop_timer_set(&unit->idle, MAX(unit->deck.pace.clock_ns, unit->now_ns) + IDLE_NS);
+}
+
+static void host_is_quiet(void *ctx)
+{
+	struct unit *unit = ctx;
+
+	catch_up(unit);
+	if (unit->hung)
+		return;
+	buffer_idle(&unit->deck);
+	watch_buffer(unit);
+}
+
+void unit_reset(struct target *target, enum target_reset kind)
+{
+	struct unit *unit = (struct unit *)target;
+
+	catch_up(unit);
+	if (unit->now_ns < unit->flashing_until_ns)
+		report_violation("firmware-interrupted", "reset while the flash memory is written");
+	unit->flashing_until_ns = 0;
+	report_count("resets", 1);
+	unit_restart(unit);
+}
+
+bool unit_abort(struct target *target)
+{
+	return !((struct unit *)target)->hung;
+}
+
+static void finish_writing(struct unit *unit)
+{
+	if (!unit->hung)
+		buffer_flush(&unit->deck);
+	deck_enter(&unit->deck, DECK_POSITIONED);
+}
+
+static void operator_acts(void *ctx, enum cart_event event)
+{
+	struct unit *unit = ctx;
+	struct deck *deck = &unit->deck;
+
+	catch_up(unit);
+	if (event == CART_RESET_NOW) {
+		unit_restart(unit);
+	} else if (event == CART_EJECTING) {
+		/* An untimed tape is never behind; a timed one is caught in the act. */
+		if (deck->pace.timed && buffer_entries(deck) && !deck->stall) {
+			deck->stall = COND_REMOVED;
+			pace_halt(&deck->pace);
+		}
+		finish_writing(unit);
+	} else if (event == CART_INSERTED) {
+		deck_new_cartridge(deck);
+		unit->late = (struct outcome){};
+		if (!unit->attention)
+			unit->attention = COND_WAS_CHANGED;
+		if (unit->spec->inserted)
+			unit->spec->inserted(unit);
+	}
+}
+
+void *unit_create(const struct unit_spec *spec, size_t size, struct sim_drive *drive)
+{
+	struct unit *unit = calloc(1, size);
+
+	if (!unit)
+		err(1, "drive");
+	unit->target.drive = drive;
+	unit->spec = spec;
+	if (disk_attach(unit)) {
+		free(unit);
+		return NULL;
+	}
+	memcpy(unit->codes, spec->codes, sizeof(unit->codes));
+	snprintf(unit->revision, sizeof(unit->revision), "%s",
+		 drive_setting(drive, "revision", spec->revision));
+	unit->settle_ns = drive_setting_number(drive, "settle", DEFAULT_SETTLE_MS) * NSEC_PER_MSEC;
+	unit->attention = COND_WAS_RESET;
+	unit->reserved_for = unit_is_set(unit, "reserved", "yes") ? OTHER_HOST_ID : -1;
+	unit->idle = (struct loop_timer){ .fn = host_is_quiet, .ctx = unit };
+	deck_init(&unit->deck, spec->deck, drive);
+	cart_watch(drive->cart, operator_acts, unit);
+	return unit;
+}
+
+void unit_destroy(struct target *target)
+{
+	struct unit *unit = (struct unit *)target;
+
+	loop_timer_cancel(&unit->idle);
+	finish_writing(unit);
+	cart_watch(unit->deck.cart, NULL, NULL);
+	deck_free(&unit->deck);
+	disk_detach(unit);
+	free(unit);
+}
+
+/* End the command with news that the drive has been keeping, if there is any. */
+static bool tell_news(struct unit *unit, bool of_stall)
+{
+	if (unit->attention) {
+		unit_fail(unit, unit->attention);
+		unit->attention = COND_NONE;
+	} else if (unit->late.what) {
+		unit->result = unit->late;
+		unit->late = (struct outcome){};
+	} else if (of_stall && stall_is_news(unit)) {
+		report_stall(unit);
+	}
+	return unit->result.what;
+}
+
+struct outcome unit_fetch_sense(struct unit *unit)
+{
+	struct outcome sense = unit->sense;
+
+	if (!sense.what && !unit_busy(unit) && tell_news(unit, true))
+		sense = unit->result;
+	unit->result = (struct outcome){};
+	unit->sense = (struct outcome){};
+	return sense;
+}
+
+static const struct command *find_command(const struct unit *unit, uint8_t opcode)
+{
+	static const struct command unknown;
+
+	for (const struct command *command = unit->spec->commands; command->run; command++)
+		if (command->opcode == opcode && !(unit->minimal && command->flags & CMD_OPTIONAL))
+			return command;
+	return &unknown;
+}
+
+static enum condition check_command(const struct unit *unit, const struct command *command,
+				    const struct target_cmd *cmd)
+{
+	unsigned int cdb_bytes = command->opcode < 0x20 ? 6 : 10;
+
+	if (!command->run)
+		return COND_BAD_OPCODE;
+	for (unsigned int i = 1; i < cdb_bytes && !unit_has(unit, IGNORES_RESERVED); i++)
+		if (cmd->cdb[i] & ~command->fields[i - 1])
+			return COND_BAD_CDB;
+	if (command->flags & (CMD_CARTRIDGE | CMD_READY | CMD_WRITABLE) &&
+	    !cart_present(unit->deck.cart))
+		return COND_NO_CARTRIDGE;
+	if (command->flags & (CMD_READY | CMD_WRITABLE) && !unit->deck.loaded)
+		return COND_UNLOADED;
+	if (command->flags & CMD_WRITABLE && cart_protected(unit->deck.cart))
+		return COND_PROTECTED;
+	return COND_NONE;
+}
+
+static bool overtakes(const struct unit *unit, const struct command *command)
+{
+	return command->flags & CMD_ALWAYS || (command->flags & CMD_WHILE_BUSY && unit_busy(unit));
+}
+
+static bool admit(struct unit *unit, const struct command *command, struct target_cmd *cmd)
+{
+	if (cmd->lun && !(command->flags & CMD_ALWAYS))
+		return unit_fail(unit, COND_BAD_LUN);
+	if (overtakes(unit, command))
+		return unit_fail(unit, check_command(unit, command, cmd));
+	if (unit_busy(unit) && unit->answers_busy) {
+		cmd->status = TARGET_BUSY;
+		return false;
+	}
+	if (unit->reserved_for >= 0 && unit->reserved_for != UNIT_HOST_ID &&
+	    command->opcode != OP_RELEASE) {
+		cmd->status = TARGET_RESERVATION_CONFLICT;
+		return false;
+	}
+	if (tell_news(unit, !(command->flags & CMD_BUFFERS) || !unit_ready(unit)))
+		return false;
+	return unit_fail(unit, check_command(unit, command, cmd));
+}
+
+static void conclude(struct unit *unit, struct target_cmd *cmd, bool waited)
+{
+	struct pace *pace = &unit->deck.pace;
+	uint64_t end_ns = unit->detached ? unit->answer_ns : pace->clock_ns;
+
+	if (waited && end_ns > unit->now_ns)
+		cmd->end_ns = end_ns;
+	if (unit->detached) {
+		pace->clock_ns = MAX(pace->clock_ns, unit->answer_ns + unit->settle_ns);
+		unit->busy_until_ns = pace->clock_ns;
+	}
+	memcpy(unit->result.cdb, cmd->cdb, UNIT_CDB_BYTES);
+
+	if (unit->result.what == COND_RESETS) {
+		cmd->dropped = !unit->detached;
+		unit_restart(unit);
+	} else if (unit->result.what == COND_HANGS) {
+		unit->hung = true;
+		if (!unit->detached)
+			cmd->end_ns = TARGET_NEVER;
+	} else if (unit->result.what && unit->detached) {
+		unit->late = unit->result;
+		unit->late.deferred = true;
+	} else if (unit->result.what) {
+		cmd->status = TARGET_CHECK_CONDITION;
+		unit->sense = unit->result;
+	}
+}
+
+static void count_opcode(uint8_t opcode)
+{
+	static char names[UINT8_MAX + 1][sizeof("op_00")];
+
+	if (!names[opcode][0])
+		snprintf(names[opcode], sizeof(names[opcode]), "op_%02x", opcode);
+	report_count(names[opcode], 1);
+}
+
+void unit_execute(struct target *target, struct target_cmd *cmd)
+{
+	struct unit *unit = (struct unit *)target;
+	const struct command *command = find_command(unit, cmd->cdb[0]);
+	bool waits;
+
+	count_opcode(cmd->cdb[0]);
+	catch_up(unit);
+	if (unit->hung) {
+		cmd->end_ns = TARGET_NEVER;
+		return;
+	}
+	if (cmd->cdb[0] != OP_REQUEST_SENSE && !unit_has(unit, KEEPS_SENSE))
+		unit->sense = (struct outcome){};
+	unit->result = (struct outcome){};
+	unit->detached = false;
+	waits = !overtakes(unit, command);
+
+	if (admit(unit, command, cmd))
+		command->run(unit, cmd);
+	if (cmd->lun && cmd->cdb[0] == OP_INQUIRY && cmd->done)
+		cmd->data[0] = NO_SUCH_UNIT;
+	if (unit->spec->finished)
+		unit->spec->finished(unit, cmd);
+	conclude(unit, cmd, waits && cmd->status != TARGET_BUSY);
+	watch_buffer(unit);
+}
