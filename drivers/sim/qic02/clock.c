@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The drive's time. Whoever looks at the drive first replays, in order and
+ * each at its own time, the steps that came due since the last look. So the
+ * drive does the same however late the host is, in real or in virtual time.
+ *
+ * The tick changes no outcome. It only sees to it that the image follows a
+ * tape that moves while the host does not touch the port.
+ */
+#include <linux/jiffies.h>
+#include <linux/ktime.h>
+#include <linux/sched.h>
+
+#include "sim.h"
+
+#define TICK_MS		100
+
+static u64 sooner(const struct sim *sim, u64 next_ns, u64 due_ns)
+{
+	return due_ns > sim->now_ns ? min(next_ns, due_ns) : next_ns;
+}
+
+/* Take every step that is possible at sim->now_ns. */
+void sim_advance(struct sim *sim)
+{
+	while (stream_step(sim) || motion_step(sim) || link_step(sim))
+		;
+}
+
+unsigned long sim_enter(struct sim *sim)
+	__acquires(&sim->lock)
+{
+	unsigned long flags;
+	u64 now_ns, next_ns;
+
+	spin_lock_irqsave(&sim->lock, flags);
+	now_ns = ktime_get_ns();
+	for (;;) {
+		next_ns = sooner(sim, U64_MAX, sim->link.due_ns);
+		next_ns = sooner(sim, next_ns, sim->stream.due_ns);
+		next_ns = sooner(sim, next_ns, sim->motion.due_ns);
+		if (next_ns > now_ns)
+			break;
+		sim->now_ns = next_ns;
+		sim_advance(sim);
+	}
+	sim->now_ns = now_ns;
+	return flags;
+}
+
+static bool needs_tick(const struct sim *sim)
+{
+	/* A command that the host has let go of may yet move the tape. */
+	return sim->link.state == LINK_COMMAND_LINGER ||
+	       sim->stream.due_ns > sim->now_ns ||
+	       sim->motion.state == MOTION_MOVING ||
+	       (sim->medium.dirty && !sim->medium.urgent);
+}
+
+void sim_leave(struct sim *sim, unsigned long flags)
+	__releases(&sim->lock)
+{
+	if (sim->plugged && !delayed_work_pending(&sim->tick) && needs_tick(sim))
+		schedule_delayed_work(&sim->tick, msecs_to_jiffies(TICK_MS));
+	if ((sim->violations.pending || medium_pending(sim).type) && wq_has_sleeper(&sim->wait))
+		wake_up_interruptible(&sim->wait);
+	spin_unlock_irqrestore(&sim->lock, flags);
+}
+
+void sim_tick(struct work_struct *work)
+{
+	struct sim *sim = container_of(to_delayed_work(work), struct sim, tick);
+	unsigned long flags = sim_enter(sim);
+
+	if (sim->medium.dirty)
+		sim->medium.urgent = true;
+	sim_leave(sim, flags);
+}

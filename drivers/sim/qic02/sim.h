@@ -1,0 +1,567 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A QIC-02 controller and its drives, behind a parallel port.
+ *
+ *   port -> handshake -> command, controller -> stream, motion -> medium
+ *
+ * It is written from QIC-02 revision D (cited as "QIC-02") and Archive's
+ * Sidewinder theory of operation ("Sidewinder"), and shares nothing with the
+ * driver that it judges.
+ *
+ * Nothing runs by itself. Each part has a state and the time of its next
+ * step, and sim_advance() takes the steps that have come due. All is under
+ * sim->lock, but for what port.c says.
+ */
+#ifndef QST_SIM_QIC02_H
+#define QST_SIM_QIC02_H
+
+#include <linux/bits.h>
+#include <linux/list.h>
+#include <linux/minmax.h>
+#include <linux/mutex.h>
+#include <linux/spinlock.h>
+#include <linux/time64.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
+#include <uapi/qst_sim.h>
+
+#define SIM_NR_BUFFERS		3
+#define SIM_RING_CELLS		256
+/* 450 feet of tape, 528.5 bytes a block, 8000 bits an inch (Sidewinder 2.0). */
+#define SIM_TRACK_BLOCKS	10217
+/* The shortest time that READY is false, and that a status REQUEST is true. */
+#define SIM_PULSE_NS		(20 * NSEC_PER_USEC)
+/* Between the blocks of a write (QIC-02 3.6.5, T22 to T23). */
+#define SIM_BLOCK_GAP_NS	(100 * NSEC_PER_USEC)
+/* After the early warning (QIC-02 4.2.7), and until the tape runs out. */
+#define SIM_LAST_BLOCKS		2
+#define SIM_TAIL_BLOCKS		64
+
+/* The lines as the drive means them: a set bit is true, so low on the cable. */
+enum {
+	LINE_XFER	= BIT(0),
+	LINE_REQUEST	= BIT(1),
+	LINE_RESET	= BIT(2),
+	LINE_ONLINE	= BIT(3),
+	LINE_ACK	= BIT(4),
+	LINE_READY	= BIT(5),
+	LINE_DIRECTION	= BIT(6),
+	LINE_EXCEPTION	= BIT(7),
+};
+
+/* Status bytes 0 and 1, as one word with byte 0 high (QIC-02 5.1). */
+enum {
+	STATUS_POR	= BIT(0),
+	STATUS_END	= BIT(1),	/* "reserved for end of recorded media" */
+	STATUS_BOM	= BIT(3),
+	STATUS_MBD	= BIT(4),
+	STATUS_NDT	= BIT(5),
+	STATUS_ILL	= BIT(6),
+	STATUS_ST1	= BIT(7),
+	STATUS_FIL	= BIT(8),
+	STATUS_BNL	= BIT(9),
+	STATUS_UDA	= BIT(10),
+	STATUS_EOM	= BIT(11),
+	STATUS_WRP	= BIT(12),
+	STATUS_USL	= BIT(13),
+	STATUS_CNI	= BIT(14),
+	STATUS_ST0	= BIT(15),
+
+	STATUS_NO_DATA	= STATUS_UDA | STATUS_BNL | STATUS_NDT,
+};
+
+/**
+ * struct sim_inputs - what the host's end of the cable shows the drive
+ * @lines: LINE_XFER to LINE_ONLINE
+ * @data: the bus, a set bit true; 0 when it is not driven
+ * @driven: the port drives the bus
+ */
+struct sim_inputs {
+	u8 lines;
+	u8 data;
+	bool driven;
+};
+
+enum link_state {
+	LINK_RESET,		/* RESET is held */
+	LINK_BUSY,		/* until the controller has something to offer */
+	LINK_IDLE,
+	LINK_EXCEPTION,
+	LINK_BOUNCE_UP,		/* READY is true, and will not stay */
+	LINK_BOUNCE_DOWN,
+	LINK_STUCK,		/* idle, but READY has stuck false */
+
+	LINK_COMMAND_TURN,	/* REQUEST came while DIRECTION was true */
+	LINK_COMMAND_TAKE,
+	LINK_COMMAND_TAKEN,	/* until REQUEST drops */
+	LINK_COMMAND_LINGER,	/* READY is still the acknowledgment */
+	LINK_COMMAND_RUN,
+
+	LINK_STATUS_OFFER,
+	LINK_STATUS_TAKEN,	/* until REQUEST drops */
+	LINK_STATUS_GAP,
+
+	LINK_WRITE_READY,	/* for a block's first byte, or a command */
+	LINK_WRITE_NEXT,	/* for any other byte */
+	LINK_WRITE_TAKE,
+	LINK_WRITE_ACKED,	/* until XFER drops */
+	LINK_WRITE_RELEASE,
+
+	LINK_READ_READY,	/* a block's first byte is on the bus */
+	LINK_READ_NEXT,		/* any other byte is */
+	LINK_READ_TAKEN,
+	LINK_READ_RELEASED,	/* until XFER drops */
+	LINK_READ_FETCH,
+
+	LINK_BURST,		/* port.c runs the byte handshake */
+	LINK_NR_STATES
+};
+
+/**
+ * struct sim_link - the handshake
+ * @state: where it stands
+ * @due_ns: it takes no step sooner
+ * @in: the host's lines
+ * @direction: DIRECTION
+ * @turned: this command began while DIRECTION was true
+ * @status_only: this command began while READY was stuck
+ * @exception: this command began while EXCEPTION was true
+ * @unseen: READY went with no cause in the host, which has not looked since
+ * @bounce: READY is to bounce when it next rises
+ * @command: the last command or parameter byte
+ * @request_ns: when REQUEST rose
+ * @reset_ns: when RESET rose
+ * @stick_ns: when READY is to stick, or 0
+ * @index: the byte of @buf whose turn it is
+ * @len: bytes in this transfer
+ * @buf: the block or status that is crossing the cable
+ */
+struct sim_link {
+	enum link_state state;
+	u64 due_ns;
+	struct sim_inputs in;
+	bool direction;
+	bool turned;
+	bool status_only;
+	bool exception;
+	bool unseen;
+	bool bounce;
+	u8 command;
+	u64 request_ns;
+	u64 reset_ns;
+	u64 stick_ns;
+	unsigned int index;
+	unsigned int len;
+	u8 buf[QST_SIM_BLOCK_BYTES];
+};
+
+/**
+ * struct sim_unit - one drive
+ * @loaded: it holds a cartridge
+ * @protect: which is write-protected
+ * @away: the tape has left BOT, if only to look for block 0
+ * @rewind_first: it was reset, so it rewinds before it reads or writes
+ * @warned: a write has met the early warning, and the tape is still past it
+ * @removed: a cartridge came out, and status has not said so yet
+ * @block: the cell that the host would get next, or the drive record next
+ * @file_block: the cell after the last filemark that was passed forward
+ * @nr_files: filemarks between BOT and @block, as far as the drive counted
+ * @nr_blocks: cells recorded
+ * @capacity_blocks: cells before the early warning
+ * @last_blocks: blocks that it still accepts after the early warning
+ */
+struct sim_unit {
+	bool loaded;
+	bool protect;
+	bool away;
+	bool rewind_first;
+	bool warned;
+	bool removed;
+	u32 block;
+	u32 file_block;
+	u32 nr_files;
+	u32 nr_blocks;
+	u32 capacity_blocks;
+	u32 last_blocks;
+};
+
+enum controller_mode {
+	MODE_IDLE,
+	MODE_READ,
+	MODE_WRITE,
+	MODE_WRITE_PARTIAL,	/* waits for the short block */
+	MODE_WRITE_PAUSED,	/* after it: only a write command goes on */
+	MODE_PARAMETERS,	/* waits for the parameter block */
+	MODE_HUNG,
+};
+
+/**
+ * struct sim_controller - the firmware's state, all of which a reset clears
+ * @mode: the sequence in progress
+ * @selected: the unit
+ * @locked: the select light is held on
+ * @auto_init: each new cartridge is retensioned
+ * @format: the selected format, or 0 for the drive's own
+ * @exception: EXCEPTION is true, or will be once the tape is at rest
+ * @status: the STATUS_* bits that the next READ STATUS reports and clears
+ * @data_errors: status bytes 2 and 3
+ * @underruns: status bytes 4 and 5
+ * @test_code: the last self test's result
+ * @test_unread: no READ STATUS has followed it
+ * @junk: the last empty status was junk
+ * @interrupted: the last status was cut short
+ * @good_blocks: blocks transferred since the last read or write began
+ * @wrote_last: that was a write
+ * @operand_for: the command that waits for more bytes
+ * @operand_left: how many
+ * @operand: those that came, high byte first
+ * @reply_len: bytes in @reply that the host is to get next
+ * @reply: status of any kind
+ */
+struct sim_controller {
+	enum controller_mode mode;
+	unsigned int selected;
+	bool locked;
+	bool auto_init;
+	u32 format;
+	bool exception;
+	u16 status;
+	u32 data_errors;
+	u32 underruns;
+	u8 test_code;
+	bool test_unread;
+	bool junk;
+	bool interrupted;
+	u32 good_blocks;
+	bool wrote_last;
+	u8 operand_for;
+	unsigned int operand_left;
+	u32 operand;
+	unsigned int reply_len;
+	u8 reply[64];
+};
+
+enum stream_state {
+	STREAM_STOPPED,
+	STREAM_READING,
+	STREAM_RETRYING,
+	STREAM_WRITING,
+	STREAM_STORING,		/* until it is sure that the cell has no fault */
+	STREAM_CHECKING,	/* the cell is on its way to the read head */
+};
+
+/**
+ * struct sim_stream - the three buffers, and the tape that passes them
+ * @state: what the heads do
+ * @due_ns: it takes no step sooner
+ * @rested_ns: when the tape is in place to start again
+ * @coast_ns: until then it keeps moving with nothing to write
+ * @block_end_ns: when the cell that follows the one being checked ends
+ * @reading: the buffers are being filled from tape
+ * @reverse: backward
+ * @ended: the last of them is no good block, so reading has stopped
+ * @no_underruns: WRITE WITHOUT UNDERRUNS
+ * @repeating: no block was ready, so the last is being written again
+ * @nr_full: buffers that hold a cell; those read stay in the medium's ring
+ * @nr_marks: filemarks to record after them
+ * @first: the oldest of @buffers
+ * @buffers: blocks to record
+ */
+struct sim_stream {
+	enum stream_state state;
+	u64 due_ns;
+	u64 rested_ns;
+	u64 coast_ns;
+	u64 block_end_ns;
+	bool reading;
+	bool reverse;
+	bool ended;
+	bool no_underruns;
+	bool repeating;
+	unsigned int nr_full;
+	unsigned int nr_marks;
+	unsigned int first;
+	u8 buffers[SIM_NR_BUFFERS][QST_SIM_BLOCK_BYTES];
+};
+
+enum motion_job {
+	MOTION_REWIND,
+	MOTION_RETENSION,
+	MOTION_ERASE,
+	MOTION_BLOCK,
+	MOTION_BLOCK_BACK,
+	MOTION_MARKS,
+	MOTION_MARK_BACK,
+	MOTION_END,
+	MOTION_SEEK,
+};
+
+enum motion_state {
+	MOTION_NONE,
+	MOTION_WAITING,		/* for the buffers to be recorded */
+	MOTION_ASKING,		/* what lies on the way */
+	MOTION_MOVING,
+};
+
+/**
+ * struct sim_motion - tape motion that transfers no data
+ * @state: how far it has come
+ * @job: what it is
+ * @count: filemarks still to pass, or the cell to seek
+ * @due_ns: it takes no step sooner
+ * @start_ns: when the tape set off
+ * @block: where it will stop
+ * @result: and why, as an enum qst_sim_kind
+ */
+struct sim_motion {
+	enum motion_state state;
+	enum motion_job job;
+	u32 count;
+	u64 due_ns;
+	u64 start_ns;
+	u32 block;
+	u32 result;
+};
+
+/**
+ * struct medium_request - the head of a struct qst_sim_message
+ * @type: enum qst_sim_type, or 0 for none
+ * @flags: as in the message
+ * @block: as in the message
+ * @count: as in the message
+ */
+struct medium_request {
+	u32 type;
+	u32 flags;
+	u32 block;
+	u32 count;
+};
+
+/**
+ * struct sim_medium - the stretch of tape that the kernel holds
+ * @unit: whose tape it is
+ * @first: the first cell in @ring
+ * @end: the one after the last
+ * @clear_end: no fault lies between @end and this
+ * @dirty: the cells are recorded, and not yet in the image
+ * @urgent: they are not to wait for more
+ * @ahead: reading ahead is worth it
+ * @wanted: what the drive is waiting for
+ * @taken: what the program is working on
+ * @stale: its answer is no longer wanted
+ * @taken_unit: the unit that it is for
+ * @ring: cell N is at N modulo its size
+ */
+struct sim_medium {
+	unsigned int unit;
+	u32 first;
+	u32 end;
+	u32 clear_end;
+	bool dirty;
+	bool urgent;
+	bool ahead;
+	struct medium_request wanted;
+	struct medium_request taken;
+	bool stale;
+	unsigned int taken_unit;
+	struct qst_sim_cell ring[SIM_RING_CELLS];
+};
+
+enum port_burst {
+	BURST_NONE,
+	BURST_READ,
+	BURST_WRITE,
+};
+
+/**
+ * struct sim_port - the registers, which belong to whoever has claimed the port
+ * @data: the data register
+ * @control: the control register, with the direction bit
+ * @burst: see port.c
+ * @burst_status: the status register during a burst
+ */
+struct sim_port {
+	u8 data;
+	u8 control;
+	enum port_burst burst;
+	u8 burst_status;
+};
+
+/**
+ * struct sim_violations - broken rules that the program has not read yet
+ * @pending: a bit for each
+ * @count: how often
+ * @detail: the last pulse width or command
+ */
+struct sim_violations {
+	u32 pending;
+	u32 count[QST_SIM_NR_RULES];
+	u32 detail[QST_SIM_NR_RULES];
+};
+
+/**
+ * struct sim - one port and all behind it
+ * @node: in the registry
+ * @parport: the port
+ * @in_use: a file owns it; under the registry's lock
+ * @lock: for all that follows
+ * @wait: the file is readable
+ * @tick: advances a moving tape that nobody watches
+ * @plugged: the adapter is there; from here on all is zero in a new sim
+ * @now_ns: the drive's time, which never runs backward
+ * @config: as the program gave it
+ * @port: the registers
+ * @link: the handshake
+ * @ctl: the firmware
+ * @units: the drives
+ * @motion: positioning
+ * @violations: broken rules
+ * @stats: counts for the report
+ * @stream: reading and writing
+ * @medium: the tape
+ */
+struct sim {
+	struct list_head node;
+	struct parport *parport;
+	bool in_use;
+	spinlock_t lock; /* for all that follows */
+	wait_queue_head_t wait;
+	struct delayed_work tick;
+
+	struct_group(state,
+		bool plugged;
+		u64 now_ns;
+		struct qst_sim_config config;
+		struct sim_port port;
+		struct sim_link link;
+		struct sim_controller ctl;
+		struct sim_unit units[QST_SIM_MAX_UNITS];
+		struct sim_motion motion;
+		struct sim_violations violations;
+		struct qst_sim_stats stats;
+		struct sim_stream stream;
+		struct sim_medium medium;
+	);
+};
+
+static inline bool sim_quirk(const struct sim *sim, enum qst_sim_quirk quirk)
+{
+	return sim->config.quirks & BIT_ULL(quirk);
+}
+
+static inline bool sim_timed(const struct sim *sim)
+{
+	return sim->config.timing.block_ns;
+}
+
+static inline struct sim_unit *sim_unit(struct sim *sim)
+{
+	return &sim->units[sim->ctl.selected];
+}
+
+static inline bool sim_cable_faulty(const struct sim *sim)
+{
+	const struct qst_sim_cable *cable = &sim->config.cable;
+
+	return cable->flags | cable->stuck_low | cable->stuck_high | cable->crossed;
+}
+
+/* registry.c */
+struct sim *registry_create(const struct qst_sim_config *config, struct device *parent);
+void registry_retire(struct sim *sim);
+void registry_exit(void);
+
+/* port.c */
+extern struct parport_operations port_ops;
+bool port_cable_valid(const struct qst_sim_cable *cable);
+void port_plug(struct sim *sim);
+
+/* clock.c */
+void sim_advance(struct sim *sim);
+unsigned long sim_enter(struct sim *sim) __acquires(&sim->lock);
+void sim_leave(struct sim *sim, unsigned long flags) __releases(&sim->lock);
+void sim_tick(struct work_struct *work);
+
+/* handshake.c */
+u8 link_lines(const struct sim *sim);
+u8 link_data(const struct sim *sim);
+void link_input(struct sim *sim, struct sim_inputs in);
+void link_observed(struct sim *sim);
+void link_withdraw(struct sim *sim);
+bool link_step(struct sim *sim);
+bool link_in_block(const struct sim_link *link);
+enum port_burst link_begin_burst(struct sim *sim);
+void link_end_burst(struct sim *sim, struct sim_inputs in);
+
+/* rules.c */
+void rule_broken(struct sim *sim, enum qst_sim_rule rule);
+void rules_check_input(struct sim *sim, struct sim_inputs in);
+bool rules_next(struct sim *sim, struct qst_sim_message *message);
+
+/* command.c */
+void command_run(struct sim *sim, u8 byte);
+
+/* controller.c */
+enum controller_offer {
+	OFFER_NOTHING,
+	OFFER_READY,
+	OFFER_EXCEPTION,
+	OFFER_STATUS,
+	OFFER_WRITE,
+	OFFER_READ,
+};
+
+enum controller_offer controller_offer(struct sim *sim, u8 *buf, unsigned int *len);
+void controller_received(struct sim *sim, const u8 *buf, unsigned int len);
+u64 controller_sent(struct sim *sim);
+bool controller_writing(const struct sim *sim);
+void controller_end_transfer(struct sim *sim);
+void controller_raise(struct sim *sim, u16 status);
+void controller_abort(struct sim *sim);
+bool controller_offline(struct sim *sim);
+void controller_reset(struct sim *sim);
+void controller_fault(struct sim *sim, unsigned int unit, enum qst_sim_kind fault);
+void controller_operate(struct sim *sim, const struct qst_sim_operation *op);
+
+/* status.c */
+u16 status_past_warning(struct sim *sim);
+u16 status_of_mark(struct sim *sim);
+void status_reply(struct sim *sim);
+void status_reply_extended1(struct sim *sim);
+void status_reply_extended2(struct sim *sim);
+void status_reply_extended3(struct sim *sim);
+void status_reply_address(struct sim *sim);
+
+/* stream.c */
+void stream_read(struct sim *sim, bool reverse);
+const struct qst_sim_cell *stream_peek(struct sim *sim);
+void stream_consume(struct sim *sim);
+bool stream_has_room(const struct sim *sim);
+void stream_write(struct sim *sim, const u8 *buf, unsigned int len);
+bool stream_recording(const struct sim *sim);
+void stream_stop(struct sim *sim);
+bool stream_step(struct sim *sim);
+
+/* motion.c */
+void motion_place(struct sim *sim, u32 block);
+void motion_pass_mark(struct sim *sim, bool reverse);
+void motion_prepare(struct sim *sim);
+void motion_start(struct sim *sim, enum motion_job job, u32 count);
+void motion_answered(struct sim *sim, u32 block, enum qst_sim_kind result);
+void motion_stop(struct sim *sim);
+bool motion_step(struct sim *sim);
+
+/* medium.c */
+const struct qst_sim_cell *medium_read(struct sim *sim, u32 block, bool reached);
+void medium_release(struct sim *sim, u32 block);
+bool medium_write(struct sim *sim, u32 block, const u8 *data);
+bool medium_stored(struct sim *sim, bool barrier);
+void medium_ask(struct sim *sim, struct medium_request request);
+void medium_flush(struct sim *sim);
+void medium_cancel(struct sim *sim);
+void medium_forget(struct sim *sim, unsigned int unit);
+struct medium_request medium_pending(const struct sim *sim);
+bool medium_next(struct sim *sim, struct qst_sim_message *message);
+int medium_answer(struct sim *sim, const struct qst_sim_message *message);
+
+#endif

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The QIC-02 family: one port, and up to four drives of one model behind it.
+ * Whatever a drive has recorded is in its image before the cartridge goes.
+ */
+#include <err.h>
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "../loop.h"
+#include "qic02.h"
+
+/* A drive needs about a second to empty its buffers. */
+#define FINISH_TIMEOUT_NS	(10 * NSEC_PER_SEC)
+#define FINISH_POLL_NS		(10 * NSEC_PER_MSEC)
+
+static struct qic02_tape tapes[QST_SIM_MAX_UNITS];
+static uint64_t model_capacity_bytes;
+static int sim_fd = -1;
+static int port;
+
+/* Serve one message. Returns false if there was none. */
+static bool serve_one(void)
+{
+	static struct qst_sim_message message;
+	size_t len = offsetof(struct qst_sim_message, cells);
+
+	if (read(sim_fd, &message, sizeof(message)) < 0) {
+		if (errno != EAGAIN)
+			err(EXIT_FAILURE, "cannot hear the simulated drive");
+		return false;
+	}
+	if (message.type == QST_SIM_VIOLATION) {
+		qic02_report_violation(&message);
+		return true;
+	}
+	qic02_tape_answer(&tapes[message.unit], &message);
+	if (message.type == QST_SIM_READ)
+		len += message.count * sizeof(message.cells[0]);
+	if (write(sim_fd, &message, len) < 0)
+		err(EXIT_FAILURE, "cannot answer the simulated drive");
+	return true;
+}
+
+static void serve(void *ctx)
+{
+	serve_one();
+}
+
+static void operate(struct qst_sim_operation op)
+{
+	if (ioctl(sim_fd, QST_SIM_OPERATE, &op))
+		err(EXIT_FAILURE, "cannot operate the simulated drive");
+}
+
+/* The bound is for a host that never stops writing. */
+static void flush(unsigned int unit)
+{
+	operate((struct qst_sim_operation){ .action = QST_SIM_FLUSH, .unit = unit });
+	for (unsigned int i = 0; i < QST_SIM_MAX_CELLS + QST_SIM_NR_RULES && serve_one(); i++)
+		;
+}
+
+static void put_in(unsigned int unit, enum qst_sim_action action, uint32_t nr_blocks)
+{
+	const struct cartridge *cart = tapes[unit].cart;
+	uint64_t blocks = (cart_capacity(cart, model_capacity_bytes) - 1) / QST_SIM_BLOCK_BYTES + 1;
+
+	operate((struct qst_sim_operation) {
+		.action = action,
+		.unit = unit,
+		.protect = cart_protected(cart),
+		.capacity_blocks = blocks < QST_SIM_MAX_BLOCKS ? blocks : QST_SIM_MAX_BLOCKS,
+		.nr_blocks = nr_blocks,
+	});
+}
+
+static void operator_acts(void *ctx, enum cart_event event)
+{
+	struct qic02_tape *tape = ctx;
+	unsigned int unit = tape - tapes;
+	uint32_t nr_blocks;
+
+	switch (event) {
+	case CART_EJECTING:
+		flush(unit);
+		operate((struct qst_sim_operation){ .action = QST_SIM_REMOVE, .unit = unit });
+		break;
+	case CART_INSERTED:
+		if (!qic02_tape_load(tape, &nr_blocks))
+			warnx("every such record will be an unreadable block");
+		put_in(unit, QST_SIM_INSERT, nr_blocks);
+		break;
+	case CART_RESET_NOW:
+		operate((struct qst_sim_operation){ .action = QST_SIM_RESET, .unit = unit });
+		break;
+	case CART_FAULT_ARMED:
+		flush(unit);
+		break;
+	}
+}
+
+static void stop(void)
+{
+	uint64_t deadline_ns;
+	struct qst_sim_stats stats;
+
+	qic02_detach(port);
+	deadline_ns = loop_now_ns() + FINISH_TIMEOUT_NS;
+	for (;;) {
+		flush(0);
+		if (ioctl(sim_fd, QST_SIM_STATS, &stats))
+			err(EXIT_FAILURE, "cannot ask the simulated drive");
+		if (!stats.recording || loop_now_ns() > deadline_ns)
+			break;
+		loop_once(FINISH_POLL_NS);
+	}
+	flush(0);
+	qic02_report_stats(&stats);
+
+	loop_unwatch(sim_fd);
+	close(sim_fd);
+	for (unsigned int i = 0; i < QST_SIM_MAX_UNITS && tapes[i].cart; i++) {
+		cart_watch(tapes[i].cart, NULL, NULL);
+		free(tapes[i].record);
+	}
+}
+
+static int load_tapes(struct sim_drive *drives, unsigned int nr_drives, uint32_t *nr_blocks)
+{
+	for (unsigned int i = 0; i < nr_drives; i++) {
+		if (strcmp(drives[i].model, drives[0].model)) {
+			warnx("the drives on a QIC-02 cable must be of one model");
+			return -1;
+		}
+		tapes[i].cart = drives[i].cart;
+		if (!qic02_tape_load(&tapes[i], &nr_blocks[i])) {
+			warnx("the image for unit %u needs a SCSI model, such as --drive ssc", i);
+			return -1;
+		}
+	}
+	return 0;
+}
+
+static int create_port(const struct qst_sim_config *config)
+{
+	char number[16];
+
+	sim_fd = module_open("qst_sim_qic02", "qst-sim-qic02");
+	if (sim_fd < 0)
+		return -1;
+	port = ioctl(sim_fd, QST_SIM_CREATE, config);
+	if (port < 0) {
+		warn("cannot create a parallel port");
+		close(sim_fd);
+		return -1;
+	}
+	snprintf(number, sizeof(number), "%d", port);
+	setenv("QSTSIM_PORT", number, 1);
+	loop_watch(sim_fd, serve, NULL);
+	return 0;
+}
+
+static int attach_driver(struct sim_drive *drives, unsigned int nr_drives)
+{
+	static const char *const all_units[] = { "0", "0,1", "0,1,2", "0,1,2,3" };
+	const struct sim_drive *last = &drives[nr_drives - 1];
+	const char *profile = drive_setting(last, "driver", last->model);
+
+	if (!strcmp(profile, "none"))
+		return 0;
+	for (unsigned int i = 0; i < nr_drives; i++)
+		snprintf(drives[i].sysfs, sizeof(drives[i].sysfs),
+			 "/sys/bus/parport/devices/parport%d", port);
+	return qic02_attach(port, profile, drive_setting(last, "units", all_units[nr_drives - 1]));
+}
+
+static int start(struct sim_drive *drives, unsigned int nr_drives)
+{
+	uint32_t nr_blocks[QST_SIM_MAX_UNITS];
+	struct qst_sim_config config;
+
+	if (qic02_configure(&config, &drives[nr_drives - 1]) ||
+	    load_tapes(drives, nr_drives, nr_blocks) || create_port(&config))
+		return -1;
+
+	model_capacity_bytes = qic02_model_capacity(drives[0].model);
+	for (unsigned int i = 0; i < nr_drives; i++) {
+		if (cart_present(tapes[i].cart))
+			put_in(i, QST_SIM_LOAD, nr_blocks[i]);
+		cart_watch(tapes[i].cart, operator_acts, &tapes[i]);
+	}
+	if (attach_driver(drives, nr_drives)) {
+		stop();
+		return -1;
+	}
+	return 0;
+}
+
+const struct sim_family qic02_family = {
+	.model		= qic02_model_name,
+	.settings	= qic02_settings,
+	.max_drives	= QST_SIM_MAX_UNITS,
+	.start		= start,
+	.stop		= stop,
+};

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The QIC-02 models. The drive itself is the module qst_sim_qic02. */
+#ifndef QSTSIM_QIC02_H
+#define QSTSIM_QIC02_H
+
+#include <uapi/qst_sim.h>
+
+#include "../cartridge.h"
+#include "../family.h"
+
+/**
+ * struct qic02_tape - a cartridge, seen as a row of 512-byte cells
+ * @cart: its bay
+ * @head: the first cell of the object that is next in @cart
+ * @held: cells in the record before @head, if @record has it; otherwise 0
+ * @held_kind: what they are, as an enum qst_sim_kind
+ * @record: its data
+ * @record_size: room in @record
+ */
+struct qic02_tape {
+	struct cartridge *cart;
+	uint32_t head;
+	uint32_t held;
+	uint32_t held_kind;
+	uint8_t *record;
+	size_t record_size;
+};
+
+/* models.c */
+extern const struct sim_setting qic02_settings[];
+const char *qic02_model_name(unsigned int i);
+uint64_t qic02_model_capacity(const char *name);
+int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive);
+
+/* tape.c */
+bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks);
+void qic02_tape_answer(struct qic02_tape *tape, struct qst_sim_message *message);
+
+/* findings.c */
+void qic02_report_violation(const struct qst_sim_message *message);
+void qic02_report_stats(const struct qst_sim_stats *stats);
+
+/* attach.c */
+int qic02_attach(int port, const char *profile, const char *units);
+void qic02_detach(int port);
+
+#endif
