@@ -269,6 +269,7 @@ enum condition deck_read_back(struct deck *deck, size_t *len)
 	*len = 0;
 	met = pass_backward(deck, len);
 	if (*len) {
+		/* The cartridge yields data only going forward. */
 		met = pass_forward(deck, deck->record, len);
 		if (met == COND_NONE || met == COND_BAD_BLOCK)
 			pass_backward(deck, len);

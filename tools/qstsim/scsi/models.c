@@ -7,6 +7,11 @@
 
 const struct target_model *const target_models[] = {
 	&ssc_model,
+	&tdc3620_model,
+	&tdc3640_model,
+	&tdc3660_model,
+	&tsz05_model,
+	&ctt8000_model,
 	NULL
 };
 
@@ -38,6 +43,7 @@ const struct sim_setting target_settings[] = {
 	{ "eot-marks", "write|refuse", "tsz05: filemarks past the reflector" },
 	{ "unprimed", "hold|hang", "ctt8000: reading at BOT with no READ of 0 blocks first" },
 	{ "srst", "reset|keep", "ctt8000: what an ATA soft reset does to the tape" },
+	{ "dsc", "true|high|low", "ctt8000: the DSC bit after an ATA command" },
 	{ "firmware-size", "N", "ctt8000: the length of a download (0x26800)" },
 	{}
 };

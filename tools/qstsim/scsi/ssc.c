@@ -352,7 +352,6 @@ static void ssc_inserted(struct unit *unit)
 }
 
 static const struct unit_spec ssc_spec = {
-	.deck = &ssc_deck,
 	.commands = ssc_commands,
 	.codes = standard_codes,
 	.habits = DEFERS | WITHDRAWS | SEARCHES | REVERSES_BYTES | EOM_AT_END_OF_DATA,
@@ -364,7 +363,7 @@ static const struct unit_spec ssc_spec = {
 
 static struct target *ssc_create(const struct target_model *model, struct sim_drive *drive)
 {
-	struct ssc *ssc = unit_create(&ssc_spec, sizeof(*ssc), drive);
+	struct ssc *ssc = unit_create(&ssc_spec, &ssc_deck, sizeof(*ssc), drive);
 	struct unit *unit;
 
 	if (!ssc)

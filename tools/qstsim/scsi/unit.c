@@ -21,6 +21,8 @@
 #define IDLE_NS			NSEC_PER_SEC
 #define DEFAULT_SETTLE_MS	30
 #define OTHER_HOST_ID		6
+#define FIRST_LONG_OPCODE	0x20
+#define LUN_SHIFT		5
 #define NO_SUCH_UNIT		0x7f	/* byte 0 of INQUIRY data */
 
 bool unit_is_set(const struct unit *unit, const char *name, const char *value)
@@ -260,7 +262,8 @@ static void operator_acts(void *ctx, enum cart_event event)
 	}
 }
 
-void *unit_create(const struct unit_spec *spec, size_t size, struct sim_drive *drive)
+void *unit_create(const struct unit_spec *spec, const struct deck_spec *deck, size_t size,
+		  struct sim_drive *drive)
 {
 	struct unit *unit = calloc(1, size);
 
@@ -279,7 +282,7 @@ void *unit_create(const struct unit_spec *spec, size_t size, struct sim_drive *d
 	unit->attention = COND_WAS_RESET;
 	unit->reserved_for = unit_is_set(unit, "reserved", "yes") ? OTHER_HOST_ID : -1;
 	unit->idle = (struct loop_timer){ .fn = host_is_quiet, .ctx = unit };
-	deck_init(&unit->deck, spec->deck, drive);
+	deck_init(&unit->deck, deck, drive);
 	cart_watch(drive->cart, operator_acts, unit);
 	return unit;
 }
@@ -332,16 +335,25 @@ static const struct command *find_command(const struct unit *unit, uint8_t opcod
 	return &unknown;
 }
 
+static bool has_reserved_bits(const struct command *command, const struct target_cmd *cmd)
+{
+	unsigned int cdb_bytes = command->opcode < FIRST_LONG_OPCODE ? 6 : 10;
+
+	if (cmd->cdb[1] & ~(command->fields[0] | cmd->lun << LUN_SHIFT))
+		return true;
+	for (unsigned int i = 2; i < cdb_bytes; i++)
+		if (cmd->cdb[i] & ~command->fields[i - 1])
+			return true;
+	return false;
+}
+
 static enum condition check_command(const struct unit *unit, const struct command *command,
 				    const struct target_cmd *cmd)
 {
-	unsigned int cdb_bytes = command->opcode < 0x20 ? 6 : 10;
-
 	if (!command->run)
 		return COND_BAD_OPCODE;
-	for (unsigned int i = 1; i < cdb_bytes && !unit_has(unit, IGNORES_RESERVED); i++)
-		if (cmd->cdb[i] & ~command->fields[i - 1])
-			return COND_BAD_CDB;
+	if (!unit_has(unit, IGNORES_RESERVED) && has_reserved_bits(command, cmd))
+		return COND_BAD_CDB;
 	if (command->flags & (CMD_CARTRIDGE | CMD_READY | CMD_WRITABLE) &&
 	    !cart_present(unit->deck.cart))
 		return COND_NO_CARTRIDGE;

@@ -88,7 +88,6 @@ enum habit {
 
 /**
  * struct unit_spec - a kind of drive
- * @deck: its mechanism
  * @commands: what it understands
  * @codes: sense for each enum condition
  * @habits: enum habit
@@ -99,7 +98,6 @@ enum habit {
  * @finished: looks at every command, after @run or a refusal; may be NULL
  */
 struct unit_spec {
-	const struct deck_spec *deck;
 	const struct command *commands;
 	const struct sense_code *codes;
 	unsigned int habits;
@@ -200,7 +198,8 @@ struct unit {
 };
 
 /* @size is that of the drive's own state. Returns NULL after saying why. */
-void *unit_create(const struct unit_spec *spec, size_t size, struct sim_drive *drive);
+void *unit_create(const struct unit_spec *spec, const struct deck_spec *deck, size_t size,
+		  struct sim_drive *drive);
 
 /* For struct target_model. */
 void unit_destroy(struct target *target);

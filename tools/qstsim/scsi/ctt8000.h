@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the files of the Conner CTT8000 share. */
+#ifndef QSTSIM_SCSI_CTT8000_H
+#define QSTSIM_SCSI_CTT8000_H
+
+#include "unit.h"
+
+#define CTT_BLOCK_BYTES		512
+#define CTT_FRAME_BLOCKS	52
+#define CTT_BUFFER_BLOCKS	(6 * CTT_FRAME_BLOCKS)
+#define CTT_FRAME_BYTES		(CTT_FRAME_BLOCKS * CTT_BLOCK_BYTES)
+
+#define CTT_STATUS_BITS		(TARGET_ATA_DRDY | TARGET_ATA_DSC)
+
+/**
+ * struct ctt - one drive
+ * @unit: what all drives have
+ * @speed: the code that MODE SELECT gave
+ * @frame_ready_ns: when the buffer has a frame of data, or of room, for the host
+ * @shown: the bits of CTT_STATUS_BITS that the host is allowed to see
+ * @after_ata: the last command was not a packet
+ * @standby: as CHECK POWER MODE will report
+ * @dma_mode: the single-word DMA mode that is selected
+ */
+struct ctt {
+	struct unit unit;
+	uint8_t speed;
+	uint64_t frame_ready_ns;
+	uint8_t shown;
+	bool after_ata;
+	bool standby;
+	uint8_t dma_mode;
+};
+
+static inline struct ctt *to_ctt(struct unit *unit)
+{
+	return (struct ctt *)unit;
+}
+
+static inline bool ctt_dsc(const struct ctt *ctt, uint64_t when_ns)
+{
+	return !ctt->unit.hung && when_ns >= MAX(ctt->unit.busy_until_ns, ctt->frame_ready_ns);
+}
+
+/* ctt8000_ata.c */
+void ctt_reset(struct target *target, enum target_reset kind);
+void ctt_ata_command(struct target *target, struct target_ata *ata);
+uint8_t ctt_ata_status(struct target *target, uint64_t when_ns);
+
+/* ctt8000_pages.c */
+void ctt_mode_sense(struct unit *unit, struct target_cmd *cmd);
+void ctt_mode_select(struct unit *unit, struct target_cmd *cmd);
+void ctt_log_sense(struct unit *unit, struct target_cmd *cmd);
+
+#endif

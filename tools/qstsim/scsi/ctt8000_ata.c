@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The ATA side of the CTT8000 ("ATA-2 Interface" in Conner's manual).
+ *
+ * A hard or soft reset, an aborted command and a download hide DRDY and DSC
+ * until the next ATAPI command. The manual does not say whether a soft reset
+ * loses the position, nor whether DSC is true after an ATA command; settings do.
+ */
+#include <stdio.h>
+
+#include "../report.h"
+#include "ctt8000.h"
+
+enum ata_opcode {
+	ATA_READ_SECTORS	= 0x20,
+	ATA_DIAGNOSE		= 0x90,
+	ATA_IDENTIFY_PACKET	= 0xa1,
+	ATA_STANDBY		= 0xe0,
+	ATA_IDLE		= 0xe1,
+	ATA_CHECK_POWER_MODE	= 0xe5,
+	ATA_SLEEP		= 0xe6,
+	ATA_IDENTIFY		= 0xec,
+	ATA_SET_FEATURES	= 0xef,
+};
+
+#define FEATURE_TRANSFER_MODE	0x03
+#define FEATURE_KEEP_SETTINGS	0x66
+#define FEATURE_REVERT_SETTINGS	0xcc
+#define MODE_PIO_DEFAULT_LAST	0x01
+#define MODE_PIO		0x08
+#define MODE_DMA		0x10
+#define MODE_LAST		2
+#define DIAGNOSIS_PASSED	0x01
+#define DIAGNOSIS_BAD_BUFFER	0x03
+#define CYCLE_NS		240
+
+static void put_word(uint8_t *data, unsigned int word, uint16_t value)
+{
+	data[2 * word] = value;
+	data[2 * word + 1] = value >> 8;
+}
+
+/* The first character of a word is its high byte. */
+static void put_words(uint8_t *data, unsigned int first, unsigned int last, const char *text)
+{
+	for (unsigned int i = 2 * first; i < 2 * last + 2; i++)
+		data[i ^ 1] = *text ? *text++ : ' ';
+}
+
+static void identify(const struct ctt *ctt, struct target_ata *ata)
+{
+	static const uint16_t words[] = {
+		[0] = 0x81c0,	/* streaming tape, removable, accelerated DRQ, 12-byte packets */
+		[20] = 0x4002,
+		[21] = CTT_BUFFER_BLOCKS,
+		[49] = 0x0300,	/* LBA and DMA, no IORDY */
+		[51] = CYCLE_NS,
+		[52] = CYCLE_NS,
+		[53] = 0x0002,	/* words 64 to 70 are valid */
+		[67] = CYCLE_NS,
+		[68] = CYCLE_NS,
+	};
+
+	for (unsigned int i = 0; i < ARRAY_SIZE(words); i++)
+		put_word(ata->data, i, words[i]);
+	put_word(ata->data, 62, 0x0100 << ctt->dma_mode | 0x07);
+	put_words(ata->data, 10, 19, "");
+	put_words(ata->data, 23, 26, ctt->unit.revision);
+	put_words(ata->data, 27, 46, "CONNER CTT 8000");
+	ata->done = TARGET_ATA_ID_BYTES;
+}
+
+static bool set_feature(struct ctt *ctt, const struct target_ata *ata)
+{
+	uint8_t mode = ata->count;
+
+	if (ata->feature != FEATURE_TRANSFER_MODE)
+		return ata->feature == FEATURE_KEEP_SETTINGS ||
+		       ata->feature == FEATURE_REVERT_SETTINGS;
+	if (mode >= MODE_DMA && mode <= MODE_DMA + MODE_LAST) {
+		ctt->dma_mode = mode - MODE_DMA;
+		return true;
+	}
+	return mode <= MODE_PIO_DEFAULT_LAST || (mode >= MODE_PIO && mode <= MODE_PIO + MODE_LAST);
+}
+
+static void abort_command(struct ctt *ctt, struct target_ata *ata)
+{
+	bool probe = ata->command == ATA_IDENTIFY || ata->command == ATA_READ_SECTORS;
+
+	ata->error = TARGET_ATA_ABRT;
+	ctt->shown = probe ? TARGET_ATA_DRDY : 0;
+}
+
+static void count_ata_opcode(uint8_t opcode)
+{
+	static char names[UINT8_MAX + 1][sizeof("ata_00")];
+
+	snprintf(names[opcode], sizeof(names[opcode]), "ata_%02x", opcode);
+	report_count(names[opcode], 1);
+}
+
+void ctt_ata_command(struct target *target, struct target_ata *ata)
+{
+	struct ctt *ctt = (struct ctt *)target;
+	bool was_standby = ctt->standby;
+
+	count_ata_opcode(ata->command);
+	ctt->after_ata = true;
+	ctt->standby = ata->command == ATA_STANDBY;
+	switch (ata->command) {
+	case ATA_DIAGNOSE:
+		unit_reset(target, TARGET_RESET_DEVICE);
+		ctt->shown = CTT_STATUS_BITS;
+		ata->error = unit_is_set(&ctt->unit, "self-test", "fail") ? DIAGNOSIS_BAD_BUFFER :
+									    DIAGNOSIS_PASSED;
+		break;
+	case ATA_IDENTIFY_PACKET:
+		identify(ctt, ata);
+		ctt->shown = CTT_STATUS_BITS;
+		break;
+	case ATA_CHECK_POWER_MODE:
+		ata->count = was_standby ? 0x00 : 0xff;
+		break;
+	case ATA_STANDBY:
+	case ATA_IDLE:
+	case ATA_SLEEP:
+		break;
+	case ATA_SET_FEATURES:
+		if (!set_feature(ctt, ata))
+			abort_command(ctt, ata);
+		break;
+	default:
+		abort_command(ctt, ata);
+	}
+}
+
+uint8_t ctt_ata_status(struct target *target, uint64_t when_ns)
+{
+	const struct ctt *ctt = (struct ctt *)target;
+	bool dsc = ctt_dsc(ctt, when_ns);
+
+	if (when_ns < ctt->unit.flashing_until_ns)
+		return TARGET_ATA_DRDY;
+	if (ctt->after_ata && unit_is_set(&ctt->unit, "dsc", "high"))
+		dsc = true;
+	if (ctt->after_ata && unit_is_set(&ctt->unit, "dsc", "low"))
+		dsc = false;
+	return (TARGET_ATA_DRDY | (dsc ? TARGET_ATA_DSC : 0)) & ctt->shown;
+}
+
+void ctt_reset(struct target *target, enum target_reset kind)
+{
+	struct ctt *ctt = (struct ctt *)target;
+
+	if (kind != TARGET_RESET_ATA_SOFT || ctt->unit.hung ||
+	    !unit_is_set(&ctt->unit, "srst", "keep"))
+		unit_reset(target, kind);
+	ctt->shown = kind == TARGET_RESET_DEVICE ? TARGET_ATA_DSC : 0;
+	ctt->after_ata = false;
+	ctt->standby = false;
+}
