@@ -15,6 +15,13 @@
 #include <asm/unaligned.h>
 #endif
 
+/* The second argument of scsi_ioctl(). */
+#if QST_KERNEL_SINCE(6, 5)
+#define qst_scsi_ioctl_mode(file)	(!!((file)->f_mode & FMODE_WRITE))
+#else
+#define qst_scsi_ioctl_mode(file)	((file)->f_mode)
+#endif
+
 /* libata's reset methods moved into a member of their own during 6.12's stable series. */
 #ifdef QST_HAVE_ATA_RESET_OPERATIONS
 #define QST_ATA_RESET_OP(name)	reset.name

@@ -1,4 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-only
 #include <linux/module.h>
-#include <drivers/compat.h>
+#include <linux/reboot.h>
+
+#include "core.h"
+
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
+static int __init qst_init(void)
+{
+	int err = qst_nodes_init();
+
+	if (!err)
+		register_reboot_notifier(&qst_reboot_notifier);
+	return err;
+}
+module_init(qst_init);
+
+static void __exit qst_exit(void)
+{
+	unregister_reboot_notifier(&qst_reboot_notifier);
+	qst_nodes_exit();
+}
+module_exit(qst_exit);
+
+MODULE_DESCRIPTION("st-compatible tape driver for QIC-02, SCSI and ATAPI drives");
 MODULE_LICENSE("GPL");
-MODULE_DESCRIPTION("qst");

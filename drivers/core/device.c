@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The life of a drive: registration, removal, suspend and shutdown.
+ *
+ * An open file keeps the struct but not the back end. Removal ends the call
+ * that is in progress if it can, finishes a file that is being written if the
+ * drive still answers, and from then on every call fails with ENODEV.
+ */
+#include <linux/module.h>
+#include <linux/reboot.h>
+#include <linux/slab.h>
+
+#include "core.h"
+
+#define LOG_BURST	30
+
+static DEFINE_XARRAY_ALLOC(tapes);
+
+static void free_tape(struct kref *ref)
+{
+	struct qst_tape *tape = container_of(ref, struct qst_tape, ref);
+
+	mutex_destroy(&tape->lock);
+	kfree(tape);
+}
+
+void qst_put(struct qst_tape *tape)
+{
+	kref_put(&tape->ref, free_tape);
+}
+
+/* The first drive from *index up, with a reference. */
+static struct qst_tape *get_from(unsigned long *index, unsigned long last)
+{
+	struct qst_tape *tape;
+
+	xa_lock(&tapes);
+	tape = xa_find(&tapes, index, last, XA_PRESENT);
+	if (tape)
+		kref_get(&tape->ref);
+	xa_unlock(&tapes);
+	return tape;
+}
+
+struct qst_tape *qst_get(u32 index)
+{
+	unsigned long first = index;
+
+	return get_from(&first, index);
+}
+
+static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_ops *ops,
+				 const struct qst_traits *traits, void *priv)
+{
+	struct qst_tape *tape = kzalloc(sizeof(*tape), GFP_KERNEL);
+
+	if (!tape)
+		return NULL;
+	tape->drive.ops = ops;
+	tape->drive.traits = *traits;
+	tape->drive.priv = priv;
+	tape->drive.medium.format.buffering = 1;
+	tape->parent = parent;
+	kref_init(&tape->ref);
+	mutex_init(&tape->lock);
+	init_waitqueue_head(&tape->use_wait);
+	INIT_WORK(&tape->close_work, qst_close_work);
+	xa_init(&tape->file_starts);
+	ratelimit_state_init(&tape->log_limit, DEFAULT_RATELIMIT_INTERVAL, LOG_BURST);
+	qst_pos_forget(&tape->drive.head);
+	qst_pos_forget(&tape->pos);
+	qst_init_options(tape);
+	return tape;
+}
+
+/* Make safe what has been written. Only a file that could not be ended is left open. */
+static void finish(struct qst_tape *tape)
+{
+	bool failed = qst_ahead_halt(tape) || qst_end_writing(tape);
+
+	tape->activity = failed ? QST_WRITING : QST_IDLE;
+}
+
+static void retire(struct qst_tape *tape)
+{
+	flush_work(&tape->close_work);
+	WRITE_ONCE(tape->evictor, current);
+	mutex_lock(&tape->lock);
+	finish(tape);
+	tape->gone = true;
+	qst_stream_destroy(tape);
+	qst_map_clear(tape);
+	mutex_unlock(&tape->lock);
+	flush_work(&tape->close_work);
+	xa_erase(&tapes, tape->index);
+	qst_put(tape);
+}
+
+/**
+ * qst_register() - give a drive its nodes
+ * @parent: the device that the nodes go under
+ * @ops: its operations, which may be called before this returns
+ * @traits: what kind of drive it is; copied
+ * @priv: the back end's own
+ *
+ * Return: the drive, or an error pointer.
+ */
+struct qst_drive *qst_register(struct device *parent, const struct qst_drive_ops *ops,
+			       const struct qst_traits *traits, void *priv)
+{
+	struct qst_tape *tape = new_tape(parent, ops, traits, priv);
+	int err;
+
+	if (!tape)
+		return ERR_PTR(-ENOMEM);
+	err = xa_alloc(&tapes, &tape->index, NULL, XA_LIMIT(0, QST_MAX_DRIVES - 1), GFP_KERNEL);
+	if (err)
+		goto free;
+	err = qst_stream_init(tape);
+	if (err) {
+		xa_erase(&tapes, tape->index);
+		goto free;
+	}
+
+	/* The slot is reserved, so this cannot fail. udev opens a node as soon as it exists. */
+	xa_store(&tapes, tape->index, tape, GFP_KERNEL);
+	err = qst_add_nodes(tape);
+	if (err) {
+		retire(tape);
+		return ERR_PTR(err);
+	}
+	dev_info(parent, "%s: %s tape drive, profile %s\n", tape->name, traits->transport,
+		 traits->profile);
+	return &tape->drive;
+free:
+	qst_put(tape);
+	return ERR_PTR(err);
+}
+EXPORT_SYMBOL_GPL(qst_register);
+
+/**
+ * qst_unregister() - take a drive away, even from a program that has it open
+ * @drive: the drive, whose operations must work or fail until this returns
+ */
+void qst_unregister(struct qst_drive *drive)
+{
+	qst_remove_nodes(to_tape(drive));
+	retire(to_tape(drive));
+}
+EXPORT_SYMBOL_GPL(qst_unregister);
+
+/**
+ * qst_name() - the name of a drive's no-rewind node, for messages
+ * @drive: the drive
+ *
+ * Return: a name such as "nst0".
+ */
+const char *qst_name(const struct qst_drive *drive)
+{
+	return to_tape(drive)->name;
+}
+EXPORT_SYMBOL_GPL(qst_name);
+
+/* A drive that loses power rewinds, and so does a QIC-02 drive whose port does. */
+static int prepare_to_sleep(struct device *node)
+{
+	struct qst_mode *mode = dev_get_drvdata(node);
+	struct qst_tape *tape = mode->tape;
+	const struct qst_position *head = &tape->drive.head;
+
+	if (READ_ONCE(tape->use) != QST_FREE)
+		return qst_refuse(tape, -EBUSY, "cannot suspend while the drive is open");
+	if (tape->readiness == QST_READY && !head->lost && !qst_pos_at_beginning(head))
+		return qst_refuse(tape, -EBUSY, "suspending would lose the position; rewind first");
+	return 0;
+}
+
+const struct dev_pm_ops qst_pm_ops = {
+	.prepare = prepare_to_sleep,
+};
+
+static int finish_all(struct notifier_block *block, unsigned long action, void *unused)
+{
+	struct qst_tape *tape;
+	unsigned long index;
+
+	for (index = 0; (tape = get_from(&index, ULONG_MAX)); index++) {
+		flush_work(&tape->close_work);
+		mutex_lock(&tape->lock);
+		if (!tape->gone)
+			finish(tape);
+		mutex_unlock(&tape->lock);
+		qst_put(tape);
+	}
+	return NOTIFY_DONE;
+}
+
+struct notifier_block qst_reboot_notifier = {
+	.notifier_call = finish_all,
+};

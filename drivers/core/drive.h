@@ -1,0 +1,354 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * All that a back end sees of the core.
+ *
+ * A back end says how much an operation did and which one event ended it. It
+ * never picks an errno, never keeps the program's position, and never repeats
+ * a command that may have moved tape. The core calls one operation of a drive
+ * at a time, in process context, and none once qst_unregister() has returned.
+ */
+#ifndef QST_DRIVE_H
+#define QST_DRIVE_H
+
+#include <linux/atomic.h>
+#include <linux/bits.h>
+#include <linux/device.h>
+#include <linux/mtio.h>
+#include <linux/types.h>
+
+/**
+ * enum qst_event - what ended an operation
+ * @QST_OK: all of it was done
+ * @QST_FILEMARK: a filemark was met, and crossed in the direction of travel
+ * @QST_END_OF_DATA: nothing more is recorded
+ * @QST_EARLY_WARNING: the tape is nearly full; what was done is safe
+ * @QST_END_OF_MEDIUM: the tape is full; what was done, and all before, is safe
+ * @QST_BEGINNING: a backward move met the beginning of the tape
+ * @QST_WRONG_LENGTH: a block did not fit the request, and was passed
+ * @QST_BAD_BLOCK: a block could not be read, and was passed
+ * @QST_MEDIUM_ERROR: the tape failed, and the drive cannot say where it stopped
+ * @QST_WRITE_ERROR: data that the drive took will not reach the tape
+ * @QST_ABORTED: the drive gave up on a read or write, and rewound
+ * @QST_NO_MEDIUM: there is no cartridge
+ * @QST_NOT_READY: the drive is loading, or off line
+ * @QST_PROTECTED: the cartridge is write-protected
+ * @QST_MEDIUM_CHANGED: another cartridge is in, at its beginning
+ * @QST_RESET: the drive was reset
+ * @QST_TIMEOUT: the drive did not finish in time
+ * @QST_FAULT: the drive or the path to it failed, and the tape may be anywhere
+ * @QST_NO_DRIVE: nothing answers
+ * @QST_REFUSED: the drive rejected the request, and nothing moved
+ * @QST_UNSUPPORTED: the drive has no such command, or none that it may be
+ *	sent now; nothing moved, and the core may get there another way
+ * @QST_BUSY: somebody else has the drive or its cable; nothing moved
+ * @QST_TOO_LARGE: the path to the drive cannot carry a block of this size
+ * @QST_NO_MEMORY: the request could not be made; nothing moved
+ * @QST_INTERRUPTED: qst_interrupted() ended a wait; what was done is exact
+ * @QST_GONE: the drive was removed
+ */
+enum qst_event {
+	QST_OK,
+	QST_FILEMARK,
+	QST_END_OF_DATA,
+	QST_EARLY_WARNING,
+	QST_END_OF_MEDIUM,
+	QST_BEGINNING,
+	QST_WRONG_LENGTH,
+	QST_BAD_BLOCK,
+	QST_MEDIUM_ERROR,
+	QST_WRITE_ERROR,
+	QST_ABORTED,
+	QST_NO_MEDIUM,
+	QST_NOT_READY,
+	QST_PROTECTED,
+	QST_MEDIUM_CHANGED,
+	QST_RESET,
+	QST_TIMEOUT,
+	QST_FAULT,
+	QST_NO_DRIVE,
+	QST_REFUSED,
+	QST_UNSUPPORTED,
+	QST_BUSY,
+	QST_TOO_LARGE,
+	QST_NO_MEMORY,
+	QST_INTERRUPTED,
+	QST_GONE,
+};
+
+#define QST_UNKNOWN	(-1)
+/* The largest count that an operation is given: SCSI's has 24 bits and a sign. */
+#define QST_MAX_COUNT	0x7fffff
+
+/**
+ * struct qst_result - how an operation went
+ * @event: what ended it
+ * @done: bytes transferred, or blocks or marks passed or written, not counting
+ *	the one that caused @event. Never negative, but spacing gives
+ *	%QST_UNKNOWN where the drive's count is missing or impossible.
+ * @length: for %QST_WRONG_LENGTH, the block's true length, or 0 if unknown; for
+ *	%QST_BAD_BLOCK, how many of its bytes follow the good ones in the buffer
+ */
+struct qst_result {
+	enum qst_event event;
+	s32 done;
+	u32 length;
+};
+
+static inline struct qst_result qst_result(enum qst_event event, s32 done)
+{
+	return (struct qst_result){ .event = event, .done = done };
+}
+
+enum qst_unit {
+	QST_BLOCKS,
+	QST_FILEMARKS,
+	QST_SETMARKS,
+};
+
+/* The moves that take no count. */
+enum qst_wind {
+	QST_REWIND,
+	QST_RETENSION,
+	QST_LOAD,
+	QST_UNLOAD,
+	QST_ERASE_SHORT,
+	QST_ERASE_LONG,
+	QST_TO_END_OF_DATA,
+};
+
+/**
+ * struct qst_position - a place in a partition; each number may be %QST_UNKNOWN
+ * @file: filemarks since the beginning
+ * @block: blocks since the last filemark
+ * @record: blocks and filemarks since the beginning
+ * @bytes: data since the beginning
+ * @lost: the tape must be positioned afresh before it is used
+ */
+struct qst_position {
+	s64 file;
+	s64 block;
+	s64 record;
+	s64 bytes;
+	bool lost;
+};
+
+/**
+ * struct qst_address - a place as the drive names it
+ * @block: the drive's number for it
+ * @partition: the partition that it is in
+ * @logical: @block counts records from &qst_traits.first_address. Otherwise it
+ *	means something only to the drive. The core says here which kind it
+ *	wants, and the back end which kind it used.
+ */
+struct qst_address {
+	u32 block;
+	u8 partition;
+	bool logical;
+};
+
+/**
+ * struct qst_format - how the drive records
+ * @block_size: in bytes, or 0 for blocks of any length
+ * @density: SCSI's density code, or 0 for the drive's default
+ * @buffering: SCSI's buffered mode
+ */
+struct qst_format {
+	u32 block_size;
+	u8 density;
+	u8 buffering;
+};
+
+/**
+ * struct qst_medium - the drive with the cartridge that is in it
+ * @format: what the drive is set to
+ * @min_block: the shortest block
+ * @max_block: the longest block, or 0 if the drive does not say
+ * @write_protected: the cartridge is
+ * @at_beginning: the drive says that the tape stands at its beginning
+ */
+struct qst_medium {
+	struct qst_format format;
+	u32 min_block;
+	u32 max_block;
+	bool write_protected;
+	bool at_beginning;
+};
+
+/**
+ * enum qst_trait - what the core must know of a drive's ways
+ * @QST_REVERSES: it can always step back a few blocks without rewinding
+ * @QST_COUNTED: it lacks addresses or some kind of spacing, so the core learns
+ *	the length of each file that it passes, to build those from
+ * @QST_ADDRESSED: with %QST_COUNTED, tell() gives those lengths. Without it,
+ *	the core passes a new file block by block.
+ * @QST_WHOLE_FILES: it cannot begin to write in the middle of a file
+ * @QST_ERASE_REWINDS: an erase takes the whole tape and ends at its beginning
+ * @QST_ENDS_AT_DOUBLE_MARK: old data may follow the end of the new, which only
+ *	two filemarks in a row show
+ * @QST_PARTITIONS: it may have partitions
+ * @QST_SKIPS_BAD_BLOCKS: its manual promises that a read goes past a bad block
+ * @QST_ONE_BLOCK_SIZE: it will refuse any other
+ */
+enum qst_trait {
+	QST_REVERSES		= BIT(0),
+	QST_COUNTED		= BIT(1),
+	QST_ADDRESSED		= BIT(2),
+	QST_WHOLE_FILES		= BIT(3),
+	QST_ERASE_REWINDS	= BIT(4),
+	QST_ENDS_AT_DOUBLE_MARK	= BIT(5),
+	QST_PARTITIONS		= BIT(6),
+	QST_SKIPS_BAD_BLOCKS	= BIT(7),
+	QST_ONE_BLOCK_SIZE	= BIT(8),
+};
+
+/**
+ * struct qst_traits - a drive, as data
+ * @transport: "qic02" or "scsi"
+ * @profile: the name of the drive's profile
+ * @flags: from &enum qst_trait
+ * @mt_type: for MTIOCGET
+ * @options: MT_ST_* options that start out set, besides st's defaults
+ * @unit: its number among the drives that share a parent device
+ * @first_address: the logical address of the beginning of the tape
+ * @max_transfer_bytes: the most that one read or write may carry
+ * @best_transfer_bytes: how much to move at a time in fixed blocks
+ * @reserve_bytes: what the drive is sure to take after the early warning
+ * @load_wait_s: how long a blocking open waits for a cartridge
+ * @prefers_variable: its default block size is 0, whatever it powers up with
+ * @host_module: must stay loaded while the drive is open
+ */
+struct qst_traits {
+	const char *transport;
+	const char *profile;
+	u32 flags;
+	u32 mt_type;
+	u32 options;
+	u32 unit;
+	u32 first_address;
+	u32 max_transfer_bytes;
+	u32 best_transfer_bytes;
+	u32 reserve_bytes;
+	u32 load_wait_s;
+	bool prefers_variable;
+	struct module *host_module;
+};
+
+/**
+ * struct qst_settings - what MTSETDRVBUFFER set that a back end must honour
+ * @options: the MT_ST_* options that belong to the drive and not to a mode
+ * @timeout_s: for ordinary commands, or 0 for the profile's
+ * @long_timeout_s: for commands that may cross the tape, or 0 for the profile's
+ * @cleaning_byte: the sense byte that asks for cleaning, or 0
+ * @cleaning_mask: the bits of it that count
+ * @cleaning_value: what they must be, or 0 for "any set"
+ */
+struct qst_settings {
+	u32 options;
+	u32 timeout_s;
+	u32 long_timeout_s;
+	u8 cleaning_byte;
+	u8 cleaning_mask;
+	u8 cleaning_value;
+};
+
+/* How a back end's own ioctl bears on the position. */
+enum qst_bearing {
+	QST_IGNORES_POSITION,
+	QST_NEEDS_POSITION,
+	QST_MAY_MOVE,
+};
+
+struct qst_drive;
+
+/**
+ * struct qst_drive_ops - what a back end does
+ * @owner: the back end's module
+ * @check: without moving tape, report the oldest news (%QST_RESET,
+ *	%QST_MEDIUM_CHANGED), or else why the drive cannot be used, or else fill
+ *	in @medium. %QST_OK vouches that the cartridge is still the same.
+ * @read: read @len bytes of fixed blocks, or one variable block of at most
+ *	that length. A shorter variable block is %QST_OK. An event that lies
+ *	beyond the last byte asked for belongs to the next operation.
+ * @write: write @len bytes of fixed blocks, or one variable block
+ * @write_marks: write @count marks, at least one. Unless @immediate, return only
+ *	when they and all before them are on the tape.
+ * @flush: return when all that the drive took is on the tape. NULL if only a
+ *	filemark can do that.
+ * @space: pass @count units, backward if negative; never 0
+ * @wind: make a move that takes no count. @slot is a loader's slot for
+ *	%QST_LOAD, or 0. With @immediate it may return once the move has begun.
+ * @locate: go to @address. Optional.
+ * @tell: say where the tape stands, without moving it. Optional.
+ * @set_format: change the format; on failure the old one stays. @density_asked
+ *	tells a density that the user wants from one that is only being kept.
+ * @set_compression: @algorithm is 0 for the drive's own. Optional.
+ * @lock: keep the cartridge in, or let it out. Optional.
+ * @count_partitions: how many the cartridge has. Optional.
+ * @make_partitions: format the tape; @size_mb is as for MTMKPART. Optional.
+ * @room: how many bytes still fit before the early warning, at the least,
+ *	without stopping the tape. Optional.
+ * @bearing: classify an ioctl that the core does not know. Optional, with
+ *	@ioctl.
+ * @ioctl: carry out such an ioctl
+ */
+struct qst_drive_ops {
+	struct module *owner;
+	enum qst_event (*check)(struct qst_drive *drive, struct qst_medium *medium);
+	struct qst_result (*read)(struct qst_drive *drive, void *buf, u32 len);
+	struct qst_result (*write)(struct qst_drive *drive, void *buf, u32 len);
+	struct qst_result (*write_marks)(struct qst_drive *drive, enum qst_unit unit, u32 count,
+					 bool immediate);
+	enum qst_event (*flush)(struct qst_drive *drive);
+	struct qst_result (*space)(struct qst_drive *drive, enum qst_unit unit, s32 count);
+	enum qst_event (*wind)(struct qst_drive *drive, enum qst_wind how, u32 slot,
+			       bool immediate);
+	enum qst_event (*locate)(struct qst_drive *drive, struct qst_address *address,
+				 bool immediate);
+	enum qst_event (*tell)(struct qst_drive *drive, struct qst_address *address);
+	enum qst_event (*set_format)(struct qst_drive *drive, const struct qst_format *format,
+				     bool density_asked);
+	enum qst_event (*set_compression)(struct qst_drive *drive, bool on, u8 algorithm);
+	enum qst_event (*lock)(struct qst_drive *drive, bool locked);
+	enum qst_event (*count_partitions)(struct qst_drive *drive, u32 *count);
+	enum qst_event (*make_partitions)(struct qst_drive *drive, s32 size_mb);
+	enum qst_event (*room)(struct qst_drive *drive, u64 *bytes);
+	enum qst_bearing (*bearing)(struct qst_drive *drive, unsigned int cmd, void __user *arg);
+	int (*ioctl)(struct qst_drive *drive, struct file *file, unsigned int cmd,
+		     void __user *arg);
+};
+
+/**
+ * struct qst_drive - a drive, as its back end sees it
+ * @ops: as registered
+ * @priv: as registered
+ * @traits: as registered. An operation may clear a flag that proves untrue.
+ * @settings: the core's; read-only
+ * @medium: the core's; read-only
+ * @head: where the drive stood when the operation began; read-only
+ * @partition: the partition that @head is in; read-only
+ * @soft_errors: the back end adds blocks that had to be rewritten or reread
+ * @underruns: the back end adds stops that the drive made to wait for the host
+ * @wants_cleaning: the back end sets it; a new cartridge clears it
+ */
+struct qst_drive {
+	const struct qst_drive_ops *ops;
+	void *priv;
+	struct qst_traits traits;
+	struct qst_settings settings;
+	struct qst_medium medium;
+	struct qst_position head;
+	u8 partition;
+	atomic64_t soft_errors;
+	atomic64_t underruns;
+	bool wants_cleaning;
+};
+
+struct qst_drive *qst_register(struct device *parent, const struct qst_drive_ops *ops,
+			       const struct qst_traits *traits, void *priv);
+void qst_unregister(struct qst_drive *drive);
+
+const char *qst_name(const struct qst_drive *drive);
+bool qst_interrupted(struct qst_drive *drive);
+__printf(2, 3) void qst_explain(struct qst_drive *drive, const char *fmt, ...);
+
+#endif

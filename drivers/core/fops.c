@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The tape nodes' file operations: exclusive use, locking, and copying.
+ *
+ * close() does its work in flush, where an error can still be returned, when
+ * the last descriptor goes. A program that was killed does not wait for the
+ * tape: close_work ends its file for it, and the next open() waits for that.
+ */
+#include <linux/compat.h>
+#include <linux/module.h>
+#include <linux/sched/signal.h>
+#include <linux/uaccess.h>
+
+#include "core.h"
+
+static int lock_tape(struct qst_tape *tape)
+{
+	if (mutex_lock_killable(&tape->lock))
+		return -EINTR;
+	if (!tape->gone)
+		return 0;
+	mutex_unlock(&tape->lock);
+	return -ENODEV;
+}
+
+static int claim(struct qst_tape *tape)
+{
+	int err;
+
+	spin_lock(&tape->use_wait.lock);
+	err = wait_event_interruptible_locked(tape->use_wait, tape->use != QST_CLOSING);
+	if (!err && tape->use == QST_OPEN)
+		err = -EBUSY;
+	if (!err)
+		tape->use = QST_OPEN;
+	spin_unlock(&tape->use_wait.lock);
+	return err;
+}
+
+static void set_use(struct qst_tape *tape, enum qst_use use)
+{
+	spin_lock(&tape->use_wait.lock);
+	tape->use = use;
+	wake_up_all_locked(&tape->use_wait);
+	spin_unlock(&tape->use_wait.lock);
+}
+
+static void unpin_modules(struct qst_tape *tape)
+{
+	module_put(tape->pinned[0]);
+	module_put(tape->pinned[1]);
+}
+
+static int pin_modules(struct qst_tape *tape)
+{
+	tape->pinned[0] = tape->drive.ops->owner;
+	tape->pinned[1] = tape->drive.traits.host_module;
+	if (!try_module_get(tape->pinned[0]))
+		return -ENXIO;
+	if (try_module_get(tape->pinned[1]))
+		return 0;
+	module_put(tape->pinned[0]);
+	return -ENXIO;
+}
+
+static int open_claimed(struct qst_tape *tape, struct file *file, unsigned int mode, bool rewinds)
+{
+	int err = lock_tape(tape);
+
+	if (err)
+		return err;
+	err = pin_modules(tape);
+	if (!err) {
+		tape->file_flags = file->f_flags;
+		tape->rewinding_node = rewinds;
+		tape->closed = false;
+		err = qst_open(tape, mode);
+		if (err)
+			unpin_modules(tape);
+	}
+	mutex_unlock(&tape->lock);
+	return err;
+}
+
+static int tape_open(struct inode *inode, struct file *file)
+{
+	struct qst_tape *tape;
+	unsigned int mode;
+	bool rewinds;
+	u32 index;
+	int err;
+
+	qst_decode_minor(iminor(inode), &index, &mode, &rewinds);
+	tape = qst_get(index);
+	if (!tape)
+		return -ENXIO;
+	err = claim(tape);
+	if (!err) {
+		err = open_claimed(tape, file, mode, rewinds);
+		if (err)
+			set_use(tape, QST_FREE);
+	}
+	if (err) {
+		qst_put(tape);
+		return err;
+	}
+	/* Not nonseekable_open(): programs expect lseek() on a tape to succeed. */
+	file->f_mode &= ~(FMODE_PREAD | FMODE_PWRITE);
+	file->private_data = tape;
+	return 0;
+}
+
+static int close_once(struct qst_tape *tape)
+{
+	int err = 0;
+
+	mutex_lock(&tape->lock);
+	if (tape->gone)
+		err = tape->activity == QST_WRITING ? -EIO : 0;
+	else if (!tape->closed)
+		err = qst_close(tape);
+	tape->closed = err != -EINTR;
+	mutex_unlock(&tape->lock);
+	return err;
+}
+
+static bool killed(void)
+{
+	return current->flags & PF_SIGNALED || fatal_signal_pending(current);
+}
+
+static int tape_flush(struct file *file, fl_owner_t id)
+{
+	if (file_count(file) > 1 || killed())
+		return 0;
+	return close_once(file->private_data);
+}
+
+void qst_close_work(struct work_struct *work)
+{
+	struct qst_tape *tape = container_of(work, struct qst_tape, close_work);
+
+	close_once(tape);
+	set_use(tape, QST_FREE);
+}
+
+static int tape_release(struct inode *inode, struct file *file)
+{
+	struct qst_tape *tape = file->private_data;
+	bool deferred;
+
+	if (!killed())
+		close_once(tape);
+
+	/* Under the lock, so that qst_unregister() either sees the work or prevents it. */
+	mutex_lock(&tape->lock);
+	deferred = !tape->closed && !tape->gone;
+	unpin_modules(tape);
+	set_use(tape, deferred ? QST_CLOSING : QST_FREE);
+	if (deferred)
+		queue_work(system_long_wq, &tape->close_work);
+	mutex_unlock(&tape->lock);
+	qst_put(tape);
+	return 0;
+}
+
+static ssize_t tape_read(struct file *file, char __user *buf, size_t count, loff_t *offset)
+{
+	struct qst_tape *tape = file->private_data;
+	ssize_t len = lock_tape(tape);
+
+	if (len)
+		return len;
+	len = qst_read(tape, buf, count);
+	mutex_unlock(&tape->lock);
+	return len;
+}
+
+static ssize_t tape_write(struct file *file, const char __user *buf, size_t count, loff_t *offset)
+{
+	struct qst_tape *tape = file->private_data;
+	ssize_t len = lock_tape(tape);
+
+	if (len)
+		return len;
+	len = qst_write(tape, buf, count);
+	mutex_unlock(&tape->lock);
+	return len;
+}
+
+static int tape_fsync(struct file *file, loff_t start, loff_t end, int datasync)
+{
+	struct qst_tape *tape = file->private_data;
+	int err = lock_tape(tape);
+
+	if (err)
+		return err;
+	err = tape->drive.ops->flush ? qst_ahead_halt(tape) ?: qst_flush(tape) : -EINVAL;
+	mutex_unlock(&tape->lock);
+	return err;
+}
+
+/* An ioctl of the back end's own, such as SG_IO. */
+static int pass_through(struct qst_tape *tape, struct file *file, unsigned int cmd,
+			void __user *arg)
+{
+	struct qst_drive *drive = &tape->drive;
+	enum qst_bearing bearing;
+	int err;
+
+	if (!drive->ops->ioctl)
+		return -ENOTTY;
+	bearing = drive->ops->bearing(drive, cmd, arg);
+	err = qst_ahead_halt(tape) ?: qst_behind_drain(tape);
+	if (!err && bearing != QST_IGNORES_POSITION && !drive->head.lost) {
+		qst_ahead_end_block(tape);
+		err = qst_step_back(tape);
+		if (!err && qst_is_ready(tape))
+			err = qst_enter_partition(tape);
+	}
+	if (err)
+		return err;
+
+	err = drive->ops->ioctl(drive, file, cmd, arg);
+	if (bearing == QST_MAY_MOVE) {
+		qst_pos_forget(&drive->head);
+		qst_map_clear(tape);
+		tape->beyond = QST_BEYOND_UNKNOWN;
+		tape->edge = QST_EDGE_NONE;
+		tape->stream.room_bytes = 0;
+		qst_arrive(tape, QST_OK);
+	}
+	return err;
+}
+
+static int dispatch(struct qst_tape *tape, struct file *file, unsigned int cmd, void __user *arg)
+{
+	struct mtget status;
+	struct mtpos pos;
+	struct mtop op;
+
+	switch (cmd) {
+	case MTIOCTOP:
+		if (copy_from_user(&op, arg, sizeof(op)))
+			return -EFAULT;
+		return qst_mtop(tape, &op);
+	case MTIOCGET:
+		return qst_mtget(tape, &status) ?: put_user_mtget(arg, &status);
+	case MTIOCPOS:
+		return qst_mtpos(tape, &pos) ?: put_user_mtpos(arg, &pos);
+	default:
+		return pass_through(tape, file, cmd, arg);
+	}
+}
+
+static long tape_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	struct qst_tape *tape = file->private_data;
+	int err = lock_tape(tape);
+
+	if (err)
+		return err;
+	tape->file_flags = file->f_flags;
+	err = dispatch(tape, file, cmd, (void __user *)arg);
+	mutex_unlock(&tape->lock);
+	return err;
+}
+
+#ifdef CONFIG_COMPAT
+/* put_user_mtget() and put_user_mtpos() know the 32-bit layouts. */
+static long tape_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	cmd = cmd == MTIOCGET32 ? MTIOCGET : cmd == MTIOCPOS32 ? MTIOCPOS : cmd;
+	return compat_ptr_ioctl(file, cmd, arg);
+}
+#endif
+
+const struct file_operations qst_fops = {
+	.owner		= THIS_MODULE,
+	.open		= tape_open,
+	.flush		= tape_flush,
+	.release	= tape_release,
+	.read		= tape_read,
+	.write		= tape_write,
+	.fsync		= tape_fsync,
+	.llseek		= noop_llseek,
+	.unlocked_ioctl	= tape_ioctl,
+#ifdef CONFIG_COMPAT
+	.compat_ioctl	= tape_compat_ioctl,
+#endif
+};

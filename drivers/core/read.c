@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * read(), by st's rules.
+ *
+ * A read gives one variable block, or as many bytes of fixed blocks as it asks
+ * for. It stops short at an event, which the next read then meets: good data is
+ * never withheld because of what follows it. A filemark reads as 0 bytes. Blank
+ * tape right after a filemark reads as 0 bytes once more; any other is EIO.
+ */
+#include <linux/err.h>
+#include <linux/minmax.h>
+#include <linux/uaccess.h>
+
+#include "core.h"
+
+static int too_long(struct qst_tape *tape, u32 length, size_t count)
+{
+	if (!length)
+		return qst_refuse(tape, -ENOMEM,
+				  "a block is longer than the read of %zu bytes, and was skipped",
+				  count);
+	return qst_refuse(tape, -ENOMEM,
+			  "a block of %u bytes does not fit a read of %zu, and was skipped",
+			  length, count);
+}
+
+/* Returns -EAGAIN if the block is to be read again. */
+static int meet_wrong_length(struct qst_tape *tape, struct qst_chunk *chunk, size_t count)
+{
+	u32 length = chunk->length;
+
+	/* The block stays where it is, to be read with another block size. */
+	if (qst_block_size(tape))
+		return qst_refuse(tape, -EIO,
+				  "the next block is not %u bytes long; 'mt setblk 0' reads any length",
+				  qst_block_size(tape));
+
+	/* It was read ahead with less room than the program has now. */
+	if (qst_chunk_len(tape, count) > chunk->size && count >= length)
+		return qst_ahead_halt(tape) ?: qst_step_back(tape) ?: -EAGAIN;
+
+	qst_ahead_take_event(tape, chunk);
+	return too_long(tape, length, count);
+}
+
+static int meet_event(struct qst_tape *tape, struct qst_chunk *chunk, size_t count)
+{
+	bool after_filemark = tape->edge == QST_EDGE_FILEMARK;
+	enum qst_event event = chunk->event;
+
+	if (event == QST_WRONG_LENGTH)
+		return meet_wrong_length(tape, chunk, count);
+
+	qst_ahead_take_event(tape, chunk);
+	switch (event) {
+	case QST_FILEMARK:
+		tape->edge = QST_EDGE_FILEMARK;
+		return 0;
+	case QST_END_OF_MEDIUM:
+		tape->edge = QST_EDGE_END;
+		return 0;
+	case QST_END_OF_DATA:
+		tape->edge = after_filemark ? QST_EDGE_END : QST_EDGE_BLANK;
+		if (after_filemark)
+			return 0;
+		return qst_refuse(tape, -EIO, qst_pos_at_beginning(&tape->pos) ?
+				  "the tape is blank" : "nothing more is recorded on the tape");
+	default:
+		tape->edge = QST_EDGE_NONE;
+		return qst_errno(event);
+	}
+}
+
+/* Give the program what is next in @chunk. A fault leaves it there. */
+static ssize_t deliver(struct qst_tape *tape, struct qst_chunk *chunk, char __user *buf,
+		       size_t count)
+{
+	u32 len = chunk->len - chunk->used;
+
+	if (!qst_block_size(tape) && len > count) {
+		qst_ahead_take(tape, chunk, len);
+		return too_long(tape, len, count);
+	}
+	len = min_t(size_t, len, count);
+	if (copy_to_user(buf, chunk->data + chunk->used, len))
+		return -EFAULT;
+	qst_ahead_take(tape, chunk, len);
+	return len;
+}
+
+static ssize_t gather(struct qst_tape *tape, char __user *buf, size_t count)
+{
+	size_t total = 0;
+
+	do {
+		struct qst_chunk *chunk = qst_ahead_next(tape, count - total);
+		ssize_t len;
+
+		if (IS_ERR(chunk))
+			len = PTR_ERR(chunk);
+		else if (chunk->used < chunk->len)
+			len = deliver(tape, chunk, buf + total, count - total);
+		else
+			len = total ? 0 : meet_event(tape, chunk, count);
+		if (len <= 0)
+			return total ?: len;
+		total += len;
+	} while (total < count && qst_block_size(tape));
+	return total;
+}
+
+ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
+{
+	u32 block_size = qst_block_size(tape);
+	ssize_t len = qst_prepare_transfer(tape, count);
+
+	if (len || !count)
+		return len;
+	if (block_size && count % block_size && !qst_option(tape, MT_ST_READ_AHEAD))
+		return qst_refuse(tape, -EINVAL, "a read of %zu bytes is not whole blocks of %u",
+				  count, block_size);
+	if (tape->activity == QST_WRITING) {
+		len = qst_drain(tape);
+		if (len)
+			return len;
+	}
+	if (tape->edge == QST_EDGE_END)
+		return -EIO;
+
+	if (tape->activity != QST_READING)
+		tape->stream.read_bytes = 0;
+	tape->activity = QST_READING;
+	tape->at_setmark = false;
+	do
+		len = gather(tape, buf, count);
+	while (len == -EAGAIN);
+	if (len > 0) {
+		tape->edge = QST_EDGE_NONE;
+		qst_ahead_continue(tape, count, len);
+	}
+	return len;
+}

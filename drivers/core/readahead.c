@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Reading ahead of the program.
+ *
+ * The first read fetches only what it asks for. From then on the window is a
+ * multiple of what the program has read, up to the ring's size. The thread
+ * fills the window and then rests until little is left, so that a slow program
+ * costs few long stops and not many short ones. It never goes past an event:
+ * that waits at the end of its chunk until the program gets there.
+ */
+#include <linux/err.h>
+#include <linux/minmax.h>
+#include <linux/string.h>
+
+#include "core.h"
+
+#define WINDOW_GROWTH	4
+/* What is left of the window when the thread starts again: enough to cover a reposition. */
+#define LOW_MARK_SHARE	8
+
+/* A short block must not hold on to a large buffer. */
+static struct qst_chunk *shrink(struct qst_tape *tape, struct qst_chunk *chunk)
+{
+	struct qst_chunk *small;
+
+	if (chunk->event || chunk->len > chunk->size / 2)
+		return chunk;
+	small = qst_chunk_get(tape, chunk->len);
+	if (!small)
+		return chunk;
+	memcpy(small->data, chunk->data, chunk->len);
+	small->len = chunk->len;
+	qst_chunk_put(tape, chunk);
+	return small;
+}
+
+/* Read once. Returns NULL if there is no memory, before the tape moves. */
+static struct qst_chunk *fetch(struct qst_tape *tape, u32 len)
+{
+	struct qst_chunk *chunk = qst_chunk_get(tape, len);
+	struct qst_result result;
+
+	if (!chunk)
+		return NULL;
+	result = qst_cmd_read(tape, chunk->data, len);
+	chunk->len = result.done;
+	chunk->event = result.event;
+	chunk->length = result.length;
+	chunk->end = tape->drive.head;
+	return chunk;
+}
+
+static bool may_go_on(struct qst_stream *stream)
+{
+	return list_empty(&stream->ring) ||
+	       !list_last_entry(&stream->ring, struct qst_chunk, link)->event;
+}
+
+static bool step(struct qst_tape *tape)
+{
+	struct qst_stream *stream = &tape->stream;
+	struct qst_chunk *chunk;
+	u32 len;
+
+	spin_lock(&stream->lock);
+	len = stream->request_len;
+	if (stream->halted || !may_go_on(stream) || stream->queued_bytes >= stream->window_bytes ||
+	    stream->held_bytes + sizeof(*chunk) + len > READ_ONCE(stream->limit_bytes))
+		return qst_stream_stop_running(tape);
+	spin_unlock(&stream->lock);
+
+	chunk = fetch(tape, len);
+	/* The program did not ask for this read, so its own may yet succeed. */
+	if (chunk && (chunk->event == QST_INTERRUPTED || chunk->event == QST_NO_MEMORY))
+		chunk->event = QST_OK;
+	if (chunk && !chunk->event && !chunk->len) {
+		qst_chunk_put(tape, chunk);
+		chunk = NULL;
+	}
+	if (chunk)
+		chunk = shrink(tape, chunk);
+
+	spin_lock(&stream->lock);
+	if (!chunk)
+		return qst_stream_stop_running(tape);
+	qst_stream_add(stream, chunk);
+	/* Decide now: once the program has taken the event, the ring no longer shows it. */
+	if (chunk->event)
+		return qst_stream_stop_running(tape);
+	spin_unlock(&stream->lock);
+	return true;
+}
+
+/* The oldest chunk, if the thread has left one. */
+struct qst_chunk *qst_ahead_peek(struct qst_tape *tape)
+{
+	struct qst_stream *stream = &tape->stream;
+	struct qst_chunk *chunk = NULL;
+
+	spin_lock(&stream->lock);
+	if (stream->step == step)
+		chunk = list_first_entry_or_null(&stream->ring, struct qst_chunk, link);
+	spin_unlock(&stream->lock);
+	return chunk;
+}
+
+static bool nothing_to_wait_for(struct qst_stream *stream)
+{
+	bool done;
+
+	spin_lock(&stream->lock);
+	done = !stream->running || !list_empty(&stream->ring);
+	spin_unlock(&stream->lock);
+	return done;
+}
+
+/* The chunk at the program's position, read now if it has not been read ahead. */
+struct qst_chunk *qst_ahead_next(struct qst_tape *tape, size_t wanted)
+{
+	struct qst_stream *stream = &tape->stream;
+	struct qst_chunk *chunk;
+
+	if (wait_event_killable(stream->wait, nothing_to_wait_for(stream)))
+		return ERR_PTR(-EINTR);
+	chunk = qst_ahead_peek(tape);
+	if (chunk)
+		return chunk;
+
+	chunk = fetch(tape, qst_chunk_len(tape, wanted));
+	if (!chunk)
+		return ERR_PTR(-ENOMEM);
+	spin_lock(&stream->lock);
+	stream->step = step;
+	qst_stream_add(stream, chunk);
+	spin_unlock(&stream->lock);
+	return chunk;
+}
+
+/* The program has had @len more bytes of @chunk. A block counts as soon as it is begun. */
+void qst_ahead_take(struct qst_tape *tape, struct qst_chunk *chunk, u32 len)
+{
+	struct qst_stream *stream = &tape->stream;
+	u32 block_size = qst_block_size(tape);
+	u32 begun = len;
+
+	if (block_size)
+		begun = roundup(chunk->used + len, block_size) - roundup(chunk->used, block_size);
+	qst_pos_pass_data(&tape->pos, block_size, begun);
+
+	spin_lock(&stream->lock);
+	chunk->used += len;
+	stream->queued_bytes -= len;
+	spin_unlock(&stream->lock);
+	if (chunk->used == chunk->len && !chunk->event)
+		qst_stream_remove(tape, chunk);
+}
+
+/* The program has met the event at the end of @chunk. */
+void qst_ahead_take_event(struct qst_tape *tape, struct qst_chunk *chunk)
+{
+	tape->pos = chunk->end;
+	qst_stream_remove(tape, chunk);
+}
+
+/* Drop the rest of a fixed block that the program has begun. */
+void qst_ahead_end_block(struct qst_tape *tape)
+{
+	struct qst_chunk *chunk = qst_ahead_peek(tape);
+	u32 block_size = qst_block_size(tape);
+
+	if (chunk && block_size && chunk->used % block_size)
+		qst_ahead_take(tape, chunk, block_size - chunk->used % block_size);
+}
+
+/* The program has read @got bytes of @asked: widen the window, and keep it filled. */
+void qst_ahead_continue(struct qst_tape *tape, size_t asked, size_t got)
+{
+	struct qst_stream *stream = &tape->stream;
+	size_t limit = READ_ONCE(stream->limit_bytes);
+	size_t window = min_t(u64, stream->read_bytes * WINDOW_GROWTH, limit);
+
+	/* With SILI a drive cuts a long block short in silence, so only the program may ask. */
+	if (!qst_option(tape, MT_ST_READ_AHEAD) ||
+	    (!qst_block_size(tape) && qst_option(tape, MT_ST_SILI)))
+		window = 0;
+	stream->read_bytes += got;
+	qst_stream_touch(tape);
+
+	spin_lock(&stream->lock);
+	stream->window_bytes = window;
+	stream->request_len = qst_chunk_len(tape, qst_block_size(tape) ? window : asked);
+	if (window && may_go_on(stream) && stream->queued_bytes <= window / LOW_MARK_SHARE &&
+	    stream->held_bytes <= limit / 2) {
+		stream->halted = false;
+		qst_stream_start(tape);
+	}
+	spin_unlock(&stream->lock);
+}
+
+/* Take the drive from the thread. What it has read stays in the ring. */
+int qst_ahead_halt(struct qst_tape *tape)
+{
+	struct qst_stream *stream = &tape->stream;
+	int err;
+
+	if (stream->step != step)
+		return 0;
+	WRITE_ONCE(stream->halted, true);
+	err = qst_stream_wait(tape);
+	if (!err)
+		WRITE_ONCE(stream->halted, false);
+	return err;
+}
+
+/* The thread must have been halted. */
+struct qst_lead qst_ahead_lead(struct qst_tape *tape)
+{
+	const struct qst_position *head = &tape->drive.head;
+	u32 block_size = qst_block_size(tape);
+	struct qst_lead lead = {};
+	struct qst_chunk *chunk;
+
+	if (tape->stream.step != step)
+		return lead;
+	list_for_each_entry(chunk, &tape->stream.ring, link) {
+		u32 len = chunk->len - chunk->used;
+
+		lead.nr_blocks += block_size ? len / block_size : len > 0;
+		switch (chunk->event) {
+		case QST_OK:
+		case QST_END_OF_DATA:
+			break;
+		case QST_FILEMARK:
+			lead.nr_marks++;
+			break;
+		case QST_WRONG_LENGTH:
+			lead.nr_blocks++;
+			break;
+		case QST_BAD_BLOCK:
+			lead.nr_blocks++;
+			lead.uncertain = !qst_has(tape, QST_SKIPS_BAD_BLOCKS) &&
+					 (head->record == QST_UNKNOWN ||
+					  head->record != tape->pos.record + lead.nr_blocks);
+			break;
+		default:
+			lead.uncertain = true;
+		}
+	}
+	return lead;
+}

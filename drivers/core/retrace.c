@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Moves of the head that a drive may lack, built from those that it has.
+ *
+ * Forward, blocks can always be passed by reading them. Backward, every move
+ * is turned into a record number with the map of files, and that record is
+ * reached by a seek, or by rewinding and going forward. The ring is empty here.
+ */
+#include <linux/minmax.h>
+#include <linux/sizes.h>
+
+#include "core.h"
+
+/* A tape that gives nothing but errors is not worth wearing out. */
+#define MAX_BAD_IN_A_ROW	64
+
+static struct qst_result read_past(struct qst_tape *tape, s32 count)
+{
+	u32 block_size = qst_block_size(tape);
+	u32 size = qst_chunk_len(tape, block_size ? S32_MAX :
+				       tape->drive.medium.max_block ?: SZ_64K);
+	struct qst_chunk *chunk = qst_chunk_get(tape, size);
+	struct qst_result total = {};
+	unsigned int nr_bad = 0;
+
+	if (!chunk)
+		return qst_result(QST_NO_MEMORY, 0);
+	while (total.done < count && !total.event) {
+		u32 len = block_size ? min_t(u64, size, (u64)(count - total.done) * block_size) :
+				       size;
+		struct qst_result result = qst_cmd_read(tape, chunk->data, len);
+
+		total.done += block_size ? result.done / block_size : result.done > 0;
+		if (result.done)
+			nr_bad = 0;
+		if (result.event == QST_WRONG_LENGTH ||
+		    (result.event == QST_BAD_BLOCK && ++nr_bad < MAX_BAD_IN_A_ROW))
+			total.done++;
+		else
+			total.event = result.event;
+	}
+	qst_chunk_put(tape, chunk);
+	return total;
+}
+
+/* Go forward over @count blocks, or to just past a filemark. */
+struct qst_result qst_pass_blocks(struct qst_tape *tape, s32 count)
+{
+	struct qst_result result = qst_cmd_space(tape, QST_BLOCKS, count);
+
+	return result.event == QST_UNSUPPORTED ? read_past(tape, count) : result;
+}
+
+/* Go to the next file, counting the blocks on the way. */
+static enum qst_event count_file(struct qst_tape *tape)
+{
+	struct qst_result result;
+
+	do
+		result = qst_pass_blocks(tape, QST_MAX_COUNT);
+	while (!result.event);
+	return result.event == QST_FILEMARK ? QST_OK : result.event;
+}
+
+/* How many of the next @count files have a known length. */
+static s32 nr_mapped_files(struct qst_tape *tape, s32 count)
+{
+	s64 file = tape->drive.head.file;
+	s32 n = 0;
+
+	while (file != QST_UNKNOWN && n < count && qst_map_start(tape, file + n + 1) != QST_UNKNOWN)
+		n++;
+	return n;
+}
+
+/* Go forward over @count filemarks. With @learn, the map gains each file passed. */
+static struct qst_result pass_files(struct qst_tape *tape, s32 count, bool learn)
+{
+	s32 done = 0;
+
+	while (done < count) {
+		s32 n = learn ? nr_mapped_files(tape, count - done) : count - done;
+		struct qst_result result = qst_result(QST_UNSUPPORTED, 0);
+
+		/* Counting is no use where the record number is unknown to begin with. */
+		if (n || qst_has(tape, QST_ADDRESSED) || tape->drive.head.record == QST_UNKNOWN)
+			result = qst_cmd_space(tape, QST_FILEMARKS, n ?: 1);
+		if (result.event == QST_UNSUPPORTED) {
+			result.event = count_file(tape);
+			result.done = !result.event;
+		}
+		if (result.done == QST_UNKNOWN)
+			return result;
+		done += result.done;
+		if (result.event)
+			return qst_result(result.event, done);
+	}
+	return qst_result(QST_OK, done);
+}
+
+struct qst_result qst_pass_files(struct qst_tape *tape, s32 count)
+{
+	return pass_files(tape, count,
+			  qst_has(tape, QST_COUNTED) && !qst_option(tape, MT_ST_FAST_MTEOM));
+}
+
+static enum qst_event go_forward_to(struct qst_tape *tape, s64 record)
+{
+	const struct qst_position *head = &tape->drive.head;
+
+	while (head->record < record) {
+		s64 next_start = head->file == QST_UNKNOWN ? QST_UNKNOWN :
+				 qst_map_start(tape, head->file + 1);
+		struct qst_result result;
+
+		if (head->record == QST_UNKNOWN)
+			return QST_MEDIUM_ERROR;
+		if (next_start != QST_UNKNOWN && next_start <= record)
+			result = pass_files(tape, 1, true);
+		else
+			result = qst_pass_blocks(tape, min_t(s64, record - head->record,
+							     QST_MAX_COUNT));
+		if (result.event && result.event != QST_FILEMARK)
+			return result.event;
+	}
+	return head->record == record ? QST_OK : QST_MEDIUM_ERROR;
+}
+
+enum qst_event qst_go_to_record(struct qst_tape *tape, s64 record)
+{
+	const struct qst_position *head = &tape->drive.head;
+	struct qst_address address = {
+		.block = record + tape->drive.traits.first_address,
+		.partition = tape->drive.partition,
+		.logical = true,
+	};
+	enum qst_event event = QST_UNSUPPORTED;
+
+	if (head->record == record)
+		return QST_OK;
+	if (record && record < U32_MAX)
+		event = qst_cmd_locate(tape, address, false);
+	if (event != QST_UNSUPPORTED)
+		return event;
+
+	if (head->record == QST_UNKNOWN || head->record > record) {
+		event = qst_cmd_wind(tape, QST_REWIND, 0, false);
+		if (event || !record)
+			return event;
+		/* A drive that could not seek in the middle of a read can now. */
+		event = qst_cmd_locate(tape, address, false);
+		if (event != QST_UNSUPPORTED)
+			return event;
+	}
+	return go_forward_to(tape, record);
+}
+
+/* Go over the tape from its beginning until the map holds every file up to @pos. */
+static enum qst_event survey(struct qst_tape *tape, struct qst_position *pos)
+{
+	const struct qst_position *head = &tape->drive.head;
+	enum qst_event event = qst_cmd_wind(tape, QST_REWIND, 0, false);
+
+	while (!event && (pos->file == QST_UNKNOWN ? head->record <= pos->record :
+						     head->file < pos->file)) {
+		if (head->record == QST_UNKNOWN)
+			return QST_MEDIUM_ERROR;
+		event = pass_files(tape, 1, true).event;
+	}
+	/* The last file has no end for the map to show. */
+	if (event == QST_END_OF_DATA && pos->file == QST_UNKNOWN) {
+		pos->file = head->file;
+		event = QST_OK;
+	}
+	qst_map_complete(tape, pos);
+	return event;
+}
+
+/* The record at which a backward move from @from ends, and the event there. */
+static s64 destination(struct qst_tape *tape, const struct qst_position *from,
+		       enum qst_unit unit, s32 count, enum qst_event *event)
+{
+	s64 nr_marks = unit == QST_FILEMARKS ? count : 1;
+	s64 next_start;
+
+	*event = QST_OK;
+	if (!count)
+		return from->record;
+	if (from->file == QST_UNKNOWN || (unit == QST_BLOCKS && from->block == QST_UNKNOWN))
+		return QST_UNKNOWN;
+	if (unit == QST_BLOCKS && count <= from->block)
+		return from->record == QST_UNKNOWN ? QST_UNKNOWN : from->record - count;
+	if (nr_marks > from->file) {
+		*event = QST_BEGINNING;
+		return 0;
+	}
+	if (unit == QST_BLOCKS)
+		*event = QST_FILEMARK;
+	next_start = qst_map_start(tape, from->file - nr_marks + 1);
+	return next_start == QST_UNKNOWN ? QST_UNKNOWN : next_start - 1;
+}
+
+/* Put the head where going back @count units from @from would. @count may be 0. */
+enum qst_event qst_retrace(struct qst_tape *tape, struct qst_position from, enum qst_unit unit,
+			   s32 count)
+{
+	struct qst_position *head = &tape->drive.head;
+	enum qst_event met, event;
+	s64 record;
+
+	qst_map_complete(tape, &from);
+	record = destination(tape, &from, unit, count, &met);
+	if (record == QST_UNKNOWN) {
+		if (from.record == QST_UNKNOWN &&
+		    (from.file == QST_UNKNOWN ||
+		     (from.block == QST_UNKNOWN && unit == QST_BLOCKS))) {
+			qst_log(tape,
+				"the drive cannot go back from an unknown position; rewind, then space forward");
+			return QST_REFUSED;
+		}
+		event = survey(tape, &from);
+		if (event)
+			return event;
+		record = destination(tape, &from, unit, count, &met);
+		if (record == QST_UNKNOWN)
+			return QST_MEDIUM_ERROR;
+	}
+
+	event = qst_go_to_record(tape, record);
+	if (event)
+		return event;
+	/* A seek within the last file leaves the map no way to tell which file that is. */
+	if (head->file == QST_UNKNOWN && unit == QST_BLOCKS && !met) {
+		head->file = from.file;
+		head->block = from.block == QST_UNKNOWN ? QST_UNKNOWN : from.block - count;
+	}
+	return met;
+}

@@ -1,0 +1,312 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Moves as the program sees them: from its own position, which read-ahead may
+ * have left behind the head's. Forward, they use up the ring first. Backward,
+ * they drop it and allow for its length.
+ *
+ * The stream's thread is halted on entry, and no write is queued. On return
+ * either the ring still covers the distance to the head, or it is empty and
+ * the two positions are one.
+ */
+#include <linux/minmax.h>
+
+#include "core.h"
+
+/* The program is now where the head is, having met @event on the way. */
+int qst_arrive(struct qst_tape *tape, enum qst_event event)
+{
+	qst_stream_clear(tape);
+	tape->pos = tape->drive.head;
+	if (event == QST_UNSUPPORTED)
+		qst_log(tape, "the drive has no command for that move");
+	return qst_errno(event);
+}
+
+/*
+ * After a failed move the head is neither where the program was nor where it
+ * wanted to be, so what lay between would be skipped or repeated unnoticed.
+ */
+static int arrive_or_lose(struct qst_tape *tape, enum qst_event event)
+{
+	if (event && event != QST_FILEMARK && event != QST_BEGINNING &&
+	    event != QST_END_OF_DATA &&
+	    (tape->pos.record == QST_UNKNOWN || tape->pos.record != tape->drive.head.record))
+		qst_pos_lose(&tape->drive.head);
+	return qst_arrive(tape, event);
+}
+
+/* Space the head back to the program, with the drive's own commands alone. */
+static enum qst_event undo_lead(struct qst_tape *tape, struct qst_lead *lead)
+{
+	struct qst_result result;
+
+	if (lead->uncertain || lead->nr_blocks > QST_MAX_COUNT)
+		return QST_UNSUPPORTED;
+	if (lead->nr_marks) {
+		result = qst_cmd_space(tape, QST_FILEMARKS, -1);
+		if (result.event)
+			return result.event;
+		lead->nr_marks = 0;
+	}
+	if (lead->nr_blocks) {
+		result = qst_cmd_space(tape, QST_BLOCKS, -(s32)lead->nr_blocks);
+		/* Some drives remark on reaching the beginning, though the count is done. */
+		if (result.event && !(result.event == QST_BEGINNING &&
+				      qst_pos_at_beginning(&tape->pos)))
+			return result.event == QST_UNSUPPORTED ? QST_UNSUPPORTED : QST_MEDIUM_ERROR;
+	}
+	tape->drive.head = tape->pos;
+	return QST_OK;
+}
+
+static bool has_lead(struct qst_lead lead)
+{
+	return lead.nr_blocks || lead.nr_marks || lead.uncertain;
+}
+
+static int step_back(struct qst_tape *tape, bool at_any_cost)
+{
+	struct qst_lead lead = qst_ahead_lead(tape), left = lead;
+	enum qst_event event;
+
+	if (!has_lead(lead))
+		return qst_arrive(tape, QST_OK);
+	if (tape->drive.head.lost)
+		return qst_arrive(tape, QST_FAULT);
+
+	event = undo_lead(tape, &left);
+	if (event == QST_UNSUPPORTED) {
+		if (!at_any_cost && left.nr_marks == lead.nr_marks &&
+		    !(qst_has(tape, QST_REVERSES) && qst_has(tape, QST_ADDRESSED)))
+			return 0;
+		event = qst_retrace(tape, tape->pos, QST_BLOCKS, 0);
+	}
+	if (event)
+		qst_pos_lose(&tape->drive.head);
+	return qst_arrive(tape, event);
+}
+
+/* Bring the head back to the program's position. */
+int qst_step_back(struct qst_tape *tape)
+{
+	return step_back(tape, true);
+}
+
+/* Likewise, unless that would take a rewind. Then the ring is kept. */
+int qst_step_back_if_easy(struct qst_tape *tape)
+{
+	if (!qst_has(tape, QST_REVERSES) || tape->drive.head.lost)
+		return 0;
+	return step_back(tape, false);
+}
+
+/*
+ * Space forward through the ring, taking what is passed off @count. Returns the
+ * event that ends the move, if the ring holds one.
+ */
+static enum qst_event use_up_ring(struct qst_tape *tape, enum qst_unit unit, s32 *count)
+{
+	u32 block_size = qst_block_size(tape);
+	struct qst_chunk *chunk;
+
+	while (*count && (chunk = qst_ahead_peek(tape))) {
+		u32 len = chunk->len - chunk->used;
+		enum qst_event event = chunk->event;
+
+		if (len) {
+			if (unit == QST_BLOCKS && block_size)
+				len = min_t(u64, len, (u64)*count * block_size);
+			if (unit == QST_BLOCKS)
+				*count -= block_size ? len / block_size : 1;
+			qst_ahead_take(tape, chunk, len);
+			continue;
+		}
+
+		qst_ahead_take_event(tape, chunk);
+		if (event == QST_BAD_BLOCK || event == QST_WRONG_LENGTH)
+			*count -= unit == QST_BLOCKS;
+		else if (event == QST_FILEMARK && unit != QST_BLOCKS)
+			*count -= unit == QST_FILEMARKS;
+		else
+			return event;
+	}
+	return QST_OK;
+}
+
+static int space_forward(struct qst_tape *tape, enum qst_unit unit, s32 count)
+{
+	enum qst_event event = use_up_ring(tape, unit, &count);
+	int err = qst_errno(event);
+
+	if (!event && count) {
+		if (unit == QST_BLOCKS)
+			event = qst_pass_blocks(tape, count).event;
+		else if (unit == QST_FILEMARKS)
+			event = qst_pass_files(tape, count).event;
+		else
+			event = qst_cmd_space(tape, unit, count).event;
+		err = qst_arrive(tape, event);
+	}
+
+	if (event == QST_END_OF_DATA)
+		tape->edge = QST_EDGE_END;
+	else if (event == QST_FILEMARK || (!event && unit == QST_FILEMARKS))
+		tape->edge = QST_EDGE_FILEMARK;
+	else
+		tape->edge = QST_EDGE_NONE;
+	return err;
+}
+
+static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
+{
+	struct qst_lead lead = qst_ahead_lead(tape);
+	enum qst_event event = QST_OK;
+
+	tape->edge = QST_EDGE_NONE;
+	if (tape->drive.head.lost)
+		return qst_arrive(tape, QST_FAULT);
+
+	if (unit == QST_FILEMARKS && !lead.uncertain && count < QST_MAX_COUNT) {
+		event = qst_cmd_space(tape, unit, -(count + (s32)lead.nr_marks)).event;
+	} else {
+		if (has_lead(lead))
+			event = undo_lead(tape, &lead);
+		if (event && event != QST_UNSUPPORTED)
+			return arrive_or_lose(tape, QST_MEDIUM_ERROR);
+		if (!event)
+			event = qst_cmd_space(tape, unit, -count).event;
+	}
+	if (event == QST_UNSUPPORTED && unit != QST_SETMARKS)
+		return arrive_or_lose(tape, qst_retrace(tape, tape->pos, unit, count));
+	return qst_ahead_peek(tape) ? arrive_or_lose(tape, event) : qst_arrive(tape, event);
+}
+
+int qst_space(struct qst_tape *tape, enum qst_unit unit, s32 count)
+{
+	int err = count < 0 ? space_backward(tape, unit, -count) :
+			      space_forward(tape, unit, count);
+
+	if (count && !err)
+		tape->at_setmark = unit == QST_SETMARKS;
+	return err;
+}
+
+/* Stop between the first two filemarks in a row, or else at blank tape. */
+static enum qst_event find_double_mark(struct qst_tape *tape)
+{
+	const struct qst_position *head = &tape->drive.head;
+
+	for (;;) {
+		bool after_mark = !head->block && head->file;
+		struct qst_result result = qst_pass_blocks(tape, QST_MAX_COUNT);
+
+		if (result.event == QST_FILEMARK && after_mark && !result.done)
+			return qst_cmd_space(tape, QST_FILEMARKS, -1).event;
+		if (result.event && result.event != QST_FILEMARK)
+			return result.event;
+	}
+}
+
+static enum qst_event find_end(struct qst_tape *tape)
+{
+	enum qst_event event = QST_UNSUPPORTED;
+
+	if (tape->beyond == QST_BEYOND_WRITTEN)
+		return qst_cmd_flush(tape);
+	if (tape->beyond == QST_BEYOND_BLANK)
+		return QST_OK;
+	if (qst_has(tape, QST_ENDS_AT_DOUBLE_MARK))
+		return find_double_mark(tape);
+	if (qst_option(tape, MT_ST_FAST_MTEOM))
+		event = qst_cmd_wind(tape, QST_TO_END_OF_DATA, 0, false);
+	if (event != QST_UNSUPPORTED)
+		return event;
+	do
+		event = qst_pass_files(tape, QST_MAX_COUNT).event;
+	while (!event);
+	return event;
+}
+
+int qst_space_to_end(struct qst_tape *tape)
+{
+	enum qst_event event;
+	int err = 0;
+
+	/* The filemark in the ring may be the second of the two. */
+	if (qst_has(tape, QST_ENDS_AT_DOUBLE_MARK) && !tape->pos.block)
+		err = qst_step_back(tape);
+	if (err)
+		return err;
+
+	event = tape->drive.head.lost ? QST_FAULT : find_end(tape);
+	if (event == QST_END_OF_DATA)
+		event = QST_OK;
+	tape->edge = event ? QST_EDGE_NONE : QST_EDGE_END;
+	tape->at_setmark = false;
+	return qst_arrive(tape, event);
+}
+
+/* End a move that does not depend on where it began. A refused one changes nothing. */
+static int arrive_afresh(struct qst_tape *tape, enum qst_event event)
+{
+	if (event == QST_REFUSED || event == QST_BUSY || event == QST_PROTECTED)
+		return qst_errno(event);
+	tape->edge = QST_EDGE_NONE;
+	tape->at_setmark = false;
+	return qst_ahead_peek(tape) ? arrive_or_lose(tape, event) : qst_arrive(tape, event);
+}
+
+int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
+{
+	return arrive_afresh(tape, qst_cmd_wind(tape, how, slot, immediate));
+}
+
+int qst_seek(struct qst_tape *tape, struct qst_address address)
+{
+	u32 first = tape->drive.traits.first_address;
+	enum qst_event event;
+
+	if (tape->drive.head.lost)
+		return qst_arrive(tape, QST_FAULT);
+	/* Address 0 is the beginning, even where the drive counts from 1. */
+	address.block = max(address.block, first);
+	event = qst_cmd_locate(tape, address, qst_option(tape, MT_ST_NOWAIT));
+	if (event == QST_UNSUPPORTED && address.partition == tape->drive.partition)
+		event = qst_go_to_record(tape, address.block - first);
+	return arrive_afresh(tape, event);
+}
+
+/* The address of the program's position. This never rewinds. */
+int qst_tell(struct qst_tape *tape, struct qst_address *address)
+{
+	u32 first = tape->drive.traits.first_address;
+	struct qst_lead lead = qst_ahead_lead(tape);
+	enum qst_event event = QST_UNSUPPORTED;
+	s64 record = tape->pos.record;
+	int err;
+
+	if (!qst_has(tape, QST_COUNTED) || record == QST_UNKNOWN)
+		event = qst_cmd_tell(tape, address);
+	if (event == QST_UNSUPPORTED) {
+		if (record == QST_UNKNOWN)
+			return qst_refuse(tape, -EIO,
+					  "the block number is unknown until the tape is rewound");
+		*address = (struct qst_address){ record + first, tape->drive.partition, true };
+		return 0;
+	}
+	if (event)
+		return tape->drive.head.lost ? qst_arrive(tape, event) : qst_errno(event);
+	if (!has_lead(lead))
+		return 0;
+
+	/* A drive's own kind of address can be reckoned with only if it proves to be a count. */
+	if (!lead.uncertain &&
+	    (address->logical || address->block == tape->drive.head.record + first)) {
+		address->block -= lead.nr_blocks + lead.nr_marks;
+		return 0;
+	}
+	err = qst_step_back_if_easy(tape);
+	if (!err && qst_ahead_peek(tape))
+		err = qst_refuse(tape, -EIO, "the block number is unknown next to a tape error");
+	return err ?: qst_errno(qst_cmd_tell(tape, address));
+}
