@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Sending a command through the block layer, once.
+ *
+ * The mid-layer sends some commands again whatever their retry count: those
+ * without data that end in DID_RESET, and any that ends in DID_IMM_RETRY. Only
+ * a command's age stops it, so one that moves tape is made to look too old.
+ * A command is sent again here only when the drive says that it did not run.
+ */
+#include <linux/blk-mq.h>
+#include <linux/delay.h>
+#include <scsi/scsi.h>
+#include <scsi/scsi_eh.h>
+
+#include "scsi.h"
+
+#define BUSY_POLL_MS		250
+#define MAX_NOTICES		10
+/* The mid-layer's own limit; more than 255 cannot be asked for. */
+#define SENSE_REQUEST_BYTES	SCSI_SENSE_BUFFERSIZE
+#define ASC_BECOMING_READY	0x04
+#define ASC_PARAMETERS_CHANGED	0x2a
+
+static unsigned long timeout_jiffies(struct qst_drive *drive, enum qst_scsi_pace pace)
+{
+	u64 seconds = pace < QST_SCSI_LONG ? drive->settings.timeout_s :
+					     drive->settings.long_timeout_s;
+
+	if (pace == QST_SCSI_ERASING)
+		seconds *= 8;
+	seconds = seconds ?: to_scsi(drive)->profile->timeout_s[pace];
+	return min_t(u64, seconds * HZ, INT_MAX / 2);
+}
+
+/* Returns the mid-layer's result, or an errno if the command was never queued. */
+static int submit(struct qst_drive *drive, const struct qst_scsi_command *command,
+		  struct qst_scsi_reply *reply)
+{
+	struct request_queue *queue = to_scsi(drive)->sdev->request_queue;
+	bool out = command->len && command->direction == DMA_TO_DEVICE;
+	struct scsi_cmnd *scmd;
+	struct request *req;
+	int result = 0;
+
+	req = scsi_alloc_request(queue, out ? REQ_OP_DRV_OUT : REQ_OP_DRV_IN, 0);
+	if (IS_ERR(req))
+		return -ENODEV;
+	if (command->len)
+		result = blk_rq_map_kern(queue, req, command->data, command->len, GFP_NOIO);
+	if (result)
+		goto free;
+
+	scmd = blk_mq_rq_to_pdu(req);
+	scmd->cmd_len = COMMAND_SIZE(command->cdb[0]);
+	memcpy(scmd->cmnd, command->cdb, scmd->cmd_len);
+	scmd->allowed = 0;
+	req->timeout = timeout_jiffies(drive, command->pace);
+	req->rq_flags |= RQF_QUIET;
+	if (command->pace != QST_SCSI_QUICK)
+		scmd->jiffies_at_alloc -= req->timeout + 1;
+
+	if (blk_execute_rq(req, true) && !scmd->result)
+		result = DID_ERROR << 16;
+	else
+		result = scmd->result & S32_MAX;
+	reply->resid = min(scmd->resid_len, command->len);
+	if (scmd->sense_len)
+		memcpy(reply->sense, scmd->sense_buffer, sizeof(reply->sense));
+free:
+	blk_mq_free_request(req);
+	return result;
+}
+
+/* For an adapter that does not fetch the sense itself. */
+static void fetch_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	/* The upper half of the page: the lower may hold the command's own data. */
+	u8 *buf = to_scsi(drive)->page + PAGE_SIZE / 2;
+	struct qst_scsi_command command = {
+		.cdb = { REQUEST_SENSE, 0, 0, 0, SENSE_REQUEST_BYTES },
+		.direction = DMA_FROM_DEVICE,
+		.data = buf,
+		.len = SENSE_REQUEST_BYTES,
+	};
+	struct qst_scsi_reply unused;
+
+	memset(buf, 0, SENSE_REQUEST_BYTES);
+	if (!submit(drive, &command, &unused))
+		memcpy(reply->sense, buf, SENSE_REQUEST_BYTES);
+}
+
+static enum qst_event host_event(struct qst_drive *drive, int result)
+{
+	struct scsi_device *sdev = to_scsi(drive)->sdev;
+
+	switch (host_byte(result)) {
+	case DID_TIME_OUT:
+		return QST_TIMEOUT;
+	case DID_RESET:
+		return QST_RESET;
+	case DID_NO_CONNECT:
+	case DID_BAD_TARGET:
+		return QST_GONE;
+	case DID_REQUEUE:
+		return QST_BUSY;
+	default:
+		if (!scsi_device_online(sdev) || sdev->sdev_state == SDEV_CANCEL)
+			return QST_GONE;
+		qst_explain(drive, "adapter status 0x%02x", host_byte(result));
+		return QST_FAULT;
+	}
+}
+
+static enum qst_event judge(struct qst_drive *drive, int result, struct qst_scsi_reply *reply)
+{
+	u8 status = result & 0xfe;
+
+	if (result < 0)
+		return result == -ENOMEM ? QST_NO_MEMORY :
+		       result == -ENODEV ? QST_GONE : QST_TOO_LARGE;
+	if (status == SAM_STAT_RESERVATION_CONFLICT) {
+		qst_explain(drive, "another host has reserved it");
+		return QST_BUSY;
+	}
+	/* The mid-layer marks some sense keys in the host byte, beside the sense. */
+	if (host_byte(result) != DID_OK && (status != SAM_STAT_CHECK_CONDITION ||
+					    host_byte(result) <= DID_TRANSPORT_FAILFAST))
+		return host_event(drive, result);
+
+	switch (status) {
+	case SAM_STAT_GOOD:
+		return QST_OK;
+	case SAM_STAT_BUSY:
+	case SAM_STAT_TASK_SET_FULL:
+		return QST_BUSY;
+	case SAM_STAT_CHECK_CONDITION:
+		if (!reply->sense[0])
+			fetch_sense(drive, reply);
+		qst_scsi_decode_sense(drive, reply);
+		return reply->event;
+	default:
+		qst_explain(drive, "status 0x%02x", status);
+		return QST_FAULT;
+	}
+}
+
+/* The error handler uses up the drive's own report of a reset, and leaves this. */
+static bool take_reset(struct scsi_device *sdev)
+{
+	if (!sdev->was_reset)
+		return false;
+	sdev->was_reset = 0;
+	return true;
+}
+
+static int run_once(struct qst_drive *drive, const struct qst_scsi_command *command,
+		    struct qst_scsi_reply *reply)
+{
+	struct scsi_device *sdev = to_scsi(drive)->sdev;
+	int result = 0;
+
+	memset(reply, 0, sizeof(*reply));
+	reply->resid = command->len;
+	if (!scsi_block_when_processing_errors(sdev)) {
+		reply->event = QST_GONE;
+	} else if (take_reset(sdev)) {
+		reply->event = QST_RESET;
+	} else {
+		result = submit(drive, command, reply);
+		reply->event = judge(drive, result, reply);
+		if (take_reset(sdev) && reply->event != QST_TIMEOUT && reply->event != QST_GONE)
+			reply->event = QST_RESET;
+	}
+	return result;
+}
+
+/* The drive took the command only to pass on something that harms nothing. */
+static bool mere_notice(const struct qst_scsi_reply *reply)
+{
+	if (reply->event == QST_RESET && reply->key != UNIT_ATTENTION)
+		return false;
+	if (reply->deferred)
+		return reply->key == NO_SENSE || reply->key == RECOVERED_ERROR;
+	return reply->key == UNIT_ATTENTION && reply->code >> 8 == ASC_PARAMETERS_CHANGED;
+}
+
+static bool still_busy(struct qst_drive *drive, int result, const struct qst_scsi_reply *reply)
+{
+	if (reply->event == QST_BUSY)
+		return (result & 0xfe) != SAM_STAT_RESERVATION_CONFLICT;
+	return to_scsi(drive)->winding && reply->event == QST_NOT_READY &&
+	       reply->code >> 8 == ASC_BECOMING_READY;
+}
+
+/* Send @command, waiting for a busy drive as long as an earlier command may take. */
+enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			    struct qst_scsi_reply *reply)
+{
+	static const struct qst_scsi_command test = { .cdb = { TEST_UNIT_READY } };
+	struct qst_scsi *scsi = to_scsi(drive);
+	unsigned long deadline = jiffies + timeout_jiffies(drive, scsi->winding ? QST_SCSI_LONG :
+									  QST_SCSI_SHORT);
+	const struct qst_scsi_command *next = command;
+	unsigned int nr_notices = 0;
+
+	for (;;) {
+		int result = run_once(drive, next, reply);
+
+		if (still_busy(drive, result, reply) && time_before(jiffies, deadline)) {
+			if (qst_interrupted(drive)) {
+				reply->event = QST_INTERRUPTED;
+				return reply->event;
+			}
+			msleep(BUSY_POLL_MS);
+			/* The mid-layer logs each BUSY of a command that looks old. */
+			next = &test;
+		} else if ((mere_notice(reply) && ++nr_notices < MAX_NOTICES) ||
+			   (next != command && !reply->event)) {
+			next = command;
+		} else {
+			break;
+		}
+	}
+	if (mere_notice(reply))
+		reply->event = QST_FAULT;
+	if (next != command)
+		reply->resid = command->len;
+	if (command->pace != QST_SCSI_QUICK)
+		scsi->winding = false;
+	return reply->event;
+}
+
+/* For a command with no count, to which the early warning means nothing. */
+enum qst_event qst_scsi_simple(struct qst_drive *drive, const struct qst_scsi_command *command)
+{
+	struct qst_scsi_reply reply;
+	enum qst_event event = qst_scsi_run(drive, command, &reply);
+
+	return event == QST_EARLY_WARNING || event == QST_BEGINNING ? QST_OK : event;
+}
+
+/* Fetch up to @len bytes into the drive's page buffer. What does not come reads as 0. */
+enum qst_event qst_scsi_query(struct qst_drive *drive, struct qst_scsi_command *command, u32 len)
+{
+	u8 *page = to_scsi(drive)->page;
+
+	memset(page, 0, QST_SCSI_PAGE_BYTES);
+	command->direction = DMA_FROM_DEVICE;
+	command->data = page;
+	command->len = len;
+	return qst_scsi_simple(drive, command);
+}
+
+/* The outcome of an optional command. If the drive refused it, it is not sent again. */
+enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,
+				 enum qst_scsi_lack lack)
+{
+	if (event != QST_REFUSED && event != QST_UNSUPPORTED)
+		return event;
+	to_scsi(drive)->lacks |= lack;
+	return QST_UNSUPPORTED;
+}

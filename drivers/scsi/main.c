@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The upper-level driver: binds every sequential-access device that no other
+ * driver holds. Probing sends the drive nothing. The module has no device
+ * alias, so installing it never takes a drive from st unasked.
+ */
+#include <linux/blkdev.h>
+#include <linux/module.h>
+#include <linux/slab.h>
+#include <scsi/scsi_driver.h>
+#include <scsi/scsi_host.h>
+
+#include "scsi.h"
+
+/* The first that matches wins, and the last matches all. */
+static const struct qst_scsi_profile * const profiles[] = {
+	&qst_ssc_profile,
+};
+
+static const struct qst_scsi_profile *find_profile(const struct scsi_device *sdev)
+{
+	const struct qst_scsi_profile * const *profile = profiles;
+
+	while (!(*profile)->matches(sdev))
+		profile++;
+	return *profile;
+}
+
+static struct qst_traits traits_of(struct qst_scsi *scsi)
+{
+	struct request_queue *queue = scsi->sdev->request_queue;
+	struct qst_traits traits = scsi->profile->traits;
+	bool scsi2 = scsi->sdev->scsi_level >= SCSI_2;
+	/* A buffer is mapped as one bio, and may be in pages that lie apart. */
+	u64 limit = min_t(u64, (u64)queue_max_hw_sectors(queue) << SECTOR_SHIFT,
+			  UIO_MAXIOV * PAGE_SIZE);
+
+	traits.transport = "scsi";
+	traits.profile = scsi->profile->name;
+	traits.host_module = scsi->sdev->host->hostt->module;
+	traits.mt_type = scsi2 ? MT_ISSCSI2 : MT_ISSCSI1;
+	traits.max_transfer_bytes = limit;
+	traits.best_transfer_bytes = min3((u64)traits.best_transfer_bytes, limit,
+					  (u64)queue_max_segments(queue) * PAGE_SIZE);
+	if (scsi2) {
+		traits.options |= MT_ST_CAN_BSR;
+	} else {
+		traits.flags &= ~QST_PARTITIONS;
+		scsi->lacks |= QST_LACKS_PAGE_FORMAT | QST_LACKS_CAPACITY_LOG;
+	}
+	return traits;
+}
+
+static int qst_scsi_probe(struct device *dev)
+{
+	struct scsi_device *sdev = to_scsi_device(dev);
+	struct qst_traits traits;
+	struct qst_scsi *scsi;
+	int err;
+
+	if (sdev->type != TYPE_TAPE)
+		return -ENODEV;
+	scsi = devm_kzalloc(dev, sizeof(*scsi), GFP_KERNEL);
+	if (!scsi)
+		return -ENOMEM;
+	scsi->page = (u8 *)devm_get_free_pages(dev, GFP_KERNEL, 0);
+	if (!scsi->page)
+		return -ENOMEM;
+	scsi->sdev = sdev;
+	scsi->profile = find_profile(sdev);
+	scsi->lacks = scsi->profile->lacks;
+	traits = traits_of(scsi);
+
+	/* Held for good: a drive that is powered down while idle forgets its place. */
+	err = scsi_autopm_get_device(sdev);
+	if (err)
+		return err;
+	blk_queue_rq_timeout(sdev->request_queue, scsi->profile->timeout_s[QST_SCSI_SHORT] * HZ);
+	scsi->drive = qst_register(dev, scsi->profile->ops, &traits, scsi);
+	if (IS_ERR(scsi->drive)) {
+		scsi_autopm_put_device(sdev);
+		return PTR_ERR(scsi->drive);
+	}
+	dev_set_drvdata(dev, scsi);
+	return 0;
+}
+
+static int qst_scsi_remove(struct device *dev)
+{
+	struct qst_scsi *scsi = dev_get_drvdata(dev);
+
+	qst_unregister(scsi->drive);
+	scsi_autopm_put_device(scsi->sdev);
+	return 0;
+}
+
+static struct scsi_driver qst_scsi_driver = {
+	.gendrv = {
+		.name	= KBUILD_MODNAME,
+		.owner	= THIS_MODULE,
+		.probe	= qst_scsi_probe,
+		.remove	= qst_scsi_remove,
+	},
+};
+
+static int __init qst_scsi_init(void)
+{
+	return scsi_register_driver(&qst_scsi_driver.gendrv);
+}
+module_init(qst_scsi_init);
+
+static void __exit qst_scsi_exit(void)
+{
+	scsi_unregister_driver(&qst_scsi_driver.gendrv);
+}
+module_exit(qst_scsi_exit);
+
+MODULE_DESCRIPTION("qst back end for SCSI and ATAPI tape drives");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Commands that move the tape without transferring data, and addresses (SCSI-2 10.2). */
+#include "scsi.h"
+
+enum space_code {
+	SPACE_BLOCKS		= 0,
+	SPACE_FILEMARKS		= 1,
+	SPACE_END_OF_DATA	= 3,
+	SPACE_SETMARKS		= 4,
+};
+
+#define IMMEDIATE		BIT(0)
+#define ERASE_LONG		BIT(0)
+#define ERASE_IMMEDIATE		BIT(1)
+#define LOAD			BIT(0)
+#define LOAD_RETENSION		BIT(1)
+#define LOAD_SLOT		3	/* a byte that HP's autoloaders use */
+#define LOCATE_PARTITION	BIT(1)
+#define LOCATE_OWN_ADDRESS	BIT(2)
+#define POSITION_OWN_ADDRESS	BIT(0)
+#define POSITION_UNKNOWN	BIT(2)
+#define POSITION_BYTES		20
+#define BLOCK_ADDRESS_BYTES	3
+
+static enum qst_event space_event(const struct qst_scsi_reply *reply, s32 count)
+{
+	bool at_an_end = reply->event == QST_EARLY_WARNING || reply->event == QST_END_OF_MEDIUM ||
+			 (reply->event == QST_MEDIUM_ERROR && reply->end_of_medium);
+
+	if (!at_an_end)
+		return reply->event == QST_WRONG_LENGTH ? QST_MEDIUM_ERROR : reply->event;
+	if (count < 0)
+		return QST_BEGINNING;
+	/* Passing the early warning on the way is no failure. */
+	if (reply->event == QST_EARLY_WARNING && reply->has_residue && !reply->residue)
+		return QST_OK;
+	return QST_END_OF_DATA;
+}
+
+struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
+{
+	static const u8 codes[] = {
+		[QST_BLOCKS] = SPACE_BLOCKS,
+		[QST_FILEMARKS] = SPACE_FILEMARKS,
+		[QST_SETMARKS] = SPACE_SETMARKS,
+	};
+	struct qst_scsi_command command = { .cdb = { SPACE, codes[unit] }, .pace = QST_SCSI_LONG };
+	struct qst_scsi_reply reply;
+	enum qst_event event;
+	s64 left;
+
+	put_unaligned_be24(count, &command.cdb[2]);
+	qst_scsi_run(drive, &command, &reply);
+	event = space_event(&reply, count);
+	switch (event) {
+	case QST_OK:
+		return qst_result(QST_OK, abs(count));
+	case QST_REFUSED:	/* optional in SCSI-1; backward, in SCSI-2 too */
+		return qst_result(QST_UNSUPPORTED, 0);
+	case QST_FILEMARK:
+	case QST_END_OF_DATA:
+	case QST_BEGINNING:
+		/* Drives differ in the sign of a backward residue. */
+		left = count < 0 ? abs((s64)reply.residue) : reply.residue;
+		if (left <= 0 || left > abs(count) || (event == QST_FILEMARK && unit != QST_BLOCKS))
+			return qst_result(event, QST_UNKNOWN);
+		return qst_result(event, abs(count) - left);
+	default:
+		return qst_result(event, 0);
+	}
+}
+
+static enum qst_event space_to_end(struct qst_drive *drive)
+{
+	static const struct qst_scsi_command command = {
+		.cdb = { SPACE, SPACE_END_OF_DATA },
+		.pace = QST_SCSI_LONG,
+	};
+	enum qst_event event;
+
+	if (to_scsi(drive)->lacks & QST_LACKS_SPACE_TO_END)
+		return QST_UNSUPPORTED;
+	event = qst_scsi_optional(drive, qst_scsi_simple(drive, &command), QST_LACKS_SPACE_TO_END);
+	return event == QST_END_OF_DATA ? QST_OK : event;
+}
+
+enum qst_event qst_scsi_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
+{
+	static const struct qst_scsi_command commands[] = {
+		[QST_REWIND]	  = { { SSC_REWIND }, QST_SCSI_LONG },
+		[QST_RETENSION]	  = { { SSC_LOAD_UNLOAD, [4] = LOAD | LOAD_RETENSION },
+				      QST_SCSI_LONG },
+		[QST_LOAD]	  = { { SSC_LOAD_UNLOAD, [4] = LOAD }, QST_SCSI_LONG },
+		[QST_UNLOAD]	  = { { SSC_LOAD_UNLOAD }, QST_SCSI_LONG },
+		[QST_ERASE_SHORT] = { { ERASE }, QST_SCSI_ERASING },
+		[QST_ERASE_LONG]  = { { ERASE, ERASE_LONG }, QST_SCSI_ERASING },
+	};
+	struct qst_scsi_command command;
+	enum qst_event event;
+
+	if (how == QST_TO_END_OF_DATA)
+		return space_to_end(drive);
+	command = commands[how];
+	command.cdb[LOAD_SLOT] = slot;
+	if (immediate)
+		command.cdb[1] |= command.cdb[0] == ERASE ? ERASE_IMMEDIATE : IMMEDIATE;
+	event = qst_scsi_simple(drive, &command);
+	to_scsi(drive)->winding = immediate && !event;
+	return event;
+}
+
+static bool is_scsi1(struct qst_drive *drive)
+{
+	return to_scsi(drive)->sdev->scsi_level < SCSI_2;
+}
+
+static enum qst_event locate(struct qst_drive *drive, const struct qst_address *address,
+			     bool immediate)
+{
+	struct qst_scsi_command command = {
+		.cdb = { SSC_LOCATE, immediate ? IMMEDIATE : 0 },
+		.pace = QST_SCSI_LONG,
+	};
+	enum qst_event event;
+
+	if (is_scsi1(drive)) {
+		if (address->block >> 24)
+			return QST_REFUSED;
+		command.cdb[0] = SSC_SEEK_BLOCK;
+		put_unaligned_be24(address->block, &command.cdb[2]);
+	} else {
+		put_unaligned_be32(address->block, &command.cdb[3]);
+		if (!address->logical)
+			command.cdb[1] |= LOCATE_OWN_ADDRESS;
+		if (address->partition != drive->partition) {
+			command.cdb[1] |= LOCATE_PARTITION;
+			command.cdb[8] = address->partition;
+		}
+	}
+	event = qst_scsi_simple(drive, &command);
+	to_scsi(drive)->winding = immediate && !event;
+	return event;
+}
+
+/*
+ * Settle which kind of address the drive is to be asked for. SCSI-1 has only the
+ * drive's own, which count records only where a profile vouches for that.
+ */
+static enum qst_event choose_kind(struct qst_drive *drive, struct qst_address *address)
+{
+	u32 lacks = to_scsi(drive)->lacks;
+
+	if (lacks & QST_LACKS_OWN_ADDRESSES)
+		address->logical = true;
+	else if (is_scsi1(drive) && address->logical)
+		return QST_UNSUPPORTED;
+	return lacks & QST_LACKS_ADDRESSES ? QST_UNSUPPORTED : QST_OK;
+}
+
+static bool refused(enum qst_event event)
+{
+	return event == QST_REFUSED || event == QST_UNSUPPORTED;
+}
+
+static enum qst_event tell(struct qst_drive *drive, struct qst_address *address)
+{
+	struct qst_scsi_command command = {
+		.cdb = { READ_POSITION, address->logical ? 0 : POSITION_OWN_ADDRESS },
+	};
+	const u8 *data = to_scsi(drive)->page;
+	enum qst_event event;
+
+	if (is_scsi1(drive)) {
+		command = (struct qst_scsi_command){
+			.cdb = { SSC_REQUEST_BLOCK, [4] = BLOCK_ADDRESS_BYTES },
+		};
+		event = qst_scsi_query(drive, &command, BLOCK_ADDRESS_BYTES);
+		address->block = get_unaligned_be24(data);
+		address->partition = 0;
+		return event;
+	}
+	event = qst_scsi_query(drive, &command, POSITION_BYTES);
+	address->partition = data[1];
+	address->block = get_unaligned_be32(&data[4]);
+	return event;
+}
+
+enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *address)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	enum qst_event event = choose_kind(drive, address);
+
+	if (event)
+		return event;
+	event = tell(drive, address);
+	if (refused(event) && !address->logical && !is_scsi1(drive)) {
+		scsi->lacks |= QST_LACKS_OWN_ADDRESSES;
+		address->logical = true;
+		event = tell(drive, address);
+	}
+	if (!event && !is_scsi1(drive) && scsi->page[0] & POSITION_UNKNOWN)
+		return QST_UNSUPPORTED;
+	return qst_scsi_optional(drive, event, QST_LACKS_ADDRESSES);
+}
+
+enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *address,
+			       bool immediate)
+{
+	enum qst_event event = choose_kind(drive, address);
+	struct qst_address here = {};
+
+	if (event)
+		return event;
+	event = locate(drive, address, immediate);
+	if (!refused(event) || address->partition != drive->partition)
+		return event;
+
+	/* Was it the command, the kind of address or the address itself? tell() finds out. */
+	if (event == QST_REFUSED && !address->logical) {
+		event = qst_scsi_tell(drive, &here);
+		if (!event && !here.logical)
+			return QST_REFUSED;
+		if (!event) {
+			address->logical = true;
+			event = locate(drive, address, immediate);
+		}
+	}
+	return event;
+}

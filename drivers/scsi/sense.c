@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Sense data into an event. Nothing that a drive sends is trusted to make sense. */
+#include <scsi/scsi_common.h>
+#include <scsi/scsi_dbg.h>
+#include <scsi/scsi_eh.h>
+
+#include "scsi.h"
+
+#define SENSE_VALID		BIT(7)
+#define FIXED_FLAGS		2
+#define FIXED_INFORMATION	3
+#define DESCRIPTOR_FORMAT	0x72
+#define STREAM_DESCRIPTOR	0x04
+#define STREAM_FLAGS		3
+
+#define FLAG_FILEMARK		BIT(7)
+#define FLAG_END_OF_MEDIUM	BIT(6)
+#define FLAG_WRONG_LENGTH	BIT(5)
+
+#define CODE_BEGINNING		0x0004
+#define CODE_END_OF_DATA	0x0005
+#define CODE_CLEANING_WANTED	0x0017
+#define ASC_INVALID_OPCODE	0x20
+#define ASC_MEDIUM_CHANGED	0x28
+#define ASC_NO_MEDIUM		0x3a
+
+static void decode_flags(struct qst_scsi_reply *reply, bool descriptors)
+{
+	const u8 *sense = reply->sense;
+	u8 flags = sense[FIXED_FLAGS];
+	u64 information = 0;
+
+	if (descriptors) {
+		const u8 *stream = scsi_sense_desc_find(sense, sizeof(reply->sense) - 12,
+							STREAM_DESCRIPTOR);
+
+		flags = stream ? stream[STREAM_FLAGS] : 0;
+		reply->has_residue = scsi_get_sense_info_fld(sense, sizeof(reply->sense) - 12,
+							     &information);
+	} else {
+		reply->has_residue = sense[0] & SENSE_VALID;
+		information = get_unaligned_be32(&sense[FIXED_INFORMATION]);
+	}
+	reply->residue = reply->has_residue ? (s32)information : 0;
+	reply->filemark = flags & FLAG_FILEMARK;
+	reply->end_of_medium = flags & FLAG_END_OF_MEDIUM;
+	reply->wrong_length = flags & FLAG_WRONG_LENGTH;
+}
+
+static enum qst_event remark(const struct qst_scsi_reply *reply)
+{
+	if (reply->filemark)
+		return QST_FILEMARK;
+	if (reply->wrong_length)
+		return QST_WRONG_LENGTH;
+	if (reply->code == CODE_END_OF_DATA)
+		return QST_END_OF_DATA;
+	if (reply->code == CODE_BEGINNING)
+		return QST_BEGINNING;
+	if (reply->end_of_medium)
+		return QST_EARLY_WARNING;
+	if (reply->key == RECOVERED_ERROR || reply->code == CODE_CLEANING_WANTED)
+		return QST_OK;
+	/* The command failed, and the reason has been lost on the way. */
+	return QST_FAULT;
+}
+
+/* The event for the fields of @reply, taken as SCSI-2 means them. */
+enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply)
+{
+	u8 asc = reply->code >> 8;
+
+	if (reply->key == NO_SENSE || reply->key == RECOVERED_ERROR)
+		return remark(reply);
+	if (reply->deferred && reply->key != UNIT_ATTENTION)
+		return QST_WRITE_ERROR;
+
+	switch (reply->key) {
+	case NOT_READY:
+		return asc == ASC_NO_MEDIUM ? QST_NO_MEDIUM : QST_NOT_READY;
+	case MEDIUM_ERROR:
+		return QST_MEDIUM_ERROR;
+	case ILLEGAL_REQUEST:
+		return asc == ASC_INVALID_OPCODE ? QST_UNSUPPORTED : QST_REFUSED;
+	case UNIT_ATTENTION:
+		/* SCSI-1 gives no code, and a new cartridge is by far the usual cause. */
+		return asc == ASC_MEDIUM_CHANGED || !asc ? QST_MEDIUM_CHANGED : QST_RESET;
+	case DATA_PROTECT:
+		return QST_PROTECTED;
+	case BLANK_CHECK:
+		return QST_END_OF_DATA;
+	case VOLUME_OVERFLOW:
+		return QST_END_OF_MEDIUM;
+	default:
+		return QST_FAULT;
+	}
+}
+
+static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+{
+	const struct qst_settings *settings = &drive->settings;
+	u8 bits = reply->sense[settings->cleaning_byte] & settings->cleaning_mask;
+
+	if (reply->code == CODE_CLEANING_WANTED ||
+	    (settings->cleaning_byte &&
+	     (settings->cleaning_value ? bits == settings->cleaning_value : bits)))
+		WRITE_ONCE(drive->wants_cleaning, true);
+}
+
+static void explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+{
+	const char *format, *key = scsi_sense_key_string(reply->key);
+	const char *text = scsi_extd_sense_format(reply->code >> 8, reply->code, &format);
+
+	qst_explain(drive, "%s%s%ssense %x/%02x/%02x", reply->deferred ? "deferred: " : "",
+		    (reply->code ? text : key) ?: "", key ? ", " : "", reply->key,
+		    reply->code >> 8, reply->code & 0xff);
+}
+
+/* Fill in @reply from its raw sense. */
+void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
+	struct scsi_sense_hdr header;
+
+	if (!scsi_normalize_sense(reply->sense, sizeof(reply->sense), &header)) {
+		qst_explain(drive, "no extended sense: %4ph", reply->sense);
+		reply->event = QST_FAULT;
+		return;
+	}
+	reply->key = header.sense_key;
+	reply->code = header.asc << 8 | header.ascq;
+	reply->deferred = scsi_sense_is_deferred(&header);
+	decode_flags(reply, header.response_code >= DESCRIPTOR_FORMAT);
+
+	reply->event = qst_scsi_sense_event(reply);
+	if (profile->decode_sense) {
+		profile->decode_sense(drive, reply);
+	} else {
+		if (reply->key == RECOVERED_ERROR)
+			atomic64_inc(&drive->soft_errors);
+		if (reply->event != QST_WRONG_LENGTH)
+			explain(drive, reply);
+	}
+	note_cleaning(drive, reply);
+}

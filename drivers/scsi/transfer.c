@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * READ, WRITE and WRITE FILEMARKS, and what their residues mean (SCSI-2 10.2).
+ * A residue that cannot be true never turns into data or into an acknowledgment.
+ */
+#include "scsi.h"
+
+#define TRANSFER_FIXED		BIT(0)
+#define READ_SILI		BIT(1)
+#define MARKS_IMMEDIATE		BIT(0)
+#define MARKS_SETMARKS		BIT(1)
+
+/* Returns the count that went into the command: blocks if fixed, or else bytes. */
+static u32 transfer(struct qst_drive *drive, u8 opcode, u8 flags, void *buf, u32 len,
+		    struct qst_scsi_reply *reply)
+{
+	u32 block_size = drive->medium.format.block_size;
+	u32 count = block_size ? len / block_size : len;
+	struct qst_scsi_command command = {
+		.cdb = { opcode, block_size ? TRANSFER_FIXED : flags },
+		.pace = QST_SCSI_SHORT,
+		.direction = opcode == WRITE_6 ? DMA_TO_DEVICE : DMA_FROM_DEVICE,
+		.data = buf,
+		.len = len,
+	};
+
+	put_unaligned_be24(count, &command.cdb[2]);
+	qst_scsi_run(drive, &command, reply);
+	return count;
+}
+
+static struct qst_result distrust(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+				  enum qst_event event)
+{
+	if (reply->has_residue)
+		qst_explain(drive, "the drive gave an impossible residue, %d", reply->residue);
+	else
+		qst_explain(drive, "the drive or adapter did not say how much was transferred");
+	return qst_result(event, 0);
+}
+
+/* What ends a read. In a read, the early warning alone is only a remark. */
+static enum qst_event read_event(const struct qst_scsi_reply *reply)
+{
+	switch (reply->event) {
+	case QST_MEDIUM_ERROR:
+		return reply->end_of_medium ? QST_END_OF_MEDIUM : QST_BAD_BLOCK;
+	case QST_EARLY_WARNING:
+		return reply->residue ? QST_END_OF_MEDIUM : QST_OK;
+	case QST_BEGINNING:
+		return QST_MEDIUM_ERROR;
+	default:
+		return reply->event;
+	}
+}
+
+static struct qst_result read_variable(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+				       u32 len)
+{
+	struct qst_result result = qst_result(read_event(reply), 0);
+
+	if (result.event == QST_WRONG_LENGTH) {
+		if (!reply->residue || reply->residue >= (s32)len ||
+		    reply->resid > max(reply->residue, 0))
+			return distrust(drive, reply, QST_MEDIUM_ERROR);
+		if (reply->residue > 0)
+			return qst_result(QST_OK, len - reply->residue);
+		result.length = len - reply->residue;
+	} else if (!result.event) {
+		result.done = len - reply->resid;
+		if (!result.done)
+			return distrust(drive, reply, QST_MEDIUM_ERROR);
+	} else if (result.event == QST_BAD_BLOCK && reply->resid) {
+		result.length = len - reply->resid;
+	}
+	return result;
+}
+
+static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+				    u32 nr_blocks)
+{
+	u32 block_size = drive->medium.format.block_size;
+	u32 arrived = nr_blocks * block_size - reply->resid;
+	struct qst_result result = qst_result(read_event(reply), 0);
+	s32 left = reply->residue;
+
+	switch (result.event) {
+	case QST_OK:
+		left = 0;
+		break;
+	case QST_FILEMARK:
+	case QST_END_OF_DATA:
+	case QST_END_OF_MEDIUM:
+	case QST_WRONG_LENGTH:
+	case QST_BAD_BLOCK:
+		if (!reply->has_residue && (nr_blocks == 1 || !arrived))
+			left = nr_blocks;
+		if (left <= 0 || left > nr_blocks)
+			return distrust(drive, reply, QST_MEDIUM_ERROR);
+		break;
+	default:
+		return result;
+	}
+	result.done = (nr_blocks - left) * block_size;
+	if (result.done > arrived)
+		return distrust(drive, reply, QST_MEDIUM_ERROR);
+	if (result.event == QST_BAD_BLOCK && reply->resid)
+		result.length = min(arrived - result.done, block_size);
+	return result;
+}
+
+struct qst_result qst_scsi_read(struct qst_drive *drive, void *buf, u32 len)
+{
+	bool sili = drive->settings.options & MT_ST_SILI &&
+		    !(to_scsi(drive)->lacks & QST_LACKS_SILI);
+	struct qst_scsi_reply reply;
+	u32 count = transfer(drive, READ_6, sili ? READ_SILI : 0, buf, len, &reply);
+
+	return drive->medium.format.block_size ? read_fixed(drive, &reply, count) :
+						 read_variable(drive, &reply, count);
+}
+
+/* How a command that was to write @count things went; done counts those things. */
+static struct qst_result written(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+				 u32 count)
+{
+	s32 left = reply->residue;
+
+	switch (reply->event) {
+	case QST_OK:
+		return qst_result(QST_OK, count);
+	case QST_END_OF_MEDIUM:
+		if (!reply->has_residue)
+			left = count;
+		fallthrough;
+	case QST_EARLY_WARNING:
+		/* More than this command's count is data that was acknowledged earlier. */
+		if (left < 0 || left > count)
+			return qst_result(QST_WRITE_ERROR, 0);
+		return qst_result(reply->event, count - left);
+	case QST_MEDIUM_ERROR:
+	case QST_FILEMARK:
+	case QST_WRONG_LENGTH:
+	case QST_BEGINNING:
+		return qst_result(QST_WRITE_ERROR, 0);
+	case QST_END_OF_DATA:	/* a drive that only appends was not at the end */
+		return qst_result(QST_REFUSED, 0);
+	default:
+		return qst_result(reply->event, 0);
+	}
+}
+
+struct qst_result qst_scsi_write(struct qst_drive *drive, void *buf, u32 len)
+{
+	u32 block_size = drive->medium.format.block_size;
+	struct qst_scsi_reply reply;
+	u32 count = transfer(drive, WRITE_6, 0, buf, len, &reply);
+	struct qst_result result = written(drive, &reply, count);
+
+	if (block_size)
+		result.done *= block_size;
+	else if (result.done && result.done != len)
+		return distrust(drive, &reply, QST_WRITE_ERROR);
+	return result;
+}
+
+struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
+				       bool immediate)
+{
+	struct qst_scsi_command command = { .cdb = { WRITE_FILEMARKS }, .pace = QST_SCSI_SHORT };
+	struct qst_scsi_reply reply;
+
+	if (unit == QST_SETMARKS)
+		command.cdb[1] |= MARKS_SETMARKS;
+	/* A drive that is not buffering refuses the immediate bit. */
+	if (immediate && drive->medium.format.buffering)
+		command.cdb[1] |= MARKS_IMMEDIATE;
+	put_unaligned_be24(count, &command.cdb[2]);
+	qst_scsi_run(drive, &command, &reply);
+	return written(drive, &reply, count);
+}
+
+enum qst_event qst_scsi_flush(struct qst_drive *drive)
+{
+	return qst_scsi_write_marks(drive, QST_FILEMARKS, 0, false).event;
+}
