@@ -18,6 +18,7 @@
 #include "deck.h"
 
 #define OLD_RECORDS		3
+#define OLD_MARKS		2
 #define OLD_RECORD_BYTES	512
 
 static enum condition condition_of(enum cart_result result)
@@ -81,12 +82,15 @@ static void leave_old_data(struct deck *deck)
 	uint64_t end = cart_tell(deck->cart).objects;
 	uint8_t old[OLD_RECORD_BYTES];
 
+	/* A fault is meant for the host. */
+	if (cart_next_fault(deck->cart) < end + OLD_RECORDS + OLD_MARKS)
+		return;
 	for (size_t i = 0; i < sizeof(old); i++)
 		old[i] = "OLD DATA"[i % 8];
 	for (int i = 0; i < OLD_RECORDS; i++)
 		cart_write(deck->cart, old, sizeof(old));
-	cart_write_mark(deck->cart);
-	cart_write_mark(deck->cart);
+	for (int i = 0; i < OLD_MARKS; i++)
+		cart_write_mark(deck->cart);
 	while (cart_present(deck->cart) && cart_tell(deck->cart).objects > end)
 		cart_back(deck->cart, NULL);
 }
