@@ -300,8 +300,11 @@ TEST_F(rig, minimal_drives)
 	};
 
 	DRIVE("ssc", "M", .set = { "commands=mandatory", "inquiry=short" });
-	for (size_t i = 0; i < sizeof(optional); i++)
-		IS(execute((uint8_t[16]){ optional[i] }, TARGET_NO_DATA, 0), "70 05 0 20/00");
+	for (size_t i = 0; i < sizeof(optional); i++) {
+		uint8_t cdb[TARGET_CDB_BYTES] = { optional[i] };
+
+		IS(execute(cdb, TARGET_NO_DATA, 0), "70 05 0 20/00");
+	}
 	IS(run("11 03 00 00 00 00"), BAD_CDB);
 	IS(in("1a 00 0f 00 ff 00", 255), BAD_CDB);
 	GOOD(in("12 00 00 00 24 00", 36));

@@ -203,12 +203,20 @@ static void passed(struct deck *deck, struct cart_position from)
 		deck->warned_at = cart_tell(deck->cart);
 }
 
+static int compare_objects(const void *a, const void *b)
+{
+	uint64_t first = *(const uint64_t *)a, second = *(const uint64_t *)b;
+
+	return (first > second) - (first < second);
+}
+
 static enum condition kind_of_mark(const struct deck *deck, unsigned int partition,
 				   uint64_t object)
 {
-	for (size_t i = 0; i < deck->nr_setmarks[partition]; i++)
-		if (deck->setmarks[partition][i] == object)
-			return COND_SETMARK;
+	size_t nr = deck->nr_setmarks[partition];
+
+	if (nr && bsearch(&object, deck->setmarks[partition], nr, sizeof(object), compare_objects))
+		return COND_SETMARK;
 	return COND_FILEMARK;
 }
 
@@ -359,7 +367,8 @@ static void add_setmark(struct deck *deck, struct cart_position at)
 	uint64_t **list = &deck->setmarks[at.partition];
 	size_t *nr = &deck->nr_setmarks[at.partition];
 
-	*list = reallocarray(*list, *nr + 1, sizeof(**list));
+	if (powerof2(*nr))
+		*list = reallocarray(*list, MAX(2 * *nr, 1), sizeof(**list));
 	if (!*list)
 		err(1, "setmarks");
 	(*list)[(*nr)++] = at.objects;
