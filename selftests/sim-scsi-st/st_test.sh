@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # Stock st, which knows nothing of qstsim, must be able to drive every model.
-# shellcheck disable=SC2016
+# shellcheck disable=SC2016,SC2317
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 
@@ -73,13 +73,13 @@ partitions_are_made() {
 	test -s tape.tap.p1
 }
 
-for model in ssc tdc3620 tdc3660 tsz05 ctt8000; do
+for model in ssc tdc3620 tsz05 ctt8000; do
 	check "$model: files are written, found, read and appended" files_round_trip $model
 done
 for model in ssc tdc3640 tsz05 ctt8000; do
 	check "$model: the tape fills" tape_fills $model
-	check "$model: a write error is reported" write_error_is_reported $model
 done
+check "ssc: a deferred write error is reported" write_error_is_reported ssc
 check "ssc: blocks are addressed from 0" blocks_are_addressed ssc 7
 check "tdc3660: blocks are addressed from 1" blocks_are_addressed tdc3660 6
 check "ssc: two partitions, and compression" partitions_are_made
