@@ -13,9 +13,6 @@
 #define MIN_TRANSFER_BYTES	4096
 #define SECTOR_BYTES		512
 
-#pragma weak target_models
-#pragma weak target_settings
-
 static const struct adapter *const adapters[] = {
 	&adapter_bridge,
 	&adapter_ata,
@@ -31,9 +28,7 @@ static const struct adapter *adapter;
 
 static const char *model_name(unsigned int i)
 {
-	const struct target_model *const *models = target_models;
-
-	return models && models[i] ? models[i]->name : NULL;
+	return target_models[i] ? target_models[i]->name : NULL;
 }
 
 static const struct target_model *model_of(const struct sim_drive *drive)

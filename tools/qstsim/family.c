@@ -8,8 +8,6 @@
 
 #include "options.h"
 
-#pragma weak qic02_family
-
 static const struct sim_family *const families[] = {
 	&scsi_family,
 	&qic02_family,
@@ -18,7 +16,7 @@ static const struct sim_family *const families[] = {
 const struct sim_family *family_of(const char *model)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++)
-		for (unsigned int m = 0; families[i] && families[i]->model(m); m++)
+		for (unsigned int m = 0; families[i]->model(m); m++)
 			if (!strcmp(families[i]->model(m), model))
 				return families[i];
 	errx(EXIT_USAGE, "there is no drive model '%s'; --help lists them", model);
@@ -63,13 +61,20 @@ static bool listed(const struct sim_setting *known, const char *setting)
 	return false;
 }
 
-void family_check_setting(const struct sim_drive *drive, const char *setting)
+void family_check_setting(const struct sim_drive *drive, const struct sim_drive *first,
+			  const char *setting)
 {
 	const struct sim_family *family = family_of(drive->model);
 
-	if (!listed(family->settings, setting) && !listed(family->cable_settings, setting))
+	if (listed(family->settings, setting))
+		return;
+	if (!listed(family->cable_settings, setting))
 		errx(EXIT_USAGE, "--set %s: the %s drive has no such NAME=VALUE; --help lists them",
 		     setting, drive->model);
+	for (unsigned int i = 0; i < first->nr_settings; i++)
+		if (!strcmp(first->settings[i], setting))
+			return;
+	errx(EXIT_USAGE, "--set %s is for the whole cable; put it before any IMAGE", setting);
 }
 
 const char *drive_setting(const struct sim_drive *drive, const char *name,
@@ -99,8 +104,6 @@ void family_print_help(void)
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
 		const struct sim_family *family = families[i];
 
-		if (!family)
-			continue;
 		printf("\nModels, up to %u on a cable:", family->max_drives);
 		for (unsigned int m = 0; family->model(m); m++)
 			printf(" %s", family->model(m));

@@ -26,6 +26,8 @@ struct candidate {
 	char node[sizeof(((struct sim_drive *)0)->node)];
 };
 
+static bool obstructed;
+
 /* The class device that the special file @node stands for. */
 static bool class_device_of(const char *node, char *path)
 {
@@ -43,12 +45,18 @@ static bool describe(struct candidate *found, const char *class_device, const ch
 	const char *name = basename(class_device);
 	size_t len = strlen(root);
 	char path[PATH_MAX];
+	struct stat st;
 
 	snprintf(path, sizeof(path), "%s/device", class_device);
 	if (!realpath(path, found->parent) || strncmp(found->parent, root, len) ||
 	    (found->parent[len] && found->parent[len] != '/'))
 		return false;
 	snprintf(found->node, sizeof(found->node), "/dev/%s", name);
+	/* A program that wrote to a drive after it had gone may have left a file. */
+	if (!stat(found->node, &st) && !S_ISCHR(st.st_mode)) {
+		warnx("%s is not a device, and is in the way of the drive's node", found->node);
+		obstructed = true;
+	}
 	return class_device_of(found->node, path) && !strcmp(basename(path), name);
 }
 
@@ -106,7 +114,7 @@ int node_wait(struct sim_drive *drives, unsigned int nr_drives)
 	while ((missing = find_nodes(drives, nr_drives))) {
 		uint64_t next_ns = loop_now_ns() + NODE_POLL_NS;
 
-		if (process_stop_signal())
+		if (obstructed || process_stop_signal())
 			return -1;
 		if (next_ns > deadline_ns) {
 			warnx("no node in /dev for the %s drive after %d s; see the kernel's log",

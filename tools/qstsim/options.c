@@ -261,7 +261,7 @@ static void finish_drive(const struct parser *p, unsigned int index)
 		errx(EXIT_USAGE, "%s and %s cannot share a cable; run a qstsim for each",
 		     p->opts->drives[0].model, drive->model);
 	for (unsigned int i = 0; i < drive->nr_settings; i++)
-		family_check_setting(drive, drive->settings[i]);
+		family_check_setting(drive, p->opts->drives, drive->settings[i]);
 	for (unsigned int i = 0; i < order->nr_faults; i++)
 		if (order->faults[i].object == FAULT_NOW)
 			errx(EXIT_USAGE, "--fault %s needs =RECORD, except with --change",

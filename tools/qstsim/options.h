@@ -33,7 +33,8 @@ void options_parse(struct options *opts, int argc, char **argv);
 
 /* From family.c. A usage error exits. */
 const struct sim_family *family_of(const char *model);
-void family_check_setting(const struct sim_drive *drive, const char *setting);
+void family_check_setting(const struct sim_drive *drive, const struct sim_drive *first,
+			  const char *setting);
 void family_print_help(void);
 
 #endif
