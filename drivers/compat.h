@@ -15,6 +15,13 @@
 #include <asm/unaligned.h>
 #endif
 
+/* A member of struct parport_driver that had to be set until it was removed. */
+#if QST_KERNEL_SINCE(6, 11)
+#define QST_PARPORT_DEVMODEL
+#else
+#define QST_PARPORT_DEVMODEL		.devmodel = true,
+#endif
+
 /* The second argument of scsi_ioctl(). */
 #if QST_KERNEL_SINCE(6, 5)
 #define qst_scsi_ioctl_mode(file)	(!!((file)->f_mode & FMODE_WRITE))

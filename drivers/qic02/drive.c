@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A unit as the core sees it: readiness, format and lock. */
+#include <linux/module.h>
+#include <linux/sizes.h>
+
+#include "qic02.h"
+
+/* The formats, under SCSI's density codes, which is what mt shows and takes. */
+static const struct {
+	u8 density;
+	u8 command;
+} formats[] = {
+	{ 0x04, QIC02_FORMAT_11 },
+	{ 0x05, QIC02_FORMAT_24 },
+	{ 0x0f, QIC02_FORMAT_120 },
+	{ 0x10, QIC02_FORMAT_150 },
+};
+
+/*
+ * READ STATUS is illegal in a transfer, so there the lines must do: a drive that
+ * has lost its cartridge raises an exception, or at least gives up the bus.
+ */
+static enum qst_event look_in_transfer(struct qic02_cable *cable)
+{
+	u8 lines = qic02_sample(cable);
+
+	if (lines & QIC02_EXC)
+		/* If a block is held, this is the verdict on it, and read() must have it. */
+		return cable->holding ? QST_OK : qic02_outcome(cable, QIC02_WAIT_EDGE);
+	if (cable->state == QIC02_READING && lines & QIC02_RDY && !(lines & QIC02_DIR))
+		return qic02_read_status(cable);
+	return QST_OK;
+}
+
+static enum qst_event look(struct qst_drive *drive)
+{
+	struct qic02_unit *unit = drive->priv;
+	struct qic02_cable *cable = unit->cable;
+	enum qst_event event;
+
+	if (cable->state == QIC02_IDLE) {
+		event = qic02_read_status(cable);
+	} else {
+		event = look_in_transfer(cable);
+		if (event == QST_FILEMARK || event == QST_END_OF_DATA)
+			cable->pending = event;
+	}
+	/* A Viper says "no cartridge" once more after a new one is in. */
+	if (event == QST_NO_MEDIUM)
+		event = qic02_read_status(cable);
+	if (qic02_is_fatal(event))
+		return event;
+	/* A tape that was left in the middle and is at its beginning is another tape. */
+	if (unit->was_emptied || (drive->head.record > 0 && !cable->away && !unit->told_changed)) {
+		unit->told_changed = true;
+		unit->was_emptied = false;
+		cable->holding = false;
+		return QST_MEDIUM_CHANGED;
+	}
+	unit->told_changed = false;
+	return cable->state == QIC02_IDLE ? qic02_learn_first_address(cable) : QST_OK;
+}
+
+static enum qst_event qic02_check(struct qst_drive *drive, struct qst_medium *medium)
+{
+	struct qic02_unit *unit = drive->priv;
+	enum qst_event event = qic02_begin(drive);
+
+	if (!event || event == QST_NO_MEDIUM)
+		event = look(drive);
+	if (!event)
+		*medium = (struct qst_medium){
+			.format = { QIC02_BLOCK_BYTES, unit->density, 1 },
+			.min_block = QIC02_BLOCK_BYTES,
+			.max_block = QIC02_BLOCK_BYTES,
+			.write_protected = qic02_write_protected(unit),
+			.at_beginning = !unit->cable->away && qic02_at_beginning(unit),
+		};
+	return qic02_end(drive, event);
+}
+
+/* The format commands share a bit with ERASE, so they go only to a drive that has them. */
+static enum qst_event select_format(struct qic02_unit *unit, u8 density)
+{
+	struct qic02_cable *cable = unit->cable;
+	enum qst_event event;
+	int i = 0;
+
+	if (density == unit->density)
+		return QST_OK;
+	if (!qic02_has(cable, QIC02_HAS_FORMATS)) {
+		qic02_why(cable, "drive=%s has no format select", cable->profile->name);
+		return QST_REFUSED;
+	}
+	while (i < ARRAY_SIZE(formats) && formats[i].density != density)
+		i++;
+	if (i == ARRAY_SIZE(formats)) {
+		qic02_why(cable,
+			  "the formats are 0x04 (QIC-11), 0x05 (QIC-24), 0x0f (QIC-120) and 0x10 (QIC-150)");
+		return QST_REFUSED;
+	}
+	if (cable->away || cable->state != QIC02_IDLE) {
+		qic02_why(cable, "a format can be selected only at the beginning of the tape");
+		return QST_REFUSED;
+	}
+	/* Some drives refuse a format only in the status that follows. */
+	event = qic02_command(cable, formats[i].command, QIC02_WAIT_BLOCK) ?:
+		qic02_read_status(cable);
+	if (event == QST_REFUSED)
+		qic02_why(cable, "the drive lacks format 0x%02x", density);
+	if (!event)
+		unit->density = density;
+	return event;
+}
+
+static enum qst_event qic02_set_format(struct qst_drive *drive, const struct qst_format *format,
+				       bool density_asked)
+{
+	if (format->block_size != QIC02_BLOCK_BYTES || format->buffering != 1) {
+		qst_explain(drive, "a QIC-02 drive has only buffered blocks of 512 bytes");
+		return QST_REFUSED;
+	}
+	return qic02_end(drive, qic02_begin(drive) ?: select_format(drive->priv, format->density));
+}
+
+/* The lock goes with SELECT, so in a transfer it takes effect when that ends. */
+static enum qst_event qic02_lock(struct qst_drive *drive, bool locked)
+{
+	struct qic02_unit *unit = drive->priv;
+
+	if (!qic02_has(unit->cable, QIC02_HAS_LOCK))
+		return QST_UNSUPPORTED;
+	unit->wants_lock = locked;
+	return qic02_end(drive, qic02_begin(drive));
+}
+
+static const struct qst_drive_ops qic02_ops = {
+	.owner		= THIS_MODULE,
+	.check		= qic02_check,
+	.read		= qic02_read,
+	.write		= qic02_write,
+	.write_marks	= qic02_write_marks,
+	.space		= qic02_space,
+	.wind		= qic02_wind,
+	.locate		= qic02_locate,
+	.tell		= qic02_tell,
+	.set_format	= qic02_set_format,
+	.lock		= qic02_lock,
+};
+
+int qic02_register(struct qic02_unit *unit)
+{
+	struct qic02_cable *cable = unit->cable;
+	struct qst_traits traits = {
+		.transport = "qic02",
+		.profile = cable->profile->name,
+		.flags = QST_COUNTED | QST_WHOLE_FILES | QST_ERASE_REWINDS | QST_SKIPS_BAD_BLOCKS |
+			 QST_ONE_BLOCK_SIZE |
+			 (qic02_has(cable, QIC02_HAS_ADDRESSES) ? QST_ADDRESSED : 0),
+		/* mt and Amanda believe the rest of MTIOCGET only of a SCSI drive. */
+		.mt_type = MT_ISSCSI1,
+		.unit = unit->number,
+		.max_transfer_bytes = SZ_32K,
+		.best_transfer_bytes = SZ_32K,
+		/* The two blocks after the early warning are left for the program's trailer. */
+		.reserve_bytes = 0,
+	};
+	struct qst_drive *drive = qst_register(&cable->device->dev, &qic02_ops, &traits, unit);
+
+	if (IS_ERR(drive))
+		return PTR_ERR(drive);
+	unit->drive = drive;
+	return 0;
+}

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The families of drives. A QIC-02 drive cannot say what it is, and a command
+ * that it lacks may mean something else to it, so the user names the family.
+ */
+#include <linux/string.h>
+
+#include "qic02.h"
+
+#define STANDARD_ACK_RELEASE_NS		3000	/* QIC-02 3.6.5 */
+
+static const struct qic02_profile profiles[] = {
+	{
+		.name = "qic02",
+		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
+	}, {
+		.name = "qic02-full",
+		.features = QIC02_HAS_LOCK | QIC02_HAS_SPACE | QIC02_HAS_SEEK_END |
+			    QIC02_HAS_FORMATS | QIC02_HAS_ALL,
+		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
+	}, {
+		.name = "sidewinder",
+		.features = QIC02_HAS_LOCK | QIC02_READY_STICKS,	/* Sidewinder 4.2 */
+		.ack_release_ns = 1120,					/* Sidewinder 4.4.16 */
+	}, {
+		.name = "viper",
+		.features = QIC02_HAS_SPACE | QIC02_HAS_SEEK_END | QIC02_HAS_ADDRESSES |
+			    QIC02_HAS_FORMATS,
+		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
+	}, {
+		.name = "wangtek",
+		.features = QIC02_HAS_SEEK_END | QIC02_SEEK_END_FROM_BOT | QIC02_HAS_FORMATS |
+			    QIC02_EARLY_MARKS_FAIL,
+		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
+	},
+};
+
+const struct qic02_profile *qic02_find_profile(const char *name)
+{
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(profiles); i++)
+		if (!strcasecmp(name, profiles[i].name))
+			return &profiles[i];
+	return NULL;
+}

@@ -1,0 +1,269 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The QIC-02 back end. Calls go down this list:
+ *
+ *	main			ports, by module parameter or sysfs
+ *	drive, transfer, motion	the core's operations
+ *	cable			what the controller is doing, and for which drive
+ *	status			the six status bytes
+ *	handshake		commands, bytes and blocks
+ *	pins			the parallel port
+ *
+ * "QIC-02" cites revision D of the standard, and "Sidewinder" Archive's theory
+ * of operation, 20100-001.
+ */
+#ifndef QST_QIC02_H
+#define QST_QIC02_H
+
+#include <linux/mutex.h>
+#include <linux/parport.h>
+
+#include <drivers/compat.h>
+#include <drivers/core/drive.h>
+
+#define QIC02_BLOCK_BYTES	512
+#define QIC02_STATUS_BYTES	6
+#define QIC02_NR_UNITS		4
+
+/* The host's lines, as bits of the port's control register; a set bit is true. */
+#define QIC02_XFR		PARPORT_CONTROL_STROBE
+#define QIC02_REQ		PARPORT_CONTROL_AUTOFD
+#define QIC02_RST		PARPORT_CONTROL_INIT
+#define QIC02_ONL		PARPORT_CONTROL_SELECT
+/* The drive's lines and the adapter's, as bits of the status register; likewise. */
+#define QIC02_ACK		PARPORT_STATUS_ACK
+#define QIC02_RDY		PARPORT_STATUS_BUSY
+#define QIC02_DIR		PARPORT_STATUS_PAPEROUT
+#define QIC02_EXC		PARPORT_STATUS_ERROR
+#define QIC02_ADAPTER		PARPORT_STATUS_SELECT
+
+/* QIC-02 4.1. Those marked are a vendor's own. */
+enum qic02_command {
+	QIC02_SELECT			= 0x00,	/* with the unit's bit */
+	QIC02_SELECT_LOCKED		= 0x10,
+	QIC02_REWIND			= 0x21,
+	QIC02_ERASE			= 0x22,
+	QIC02_RETENSION			= 0x24,
+	QIC02_FORMAT_11			= 0x26,	/* Archive, Wangtek */
+	QIC02_FORMAT_24			= 0x27,	/* Archive, Wangtek */
+	QIC02_FORMAT_120		= 0x28,	/* Archive, Wangtek */
+	QIC02_FORMAT_150		= 0x29,	/* Archive, Wangtek */
+	QIC02_WRITE			= 0x40,
+	QIC02_WRITE_FILEMARK		= 0x60,
+	QIC02_WRITE_FILEMARKS		= 0x70,	/* with a count */
+	QIC02_READ			= 0x80,
+	QIC02_SPACE_FORWARD		= 0x81,
+	QIC02_SPACE_REVERSE		= 0x89,
+	QIC02_READ_FILEMARK		= 0xa0,
+	QIC02_SEEK_END			= 0xa3,
+	QIC02_READ_FILEMARK_REVERSE	= 0xa8,
+	QIC02_SEEK_BLOCK		= 0xad,	/* Archive */
+	QIC02_TELL_BLOCK		= 0xae,	/* Archive */
+	QIC02_READ_FILEMARKS		= 0xb0,	/* with a count */
+	QIC02_READ_STATUS		= 0xc0,
+};
+
+#define QIC02_MAX_REPEAT	15	/* the count in a command */
+
+enum qic02_feature {
+	QIC02_HAS_LOCK		= BIT(0),
+	QIC02_HAS_SPACE		= BIT(1),	/* a block, either way */
+	QIC02_HAS_SEEK_END	= BIT(2),
+	QIC02_HAS_ADDRESSES	= BIT(3),
+	QIC02_HAS_FORMATS	= BIT(4),
+	/* Every other optional command of QIC-02 4.3. */
+	QIC02_HAS_ALL		= BIT(5),
+	/* READY may drop while the drive is idle, until it is sent READ STATUS. */
+	QIC02_READY_STICKS	= BIT(6),
+	/* SEEK END is reliable only from the beginning of the tape. */
+	QIC02_SEEK_END_FROM_BOT	= BIT(7),
+	/* WRITE FILE MARK is reported to fail near the beginning of the tape. */
+	QIC02_EARLY_MARKS_FAIL	= BIT(8),
+};
+
+/**
+ * struct qic02_profile - a family of drives
+ * @name: the value of drive=
+ * @features: from &enum qic02_feature. Nothing outside them is ever sent.
+ * @ack_release_ns: the longest that ACK stays true after XFR drops in a write
+ */
+struct qic02_profile {
+	const char *name;
+	u32 features;
+	u32 ack_release_ns;
+};
+
+enum qic02_state {
+	QIC02_UNMET,		/* nothing is known of the controller */
+	QIC02_IDLE,
+	QIC02_READING,		/* only a filemark, an error or a rewind ends this */
+	QIC02_WRITING,		/* likewise */
+	QIC02_WINDING,		/* on its way to the beginning, with nobody waiting */
+	QIC02_CONFUSED,		/* a handshake broke off; only a reset is safe */
+};
+
+struct qic02_cable;
+
+/**
+ * struct qic02_unit - one drive
+ * @cable: that it is on
+ * @drive: the core's, or NULL if this unit was not asked for
+ * @number: 0 to 3
+ * @status: its last status bytes
+ * @was_reset: news for the core
+ * @was_emptied: it has been seen with no cartridge since the core last heard
+ * @told_changed: the core has just been told of another cartridge
+ * @wants_lock: it is to be selected with the lock
+ * @density: the SCSI code of the format selected, or 0
+ * @first_address: what TELL gives at the beginning, or %QST_UNKNOWN
+ * @last_blocks: past the early warning, how many more it takes; before it,
+ *	%QST_UNKNOWN
+ * @met_bad_block: this cartridge has one
+ * @soft_errors: counted, and not yet handed to the core
+ * @underruns: likewise
+ */
+struct qic02_unit {
+	struct qic02_cable *cable;
+	struct qst_drive *drive;
+	u8 number;
+	u8 status[QIC02_STATUS_BYTES];
+	bool was_reset;
+	bool was_emptied;
+	bool told_changed;
+	bool wants_lock;
+	u8 density;
+	s32 first_address;
+	int last_blocks;
+	bool met_bad_block;
+	u32 soft_errors;
+	u32 underruns;
+};
+
+/**
+ * struct qic02_cable - a port, and the controller on it
+ * @link: in the list of ports
+ * @device: our claim on the port
+ * @port: the port
+ * @profile: the drives' family
+ * @lock: held from qic02_begin() to qic02_end(); guards all below
+ * @caller: the drive whose operation is in progress, if any
+ * @control: the host's lines
+ * @lines: the drive's lines, when last read
+ * @driving: the port is driving the data lines
+ * @access_ns: the least that one access to the port takes
+ * @state: what the controller is doing
+ * @selected: the drive that it is doing it with
+ * @selection: the last SELECT command, or 0 if that is not known
+ * @away: that drive's tape is not at its beginning, so no other can be selected
+ * @pending: what the drive met just after the last block that the core was given
+ * @holding: @block has been read, and the drive has yet to say if it is good
+ * @block: that block
+ * @why: the explanation of the event about to be reported
+ * @units: the drives
+ */
+struct qic02_cable {
+	struct list_head link;
+	struct pardevice *device;
+	struct parport *port;
+	const struct qic02_profile *profile;
+	struct mutex lock;	/* see above */
+	struct qst_drive *caller;
+
+	u8 control;
+	u8 lines;
+	bool driving;
+	u32 access_ns;
+
+	enum qic02_state state;
+	struct qic02_unit *selected;
+	u8 selection;
+	bool away;
+	enum qst_event pending;
+	bool holding;
+	u8 block[QIC02_BLOCK_BYTES];
+	char why[128];
+
+	struct qic02_unit units[QIC02_NR_UNITS];
+};
+
+static inline bool qic02_has(const struct qic02_cable *cable, enum qic02_feature feature)
+{
+	return cable->profile->features & feature;
+}
+
+/* How long a wait may be. The first two are never interrupted. */
+enum qic02_wait {
+	QIC02_WAIT_EDGE,	/* a step of a handshake */
+	QIC02_WAIT_COMMAND,	/* for the controller to attend */
+	QIC02_WAIT_BLOCK,	/* for a block or a filemark, with retries */
+	QIC02_WAIT_WIND,	/* for a pass over the tape at full speed */
+	QIC02_WAIT_SEARCH,	/* for a pass over every track */
+};
+
+/* pins.c */
+void qic02_set(struct qic02_cable *cable, u8 line, bool on);
+u8 qic02_sample(struct qic02_cable *cable);
+void qic02_drive_bus(struct qic02_cable *cable, bool on);
+void qic02_put(struct qic02_cable *cable, u8 byte);
+u8 qic02_get(struct qic02_cable *cable);
+void qic02_hold(u32 us);
+enum qst_event qic02_await(struct qic02_cable *cable, u8 any_true, u8 any_false,
+			   enum qic02_wait wait);
+bool qic02_sees_false(struct qic02_cable *cable, u8 line, u32 limit_us);
+void qic02_take_port(struct qic02_cable *cable);
+u8 qic02_test_bus(struct qic02_cable *cable);
+__printf(2, 3) void qic02_why(struct qic02_cable *cable, const char *fmt, ...);
+
+/* handshake.c */
+enum qst_event qic02_reset(struct qic02_cable *cable);
+enum qst_event qic02_send(struct qic02_cable *cable, u8 byte);
+enum qst_event qic02_receive(struct qic02_cable *cable, u8 *bytes, unsigned int count);
+enum qst_event qic02_put_data(struct qic02_cable *cable, const u8 *data, unsigned int count,
+			      unsigned int *done);
+enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int *done);
+
+/* status.c */
+enum qst_event qic02_read_status(struct qic02_cable *cable);
+bool qic02_at_beginning(const struct qic02_unit *unit);
+bool qic02_write_protected(const struct qic02_unit *unit);
+bool qic02_gave_filler(const struct qic02_unit *unit);
+bool qic02_past_warning(const struct qic02_unit *unit);
+
+/* cable.c */
+bool qic02_is_fatal(enum qst_event event);
+enum qst_event qic02_meet(struct qic02_cable *cable);
+enum qst_event qic02_outcome(struct qic02_cable *cable, enum qic02_wait wait);
+enum qst_event qic02_command(struct qic02_cable *cable, u8 command, enum qic02_wait wait);
+enum qst_event qic02_start(struct qic02_cable *cable, u8 command, enum qic02_state state);
+enum qst_event qic02_ask(struct qic02_cable *cable, u8 command, u8 *bytes, unsigned int count);
+void qic02_go_offline(struct qic02_cable *cable);
+enum qst_event qic02_finish_winding(struct qic02_cable *cable);
+enum qst_event qic02_begin(struct qst_drive *drive);
+enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event);
+
+/* transfer.c */
+struct qst_result qic02_read(struct qst_drive *drive, void *buf, u32 len);
+struct qst_result qic02_write(struct qst_drive *drive, void *buf, u32 len);
+struct qst_result qic02_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
+				    bool immediate);
+
+/* motion.c */
+struct qst_result qic02_pass_filemarks(struct qic02_cable *cable, s32 count, bool known);
+enum qst_event qic02_learn_first_address(struct qic02_cable *cable);
+struct qst_result qic02_space(struct qst_drive *drive, enum qst_unit unit, s32 count);
+enum qst_event qic02_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate);
+enum qst_event qic02_locate(struct qst_drive *drive, struct qst_address *address, bool immediate);
+enum qst_event qic02_tell(struct qst_drive *drive, struct qst_address *address);
+
+/* drive.c */
+int qic02_register(struct qic02_unit *unit);
+
+/* profiles.c */
+const struct qic02_profile *qic02_find_profile(const char *name);
+
+static inline struct qic02_cable *to_cable(const struct qst_drive *drive)
+{
+	return ((struct qic02_unit *)drive->priv)->cable;
+}
+
+#endif

@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The six status bytes (QIC-02 5).
+ *
+ * Bits are tested one by one, since real drives give patterns that the
+ * standard's table lacks. Reading the status clears most bits and both
+ * counters, so it is read in one place only, which keeps all that it says.
+ */
+#include "qic02.h"
+
+/* Bytes 0 and 1, as a big-endian word. */
+enum {
+	RESET_OCCURRED		= BIT(0),
+	END_OF_RECORDING	= BIT(1),	/* reserved in revision D */
+	PARITY_ERROR		= BIT(2),	/* likewise */
+	BEGINNING_OF_MEDIA	= BIT(3),
+	MARGINAL_BLOCK		= BIT(4),
+	NO_DATA			= BIT(5),
+	ILLEGAL_COMMAND		= BIT(6),
+	BYTE_1_VALID		= BIT(7),
+	FILEMARK		= BIT(8),
+	BLOCK_NOT_LOCATED	= BIT(9),
+	UNRECOVERABLE		= BIT(10),
+	END_OF_MEDIA		= BIT(11),
+	WRITE_PROTECTED		= BIT(12),
+	UNSELECTED		= BIT(13),
+	NO_CARTRIDGE		= BIT(14),
+	BYTE_0_VALID		= BIT(15),
+};
+
+#define BYTE_0			GENMASK(15, 8)
+#define BYTE_1			GENMASK(7, 0)
+#define ERROR_COUNTER		2
+#define UNDERRUN_COUNTER	4
+/* How often an exception may cut the status short. */
+#define MAX_TRIES		8
+
+static const char * const bit_names[] = {
+	"reset", "end of recording", "parity error", "beginning of tape", "marginal block",
+	"no data", "illegal command", NULL, "filemark", "filler block", "unrecoverable data",
+	"end of media", "write-protected", "no drive selected", "no cartridge", NULL,
+};
+
+static u16 bits_of(const struct qic02_unit *unit)
+{
+	u16 raw = get_unaligned_be16(unit->status), bits = 0;
+
+	/* Wangtek drives put junk in a byte that they do not mark as valid. */
+	if (raw & BYTE_0_VALID)
+		bits |= raw & BYTE_0;
+	/* QIC-02 5.3 gives the marginal block without the mark. */
+	if (raw & BYTE_1_VALID || (bits && (raw & BYTE_1) == MARGINAL_BLOCK))
+		bits |= raw & BYTE_1;
+	/* An empty Wangtek says "unselected" too; a missing drive adds "protected". */
+	if ((bits & (NO_CARTRIDGE | WRITE_PROTECTED)) == NO_CARTRIDGE)
+		bits &= ~UNSELECTED;
+	return bits;
+}
+
+bool qic02_at_beginning(const struct qic02_unit *unit)
+{
+	return bits_of(unit) & BEGINNING_OF_MEDIA;
+}
+
+bool qic02_write_protected(const struct qic02_unit *unit)
+{
+	return bits_of(unit) & WRITE_PROTECTED;
+}
+
+bool qic02_gave_filler(const struct qic02_unit *unit)
+{
+	return bits_of(unit) & BLOCK_NOT_LOCATED;
+}
+
+bool qic02_past_warning(const struct qic02_unit *unit)
+{
+	return bits_of(unit) & END_OF_MEDIA;
+}
+
+/* The gravest thing that the bits say. Write protection is a state, and no event. */
+static enum qst_event event_of(u16 bits)
+{
+	if (bits & RESET_OCCURRED)
+		return QST_RESET;
+	if (bits & UNSELECTED)
+		return QST_NO_DRIVE;
+	if (bits & NO_CARTRIDGE)
+		return QST_NO_MEDIUM;
+	if (bits & ILLEGAL_COMMAND)
+		return QST_REFUSED;
+	if (bits & PARITY_ERROR)
+		return QST_FAULT;
+	if (bits & (NO_DATA | END_OF_RECORDING))
+		return QST_END_OF_DATA;
+	if (bits & UNRECOVERABLE)
+		return bits & BEGINNING_OF_MEDIA ? QST_ABORTED : QST_BAD_BLOCK;
+	if (bits & FILEMARK)
+		return QST_FILEMARK;
+	return bits & END_OF_MEDIA ? QST_EARLY_WARNING : QST_OK;
+}
+
+static void describe(struct qic02_cable *cable, u16 bits)
+{
+	size_t len = scnprintf(cable->why, sizeof(cable->why), "status %2ph",
+			       cable->selected->status);
+	const char *separator = ": ";
+	int bit;
+
+	for (bit = ARRAY_SIZE(bit_names) - 1; bit >= 0; bit--) {
+		if (!(bits & BIT(bit)) || !bit_names[bit] ||
+		    (BIT(bit) == BLOCK_NOT_LOCATED && bits & NO_DATA))
+			continue;
+		len += scnprintf(cable->why + len, sizeof(cable->why) - len, "%s%s", separator,
+				 bit_names[bit]);
+		separator = ", ";
+	}
+}
+
+/* A reset reaches every drive on the cable, and selects the first (QIC-02 4.2.1). */
+static void note_reset(struct qic02_cable *cable)
+{
+	struct qic02_unit *unit;
+
+	for (unit = cable->units; unit < cable->units + QIC02_NR_UNITS; unit++) {
+		unit->was_reset = true;
+		unit->density = 0;
+		unit->last_blocks = QST_UNKNOWN;
+	}
+	if (cable->selected != cable->units) {
+		memcpy(cable->units->status, cable->selected->status, QIC02_STATUS_BYTES);
+		cable->away = false;
+	}
+	cable->selected = cable->units;
+	cable->selection = QIC02_SELECT | BIT(0);
+}
+
+static void note(struct qic02_cable *cable, u16 bits)
+{
+	struct qic02_unit *unit = cable->selected;
+
+	unit->soft_errors += get_unaligned_be16(&unit->status[ERROR_COUNTER]);
+	unit->underruns += get_unaligned_be16(&unit->status[UNDERRUN_COUNTER]);
+	if (bits & MARGINAL_BLOCK && unit->drive)
+		dev_warn_ratelimited(&cable->device->dev,
+				     "%s: a block needed many retries; clean the head, or copy the cartridge soon\n",
+				     qst_name(unit->drive));
+	if (bits & RESET_OCCURRED) {
+		note_reset(cable);
+		unit = cable->selected;
+	}
+	if (bits & (NO_CARTRIDGE | UNSELECTED)) {
+		unit->was_emptied = true;
+		unit->met_bad_block = false;
+	}
+	if (bits & (NO_CARTRIDGE | UNSELECTED | BEGINNING_OF_MEDIA)) {
+		cable->away = false;
+		unit->last_blocks = QST_UNKNOWN;
+	}
+}
+
+/* Read the status, which ends whatever the controller was doing, and say what it means. */
+enum qst_event qic02_read_status(struct qic02_cable *cable)
+{
+	enum qst_event event = QST_BUSY;
+	u16 bits;
+	int tries;
+
+	for (tries = 0; tries < MAX_TRIES && event == QST_BUSY; tries++)
+		event = qic02_send(cable, QIC02_READ_STATUS) ?:
+			qic02_receive(cable, cable->selected->status, QIC02_STATUS_BYTES);
+	if (event == QST_BUSY) {
+		qic02_why(cable, "EXC, pin 15, keeps rising: it is stuck, or a data line is");
+		cable->state = QIC02_CONFUSED;
+		return QST_FAULT;
+	}
+	if (event)
+		return event;
+	/* Wait here, so that READY being false later means something else. */
+	qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, QIC02_WAIT_COMMAND);
+
+	cable->state = QIC02_IDLE;
+	bits = bits_of(cable->selected);
+	describe(cable, bits);
+	note(cable, bits);
+	return event_of(bits);
+}
