@@ -23,19 +23,19 @@
 #define QST_SIM_MAX_BLOCKS	0x7fffffffU
 
 /* Commands beyond the standard set. */
-#define QST_SIM_HAS_LOCK	(1U << 0)	/* 11, 12, 14, 18 */
-#define QST_SIM_HAS_SPACE	(1U << 1)	/* 81, 89 */
-#define QST_SIM_HAS_SEEK_END	(1U << 2)	/* A3 */
-#define QST_SIM_HAS_ADDRESS	(1U << 3)	/* Archive's AD and AE */
-#define QST_SIM_HAS_OPTIONAL	(1U << 4)	/* the rest of QIC-02 4.3, and 42 */
-#define QST_SIM_HAS_ALL		((1U << 5) - 1)
+#define QST_SIM_HAS_LOCK	0x01U	/* 11, 12, 14, 18 */
+#define QST_SIM_HAS_SPACE	0x02U	/* 81, 89 */
+#define QST_SIM_HAS_SEEK_END	0x04U	/* A3 */
+#define QST_SIM_HAS_ADDRESS	0x08U	/* Archive's AD and AE */
+#define QST_SIM_HAS_OPTIONAL	0x10U	/* the rest of QIC-02 4.3, and 42 */
+#define QST_SIM_HAS_ALL		0x1fU
 
 /* The formats that commands 26 to 29 select. */
-#define QST_SIM_QIC11		(1U << 0)
-#define QST_SIM_QIC24		(1U << 1)
-#define QST_SIM_QIC120		(1U << 2)
-#define QST_SIM_QIC150		(1U << 3)
-#define QST_SIM_ALL_FORMATS	((1U << 4) - 1)
+#define QST_SIM_QIC11		0x01U
+#define QST_SIM_QIC24		0x02U
+#define QST_SIM_QIC120		0x04U
+#define QST_SIM_QIC150		0x08U
+#define QST_SIM_ALL_FORMATS	0x0fU
 
 /* Bit numbers. Documentation/sim-qic02.rst describes each. */
 enum qst_sim_quirk {
@@ -131,8 +131,8 @@ struct qst_sim_timing {
 };
 
 /* Nothing is plugged into the port, or nothing into the adapter. */
-#define QST_SIM_NO_ADAPTER	(1U << 0)
-#define QST_SIM_NO_DRIVE	(1U << 1)
+#define QST_SIM_NO_ADAPTER	0x01U
+#define QST_SIM_NO_DRIVE	0x02U
 
 /**
  * struct qst_sim_cable - what is wrong with the cable; bit N is DB-25 pin N
@@ -262,10 +262,10 @@ enum qst_sim_type {
 	QST_SIM_VIOLATION,
 };
 
-#define QST_SIM_REACHED		(1U << 0)	/* the tape stands at @block */
-#define QST_SIM_REVERSE		(1U << 1)
-#define QST_SIM_STOP_AT_MARK	(1U << 2)	/* just past it */
-#define QST_SIM_STOP_AT_BAD	(1U << 3)	/* just past it */
+#define QST_SIM_REACHED		0x01U	/* the tape stands at @block */
+#define QST_SIM_REVERSE		0x02U
+#define QST_SIM_STOP_AT_MARK	0x04U	/* just past it */
+#define QST_SIM_STOP_AT_BAD	0x08U	/* just past it */
 
 /**
  * struct qst_sim_message - a request or its answer
@@ -314,11 +314,11 @@ struct qst_sim_stats {
 	__u8 reserved[17];
 };
 
-#define QST_SIM_IOC_MAGIC	0xb7
+#define QST_SIM_IOC_MAGIC	0xd7
 
 /* Returns the N of the new parportN. */
-#define QST_SIM_CREATE	_IOW(QST_SIM_IOC_MAGIC, 0xe0, struct qst_sim_config)
-#define QST_SIM_OPERATE	_IOW(QST_SIM_IOC_MAGIC, 0xe1, struct qst_sim_operation)
-#define QST_SIM_STATS	_IOR(QST_SIM_IOC_MAGIC, 0xe2, struct qst_sim_stats)
+#define QST_SIM_CREATE	_IOW(QST_SIM_IOC_MAGIC, 0xa0, struct qst_sim_config)
+#define QST_SIM_OPERATE	_IOW(QST_SIM_IOC_MAGIC, 0xa1, struct qst_sim_operation)
+#define QST_SIM_STATS	_IOR(QST_SIM_IOC_MAGIC, 0xa2, struct qst_sim_stats)
 
 #endif

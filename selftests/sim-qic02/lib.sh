@@ -15,8 +15,8 @@ play() {
 	exit_status=0 broke=
 	# shellcheck disable=SC2086
 	qstsim --drive qic02 --set driver=none --report report $1 t.tap -- host $2 \
-		>said 2>errors || exit_status=$?
-	read -r said <said || true
+		>output 2>errors || exit_status=$?
+	read -r said <output || true
 	while read -r line; do
 		echo "$line"
 		[[ $line =~ violation:\ ([a-z-]+): ]] || continue

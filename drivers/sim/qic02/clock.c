@@ -23,28 +23,42 @@ static u64 sooner(const struct sim *sim, u64 next_ns, u64 due_ns)
 /* Take every step that is possible at sim->now_ns. */
 void sim_advance(struct sim *sim)
 {
+	sim->stirred = true;
 	while (stream_step(sim) || motion_step(sim) || link_step(sim))
 		;
+}
+
+/* The same, if only the link's lines or time have moved. Within a block it acts alone. */
+void sim_advance_link(struct sim *sim)
+{
+	do {
+		if (!link_in_block(&sim->link)) {
+			sim_advance(sim);
+			break;
+		}
+	} while (link_step(sim));
 }
 
 unsigned long sim_enter(struct sim *sim)
 	__acquires(&sim->lock)
 {
+	u64 now_ns = ktime_get_ns(), next_ns, tape_ns;
 	unsigned long flags;
-	u64 now_ns, next_ns;
 
 	spin_lock_irqsave(&sim->lock, flags);
-	now_ns = ktime_get_ns();
 	for (;;) {
-		next_ns = sooner(sim, U64_MAX, sim->link.due_ns);
-		next_ns = sooner(sim, next_ns, sim->stream.due_ns);
-		next_ns = sooner(sim, next_ns, sim->motion.due_ns);
+		tape_ns = sooner(sim, U64_MAX, sim->stream.due_ns);
+		tape_ns = sooner(sim, tape_ns, sim->motion.due_ns);
+		next_ns = sooner(sim, tape_ns, sim->link.due_ns);
 		if (next_ns > now_ns)
 			break;
 		sim->now_ns = next_ns;
-		sim_advance(sim);
+		if (next_ns == tape_ns)
+			sim_advance(sim);
+		else
+			sim_advance_link(sim);
 	}
-	sim->now_ns = now_ns;
+	sim->now_ns = max(sim->now_ns, now_ns);
 	return flags;
 }
 
@@ -57,13 +71,20 @@ static bool needs_tick(const struct sim *sim)
 	       (sim->medium.dirty && !sim->medium.urgent);
 }
 
-void sim_leave(struct sim *sim, unsigned long flags)
-	__releases(&sim->lock)
+static void notify(struct sim *sim)
 {
+	sim->stirred = false;
 	if (sim->plugged && !delayed_work_pending(&sim->tick) && needs_tick(sim))
 		schedule_delayed_work(&sim->tick, msecs_to_jiffies(TICK_MS));
 	if ((sim->violations.pending || medium_pending(sim).type) && wq_has_sleeper(&sim->wait))
 		wake_up_interruptible(&sim->wait);
+}
+
+void sim_leave(struct sim *sim, unsigned long flags)
+	__releases(&sim->lock)
+{
+	if (sim->stirred || sim->violations.pending)
+		notify(sim);
 	spin_unlock_irqrestore(&sim->lock, flags);
 }
 
@@ -74,5 +95,6 @@ void sim_tick(struct work_struct *work)
 
 	if (sim->medium.dirty)
 		sim->medium.urgent = true;
+	sim_advance(sim);
 	sim_leave(sim, flags);
 }

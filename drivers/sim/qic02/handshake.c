@@ -56,13 +56,6 @@ u8 link_data(const struct sim *sim)
 	}
 }
 
-/* Some bytes of a block have crossed, and some have not. */
-bool link_in_block(const struct sim_link *link)
-{
-	return link->state > LINK_WRITE_READY && link->state != LINK_READ_READY &&
-	       link->index < link->len;
-}
-
 static bool enter(struct sim *sim, enum link_state state, u64 delay_ns)
 {
 	sim->link.state = state;

@@ -41,6 +41,9 @@
 #define CONTROL_INITIAL	(PARPORT_CONTROL_INIT | PARPORT_CONTROL_SELECT)
 #define STATUS_UNUSED	GENMASK(2, 0)
 
+#define CALIBRATION_NS		5000
+#define CALIBRATION_ROUNDS	64
+
 bool port_cable_valid(const struct qst_sim_cable *cable)
 {
 	u32 crossed = cable->crossed;
@@ -151,11 +154,10 @@ static unsigned long access_begin(struct sim *sim)
 static void access_end(struct sim *sim, unsigned long flags)
 	__releases(&sim->lock)
 {
-	u32 access_ns = sim->config.timing.access_ns;
-	u64 end_ns = sim->now_ns + access_ns;
+	u64 end_ns = sim->now_ns + sim->port.spin_ns;
 
 	sim_leave(sim, flags);
-	if (access_ns)
+	if (sim->port.spin_ns)
 		while (ktime_get_ns() < end_ns)
 			barrier();
 }
@@ -165,7 +167,7 @@ static void registers_changed(struct sim *sim)
 	if (!drive_connected(sim))
 		return;
 	link_input(sim, drive_inputs(sim));
-	sim_advance(sim);
+	sim_advance_link(sim);
 }
 
 static void port_write_data(struct parport *port, unsigned char data)
@@ -334,11 +336,37 @@ struct parport_operations port_ops = {
 	.byte_read_data		= parport_ieee1284_read_byte,
 };
 
+/* The least that an access takes beyond its spin. Varying the spin finds its best case. */
+static u32 call_cost_ns(struct sim *sim)
+{
+	s64 access_ns = S64_MAX, clock_ns = S64_MAX;
+	u64 start_ns, middle_ns;
+	int i;
+
+	for (i = 0; i < CALIBRATION_ROUNDS; i++) {
+		sim->port.spin_ns = CALIBRATION_NS + 2 * i;
+		start_ns = ktime_get_ns();
+		middle_ns = ktime_get_ns();
+		port_read_status(sim->parport);
+		access_ns = min_t(s64, access_ns, ktime_get_ns() - middle_ns - sim->port.spin_ns);
+		clock_ns = min_t(s64, clock_ns, middle_ns - start_ns);
+	}
+	return clamp_t(s64, access_ns - clock_ns, 0, CALIBRATION_NS);
+}
+
 /* Plug the adapter in and switch the drives on. */
 void port_plug(struct sim *sim)
 {
-	unsigned long flags = sim_enter(sim);
+	u32 access_ns = sim->config.timing.access_ns;
+	unsigned long flags;
 
+	if (access_ns) {
+		u32 call_ns = call_cost_ns(sim);
+
+		sim->port.spin_ns = access_ns - min(access_ns, call_ns);
+	}
+
+	flags = sim_enter(sim);
 	sim->port.control = CONTROL_INITIAL;
 	sim->plugged = true;
 	controller_reset(sim);

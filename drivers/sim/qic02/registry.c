@@ -12,6 +12,7 @@
  */
 #include <linux/parport.h>
 #include <linux/slab.h>
+#include <linux/string.h>
 
 #include "sim.h"
 
@@ -74,7 +75,7 @@ struct sim *registry_create(const struct qst_sim_config *config, struct device *
 	sim = find_or_add();
 	if (sim) {
 		sim->in_use = true;
-		memset(&sim->state, 0, sizeof(sim->state));
+		memset_startat(sim, 0, plugged);
 		sim->config = *config;
 		sim->parport->dev = parent;
 		/* parport probes for printers here, which is no fault of the host. */

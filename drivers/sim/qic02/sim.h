@@ -377,12 +377,14 @@ enum port_burst {
  * struct sim_port - the registers, which belong to whoever has claimed the port
  * @data: the data register
  * @control: the control register, with the direction bit
+ * @spin_ns: how long an access spins, so that the whole call takes access_ns
  * @burst: see port.c
  * @burst_status: the status register during a burst
  */
 struct sim_port {
 	u8 data;
 	u8 control;
+	u32 spin_ns;
 	enum port_burst burst;
 	u8 burst_status;
 };
@@ -409,6 +411,7 @@ struct sim_violations {
  * @tick: advances a moving tape that nobody watches
  * @plugged: the adapter is there; from here on all is zero in a new sim
  * @now_ns: the drive's time, which never runs backward
+ * @stirred: the tape may have work for the program or the tick
  * @config: as the program gave it
  * @port: the registers
  * @link: the handshake
@@ -428,20 +431,19 @@ struct sim {
 	wait_queue_head_t wait;
 	struct delayed_work tick;
 
-	struct_group(state,
-		bool plugged;
-		u64 now_ns;
-		struct qst_sim_config config;
-		struct sim_port port;
-		struct sim_link link;
-		struct sim_controller ctl;
-		struct sim_unit units[QST_SIM_MAX_UNITS];
-		struct sim_motion motion;
-		struct sim_violations violations;
-		struct qst_sim_stats stats;
-		struct sim_stream stream;
-		struct sim_medium medium;
-	);
+	bool plugged;
+	u64 now_ns;
+	bool stirred;
+	struct qst_sim_config config;
+	struct sim_port port;
+	struct sim_link link;
+	struct sim_controller ctl;
+	struct sim_unit units[QST_SIM_MAX_UNITS];
+	struct sim_motion motion;
+	struct sim_violations violations;
+	struct qst_sim_stats stats;
+	struct sim_stream stream;
+	struct sim_medium medium;
 };
 
 static inline bool sim_quirk(const struct sim *sim, enum qst_sim_quirk quirk)
@@ -466,6 +468,13 @@ static inline bool sim_cable_faulty(const struct sim *sim)
 	return cable->flags | cable->stuck_low | cable->stuck_high | cable->crossed;
 }
 
+/* Some bytes of a block have crossed, and some have not. */
+static inline bool link_in_block(const struct sim_link *link)
+{
+	return link->state > LINK_WRITE_READY && link->state != LINK_READ_READY &&
+	       link->index < link->len;
+}
+
 /* registry.c */
 struct sim *registry_create(const struct qst_sim_config *config, struct device *parent);
 void registry_retire(struct sim *sim);
@@ -478,6 +487,7 @@ void port_plug(struct sim *sim);
 
 /* clock.c */
 void sim_advance(struct sim *sim);
+void sim_advance_link(struct sim *sim);
 unsigned long sim_enter(struct sim *sim) __acquires(&sim->lock);
 void sim_leave(struct sim *sim, unsigned long flags) __releases(&sim->lock);
 void sim_tick(struct work_struct *work);
@@ -489,7 +499,6 @@ void link_input(struct sim *sim, struct sim_inputs in);
 void link_observed(struct sim *sim);
 void link_withdraw(struct sim *sim);
 bool link_step(struct sim *sim);
-bool link_in_block(const struct sim_link *link);
 enum port_burst link_begin_burst(struct sim *sim);
 void link_end_burst(struct sim *sim, struct sim_inputs in);
 

@@ -30,9 +30,11 @@
 #define READY		PARPORT_STATUS_BUSY
 #define DIRECTION	PARPORT_STATUS_PAPEROUT
 #define EXCEPTION	PARPORT_STATUS_ERROR
+#define NO_ADAPTER	PARPORT_STATUS_SELECT
 
 #define READ_STATUS	0xc0
 #define SPIN_US		600
+#define NOISE_STEPS	300
 #define TIMEOUT_US	400000000LL
 
 static int port;
@@ -105,6 +107,8 @@ static unsigned char await(unsigned char any, unsigned char none)
 
 		if (seen & any || ~seen & none)
 			return seen;
+		if (seen & NO_ADAPTER)
+			errx(1, "the adapter has gone");
 		start = start ?: now_us();
 		waited = now_us() - start;
 		if (waited > TIMEOUT_US)
@@ -368,6 +372,55 @@ static void step_lap(unsigned long unit_ms)
 	stopwatch_us = now_us();
 }
 
+/* Something that looks like a command, or like part of a transfer, with no regard for the drive. */
+static void blunder(void)
+{
+	static const unsigned char likely[] = {
+		0xc0, 0xc0, 0xc0, 0x40, 0x80, 0x60, 0xa0, 0x21, 0x88, 0x89, 0xa8, 0x42, 0x01, 0x02,
+	};
+	unsigned char line = random() % 2 ? XFER : REQUEST;
+
+	switch (random() % 8) {
+	case 0:
+		set_lines(random() & (XFER | REQUEST | ONLINE), random() & (XFER | REQUEST));
+		break;
+	case 1:
+		set_lines(0, ONLINE);
+		delay_us(random() % 4 ? 0 : random() % 999999);
+		set_lines(ONLINE, 0);
+		break;
+	case 2:
+		drive_bus(random() % 2);
+		for (int i = line == XFER ? random() % 700 : 6; i; i--) {
+			set_lines(line, 0);
+			lines();
+			set_lines(0, line);
+			delay_us(line == XFER ? 0 : 25);
+		}
+		break;
+	default:
+		put_byte(random() % 4 ? likely[random() % ARRAY_SIZE(likely)] : random());
+		drive_bus(true);
+		set_lines(REQUEST, XFER);
+		delay_us(60);
+		set_lines(0, REQUEST);
+		delay_us(1000);
+		for (int i = 0; i < 6 && (lines() & (DIRECTION | ACK)) == DIRECTION; i++) {
+			set_lines(REQUEST, 0);
+			set_lines(0, REQUEST);
+			delay_us(25);
+		}
+	}
+}
+
+static void step_noise(unsigned long seed)
+{
+	srandom(seed);
+	for (int i = 0; i < NOISE_STEPS; i++)
+		blunder();
+	set_lines(ONLINE, XFER | REQUEST);
+}
+
 static const struct step {
 	const char *name;
 	int base;
@@ -383,6 +436,7 @@ static const struct step {
 	{ "lap", 10, step_lap },
 	{ "lines", 0, step_lines },
 	{ "load", 16, step_load },		/* a byte into the data register */
+	{ "noise", 10, step_noise },		/* from this seed */
 	{ "number", 10, step_number },		/* of the next block written */
 	{ "offline", 0, step_offline },		/* and online again once ready */
 	{ "pins", 0, step_pins },
@@ -412,21 +466,23 @@ static void change_lines(const char *text)
 static void run_step(const char *text)
 {
 	size_t len = strcspn(text, "=");
+	const char *value = text[len] ? text + len + 1 : "0";
 
 	if (*text == '+' || *text == '-')
 		return change_lines(text);
-	for (const struct step *step = steps; step < steps + ARRAY_SIZE(steps); step++)
-		if (strlen(step->name) == len && !strncmp(step->name, text, len))
-			return step->run(text[len] ? strtoul(text + len + 1, NULL, step->base) : 0);
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++)
+		if (strlen(steps[i].name) == len && !strncmp(steps[i].name, text, len))
+			return steps[i].run(strtoul(value, NULL, steps[i].base));
 	errx(2, "no step '%s'", text);
 }
 
 int main(int argc, char **argv)
 {
+	static const struct sched_param urgent = { .sched_priority = 1 };
 	char path[32];
 
 	/* A step that must come too soon must not be preempted. */
-	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ .sched_priority = 1 }))
+	if (sched_setscheduler(0, SCHED_FIFO, &urgent))
 		err(1, "sched_setscheduler");
 	snprintf(path, sizeof(path), "/dev/parport%s", getenv("QSTSIM_PORT") ?: "");
 	port = open(path, O_RDWR);

@@ -54,7 +54,7 @@ static void serve(void *ctx)
 static void operate(struct qst_sim_operation op)
 {
 	if (ioctl(sim_fd, QST_SIM_OPERATE, &op))
-		err(EXIT_FAILURE, "cannot operate the simulated drive");
+		err(EXIT_FAILURE, "cannot reach the simulated drive");
 }
 
 /* The bound is for a host that never stops writing. */

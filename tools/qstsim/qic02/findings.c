@@ -5,36 +5,57 @@
 #include "../report.h"
 #include "qic02.h"
 
-#define RULE(id, ...)	[QST_SIM_RULE_##id] = { __VA_ARGS__ }
-
 static const struct rule {
 	const char *name;
 	const char *text;
 	bool is_pulse;
 } rules[QST_SIM_NR_RULES] = {
-	RULE(CONTENTION, "contention", "the port drove the bus while DIRECTION was true"),
-	RULE(RESET_WIDTH, "reset-width", "the RESET pulse was too short", true),
-	RULE(REQUEST_NOT_READY, "request-not-ready", "REQUEST rose before the drive was ready"),
-	RULE(REQUEST_RELEASE, "request-release", "REQUEST dropped before READY answered it"),
-	RULE(STATUS_WIDTH, "status-width", "REQUEST for a status byte lasted under 20 us", true),
-	RULE(ONLINE_SETUP, "online-setup", "ONLINE rose together with REQUEST"),
-	RULE(ONLINE_IN_BLOCK, "online-in-block", "ONLINE dropped in the middle of a block"),
-	RULE(COMMAND_SETUP, "command-setup", "no command was on the bus"),
-	RULE(COMMAND_HOLD, "command-hold", "the command changed before READY answered it"),
-	RULE(XFER_NOT_READY, "xfer-not-ready", "XFER rose while no block was on offer"),
-	RULE(XFER_EARLY, "xfer-early", "XFER rose before ACK was ready for the next byte"),
-	RULE(XFER_RELEASE, "xfer-release", "XFER dropped before ACK answered it"),
-	RULE(DATA_SETUP, "data-setup", "XFER rose with no byte on the bus"),
-	RULE(DATA_HOLD, "data-hold", "the byte changed before ACK answered it"),
-	RULE(EXCEPTION_IGNORED, "exception-ignored", "only READ STATUS may answer EXCEPTION"),
-	RULE(UNKNOWN_COMMAND, "unknown-command", "this drive has no such command"),
-	RULE(COMMAND_OFFLINE, "command-offline", "the command needs ONLINE"),
-	RULE(COMMAND_IN_READ, "command-in-read", "the command is illegal during a read"),
-	RULE(COMMAND_IN_WRITE, "command-in-write", "the command is illegal during a write"),
-	RULE(SELECT_MASK, "select-mask", "a select must name exactly one drive"),
-	RULE(SELECT_NOT_AT_BOT, "select-not-at-bot", "a drive was deselected away from BOT"),
-	RULE(FORMAT_NOT_AT_BOT, "format-not-at-bot", "a format was selected away from BOT"),
-	RULE(PARTIAL_COUNT, "partial-count", "a partial block must have 1 to 511 bytes"),
+	[QST_SIM_RULE_CONTENTION] = {
+		"contention", "the port drove the bus while DIRECTION was true" },
+	[QST_SIM_RULE_RESET_WIDTH] = {
+		"reset-width", "the RESET pulse was too short", true },
+	[QST_SIM_RULE_REQUEST_NOT_READY] = {
+		"request-not-ready", "REQUEST rose before the drive was ready" },
+	[QST_SIM_RULE_REQUEST_RELEASE] = {
+		"request-release", "REQUEST dropped before READY answered it" },
+	[QST_SIM_RULE_STATUS_WIDTH] = {
+		"status-width", "REQUEST for a status byte lasted under 20 us", true },
+	[QST_SIM_RULE_ONLINE_SETUP] = {
+		"online-setup", "ONLINE rose together with REQUEST" },
+	[QST_SIM_RULE_ONLINE_IN_BLOCK] = {
+		"online-in-block", "ONLINE dropped in the middle of a block" },
+	[QST_SIM_RULE_COMMAND_SETUP] = {
+		"command-setup", "no command was on the bus" },
+	[QST_SIM_RULE_COMMAND_HOLD] = {
+		"command-hold", "the command changed before READY answered it" },
+	[QST_SIM_RULE_XFER_NOT_READY] = {
+		"xfer-not-ready", "XFER rose while no block was on offer" },
+	[QST_SIM_RULE_XFER_EARLY] = {
+		"xfer-early", "XFER rose before ACK was ready for the next byte" },
+	[QST_SIM_RULE_XFER_RELEASE] = {
+		"xfer-release", "XFER dropped before ACK answered it" },
+	[QST_SIM_RULE_DATA_SETUP] = {
+		"data-setup", "XFER rose with no byte on the bus" },
+	[QST_SIM_RULE_DATA_HOLD] = {
+		"data-hold", "the byte changed before ACK answered it" },
+	[QST_SIM_RULE_EXCEPTION_IGNORED] = {
+		"exception-ignored", "only READ STATUS may answer EXCEPTION" },
+	[QST_SIM_RULE_UNKNOWN_COMMAND] = {
+		"unknown-command", "this drive has no such command" },
+	[QST_SIM_RULE_COMMAND_OFFLINE] = {
+		"command-offline", "the command needs ONLINE" },
+	[QST_SIM_RULE_COMMAND_IN_READ] = {
+		"command-in-read", "the command is illegal during a read" },
+	[QST_SIM_RULE_COMMAND_IN_WRITE] = {
+		"command-in-write", "the command is illegal during a write" },
+	[QST_SIM_RULE_SELECT_MASK] = {
+		"select-mask", "a select must name exactly one drive" },
+	[QST_SIM_RULE_SELECT_NOT_AT_BOT] = {
+		"select-not-at-bot", "a drive was deselected away from BOT" },
+	[QST_SIM_RULE_FORMAT_NOT_AT_BOT] = {
+		"format-not-at-bot", "a format was selected away from BOT" },
+	[QST_SIM_RULE_PARTIAL_COUNT] = {
+		"partial-count", "a partial block must have 1 to 511 bytes" },
 };
 
 void qic02_report_violation(const struct qst_sim_message *message)
