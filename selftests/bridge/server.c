@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -8,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 #include <sys/param.h>
 #include <unistd.h>
 
@@ -15,11 +17,18 @@
 
 #define TARGET_DIR	"/sys/class/scsi_device/%u:0:%u:0/device/%s"
 
+/*
+ * Virtual time races ahead while the guest waits for the host's files, so all
+ * of them are read before any test starts a timeout.
+ */
+static void __attribute__((constructor)) load_everything(void)
+{
+	if (system("modprobe -a sg " BRIDGE_MODULE) || mlockall(MCL_CURRENT))
+		errx(EXIT_FAILURE, "cannot load the modules, or lock the program in memory");
+}
+
 int open_bridge(void)
 {
-	if (access("/sys/module/sg", F_OK) || access("/dev/" BRIDGE_DEVICE, F_OK))
-		if (system("modprobe -a sg " BRIDGE_MODULE))
-			return -1;
 	return open("/dev/" BRIDGE_DEVICE, O_RDWR | O_NONBLOCK);
 }
 

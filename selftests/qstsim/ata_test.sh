@@ -92,7 +92,7 @@ two_drives() {
 hang() {
 	one_block >a.tap
 	serve_ctt --report r.json --fault hang=0 a.tap
-	mt sttimeout 1
+	mt sttimeout 2
 	fails "Input/output error" next_record
 	mt sttimeout 900
 	mt rewind

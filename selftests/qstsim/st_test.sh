@@ -61,7 +61,7 @@ write_error() {
 hang_and_reset() {
 	{ record AA; record BB; } >a.tap
 	serve --fault hang=1 a.tap
-	mt sttimeout 1
+	mt sttimeout 2
 	equal "$(next_record)" AA
 	fails "Input/output error" next_record
 	mt rewind
