@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* To json-c a failed allocation looks like null, so each is checked here. */
+#include <err.h>
+#include <stdlib.h>
+
+#include "json_put.h"
+#include "terminal.h"
+
+static void need(bool allocated)
+{
+	if (!allocated)
+		errx(1, "out of memory");
+}
+
+static void add(struct json_object *to, const char *name, struct json_object *value)
+{
+	need(!(name ? json_object_object_add(to, name, value) : json_object_array_add(to, value)));
+}
+
+static struct json_object *put(struct json_object *to, const char *name, struct json_object *value)
+{
+	need(value);
+	add(to, name, value);
+	return value;
+}
+
+struct json_object *json_root(void)
+{
+	struct json_object *root = json_object_new_object();
+
+	need(root);
+	return root;
+}
+
+struct json_object *json_put_object(struct json_object *to, const char *name)
+{
+	return put(to, name, json_object_new_object());
+}
+
+struct json_object *json_put_array(struct json_object *to, const char *name)
+{
+	return put(to, name, json_object_new_array());
+}
+
+void json_put_null(struct json_object *to, const char *name)
+{
+	add(to, name, NULL);
+}
+
+void json_put_bool(struct json_object *to, const char *name, bool value)
+{
+	put(to, name, json_object_new_boolean(value));
+}
+
+void json_put_int(struct json_object *to, const char *name, int64_t value)
+{
+	put(to, name, json_object_new_int64(value));
+}
+
+void json_put_count(struct json_object *to, const char *name, int64_t value)
+{
+	if (value < 0)
+		json_put_null(to, name);
+	else
+		json_put_int(to, name, value);
+}
+
+void json_put_rate(struct json_object *to, const char *name, double value)
+{
+	char digits[32];
+
+	snprintf(digits, sizeof(digits), "%.6g", value);
+	if (value < 0)
+		json_put_null(to, name);
+	else
+		put(to, name, json_object_new_double_s(value, digits));
+}
+
+void json_put_text(struct json_object *to, const char *name, const char *text)
+{
+	char *safe = text ? escape_text(text) : NULL;
+
+	if (safe)
+		put(to, name, json_object_new_string(safe));
+	else
+		json_put_null(to, name);
+	free(safe);
+}
+
+void json_print(FILE *file, struct json_object *root)
+{
+	const char *text = json_object_to_json_string_ext(root, JSON_C_TO_STRING_PRETTY |
+							  JSON_C_TO_STRING_SPACED |
+							  JSON_C_TO_STRING_NOSLASHESCAPE);
+
+	need(text);
+	fprintf(file, "%s\n", text);
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Building JSON with json-c. Each call adds a member to the object @to, or with
+ * a NULL @name an element to the array @to, and exits if memory is short.
+ */
+#ifndef QST_JSON_PUT_H
+#define QST_JSON_PUT_H
+
+#include <json.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+struct json_object *json_root(void);
+struct json_object *json_put_object(struct json_object *to, const char *name);
+struct json_object *json_put_array(struct json_object *to, const char *name);
+void json_put_null(struct json_object *to, const char *name);
+void json_put_bool(struct json_object *to, const char *name, bool value);
+void json_put_int(struct json_object *to, const char *name, int64_t value);
+
+/* These two give null for a negative value, which is one that is not known. */
+void json_put_count(struct json_object *to, const char *name, int64_t value);
+void json_put_rate(struct json_object *to, const char *name, double value);
+
+/* @text goes through escape_text(), so any bytes are valid. NULL gives null. */
+void json_put_text(struct json_object *to, const char *name, const char *text);
+
+void json_print(FILE *file, struct json_object *root);
+
+#endif
