@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Reaching the drive. Only its control node and its no-rewind node are ever
+ * opened, and the second only by a command that needs it. O_NONBLOCK lets that
+ * succeed without a cartridge, so that the driver can say what is wrong.
+ */
+#include <fcntl.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "qstctl.h"
+
+static const char *reason;
+
+/* Why the last drive_try() or drive_try_open() failed. */
+const char *drive_reason(void)
+{
+	return reason;
+}
+
+/* Returns 0 or an errno. */
+int drive_try(int fd, unsigned long call, void *arg)
+{
+	struct qst_reason why = {};
+	int err;
+
+	if (!ioctl(fd, call, arg))
+		return 0;
+	err = errno;
+	if (!ioctl(fd, QSTIOC_GET_REASON, &why) && why.text[0])
+		reason = text_of("%s", why.text);
+	else if (err == EPERM)
+		reason = "it needs CAP_SYS_RAWIO";
+	else
+		reason = strerror(err);
+	return err;
+}
+
+/* @what completes "cannot ...". */
+void drive_fail(struct drive *drive, int err, const char *what)
+{
+	fail(err, "%s: cannot %s: %s", drive->info.name, what, reason);
+}
+
+void drive_call(struct drive *drive, int fd, unsigned long call, void *arg, const char *what)
+{
+	int err = drive_try(fd, call, arg);
+
+	if (err)
+		drive_fail(drive, err, what);
+}
+
+void drive_find(struct drive *drive)
+{
+	const char *device = tape_device(request.device);
+	int err = -tape_nodes_find(&drive->nodes, device);
+
+	if (err)
+		fail(err, "%s%s", tape_nodes_error(),
+		     err == ENOENT ? "; 'qstctl list' shows the drives" : "");
+	if (!drive->nodes.control[0])
+		fail(ENOTTY, "%s belongs to the kernel's st driver, not to qst; %s", device,
+		     "unload st and load qst_scsi to use qstctl on it");
+
+	drive->control = open(drive->nodes.control, O_RDONLY | O_CLOEXEC);
+	err = errno;
+	/* Whoever was given the tape node alone may do the same through that. */
+	if (drive->control < 0 && err == EACCES && !drive_try_open(drive, O_RDONLY))
+		drive->control = drive->tape;
+	if (drive->control < 0)
+		fail(err, "%s: %s", drive->nodes.control, strerror(err));
+	err = drive_try(drive->control, QSTIOC_GET_INFO, &drive->info);
+	if (err)
+		fail(err, "%s: %s", drive->nodes.control, reason);
+	json_put_text(report, "device", drive->nodes.no_rewind);
+}
+
+/* Refuse before asking the user anything. @what completes "has no ...". */
+void drive_need(struct drive *drive, uint64_t capability, const char *what)
+{
+	if (!(drive->info.capabilities & capability))
+		fail(EOPNOTSUPP, "%s: this drive (%s) has no %s", drive->info.name,
+		     model_name(&drive->info), what);
+}
+
+/* There is no descriptor to ask, but the control node knows. */
+static const char *why_not_open(struct drive *drive, int err)
+{
+	struct qst_status status = {};
+	struct qst_error error = {};
+
+	if (err == EACCES || ioctl(drive->control, QSTIOC_GET_STATUS, &status))
+		return strerror(err);
+	if (status.flags & QST_STATUS_OPEN)
+		return "another program is using the drive";
+	if (status.flags & QST_STATUS_FAULT && !ioctl(drive->control, QSTIOC_GET_ERROR, &error))
+		return text_of("%s", error.text);
+	if (err == EBUSY && !strcmp(drive->info.transport, "qic02"))
+		return "another drive on its cable must be rewound first";
+	return strerror(err);
+}
+
+/* @access is O_RDONLY or O_RDWR. It replaces a descriptor that is already open. */
+int drive_try_open(struct drive *drive, int access)
+{
+	bool is_control = drive->tape >= 0 && drive->tape == drive->control;
+	int err;
+
+	drive_close(drive);
+	drive->tape = open(drive->nodes.no_rewind, access | O_NONBLOCK | O_CLOEXEC);
+	err = drive->tape < 0 ? errno : 0;
+	if (is_control)
+		drive->control = drive->tape;
+	if (err)
+		reason = why_not_open(drive, err);
+	return err;
+}
+
+void drive_open(struct drive *drive, int access)
+{
+	int err = drive_try_open(drive, access);
+
+	if (err)
+		fail(err, "cannot open %s%s: %s", drive->nodes.no_rewind,
+		     access == O_RDWR ? " for writing" : "", reason);
+}
+
+void drive_close(struct drive *drive)
+{
+	if (drive->tape >= 0 && close(drive->tape))
+		fail(errno, "closing %s: %m; see 'qstctl status'", drive->nodes.no_rewind);
+	drive->tape = -1;
+}

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstctl firmware: a dry run always comes first, so that the user is asked only
+ * about a download that can go ahead. From then on signals are held, and the
+ * outcome is always reported.
+ */
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "qstctl.h"
+
+/* WRITE BUFFER's length has 24 bits. */
+#define MAX_IMAGE_BYTES	0xffffff
+
+static void load(struct qst_firmware *firmware, const char *path)
+{
+	struct stat st;
+	char *image;
+	FILE *file;
+
+	if (stat(path, &st))
+		fail(errno, "%s: %m", path);
+	if (!S_ISREG(st.st_mode))
+		fail(EINVAL, "%s is not a regular file", path);
+	if (!st.st_size || st.st_size > MAX_IMAGE_BYTES)
+		fail(EINVAL, "%s is too %s to be firmware", path, st.st_size ? "large" : "small");
+	file = fopen(path, "re");
+	if (!file)
+		fail(errno, "%s: %m", path);
+	image = allocate(NULL, st.st_size + 1);
+	firmware->data = (uintptr_t)image;
+	firmware->size = fread(image, 1, st.st_size + 1, file);
+	if (ferror(file))
+		fail(errno, "%s: %m", path);
+	if (firmware->size != st.st_size)
+		fail(EIO, "%s changed while it was read", path);
+	fclose(file);
+}
+
+void run_firmware(struct drive *drive)
+{
+	struct qst_firmware firmware = {}, trial;
+	bool dry_run = request.option[OPT_DRY_RUN];
+
+	drive_find(drive);
+	drive_need(drive, QST_CAP_FIRMWARE, "firmware download");
+	load(&firmware, request.args[0]);
+	firmware.flags = request.option[OPT_ANY_SIZE] ? QST_FIRMWARE_ANY_SIZE : 0;
+	drive_open(drive, O_RDWR);
+
+	trial = firmware;
+	trial.flags |= QST_FIRMWARE_DRY_RUN;
+	drive_call(drive, drive->tape, QSTIOC_FIRMWARE, &trial, "download firmware");
+	json_put_bool(report, "dry_run", dry_run);
+	json_put_int(report, "bytes", firmware.size);
+	json_put_text(report, "old_revision", trial.old_revision);
+	json_put_null(report, "new_revision");
+	if (dry_run) {
+		say("%s, revision %s, would be sent %u bytes. Nothing was sent.\n",
+		    model_name(&drive->info), trial.old_revision, firmware.size);
+		return;
+	}
+
+	confirm("this replaces firmware %s of %s (%s); a wrong image or a power cut can ruin it",
+		trial.old_revision, drive->info.name, model_name(&drive->info));
+	hold_signals(true);
+	say("Sending %u bytes. Leave the power on.\n", firmware.size);
+	fflush(stdout);
+	drive_call(drive, drive->tape, QSTIOC_FIRMWARE, &firmware, "download firmware");
+	json_put_text(report, "new_revision", firmware.new_revision);
+	say("The revision was %s, and is now %s.\n", firmware.old_revision, firmware.new_revision);
+}

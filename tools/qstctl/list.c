@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* qstctl list: every drive, st's too. One that cannot be asked hides no other. */
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "qstctl.h"
+
+static int get_info(const char *control, struct qst_info *info)
+{
+	int fd = open(control, O_RDONLY | O_CLOEXEC), err;
+
+	if (fd < 0)
+		return errno;
+	err = drive_try(fd, QSTIOC_GET_INFO, info);
+	close(fd);
+	return err;
+}
+
+static int show(struct json_object *entry, const struct tape_nodes *nodes)
+{
+	struct qst_info info = {};
+	const char *capabilities;
+	int err;
+
+	json_put_text(entry, "device", nodes->no_rewind);
+	json_put_text(entry, "driver", nodes->control[0] ? "qst" : "st");
+	if (!nodes->control[0]) {
+		say("%-11s belongs to the kernel's st driver\n", nodes->no_rewind);
+		return 0;
+	}
+	json_put_text(entry, "control", nodes->control);
+	err = get_info(nodes->control, &info);
+	if (err) {
+		say("%-11s cannot be asked\n", nodes->no_rewind);
+		return err;
+	}
+	capabilities = put_info(entry, &info);
+	say("%-11s %-6s %-11s ", nodes->no_rewind, info.transport, info.profile);
+	if (info.product[0])
+		say("%s %s\n", model_name(&info), info.revision);
+	else
+		say("unit %u\n", info.unit);
+	say("%-11s %s\n", "", capabilities);
+	return 0;
+}
+
+void run_list(struct drive *drive)
+{
+	struct json_object *list = json_put_array(report, "drives");
+	struct tape_nodes *drives, *failed = NULL;
+	int count = tape_nodes_list(&drives), failure = 0;
+
+	if (count < 0)
+		fail(-count, "%s", strerror(-count));
+	if (!count)
+		say("No drives. Load qst_scsi, or qst_qic02 with port=N.\n");
+	for (int i = 0; i < count; i++) {
+		int err = show(json_put_object(list, NULL), &drives[i]);
+
+		if (err && !failure) {
+			failure = err;
+			failed = &drives[i];
+		}
+	}
+	if (failure)
+		fail(failure, "%s: %s", failed->control, strerror(failure));
+}

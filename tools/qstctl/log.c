@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* qstctl log: each counter, and its rate over the data that could have raised it. */
+#include "qstctl.h"
+
+#define MEGABYTE	1e6
+#define FIELD		"%-14s"
+#define UNKNOWN		"not reported"
+
+static void show_bytes(const char *member, const char *label, int64_t bytes)
+{
+	char size[FORMAT_BYTES_MAX];
+
+	json_put_count(report, member, bytes);
+	say(FIELD "%s\n", label, bytes < 0 ? UNKNOWN : format_bytes(size, bytes));
+}
+
+static void show_counter(const char *member, const char *label, int64_t count, int64_t bytes,
+			 const char *moved)
+{
+	struct json_object *counter = json_put_object(report, member);
+	double rate = count >= 0 && bytes > 0 ? count * MEGABYTE / bytes : -1;
+
+	json_put_count(counter, "count", count);
+	json_put_rate(counter, "per_megabyte", rate);
+	if (count < 0)
+		say(FIELD UNKNOWN "\n", label);
+	else if (rate < 0)
+		say(FIELD "%" PRId64 "\n", label, count);
+	else
+		say(FIELD "%-10" PRId64 " %.2f per MB %s\n", label, count, rate, moved);
+}
+
+void run_log(struct drive *drive)
+{
+	struct qst_counters log = {};
+
+	drive_find(drive);
+	drive_call(drive, drive->control, QSTIOC_GET_COUNTERS, &log, "get its counters");
+	say("%s, since the cartridge was loaded:\n", drive->info.name);
+	show_bytes("bytes_read", "Read:", log.bytes_read);
+	show_bytes("bytes_written", "Written:", log.bytes_written);
+	show_counter("rewrites", "Rewrites:", log.rewrites, log.bytes_written, "written");
+	show_counter("rereads", "Rereads:", log.rereads, log.bytes_read, "read");
+	show_counter("corrected", "Corrected:", log.corrected, log.bytes_read, "read");
+	show_counter("uncorrected", "Uncorrected:", log.uncorrected, log.bytes_read, "read");
+	show_counter("underruns", "Underruns:", log.underruns, log.bytes_read + log.bytes_written,
+		     "moved");
+	show_bytes("remaining_bytes", "Remaining:", log.remaining_bytes);
+	show_bytes("capacity_bytes", "Capacity:", log.capacity_bytes);
+}

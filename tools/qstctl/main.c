@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstctl's command line. Options may come anywhere, and one that the command
+ * would ignore is refused: --dry-run must never be taken and then passed over.
+ */
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "qstctl.h"
+
+#define TAKES(option)	(1U << (option))
+
+enum { OPT_JSON = NR_OPTIONS, OPT_VERSION };
+
+struct request request;
+
+static const struct option options[] = {
+	[OPT_ALL]		= { "all", no_argument, NULL, OPT_ALL },
+	[OPT_ANY_SIZE]		= { "any-size", no_argument, NULL, OPT_ANY_SIZE },
+	[OPT_BAD_BLOCK]		= { "bad-block", no_argument, NULL, OPT_BAD_BLOCK },
+	[OPT_DISK_BLOCK]	= { "disk-block", required_argument, NULL, OPT_DISK_BLOCK },
+	[OPT_DRY_RUN]		= { "dry-run", no_argument, NULL, OPT_DRY_RUN },
+	[OPT_LIST]		= { "list", no_argument, NULL, OPT_LIST },
+	[OPT_PAGE]		= { "page", required_argument, NULL, OPT_PAGE },
+	[OPT_SAVE]		= { "save", no_argument, NULL, OPT_SAVE },
+	[OPT_VALUES]		= { "values", required_argument, NULL, OPT_VALUES },
+	{ "json", no_argument, NULL, OPT_JSON },
+	{ "version", no_argument, NULL, OPT_VERSION },
+	{ "help", no_argument, NULL, 'h' },
+	{ "yes", no_argument, NULL, 'y' },
+	{}
+};
+
+static const struct command {
+	const char *name;
+	void (*run)(struct drive *drive);
+	int min_args, max_args;
+	unsigned int options;
+	const char *arguments;
+	const char *help;
+	const char *examples;
+} commands[] = {
+	{
+		"list", run_list, 0, 0, 0, "",
+		"Show every drive, with its transport, profile and capabilities.",
+	}, {
+		"status", run_status, 0, 0, 0, "",
+		"Show the cartridge, format, position and recent errors, even during a backup.",
+		"  qstctl -f /dev/nst1 status\n",
+	}, {
+		"mode", run_mode, 0, INT_MAX, TAKES(OPT_SAVE) | TAKES(OPT_PAGE) | TAKES(OPT_VALUES),
+		" [--save] [NAME[=VALUE]]... | --page CODE [--values WHICH | [--save] HEX...]",
+		"Show or change settings, or a raw mode page. --save outlasts a power cycle.",
+		"  qstctl mode density=QIC-150 block-size=512\n"
+		"  qstctl mode --page 0x10 --values changeable\n",
+	}, {
+		"log", run_log, 0, 0, 0, "",
+		"Show retries, underruns and the room left, with rates per megabyte.",
+		"  qstctl --json log | jq .rewrites.per_megabyte\n",
+	}, {
+		"diag", run_diag, 0, INT_MAX, TAKES(OPT_LIST), " [--list | TEST...]",
+		"Run the tests named, or all that move no tape. 'port' tests the parallel adapter.",
+		"  qstctl diag port\n",
+	}, {
+		"recover", run_recover, 0, 1, TAKES(OPT_BAD_BLOCK), " [--bad-block] [FILE]",
+		"Fetch data that never reached the tape, or what the drive gave for a bad block.",
+		"  qstctl recover unwritten.bin\n",
+	}, {
+		"verify", run_verify, 0, 1, TAKES(OPT_ALL), " [--all] [BLOCKS]",
+		"Have the drive check the tape from here to a filemark, or with --all to the end.",
+		"  mt rewind && qstctl verify --all\n",
+	}, {
+		"copy", run_copy, 3, 3, TAKES(OPT_DISK_BLOCK),
+		" to-disk|from-disk|to-tape|from-tape ID[:LUN] BLOCKS [--disk-block FIRST]",
+		"Have the drive copy between its tape and another device on its SCSI bus.",
+		"  qstctl copy from-disk 5 40960\n",
+	}, {
+		"firmware", run_firmware, 1, 1, TAKES(OPT_DRY_RUN) | TAKES(OPT_ANY_SIZE),
+		" [--dry-run] [--any-size] FILE",
+		"Download firmware. --dry-run makes every check and sends nothing.",
+		"  qstctl firmware --dry-run ctt8000.bin\n",
+	}, {
+		"reserve", run_reserve, 0, 0, 0, "", "Keep other SCSI hosts away from the drive.",
+	}, {
+		"release", run_release, 0, 0, 0, "", "Let them back.",
+	}, {
+		"unload-at-end", run_unload_at_end, 0, 0, 0, "",
+		"Wind to the far end of the tape, and unload there.",
+	},
+};
+
+/* For all commands if @only is NULL. */
+static void NORETURN show_usage(const struct command *only)
+{
+	const struct command *first = only ?: commands;
+	const struct command *end = only ? only + 1 : commands + COUNT_OF(commands);
+
+	puts("Usage: qstctl [-f DEVICE] [--json] [--yes] COMMAND [ARGUMENT]...\n");
+	for (const struct command *command = first; command < end; command++)
+		printf("  %s%s\n      %s\n", command->name, command->arguments, command->help);
+	puts("\nOptions:\n"
+	     "  -f DEVICE   any node of the drive; by default $TAPE, then /dev/nst0\n"
+	     "  --json      print one JSON object\n"
+	     "  -y, --yes   do not ask before destroying data or firmware\n"
+	     "  -h, --help  show this\n"
+	     "  --version   show the version");
+	if (!only || only->examples)
+		puts("\nExamples:");
+	for (const struct command *command = first; command < end; command++)
+		fputs(command->examples ?: "", stdout);
+	request.json = false;
+	finish(0);
+}
+
+int64_t number_argument(const char *text, const char *what, const char *unit, int64_t min,
+			int64_t max)
+{
+	int64_t value;
+
+	if (!parse_amount(text, unit, &value) || value < min || value > max)
+		misuse("%s must be from %" PRId64 " to %" PRId64 ", not '%s'", what, min, max,
+		       text);
+	return value;
+}
+
+static const struct command *find_command(const char *name)
+{
+	char *names = NULL;
+
+	for (size_t i = 0; i < COUNT_OF(commands); i++) {
+		if (name && same_name(name, commands[i].name))
+			return &commands[i];
+		append(&names, ", ", commands[i].name);
+	}
+	if (name)
+		misuse("there is no command '%s'; there are: %s", name, names);
+	misuse("name a command: %s", names);
+}
+
+/* Returns whether help was asked for. A mistake waits until --json has been seen. */
+static bool parse_options(int argc, char **argv)
+{
+	const char *mistake = NULL;
+	bool wants_help = false;
+	int option;
+
+	while ((option = getopt_long(argc, argv, ":f:hy", options, NULL)) != -1) {
+		switch (option) {
+		case 'f':
+			request.device = optarg;
+			break;
+		case 'h':
+			wants_help = true;
+			break;
+		case 'y':
+			request.yes = true;
+			break;
+		case OPT_JSON:
+			request.json = true;
+			break;
+		case OPT_VERSION:
+			puts("qstctl " QST_VERSION);
+			request.json = false;
+			finish(0);
+		case ':':
+			mistake = mistake ?: text_of("%s needs a value", argv[optind - 1]);
+			break;
+		case '?':
+			mistake = mistake ?: text_of("there is no option '%s'",
+						     optopt > ' ' && !strchr("hy", optopt) ?
+						     text_of("-%c", optopt) : argv[optind - 1]);
+			break;
+		default:
+			request.option[option] = optarg ?: "";
+		}
+	}
+	if (mistake)
+		misuse("%s", mistake);
+	return wants_help;
+}
+
+int main(int argc, char **argv)
+{
+	struct drive drive = { .control = -1, .tape = -1 };
+	const struct command *command;
+
+	report = json_root();
+	if (parse_options(argc, argv))
+		show_usage(argv[optind] ? find_command(argv[optind]) : NULL);
+	command = find_command(argv[optind]);
+	request.args = argv + optind + 1;
+	request.nr_args = argc - optind - 1;
+	for (int i = 0; i < NR_OPTIONS; i++)
+		if (request.option[i] && !(command->options & TAKES(i)))
+			misuse("%s does not take --%s", command->name, options[i].name);
+	if (request.nr_args < command->min_args || request.nr_args > command->max_args)
+		misuse("usage: qstctl %s%s", command->name, command->arguments);
+
+	command->run(&drive);
+	drive_close(&drive);
+	finish(0);
+}

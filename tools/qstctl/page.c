@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* qstctl mode --page: a raw mode page, printed in the form in which it is taken. */
+#include <ctype.h>
+#include <fcntl.h>
+#include <string.h>
+
+#include "qstctl.h"
+
+#define MAX_PAGE_CODE	0x3f
+
+static const char * const values[] = {
+	[QST_PAGE_CURRENT]	= "current",
+	[QST_PAGE_CHANGEABLE]	= "changeable",
+	[QST_PAGE_DEFAULT]	= "default",
+	[QST_PAGE_SAVED]	= "saved",
+};
+
+static uint32_t parse_values(const char *text)
+{
+	for (uint32_t i = 0; i < COUNT_OF(values); i++)
+		if (same_name(text, values[i]))
+			return i;
+	misuse("--values takes current, changeable, default or saved, not '%s'", text);
+}
+
+/* Pairs of digits, with or without 0x, blanks, commas or colons between. */
+static void parse_bytes(struct qst_page *page, const char *text)
+{
+	for (const char *at = text; *(at += strspn(at, " ,:\n")); at += 2) {
+		if (!strncasecmp(at, "0x", 2))
+			at += 2;
+		if (!isxdigit((unsigned char)at[0]) || !isxdigit((unsigned char)at[1]))
+			misuse("'%s' is not bytes of two hex digits each", text);
+		if (page->len == sizeof(page->data))
+			misuse("a page has at most %zu bytes", sizeof(page->data));
+		if (sscanf(at, "%2hhx", &page->data[page->len]) == 1)
+			page->len++;
+	}
+}
+
+void run_page(struct drive *drive)
+{
+	uint32_t code = number_argument(request.option[OPT_PAGE], "--page", "", 0, MAX_PAGE_CODE);
+	struct qst_page new = { .code = code }, page = { .code = code };
+
+	page.values = parse_values(request.option[OPT_VALUES] ?: values[QST_PAGE_CURRENT]);
+	new.flags = request.option[OPT_SAVE] ? QST_CHANGE_SAVE : 0;
+	for (int i = 0; i < request.nr_args; i++)
+		parse_bytes(&new, request.args[i]);
+	if (new.len && request.option[OPT_VALUES])
+		misuse("--values is for showing a page, not for setting it");
+	if (!new.len && (new.flags || request.nr_args))
+		misuse("give the page's bytes");
+
+	drive_find(drive);
+	drive_need(drive, QST_CAP_MODE_PAGES, "mode pages");
+	drive_open(drive, new.len ? O_RDWR : O_RDONLY);
+	if (new.len) {
+		confirm("a raw page can erase the tape in %s", drive->info.name);
+		drive_call(drive, drive->tape, QSTIOC_SET_PAGE, &new,
+			   text_of("set page 0x%02x", code));
+	}
+	drive_call(drive, drive->tape, QSTIOC_GET_PAGE, &page, text_of("get page 0x%02x", code));
+	json_put_int(report, "page", code);
+	json_put_text(report, "values", values[page.values]);
+	say("%s\n", put_raw(report, "raw", page.data, page.len));
+}

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The parallel adapter's test, through the control node: a bad cable lets no tape node open. */
+#include "qstctl.h"
+
+static const char * const signals[] = {
+	[1] = "XFR", "HB0", "HB1", "HB2", "HB3", "HB4", "HB5", "HB6", "HB7",
+	[10] = "ACK", "RDY", "DIR", "adapter", "REQ", "EXC", "RST", "ONL",
+};
+
+static const char *fault_of(const struct qst_port *port, uint32_t pin_mask)
+{
+	if (port->stuck_low & pin_mask)
+		return "stuck-low";
+	if (port->stuck_high & pin_mask)
+		return "stuck-high";
+	if (port->crossed & pin_mask)
+		return "crossed";
+	return port->suspect & pin_mask ? "suspect" : NULL;
+}
+
+static void show_pins(struct json_object *list, const struct qst_port *port)
+{
+	for (unsigned int pin = 1; pin < COUNT_OF(signals); pin++) {
+		struct json_object *entry = json_put_object(list, NULL);
+		const char *level = port->high & 1U << pin ? "high" : "low";
+		const char *fault = fault_of(port, 1U << pin);
+
+		json_put_int(entry, "pin", pin);
+		json_put_text(entry, "signal", signals[pin]);
+		json_put_text(entry, "level", level);
+		json_put_text(entry, "fault", fault);
+		say("    pin %-2u %-8s %s\n", pin, signals[pin],
+		    fault ? text_of("%-5s %s", level, fault) : level);
+	}
+}
+
+static void show_speed(struct json_object *result, const struct qst_port *port)
+{
+	bool slow_drive = port->flags & QST_PORT_STREAMS_90_SLOW_DRIVE;
+	bool at_30 = port->flags & QST_PORT_STREAMS_30;
+	bool at_90 = port->flags & QST_PORT_STREAMS_90;
+
+	json_put_int(result, "access_ns", port->access_ns);
+	json_put_bool(result, "streams_30_ips", at_30);
+	json_put_bool(result, "streams_90_ips", at_90);
+	json_put_bool(result, "streams_90_ips_slow_drive", slow_drive);
+	say("    A port access takes %u ns: 30 ips will %s; 90 ips will %s.\n", port->access_ns,
+	    at_30 ? "stream" : "not stream",
+	    !at_90 ? "not stream" : slow_drive ? "stream" : "stream if the drive answers quickly");
+}
+
+/* Returns whether it passed. A slow port works, and passes. */
+bool port_test(struct drive *drive)
+{
+	struct json_object *result;
+	struct qst_port port = {};
+	bool passed;
+
+	drive_call(drive, drive->control, QSTIOC_TEST_PORT, &port, "test the port");
+	passed = port.flags & QST_PORT_ADAPTER && port.flags & QST_PORT_DRIVE &&
+		 !fault_of(&port, UINT32_MAX);
+	result = json_put_object(report, "port");
+	json_put_text(result, "verdict", passed ? "passed" : "failed");
+	json_put_text(result, "text", port.text);
+	json_put_bool(result, "adapter", port.flags & QST_PORT_ADAPTER);
+	json_put_bool(result, "drive", port.flags & QST_PORT_DRIVE);
+	json_put_bool(result, "exercised", port.flags & QST_PORT_EXERCISED);
+
+	say("port: %s%s%s\n", passed ? "passed" : "failed", port.text[0] ? ": " : "", port.text);
+	if (passed && !(port.flags & QST_PORT_EXERCISED))
+		say("    The lines were only looked at. Rewind the tape for the whole test.\n");
+	show_pins(json_put_array(result, "pins"), &port);
+	show_speed(result, &port);
+	return passed;
+}

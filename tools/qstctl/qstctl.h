@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What qstctl's commands share. A command makes its ioctls, describes the result
+ * both with say() and in @report, of which the user sees one, and returns. It
+ * ends early through fail() or misuse(), which print the report so far.
+ */
+#ifndef QSTCTL_H
+#define QSTCTL_H
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdbool.h>
+
+#include <tools/lib/json_put.h>
+#include <tools/lib/spelling.h>
+#include <tools/lib/tape_nodes.h>
+#include <tools/lib/terminal.h>
+#include <uapi/qst.h>
+
+#define COUNT_OF(array)		(sizeof(array) / sizeof(*(array)))
+#define PRINTF(string, first)	__attribute__((format(printf, string, first)))
+#define NORETURN		__attribute__((noreturn))
+
+/* The options that only some commands take. */
+enum command_option {
+	OPT_ALL,
+	OPT_ANY_SIZE,
+	OPT_BAD_BLOCK,
+	OPT_DISK_BLOCK,
+	OPT_DRY_RUN,
+	OPT_LIST,
+	OPT_PAGE,
+	OPT_SAVE,
+	OPT_VALUES,
+	NR_OPTIONS
+};
+
+/**
+ * struct request - the command line
+ * @device: from -f, or NULL
+ * @json: --json
+ * @yes: --yes
+ * @option: each one's argument, "" if it takes none, or NULL if it was not given
+ * @args: the words after the command
+ * @nr_args: how many
+ */
+struct request {
+	const char *device;
+	bool json;
+	bool yes;
+	const char *option[NR_OPTIONS];
+	char **args;
+	int nr_args;
+};
+
+extern struct request request;
+
+/* main.c */
+int64_t number_argument(const char *text, const char *what, const char *unit, int64_t min,
+			int64_t max);
+
+/* output.c */
+extern struct json_object *report;
+
+void say(const char *format, ...) PRINTF(1, 2);
+void say_to_stderr(void);
+void fail(int err, const char *format, ...) PRINTF(2, 3) NORETURN;
+void misuse(const char *format, ...) PRINTF(1, 2) NORETURN;
+void finish(int status) NORETURN;
+void confirm(const char *format, ...) PRINTF(1, 2);
+void hold_signals(bool held);
+void *allocate(void *old, size_t size);
+char *text_of(const char *format, ...) PRINTF(1, 2);
+void append(char **list, const char *separator, const char *item);
+
+/**
+ * struct drive - the drive in use
+ * @nodes: its nodes
+ * @info: what it is
+ * @control: the control node, or the tape node if only that may be opened
+ * @tape: the no-rewind node, after drive_open()
+ */
+struct drive {
+	struct tape_nodes nodes;
+	struct qst_info info;
+	int control;
+	int tape;
+};
+
+/* drive.c */
+void drive_find(struct drive *drive);
+void drive_need(struct drive *drive, uint64_t capability, const char *what);
+int drive_try_open(struct drive *drive, int access);
+void drive_open(struct drive *drive, int access);
+void drive_close(struct drive *drive);
+int drive_try(int fd, unsigned long call, void *arg);
+const char *drive_reason(void);
+void drive_fail(struct drive *drive, int err, const char *what) NORETURN;
+void drive_call(struct drive *drive, int fd, unsigned long call, void *arg, const char *what);
+
+/* words.c */
+struct flag_name {
+	uint64_t flag;
+	const char *name;
+};
+
+const char *put_flags(struct json_object *to, const char *name, const struct flag_name *names,
+		      uint64_t flags);
+const char *put_place(struct json_object *to, const char *name, const struct qst_place *place);
+const char *put_raw(struct json_object *to, const char *name, const uint8_t *raw, size_t len);
+const char *put_cause(struct json_object *to, const char *name, uint32_t cause);
+const char *put_info(struct json_object *to, const struct qst_info *info);
+const char *model_name(const struct qst_info *info);
+
+/* setting.c */
+bool setting_parse(const struct qst_setting *setting, const char *text, int64_t *value);
+const char *setting_range(const struct qst_setting *setting);
+void setting_show(struct json_object *settings, const struct qst_setting *setting);
+
+/* port.c */
+bool port_test(struct drive *drive);
+
+/* The commands. */
+void run_list(struct drive *drive);
+void run_status(struct drive *drive);
+void run_mode(struct drive *drive);
+void run_page(struct drive *drive);
+void run_log(struct drive *drive);
+void run_diag(struct drive *drive);
+void run_recover(struct drive *drive);
+void run_verify(struct drive *drive);
+void run_copy(struct drive *drive);
+void run_firmware(struct drive *drive);
+void run_reserve(struct drive *drive);
+void run_release(struct drive *drive);
+void run_unload_at_end(struct drive *drive);
+
+#endif

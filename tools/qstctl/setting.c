@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A setting's values to and from text. All that is known of it comes from the driver. */
+#include <string.h>
+
+#include "qstctl.h"
+
+static const char * const truths[][2] = {
+	{ "off", "on" }, { "no", "yes" }, { "false", "true" },
+	{ "disable", "enable" }, { "disabled", "enabled" },
+};
+
+static const struct flag_name ways[] = {
+	{ QST_SETTING_WRITABLE, "writable" },
+	{ QST_SETTING_SAVABLE, "saveable" },
+	{ QST_SETTING_DESTROYS, "erases-tape" },
+	{}
+};
+
+/* 0 or 1, or -1 for any other word. */
+static int truth_of(const char *word)
+{
+	for (size_t i = 0; i < COUNT_OF(truths); i++)
+		for (int truth = 0; truth < 2; truth++)
+			if (same_name(word, truths[i][truth]))
+				return truth;
+	return -1;
+}
+
+static const char *name_of(const struct qst_setting *setting, int64_t value)
+{
+	for (uint32_t i = 0; i < setting->nr_choices; i++)
+		if (setting->choices[i].value == value)
+			return setting->choices[i].name;
+	return NULL;
+}
+
+static bool has_range(const struct qst_setting *setting)
+{
+	return !(setting->flags & QST_SETTING_CHOICES_ONLY);
+}
+
+static bool means(const char *text, const char *choice, const char *unit)
+{
+	return same_name(text, choice) || same_name(text, text_of("%s%s", choice, unit)) ||
+	       same_name(text_of("%s%s", text, unit), choice) ||
+	       (truth_of(text) >= 0 && truth_of(text) == truth_of(choice));
+}
+
+/* False unless @text is a value that the setting takes. */
+bool setting_parse(const struct qst_setting *setting, const char *text, int64_t *value)
+{
+	for (uint32_t i = 0; i < setting->nr_choices; i++) {
+		*value = setting->choices[i].value;
+		if (means(text, setting->choices[i].name, setting->unit))
+			return true;
+	}
+	*value = truth_of(text);
+	if (*value >= 0)
+		return has_range(setting) && setting->min == 0 && setting->max == 1;
+	if (!parse_amount(text, setting->unit, value))
+		return false;
+	return name_of(setting, *value) ||
+	       (has_range(setting) && *value >= setting->min && *value <= setting->max);
+}
+
+static const char *with_unit(const struct qst_setting *setting, int64_t value)
+{
+	return text_of("%" PRId64 "%s%s", value, setting->unit[0] ? " " : "", setting->unit);
+}
+
+const char *setting_range(const struct qst_setting *setting)
+{
+	char *words = NULL;
+
+	for (uint32_t i = 0; i < setting->nr_choices; i++)
+		append(&words, ", ", setting->choices[i].name);
+	if (has_range(setting) && setting->min == setting->max)
+		append(&words, ", or ", with_unit(setting, setting->max));
+	else if (has_range(setting) && setting->max == INT64_MAX)
+		append(&words, ", or ", text_of("%s or more", with_unit(setting, setting->min)));
+	else if (has_range(setting))
+		append(&words, ", or ",
+		       text_of("%lld to %s", setting->min, with_unit(setting, setting->max)));
+	return words ?: "nothing";
+}
+
+static void put_limits(struct json_object *entry, const struct qst_setting *setting)
+{
+	struct json_object *choices = json_put_array(entry, "choices"), *range;
+
+	for (uint32_t i = 0; i < setting->nr_choices; i++) {
+		struct json_object *choice = json_put_object(choices, NULL);
+
+		json_put_text(choice, "name", setting->choices[i].name);
+		json_put_int(choice, "value", setting->choices[i].value);
+	}
+	if (!has_range(setting) || !(setting->flags & QST_SETTING_WRITABLE)) {
+		json_put_null(entry, "range");
+		return;
+	}
+	range = json_put_object(entry, "range");
+	json_put_int(range, "min", setting->min);
+	json_put_int(range, "max", setting->max);
+}
+
+void setting_show(struct json_object *settings, const struct qst_setting *setting)
+{
+	struct json_object *entry = json_put_object(settings, setting->name);
+	bool known = !(setting->flags & QST_SETTING_UNAVAILABLE);
+	const char *name = known ? name_of(setting, setting->value) : NULL;
+
+	if (known)
+		json_put_int(entry, "value", setting->value);
+	else
+		json_put_null(entry, "value");
+	json_put_text(entry, "value_name", name);
+	json_put_text(entry, "unit", setting->unit[0] ? setting->unit : NULL);
+	json_put_text(entry, "help", setting->help);
+	put_flags(entry, "flags", ways, setting->flags);
+	put_limits(entry, setting);
+
+	say("%s = %s\n    %s\n", setting->name,
+	    known ? name ?: with_unit(setting, setting->value) : "(not available now)",
+	    setting->help);
+	if (!(setting->flags & QST_SETTING_WRITABLE))
+		say("    Read-only.\n");
+	else
+		say("    Takes %s.%s%s\n", setting_range(setting),
+		    setting->flags & QST_SETTING_SAVABLE ? " Can be saved." : "",
+		    setting->flags & QST_SETTING_DESTROYS ? " Setting it erases the tape." : "");
+}

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* qstctl status: through the control node. A drive in trouble is news, not a failure. */
+#include <time.h>
+
+#include "qstctl.h"
+
+#define NSEC_PER_SEC	1000000000
+#define FIELD		"%-14s"
+
+static const struct flag_name states[] = {
+	{ QST_STATUS_READY, "ready" },
+	{ QST_STATUS_EMPTY, "empty" },
+	{ QST_STATUS_PROTECTED, "write-protected" },
+	{ QST_STATUS_OPEN, "in-use" },
+	{ QST_STATUS_WORKING, "working" },
+	{ QST_STATUS_POSITION_LOST, "position-lost" },
+	{ QST_STATUS_WRITE_FAILED, "write-failed" },
+	{ QST_STATUS_END_OF_DATA, "end-of-data" },
+	{ QST_STATUS_EARLY_WARNING, "early-warning" },
+	{ QST_STATUS_WANTS_CLEANING, "wants-cleaning" },
+	{ QST_STATUS_FAULT, "fault" },
+	{}
+};
+
+static void show_drive(const struct drive *drive)
+{
+	const struct qst_info *info = &drive->info;
+
+	json_put_text(report, "control", drive->nodes.control);
+	say(FIELD "%s, transport %s, profile %s", "Drive:", info->name, info->transport,
+	    info->profile);
+	if (info->product[0])
+		say("\n" FIELD "%s, revision %s\n", "Model:", model_name(info), info->revision);
+	else
+		say(", unit %u\n", info->unit);
+	say(FIELD "%s\n", "Capabilities:", put_info(report, info));
+}
+
+static const char *cartridge(uint32_t flags)
+{
+	if (flags & QST_STATUS_EMPTY)
+		return "none";
+	if (!(flags & QST_STATUS_READY))
+		return flags & QST_STATUS_FAULT ? "not known" : "not ready";
+	return flags & QST_STATUS_PROTECTED ? "write-protected" : "writable";
+}
+
+static void show_format(const struct qst_status *status)
+{
+	json_put_int(report, "density", status->density);
+	json_put_text(report, "density_name",
+		      status->density_name[0] ? status->density_name : NULL);
+	json_put_int(report, "block_size", status->block_size);
+	json_put_int(report, "min_block", status->min_block);
+	json_put_count(report, "max_block", status->max_block ?: -1LL);
+
+	if (status->density_name[0])
+		say(FIELD "%s (0x%02x)\n", "Density:", status->density_name, status->density);
+	else
+		say(FIELD "0x%02x\n", "Density:", status->density);
+	say(FIELD "%s", "Block size:",
+	    status->block_size ? text_of("%u bytes", status->block_size) : "variable");
+	if (status->max_block > status->min_block)
+		say("; the drive takes %u to %u bytes", status->min_block, status->max_block);
+	say("\n");
+}
+
+static void show_error(struct json_object *entry, const struct qst_error *error, bool qic02)
+{
+	time_t seconds = error->time_ns / NSEC_PER_SEC;
+	char when[32];
+	const char *raw;
+
+	json_put_int(entry, "sequence", error->sequence);
+	strftime(when, sizeof(when), "%FT%TZ", gmtime(&seconds));
+	json_put_text(entry, "time", when);
+	put_cause(entry, "cause", error->cause);
+	json_put_text(entry, "text", error->text);
+	raw = put_raw(entry, "raw", error->raw, error->raw_len);
+
+	strftime(when, sizeof(when), "%F %T", localtime(&seconds));
+	say("  %s, at %s: %s\n", when, put_place(entry, "place", &error->place), error->text);
+	if (error->raw_len)
+		say("    %s %s\n", qic02 ? "status" : "sense", raw);
+}
+
+static void show_errors(struct drive *drive, uint64_t nr_errors)
+{
+	struct json_object *list;
+
+	json_put_int(report, "error_count", nr_errors);
+	list = json_put_array(report, "history");
+	say(FIELD "%s\n", "Errors:",
+	    nr_errors ? text_of("%" PRIu64 ", newest first", nr_errors) : "none");
+	for (uint64_t sequence = nr_errors; sequence; sequence--) {
+		struct qst_error error = { .sequence = sequence };
+		int err = drive_try(drive->control, QSTIOC_GET_ERROR, &error);
+
+		if (err == ENOENT)
+			break;
+		if (err)
+			drive_fail(drive, err, "get its errors");
+		show_error(json_put_object(list, NULL), &error,
+			   same_name(drive->info.transport, "qic02"));
+	}
+}
+
+void run_status(struct drive *drive)
+{
+	struct qst_status status = {};
+	char size[FORMAT_BYTES_MAX];
+	const char *place;
+
+	drive_find(drive);
+	drive_call(drive, drive->control, QSTIOC_GET_STATUS, &status, "get its status");
+	show_drive(drive);
+	say(FIELD "%s\n", "State:",
+	    put_flags(report, "state", states, status.flags) ?: "not ready");
+	say(FIELD "%s\n", "Cartridge:", cartridge(status.flags));
+	show_format(&status);
+
+	place = put_place(report, "position", &status.position);
+	if (status.flags & QST_STATUS_POSITION_LOST)
+		place = "lost; 'mt rewind' finds it again";
+	if (!(status.flags & QST_STATUS_EMPTY))
+		say(FIELD "%s\n", "Position:", place);
+	json_put_int(report, "buffered_bytes", status.ring_fill_bytes);
+	if (status.ring_fill_bytes)
+		say(FIELD "%s\n", "Buffered:", format_bytes(size, status.ring_fill_bytes));
+	show_errors(drive, status.nr_errors);
+	if (status.flags & QST_STATUS_WRITE_FAILED)
+		say("Some data did not reach the tape. Use 'qstctl recover' before moving it.\n");
+}

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The values that several commands show. Each put_*() adds one to the JSON and
+ * returns the same in words. The names here are permanent.
+ */
+#include "qstctl.h"
+
+static const struct flag_name capabilities[] = {
+	{ QST_CAP_MODE_PAGES, "mode-pages" },
+	{ QST_CAP_TESTS, "tests" },
+	{ QST_CAP_PORT_TEST, "port-test" },
+	{ QST_CAP_VERIFY, "verify" },
+	{ QST_CAP_COPY, "copy" },
+	{ QST_CAP_READ_REVERSE, "read-reverse" },
+	{ QST_CAP_SPACE_SEQUENTIAL, "space-sequential" },
+	{ QST_CAP_WRITE_PARTIAL, "write-partial" },
+	{ QST_CAP_PARAMETERS, "parameters" },
+	{ QST_CAP_UNLOAD_AT_END, "unload-at-end" },
+	{ QST_CAP_RESERVE, "reserve" },
+	{ QST_CAP_FIRMWARE, "firmware" },
+	{ QST_CAP_PARTITIONS, "partitions" },
+	{ QST_CAP_FLUSH, "flush" },
+	{}
+};
+
+static const struct {
+	const char *name;
+	const char *words;
+} causes[] = {
+	[QST_CAUSE_NONE]	= { "none", "the last block asked for" },
+	[QST_CAUSE_OTHER]	= { "other", "an error" },
+	[QST_CAUSE_FILEMARK]	= { "filemark", "a filemark" },
+	[QST_CAUSE_END_OF_DATA]	= { "end-of-data", "the end of the data" },
+	[QST_CAUSE_END_OF_TAPE]	= { "end-of-tape", "the end of the tape" },
+	[QST_CAUSE_BEGINNING]	= { "beginning", "the beginning of the tape" },
+	[QST_CAUSE_BAD_BLOCK]	= { "bad-block", "a bad block" },
+	[QST_CAUSE_TAPE_ERROR]	= { "tape-error", "a tape error" },
+	[QST_CAUSE_WRITE_ERROR]	= { "write-error", "a write error" },
+	[QST_CAUSE_CARTRIDGE]	= { "cartridge", "a problem with the cartridge" },
+	[QST_CAUSE_RESET]	= { "reset", "a reset" },
+	[QST_CAUSE_TIMEOUT]	= { "timeout", "a timeout" },
+	[QST_CAUSE_FAULT]	= { "fault", "a fault" },
+	[QST_CAUSE_REFUSED]	= { "refused", "the drive's refusal" },
+};
+
+/* Returns NULL if none is set. */
+const char *put_flags(struct json_object *to, const char *name, const struct flag_name *names,
+		      uint64_t flags)
+{
+	struct json_object *list = json_put_array(to, name);
+	char *words = NULL;
+
+	for (; names->name; names++) {
+		if (flags & names->flag) {
+			json_put_text(list, NULL, names->name);
+			append(&words, ", ", names->name);
+		}
+	}
+	return words;
+}
+
+const char *put_place(struct json_object *to, const char *name, const struct qst_place *place)
+{
+	struct json_object *object = json_put_object(to, name);
+	char *words = NULL;
+
+	json_put_int(object, "partition", place->partition);
+	json_put_count(object, "file", place->file);
+	json_put_count(object, "block", place->block);
+	json_put_count(object, "record", place->record);
+	if (place->partition)
+		append(&words, ", ", text_of("partition %u", place->partition));
+	if (place->file >= 0)
+		append(&words, ", ", text_of("file %lld", place->file));
+	if (place->block >= 0)
+		append(&words, ", ", text_of("block %lld", place->block));
+	if (place->record >= 0 && (place->file < 0 || place->block < 0))
+		append(&words, ", ", text_of("record %lld", place->record));
+	return words ?: "an unknown place";
+}
+
+const char *put_raw(struct json_object *to, const char *name, const uint8_t *raw, size_t len)
+{
+	char *hex = format_hex(allocate(NULL, 3 * len + 1), raw, len);
+
+	json_put_text(to, name, hex);
+	return hex;
+}
+
+const char *put_cause(struct json_object *to, const char *name, uint32_t cause)
+{
+	if (cause >= COUNT_OF(causes))
+		cause = QST_CAUSE_OTHER;
+	json_put_text(to, name, causes[cause].name);
+	return causes[cause].words;
+}
+
+/* Returns the capabilities. */
+const char *put_info(struct json_object *to, const struct qst_info *info)
+{
+	json_put_text(to, "transport", info->transport);
+	json_put_text(to, "profile", info->profile);
+	json_put_int(to, "unit", info->unit);
+	json_put_text(to, "vendor", info->vendor);
+	json_put_text(to, "product", info->product);
+	json_put_text(to, "revision", info->revision);
+	json_put_int(to, "max_transfer_bytes", info->max_transfer_bytes);
+	return put_flags(to, "capabilities", capabilities, info->capabilities) ?: "none";
+}
+
+const char *model_name(const struct qst_info *info)
+{
+	char *words = NULL;
+
+	if (info->vendor[0])
+		append(&words, " ", info->vendor);
+	if (info->product[0])
+		append(&words, " ", info->product);
+	return words ?: info->profile;
+}
