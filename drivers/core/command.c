@@ -86,11 +86,11 @@ static void moved(struct qst_tape *tape, enum qst_event event)
 {
 	struct qst_position *head = &tape->drive.head;
 
-	if (event == QST_OK || event == QST_FILEMARK || event == QST_END_OF_DATA ||
-	    event == QST_BEGINNING)
+	if (!event || qst_is_landmark(event))
 		tape->buffer = QST_FLUSHED;
 	tape->beyond = event == QST_END_OF_DATA ? QST_BEYOND_BLANK : QST_BEYOND_UNKNOWN;
 	tape->near_end = false;
+	tape->nr_moves++;
 	if (event == QST_BEGINNING)
 		qst_pos_begin(head);
 	qst_map_complete(tape, head);
@@ -162,12 +162,17 @@ struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len)
 
 	qst_pos_pass_data(head, qst_block_size(tape), result.done);
 	qst_take_event(tape, result.event);
-	if (!did_nothing(result))
+	if (!did_nothing(result)) {
 		tape->beyond = QST_BEYOND_UNKNOWN;
+		tape->nr_moves++;
+	}
 	switch (result.event) {
 	case QST_FILEMARK:
 		qst_pos_cross_marks(head, 1);
 		qst_map_learn(tape);
+		break;
+	case QST_SETMARK:
+		qst_pos_cross_setmarks(head, 1);
 		break;
 	case QST_WRONG_LENGTH:
 		qst_pos_pass_blocks(head, 1);
@@ -193,10 +198,12 @@ static void wrote(struct qst_tape *tape, struct qst_result result)
 		return;
 	if (tape->beyond != QST_BEYOND_WRITTEN)
 		qst_map_truncate(tape);
-	tape->beyond = QST_BEYOND_WRITTEN;
+	/* Where nothing fitted, only the drive knows what is left of the old recording. */
+	if (!result.done && qst_errno(result.event) == -ENOSPC)
+		return;
 	/* A write that failed may have left anything, so it counts as data at risk. */
-	if (result.done || !tape->near_end)
-		tape->buffer = QST_UNFLUSHED;
+	tape->beyond = QST_BEYOND_WRITTEN;
+	tape->buffer = QST_UNFLUSHED;
 }
 
 struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len)
@@ -221,10 +228,12 @@ struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit,
 	struct qst_result result;
 	s32 i;
 
+	/* Without a flush, nothing but another filemark could confirm this one. */
+	immediate = immediate && tape->drive.ops->flush;
 	result = tape->drive.ops->write_marks(&tape->drive, unit, count, immediate);
 	wrote(tape, result);
-	if (unit == QST_SETMARKS && result.done)
-		qst_pos_forget(head);
+	if (unit == QST_SETMARKS)
+		qst_pos_cross_setmarks(head, result.done);
 	for (i = 0; unit == QST_FILEMARKS && i < result.done; i++) {
 		qst_pos_cross_marks(head, 1);
 		qst_map_learn(tape);
@@ -256,6 +265,8 @@ static void follow_spacing(struct qst_tape *tape, enum qst_unit unit, int direct
 		if (result.event == QST_FILEMARK)
 			qst_pos_cross_marks(head, direction);
 	}
+	if (result.event == QST_SETMARK)
+		qst_pos_cross_setmarks(head, direction);
 
 	if (unit == QST_FILEMARKS && direction < 0 && !result.event && head->file != QST_UNKNOWN) {
 		next_start = qst_map_start(tape, head->file + 1);
@@ -328,7 +339,9 @@ enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address,
 		tape->drive.partition = address.partition;
 	}
 	qst_pos_forget(head);
-	if (!event && address.block >= first && (address.logical || address.block == first))
+	/* An immediate seek may yet run off the data. */
+	if (!event && address.block >= first &&
+	    ((address.logical && !immediate) || address.block == first))
 		head->record = address.block - first;
 	moved(tape, event);
 	return event;

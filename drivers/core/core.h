@@ -82,6 +82,7 @@ enum qst_edge {
 	QST_EDGE_NONE,
 	QST_EDGE_FILEMARK,	/* blank tape here reads as an empty file */
 	QST_EDGE_BLANK,		/* a read found nothing; another may try again */
+	QST_EDGE_LAST,		/* one more read gives 0 bytes, and then END */
 	QST_EDGE_END,		/* reads fail without asking the drive */
 	QST_EDGE_WARNED,	/* the next write gets ENOSPC */
 	QST_EDGE_TRAILER,	/* the next write is tried, and then WARNED again */
@@ -114,7 +115,6 @@ struct qst_bookmark {
 	u32 address;
 	struct qst_position pos;
 	enum qst_activity activity;
-	enum qst_edge edge;
 };
 
 enum qst_traffic {
@@ -153,7 +153,7 @@ struct qst_tape {
 
 	/* The program's view. */
 	enum qst_readiness readiness;
-	bool waiting;			/* for the drive to become ready */
+	bool waiting;			/* the drive said that it is not ready, or empty */
 	struct qst_news news;
 	struct qst_position pos;
 	enum qst_activity activity;
@@ -179,6 +179,7 @@ struct qst_tape {
 	/* Head. */
 	enum qst_buffer buffer;
 	enum qst_beyond beyond;
+	unsigned long nr_moves;		/* changes whenever the tape may have moved */
 	bool near_end;			/* past the early warning */
 	struct xarray file_starts;
 	char explanation[160];
@@ -219,6 +220,7 @@ void qst_pos_lose(struct qst_position *pos);
 void qst_pos_pass_data(struct qst_position *pos, u32 block_size, u32 len);
 void qst_pos_pass_blocks(struct qst_position *pos, s64 count);
 void qst_pos_cross_marks(struct qst_position *pos, s64 count);
+void qst_pos_cross_setmarks(struct qst_position *pos, s64 count);
 void qst_pos_skip_files(struct qst_position *pos, s64 count);
 bool qst_pos_at_beginning(const struct qst_position *pos);
 s64 qst_map_start(struct qst_tape *tape, s64 file);
@@ -228,6 +230,7 @@ void qst_map_truncate(struct qst_tape *tape);
 void qst_map_clear(struct qst_tape *tape);
 
 /* event.c */
+bool qst_is_landmark(enum qst_event event);
 int qst_errno(enum qst_event event);
 const char *qst_event_text(enum qst_event event);
 void qst_spoil(struct qst_tape *tape);
@@ -279,6 +282,7 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address);
 
 /* partition.c */
 void qst_forget_partitions(struct qst_tape *tape);
+int qst_retension(struct qst_tape *tape, bool immediate);
 int qst_enter_partition(struct qst_tape *tape);
 int qst_seek_in_partition(struct qst_tape *tape, u32 block);
 int qst_choose_partition(struct qst_tape *tape, int partition);

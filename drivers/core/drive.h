@@ -20,6 +20,7 @@
  * enum qst_event - what ended an operation
  * @QST_OK: all of it was done
  * @QST_FILEMARK: a filemark was met, and crossed in the direction of travel
+ * @QST_SETMARK: likewise a setmark
  * @QST_END_OF_DATA: nothing more is recorded
  * @QST_EARLY_WARNING: the tape is nearly full; what was done is safe
  * @QST_END_OF_MEDIUM: the tape is full; what was done, and all before, is safe
@@ -49,6 +50,7 @@
 enum qst_event {
 	QST_OK,
 	QST_FILEMARK,
+	QST_SETMARK,
 	QST_END_OF_DATA,
 	QST_EARLY_WARNING,
 	QST_END_OF_MEDIUM,
@@ -118,7 +120,7 @@ enum qst_wind {
 
 /**
  * struct qst_position - a place in a partition; each number may be %QST_UNKNOWN
- * @file: filemarks since the beginning
+ * @file: filemarks since the beginning, and setmarks that the drive reported
  * @block: blocks since the last filemark
  * @record: blocks and filemarks since the beginning
  * @bytes: data since the beginning
@@ -321,7 +323,7 @@ struct qst_drive_ops {
  * struct qst_drive - a drive, as its back end sees it
  * @ops: as registered
  * @priv: as registered
- * @traits: as registered. An operation may clear a flag that proves untrue.
+ * @traits: as registered. An operation may correct a flag that proves wrong.
  * @settings: the core's; read-only
  * @medium: the core's; read-only
  * @head: where the drive stood when the operation began; read-only

@@ -25,6 +25,7 @@ static const struct meaning {
 } meanings[] = {
 	[QST_OK]		= { "done" },
 	[QST_FILEMARK]		= { "filemark", -EIO },
+	[QST_SETMARK]		= { "setmark", -EIO },
 	[QST_END_OF_DATA]	= { "end of data", -EIO },
 	[QST_EARLY_WARNING]	= { "early warning", -ENOSPC },
 	[QST_END_OF_MEDIUM]	= { "end of the tape", -ENOSPC, HARMLESS, true },
@@ -52,6 +53,13 @@ static const struct meaning {
 	[QST_INTERRUPTED]	= { "interrupted", -EINTR },
 	[QST_GONE]		= { "drive removed", -ENODEV, POSITION_LOST, true },
 };
+
+/* Did a move end at a place that is on the tape, and not for a failure? */
+bool qst_is_landmark(enum qst_event event)
+{
+	return event == QST_FILEMARK || event == QST_SETMARK || event == QST_END_OF_DATA ||
+	       event == QST_BEGINNING;
+}
 
 int qst_errno(enum qst_event event)
 {

@@ -208,6 +208,8 @@ static int pass_through(struct qst_tape *tape, struct file *file, unsigned int c
 	enum qst_bearing bearing;
 	int err;
 
+	if (!tape->mode->defined)
+		return -ENXIO;
 	if (!drive->ops->ioctl)
 		return -ENOTTY;
 	bearing = drive->ops->bearing(drive, cmd, arg);

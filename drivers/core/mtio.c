@@ -35,13 +35,19 @@ static int mt_fsf(struct qst_tape *tape, int count)
 	return space(tape, QST_FILEMARKS, count);
 }
 
-static int mt_bsf(struct qst_tape *tape, int count)
+/* Even if its count takes it forward, a backward operation does not end a file. */
+static int space_back(struct qst_tape *tape, enum qst_unit unit, int count)
 {
-	int err = space(tape, QST_FILEMARKS, -(s64)count);
+	int err = space(tape, unit, -(s64)count);
 
-	if (!count)
+	if (count <= 0 && tape->edge == QST_EDGE_FILEMARK)
 		tape->edge = QST_EDGE_NONE;
 	return err;
+}
+
+static int mt_bsf(struct qst_tape *tape, int count)
+{
+	return space_back(tape, QST_FILEMARKS, count);
 }
 
 static int mt_fsfm(struct qst_tape *tape, int count)
@@ -61,7 +67,7 @@ static int mt_fsr(struct qst_tape *tape, int count)
 
 static int mt_bsr(struct qst_tape *tape, int count)
 {
-	return space(tape, QST_BLOCKS, -(s64)count);
+	return space_back(tape, QST_BLOCKS, count);
 }
 
 static int mt_fss(struct qst_tape *tape, int count)
@@ -71,7 +77,7 @@ static int mt_fss(struct qst_tape *tape, int count)
 
 static int mt_bss(struct qst_tape *tape, int count)
 {
-	return space(tape, QST_SETMARKS, -(s64)count);
+	return space_back(tape, QST_SETMARKS, count);
 }
 
 static int write_marks(struct qst_tape *tape, enum qst_unit unit, int count, bool immediate)
@@ -106,14 +112,9 @@ static int mt_rewind(struct qst_tape *tape, int count)
 	return wind(tape, QST_REWIND, 0);
 }
 
-/* Retensioning is a kind of load, which ends in partition 0. */
 static int mt_retension(struct qst_tape *tape, int count)
 {
-	int err = wind(tape, QST_RETENSION, 0);
-
-	if (!err)
-		qst_forget_partitions(tape);
-	return err;
+	return qst_retension(tape, qst_option(tape, MT_ST_NOWAIT));
 }
 
 static int mt_eom(struct qst_tape *tape, int count)
@@ -130,16 +131,20 @@ static int mt_erase(struct qst_tape *tape, int count)
 
 static int mt_unload(struct qst_tape *tape, int count)
 {
-	int err;
+	int err = wind(tape, QST_UNLOAD, 0);
 
+	if (err)
+		return err;
+	tape->readiness = QST_EMPTY;
+	qst_pos_forget(&tape->drive.head);
+	return qst_arrive(tape, QST_OK);
+}
+
+static int mt_offline(struct qst_tape *tape, int count)
+{
 	if (tape->door != QST_UNLOCKED)
 		qst_set_door(tape, QST_UNLOCKED);
-	err = wind(tape, QST_UNLOAD, 0);
-	if (!err) {
-		tape->readiness = QST_EMPTY;
-		tape->door = QST_UNLOCKED;
-	}
-	return err;
+	return qst_usable(tape) ?: mt_unload(tape, count);
 }
 
 static int mt_load(struct qst_tape *tape, int count)
@@ -155,7 +160,12 @@ static int mt_load(struct qst_tape *tape, int count)
 
 static int mt_seek(struct qst_tape *tape, int count)
 {
-	return qst_seek_in_partition(tape, count);
+	return qst_is_ready(tape) ? qst_seek_in_partition(tape, count) : -EIO;
+}
+
+static int mt_compression(struct qst_tape *tape, int count)
+{
+	return qst_is_ready(tape) ? qst_set_compression(tape, count) : -EIO;
 }
 
 static int mt_lock(struct qst_tape *tape, int count)
@@ -171,6 +181,11 @@ static int mt_unlock(struct qst_tape *tape, int count)
 static int mt_nop(struct qst_tape *tape, int count)
 {
 	return 0;
+}
+
+static int mt_unknown(struct qst_tape *tape, int count)
+{
+	return -ENOSYS;
 }
 
 static int mt_set_drive_buffer(struct qst_tape *tape, int count)
@@ -198,9 +213,9 @@ static const struct mt_operation {
 	[MTREW]		= { mt_rewind, MT_AFRESH | MT_ENDS_FILE },
 	[MTRETEN]	= { mt_retension, MT_AFRESH | MT_MAY_END_FILE },
 	[MTEOM]		= { mt_eom, MT_AFRESH },
-	[MTSEEK]	= { mt_seek, MT_AFRESH | MT_ENDS_FILE | MT_STAYS },
+	[MTSEEK]	= { mt_seek, MT_ANY_TIME | MT_AFRESH | MT_ENDS_FILE | MT_STAYS },
 	[MTERASE]	= { mt_erase, MT_WRITES | MT_MAY_END_FILE },
-	[MTOFFL]	= { mt_unload, MT_AFRESH | MT_ENDS_FILE | MT_STAYS },
+	[MTOFFL]	= { mt_offline, MT_ANY_TIME | MT_AFRESH | MT_ENDS_FILE | MT_STAYS },
 	[MTUNLOAD]	= { mt_unload, MT_AFRESH | MT_MAY_END_FILE | MT_STAYS },
 	[MTLOAD]	= { mt_load, MT_ANY_TIME | MT_AFRESH | MT_MAY_END_FILE | MT_STAYS },
 	[MTLOCK]	= { mt_lock, MT_ANY_TIME | MT_STAYS },
@@ -209,10 +224,26 @@ static const struct mt_operation {
 	[MTSETBLK]	= { qst_set_block_size, MT_NEUTRAL },
 	[MTSETDENSITY]	= { qst_set_density, MT_NEUTRAL },
 	[MTSETDRVBUFFER] = { mt_set_drive_buffer, MT_ANY_TIME | MT_NEUTRAL | MT_STAYS },
-	[MTCOMPRESSION]	= { qst_set_compression },
+	[MTCOMPRESSION]	= { mt_compression, MT_ANY_TIME },
 	[MTSETPART]	= { qst_choose_partition, MT_ANY_TIME | MT_NEUTRAL | MT_STAYS },
 	[MTMKPART]	= { qst_make_partitions, MT_ANY_TIME | MT_STAYS },
 };
+
+static const struct mt_operation *find_operation(int op)
+{
+	static const struct mt_operation unknown = { mt_unknown };
+
+	if (op < 0 || op >= ARRAY_SIZE(operations) || !operations[op].run)
+		return &unknown;
+	return &operations[op];
+}
+
+/* Only a move away from a failed write may excuse close() from reporting it. */
+static void end_activity(struct qst_tape *tape, u32 flags)
+{
+	if (!(flags & MT_NEUTRAL) && tape->buffer != QST_SPOILT)
+		tape->activity = QST_IDLE;
+}
 
 /* Take the drive from the stream. A loss is reported once before anything may hide it. */
 static int quiesce(struct qst_tape *tape)
@@ -269,36 +300,35 @@ static int leave_lost_position(struct qst_tape *tape, const struct mtop *op, u32
 
 int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 {
-	const struct mt_operation *operation;
+	const struct mt_operation *operation = find_operation(op->mt_op);
+	u32 flags = operation->flags;
 	int count = op->mt_count;
-	u32 flags;
 	int err;
 
 	if (op->mt_op == MTSETDRVBUFFER && !capable(CAP_SYS_ADMIN))
 		return -EPERM;
 	if (!tape->mode->defined && op->mt_op != MTSETDRVBUFFER)
 		return -ENXIO;
-	if (op->mt_op < 0 || op->mt_op >= ARRAY_SIZE(operations) || !operations[op->mt_op].run)
-		return qst_usable(tape) ?: -ENOSYS;
-	operation = &operations[op->mt_op];
-	flags = operation->flags;
 
 	err = quiesce(tape);
 	if (!err && tape->pos.lost)
 		err = leave_lost_position(tape, op, flags);
 	if (!err && !(flags & MT_ANY_TIME))
 		err = qst_usable(tape);
-	if (!err && flags & MT_WRITES)
-		err = qst_may_write(tape);
 	err = err ?: end_file(tape, op, flags, &count);
-	if (!err && !(flags & MT_STAYS))
-		err = qst_enter_partition(tape);
 	if (err)
 		return err;
 
-	/* Only a move away from a failed write may excuse close() from reporting it. */
-	if (!(flags & MT_NEUTRAL) && tape->buffer != QST_SPOILT)
-		tape->activity = QST_IDLE;
+	/* Both in the partition that is left, and in the one that is entered. */
+	end_activity(tape, flags);
+	if (!(flags & MT_STAYS) && qst_is_ready(tape))
+		err = qst_enter_partition(tape);
+	end_activity(tape, flags);
+	if (!err && flags & MT_WRITES)
+		err = qst_may_write(tape);
+	if (err)
+		return err;
+
 	err = operation->run(tape, count);
 	if (tape->loss_reported && tape->buffer != QST_SPOILT) {
 		tape->loss_reported = false;

@@ -41,7 +41,7 @@ void qst_init_options(struct qst_tape *tape)
 	tape->default_buffering = QST_UNKNOWN;
 }
 
-static void change_flags(struct qst_tape *tape, u32 clear, u32 set)
+static int change_flags(struct qst_tape *tape, u32 clear, u32 set)
 {
 	struct qst_settings *settings = &tape->drive.settings;
 	u32 options = ((settings->options | tape->mode->options) & ~clear) | (set & ALL_OPTIONS);
@@ -50,6 +50,8 @@ static void change_flags(struct qst_tape *tape, u32 clear, u32 set)
 		options &= ~MT_ST_CAN_PARTITIONS;
 	tape->mode->options = options & QST_MODE_OPTIONS;
 	settings->options = options & ~QST_MODE_OPTIONS;
+	/* What was read ahead was read without SILI. */
+	return set & MT_ST_SILI && !qst_block_size(tape) ? qst_step_back_if_easy(tape) : 0;
 }
 
 static int set_cleaning(struct qst_tape *tape, u32 value)
@@ -132,14 +134,11 @@ int qst_set_options(struct qst_tape *tape, u32 request)
 
 	switch (request & MT_ST_OPTIONS) {
 	case MT_ST_BOOLEANS:
-		change_flags(tape, ALL_OPTIONS, value);
-		return 0;
+		return change_flags(tape, ALL_OPTIONS, value);
 	case MT_ST_SETBOOLEANS:
-		change_flags(tape, 0, value);
-		return 0;
+		return change_flags(tape, 0, value);
 	case MT_ST_CLEARBOOLEANS:
-		change_flags(tape, value, 0);
-		return 0;
+		return change_flags(tape, value, 0);
 	case MT_ST_WRITE_THRESHOLD:	/* has no effect in st either */
 		return 0;
 	case MT_ST_DEF_BLKSIZE:

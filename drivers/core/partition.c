@@ -16,13 +16,28 @@ void qst_forget_partitions(struct qst_tape *tape)
 	tape->nr_partitions = 0;
 }
 
+/* A retension is a kind of load. What is known of the other partitions still holds. */
+int qst_retension(struct qst_tape *tape, bool immediate)
+{
+	int err = qst_wind(tape, QST_RETENSION, 0, immediate);
+
+	if (err)
+		return err;
+	if (tape->drive.partition)
+		qst_map_clear(tape);
+	tape->bookmarks[tape->drive.partition].valid = false;
+	tape->drive.partition = 0;
+	tape->next_partition = 0;
+	return 0;
+}
+
 static int leave(struct qst_tape *tape)
 {
 	struct qst_bookmark *bookmark = &tape->bookmarks[tape->drive.partition];
 	struct qst_address address = { .logical = true };
 	int err = qst_ahead_halt(tape);
 
-	if (!err && tape->activity == QST_WRITING)
+	if (!err && (tape->activity == QST_WRITING || tape->buffer == QST_UNFLUSHED))
 		err = qst_flush(tape);
 	if (err)
 		return err;
@@ -30,7 +45,6 @@ static int leave(struct qst_tape *tape)
 	*bookmark = (struct qst_bookmark){
 		.pos = tape->pos,
 		.activity = tape->activity,
-		.edge = tape->edge,
 	};
 	bookmark->valid = !qst_tell(tape, &address);
 	bookmark->address = address.block;
@@ -60,7 +74,6 @@ int qst_enter_partition(struct qst_tape *tape)
 	tape->drive.head = bookmark->pos;
 	tape->pos = bookmark->pos;
 	tape->activity = bookmark->activity;
-	tape->edge = bookmark->edge;
 	/* The room that was measured is another partition's. */
 	tape->stream.room_bytes = 0;
 	return 0;
@@ -118,5 +131,6 @@ int qst_make_partitions(struct qst_tape *tape, int size_mb)
 		return err;
 	event = qst_cmd(tape, make_partitions, size_mb);
 	qst_map_clear(tape);
+	qst_forget_partitions(tape);
 	return qst_arrive(tape, event);
 }

@@ -81,6 +81,17 @@ void qst_pos_cross_marks(struct qst_position *pos, s64 count)
 		qst_pos_forget(pos);
 }
 
+/*
+ * A setmark ends a file, as in st. But a drive can be told to pass setmarks in
+ * silence, so the map must learn nothing from the numbers beyond one.
+ */
+void qst_pos_cross_setmarks(struct qst_position *pos, s64 count)
+{
+	if (count)
+		pos->record = QST_UNKNOWN;
+	qst_pos_cross_marks(pos, count);
+}
+
 /* Cross filemarks, and blocks that nobody counted. */
 void qst_pos_skip_files(struct qst_position *pos, s64 count)
 {

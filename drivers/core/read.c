@@ -30,10 +30,12 @@ static int meet_wrong_length(struct qst_tape *tape, struct qst_chunk *chunk, siz
 	u32 length = chunk->length;
 
 	/* The block stays where it is, to be read with another block size. */
-	if (qst_block_size(tape))
+	if (qst_block_size(tape)) {
+		tape->edge = QST_EDGE_NONE;
 		return qst_refuse(tape, -EIO,
 				  "the next block is not %u bytes long; 'mt setblk 0' reads any length",
 				  qst_block_size(tape));
+	}
 
 	/* It was read ahead with less room than the program has now. */
 	if (qst_chunk_len(tape, count) > chunk->size && count >= length)
@@ -54,13 +56,15 @@ static int meet_event(struct qst_tape *tape, struct qst_chunk *chunk, size_t cou
 	qst_ahead_take_event(tape, chunk);
 	switch (event) {
 	case QST_FILEMARK:
+	case QST_SETMARK:
 		tape->edge = QST_EDGE_FILEMARK;
 		return 0;
 	case QST_END_OF_MEDIUM:
 		tape->edge = QST_EDGE_END;
 		return 0;
 	case QST_END_OF_DATA:
-		tape->edge = after_filemark ? QST_EDGE_END : QST_EDGE_BLANK;
+		if (tape->edge != QST_EDGE_WARNED)
+			tape->edge = after_filemark ? QST_EDGE_END : QST_EDGE_BLANK;
 		if (after_filemark)
 			return 0;
 		return qst_refuse(tape, -EIO, qst_pos_at_beginning(&tape->pos) ?
@@ -124,12 +128,17 @@ ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 		if (len)
 			return len;
 	}
-	if (tape->edge == QST_EDGE_END)
-		return -EIO;
-
 	if (tape->activity != QST_READING)
 		tape->stream.read_bytes = 0;
 	tape->activity = QST_READING;
+	if (tape->edge == QST_EDGE_END)
+		return -EIO;
+	/* A tape that has filled ends like one with a filemark, though it has none. */
+	if (tape->edge == QST_EDGE_TRAILER || tape->edge == QST_EDGE_LAST) {
+		tape->edge = tape->edge == QST_EDGE_TRAILER ? QST_EDGE_LAST : QST_EDGE_END;
+		return 0;
+	}
+
 	tape->at_setmark = false;
 	do
 		len = gather(tape, buf, count);

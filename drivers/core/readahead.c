@@ -231,7 +231,9 @@ struct qst_lead qst_ahead_lead(struct qst_tape *tape)
 		case QST_END_OF_DATA:
 			break;
 		case QST_FILEMARK:
+		case QST_SETMARK:
 			lead.nr_marks++;
+			lead.setmark = chunk->event == QST_SETMARK;
 			break;
 		case QST_WRONG_LENGTH:
 			lead.nr_blocks++;

@@ -129,7 +129,7 @@ int qst_check(struct qst_tape *tape, bool wait)
 		forget_cartridge(tape);
 		tape->drive.medium.write_protected = false;
 		tape->door = QST_UNLOCKED;
-		return 0;
+		fallthrough;
 	case QST_NOT_READY:
 		tape->waiting = true;
 		return 0;
@@ -181,10 +181,12 @@ int qst_prepare_transfer(struct qst_tape *tape, size_t count)
 		return qst_refuse(tape, -EINVAL,
 				  "%zu bytes is outside the drive's block lengths, %u to %u",
 				  count, medium->min_block, medium->max_block);
-	if (qst_option(tape, MT_ST_AUTO_LOCK) && tape->door == QST_UNLOCKED &&
-	    tape->activity == QST_IDLE)
+	if (!qst_option(tape, MT_ST_AUTO_LOCK) || tape->door != QST_UNLOCKED)
+		return 0;
+	err = qst_ahead_halt(tape) ?: qst_behind_drain(tape);
+	if (!err)
 		qst_set_door(tape, QST_LOCKED_UNTIL_CLOSE);
-	return 0;
+	return err;
 }
 
 int qst_refuse_lost(struct qst_tape *tape)
@@ -226,6 +228,17 @@ int qst_open(struct qst_tape *tape, unsigned int mode)
 	return 0;
 }
 
+static int back_between_marks(struct qst_tape *tape)
+{
+	int err = qst_space(tape, QST_FILEMARKS, -1);
+
+	if (err)
+		return err;
+	tape->drive.head.block = 0;
+	qst_map_complete(tape, &tape->drive.head);
+	return qst_arrive(tape, QST_OK);
+}
+
 /* Make safe all that the program has written, ending its file if it was in one. */
 int qst_end_writing(struct qst_tape *tape)
 {
@@ -250,7 +263,7 @@ int qst_end_writing(struct qst_tape *tape)
 		return err;
 	tape->activity = QST_IDLE;
 	if (!err && two)
-		err = qst_space(tape, QST_FILEMARKS, -1);
+		err = back_between_marks(tape);
 	if (!err)
 		tape->edge = QST_EDGE_FILEMARK;
 	return err;
@@ -261,7 +274,7 @@ static int end_reading(struct qst_tape *tape)
 	if (tape->pos.lost)
 		return 0;
 	if (tape->activity == QST_READING && qst_option(tape, MT_ST_SYSV) &&
-	    tape->edge == QST_EDGE_NONE) {
+	    (tape->edge == QST_EDGE_NONE || tape->edge == QST_EDGE_BLANK)) {
 		tape->activity = QST_IDLE;
 		return qst_space(tape, QST_FILEMARKS, 1);
 	}
@@ -318,6 +331,8 @@ int qst_close(struct qst_tape *tape)
 			later = later ?: rewind_at_close(tape);
 		else if (!err)
 			later = later ?: end_reading(tape);
+	} else if (tape->rewinding_node && tape->waiting) {
+		later = qst_usable(tape);
 	}
 	if (tape->door == QST_LOCKED_UNTIL_CLOSE)
 		qst_set_door(tape, QST_UNLOCKED);

@@ -12,26 +12,38 @@
 
 #include "core.h"
 
-/* The program is now where the head is, having met @event on the way. */
-int qst_arrive(struct qst_tape *tape, enum qst_event event)
+static int move_errno(struct qst_tape *tape, enum qst_event event)
 {
-	qst_stream_clear(tape);
-	tape->pos = tape->drive.head;
 	if (event == QST_UNSUPPORTED)
 		qst_log(tape, "the drive has no command for that move");
 	return qst_errno(event);
 }
 
-/*
- * After a failed move the head is neither where the program was nor where it
- * wanted to be, so what lay between would be skipped or repeated unnoticed.
- */
-static int arrive_or_lose(struct qst_tape *tape, enum qst_event event)
+/* The program is now where the head is, having met @event on the way. */
+int qst_arrive(struct qst_tape *tape, enum qst_event event)
 {
-	if (event && event != QST_FILEMARK && event != QST_BEGINNING &&
-	    event != QST_END_OF_DATA &&
+	qst_stream_clear(tape);
+	tape->pos = tape->drive.head;
+	return move_errno(tape, event);
+}
+
+/*
+ * End a move that began at the head, when tape->nr_moves was @nr_moves, without
+ * using up the ring. One that was refused changes nothing. After one that failed
+ * part-way, the head is neither where the program was nor where it wanted to be,
+ * so what lay between would be skipped or repeated unnoticed.
+ */
+static int end_move(struct qst_tape *tape, enum qst_event event, unsigned long nr_moves)
+{
+	bool failed = event && !qst_is_landmark(event);
+
+	if (failed && tape->nr_moves == nr_moves && !tape->drive.head.lost)
+		return move_errno(tape, event);
+	if (failed && qst_ahead_peek(tape) &&
 	    (tape->pos.record == QST_UNKNOWN || tape->pos.record != tape->drive.head.record))
 		qst_pos_lose(&tape->drive.head);
+	tape->edge = QST_EDGE_NONE;
+	tape->at_setmark = false;
 	return qst_arrive(tape, event);
 }
 
@@ -43,7 +55,7 @@ static enum qst_event undo_lead(struct qst_tape *tape, struct qst_lead *lead)
 	if (lead->uncertain || lead->nr_blocks > QST_MAX_COUNT)
 		return QST_UNSUPPORTED;
 	if (lead->nr_marks) {
-		result = qst_cmd_space(tape, QST_FILEMARKS, -1);
+		result = qst_cmd_space(tape, lead->setmark ? QST_SETMARKS : QST_FILEMARKS, -1);
 		if (result.event)
 			return result.event;
 		lead->nr_marks = 0;
@@ -127,6 +139,8 @@ static enum qst_event use_up_ring(struct qst_tape *tape, enum qst_unit unit, s32
 			*count -= unit == QST_BLOCKS;
 		else if (event == QST_FILEMARK && unit != QST_BLOCKS)
 			*count -= unit == QST_FILEMARKS;
+		else if (event == QST_SETMARK && unit == QST_SETMARKS)
+			--*count;
 		else
 			return event;
 	}
@@ -150,7 +164,8 @@ static int space_forward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 
 	if (event == QST_END_OF_DATA)
 		tape->edge = QST_EDGE_END;
-	else if (event == QST_FILEMARK || (!event && unit == QST_FILEMARKS))
+	else if (unit == QST_BLOCKS ? event == QST_FILEMARK || event == QST_SETMARK :
+				      unit == QST_FILEMARKS && !event)
 		tape->edge = QST_EDGE_FILEMARK;
 	else
 		tape->edge = QST_EDGE_NONE;
@@ -160,34 +175,58 @@ static int space_forward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 {
 	struct qst_lead lead = qst_ahead_lead(tape);
+	unsigned long nr_moves = tape->nr_moves;
 	enum qst_event event = QST_OK;
 
-	tape->edge = QST_EDGE_NONE;
 	if (tape->drive.head.lost)
 		return qst_arrive(tape, QST_FAULT);
 
-	if (unit == QST_FILEMARKS && !lead.uncertain && count < QST_MAX_COUNT) {
+	if (unit == QST_FILEMARKS && !lead.uncertain && !lead.setmark && count < QST_MAX_COUNT) {
 		event = qst_cmd_space(tape, unit, -(count + (s32)lead.nr_marks)).event;
+	} else if (unit == QST_SETMARKS) {
+		event = qst_cmd_space(tape, unit, -(count + lead.setmark)).event;
 	} else {
 		if (has_lead(lead))
 			event = undo_lead(tape, &lead);
 		if (event && event != QST_UNSUPPORTED)
-			return arrive_or_lose(tape, QST_MEDIUM_ERROR);
+			return end_move(tape, QST_MEDIUM_ERROR, nr_moves);
 		if (!event)
 			event = qst_cmd_space(tape, unit, -count).event;
 	}
-	if (event == QST_UNSUPPORTED && unit != QST_SETMARKS)
-		return arrive_or_lose(tape, qst_retrace(tape, tape->pos, unit, count));
-	return qst_ahead_peek(tape) ? arrive_or_lose(tape, event) : qst_arrive(tape, event);
+	if (event == QST_UNSUPPORTED && unit != QST_SETMARKS) {
+		event = qst_retrace(tape, tape->pos, unit, count);
+		/* Even an empty ring leaves the program behind, once the tape is rewound. */
+		if (event && !qst_is_landmark(event) && tape->nr_moves != nr_moves)
+			qst_pos_lose(&tape->drive.head);
+	}
+	return end_move(tape, event, nr_moves);
+}
+
+/* The drive may refuse, so the ring is not used up unless it holds the setmark. */
+static int search_setmarks(struct qst_tape *tape, s32 count)
+{
+	unsigned long nr_moves = tape->nr_moves;
+	enum qst_event event = qst_cmd_space(tape, QST_SETMARKS, count).event;
+	int err = end_move(tape, event, nr_moves);
+
+	if (event == QST_END_OF_DATA)
+		tape->edge = QST_EDGE_END;
+	return err;
 }
 
 int qst_space(struct qst_tape *tape, enum qst_unit unit, s32 count)
 {
-	int err = count < 0 ? space_backward(tape, unit, -count) :
-			      space_forward(tape, unit, count);
+	struct qst_lead lead = qst_ahead_lead(tape);
+	int err;
 
-	if (count && !err)
-		tape->at_setmark = unit == QST_SETMARKS;
+	if (count < 0)
+		err = space_backward(tape, unit, -count);
+	else if (unit == QST_SETMARKS && count && !lead.setmark && !tape->drive.head.lost)
+		err = search_setmarks(tape, count);
+	else
+		err = space_forward(tape, unit, count);
+	if (count)
+		tape->at_setmark = !err && unit == QST_SETMARKS;
 	return err;
 }
 
@@ -223,7 +262,7 @@ static enum qst_event find_end(struct qst_tape *tape)
 		return event;
 	do
 		event = qst_pass_files(tape, QST_MAX_COUNT).event;
-	while (!event);
+	while (!event || event == QST_SETMARK);
 	return event;
 }
 
@@ -246,34 +285,42 @@ int qst_space_to_end(struct qst_tape *tape)
 	return qst_arrive(tape, event);
 }
 
-/* End a move that does not depend on where it began. A refused one changes nothing. */
-static int arrive_afresh(struct qst_tape *tape, enum qst_event event)
-{
-	if (event == QST_REFUSED || event == QST_BUSY || event == QST_PROTECTED)
-		return qst_errno(event);
-	tape->edge = QST_EDGE_NONE;
-	tape->at_setmark = false;
-	return qst_ahead_peek(tape) ? arrive_or_lose(tape, event) : qst_arrive(tape, event);
-}
-
 int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
 {
-	return arrive_afresh(tape, qst_cmd_wind(tape, how, slot, immediate));
+	unsigned long nr_moves = tape->nr_moves;
+
+	return end_move(tape, qst_cmd_wind(tape, how, slot, immediate), nr_moves);
 }
 
 int qst_seek(struct qst_tape *tape, struct qst_address address)
 {
 	u32 first = tape->drive.traits.first_address;
+	unsigned long nr_moves = tape->nr_moves;
 	enum qst_event event;
 
 	if (tape->drive.head.lost)
 		return qst_arrive(tape, QST_FAULT);
 	/* Address 0 is the beginning, even where the drive counts from 1. */
 	address.block = max(address.block, first);
-	event = qst_cmd_locate(tape, address, qst_option(tape, MT_ST_NOWAIT));
+	/* Where the core must keep count, it must also see the seek succeed. */
+	event = qst_cmd_locate(tape, address,
+			       qst_option(tape, MT_ST_NOWAIT) && !qst_has(tape, QST_COUNTED));
 	if (event == QST_UNSUPPORTED && address.partition == tape->drive.partition)
 		event = qst_go_to_record(tape, address.block - first);
-	return arrive_afresh(tape, event);
+	return end_move(tape, event, nr_moves);
+}
+
+static void learn_address(struct qst_tape *tape, const struct qst_address *address)
+{
+	u32 first = tape->drive.traits.first_address;
+	struct qst_position *head = &tape->drive.head;
+
+	if (head->record != QST_UNKNOWN || address->block < first ||
+	    (!address->logical && address->block != first))
+		return;
+	head->record = address->block - first;
+	qst_map_complete(tape, head);
+	qst_arrive(tape, QST_OK);
 }
 
 /* The address of the program's position. This never rewinds. */
@@ -296,8 +343,10 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 	}
 	if (event)
 		return tape->drive.head.lost ? qst_arrive(tape, event) : qst_errno(event);
-	if (!has_lead(lead))
+	if (!has_lead(lead)) {
+		learn_address(tape, address);
 		return 0;
+	}
 
 	/* A drive's own kind of address can be reckoned with only if it proves to be a count. */
 	if (!lead.uncertain &&

@@ -18,7 +18,7 @@ static long general_status(struct qst_tape *tape)
 {
 	const struct qst_medium *medium = &tape->drive.medium;
 	bool ready = qst_is_ready(tape);
-	u8 density = ready ? medium->format.density : 0;
+	u8 density = tape->waiting ? 0 : medium->format.density;
 	bool at_file_start = !tape->pos.block && !tape->waiting;
 	const struct {
 		u32 bit;
@@ -28,7 +28,7 @@ static long general_status(struct qst_tape *tape)
 		{ GMT_EOF(~0U), at_file_start && tape->pos.file },
 		{ GMT_EOT(~0U), tape->edge == QST_EDGE_WARNED },
 		{ GMT_EOD(~0U), tape->edge == QST_EDGE_END || tape->edge == QST_EDGE_BLANK ||
-				tape->edge == QST_EDGE_TRAILER },
+				tape->edge == QST_EDGE_TRAILER || tape->edge == QST_EDGE_LAST },
 		{ GMT_SM(~0U), tape->at_setmark },
 		{ GMT_WR_PROT(~0U), medium->write_protected },
 		{ GMT_ONLINE(~0U), ready },
@@ -86,7 +86,7 @@ int qst_mtget(struct qst_tape *tape, struct mtget *status)
 		.mt_fileno = narrow(tape, tape->pos.file),
 		.mt_blkno = narrow(tape, tape->pos.block),
 	};
-	if (qst_is_ready(tape))
+	if (!tape->waiting)
 		status->mt_dsreg = format->block_size |
 				   (unsigned long)format->density << MT_ST_DENSITY_SHIFT;
 	tape->soft_errors_seen = soft_errors;

@@ -99,12 +99,14 @@ struct qst_stream {
 /**
  * struct qst_lead - how far the head is in front of the program
  * @nr_blocks: blocks, good or bad
- * @nr_marks: 1 if a filemark follows them
+ * @nr_marks: 1 if a mark follows them
+ * @setmark: that mark is a setmark
  * @uncertain: an error followed them that may have moved the tape any distance
  */
 struct qst_lead {
 	u32 nr_blocks;
 	u32 nr_marks;
+	bool setmark;
 	bool uncertain;
 };
 

@@ -84,8 +84,11 @@ int qst_write_marks(struct qst_tape *tape, enum qst_unit unit, int count, bool i
 	struct qst_result result;
 	int err;
 
-	if (!count)
+	if (!count) {
+		tape->edge = QST_EDGE_NONE;
+		tape->at_setmark = tape->at_setmark && unit == QST_SETMARKS;
 		return immediate ? 0 : qst_flush(tape);
+	}
 	err = start_writing(tape);
 	if (err)
 		return err;
@@ -189,7 +192,8 @@ ssize_t qst_write(struct qst_tape *tape, const char __user *buf, size_t count)
 	 * the drive will write here, and has not passed the early warning.
 	 */
 	if (tape->activity != QST_WRITING) {
-		len = start_writing(tape);
+		/* The block size may be another afterwards. */
+		len = start_writing(tape) ?: check_length(tape, count);
 		if (!len)
 			qst_behind_begin(tape);
 		len = len ?: qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK);
@@ -203,6 +207,8 @@ ssize_t qst_write(struct qst_tape *tape, const char __user *buf, size_t count)
 
 	if (tape->edge == QST_EDGE_WARNED) {
 		tape->edge = QST_EDGE_TRAILER;
+		if (tape->activity == QST_READING)
+			tape->activity = QST_WRITING;
 		return -ENOSPC;
 	}
 	return write_through(tape, buf, count);

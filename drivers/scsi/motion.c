@@ -58,6 +58,7 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 	case QST_REFUSED:	/* optional in SCSI-1; backward, in SCSI-2 too */
 		return qst_result(QST_UNSUPPORTED, 0);
 	case QST_FILEMARK:
+	case QST_SETMARK:
 	case QST_END_OF_DATA:
 	case QST_BEGINNING:
 		/* Drives differ in the sign of a backward residue. */
@@ -200,7 +201,10 @@ enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *addres
 	}
 	if (!event && !is_scsi1(drive) && scsi->page[0] & POSITION_UNKNOWN)
 		return QST_UNSUPPORTED;
-	return qst_scsi_optional(drive, event, QST_LACKS_ADDRESSES);
+	event = qst_scsi_optional(drive, event, QST_LACKS_ADDRESSES);
+	if (event == QST_UNSUPPORTED)
+		drive->traits.flags |= QST_COUNTED;
+	return event;
 }
 
 enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *address,

@@ -17,6 +17,7 @@
 #define FLAG_END_OF_MEDIUM	BIT(6)
 #define FLAG_WRONG_LENGTH	BIT(5)
 
+#define CODE_SETMARK		0x0003
 #define CODE_BEGINNING		0x0004
 #define CODE_END_OF_DATA	0x0005
 #define CODE_CLEANING_WANTED	0x0017
@@ -50,7 +51,7 @@ static void decode_flags(struct qst_scsi_reply *reply, bool descriptors)
 static enum qst_event remark(const struct qst_scsi_reply *reply)
 {
 	if (reply->filemark)
-		return QST_FILEMARK;
+		return reply->code == CODE_SETMARK ? QST_SETMARK : QST_FILEMARK;
 	if (reply->wrong_length)
 		return QST_WRONG_LENGTH;
 	if (reply->code == CODE_END_OF_DATA)

@@ -89,6 +89,7 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 		left = 0;
 		break;
 	case QST_FILEMARK:
+	case QST_SETMARK:
 	case QST_END_OF_DATA:
 	case QST_END_OF_MEDIUM:
 	case QST_WRONG_LENGTH:
@@ -140,6 +141,7 @@ static struct qst_result written(struct qst_drive *drive, const struct qst_scsi_
 		return qst_result(reply->event, count - left);
 	case QST_MEDIUM_ERROR:
 	case QST_FILEMARK:
+	case QST_SETMARK:
 	case QST_WRONG_LENGTH:
 	case QST_BEGINNING:
 		return qst_result(QST_WRITE_ERROR, 0);
