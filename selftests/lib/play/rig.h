@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* qstsim as a child, with a copy of the oracle's tape in each of its drives. */
+#ifndef PLAY_RIG_H
+#define PLAY_RIG_H
+
+#include <sys/types.h>
+
+#include "oracle.h"
+
+enum ring {
+	RING_DEFAULT,
+	RING_OFF,
+	RING_WITH_CAPACITY,
+	RING_SMALL,
+	NR_RINGS
+};
+
+extern const char *const ring_names[NR_RINGS];
+
+/* Move to an empty directory for the images, which is removed at exit. */
+void rig_prepare(void);
+
+/* There is a player for each image. The list ends with NULL. */
+pid_t rig_start(const struct oracle *oracle, const char *const *images, struct player *players);
+/* Returns NULL, or what went wrong. */
+const char *rig_stop(pid_t pid);
+
+void rig_move_to_qst(struct player *player);
+void rig_set_ring(const struct player *player, const struct oracle *oracle, enum ring ring);
+
+/* The environment variable @name as a number. */
+long setting(const char *name, long fallback);
+
+#endif
