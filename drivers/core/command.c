@@ -11,6 +11,8 @@
 u64 qst_cmd_begin(struct qst_tape *tape)
 {
 	tape->explanation[0] = '\0';
+	tape->journal.raw_len = 0;
+	tape->drive.nr_unwritten_blocks = QST_UNKNOWN;
 	atomic64_inc(&tape->stats.in_flight);
 	return ktime_get_ns();
 }
@@ -25,6 +27,8 @@ static void count_traffic(struct qst_tape *tape, const char *name, u64 start_ns,
 	atomic64_add(bytes, &stats->bytes[kind]);
 	atomic64_add(ns, &stats->ns[kind]);
 	atomic64_dec(&stats->in_flight);
+	qst_journal_traffic(tape, kind == QST_TRAFFIC_READ ? bytes : 0,
+			    kind == QST_TRAFFIC_WRITE ? bytes : 0);
 	trace_qst_command(tape->index, name, qst_event_text(event), bytes, ns);
 	if (tape->drive.settings.options & MT_ST_DEBUGGING)
 		pr_info("%s: %s of %u bytes: %s %s\n", tape->name, name, bytes,
@@ -65,7 +69,7 @@ static s64 ask_record(struct qst_tape *tape)
 	return address.block - first;
 }
 
-static bool did_nothing(struct qst_result result)
+bool qst_did_nothing(struct qst_result result)
 {
 	switch (result.event) {
 	case QST_PROTECTED:
@@ -162,7 +166,7 @@ struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len)
 
 	qst_pos_pass_data(head, qst_block_size(tape), result.done);
 	qst_take_event(tape, result.event);
-	if (!did_nothing(result)) {
+	if (!qst_did_nothing(result)) {
 		tape->beyond = QST_BEYOND_UNKNOWN;
 		tape->nr_moves++;
 	}
@@ -194,7 +198,7 @@ static void wrote(struct qst_tape *tape, struct qst_result result)
 {
 	if (result.event == QST_EARLY_WARNING || result.event == QST_END_OF_MEDIUM)
 		tape->near_end = true;
-	if (did_nothing(result))
+	if (qst_did_nothing(result))
 		return;
 	if (tape->beyond != QST_BEYOND_WRITTEN)
 		qst_map_truncate(tape);
@@ -206,18 +210,37 @@ static void wrote(struct qst_tape *tape, struct qst_result result)
 	tape->buffer = QST_UNFLUSHED;
 }
 
-struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len)
+static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *buf, u32 len,
+				   struct qst_result result)
 {
-	u64 start_ns = qst_cmd_begin(tape);
-	struct qst_result result = tape->drive.ops->write(&tape->drive, buf, len);
-
 	count_traffic(tape, "write", start_ns, result.event, QST_TRAFFIC_WRITE, result.done);
 	if (result.done < len)
 		atomic64_inc(&tape->stats.short_count);
+	if (!qst_did_nothing(result))
+		qst_rescue_keep(tape, buf, result.done);
 	wrote(tape, result);
 	qst_pos_pass_data(&tape->drive.head, qst_block_size(tape), result.done);
 	qst_take_event(tape, result.event);
 	return result;
+}
+
+struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len)
+{
+	u64 start_ns = qst_cmd_begin(tape);
+
+	return end_write(tape, start_ns, buf, len, tape->drive.ops->write(&tape->drive, buf, len));
+}
+
+/* @block is a whole one, of which the drive is given @len bytes. It counts as whole. */
+struct qst_result qst_cmd_write_partial(struct qst_tape *tape, void *block, u32 len)
+{
+	u64 start_ns = qst_cmd_begin(tape);
+	struct qst_result result;
+
+	result = tape->drive.traits.controls->write_partial(&tape->drive, block, len);
+	if (result.done)
+		result.done = qst_block_size(tape);
+	return end_write(tape, start_ns, block, len, result);
 }
 
 struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit, u32 count,
@@ -288,10 +311,10 @@ struct qst_result qst_cmd_space(struct qst_tape *tape, enum qst_unit unit, s32 c
 	/* Only a read passes a bad block in a way that can be counted. */
 	if (result.event == QST_BAD_BLOCK)
 		result.event = QST_MEDIUM_ERROR;
-	if (!did_nothing(result))
+	if (!qst_did_nothing(result))
 		follow_spacing(tape, unit, count > 0 ? 1 : -1, result);
 	qst_cmd_end(tape, "space", start_ns, result.event);
-	if (!did_nothing(result))
+	if (!qst_did_nothing(result))
 		moved(tape, result.event);
 	return result;
 }
@@ -302,7 +325,7 @@ enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, 
 	struct qst_position *head = &tape->drive.head;
 	enum qst_event event = qst_cmd(tape, wind, how, slot, immediate);
 
-	if (did_nothing(qst_result(event, 0)))
+	if (qst_did_nothing(qst_result(event, 0)))
 		return event;
 
 	if (erase && !qst_has(tape, QST_ERASE_REWINDS) && !event) {
@@ -326,7 +349,7 @@ enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address,
 	struct qst_position *head = &tape->drive.head;
 	u32 first = tape->drive.traits.first_address;
 
-	if (did_nothing(qst_result(event, 0)))
+	if (qst_did_nothing(qst_result(event, 0)))
 		return event;
 
 	if (address.partition != tape->drive.partition) {

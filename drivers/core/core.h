@@ -3,12 +3,15 @@
  * The core's own state. Calls go down this list and never up:
  *
  *	fops, sysfs, device		entry from the kernel
+ *	control_node
+ *	ioctl, actions, knobs		qst's own ioctls
  *	session, read, write, mtio,	st's semantics, at the program's position
  *	  status, options, format,
  *	  partition
  *	space, retrace			moves, built from what the drive has
  *	readahead, writebehind, stream	what lies between program and drive
  *	command, event, position	one operation, and where it left the head
+ *	journal, rescue			what is kept of it for qst's own ioctls
  *
  * &qst_tape.lock is held throughout, except by the stream's thread. The drive,
  * and the fields marked "head", belong to that thread while it runs, and to the
@@ -21,14 +24,18 @@
 #include <linux/kref.h>
 #include <linux/mutex.h>
 #include <linux/ratelimit.h>
+#include <linux/rwsem.h>
+#include <linux/sizes.h>
 #include <linux/workqueue.h>
 #include <linux/xarray.h>
 
 #include "drive.h"
+#include "ioctl.h"
 #include "stream.h"
 
 #define QST_NR_MODES		4
 #define QST_NR_PARTITIONS	4
+#define QST_MAX_RING_BYTES	SZ_1G
 #define QST_MAX_DRIVES		0x20000
 
 /* The options that each mode has for itself. The rest belong to the drive. */
@@ -55,7 +62,7 @@ struct qst_mode {
 enum qst_use {
 	QST_FREE,
 	QST_OPEN,
-	QST_CLOSING,	/* the program was killed, and close_work acts for it */
+	QST_ATTENDED,	/* by close_work for a killed program, or by the control node */
 };
 
 enum qst_readiness {
@@ -140,6 +147,8 @@ struct qst_tape {
 	char name[16];
 	struct mutex lock;		/* see the top of this file */
 	struct task_struct *evictor;	/* is waiting to unregister the drive */
+	bool uninterruptible;
+	struct rw_semaphore tables_lock; /* read: the back end cannot go; write: sets gone */
 	bool gone;
 
 	/* The open file. use changes under use_wait.lock. */
@@ -174,6 +183,8 @@ struct qst_tape {
 	u32 nr_partitions;		/* 0 until the drive has been asked */
 	struct qst_bookmark bookmarks[QST_NR_PARTITIONS];
 
+	struct list_head remembered;	/* settings, to send again */
+
 	struct qst_stream stream;
 
 	/* Head. */
@@ -183,7 +194,9 @@ struct qst_tape {
 	bool near_end;			/* past the early warning */
 	struct xarray file_starts;
 	char explanation[160];
+	struct qst_rescue rescue;
 
+	struct qst_journal journal;
 	struct qst_stats stats;
 	struct ratelimit_state log_limit;
 };
@@ -233,6 +246,7 @@ void qst_map_clear(struct qst_tape *tape);
 bool qst_is_landmark(enum qst_event event);
 int qst_errno(enum qst_event event);
 const char *qst_event_text(enum qst_event event);
+enum qst_cause qst_event_cause(enum qst_event event);
 void qst_spoil(struct qst_tape *tape);
 void qst_take_event(struct qst_tape *tape, enum qst_event event);
 __printf(2, 3) void qst_log(struct qst_tape *tape, const char *fmt, ...);
@@ -247,6 +261,8 @@ struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len);
 struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len);
 struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit, u32 count,
 				      bool immediate);
+struct qst_result qst_cmd_write_partial(struct qst_tape *tape, void *block, u32 len);
+bool qst_did_nothing(struct qst_result result);
 enum qst_event qst_cmd_flush(struct qst_tape *tape);
 struct qst_result qst_cmd_space(struct qst_tape *tape, enum qst_unit unit, s32 count);
 enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate);
@@ -305,6 +321,7 @@ int qst_set_options(struct qst_tape *tape, u32 request);
 ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count);
 ssize_t qst_write(struct qst_tape *tape, const char __user *buf, size_t count);
 int qst_may_write(struct qst_tape *tape);
+int qst_start_writing(struct qst_tape *tape);
 int qst_drain(struct qst_tape *tape);
 int qst_flush(struct qst_tape *tape);
 int qst_write_marks(struct qst_tape *tape, enum qst_unit unit, int count, bool immediate);
@@ -329,6 +346,10 @@ int qst_mtpos(struct qst_tape *tape, struct mtpos *pos);
 /* fops.c, sysfs.c */
 extern const struct file_operations qst_fops;
 extern const struct attribute_group *qst_node_groups[];
+int qst_lock(struct qst_tape *tape);
+void qst_unlock(struct qst_tape *tape);
+bool qst_borrow(struct qst_tape *tape);
+void qst_give_back(struct qst_tape *tape);
 void qst_close_work(struct work_struct *work);
 
 /* nodes.c */

@@ -15,13 +15,14 @@
 #define LOG_BURST	30
 
 static DEFINE_XARRAY_ALLOC(tapes);
+static const struct qst_controls no_controls;
 
 static void free_tape(struct kref *ref)
 {
 	struct qst_tape *tape = container_of(ref, struct qst_tape, ref);
 
 	mutex_destroy(&tape->lock);
-	kfree(tape);
+	kvfree(tape);
 }
 
 void qst_put(struct qst_tape *tape)
@@ -52,12 +53,13 @@ struct qst_tape *qst_get(u32 index)
 static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_ops *ops,
 				 const struct qst_traits *traits, void *priv)
 {
-	struct qst_tape *tape = kzalloc(sizeof(*tape), GFP_KERNEL);
+	struct qst_tape *tape = kvzalloc(sizeof(*tape), GFP_KERNEL);
 
 	if (!tape)
 		return NULL;
 	tape->drive.ops = ops;
 	tape->drive.traits = *traits;
+	tape->drive.traits.controls = traits->controls ?: &no_controls;
 	tape->drive.priv = priv;
 	tape->drive.medium.format.buffering = 1;
 	tape->parent = parent;
@@ -69,7 +71,11 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 	ratelimit_state_init(&tape->log_limit, DEFAULT_RATELIMIT_INTERVAL, LOG_BURST);
 	qst_pos_forget(&tape->drive.head);
 	qst_pos_forget(&tape->pos);
+	init_rwsem(&tape->tables_lock);
+	INIT_LIST_HEAD(&tape->remembered);
+	INIT_LIST_HEAD(&tape->rescue.unsent);
 	qst_init_options(tape);
+	qst_journal_init(tape);
 	return tape;
 }
 
@@ -87,7 +93,11 @@ static void retire(struct qst_tape *tape)
 	WRITE_ONCE(tape->evictor, current);
 	mutex_lock(&tape->lock);
 	finish(tape);
+	down_write(&tape->tables_lock);
 	tape->gone = true;
+	up_write(&tape->tables_lock);
+	qst_forget_settings(tape);
+	qst_rescue_destroy(tape);
 	qst_stream_destroy(tape);
 	qst_map_clear(tape);
 	mutex_unlock(&tape->lock);
@@ -124,8 +134,10 @@ struct qst_drive *qst_register(struct device *parent, const struct qst_drive_ops
 
 	/* The slot is reserved, so this cannot fail. udev opens a node as soon as it exists. */
 	xa_store(&tapes, tape->index, tape, GFP_KERNEL);
-	err = qst_add_nodes(tape);
+	/* The control node comes first, so that it is there for whoever sees a tape node. */
+	err = qst_add_control_node(tape) ?: qst_add_nodes(tape);
 	if (err) {
+		qst_remove_control_node(tape);
 		retire(tape);
 		return ERR_PTR(err);
 	}
@@ -145,6 +157,7 @@ EXPORT_SYMBOL_GPL(qst_register);
 void qst_unregister(struct qst_drive *drive)
 {
 	qst_remove_nodes(to_tape(drive));
+	qst_remove_control_node(to_tape(drive));
 	retire(to_tape(drive));
 }
 EXPORT_SYMBOL_GPL(qst_unregister);

@@ -189,6 +189,7 @@ struct qst_medium {
  *	two filemarks in a row show
  * @QST_PARTITIONS: it may have partitions
  * @QST_SKIPS_BAD_BLOCKS: its manual promises that a read goes past a bad block
+ * @QST_COUNTS_RETRIES: &qst_drive.soft_errors and underruns are all that it counts
  * @QST_ONE_BLOCK_SIZE: it will refuse any other
  */
 enum qst_trait {
@@ -201,6 +202,7 @@ enum qst_trait {
 	QST_PARTITIONS		= BIT(6),
 	QST_SKIPS_BAD_BLOCKS	= BIT(7),
 	QST_ONE_BLOCK_SIZE	= BIT(8),
+	QST_COUNTS_RETRIES	= BIT(9),
 };
 
 /**
@@ -215,9 +217,12 @@ enum qst_trait {
  * @max_transfer_bytes: the most that one read or write may carry
  * @best_transfer_bytes: how much to move at a time in fixed blocks
  * @reserve_bytes: what the drive is sure to take after the early warning
+ * @buffer_bytes: the most that it holds unwritten, if it cannot give that back:
+ *	the core then keeps a copy. Otherwise 0.
  * @load_wait_s: how long a blocking open waits for a cartridge
  * @prefers_variable: its default block size is 0, whatever it powers up with
  * @host_module: must stay loaded while the drive is open
+ * @controls: what it offers through qst's own ioctls, or NULL
  */
 struct qst_traits {
 	const char *transport;
@@ -230,9 +235,11 @@ struct qst_traits {
 	u32 max_transfer_bytes;
 	u32 best_transfer_bytes;
 	u32 reserve_bytes;
+	u32 buffer_bytes;
 	u32 load_wait_s;
 	bool prefers_variable;
 	struct module *host_module;
+	const struct qst_controls *controls;
 };
 
 /**
@@ -330,6 +337,10 @@ struct qst_drive_ops {
  * @partition: the partition that @head is in; read-only
  * @soft_errors: the back end adds blocks that had to be rewritten or reread
  * @underruns: the back end adds stops that the drive made to wait for the host
+ * @nr_cartridges: changes with the cartridge; read-only
+ * @nr_unwritten_blocks: with a failure in writing, the back end sets how many of
+ *	the blocks that earlier operations gave as done are not on the tape, if the
+ *	drive says
  * @wants_cleaning: the back end sets it; a new cartridge clears it
  */
 struct qst_drive {
@@ -342,6 +353,8 @@ struct qst_drive {
 	u8 partition;
 	atomic64_t soft_errors;
 	atomic64_t underruns;
+	u32 nr_cartridges;
+	s32 nr_unwritten_blocks;
 	bool wants_cleaning;
 };
 

@@ -66,17 +66,47 @@ int qst_errno(enum qst_event event)
 	return meanings[event].err;
 }
 
+enum qst_cause qst_event_cause(enum qst_event event)
+{
+	static const u8 causes[ARRAY_SIZE(meanings)] = {
+		[QST_FILEMARK] = QST_CAUSE_FILEMARK,
+		[QST_END_OF_DATA] = QST_CAUSE_END_OF_DATA,
+		[QST_EARLY_WARNING] = QST_CAUSE_END_OF_TAPE,
+		[QST_END_OF_MEDIUM] = QST_CAUSE_END_OF_TAPE,
+		[QST_BEGINNING] = QST_CAUSE_BEGINNING,
+		[QST_BAD_BLOCK] = QST_CAUSE_BAD_BLOCK,
+		[QST_MEDIUM_ERROR] = QST_CAUSE_TAPE_ERROR,
+		[QST_ABORTED] = QST_CAUSE_TAPE_ERROR,
+		[QST_WRITE_ERROR] = QST_CAUSE_WRITE_ERROR,
+		[QST_NO_MEDIUM] = QST_CAUSE_CARTRIDGE,
+		[QST_NOT_READY] = QST_CAUSE_CARTRIDGE,
+		[QST_PROTECTED] = QST_CAUSE_CARTRIDGE,
+		[QST_MEDIUM_CHANGED] = QST_CAUSE_CARTRIDGE,
+		[QST_RESET] = QST_CAUSE_RESET,
+		[QST_TIMEOUT] = QST_CAUSE_TIMEOUT,
+		[QST_FAULT] = QST_CAUSE_FAULT,
+		[QST_NO_DRIVE] = QST_CAUSE_FAULT,
+		[QST_GONE] = QST_CAUSE_FAULT,
+		[QST_REFUSED] = QST_CAUSE_REFUSED,
+	};
+
+	return event ? causes[event] ?: QST_CAUSE_OTHER : QST_CAUSE_NONE;
+}
+
 const char *qst_event_text(enum qst_event event)
 {
 	return meanings[event].text;
 }
 
-static void log_args(struct qst_tape *tape, const char *fmt, va_list *args)
+__printf(2, 0)
+static void log_args(struct qst_tape *tape, const char *fmt, va_list args)
 {
-	struct va_format message = { .fmt = fmt, .va = args };
+	char text[QST_TEXT_BYTES];
 
+	vscnprintf(text, sizeof(text), fmt, args);
+	qst_journal_reason(tape, text);
 	if (__ratelimit(&tape->log_limit))
-		pr_warn("%s: %pV\n", tape->name, &message);
+		pr_warn("%s: %s\n", tape->name, text);
 }
 
 void qst_log(struct qst_tape *tape, const char *fmt, ...)
@@ -84,7 +114,7 @@ void qst_log(struct qst_tape *tape, const char *fmt, ...)
 	va_list args;
 
 	va_start(args, fmt);
-	log_args(tape, fmt, &args);
+	log_args(tape, fmt, args);
 	va_end(args);
 }
 
@@ -94,7 +124,7 @@ int qst_refuse(struct qst_tape *tape, int err, const char *fmt, ...)
 	va_list args;
 
 	va_start(args, fmt);
-	log_args(tape, fmt, &args);
+	log_args(tape, fmt, args);
 	va_end(args);
 	return err;
 }
@@ -115,12 +145,15 @@ void qst_explain(struct qst_drive *drive, const char *fmt, ...)
 }
 EXPORT_SYMBOL_GPL(qst_explain);
 
-static void log_event(struct qst_tape *tape, const struct meaning *meaning)
+static void log_event(struct qst_tape *tape, enum qst_event event)
 {
+	const struct meaning *meaning = &meanings[event];
 	const struct qst_position *head = &tape->drive.head;
 	const char *why = tape->explanation;
-	char where[64] = "";
+	char where[64] = "", text[QST_TEXT_BYTES];
 
+	snprintf(text, sizeof(text), "%s%s%s", meaning->text, *why ? ": " : "", why);
+	qst_journal_error(tape, qst_event_cause(event), text);
 	if (head->file != QST_UNKNOWN && head->block != QST_UNKNOWN)
 		snprintf(where, sizeof(where), " at file %lld, block %lld",
 			 head->file, head->block);
@@ -136,6 +169,8 @@ void qst_spoil(struct qst_tape *tape)
 	if (tape->buffer != QST_SPOILT)
 		qst_log(tape,
 			"data since the last filemark may not be on the tape; writing is refused until it is repositioned");
+	if (tape->buffer != QST_SPOILT)
+		qst_rescue_drive_buffer(tape);
 	tape->buffer = QST_SPOILT;
 	tape->beyond = QST_BEYOND_UNKNOWN;
 	qst_pos_forget(&tape->drive.head);
@@ -147,7 +182,7 @@ void qst_take_event(struct qst_tape *tape, enum qst_event event)
 	const struct meaning *meaning = &meanings[event];
 
 	if (meaning->logged)
-		log_event(tape, meaning);
+		log_event(tape, event);
 	if (meaning->harm == HARMLESS)
 		return;
 

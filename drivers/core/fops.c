@@ -13,7 +13,7 @@
 
 #include "core.h"
 
-static int lock_tape(struct qst_tape *tape)
+int qst_lock(struct qst_tape *tape)
 {
 	if (mutex_lock_killable(&tape->lock))
 		return -EINTR;
@@ -23,12 +23,29 @@ static int lock_tape(struct qst_tape *tape)
 	return -ENODEV;
 }
 
+void qst_unlock(struct qst_tape *tape)
+{
+	if (!tape->gone)
+		qst_journal_status(tape);
+	mutex_unlock(&tape->lock);
+}
+
+/* Lock for a call that has not failed yet. */
+static int begin_call(struct qst_tape *tape)
+{
+	int err = qst_lock(tape);
+
+	if (!err)
+		qst_journal_reason(tape, NULL);
+	return err;
+}
+
 static int claim(struct qst_tape *tape)
 {
 	int err;
 
 	spin_lock(&tape->use_wait.lock);
-	err = wait_event_interruptible_locked(tape->use_wait, tape->use != QST_CLOSING);
+	err = wait_event_interruptible_locked(tape->use_wait, tape->use != QST_ATTENDED);
 	if (!err && tape->use == QST_OPEN)
 		err = -EBUSY;
 	if (!err)
@@ -43,6 +60,24 @@ static void set_use(struct qst_tape *tape, enum qst_use use)
 	tape->use = use;
 	wake_up_all_locked(&tape->use_wait);
 	spin_unlock(&tape->use_wait.lock);
+}
+
+/* Keep programs out for a moment, if none is in. */
+bool qst_borrow(struct qst_tape *tape)
+{
+	bool free;
+
+	spin_lock(&tape->use_wait.lock);
+	free = tape->use == QST_FREE;
+	if (free)
+		tape->use = QST_ATTENDED;
+	spin_unlock(&tape->use_wait.lock);
+	return free;
+}
+
+void qst_give_back(struct qst_tape *tape)
+{
+	set_use(tape, QST_FREE);
 }
 
 static void unpin_modules(struct qst_tape *tape)
@@ -65,7 +100,7 @@ static int pin_modules(struct qst_tape *tape)
 
 static int open_claimed(struct qst_tape *tape, struct file *file, unsigned int mode, bool rewinds)
 {
-	int err = lock_tape(tape);
+	int err = begin_call(tape);
 
 	if (err)
 		return err;
@@ -78,7 +113,7 @@ static int open_claimed(struct qst_tape *tape, struct file *file, unsigned int m
 		if (err)
 			unpin_modules(tape);
 	}
-	mutex_unlock(&tape->lock);
+	qst_unlock(tape);
 	return err;
 }
 
@@ -120,7 +155,7 @@ static int close_once(struct qst_tape *tape)
 	else if (!tape->closed)
 		err = qst_close(tape);
 	tape->closed = err != -EINTR;
-	mutex_unlock(&tape->lock);
+	qst_unlock(tape);
 	return err;
 }
 
@@ -156,10 +191,10 @@ static int tape_release(struct inode *inode, struct file *file)
 	mutex_lock(&tape->lock);
 	deferred = !tape->closed && !tape->gone;
 	unpin_modules(tape);
-	set_use(tape, deferred ? QST_CLOSING : QST_FREE);
+	set_use(tape, deferred ? QST_ATTENDED : QST_FREE);
 	if (deferred)
 		queue_work(system_long_wq, &tape->close_work);
-	mutex_unlock(&tape->lock);
+	qst_unlock(tape);
 	qst_put(tape);
 	return 0;
 }
@@ -167,36 +202,36 @@ static int tape_release(struct inode *inode, struct file *file)
 static ssize_t tape_read(struct file *file, char __user *buf, size_t count, loff_t *offset)
 {
 	struct qst_tape *tape = file->private_data;
-	ssize_t len = lock_tape(tape);
+	ssize_t len = begin_call(tape);
 
 	if (len)
 		return len;
 	len = qst_read(tape, buf, count);
-	mutex_unlock(&tape->lock);
+	qst_unlock(tape);
 	return len;
 }
 
 static ssize_t tape_write(struct file *file, const char __user *buf, size_t count, loff_t *offset)
 {
 	struct qst_tape *tape = file->private_data;
-	ssize_t len = lock_tape(tape);
+	ssize_t len = begin_call(tape);
 
 	if (len)
 		return len;
 	len = qst_write(tape, buf, count);
-	mutex_unlock(&tape->lock);
+	qst_unlock(tape);
 	return len;
 }
 
 static int tape_fsync(struct file *file, loff_t start, loff_t end, int datasync)
 {
 	struct qst_tape *tape = file->private_data;
-	int err = lock_tape(tape);
+	int err = begin_call(tape);
 
 	if (err)
 		return err;
 	err = tape->drive.ops->flush ? qst_ahead_halt(tape) ?: qst_flush(tape) : -EINVAL;
-	mutex_unlock(&tape->lock);
+	qst_unlock(tape);
 	return err;
 }
 
@@ -251,6 +286,8 @@ static int dispatch(struct qst_tape *tape, struct file *file, unsigned int cmd, 
 	case MTIOCPOS:
 		return qst_mtpos(tape, &pos) ?: put_user_mtpos(arg, &pos);
 	default:
+		if (qst_is_own_ioctl(cmd))
+			return qst_own_ioctl(tape, QST_HOLDS_TAPE, cmd, arg);
 		return pass_through(tape, file, cmd, arg);
 	}
 }
@@ -258,13 +295,13 @@ static int dispatch(struct qst_tape *tape, struct file *file, unsigned int cmd, 
 static long tape_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
 	struct qst_tape *tape = file->private_data;
-	int err = lock_tape(tape);
+	int err = cmd == QSTIOC_GET_REASON ? qst_lock(tape) : begin_call(tape);
 
 	if (err)
 		return err;
 	tape->file_flags = file->f_flags;
 	err = dispatch(tape, file, cmd, (void __user *)arg);
-	mutex_unlock(&tape->lock);
+	qst_unlock(tape);
 	return err;
 }
 

@@ -141,7 +141,7 @@ int qst_apply_for_reading(struct qst_tape *tape)
 		err = qst_set_buffering(tape, tape->default_buffering);
 	if (!err && tape->chosen.compression != QST_UNKNOWN)
 		err = send_compression(tape, tape->chosen.compression);
-	return err;
+	return err ?: qst_resend_settings(tape);
 }
 
 /* Writing starts. Only at the beginning of the tape can it take a new format. */

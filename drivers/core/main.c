@@ -11,7 +11,12 @@ static int __init qst_init(void)
 {
 	int err = qst_nodes_init();
 
-	if (!err)
+	if (err)
+		return err;
+	err = qst_control_init();
+	if (err)
+		qst_nodes_exit();
+	else
 		register_reboot_notifier(&qst_reboot_notifier);
 	return err;
 }
@@ -20,6 +25,7 @@ module_init(qst_init);
 static void __exit qst_exit(void)
 {
 	unregister_reboot_notifier(&qst_reboot_notifier);
+	qst_control_exit();
 	qst_nodes_exit();
 }
 module_exit(qst_exit);

@@ -53,6 +53,8 @@ static int meet_event(struct qst_tape *tape, struct qst_chunk *chunk, size_t cou
 	if (event == QST_WRONG_LENGTH)
 		return meet_wrong_length(tape, chunk, count);
 
+	if (event == QST_BAD_BLOCK)
+		qst_rescue_bad_block(tape, chunk);
 	qst_ahead_take_event(tape, chunk);
 	switch (event) {
 	case QST_FILEMARK:
@@ -118,6 +120,7 @@ ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 	u32 block_size = qst_block_size(tape);
 	ssize_t len = qst_prepare_transfer(tape, count);
 
+	qst_rescue_bad_block(tape, NULL);
 	if (len || !count)
 		return len;
 	if (block_size && count % block_size && !qst_option(tape, MT_ST_READ_AHEAD))

@@ -63,6 +63,7 @@ static void forget_cartridge(struct qst_tape *tape)
 	tape->at_setmark = false;
 	tape->chosen = QST_NO_WISHES;
 	tape->drive.wants_cleaning = false;
+	qst_journal_cartridge(tape);
 }
 
 /* At first sight a drive may stand anywhere, and its power-on report proves nothing. */
@@ -115,6 +116,7 @@ int qst_check(struct qst_tape *tape, bool wait)
 	enum qst_event event = poll_drive(tape, wait, &medium, news);
 	enum qst_readiness before = tape->readiness;
 
+	tape->journal.failed = event && event != QST_NO_MEDIUM && event != QST_NOT_READY;
 	switch (event) {
 	case QST_OK:
 		if (medium.format.block_size != qst_block_size(tape) && qst_ahead_peek(tape))

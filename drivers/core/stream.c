@@ -232,6 +232,8 @@ bool qst_interrupted(struct qst_drive *drive)
 
 	if (current == tape->stream.worker->task)
 		return READ_ONCE(tape->stream.halted);
+	if (tape->uninterruptible)
+		return false;
 	if (evictor)
 		return evictor != current;
 	return fatal_signal_pending(current);

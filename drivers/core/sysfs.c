@@ -4,12 +4,9 @@
  * they can be read during a rewind.
  */
 #include <linux/kstrtox.h>
-#include <linux/sizes.h>
 #include <linux/sysfs.h>
 
 #include "core.h"
-
-#define MAX_RING_BYTES	SZ_1G
 
 /* Define a read-only file whose value is an expression in "mode" and "tape". */
 #define QST_ATTR_RO(name, format, value)						\
@@ -31,6 +28,7 @@ QST_ATTR_RO(options, "0x%08x", mode->options | tape->drive.settings.options);
 QST_ATTR_RO(position_lost_in_reset, "%d", READ_ONCE(tape->drive.head.lost));
 QST_ATTR_RO(transport, "%s", tape->drive.traits.transport);
 QST_ATTR_RO(profile, "%s", tape->drive.traits.profile);
+QST_ATTR_RO(control, "qstctl%u", tape->index);
 QST_ATTR_RO(unit, "%u", tape->drive.traits.unit);
 
 static ssize_t default_density_show(struct device *dev, struct device_attribute *attr, char *buf)
@@ -67,7 +65,7 @@ static ssize_t ring_bytes_store(struct device *dev, struct device_attribute *att
 				const char *buf, size_t count)
 {
 	u64 bytes;
-	int err = parse_size(buf, MAX_RING_BYTES, &bytes);
+	int err = parse_size(buf, QST_MAX_RING_BYTES, &bytes);
 
 	if (err)
 		return err;
@@ -103,6 +101,7 @@ static struct attribute *node_attrs[] = {
 	&dev_attr_position_lost_in_reset.attr,
 	&dev_attr_transport.attr,
 	&dev_attr_profile.attr,
+	&dev_attr_control.attr,
 	&dev_attr_unit.attr,
 	&dev_attr_ring_bytes.attr,
 	&dev_attr_capacity_bytes.attr,

@@ -59,7 +59,7 @@ int qst_may_write(struct qst_tape *tape)
 }
 
 /* Get the head to the program's position, and the drive into the wanted format. */
-static int start_writing(struct qst_tape *tape)
+int qst_start_writing(struct qst_tape *tape)
 {
 	struct qst_lead lead;
 	int err = qst_ahead_halt(tape) ?: qst_drain(tape);
@@ -89,7 +89,7 @@ int qst_write_marks(struct qst_tape *tape, enum qst_unit unit, int count, bool i
 		tape->at_setmark = tape->at_setmark && unit == QST_SETMARKS;
 		return immediate ? 0 : qst_flush(tape);
 	}
-	err = start_writing(tape);
+	err = qst_start_writing(tape);
 	if (err)
 		return err;
 
@@ -193,7 +193,7 @@ ssize_t qst_write(struct qst_tape *tape, const char __user *buf, size_t count)
 	 */
 	if (tape->activity != QST_WRITING) {
 		/* The block size may be another afterwards. */
-		len = start_writing(tape) ?: check_length(tape, count);
+		len = qst_start_writing(tape) ?: check_length(tape, count);
 		if (!len)
 			qst_behind_begin(tape);
 		len = len ?: qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK);

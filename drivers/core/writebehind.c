@@ -246,6 +246,7 @@ int qst_behind_drain(struct qst_tape *tape)
 		qst_log(tape, "%zu bytes that were acknowledged never reached the drive",
 			stream->queued_bytes);
 		qst_spoil(tape);
+		qst_rescue_ring(tape);
 	} else if (stream->warned) {
 		tape->edge = QST_EDGE_WARNED;
 	}
