@@ -16,7 +16,6 @@
 /* For a drive to act on ONLINE dropping, and for READY to stop bouncing. */
 #define OFFLINE_NOTICE_US	100000
 #define BOUNCE_US		1000
-#define FIRST_DATA_PIN		2
 
 /* Does @event end whatever was going on, so that it must be reported at once? */
 bool qic02_is_fatal(enum qst_event event)
@@ -41,12 +40,11 @@ enum qst_event qic02_meet(struct qic02_cable *cable)
 	bool needs_reset = cable->state != QIC02_UNMET ||
 			   (lines != QIC02_RDY && lines != QIC02_EXC);
 	enum qst_event event;
-	u8 wrong;
+	u8 stuck_true, stuck_false, wrong;
 
-	if (!(cable->lines & QIC02_ADAPTER)) {
-		qic02_why(cable, "no adapter: pin 13 is high");
-		return QST_NO_DRIVE;
-	}
+	if (!(cable->lines & QIC02_ADAPTER))
+		return qic02_break_off(cable, QIC02_NO_ADAPTER);
+	cable->fault = QIC02_NO_FAULT;
 	cable->state = QIC02_CONFUSED;
 	cable->pending = QST_OK;
 	cable->holding = false;
@@ -54,23 +52,19 @@ enum qst_event qic02_meet(struct qic02_cable *cable)
 	if (event)
 		return event;
 	/* A wrong bit would turn READ STATUS into some other command. */
-	wrong = qic02_test_bus(cable);
+	qic02_test_bus(cable, &stuck_true, &stuck_false);
+	wrong = stuck_true | stuck_false;
 	if (wrong) {
 		qic02_why(cable, "HB%lu, pin %lu, is stuck", __ffs(wrong),
-			  FIRST_DATA_PIN + __ffs(wrong));
+			  QIC02_FIRST_DATA_PIN + __ffs(wrong));
 		return QST_FAULT;
 	}
 
 	event = qic02_read_status(cable);
 	if (cable->state == QIC02_CONFUSED)
 		return event;
-	if (needs_reset && event != QST_RESET) {
-		qic02_why(cable,
-			  "status %2ph does not show the reset: RST, pin 16, or a data line is stuck",
-			  cable->selected->status);
-		cable->state = QIC02_CONFUSED;
-		return QST_FAULT;
-	}
+	if (needs_reset && event != QST_RESET)
+		return qic02_break_off(cable, QIC02_RESET_NOT_SHOWN);
 	/* Somebody may have left a tape in the middle. */
 	if (!qic02_is_fatal(event))
 		cable->away = !qic02_at_beginning(cable->selected);
@@ -230,6 +224,7 @@ enum qst_event qic02_begin(struct qst_drive *drive)
 	mutex_lock(&cable->lock);
 	cable->caller = drive;
 	cable->why[0] = '\0';
+	cable->has_status = false;
 
 	if (cable->state == QIC02_WINDING)
 		event = qic02_finish_winding(cable);
@@ -259,6 +254,8 @@ enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event)
 	if (qic02_is_fatal(event) && event != QST_INTERRUPTED && event != QST_UNSUPPORTED &&
 	    event != QST_BUSY)
 		cable->pending = QST_OK;
+	if (event && cable->has_status)
+		qst_explain_raw(drive, cable->selected->status, QIC02_STATUS_BYTES);
 	if (event)
 		qst_explain(drive, "%s", cable->why);
 	atomic64_add(xchg(&unit->soft_errors, 0), &drive->soft_errors);

@@ -155,7 +155,7 @@ int qic02_register(struct qic02_unit *unit)
 		.transport = "qic02",
 		.profile = cable->profile->name,
 		.flags = QST_COUNTED | QST_WHOLE_FILES | QST_ERASE_REWINDS | QST_SKIPS_BAD_BLOCKS |
-			 QST_ONE_BLOCK_SIZE |
+			 QST_ONE_BLOCK_SIZE | QST_COUNTS_RETRIES |
 			 (qic02_has(cable, QIC02_HAS_ADDRESSES) ? QST_ADDRESSED : 0),
 		/* mt and Amanda believe the rest of MTIOCGET only of a SCSI drive. */
 		.mt_type = MT_ISSCSI1,
@@ -164,6 +164,8 @@ int qic02_register(struct qic02_unit *unit)
 		.best_transfer_bytes = SZ_32K,
 		/* The two blocks after the early warning are left for the program's trailer. */
 		.reserve_bytes = 0,
+		.buffer_bytes = cable->profile->nr_buffers * QIC02_BLOCK_BYTES,
+		.controls = qic02_controls(cable),
 	};
 	struct qst_drive *drive = qst_register(&cable->device->dev, &qic02_ops, &traits, unit);
 

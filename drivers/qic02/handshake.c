@@ -22,14 +22,44 @@
 #define READY_LOW_US		20	/* at least, before it acknowledges */
 #define READY_GAP_US		105	/* the gap begins under 100 after REQ drops */
 #define STATUS_HOLD_US		22	/* over 20 */
+#define DATA_PINS		GENMASK(9, 2)
 
-static enum qst_event broke_off(struct qic02_cable *cable, enum qst_event event, const char *why)
+const struct qic02_symptom qic02_symptoms[] = {
+	[QIC02_NO_ADAPTER]	= { QST_NO_DRIVE, "no adapter: pin 13 is high" },
+	[QIC02_NO_ANSWER]	= { QST_NO_DRIVE, "EXC, pin 15, does not answer a reset" },
+	[QIC02_RESET_IGNORED]	= { QST_FAULT, "RST, pin 16, is stuck false",
+				    .stuck_high = BIT(16) },
+	[QIC02_RESET_NOT_SHOWN]	= { QST_FAULT,
+				    "the status hides a reset: pin 16 or a data line is wrong",
+				    .suspect = BIT(16) | DATA_PINS },
+	[QIC02_ACK_STUCK]	= { QST_FAULT, "ACK, pin 10, is stuck true", .stuck_low = BIT(10) },
+	[QIC02_DIR_STUCK]	= { QST_FAULT, "DIR, pin 12, is stuck true", .stuck_low = BIT(12) },
+	[QIC02_RDY_STUCK]	= { QST_FAULT, "RDY, pin 11, is stuck true", .stuck_low = BIT(11) },
+	[QIC02_EXC_STUCK]	= { QST_FAULT, "EXC, pin 15, is stuck true", .stuck_low = BIT(15) },
+	[QIC02_REQ_STUCK]	= { QST_FAULT, "RDY ignores REQ, pin 14, which seems stuck",
+				    .suspect = BIT(14) },
+	[QIC02_REQ_IGNORED]	= { QST_TIMEOUT,
+				    "REQ, pin 14, is stuck false, or RST, pin 16, true",
+				    .suspect = BIT(14) | BIT(16) },
+	[QIC02_NO_RDY]		= { QST_TIMEOUT, "RDY, pin 11, does not answer REQ, pin 14",
+				    .suspect = BIT(11) | BIT(14) },
+	[QIC02_NO_DIR]		= { QST_FAULT, "DIR, pin 12, is stuck false",
+				    .stuck_high = BIT(12) },
+	[QIC02_NO_ACK]		= { QST_TIMEOUT, "ACK, pin 10, does not rise: it or XFR, pin 1, is stuck",
+				    .suspect = BIT(1) | BIT(10) },
+	[QIC02_ACK_STAYS]	= { QST_TIMEOUT,
+				    "ACK, pin 10, does not drop: it or XFR, pin 1, is stuck",
+				    .suspect = BIT(1) | BIT(10) },
+};
+
+enum qst_event qic02_break_off(struct qic02_cable *cable, enum qic02_fault fault)
 {
-	qic02_why(cable, "%s", why);
+	qic02_why(cable, "%s", qic02_symptoms[fault].text);
 	qic02_set(cable, QIC02_REQ | QIC02_XFR, false);
 	qic02_drive_bus(cable, false);
+	cable->fault = fault;
 	cable->state = QIC02_CONFUSED;
-	return event;
+	return qic02_symptoms[fault].event;
 }
 
 /* QIC-02 3.6.2. The drive is then waiting for READ STATUS. */
@@ -45,15 +75,14 @@ enum qst_event qic02_reset(struct qic02_cable *cable)
 	qic02_set(cable, QIC02_ONL, true);
 
 	if (lines & QIC02_ACK)
-		return broke_off(cable, QST_FAULT, "ACK, pin 10, is stuck true");
+		return qic02_break_off(cable, QIC02_ACK_STUCK);
 	if (lines & QIC02_DIR)
-		return broke_off(cable, QST_FAULT, "DIR, pin 12, is stuck true");
+		return qic02_break_off(cable, QIC02_DIR_STUCK);
 	if (lines & QIC02_RDY)
-		return broke_off(cable, QST_FAULT, lines & QIC02_EXC ?
-				 "RDY, pin 11, is stuck true" :
-				 "RDY, pin 11, stays true in a reset: it is stuck, or RST, pin 16, is");
+		return qic02_break_off(cable, lines & QIC02_EXC ? QIC02_RDY_STUCK :
+								  QIC02_RESET_IGNORED);
 	if (qic02_await(cable, QIC02_EXC, 0, QIC02_WAIT_COMMAND))
-		return broke_off(cable, QST_NO_DRIVE, "EXC, pin 15, does not answer a reset");
+		return qic02_break_off(cable, QIC02_NO_ANSWER);
 	return QST_OK;
 }
 
@@ -92,7 +121,7 @@ enum qst_event qic02_send(struct qic02_cable *cable, u8 byte)
 	bool ready_stuck = false;
 
 	if (qic02_await(cable, 0, QIC02_DIR, QIC02_WAIT_EDGE))
-		return broke_off(cable, QST_FAULT, "DIR, pin 12, stays true");
+		return qic02_break_off(cable, QIC02_DIR_STUCK);
 	qic02_put(cable, byte);
 	qic02_drive_bus(cable, true);
 	qic02_hold(COMMAND_SETUP_US);
@@ -101,13 +130,11 @@ enum qst_event qic02_send(struct qic02_cable *cable, u8 byte)
 		return QST_BUSY;
 	}
 	if (ready_stuck)
-		return broke_off(cable, QST_FAULT,
-				 "RDY, pin 11, does not drop for REQ, pin 14: one of them is stuck");
+		return qic02_break_off(cable, QIC02_REQ_STUCK);
 
 	if (qic02_await(cable, QIC02_RDY | (is_status ? 0 : QIC02_EXC), 0, QIC02_WAIT_COMMAND))
-		return broke_off(cable, QST_TIMEOUT, cable->lines & QIC02_EXC ?
-				 "EXC, pin 15, stays true: it is stuck, or pin 14 or 16 is" :
-				 "RDY, pin 11, does not answer REQ, pin 14");
+		return qic02_break_off(cable, cable->lines & QIC02_EXC ? QIC02_REQ_IGNORED :
+									 QIC02_NO_RDY);
 	qic02_drive_bus(cable, false);
 	qic02_set(cable, QIC02_REQ, false);
 	qic02_sees_false(cable, QIC02_RDY, READY_GAP_US);
@@ -124,23 +151,20 @@ enum qst_event qic02_receive(struct qic02_cable *cable, u8 *bytes, unsigned int 
 
 	for (i = 0; i < count; i++) {
 		if (qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, QIC02_WAIT_COMMAND))
-			return broke_off(cable, QST_TIMEOUT,
-					 "RDY, pin 11, does not offer a status byte: REQ, pin 14, may be stuck");
+			return qic02_break_off(cable, QIC02_NO_RDY);
 		if (cable->lines & QIC02_EXC)
 			return QST_BUSY;
 		if (!(cable->lines & QIC02_DIR))
-			return broke_off(cable, QST_FAULT,
-					 "DIR, pin 12, is false for a status byte: it is stuck, or a data line is");
+			return qic02_break_off(cable, QIC02_NO_DIR);
 		bytes[i] = qic02_get(cable);
 		qic02_set(cable, QIC02_REQ, true);
 		if (qic02_await(cable, 0, QIC02_RDY, QIC02_WAIT_EDGE))
-			return broke_off(cable, QST_FAULT,
-					 "RDY, pin 11, does not drop for REQ, pin 14");
+			return qic02_break_off(cable, QIC02_REQ_STUCK);
 		qic02_hold(STATUS_HOLD_US);
 		qic02_set(cable, QIC02_REQ, false);
 	}
 	if (qic02_await(cable, 0, QIC02_DIR, QIC02_WAIT_COMMAND))
-		return broke_off(cable, QST_FAULT, "DIR, pin 12, stays true after the status");
+		return qic02_break_off(cable, QIC02_DIR_STUCK);
 	return QST_OK;
 }
 
@@ -150,9 +174,7 @@ static enum qst_event await_ack(struct qic02_cable *cable, bool level)
 	if (!qic02_await(cable, QIC02_EXC | (level ? QIC02_ACK : 0), level ? 0 : QIC02_ACK,
 			 QIC02_WAIT_EDGE))
 		return QST_OK;
-	return broke_off(cable, QST_TIMEOUT, level ?
-			 "ACK, pin 10, does not rise: it is stuck, or XFR, pin 1, is" :
-			 "ACK, pin 10, does not drop: it is stuck, or XFR, pin 1, is");
+	return qic02_break_off(cable, level ? QIC02_NO_ACK : QIC02_ACK_STAYS);
 }
 
 /*
@@ -192,7 +214,7 @@ enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int 
 
 	*done = 0;
 	if (!(cable->lines & QIC02_DIR))
-		return broke_off(cable, QST_FAULT, "DIR, pin 12, is false in a read");
+		return qic02_break_off(cable, QIC02_NO_DIR);
 	for (i = 0; i < QIC02_BLOCK_BYTES && !event; i++) {
 		event = await_ack(cable, true);
 		if (!(cable->lines & QIC02_ACK))

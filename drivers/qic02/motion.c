@@ -46,11 +46,11 @@ struct qst_result qic02_pass_filemarks(struct qic02_cable *cable, s32 count, boo
 	while (result.done < abs(count)) {
 		/* A failed READ N FILE MARKS gives no count: it is for tape that is known. */
 		bool repeat = count > 0 && known && !cable->selected->met_bad_block &&
-			      qic02_has(cable, QIC02_HAS_ALL);
+			      !cable->selected->reduced_density && qic02_has(cable, QIC02_HAS_ALL);
 		s32 n = repeat ? min(count - result.done, QIC02_MAX_REPEAT) : 1;
 		u8 command = count < 0 ? QIC02_READ_FILEMARK_REVERSE :
 			     n > 1 ? QIC02_READ_FILEMARKS | n : QIC02_READ_FILEMARK;
-		enum qst_event event = search(cable, command, count < 0);
+		enum qst_event event = search(cable, qic02_reading(cable, command), count < 0);
 
 		if (event == QST_FILEMARK)
 			result.done += n;
@@ -68,7 +68,7 @@ static struct qst_result pass_blocks(struct qic02_cable *cable, s32 count)
 	struct qst_result result = {};
 
 	while (result.done < abs(count) && !result.event) {
-		result.event = search(cable, command, count < 0);
+		result.event = search(cable, qic02_reading(cable, command), count < 0);
 		if (result.event == QST_BAD_BLOCK)
 			result.event = QST_OK;
 		result.done += !result.event;
@@ -158,7 +158,7 @@ static enum qst_event seek_end(struct qic02_cable *cable)
 		event = wind(cable, QIC02_REWIND, false);
 	if (event || cable->state != QIC02_IDLE)
 		return event ?: cable->state == QIC02_WINDING ? QST_FAULT : QST_UNSUPPORTED;
-	event = search(cable, QIC02_SEEK_END, false);
+	event = search(cable, qic02_reading(cable, QIC02_SEEK_END), false);
 	if (event == QST_BAD_BLOCK || event == QST_FILEMARK)
 		return QST_MEDIUM_ERROR;
 	return event == QST_END_OF_DATA ? QST_OK : event;

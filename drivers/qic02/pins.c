@@ -21,6 +21,7 @@
 /* Longer than the standard lets any step within a byte or a block gap take. */
 #define SPIN_US			120
 #define MIN_NAP_US		50
+#define HURRIED_US		100000
 #define TIMING_ROUNDS		16
 #define TIMING_ACCESSES		32
 
@@ -37,15 +38,22 @@ static const struct {
 	[QIC02_WAIT_SEARCH]	= { 2 * 60 * 60, 50000 },
 };
 
+static u8 swap_pair(u8 lines, u8 pair)
+{
+	return (lines & pair) && (lines & pair) != pair ? lines ^ pair : lines;
+}
+
 void qic02_set(struct qic02_cable *cable, u8 line, bool on)
 {
 	cable->control = on ? cable->control | line : cable->control & ~line;
-	parport_write_control(cable->port, cable->control ^ CONTROL_TRUE_WHEN_CLEAR);
+	parport_write_control(cable->port, swap_pair(cable->control, cable->swapped_control) ^
+					   CONTROL_TRUE_WHEN_CLEAR);
 }
 
 u8 qic02_sample(struct qic02_cable *cable)
 {
-	cable->lines = parport_read_status(cable->port) ^ STATUS_TRUE_WHEN_CLEAR;
+	cable->lines = swap_pair(parport_read_status(cable->port) ^ STATUS_TRUE_WHEN_CLEAR,
+				 cable->swapped_status);
 	return cable->lines;
 }
 
@@ -89,14 +97,14 @@ void qic02_why(struct qic02_cable *cable, const char *fmt, ...)
 	va_end(args);
 }
 
-static u32 limit_s(struct qic02_cable *cable, enum qic02_wait wait)
+static s64 limit_us(struct qic02_cable *cable, enum qic02_wait wait)
 {
 	u32 chosen = 0;
 
 	if (cable->caller && wait >= QIC02_WAIT_BLOCK)
 		chosen = wait == QIC02_WAIT_BLOCK ? cable->caller->settings.timeout_s :
 						    cable->caller->settings.long_timeout_s;
-	return chosen ?: waits[wait].limit_s;
+	return cable->hurried ? HURRIED_US : (s64)(chosen ?: waits[wait].limit_s) * USEC_PER_SEC;
 }
 
 /* Wait until one of the lines @any_true is true, or one of @any_false is false. */
@@ -110,7 +118,7 @@ enum qst_event qic02_await(struct qic02_cable *cable, u8 any_true, u8 any_false,
 		return QST_OK;
 	start = ktime_get();
 	while (!((qic02_sample(cable) ^ any_false) & (any_true | any_false))) {
-		if (waited_us > (s64)limit_s(cable, wait) * USEC_PER_SEC)
+		if (waited_us > limit_us(cable, wait))
 			return QST_TIMEOUT;
 		if (waited_us > SPIN_US) {
 			u32 nap_us = clamp_t(s64, waited_us >> 3, MIN_NAP_US,
@@ -143,7 +151,7 @@ bool qic02_sees_false(struct qic02_cable *cable, u8 line, u32 limit_us)
 }
 
 /* The best of several rounds, so that an interrupt cannot make the port seem slow. */
-static u32 time_access(struct qic02_cable *cable)
+void qic02_time_access(struct qic02_cable *cable)
 {
 	u64 best_ns = U32_MAX;
 	int round, i;
@@ -155,7 +163,7 @@ static u32 time_access(struct qic02_cable *cable)
 			qic02_put(cable, 0);
 		best_ns = min(best_ns, ktime_get_ns() - start_ns);
 	}
-	return (u32)best_ns / TIMING_ACCESSES;
+	cable->access_ns = (u32)best_ns / TIMING_ACCESSES;
 }
 
 /*
@@ -167,21 +175,25 @@ void qic02_take_port(struct qic02_cable *cable)
 	cable->driving = true;
 	qic02_drive_bus(cable, false);
 	qic02_set(cable, QIC02_ONL, true);
-	cable->access_ns = time_access(cable);
+	qic02_time_access(cable);
 }
 
-/* Returns the data lines that do not follow the port. DIR must be false. */
-u8 qic02_test_bus(struct qic02_cable *cable)
+/* Find the data lines that do not follow the port. DIR must be false. */
+void qic02_test_bus(struct qic02_cable *cable, u8 *stuck_true, u8 *stuck_false)
 {
-	u8 wrong = 0;
 	int bit;
 
+	*stuck_true = 0;
+	*stuck_false = 0;
 	qic02_drive_bus(cable, true);
 	for (bit = 0; bit < BITS_PER_BYTE; bit++) {
+		u8 seen;
+
 		qic02_put(cable, BIT(bit));
 		qic02_hold(1);
-		wrong |= qic02_get(cable) ^ BIT(bit);
+		seen = qic02_get(cable);
+		*stuck_true |= seen & ~BIT(bit);
+		*stuck_false |= ~seen & BIT(bit);
 	}
 	qic02_drive_bus(cable, false);
-	return wrong;
 }

@@ -8,29 +8,36 @@
 #include "qic02.h"
 
 #define STANDARD_ACK_RELEASE_NS		3000	/* QIC-02 3.6.5 */
+/* The standard sets no size. This is a guess on the safe side: 64 KiB. */
+#define ANY_DRIVES_BUFFERS		128
 
 static const struct qic02_profile profiles[] = {
 	{
 		.name = "qic02",
+		.nr_buffers = ANY_DRIVES_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	}, {
 		.name = "qic02-full",
 		.features = QIC02_HAS_LOCK | QIC02_HAS_SPACE | QIC02_HAS_SEEK_END |
 			    QIC02_HAS_FORMATS | QIC02_HAS_ALL,
+		.nr_buffers = ANY_DRIVES_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	}, {
 		.name = "sidewinder",
 		.features = QIC02_HAS_LOCK | QIC02_READY_STICKS,	/* Sidewinder 4.2 */
+		.nr_buffers = 3,					/* Sidewinder 6.5.1 */
 		.ack_release_ns = 1120,					/* Sidewinder 4.4.16 */
 	}, {
 		.name = "viper",
 		.features = QIC02_HAS_SPACE | QIC02_HAS_SEEK_END | QIC02_HAS_ADDRESSES |
 			    QIC02_HAS_FORMATS,
+		.nr_buffers = ANY_DRIVES_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	}, {
 		.name = "wangtek",
 		.features = QIC02_HAS_SEEK_END | QIC02_SEEK_END_FROM_BOT | QIC02_HAS_FORMATS |
 			    QIC02_EARLY_MARKS_FAIL,
+		.nr_buffers = ANY_DRIVES_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	},
 };

@@ -4,6 +4,8 @@
  *
  *	main			ports, by module parameter or sysfs
  *	drive, transfer, motion	the core's operations
+ *	controls, selftest,	those behind qst's own ioctls
+ *	  porttest
  *	cable			what the controller is doing, and for which drive
  *	status			the six status bytes
  *	handshake		commands, bytes and blocks
@@ -19,7 +21,7 @@
 #include <linux/parport.h>
 
 #include <drivers/compat.h>
-#include <drivers/core/drive.h>
+#include <drivers/core/controls.h>
 
 #define QIC02_BLOCK_BYTES	512
 #define QIC02_STATUS_BYTES	6
@@ -44,15 +46,20 @@ enum qic02_command {
 	QIC02_REWIND			= 0x21,
 	QIC02_ERASE			= 0x22,
 	QIC02_RETENSION			= 0x24,
+	QIC02_AUTO_RETENSION		= 0x25,
 	QIC02_FORMAT_11			= 0x26,	/* Archive, Wangtek */
 	QIC02_FORMAT_24			= 0x27,	/* Archive, Wangtek */
 	QIC02_FORMAT_120		= 0x28,	/* Archive, Wangtek */
 	QIC02_FORMAT_150		= 0x29,	/* Archive, Wangtek */
 	QIC02_WRITE			= 0x40,
+	QIC02_WRITE_WITHOUT_UNDERRUNS	= 0x41,
+	QIC02_WRITE_PARTIAL		= 0x42,
+	QIC02_ENTER_PARAMETERS		= 0x48,
 	QIC02_WRITE_FILEMARK		= 0x60,
 	QIC02_WRITE_FILEMARKS		= 0x70,	/* with a count */
 	QIC02_READ			= 0x80,
 	QIC02_SPACE_FORWARD		= 0x81,
+	QIC02_READ_REVERSE		= 0x88,
 	QIC02_SPACE_REVERSE		= 0x89,
 	QIC02_READ_FILEMARK		= 0xa0,
 	QIC02_SEEK_END			= 0xa3,
@@ -61,8 +68,15 @@ enum qic02_command {
 	QIC02_TELL_BLOCK		= 0xae,	/* Archive */
 	QIC02_READ_FILEMARKS		= 0xb0,	/* with a count */
 	QIC02_READ_STATUS		= 0xc0,
+	QIC02_READ_EXTENDED_1		= 0xc1,
+	QIC02_SELF_TEST_1		= 0xc2,
+	QIC02_READ_EXTENDED_2		= 0xc4,
+	QIC02_SELF_TEST_2		= 0xca,
+	QIC02_READ_EXTENDED_3		= 0xe0,
 };
 
+/* Added to a read or space command, for a tape with fewer tracks than the drive has. */
+#define QIC02_REDUCED_DENSITY	0x04
 #define QIC02_MAX_REPEAT	15	/* the count in a command */
 
 enum qic02_feature {
@@ -85,11 +99,13 @@ enum qic02_feature {
  * struct qic02_profile - a family of drives
  * @name: the value of drive=
  * @features: from &enum qic02_feature. Nothing outside them is ever sent.
+ * @nr_buffers: the most blocks that it may hold unwritten
  * @ack_release_ns: the longest that ACK stays true after XFR drops in a write
  */
 struct qic02_profile {
 	const char *name;
 	u32 features;
+	u32 nr_buffers;
 	u32 ack_release_ns;
 };
 
@@ -98,9 +114,47 @@ enum qic02_state {
 	QIC02_IDLE,
 	QIC02_READING,		/* only a filemark, an error or a rewind ends this */
 	QIC02_WRITING,		/* likewise */
+	QIC02_REVERSING,	/* reading backward; likewise */
 	QIC02_WINDING,		/* on its way to the beginning, with nobody waiting */
 	QIC02_CONFUSED,		/* a handshake broke off; only a reset is safe */
 };
+
+/* How a handshake can break off. handshake.c says what each shows of the wiring. */
+enum qic02_fault {
+	QIC02_NO_FAULT,
+	QIC02_NO_ADAPTER,
+	QIC02_NO_ANSWER,
+	QIC02_RESET_IGNORED,
+	QIC02_RESET_NOT_SHOWN,
+	QIC02_ACK_STUCK,
+	QIC02_DIR_STUCK,
+	QIC02_RDY_STUCK,
+	QIC02_EXC_STUCK,
+	QIC02_REQ_STUCK,
+	QIC02_REQ_IGNORED,
+	QIC02_NO_RDY,
+	QIC02_NO_DIR,
+	QIC02_NO_ACK,
+	QIC02_ACK_STAYS,
+};
+
+/**
+ * struct qic02_symptom - what a fault says of the wiring; bit N is DB-25 pin N
+ * @event: for the core
+ * @text: for the user
+ * @stuck_low: pins that never go high
+ * @stuck_high: pins that never go low
+ * @suspect: pins of which one is at fault
+ */
+struct qic02_symptom {
+	enum qst_event event;
+	const char *text;
+	u32 stuck_low;
+	u32 stuck_high;
+	u32 suspect;
+};
+
+#define QIC02_FIRST_DATA_PIN	2
 
 struct qic02_cable;
 
@@ -114,6 +168,9 @@ struct qic02_cable;
  * @was_emptied: it has been seen with no cartridge since the core last heard
  * @told_changed: the core has just been told of another cartridge
  * @wants_lock: it is to be selected with the lock
+ * @reduced_density: it is to read with %QIC02_REDUCED_DENSITY
+ * @avoids_underruns: it is to write with %QIC02_WRITE_WITHOUT_UNDERRUNS
+ * @auto_retension: it has been sent %QIC02_AUTO_RETENSION since its last reset
  * @density: the SCSI code of the format selected, or 0
  * @first_address: what TELL gives at the beginning, or %QST_UNKNOWN
  * @last_blocks: past the early warning, how many more it takes; before it,
@@ -131,6 +188,9 @@ struct qic02_unit {
 	bool was_emptied;
 	bool told_changed;
 	bool wants_lock;
+	bool reduced_density;
+	bool avoids_underruns;
+	bool auto_retension;
 	u8 density;
 	s32 first_address;
 	int last_blocks;
@@ -151,6 +211,11 @@ struct qic02_unit {
  * @lines: the drive's lines, when last read
  * @driving: the port is driving the data lines
  * @access_ns: the least that one access to the port takes
+ * @swapped_control: two lines that the port test is trying in each other's place
+ * @swapped_status: likewise
+ * @hurried: the port test is trying that, and will not wait long for an answer
+ * @fault: why the last handshake broke off
+ * @has_status: the operation in progress has read the status
  * @state: what the controller is doing
  * @selected: the drive that it is doing it with
  * @selection: the last SELECT command, or 0 if that is not known
@@ -173,6 +238,11 @@ struct qic02_cable {
 	u8 lines;
 	bool driving;
 	u32 access_ns;
+	u8 swapped_control;
+	u8 swapped_status;
+	bool hurried;
+	enum qic02_fault fault;
+	bool has_status;
 
 	enum qic02_state state;
 	struct qic02_unit *selected;
@@ -189,6 +259,12 @@ struct qic02_cable {
 static inline bool qic02_has(const struct qic02_cable *cable, enum qic02_feature feature)
 {
 	return cable->profile->features & feature;
+}
+
+/* @command, a read or a space, as the selected drive is to be sent it. */
+static inline u8 qic02_reading(const struct qic02_cable *cable, u8 command)
+{
+	return command | (cable->selected->reduced_density ? QIC02_REDUCED_DENSITY : 0);
 }
 
 /* How long a wait may be. The first two are never interrupted. */
@@ -211,10 +287,13 @@ enum qst_event qic02_await(struct qic02_cable *cable, u8 any_true, u8 any_false,
 			   enum qic02_wait wait);
 bool qic02_sees_false(struct qic02_cable *cable, u8 line, u32 limit_us);
 void qic02_take_port(struct qic02_cable *cable);
-u8 qic02_test_bus(struct qic02_cable *cable);
+void qic02_time_access(struct qic02_cable *cable);
+void qic02_test_bus(struct qic02_cable *cable, u8 *stuck_true, u8 *stuck_false);
 __printf(2, 3) void qic02_why(struct qic02_cable *cable, const char *fmt, ...);
 
 /* handshake.c */
+extern const struct qic02_symptom qic02_symptoms[];
+enum qst_event qic02_break_off(struct qic02_cable *cable, enum qic02_fault fault);
 enum qst_event qic02_reset(struct qic02_cable *cable);
 enum qst_event qic02_send(struct qic02_cable *cable, u8 byte);
 enum qst_event qic02_receive(struct qic02_cable *cable, u8 *bytes, unsigned int count);
@@ -224,6 +303,7 @@ enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int 
 
 /* status.c */
 enum qst_event qic02_read_status(struct qic02_cable *cable);
+void qic02_describe_status(struct qic02_cable *cable);
 bool qic02_at_beginning(const struct qic02_unit *unit);
 bool qic02_write_protected(const struct qic02_unit *unit);
 bool qic02_gave_filler(const struct qic02_unit *unit);
@@ -246,6 +326,8 @@ struct qst_result qic02_read(struct qst_drive *drive, void *buf, u32 len);
 struct qst_result qic02_write(struct qst_drive *drive, void *buf, u32 len);
 struct qst_result qic02_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
 				    bool immediate);
+struct qst_result qic02_read_reverse(struct qst_drive *drive, void *buf, u32 len);
+struct qst_result qic02_write_partial(struct qst_drive *drive, void *buf, u32 len);
 
 /* motion.c */
 struct qst_result qic02_pass_filemarks(struct qic02_cable *cable, s32 count, bool known);
@@ -257,6 +339,12 @@ enum qst_event qic02_tell(struct qst_drive *drive, struct qst_address *address);
 
 /* drive.c */
 int qic02_register(struct qic02_unit *unit);
+
+/* controls.c, selftest.c, porttest.c */
+extern const struct qst_selftest qic02_standard_tests[], qic02_all_tests[];
+const struct qst_controls *qic02_controls(const struct qic02_cable *cable);
+enum qst_event qic02_begin_idle(struct qst_drive *drive);
+enum qst_event qic02_test_port(struct qst_drive *drive, struct qst_port *port);
 
 /* profiles.c */
 const struct qic02_profile *qic02_find_profile(const char *name);

@@ -99,8 +99,10 @@ static enum qst_event event_of(u16 bits)
 	return bits & END_OF_MEDIA ? QST_EARLY_WARNING : QST_OK;
 }
 
-static void describe(struct qic02_cable *cable, u16 bits)
+/* Put the last status into words, in cable->why. */
+void qic02_describe_status(struct qic02_cable *cable)
 {
+	u16 bits = bits_of(cable->selected);
 	size_t len = scnprintf(cable->why, sizeof(cable->why), "status %2ph",
 			       cable->selected->status);
 	const char *separator = ": ";
@@ -124,6 +126,7 @@ static void note_reset(struct qic02_cable *cable)
 	for (unit = cable->units; unit < cable->units + QIC02_NR_UNITS; unit++) {
 		unit->was_reset = true;
 		unit->density = 0;
+		unit->auto_retension = false;
 		unit->last_blocks = QST_UNKNOWN;
 	}
 	if (cable->selected != cable->units) {
@@ -168,19 +171,17 @@ enum qst_event qic02_read_status(struct qic02_cable *cable)
 	for (tries = 0; tries < MAX_TRIES && event == QST_BUSY; tries++)
 		event = qic02_send(cable, QIC02_READ_STATUS) ?:
 			qic02_receive(cable, cable->selected->status, QIC02_STATUS_BYTES);
-	if (event == QST_BUSY) {
-		qic02_why(cable, "EXC, pin 15, keeps rising: it is stuck, or a data line is");
-		cable->state = QIC02_CONFUSED;
-		return QST_FAULT;
-	}
+	if (event == QST_BUSY)
+		return qic02_break_off(cable, QIC02_EXC_STUCK);
 	if (event)
 		return event;
 	/* Wait here, so that READY being false later means something else. */
 	qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, QIC02_WAIT_COMMAND);
 
 	cable->state = QIC02_IDLE;
+	cable->has_status = true;
 	bits = bits_of(cable->selected);
-	describe(cable, bits);
+	qic02_describe_status(cable);
 	note(cable, bits);
 	return event_of(bits);
 }

@@ -27,6 +27,10 @@ static enum qst_event await_block(struct qic02_cable *cable, u8 command, enum qi
 {
 	enum qst_event event = QST_OK;
 
+	if (cable->state != state && cable->state != QIC02_IDLE) {
+		qic02_why(cable, "a read goes on in one direction until a filemark or a rewind");
+		return QST_REFUSED;
+	}
 	if (cable->state != state) {
 		event = qic02_start(cable, command, state);
 		cable->away |= !event;
@@ -48,9 +52,10 @@ static enum qst_event cut_short(struct qic02_cable *cable, unsigned int done)
 	return event && (!done || qic02_is_fatal(event)) ? event : QST_FAULT;
 }
 
-static enum qst_event fetch_block(struct qic02_cable *cable)
+static enum qst_event fetch_block(struct qic02_cable *cable, enum qic02_state state)
 {
-	enum qst_event event = await_block(cable, QIC02_READ, QIC02_READING);
+	u8 command = state == QIC02_READING ? QIC02_READ : QIC02_READ_REVERSE;
+	enum qst_event event = await_block(cable, qic02_reading(cable, command), state);
 	unsigned int done;
 
 	event = event ?: qic02_get_data(cable, cable->block, &done);
@@ -69,13 +74,14 @@ static enum qst_event as_read_event(enum qst_event event)
 	return event == QST_PROTECTED ? QST_FAULT : event;
 }
 
-static struct qst_result read_blocks(struct qic02_cable *cable, u8 *buf, u32 len)
+static struct qst_result read_blocks(struct qic02_cable *cable, u8 *buf, u32 len,
+				     enum qic02_state state)
 {
 	struct qst_result result = qst_result(xchg(&cable->pending, QST_OK), 0);
 
 	while (result.done < len && !result.event) {
 		if (!cable->holding)
-			result.event = as_read_event(fetch_block(cable));
+			result.event = as_read_event(fetch_block(cable, state));
 		if (result.event)
 			break;
 		result.event = as_read_event(qic02_outcome(cable, QIC02_WAIT_BLOCK));
@@ -91,21 +97,45 @@ static struct qst_result read_blocks(struct qic02_cable *cable, u8 *buf, u32 len
 		else
 			result.done += QIC02_BLOCK_BYTES;
 	}
-	if (result.done == len && !qic02_is_fatal(result.event))
-		cable->pending = xchg(&result.event, QST_OK);
 	return result;
 }
 
 struct qst_result qic02_read(struct qst_drive *drive, void *buf, u32 len)
 {
-	enum qst_event event = qic02_begin(drive);
+	struct qic02_cable *cable = to_cable(drive);
+	struct qst_result result = qst_result(qic02_begin(drive), 0);
 
-	return finish(drive, event ? qst_result(event, 0) : read_blocks(to_cable(drive), buf, len));
+	if (!result.event)
+		result = read_blocks(cable, buf, len, QIC02_READING);
+	if (result.done == len && !qic02_is_fatal(result.event))
+		cable->pending = xchg(&result.event, QST_OK);
+	return finish(drive, result);
+}
+
+/* Here an event that follows the last block comes with it. */
+struct qst_result qic02_read_reverse(struct qst_drive *drive, void *buf, u32 len)
+{
+	struct qic02_cable *cable = to_cable(drive);
+	struct qst_result result = qst_result(qic02_begin(drive), 0);
+
+	if (!result.event && cable->pending == QST_FILEMARK) {
+		qic02_why(cable,
+			  "the drive has already crossed the next filemark; space past it first");
+		result.event = QST_REFUSED;
+	}
+	if (!result.event) {
+		cable->pending = QST_OK;
+		result = read_blocks(cable, buf, len, QIC02_REVERSING);
+	}
+	if (result.event == QST_END_OF_DATA && !cable->away)
+		result.event = QST_BEGINNING;
+	return finish(drive, result);
 }
 
 static enum qst_event may_write(struct qic02_cable *cable)
 {
-	if (cable->state == QIC02_READING || cable->pending == QST_FILEMARK) {
+	if (cable->state == QIC02_READING || cable->state == QIC02_REVERSING ||
+	    cable->pending == QST_FILEMARK) {
 		qic02_why(cable, "a write cannot begin inside a file");
 		return QST_REFUSED;
 	}
@@ -140,7 +170,8 @@ static enum qst_event write_block(struct qic02_cable *cable, const u8 *data)
 		qic02_why(cable, "the two blocks after the early warning are written");
 		return QST_END_OF_MEDIUM;
 	}
-	event = await_block(cable, QIC02_WRITE, QIC02_WRITING) ?:
+	event = await_block(cable, unit->avoids_underruns ? QIC02_WRITE_WITHOUT_UNDERRUNS :
+							    QIC02_WRITE, QIC02_WRITING) ?:
 		qic02_put_data(cable, data, QIC02_BLOCK_BYTES, &done);
 	if (!event && done < QIC02_BLOCK_BYTES)
 		event = cut_short(cable, done);
@@ -162,6 +193,34 @@ struct qst_result qic02_write(struct qst_drive *drive, void *buf, u32 len)
 	if (!result.event && cable->selected->last_blocks != QST_UNKNOWN)
 		result.event = QST_EARLY_WARNING;
 	return finish(drive, result);
+}
+
+/* The addendum of 1983: the command, two bytes of length, and the data. */
+static enum qst_event write_partial(struct qic02_cable *cable, const u8 *data, u32 len)
+{
+	const u8 bytes[] = { QIC02_WRITE_PARTIAL, len >> 8, len };
+	enum qst_event event = QST_OK;
+	unsigned int i, done = len;
+
+	if (cable->state == QIC02_WRITING)
+		event = qic02_outcome(cable, QIC02_WAIT_BLOCK);
+	if (!event && cable->selected->last_blocks != QST_UNKNOWN)
+		return QST_END_OF_MEDIUM;
+	for (i = 0; i < sizeof(bytes) && !event; i++)
+		event = qic02_start(cable, bytes[i], QIC02_WRITING) ?:
+			qic02_outcome(cable, QIC02_WAIT_COMMAND);
+	cable->away |= !event;
+	event = event ?: qic02_put_data(cable, data, len, &done);
+	return as_write_event(cable, !event && done < len ? cut_short(cable, done) : event);
+}
+
+struct qst_result qic02_write_partial(struct qst_drive *drive, void *buf, u32 len)
+{
+	struct qic02_cable *cable = to_cable(drive);
+	enum qst_event event = qic02_begin(drive) ?: may_write(cable) ?:
+			       write_partial(cable, buf, len);
+
+	return finish(drive, qst_result(event, event ? 0 : len));
 }
 
 /* Have the drive write the filemark as it goes off line, then come back past it. */

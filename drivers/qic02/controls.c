@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What each family offers through qst's own ioctls, and the optional commands that are settings. */
+#include "qic02.h"
+
+static const struct qst_choice on_off[] = { { 0, "off" }, { 1, "on" }, {} };
+static const struct qst_choice no_formats[] = { { 0x00, "default" }, {} };
+static const struct qst_choice formats[] = {
+	{ 0x00, "default" }, { 0x04, "QIC-11" }, { 0x05, "QIC-24" }, { 0x0f, "QIC-120" },
+	{ 0x10, "QIC-150" }, {}
+};
+
+/* A knob's id is where its flag is in the unit. */
+static bool *flag_of(struct qst_drive *drive, const struct qst_knob *knob)
+{
+	return drive->priv + knob->id;
+}
+
+static enum qst_event get_flag(struct qst_drive *drive, const struct qst_knob *knob, s64 *value)
+{
+	*value = *flag_of(drive, knob);
+	return QST_OK;
+}
+
+/* It picks the command with which the next transfer begins. */
+static enum qst_event set_flag(struct qst_drive *drive, const struct qst_knob *knob, s64 value,
+			       bool save)
+{
+	*flag_of(drive, knob) = value;
+	return QST_OK;
+}
+
+/* Take the cable for a command that needs an idle drive, but no cartridge. */
+enum qst_event qic02_begin_idle(struct qst_drive *drive)
+{
+	enum qst_event event = qic02_begin(drive);
+
+	if (event && event != QST_NO_MEDIUM)
+		return event;
+	if (to_cable(drive)->state == QIC02_IDLE)
+		return QST_OK;
+	qic02_why(to_cable(drive), "the drive takes no such command inside a file; rewind first");
+	return QST_REFUSED;
+}
+
+/* QIC-02 4.3.2 */
+static enum qst_event set_auto_retension(struct qst_drive *drive, const struct qst_knob *knob,
+					 s64 value, bool save)
+{
+	struct qic02_unit *unit = drive->priv;
+	enum qst_event event;
+
+	if (value == unit->auto_retension)
+		return QST_OK;
+	if (!value) {
+		qst_explain(drive,
+			    "QIC-02 has no command to turn that off; reload the driver and switch the drive off and on");
+		return QST_REFUSED;
+	}
+	event = qic02_begin_idle(drive) ?:
+		qic02_command(unit->cable, QIC02_AUTO_RETENSION, QIC02_WAIT_BLOCK);
+	unit->auto_retension = !event;
+	return qic02_end(drive, event);
+}
+
+static const struct qst_knob optional_knobs[] = {
+	{
+		.name = "write-without-underruns",
+		.help = "keep the tape moving, at the cost of capacity, while the host is late",
+		.flags = QST_SETTING_CHOICES_ONLY, .max = 1, .choices = on_off,
+		.id = offsetof(struct qic02_unit, avoids_underruns),
+		.get = get_flag, .set = set_flag,
+	}, {
+		.name = "reduced-track-density",
+		.help = "read a tape that has fewer tracks than the drive writes",
+		.flags = QST_SETTING_CHOICES_ONLY, .max = 1, .choices = on_off,
+		.id = offsetof(struct qic02_unit, reduced_density),
+		.get = get_flag, .set = set_flag,
+	}, {
+		.name = "auto-retension",
+		.help = "initialise each cartridge as it goes in, by winding it end to end",
+		.flags = QST_SETTING_CHOICES_ONLY, .max = 1, .choices = on_off,
+		.id = offsetof(struct qic02_unit, auto_retension),
+		.get = get_flag, .set = set_auto_retension,
+	},
+	{}
+};
+
+/* QIC-02 4.3.4: the bytes go as a short block of data. */
+static enum qst_event set_parameters(struct qst_drive *drive, const u8 *bytes, u32 len)
+{
+	struct qic02_cable *cable = to_cable(drive);
+	unsigned int done = len;
+	enum qst_event event = qic02_begin_idle(drive) ?:
+			       qic02_command(cable, QIC02_ENTER_PARAMETERS, QIC02_WAIT_COMMAND) ?:
+			       qic02_put_data(cable, bytes, len, &done) ?:
+			       qic02_outcome(cable, QIC02_WAIT_BLOCK);
+
+	qic02_drive_bus(cable, false);
+	return qic02_end(drive, event ?: done < len ? QST_REFUSED : QST_OK);
+}
+
+static const struct qst_controls standard_controls = {
+	.densities = no_formats,
+	.only_densities = true,
+	.tests = qic02_standard_tests,
+	.test_port = qic02_test_port,
+};
+
+static const struct qst_controls format_controls = {
+	.densities = formats,
+	.only_densities = true,
+	.tests = qic02_standard_tests,
+	.test_port = qic02_test_port,
+};
+
+static const struct qst_controls all_controls = {
+	.densities = formats,
+	.only_densities = true,
+	.knobs = optional_knobs,
+	.tests = qic02_all_tests,
+	.test_port = qic02_test_port,
+	.read_reverse = qic02_read_reverse,
+	.write_partial = qic02_write_partial,
+	.set_parameters = set_parameters,
+};
+
+const struct qst_controls *qic02_controls(const struct qic02_cable *cable)
+{
+	if (qic02_has(cable, QIC02_HAS_ALL))
+		return &all_controls;
+	return qic02_has(cable, QIC02_HAS_FORMATS) ? &format_controls : &standard_controls;
+}
