@@ -2,7 +2,7 @@
 # Each directory of tools/ with a main.c is one program, linked with lib/.
 
 PKG_CONFIG	?= pkg-config
-LIBRARIES	:= json-c libudev
+LIBRARIES	:= json-c libudev libarchive nettle zlib
 
 CFLAGS		?= -O2 -g
 WARNINGS	:= -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes \
@@ -11,7 +11,7 @@ QST_CPPFLAGS	 = -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 		   -DQST_VERSION='"$(file <VERSION)"' $(LIBRARY_CFLAGS) $(CPPFLAGS)
 LIBRARY_CFLAGS	:= $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
 QST_LDLIBS	:= -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES) 2>/dev/null) \
-		   -pthread -lm
+		   -lbz2 -pthread -lm
 
 TOOLS		:= $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))
 TOOL_LIB	:= $(BUILD)/libqst.a

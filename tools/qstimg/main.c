@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstimg's command line. The common options may come anywhere, and a command's
+ * own anywhere after its name. One that the command would ignore is refused.
+ */
+#include <getopt.h>
+#include <string.h>
+
+#include <tools/lib/size.h>
+
+#include "qstimg.h"
+
+#define MAX_OPTIONS	32
+
+enum { OPT_JSON = 256, OPT_VERSION, OPT_OWN };
+
+static const struct command *const commands[] = {
+	NULL
+};
+
+const char *named_device;
+bool json_wanted;
+
+static const struct command *command;
+static const char *values[MAX_OPTIONS];
+static char *mistake;
+static bool wants_help;
+
+const char *option_text(const char *name)
+{
+	for (int i = 0; command->options && command->options[i].name; i++)
+		if (!strcmp(name, command->options[i].name))
+			return values[i];
+	return NULL;
+}
+
+int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallback)
+{
+	const char *text = option_text(name);
+	uint64_t value;
+
+	if (!text)
+		return fallback;
+	if (!parse_size(text, &value) || value > (uint64_t)max || (int64_t)value < min)
+		misuse("--%s must be from %" PRId64 " to %" PRId64 ", not '%s'", name, min, max,
+		       text);
+	return value;
+}
+
+static void describe(const struct command *one, bool in_full)
+{
+	printf("  %s %s%s\n      %s\n", one->name, one->options ? "[OPTION]... " : "",
+	       one->arguments, one->help);
+	for (const struct command_option *own = one->options; in_full && own && own->name; own++)
+		printf("      --%-20s %s\n", text_of("%s %s", own->name, own->value ?: ""),
+		       own->help);
+}
+
+static void NORETURN show_usage(void)
+{
+	puts("Usage: qstimg [-f DEVICE] [--json] COMMAND [ARGUMENT]...\n");
+	for (int i = 0; commands[i]; i++)
+		if (!command || command == commands[i])
+			describe(commands[i], command);
+	puts("\nOptions:\n"
+	     "  -f DEVICE   any node of the drive; by default $TAPE, then /dev/nst0\n"
+	     "  --json      print one JSON object\n"
+	     "  -h, --help  show this; after a command, show its options\n"
+	     "  --version   show the version\n\n"
+	     "Exit status: 0 complete, 1 failed, 2 wrong usage, 3 complete but with bad\n"
+	     "records or losses, 4 stopped early with what came before kept.");
+	json_wanted = false;
+	finish(STATUS_COMPLETE);
+}
+
+static void find_command(const char *name)
+{
+	char *names = "";
+
+	for (int i = 0; commands[i]; i++) {
+		if (name && !strcmp(name, commands[i]->name))
+			command = commands[i];
+		names = text_of("%s%s%s", names, i ? ", " : "", commands[i]->name);
+	}
+	if (!command && !mistake && name)
+		mistake = text_of("there is no command '%s'; there are: %s", name, names);
+	if (!command && !mistake && !wants_help)
+		mistake = text_of("name a command: %s", names);
+}
+
+static void take_option(int option, const char *word)
+{
+	switch (option) {
+	case 'f':
+		named_device = optarg;
+		break;
+	case 'h':
+		wants_help = true;
+		break;
+	case OPT_JSON:
+		json_wanted = true;
+		break;
+	case OPT_VERSION:
+		puts("qstimg " QST_VERSION);
+		json_wanted = false;
+		finish(STATUS_COMPLETE);
+	case ':':
+		mistake = mistake ?: text_of("%s needs a value", word);
+		break;
+	case '?':
+		if (optopt > ' ' && optopt < OPT_JSON && optopt != 'h')
+			word = text_of("-%c", optopt);
+		mistake = mistake ?: text_of("there is no option '%s' %s%s", word,
+					     command ? "for " : "before the command",
+					     command ? command->name : "");
+		break;
+	default:
+		values[option - OPT_OWN] = optarg ?: "";
+	}
+}
+
+/* A mistake waits until --json has been seen. */
+static void parse_options(int argc, char **argv, const char *letters)
+{
+	const struct command_option *own = command ? command->options : NULL;
+	struct option options[3 + MAX_OPTIONS + 1] = {
+		{ "json", no_argument, NULL, OPT_JSON },
+		{ "version", no_argument, NULL, OPT_VERSION },
+		{ "help", no_argument, NULL, 'h' },
+	};
+	int option;
+
+	for (int i = 0; own && own[i].name && i < MAX_OPTIONS; i++)
+		options[3 + i] = (struct option){ own[i].name, !!own[i].value, NULL, OPT_OWN + i };
+	optind = 0;
+	while ((option = getopt_long(argc, argv, letters, options, NULL)) != -1)
+		take_option(option, argv[optind - 1]);
+}
+
+int main(int argc, char **argv)
+{
+	report = json_root();
+	parse_options(argc, argv, "+:f:h");
+	argc -= optind;
+	argv += optind;
+	find_command(argv[0]);
+	if (argc)
+		parse_options(argc, argv, ":f:h");
+	if (mistake)
+		misuse("%s", mistake);
+	if (wants_help)
+		show_usage();
+	argc -= optind;
+	if (argc < command->min_args || argc > command->max_args)
+		misuse("usage: qstimg %s %s", command->name, command->arguments);
+	finish(command->run(argv + optind, argc));
+}
