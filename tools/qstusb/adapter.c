@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * From a device to an adapter that takes commands. Its descriptors are judged
+ * before it is claimed, so one that cannot be driven stays with its driver.
+ */
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/random.h>
+
+#include "adapter.h"
+
+/* Mass Storage Class Specification Overview 1.4, sections 2 and 3. */
+#define SUBCLASS_MMC		0x02
+#define SUBCLASS_QIC157		0x03
+#define SUBCLASS_SFF8070	0x05
+#define SUBCLASS_SCSI		0x06
+#define PROTOCOL_CBI		0x00
+#define PROTOCOL_CB		0x01
+#define PROTOCOL_BULK_ONLY	0x50
+
+enum verdict blame(struct adapter *adapter, enum verdict verdict, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(adapter->fault, sizeof(adapter->fault), format, args);
+	va_end(args);
+	return verdict;
+}
+
+struct transfer *adapter_submit_bulk(struct adapter *adapter, enum phase phase, bool in, void *data,
+				     uint32_t len)
+{
+	struct transfer *transfer = &adapter->transfers[phase];
+
+	libusb_fill_bulk_transfer(transfer->urb, adapter->usb.handle,
+				  in ? adapter->bulk_in : adapter->bulk_out, data, len, NULL, NULL,
+				  0);
+	usb_submit(&adapter->usb, transfer);
+	return transfer;
+}
+
+int adapter_clear_halt(struct adapter *adapter, bool in)
+{
+	return libusb_clear_halt(adapter->usb.handle, in ? adapter->bulk_in : adapter->bulk_out);
+}
+
+static void find_endpoints(struct adapter *adapter, const struct libusb_interface_descriptor *desc)
+{
+	for (int i = desc->bNumEndpoints - 1; i >= 0; i--) {
+		const struct libusb_endpoint_descriptor *endpoint = &desc->endpoint[i];
+		unsigned int type = endpoint->bmAttributes & LIBUSB_TRANSFER_TYPE_MASK;
+		bool in = endpoint->bEndpointAddress & LIBUSB_ENDPOINT_IN;
+
+		if (type == LIBUSB_TRANSFER_TYPE_BULK && in) {
+			adapter->bulk_in = endpoint->bEndpointAddress;
+			adapter->packet_bytes = endpoint->wMaxPacketSize;
+		} else if (type == LIBUSB_TRANSFER_TYPE_BULK) {
+			adapter->bulk_out = endpoint->bEndpointAddress;
+		} else if (type == LIBUSB_TRANSFER_TYPE_INTERRUPT && in) {
+			adapter->interrupt_in = endpoint->bEndpointAddress;
+		}
+	}
+}
+
+/* Every buffer is a multiple of a packet size that passes. */
+static bool endpoints_usable(const struct adapter *adapter)
+{
+	return adapter->bulk_in && adapter->bulk_out && adapter->packet_bytes &&
+	       !(MAX_PACKET_BYTES % adapter->packet_bytes) &&
+	       !(adapter->host.max_transfer_bytes % adapter->packet_bytes) &&
+	       (adapter->transport != &cbi_transport || adapter->interrupt_in);
+}
+
+static int read_interface(struct adapter *adapter, const struct libusb_interface_descriptor *desc)
+{
+	bool forced = adapter->quirks & QUIRK_BULK_ONLY;
+	uint8_t protocol = forced ? PROTOCOL_BULK_ONLY : desc->bInterfaceProtocol;
+	uint8_t subclass = forced ? SUBCLASS_SCSI : desc->bInterfaceSubClass;
+
+	if (protocol == PROTOCOL_BULK_ONLY)
+		adapter->transport = &bulk_only_transport;
+	else if (protocol == PROTOCOL_CB)
+		adapter->transport = &cb_transport;
+	else if (protocol == PROTOCOL_CBI)
+		adapter->transport = &cbi_transport;
+	adapter->atapi = subclass == SUBCLASS_MMC || subclass == SUBCLASS_QIC157 ||
+			 subclass == SUBCLASS_SFF8070;
+	if (!adapter->transport || (!adapter->atapi && subclass != SUBCLASS_SCSI)) {
+		say(adapter->device, "subclass 0x%02x with protocol 0x%02x is not supported",
+		    subclass, protocol);
+		return -1;
+	}
+	find_endpoints(adapter, desc);
+	if (endpoints_usable(adapter))
+		return 0;
+	say(adapter->device, "it lacks the endpoints that its protocol needs");
+	return -1;
+}
+
+static int read_descriptors(struct adapter *adapter)
+{
+	const struct libusb_interface_descriptor *desc = NULL;
+	struct libusb_config_descriptor *config = NULL;
+	int ret = -1;
+
+	libusb_get_active_config_descriptor(libusb_get_device(adapter->usb.handle), &config);
+	for (int i = 0; config && i < config->bNumInterfaces; i++)
+		if (config->interface[i].num_altsetting &&
+		    config->interface[i].altsetting->bInterfaceNumber == adapter->device->interface)
+			desc = config->interface[i].altsetting;
+	if (desc)
+		ret = read_interface(adapter, desc);
+	else
+		say(adapter->device, "its descriptors cannot be read; plug it in again");
+	libusb_free_config_descriptor(config);
+	return ret;
+}
+
+int adapter_open(struct adapter *adapter, const struct device *device)
+{
+	const struct model *model = device->model;
+
+	*adapter = (struct adapter){
+		.device = device,
+		.family = model->family,
+		.quirks = model->family->quirks | model->quirks,
+		.host.max_transfer_bytes = model->max_transfer_bytes ?: DEFAULT_TRANSFER_BYTES,
+	};
+	if (usb_open(&adapter->usb, device))
+		return -1;
+	for (unsigned int i = 0; i < NR_PHASES; i++) {
+		adapter->transfers[i].urb = libusb_alloc_transfer(0);
+		if (!adapter->transfers[i].urb)
+			goto no_resources;
+	}
+	if (getrandom(&adapter->tag, sizeof(adapter->tag), 0) < 0)
+		goto no_resources;
+	if (!read_descriptors(adapter))
+		return 0;
+	goto close;
+
+no_resources:
+	say(device, "%m");
+close:
+	adapter_close(adapter);
+	return -1;
+}
+
+/* With @from_driver, the kernel's driver loses the adapter until adapter_close(). */
+int adapter_claim(struct adapter *adapter, bool from_driver)
+{
+	int err = libusb_set_auto_detach_kernel_driver(adapter->usb.handle, from_driver) ?:
+		  libusb_claim_interface(adapter->usb.handle, adapter->device->interface);
+
+	if (err == LIBUSB_ERROR_BUSY)
+		say(adapter->device, "another program is using the adapter; end that first");
+	else if (err)
+		say(adapter->device, "cannot claim the adapter: %s", libusb_strerror(err));
+	return err ? -1 : 0;
+}
+
+int adapter_start(struct adapter *adapter)
+{
+	/* Of the transports, only Bulk-Only has a place for a target's id. */
+	bool many = adapter->family->scsi_bus && adapter->transport == &bulk_only_transport;
+	int err = adapter->family->start ? adapter->family->start(adapter) : 0;
+
+	if (err) {
+		say(adapter->device, "the adapter does not start (%s); %s", libusb_strerror(err),
+		    "unplug it from both USB and the drive, then plug it in again");
+		return -1;
+	}
+	adapter->host.nr_targets = many ? NARROW_TARGETS : 1;
+	if (many)
+		adapter->host.nr_luns = SCSI2_LUNS;
+	else if (adapter->transport->count_luns && !adapter->atapi &&
+		 !(adapter->quirks & QUIRK_ONE_LUN))
+		adapter->host.nr_luns = adapter->transport->count_luns(adapter);
+	else
+		adapter->host.nr_luns = 1;
+	return 0;
+}
+
+void adapter_close(struct adapter *adapter)
+{
+	libusb_release_interface(adapter->usb.handle, adapter->device->interface);
+	for (unsigned int i = 0; i < NR_PHASES; i++)
+		libusb_free_transfer(adapter->transfers[i].urb);
+	usb_close(&adapter->usb);
+}

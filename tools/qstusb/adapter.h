@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A claimed adapter, and the one command at a time that it carries. */
+#ifndef QSTUSB_ADAPTER_H
+#define QSTUSB_ADAPTER_H
+
+#include <uapi/qst_bridge.h>
+
+#include "family.h"
+#include "usb.h"
+
+/* The largest bulk packet, that of SuperSpeed. */
+#define MAX_PACKET_BYTES		1024
+#define ATAPI_CDB_BYTES			12
+#define INQUIRY_BYTES			36
+
+#define STATUS_GOOD			0x00
+#define STATUS_CHECK_CONDITION		0x02
+#define STATUS_CONDITION_MET		0x04
+#define STATUS_BUSY			0x08
+#define STATUS_RESERVATION_CONFLICT	0x18
+
+/**
+ * struct command - a SCSI command
+ * @target: its id
+ * @lun: its logical unit
+ * @cdb: padded with zeros
+ * @cdb_len: how much of @cdb goes to the adapter
+ * @in: the data comes from the target
+ * @data: with room for @len, rounded up to whole packets
+ * @len: the most that it may transfer
+ * @done: out: what it did transfer
+ * @status: out: with VERDICT_STATUS, the SCSI status
+ */
+struct command {
+	uint8_t target;
+	uint8_t lun;
+	uint8_t cdb[QST_BRIDGE_CDB_BYTES];
+	uint8_t cdb_len;
+	bool in;
+	uint8_t *data;
+	uint32_t len;
+	uint32_t done;
+	uint8_t status;
+};
+
+/**
+ * struct transport - a way to carry commands over USB
+ * @max_cdb_len: the longest command
+ * @exchange: sends @cmd once, and moves its data and status
+ * @reset: the class's reset request; returns 0 or a libusb error
+ * @count_luns: optional; asks the adapter
+ */
+struct transport {
+	uint8_t max_cdb_len;
+	enum verdict (*exchange)(struct adapter *adapter, struct command *cmd);
+	int (*reset)(struct adapter *adapter);
+	unsigned int (*count_luns)(struct adapter *adapter);
+};
+
+extern const struct transport bulk_only_transport, cb_transport, cbi_transport;
+
+/* Transfers that can be under way together. */
+enum phase {
+	PHASE_COMMAND,
+	PHASE_DATA,
+	PHASE_STATUS,
+	NR_PHASES
+};
+
+/**
+ * struct adapter - an adapter that this process has claimed
+ * @device: as it was found
+ * @family: its model's
+ * @quirks: enum quirk: its family's, its model's, and those that it has shown
+ * @usb: the open device
+ * @transport: as its descriptors or quirks say
+ * @atapi: commands are padded to ATAPI_CDB_BYTES
+ * @bulk_in: an endpoint's address
+ * @bulk_out: likewise
+ * @interrupt_in: likewise, or 0
+ * @packet_bytes: wMaxPacketSize of @bulk_in
+ * @host: the targets, units and transfer limit to offer to the kernel
+ * @transfers: one for each phase
+ * @tag: Bulk-Only: of the last command
+ * @signature: Bulk-Only: the one that its status has, or 0 until that is known
+ * @mute_after_stall: CBI: a stall in this phase is followed by no interrupt
+ * @needs_reset: a command was broken off, and no other may be sent yet
+ * @fault: what went wrong last
+ */
+struct adapter {
+	const struct device *device;
+	const struct family *family;
+	unsigned int quirks;
+	struct usb usb;
+	const struct transport *transport;
+	bool atapi;
+	uint8_t bulk_in;
+	uint8_t bulk_out;
+	uint8_t interrupt_in;
+	unsigned int packet_bytes;
+	struct qst_bridge_host host;
+	struct transfer transfers[NR_PHASES];
+	uint32_t tag;
+	uint32_t signature;
+	bool mute_after_stall[NR_PHASES];
+	bool needs_reset;
+	char fault[128];
+};
+
+/* adapter.c. Each int is 0, or -1 after saying why not. */
+int adapter_open(struct adapter *adapter, const struct device *device);
+int adapter_claim(struct adapter *adapter, bool from_driver);
+int adapter_start(struct adapter *adapter);
+void adapter_close(struct adapter *adapter);
+struct transfer *adapter_submit_bulk(struct adapter *adapter, enum phase phase, bool in, void *data,
+				     uint32_t len);
+int adapter_clear_halt(struct adapter *adapter, bool in);
+enum verdict blame(struct adapter *adapter, enum verdict verdict, const char *format, ...)
+	__attribute__((format(printf, 3, 4)));
+
+/* command.c */
+void command_run(struct adapter *adapter, struct command *cmd, struct qst_bridge_reply *reply);
+bool command_inquire(struct adapter *adapter, unsigned int target, uint8_t data[INQUIRY_BYTES]);
+
+/* reset.c */
+int reset_adapter(struct adapter *adapter, unsigned int target);
+int reset_port(struct adapter *adapter);
+
+#endif

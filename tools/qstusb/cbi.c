@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The Control/Bulk and Control/Bulk/Interrupt transports. A command is a
+ * control request, and a stall of that or of the data says that it failed.
+ * CBI then gives a status by interrupt; CB has none.
+ *
+ * An interrupt has no tag. One left unread would be taken for the next
+ * command's, so it is looked for even where adapters differ on whether it comes.
+ */
+#include <string.h>
+
+#include "adapter.h"
+#include "stop.h"
+
+#define CLASS_REQUEST		(LIBUSB_REQUEST_TYPE_CLASS | LIBUSB_RECIPIENT_INTERFACE)
+#define REQUEST_ADSC		0x00
+
+#define INTERRUPT_COMPLETION	0x00
+#define RESULT_MASK		0x0f
+#define RESULT_PASSED		0x00
+#define RESULT_FAILED		0x01
+#define RESULT_PHASE_ERROR	0x02
+
+/* Twice the longest polling interval of a full-speed endpoint. */
+#define INTERRUPT_WAIT_MS	512
+
+struct interrupt {
+	uint8_t type;
+	uint8_t value;
+};
+
+/* Not usb_request(): the adapter may hold the request for as long as the command takes. */
+static enum libusb_transfer_status send_command(struct adapter *adapter, const struct command *cmd)
+{
+	struct transfer *transfer = &adapter->transfers[PHASE_COMMAND];
+	uint8_t request[LIBUSB_CONTROL_SETUP_SIZE + sizeof(cmd->cdb)] __attribute__((aligned(2)));
+
+	libusb_fill_control_setup(request, CLASS_REQUEST, REQUEST_ADSC, 0,
+				  adapter->device->interface, cmd->cdb_len);
+	memcpy(request + LIBUSB_CONTROL_SETUP_SIZE, cmd->cdb, cmd->cdb_len);
+	libusb_fill_control_transfer(transfer->urb, adapter->usb.handle, request, NULL, NULL, 0);
+	usb_submit(&adapter->usb, transfer);
+	return usb_await(&adapter->usb, transfer);
+}
+
+/* After a stall, the command has failed and *@phase is where. */
+static enum verdict send_and_move(struct adapter *adapter, struct command *cmd, enum phase *phase)
+{
+	enum libusb_transfer_status status = send_command(adapter, cmd);
+
+	*phase = PHASE_COMMAND;
+	if (!status && cmd->len) {
+		struct transfer *transfer = adapter_submit_bulk(adapter, PHASE_DATA, cmd->in,
+								cmd->data, cmd->len);
+
+		*phase = PHASE_DATA;
+		status = usb_await(&adapter->usb, transfer);
+		cmd->done = transfer->urb->actual_length;
+	}
+	if (!status)
+		return VERDICT_UNTOLD;
+	if (status != LIBUSB_TRANSFER_STALL ||
+	    (*phase == PHASE_DATA && adapter_clear_halt(adapter, cmd->in)))
+		return blame(adapter, VERDICT_BROKEN, "%s phase: %s",
+			     *phase == PHASE_DATA ? "data" : "command", usb_status_text(status));
+	cmd->status = STATUS_CHECK_CONDITION;
+	return VERDICT_STATUS;
+}
+
+static enum verdict cb_exchange(struct adapter *adapter, struct command *cmd)
+{
+	enum phase phase;
+
+	return send_and_move(adapter, cmd, &phase);
+}
+
+static struct transfer *submit_interrupt(struct adapter *adapter, struct interrupt *interrupt)
+{
+	struct transfer *transfer = &adapter->transfers[PHASE_STATUS];
+
+	libusb_fill_interrupt_transfer(transfer->urb, adapter->usb.handle, adapter->interrupt_in,
+				       (uint8_t *)interrupt, sizeof(*interrupt), NULL, NULL, 0);
+	usb_submit(&adapter->usb, transfer);
+	return transfer;
+}
+
+/* Returns CANCELLED if none came. */
+static enum libusb_transfer_status look_for_interrupt(struct adapter *adapter,
+						      struct interrupt *interrupt)
+{
+	struct transfer *transfer = submit_interrupt(adapter, interrupt);
+	uint64_t until_ms = now_ms() + INTERRUPT_WAIT_MS;
+
+	while (transfer->busy && ms_until(until_ms))
+		usb_wait(&adapter->usb, until_ms);
+	return usb_cancel(&adapter->usb, transfer);
+}
+
+static enum verdict judge(struct adapter *adapter, struct command *cmd,
+			  const struct interrupt *interrupt)
+{
+	const struct libusb_transfer *urb = adapter->transfers[PHASE_STATUS].urb;
+	uint8_t result = interrupt->value & RESULT_MASK;
+
+	if (urb->status || urb->actual_length != sizeof(*interrupt))
+		return blame(adapter, VERDICT_BROKEN, "status phase: %s",
+			     usb_status_text(urb->status));
+	/* Some adapters put the ASC and ASCQ there, as floppy drives do. */
+	if (interrupt->type != INTERRUPT_COMPLETION || result == RESULT_FAILED) {
+		cmd->status = STATUS_CHECK_CONDITION;
+		/* 2.4.3.1.3: the pipe may have halted behind the last packet. */
+		if (cmd->len && adapter_clear_halt(adapter, cmd->in))
+			return blame(adapter, VERDICT_BROKEN, "data phase: stall");
+	} else if (result == RESULT_PASSED) {
+		cmd->status = STATUS_GOOD;
+	} else if (result == RESULT_PHASE_ERROR) {
+		return blame(adapter, VERDICT_BROKEN, "phase error");
+	} else {
+		return blame(adapter, VERDICT_BROKEN, "unknown status 0x%02x", interrupt->value);
+	}
+	return VERDICT_STATUS;
+}
+
+static enum verdict cbi_exchange(struct adapter *adapter, struct command *cmd)
+{
+	struct interrupt interrupt = {};
+	enum phase phase;
+	enum verdict verdict = send_and_move(adapter, cmd, &phase);
+
+	if (verdict == VERDICT_BROKEN)
+		return verdict;
+	if (verdict == VERDICT_UNTOLD) {
+		usb_await(&adapter->usb, submit_interrupt(adapter, &interrupt));
+	} else if (adapter->mute_after_stall[phase] ||
+		   look_for_interrupt(adapter, &interrupt) == LIBUSB_TRANSFER_CANCELLED) {
+		adapter->mute_after_stall[phase] = true;
+		return verdict;
+	}
+	return judge(adapter, cmd, &interrupt);
+}
+
+/* 2.2: Command Block Reset is a SEND DIAGNOSTIC that no drive would take. */
+static int reset(struct adapter *adapter)
+{
+	uint8_t block[ATAPI_CDB_BYTES] = { 0x1d, 0x04, [2 ... ATAPI_CDB_BYTES - 1] = 0xff };
+	struct interrupt interrupt;
+	int err = usb_request(&adapter->usb, CLASS_REQUEST, REQUEST_ADSC, 0,
+			      adapter->device->interface, block, sizeof(block));
+
+	/* One may be left from the command that broke, and one be the reset's own. */
+	for (int i = 0; i < 2 && !err && adapter->transport == &cbi_transport; i++) {
+		enum libusb_transfer_status status = look_for_interrupt(adapter, &interrupt);
+
+		if (status == LIBUSB_TRANSFER_STALL)
+			err = libusb_clear_halt(adapter->usb.handle, adapter->interrupt_in);
+		else if (status)
+			break;
+	}
+	return err ?: adapter_clear_halt(adapter, true) ?: adapter_clear_halt(adapter, false);
+}
+
+const struct transport cb_transport = {
+	.max_cdb_len	= ATAPI_CDB_BYTES,
+	.exchange	= cb_exchange,
+	.reset		= reset,
+};
+
+const struct transport cbi_transport = {
+	.max_cdb_len	= ATAPI_CDB_BYTES,
+	.exchange	= cbi_exchange,
+	.reset		= reset,
+};

@@ -1,0 +1,120 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Kinds of adapter, as data. A family is one file, listed in family.c. */
+#ifndef QSTUSB_FAMILY_H
+#define QSTUSB_FAMILY_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* For an adapter that has no known limit. It bounds the memory that a target takes. */
+#define DEFAULT_TRANSFER_BYTES	(1024 * 1024)
+
+/* A narrow bus, on which the adapter itself is id 7. */
+#define NARROW_TARGETS		7
+#define SCSI2_LUNS		8
+
+struct adapter;
+struct command;
+struct device;
+
+enum quirk {
+	/* It carries SCSI over Bulk-Only, whatever its descriptors say. */
+	QUIRK_BULK_ONLY		= 1 << 0,
+	/* It needs a pause between a command and its data. */
+	QUIRK_SLOW		= 1 << 1,
+	/* The residue in its status means nothing. */
+	QUIRK_BAD_RESIDUE	= 1 << 2,
+	/* It may send the status where the data is due. */
+	QUIRK_SKIPS_DATA	= 1 << 3,
+	/* It does not know the class's reset request. */
+	QUIRK_NO_CLASS_RESET	= 1 << 4,
+	/* It has one logical unit, and is not to be asked. */
+	QUIRK_ONE_LUN		= 1 << 5,
+	/* Only the CDB can name a logical unit. */
+	QUIRK_LUN_IN_CDB	= 1 << 6,
+	/* For an empty id it fails the command, and then REQUEST SENSE. */
+	QUIRK_ABSENT_FAILS	= 1 << 7,
+	/* A FORMAT UNIT with more than 512 bytes of parameters hangs it. */
+	QUIRK_SHORT_FORMAT	= 1 << 8,
+};
+
+/**
+ * enum verdict - how a command ended, as far as the transport can tell
+ * @VERDICT_STATUS: the command's status field holds the target's status
+ * @VERDICT_UNTOLD: the transport has no status; only the sense can tell
+ * @VERDICT_ABSENT: nothing answers at this address
+ * @VERDICT_FAILED: it went wrong, but the adapter is ready for the next one
+ * @VERDICT_BROKEN: it went wrong, and the adapter must be reset
+ */
+enum verdict {
+	VERDICT_STATUS,
+	VERDICT_UNTOLD,
+	VERDICT_ABSENT,
+	VERDICT_FAILED,
+	VERDICT_BROKEN,
+};
+
+/**
+ * struct model - one USB id
+ * @vendor: idVendor
+ * @product: idProduct
+ * @min_release: the lowest bcdDevice
+ * @max_release: the highest
+ * @name: for people
+ * @family: how it is driven; NULL if it cannot be
+ * @quirks: enum quirk, beside the family's
+ * @max_transfer_bytes: the most data in a command; 0 for DEFAULT_TRANSFER_BYTES
+ * @loader: it has no firmware yet; this says how to load it
+ */
+struct model {
+	uint16_t vendor;
+	uint16_t product;
+	uint16_t min_release;
+	uint16_t max_release;
+	const char *name;
+	const struct family *family;
+	unsigned int quirks;
+	uint32_t max_transfer_bytes;
+	const struct loader *loader;
+};
+
+/**
+ * struct loader - an adapter that waits for firmware
+ * @running_product: its idProduct once the firmware runs
+ * @load: sends the firmware in @path, or in the usual files if that is NULL, and
+ *	returns 0 when the adapter has come back; says what went wrong
+ */
+struct loader {
+	uint16_t running_product;
+	int (*load)(const struct device *device, const char *path);
+};
+
+/**
+ * struct family - adapters that are driven alike
+ * @scsi_bus: they lead to a SCSI bus, so they are taken without being named
+ * @quirks: enum quirk
+ * @start: optional; prepares the adapter, also after a USB reset. Returns 0 or
+ *	a libusb error.
+ * @address: optional; bCBWLUN for a command, if not its LUN
+ * @judge: optional; the meaning of bCSWStatus, if not Bulk-Only's
+ */
+struct family {
+	bool scsi_bus;
+	unsigned int quirks;
+	int (*start)(struct adapter *adapter);
+	uint8_t (*address)(const struct command *cmd);
+	enum verdict (*judge)(struct adapter *adapter, struct command *cmd, uint8_t code);
+};
+
+/* Each table ends with an entry that has no name. */
+extern const struct model plain_models[], euscsi_models[], xchange_models[];
+
+/* Any device that is in no table. */
+extern const struct model class_model;
+
+const struct model *find_model(unsigned int vendor, unsigned int product, unsigned int release);
+
+/* Whether the ids are one adapter's, with its firmware running or not. */
+bool same_adapter(unsigned int vendor, unsigned int product, const struct device *device);
+
+#endif

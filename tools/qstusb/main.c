@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* qstusb: tape drives behind USB adapters. What can be checked at the start is checked here. */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <getopt.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <tools/lib/bridge.h>
+
+#include "firmware.h"
+#include "qstusb.h"
+
+#define EXIT_USAGE	2
+#define TAPE_MODULE	"qst_scsi"
+
+static const char help[] =
+	"usage: qstusb [--list] [--device VID:PID|BUS/ADDRESS]... [--firmware FILE]\n"
+	"Serve the tape drives behind USB adapters, until signalled.\n"
+	"\n"
+	"  --list           show adapters and what is behind them, and exit\n"
+	"  --device NAME    serve this adapter, in place of all known USB-SCSI adapters\n"
+	"  --firmware FILE  Adaptec's firmware or driver, if not in " FIRMWARE_DIR "\n"
+	"  -h, --help       show this\n"
+	"  --version        show the version\n";
+
+static void __attribute__((noreturn)) usage_error(void)
+{
+	fprintf(stderr, "Try 'qstusb --help'.\n");
+	exit(EXIT_USAGE);
+}
+
+/* Returns whether --list was given. */
+static bool parse_options(struct options *options, int argc, char **argv)
+{
+	static const struct option known[] = {
+		{ "list", no_argument, NULL, 'l' },
+		{ "device", required_argument, NULL, 'd' },
+		{ "firmware", required_argument, NULL, 'f' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },
+		{}
+	};
+	bool listing = false;
+	int option;
+
+	while ((option = getopt_long(argc, argv, "h", known, NULL)) != -1) {
+		switch (option) {
+		case 'l':
+			listing = true;
+			break;
+		case 'd':
+			if (names_add(options, optarg))
+				usage_error();
+			break;
+		case 'f':
+			options->firmware = optarg;
+			break;
+		case 'h':
+			fputs(help, stdout);
+			exit(EXIT_SUCCESS);
+		case 'v':
+			puts("qstusb " QST_VERSION);
+			exit(EXIT_SUCCESS);
+		default:
+			usage_error();
+		}
+	}
+	if (optind < argc) {
+		warnx("unexpected argument '%s'", argv[optind]);
+		usage_error();
+	}
+	return listing;
+}
+
+/* Which chip it is for shows only when the adapter comes, but it must suit one. */
+static void check_firmware(const char *path)
+{
+	struct firmware *firmware = malloc(sizeof(*firmware));
+
+	if (!firmware)
+		err(EXIT_FAILURE, NULL);
+	if (firmware_read(firmware, path, CHIP_FX) && firmware_read(firmware, path, CHIP_FX2))
+		errx(EXIT_FAILURE, "%s: %s; --firmware takes a whole %s, %s or %s", path,
+		     firmware->fault, firmware_names[CHIP_FX2], firmware_names[CHIP_FX],
+		     FIRMWARE_DRIVER);
+	free(firmware);
+}
+
+static void load_module(const char *name)
+{
+	const char *const argv[] = { "modprobe", name, NULL };
+	char path[PATH_MAX];
+	int status;
+	pid_t pid;
+
+	snprintf(path, sizeof(path), "/sys/module/%s", name);
+	if (!access(path, F_OK))
+		return;
+	if (posix_spawnp(&pid, argv[0], NULL, NULL, (char **)argv, environ) ||
+	    waitpid(pid, &status, 0) < 0 || status)
+		errx(EXIT_FAILURE, "cannot load the module %s; is qst installed for this kernel?",
+		     name);
+}
+
+/* The tape driver comes first: a new drive would otherwise make udev load st. */
+static void prepare_kernel(void)
+{
+	int fd;
+
+	if (geteuid())
+		errx(EXIT_FAILURE, "adding a SCSI host needs privilege; run qstusb as root");
+	load_module(TAPE_MODULE);
+	load_module(BRIDGE_MODULE);
+	fd = open("/dev/" BRIDGE_DEVICE, O_RDWR | O_CLOEXEC);
+	if (fd < 0)
+		errx(EXIT_FAILURE, "/dev/%s: %s%s", BRIDGE_DEVICE, strerror(errno),
+		     errno == EPERM ? "; qstusb needs CAP_SYS_ADMIN" : "");
+	close(fd);
+}
+
+int main(int argc, char **argv)
+{
+	static struct options options;
+	bool listing;
+
+	/* Several processes share it, so a message must be one write. */
+	setlinebuf(stderr);
+	listing = parse_options(&options, argc, argv);
+	if (options.firmware)
+		check_firmware(options.firmware);
+	if (names_resolve(&options))
+		return EXIT_FAILURE;
+	if (listing)
+		return list(&options);
+	prepare_kernel();
+	return watch(&options);
+}

@@ -1,0 +1,249 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The kernel's requests for one adapter, which carries one command at a time.
+ *
+ * Commands of other targets wait in order of arrival. One that has waited long
+ * is answered BUSY, which is true and costs its drive nothing; a timeout would
+ * cost it its position. A command that is under way is broken off only when
+ * the kernel gives up on that very command, or resets the whole bus.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include <tools/lib/bridge.h>
+
+#include "qstusb.h"
+#include "stop.h"
+
+/* A command waits for its turn at most this long, and this part of its timeout. */
+#define MAX_WAIT_MS		10000
+#define WAIT_DIVISOR		8
+
+/* A request with no tag is none. */
+struct waiter {
+	struct qst_bridge_request req;
+	uint64_t busy_at_ms;
+};
+
+/**
+ * struct server - the state of serve()
+ * @listener: first, for the way back from it
+ * @adapter: what is served
+ * @bridge: its SCSI host
+ * @waiters: each target's next command
+ * @running: the command that is under way
+ * @recovery: an abort or reset that is to be carried out next
+ * @error: -errno, once the bridge has failed
+ */
+struct server {
+	struct listener listener;
+	struct adapter *adapter;
+	struct bridge bridge;
+	struct waiter waiters[NARROW_TARGETS];
+	struct qst_bridge_request running;
+	struct qst_bridge_request recovery;
+	int error;
+};
+
+static void send_reply(struct server *server, struct qst_bridge_request *req,
+		       struct qst_bridge_reply *reply)
+{
+	int err = bridge_reply(&server->bridge, req, reply);
+
+	server->error = server->error ?: err;
+	req->tag = 0;
+}
+
+static void answer(struct server *server, struct qst_bridge_request *req, uint8_t outcome,
+		   uint8_t status)
+{
+	struct qst_bridge_reply reply = { .outcome = outcome, .status = status };
+
+	send_reply(server, req, &reply);
+}
+
+static void announce_target(const char *text, const void *device)
+{
+	say(device, "%s", text);
+}
+
+static void announce(struct server *server)
+{
+	const struct device *device = server->adapter->device;
+	char host_dir[PATH_MAX];
+
+	snprintf(host_dir, sizeof(host_dir), "/sys/bus/scsi/devices/host%u",
+		 server->bridge.host.host_no);
+	if (!targets_for_each(host_dir, announce_target, device))
+		say(device, "the kernel found no drive; see its log");
+}
+
+static void take_recovery(struct server *server, struct qst_bridge_request *req)
+{
+	bool all = req->kind == QST_BRIDGE_RESET_BUS;
+	bool hits_running = server->running.tag && (all || server->running.target == req->target);
+
+	for (unsigned int id = 0; id < NARROW_TARGETS; id++)
+		if (all || id == req->target)
+			server->waiters[id].req.tag = 0;
+
+	if (req->kind == QST_BRIDGE_ABORT && !hits_running) {
+		answer(server, req, QST_BRIDGE_DONE, 0);
+	} else if (server->running.tag && !hits_running) {
+		/* No adapter can reset one target and leave another's command alone. */
+		answer(server, req, QST_BRIDGE_FAILED, 0);
+	} else {
+		server->recovery = *req;
+		server->adapter->usb.deadline_ms = 0;
+		/* A new command could take the buffer of the one that is being cancelled. */
+		server->listener.fd = -1;
+	}
+}
+
+static void take_request(struct server *server)
+{
+	struct qst_bridge_request req;
+	int err = bridge_fetch(&server->bridge, &req);
+	uint32_t wait_ms = req.timeout_ms / WAIT_DIVISOR;
+
+	if (err) {
+		if (err != -EAGAIN) {
+			server->error = err;
+			server->listener.fd = -1;
+		}
+	} else if (req.kind == QST_BRIDGE_COMMAND) {
+		server->waiters[req.target].req = req;
+		server->waiters[req.target].busy_at_ms =
+			server->running.tag ? now_ms() + MIN(wait_ms, MAX_WAIT_MS) : NEVER;
+	} else if (req.kind == QST_BRIDGE_SCANNED) {
+		announce(server);
+	} else {
+		take_recovery(server, &req);
+	}
+}
+
+static void attend(struct listener *listener)
+{
+	struct server *server = (struct server *)listener;
+
+	if (listener->fd >= 0)
+		take_request(server);
+	listener->due_ms = NEVER;
+	for (unsigned int id = 0; id < NARROW_TARGETS; id++) {
+		struct waiter *waiter = &server->waiters[id];
+
+		if (waiter->req.tag && !ms_until(waiter->busy_at_ms))
+			answer(server, &waiter->req, QST_BRIDGE_DONE, STATUS_BUSY);
+		else if (waiter->req.tag)
+			listener->due_ms = MIN(listener->due_ms, waiter->busy_at_ms);
+	}
+}
+
+static struct waiter *oldest_waiter(struct server *server)
+{
+	struct waiter *oldest = NULL;
+
+	for (unsigned int id = 0; id < NARROW_TARGETS; id++) {
+		struct waiter *waiter = &server->waiters[id];
+
+		if (waiter->req.tag && (!oldest || waiter->req.tag < oldest->req.tag))
+			oldest = waiter;
+	}
+	return oldest;
+}
+
+/* Requests stay with the kernel meanwhile, which withdraws those that time out. */
+static int reset(struct server *server, unsigned int target, bool port)
+{
+	struct adapter *adapter = server->adapter;
+	int err;
+
+	adapter->usb.listener = NULL;
+	adapter->usb.deadline_ms = NEVER;
+	err = port ? reset_port(adapter) : reset_adapter(adapter, target);
+	adapter->usb.listener = &server->listener;
+	return err;
+}
+
+static void run_command(struct server *server, struct waiter *waiter)
+{
+	struct qst_bridge_request *req = &server->running;
+	struct adapter *adapter = server->adapter;
+	struct command cmd = {
+		.target = waiter->req.target,
+		.lun = waiter->req.lun,
+		.cdb_len = waiter->req.cdb_len,
+		.in = waiter->req.direction == QST_BRIDGE_DATA_IN,
+		.data = bridge_data(&server->bridge, &waiter->req),
+		.len = waiter->req.len,
+	};
+	struct qst_bridge_reply reply;
+
+	*req = waiter->req;
+	waiter->req.tag = 0;
+	memcpy(cmd.cdb, req->cdb, sizeof(cmd.cdb));
+	command_run(adapter, &cmd, &reply);
+
+	if (reply.outcome == QST_BRIDGE_FAILED)
+		say(adapter->device, "id %u: command 0x%02x failed, and is not sent again: %s",
+		    cmd.target, cmd.cdb[0], adapter->fault);
+	if (adapter->needs_reset && !server->recovery.tag && !adapter->usb.stopping)
+		reply.outcome = reset(server, cmd.target, false) ? QST_BRIDGE_NO_TARGET :
+								   QST_BRIDGE_FAILED_RESET;
+	send_reply(server, req, &reply);
+}
+
+static void recover(struct server *server)
+{
+	struct qst_bridge_request *req = &server->recovery;
+	int err = 0;
+
+	/* A command may end by itself just as it is given up. */
+	if (req->kind != QST_BRIDGE_ABORT || server->adapter->needs_reset)
+		err = reset(server, req->target, req->kind == QST_BRIDGE_RESET_BUS);
+	answer(server, req, err ? QST_BRIDGE_FAILED : QST_BRIDGE_DONE, 0);
+	server->adapter->usb.deadline_ms = NEVER;
+	server->listener.fd = server->bridge.fd;
+}
+
+static void run(struct server *server)
+{
+	struct adapter *adapter = server->adapter;
+
+	while (!server->error && !adapter->usb.gone && !adapter->usb.stopping) {
+		struct waiter *waiter = oldest_waiter(server);
+
+		if (server->recovery.tag)
+			recover(server);
+		else if (adapter->needs_reset)
+			return;
+		else if (waiter)
+			run_command(server, waiter);
+		else
+			usb_wait(&adapter->usb, NEVER);
+	}
+}
+
+int serve(struct adapter *adapter, int lease)
+{
+	struct server server = { .adapter = adapter };
+	int fd = open("/dev/" BRIDGE_DEVICE, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+	int err = fd < 0 ? -errno : bridge_create(&server.bridge, fd, &adapter->host);
+
+	if (!err) {
+		server.listener = (struct listener){ fd, NEVER, attend };
+		server.error = lease_set_host(lease, server.bridge.host.host_no);
+		adapter->usb.listener = &server.listener;
+		run(&server);
+		adapter->usb.listener = NULL;
+		bridge_destroy(&server.bridge);
+		err = server.error;
+	}
+	if (err)
+		say(adapter->device, "/dev/%s: %s", BRIDGE_DEVICE, strerror(-err));
+	return !err && (adapter->usb.gone || adapter->usb.stopping) ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Asynchronous transfers. None has a timeout of its own: a tape command may
+ * take hours, and the driver that sent it knows how many. While one is under
+ * way the listener is served, so the kernel can call it off.
+ *
+ * libusb is given the open node and discovers nothing itself, since its own
+ * discovery hears of new devices only from a running udevd.
+ */
+#include <err.h>
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "stop.h"
+#include "usb.h"
+
+#define REQUEST_TIMEOUT_MS	5000
+/* After a signal, so that a short command is not broken off. */
+#define STOP_GRACE_MS		2000
+
+int usb_open(struct usb *usb, const struct device *device)
+{
+	int err;
+
+	*usb = (struct usb){ .fd = device_open(device), .deadline_ms = NEVER };
+	if (usb->fd < 0) {
+		say(device, "cannot open the adapter: %s%s", strerror(-usb->fd),
+		    usb->fd == -EACCES || usb->fd == -EPERM ? "; run qstusb as root" : "");
+		return -1;
+	}
+	libusb_set_option(NULL, LIBUSB_OPTION_NO_DEVICE_DISCOVERY);
+	err = libusb_init(&usb->context) ?:
+	      libusb_wrap_sys_device(usb->context, usb->fd, &usb->handle);
+	if (!err)
+		return 0;
+	say(device, "libusb cannot use the adapter: %s", libusb_strerror(err));
+	usb_close(usb);
+	return -1;
+}
+
+void usb_close(struct usb *usb)
+{
+	if (usb->handle)
+		libusb_close(usb->handle);
+	if (usb->context)
+		libusb_exit(usb->context);
+	close(usb->fd);
+}
+
+int usb_request(struct usb *usb, uint8_t type, uint8_t request, uint16_t value, uint16_t index,
+		void *data, uint16_t len)
+{
+	int ret = libusb_control_transfer(usb->handle, type, request, value, index, data, len,
+					  REQUEST_TIMEOUT_MS);
+
+	usb->gone |= ret == LIBUSB_ERROR_NO_DEVICE;
+	if (ret < 0)
+		return ret;
+	return ret == len ? 0 : LIBUSB_ERROR_IO;
+}
+
+static void LIBUSB_CALL transfer_ended(struct libusb_transfer *urb)
+{
+	struct transfer *transfer = urb->user_data;
+
+	transfer->busy = false;
+}
+
+void usb_submit(struct usb *usb, struct transfer *transfer)
+{
+	struct libusb_transfer *urb = transfer->urb;
+	int err;
+
+	urb->callback = transfer_ended;
+	urb->user_data = transfer;
+	urb->actual_length = 0;
+	err = libusb_submit_transfer(urb);
+	transfer->busy = !err;
+	if (err)
+		urb->status = err == LIBUSB_ERROR_NO_DEVICE ? LIBUSB_TRANSFER_NO_DEVICE :
+							      LIBUSB_TRANSFER_ERROR;
+}
+
+static uint64_t earlier(uint64_t a, uint64_t b)
+{
+	return a < b ? a : b;
+}
+
+void usb_wait(struct usb *usb, uint64_t until_ms)
+{
+	struct listener *listener = usb->listener;
+	uint64_t due_ms = listener ? listener->due_ms : NEVER;
+	/* usbfs shows an ended transfer as POLLOUT, and unplugging as POLLERR. */
+	struct pollfd fds[] = {
+		{ .fd = usb->fd, .events = POLLOUT },
+		{ .fd = usb->stopping ? -1 : stop_fd(), .events = POLLIN },
+		{ .fd = listener ? listener->fd : -1, .events = POLLIN },
+	};
+	struct timeval at_once = {};
+
+	if (poll(fds, sizeof(fds) / sizeof(*fds), ms_until(earlier(until_ms, due_ms))) < 0 &&
+	    errno != EINTR)
+		err(EXIT_FAILURE, "poll");
+	if (fds[0].revents) {
+		usb->gone |= fds[0].revents & (POLLERR | POLLHUP);
+		libusb_handle_events_timeout(usb->context, &at_once);
+	}
+	if (fds[1].revents) {
+		usb->stopping = true;
+		usb->deadline_ms = earlier(usb->deadline_ms, now_ms() + STOP_GRACE_MS);
+	}
+	if (listener && (fds[2].revents || !ms_until(due_ms)))
+		listener->attend(listener);
+}
+
+enum libusb_transfer_status usb_cancel(struct usb *usb, struct transfer *transfer)
+{
+	if (transfer->busy)
+		libusb_cancel_transfer(transfer->urb);
+	while (transfer->busy)
+		libusb_handle_events(usb->context);
+	usb->gone |= transfer->urb->status == LIBUSB_TRANSFER_NO_DEVICE;
+	return transfer->urb->status;
+}
+
+enum libusb_transfer_status usb_await(struct usb *usb, struct transfer *transfer)
+{
+	while (transfer->busy && ms_until(usb->deadline_ms))
+		usb_wait(usb, usb->deadline_ms);
+	return usb_cancel(usb, transfer);
+}
+
+const char *usb_status_text(enum libusb_transfer_status status)
+{
+	switch (status) {
+	case LIBUSB_TRANSFER_COMPLETED:
+		return "cut short";
+	case LIBUSB_TRANSFER_CANCELLED:
+		return "no answer in time";
+	case LIBUSB_TRANSFER_STALL:
+		return "stall";
+	case LIBUSB_TRANSFER_NO_DEVICE:
+		return "unplugged";
+	case LIBUSB_TRANSFER_OVERFLOW:
+		return "more data than was asked for";
+	default:
+		return "USB error";
+	}
+}

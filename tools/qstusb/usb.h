@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* An open USB device, and transfers that can be waited for without going deaf. */
+#ifndef QSTUSB_USB_H
+#define QSTUSB_USB_H
+
+#include <libusb.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "device.h"
+
+/**
+ * struct listener - what is attended to during every wait
+ * @fd: polled for input, unless negative
+ * @due_ms: when @attend is to be called even without input, or NEVER
+ * @attend: may set the device's deadline to 0, to cancel what is under way
+ */
+struct listener {
+	int fd;
+	uint64_t due_ms;
+	void (*attend)(struct listener *listener);
+};
+
+/**
+ * struct usb - an open device
+ * @fd: its usbfs node
+ * @context: libusb's, for this device alone
+ * @handle: libusb's
+ * @listener: optional
+ * @deadline_ms: when transfers are cancelled, or NEVER
+ * @stopping: a signal has asked the process to stop
+ * @gone: the device has been unplugged
+ */
+struct usb {
+	int fd;
+	libusb_context *context;
+	libusb_device_handle *handle;
+	struct listener *listener;
+	uint64_t deadline_ms;
+	bool stopping;
+	bool gone;
+};
+
+/**
+ * struct transfer - one that may be under way
+ * @urb: libusb's, to be filled in without a callback or timeout
+ * @busy: it has been submitted and has not ended
+ */
+struct transfer {
+	struct libusb_transfer *urb;
+	bool busy;
+};
+
+/* Returns 0, or -1 after saying why not. */
+int usb_open(struct usb *usb, const struct device *device);
+void usb_close(struct usb *usb);
+
+/* A control request that the device answers at once. Returns 0 or a libusb error. */
+int usb_request(struct usb *usb, uint8_t type, uint8_t request, uint16_t value, uint16_t index,
+		void *data, uint16_t len);
+
+/* A transfer that cannot be submitted has ended, with an error. */
+void usb_submit(struct usb *usb, struct transfer *transfer);
+
+/* Each returns when the transfer has ended. It ends as CANCELLED at the deadline. */
+enum libusb_transfer_status usb_await(struct usb *usb, struct transfer *transfer);
+enum libusb_transfer_status usb_cancel(struct usb *usb, struct transfer *transfer);
+
+/* Waits for one thing to happen, but not beyond @until_ms. */
+void usb_wait(struct usb *usb, uint64_t until_ms);
+
+const char *usb_status_text(enum libusb_transfer_status status);
+
+#endif
