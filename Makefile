@@ -13,9 +13,10 @@ all: modules tools
 
 include drivers/modules.mk
 include tools/tools.mk
+include system/system.mk
 include selftests/selftests.mk
 
-install: install-modules install-tools
+install: install-modules install-tools install-system
 
 demo:
 	@selftests/guest/setup guest $(firstword $(KERNELS))
