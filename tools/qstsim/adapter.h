@@ -3,14 +3,18 @@
 #ifndef QSTSIM_ADAPTER_H
 #define QSTSIM_ADAPTER_H
 
+#include <limits.h>
 #include <stdint.h>
+
+#define ADAPTER_NO_HOST	INT_MAX
 
 /**
  * struct adapter - one kind of host adapter
  * @name: for --set adapter=
  * @max_transfer_bytes: its limit, unless --set max-transfer= gives a lower one
  * @start: add a SCSI host with targets 0 to @nr_targets - 1, and join the event
- *	loop. Returns the host's number, or -1 after saying why.
+ *	loop. Returns the host's number, ADAPTER_NO_HOST if the user wants none,
+ *	or -1 after saying why.
  * @stop: remove the host
  */
 struct adapter {
@@ -22,5 +26,8 @@ struct adapter {
 
 extern const struct adapter adapter_bridge;
 extern const struct adapter adapter_ata;
+
+/* The USB adapter called @name, or NULL. */
+const struct adapter *adapter_usb(const char *name);
 
 #endif

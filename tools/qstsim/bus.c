@@ -4,8 +4,11 @@
  * first drive chooses. They are left to whichever tape driver is loaded.
  */
 #include <err.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 #include "adapter.h"
 #include "target.h"
@@ -19,8 +22,16 @@ static const struct adapter *const adapters[] = {
 };
 
 static const struct sim_setting bus_settings[] = {
-	{ "adapter", "scsi|ata", "the host adapter (ata for an ATAPI drive, else scsi)" },
+	{ "adapter",
+	  "scsi|ata|usb-bot|usb-atapi|usb-cb|usb-cbi|genesys|euscsi|usbxchange|usb2xchange",
+	  "the host adapter (ata for an ATAPI drive, else scsi)" },
 	{ "max-transfer", "N", "the most bytes that it moves in one command" },
+	{ "usb-host", "qstusb|usb-storage|none", "who drives a USB adapter" },
+	{ "usb-id", "VID:PID[:REV]", "its identity, in hex" },
+	{ "usb-subclass", "N", "its command set; 2, 3 and 5 take 12-byte commands" },
+	{ "usb-quirks", "LIST", "oddities to add, or with no- to take away" },
+	{ "usb-fault", "KIND:OPCODE:NTH,...", "faults of the adapter, such as wrong-tag:0a:3" },
+	{ "usb-firmware", "FILE", "the records that an Adaptec expects" },
 	{}
 };
 
@@ -47,7 +58,21 @@ static const struct adapter *adapter_of(const struct sim_drive *drive)
 	for (size_t i = 0; i < ARRAY_SIZE(adapters); i++)
 		if (!strcmp(adapters[i]->name, name))
 			return adapters[i];
-	return model_of(drive)->atapi ? &adapter_ata : &adapter_bridge;
+	return adapter_usb(name) ?: model_of(drive)->atapi ? &adapter_ata : &adapter_bridge;
+}
+
+/* A fault that could never fire would let a test pass unearned. */
+static bool settings_fit(const struct sim_drive *drive)
+{
+	for (unsigned int i = 0; i < drive->nr_settings; i++) {
+		if (!strncmp(drive->settings[i], "usb-", strlen("usb-")) &&
+		    !adapter_usb(adapter->name)) {
+			warnx("--set %s: there is no USB adapter; choose one with --set adapter=",
+			      drive->settings[i]);
+			return false;
+		}
+	}
+	return true;
 }
 
 static int load_tape_driver(void)
@@ -70,12 +95,25 @@ static int create_targets(struct sim_drive *drives, unsigned int nr_drives)
 	return 0;
 }
 
+/* qstusb's host is known only by being new, so one qstsim adds a host at a time. */
+static int add_host(unsigned int nr_drives, uint32_t max_transfer_bytes)
+{
+	int lock = open("/sys/class/scsi_host", O_RDONLY | O_CLOEXEC), host_no;
+
+	flock(lock, LOCK_EX);
+	host_no = adapter->start(nr_drives, max_transfer_bytes);
+	close(lock);
+	return host_no;
+}
+
 static int start(struct sim_drive *drives, unsigned int nr_drives)
 {
 	int host_no = -1;
 	uint64_t limit;
 
 	adapter = adapter_of(&drives[0]);
+	if (!settings_fit(&drives[0]))
+		return -1;
 	limit = drive_setting_number(&drives[0], "max-transfer", adapter->max_transfer_bytes);
 	if (limit < MIN_TRANSFER_BYTES || limit > adapter->max_transfer_bytes ||
 	    limit % SECTOR_BYTES) {
@@ -85,12 +123,12 @@ static int start(struct sim_drive *drives, unsigned int nr_drives)
 	}
 
 	if (!create_targets(drives, nr_drives) && !load_tape_driver())
-		host_no = adapter->start(nr_drives, limit);
+		host_no = add_host(nr_drives, limit);
 	if (host_no < 0) {
 		destroy_targets();
 		return -1;
 	}
-	for (unsigned int i = 0; i < nr_drives; i++)
+	for (unsigned int i = 0; i < nr_drives && host_no != ADAPTER_NO_HOST; i++)
 		snprintf(drives[i].sysfs, sizeof(drives[i].sysfs),
 			 "/sys/class/scsi_device/%d:0:%u:0/device", host_no, i);
 	return 0;

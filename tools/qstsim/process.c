@@ -13,6 +13,7 @@
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -113,6 +114,26 @@ int process_run_command(char *const argv[])
 	ret = ret ? spawn_failed(argv[0], ret) : serve_until_exit(command_pid);
 	command_pid = 0;
 	return ret;
+}
+
+pid_t process_start(const char *const argv[])
+{
+	pid_t parent = getpid(), pid = fork();
+
+	if (pid < 0)
+		warn("cannot run %s", argv[0]);
+	if (pid)
+		return pid;
+
+	/* It must outlive the terminal's signals, as the drives do, but not qstsim. */
+	setpgid(0, 0);
+	signal(SIGTTOU, SIG_IGN);
+	if (prctl(PR_SET_PDEATHSIG, SIGTERM) || getppid() != parent)
+		_exit(EXIT_FAILURE);
+	sigprocmask(SIG_SETMASK, &inherited_mask, NULL);
+	dup2(STDERR_FILENO, STDOUT_FILENO);
+	execvp(argv[0], (char *const *)argv);
+	_exit(spawn_failed(argv[0], errno));
 }
 
 int loop_run(const char *const argv[])

@@ -3,6 +3,8 @@
 #ifndef QSTSIM_PROCESS_H
 #define QSTSIM_PROCESS_H
 
+#include <sys/types.h>
+
 /* From here on a signal that would end qstsim only asks it to stop. */
 void process_catch_signals(void);
 
@@ -11,5 +13,8 @@ int process_stop_signal(void);
 
 /* Serve while COMMAND runs, and return its status as a shell would. */
 int process_run_command(char *const argv[]);
+
+/* Start a program from $PATH, and leave it running. Returns its id, or -1. */
+pid_t process_start(const char *const argv[]);
 
 #endif

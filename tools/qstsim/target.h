@@ -127,6 +127,8 @@ struct target {
  *	target in its own state. Returns NULL after saying why.
  * @destroy: power it off
  * @execute: run one command
+ * @data_phase: set @cmd->direction and @cmd->len to the most that @cmd->cdb
+ *	would move, for an adapter that is not told by its host
  * @abort: the host gave up the last command before its @end_ns. Returns false
  *	if the drive does not listen, and the host has to reset it.
  * @reset: also ends a command that is still running, and a hang
@@ -141,6 +143,7 @@ struct target_model {
 				 struct sim_drive *drive);
 	void (*destroy)(struct target *target);
 	void (*execute)(struct target *target, struct target_cmd *cmd);
+	void (*data_phase)(struct target *target, struct target_cmd *cmd);
 	bool (*abort)(struct target *target);
 	void (*reset)(struct target *target, enum target_reset kind);
 	void (*ata_command)(struct target *target, struct target_ata *ata);

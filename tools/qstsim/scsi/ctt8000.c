@@ -312,6 +312,7 @@ const struct target_model ctt8000_model = {
 	.create = ctt_create,
 	.destroy = unit_destroy,
 	.execute = ctt_execute,
+	.data_phase = unit_data_phase,
 	.abort = unit_abort,
 	.reset = ctt_reset,
 	.ata_command = ctt_ata_command,

@@ -384,6 +384,7 @@ const struct target_model ssc_model = {
 	.create = ssc_create,
 	.destroy = unit_destroy,
 	.execute = unit_execute,
+	.data_phase = unit_data_phase,
 	.abort = unit_abort,
 	.reset = unit_reset,
 };

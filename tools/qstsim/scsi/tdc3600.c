@@ -341,7 +341,7 @@ static const struct unit_spec tdc_spec = {
 	.commands = tdc_commands,
 	.codes = tdc_codes,
 	.habits = FIXED_BIT_IS_MODE | FIXED_RECORDS_ONLY | WRITE_ERROR_STICKS | STOPS_AT_WARNING |
-		  RESIDUE_IS_OWN | SPACE_SEES_BAD_BLOCKS,
+		  RESIDUE_IS_OWN | SPACE_SEES_BAD_BLOCKS | SWAPS_BUFFER_OPCODES,
 	.max_block_bytes = TDC_BLOCK_BYTES,
 	.revision = "-06:",
 	.set_defaults = tdc_set_defaults,
@@ -384,6 +384,7 @@ const struct target_model tdc3620_model = {
 	.create = tdc_create,
 	.destroy = unit_destroy,
 	.execute = unit_execute,
+	.data_phase = unit_data_phase,
 	.abort = unit_abort,
 	.reset = unit_reset,
 };
@@ -393,6 +394,7 @@ const struct target_model tdc3640_model = {
 	.create = tdc_create,
 	.destroy = unit_destroy,
 	.execute = unit_execute,
+	.data_phase = unit_data_phase,
 	.abort = unit_abort,
 	.reset = unit_reset,
 };
@@ -402,6 +404,7 @@ const struct target_model tdc3660_model = {
 	.create = tdc_create,
 	.destroy = unit_destroy,
 	.execute = unit_execute,
+	.data_phase = unit_data_phase,
 	.abort = unit_abort,
 	.reset = unit_reset,
 };

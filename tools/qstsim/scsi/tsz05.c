@@ -309,6 +309,7 @@ const struct target_model tsz05_model = {
 	.create = tsz_create,
 	.destroy = unit_destroy,
 	.execute = unit_execute,
+	.data_phase = unit_data_phase,
 	.abort = unit_abort,
 	.reset = unit_reset,
 };

@@ -84,6 +84,7 @@ enum habit {
 	FIXED_RECORDS_ONLY	= 1 << 11,	/* cannot read a record of another length */
 	REVERSES_BYTES		= 1 << 12,	/* in READ REVERSE */
 	EOM_AT_END_OF_DATA	= 1 << 13,	/* where that lies past early warning */
+	SWAPS_BUFFER_OPCODES	= 1 << 14,	/* 3Bh reads the buffer, and 3Ch writes it */
 };
 
 /**
@@ -204,6 +205,7 @@ void *unit_create(const struct unit_spec *spec, const struct deck_spec *deck, si
 /* For struct target_model. */
 void unit_destroy(struct target *target);
 void unit_execute(struct target *target, struct target_cmd *cmd);
+void unit_data_phase(struct target *target, struct target_cmd *cmd);
 bool unit_abort(struct target *target);
 void unit_reset(struct target *target, enum target_reset kind);
 

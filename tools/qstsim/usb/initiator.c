@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The adapter's SCSI side. It holds the bus for a whole command, and fetches
+ * no sense: that is left to the host. An adapter whose status has no code for
+ * BUSY tries again by itself.
+ */
+#include "../loop.h"
+#include "../report.h"
+#include "usb.h"
+
+#define BUSY_RETRY_NS	(20 * NSEC_PER_MSEC)
+
+uint8_t initiator_buffer[USB_MAX_TRANSFER_BYTES];
+
+static struct {
+	struct target *target;	/* NULL while the bus is free */
+	struct target_cmd *cmd;
+	void (*done)(void);
+	struct loop_timer timer;
+} bus;
+
+bool initiator_accepts(const struct target_cmd *cmd)
+{
+	if (cmd->len > usb.max_transfer_bytes) {
+		report_violation("transfer-size", "%zu bytes crash an adapter that can move %u",
+				 cmd->len, usb.max_transfer_bytes);
+		usb_crash();
+		return false;
+	}
+	if (usb.subclass != SUBCLASS_SCSI && cmd->cdb_len != ATAPI_CDB_BYTES) {
+		report_violation("packet-length", "command %02Xh has %u bytes, not %d",
+				 cmd->cdb[0], cmd->cdb_len, ATAPI_CDB_BYTES);
+		usb_crash();
+		return false;
+	}
+	return true;
+}
+
+static void execute(void *ctx);
+
+static void end_command(void *ctx)
+{
+	if (bus.cmd->status == TARGET_BUSY && !usb_has(QUIRK_SCSI_STATUS | QUIRK_BUSY_FAILS)) {
+		bus.timer.fn = execute;
+		loop_timer_set(&bus.timer, loop_now_ns() + BUSY_RETRY_NS);
+		return;
+	}
+	bus.target = NULL;
+	bus.done();
+}
+
+static void execute(void *ctx)
+{
+	bus.cmd->status = TARGET_GOOD;
+	bus.cmd->end_ns = 0;
+	bus.target->model->execute(bus.target, bus.cmd);
+	bus.timer.fn = end_command;
+	if (bus.cmd->end_ns && bus.cmd->end_ns > loop_now_ns())
+		loop_timer_set(&bus.timer, bus.cmd->end_ns);
+	else
+		end_command(NULL);
+}
+
+void initiator_run(struct target *target, struct target_cmd *cmd, void (*done)(void))
+{
+	bus.target = target;
+	bus.cmd = cmd;
+	bus.done = done;
+	execute(NULL);
+}
+
+static void reset_bus(void)
+{
+	for (unsigned int id = 0; target_by_id(id); id++)
+		target_by_id(id)->model->reset(target_by_id(id), TARGET_RESET_BUS);
+}
+
+void initiator_abandon(void)
+{
+	struct target *target = bus.target;
+
+	loop_timer_cancel(&bus.timer);
+	bus.target = NULL;
+	if (!target)
+		return;
+	report_count("usb_abandoned", 1);
+	if (!target->model->abort(target))
+		reset_bus();
+}
+
+void initiator_reset(void)
+{
+	initiator_abandon();
+	if (usb_has(QUIRK_RESETS_BUS))
+		reset_bus();
+}
