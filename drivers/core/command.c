@@ -77,6 +77,7 @@ bool qst_did_nothing(struct qst_result result)
 	case QST_UNSUPPORTED:
 	case QST_BUSY:
 	case QST_TOO_LARGE:
+	case QST_OUT_OF_RANGE:
 	case QST_NO_MEMORY:
 	case QST_INTERRUPTED:
 		return !result.done;
@@ -366,6 +367,8 @@ enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address,
 	if (!event && address.block >= first &&
 	    ((address.logical && !immediate) || address.block == first))
 		head->record = address.block - first;
+	else if (event == QST_END_OF_DATA)
+		head->record = ask_record(tape);
 	moved(tape, event);
 	return event;
 }

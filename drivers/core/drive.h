@@ -43,6 +43,7 @@
  *	sent now; nothing moved, and the core may get there another way
  * @QST_BUSY: somebody else has the drive or its cable; nothing moved
  * @QST_TOO_LARGE: the path to the drive cannot carry a block of this size
+ * @QST_OUT_OF_RANGE: the drive's command has no way to say that value; nothing moved
  * @QST_NO_MEMORY: the request could not be made; nothing moved
  * @QST_INTERRUPTED: qst_interrupted() ended a wait; what was done is exact
  * @QST_GONE: the drive was removed
@@ -72,6 +73,7 @@ enum qst_event {
 	QST_UNSUPPORTED,
 	QST_BUSY,
 	QST_TOO_LARGE,
+	QST_OUT_OF_RANGE,
 	QST_NO_MEMORY,
 	QST_INTERRUPTED,
 	QST_GONE,
@@ -264,7 +266,9 @@ struct qst_settings {
 enum qst_bearing {
 	QST_IGNORES_POSITION,
 	QST_NEEDS_POSITION,
+	QST_MAY_REFORMAT,	/* needs it too, and may change &struct qst_format */
 	QST_MAY_MOVE,
+	QST_UNLOADS,		/* if it succeeds */
 };
 
 struct qst_drive;

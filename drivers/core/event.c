@@ -49,6 +49,7 @@ static const struct meaning {
 	[QST_UNSUPPORTED]	= { "no such command", -EIO },
 	[QST_BUSY]		= { "drive busy", -EBUSY, HARMLESS, true },
 	[QST_TOO_LARGE]		= { "block too large for the adapter", -EOVERFLOW, HARMLESS, true },
+	[QST_OUT_OF_RANGE]	= { "value out of range", -EINVAL, HARMLESS, true },
 	[QST_NO_MEMORY]		= { "out of memory", -ENOMEM },
 	[QST_INTERRUPTED]	= { "interrupted", -EINTR },
 	[QST_GONE]		= { "drive removed", -ENODEV, POSITION_LOST, true },

@@ -252,6 +252,8 @@ static int pass_through(struct qst_tape *tape, struct file *file, unsigned int c
 	if (!err && bearing != QST_IGNORES_POSITION && !drive->head.lost) {
 		qst_ahead_end_block(tape);
 		err = qst_step_back(tape);
+		if (!err && bearing == QST_UNLOADS)
+			err = qst_flush(tape);
 		if (!err && qst_is_ready(tape))
 			err = qst_enter_partition(tape);
 	}
@@ -259,7 +261,13 @@ static int pass_through(struct qst_tape *tape, struct file *file, unsigned int c
 		return err;
 
 	err = drive->ops->ioctl(drive, file, cmd, arg);
-	if (bearing == QST_MAY_MOVE) {
+	if (!err && bearing == QST_MAY_REFORMAT && qst_is_ready(tape))
+		qst_check(tape, false);
+	if (!err && bearing == QST_UNLOADS) {
+		tape->readiness = QST_EMPTY;
+		tape->activity = QST_IDLE;
+	}
+	if (bearing == QST_MAY_MOVE || bearing == QST_UNLOADS) {
 		qst_pos_forget(&drive->head);
 		qst_map_clear(tape);
 		tape->beyond = QST_BEYOND_UNKNOWN;

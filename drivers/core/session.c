@@ -28,6 +28,8 @@ static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_me
 		enum qst_event event = qst_cmd_check(tape, medium);
 
 		if (event == QST_RESET || event == QST_MEDIUM_CHANGED) {
+			/* If the drive still wants it, it says so again. */
+			WRITE_ONCE(tape->drive.wants_cleaning, false);
 			news->reset |= event == QST_RESET;
 			news->changed |= event == QST_MEDIUM_CHANGED;
 			if (++nr_news == MAX_NEWS)
@@ -62,7 +64,6 @@ static void forget_cartridge(struct qst_tape *tape)
 	tape->edge = QST_EDGE_NONE;
 	tape->at_setmark = false;
 	tape->chosen = QST_NO_WISHES;
-	tape->drive.wants_cleaning = false;
 	qst_journal_cartridge(tape);
 }
 

@@ -158,7 +158,7 @@ enum qst_event qst_scsi_make_partitions(struct qst_drive *drive, s32 size_mb)
 	if (!size_mb)
 		describe_one(page);
 	else if (!describe_two(drive, page, size_mb))
-		return QST_REFUSED;
+		return QST_OUT_OF_RANGE;
 	if (size_mb || !by_format)
 		event = qst_scsi_mode_select(drive, &page->code, QST_SCSI_LONG);
 	return event || !by_format ? event : qst_scsi_simple(drive, &format);

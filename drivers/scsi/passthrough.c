@@ -44,10 +44,11 @@ static enum qst_bearing bearing_of(u8 opcode)
 	case READ_POSITION:
 	case SSC_REQUEST_BLOCK:
 	case LOG_SENSE:
-	case MODE_SELECT:
-	case MODE_SELECT_10:
 	case SECURITY_PROTOCOL_OUT:
 		return QST_NEEDS_POSITION;
+	case MODE_SELECT:
+	case MODE_SELECT_10:
+		return QST_MAY_REFORMAT;
 	default:
 		return QST_MAY_MOVE;
 	}
@@ -59,8 +60,9 @@ enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, voi
 	struct sg_io_hdr header;
 	u8 opcode;
 
-	if (cmd == SCSI_IOCTL_START_UNIT || cmd == SCSI_IOCTL_STOP_UNIT || cmd == CDROMEJECT ||
-	    cmd == CDROMCLOSETRAY)
+	if (cmd == SCSI_IOCTL_STOP_UNIT || cmd == CDROMEJECT)
+		return QST_UNLOADS;
+	if (cmd == SCSI_IOCTL_START_UNIT || cmd == CDROMCLOSETRAY)
 		return QST_MAY_MOVE;
 	/* What is going to be refused or to fault disturbs nothing. */
 	if (!sends_own_command(cmd) || !capable(CAP_SYS_RAWIO))
