@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Each drive listens on an abstract socket named after its node, so a client
+ * Each drive listens on an abstract socket named after its device, so a client
  * needs nothing but $TAPE, and no exit leaves anything behind. Such a socket
  * has no permissions: each end insists that the other is the same user.
  *

@@ -129,16 +129,23 @@ int node_wait(struct sim_drive *drives, unsigned int nr_drives)
 
 int node_drive_name(const char *node, char *name, size_t size)
 {
-	char path[PATH_MAX];
-	const char *base;
-	size_t len;
+	char class_device[PATH_MAX], parent[PATH_MAX], path[PATH_MAX + sizeof("/device")];
+	unsigned int unit = 0;
+	FILE *file;
 
-	if (!class_device_of(node, path))
+	if (!class_device_of(node, class_device))
 		return -1;
-	base = basename(path);
-	base += base[0] == 'n';
-	len = strcspn(base, "0123456789");
-	len += strspn(base + len, "0123456789");
-	snprintf(name, size, "%.*s", (int)len, base);
+	snprintf(path, sizeof(path), "%s/device", class_device);
+	if (!realpath(path, parent))
+		return -1;
+	/* st has no such file, and no more than one drive on a device. */
+	snprintf(path, sizeof(path), "%s/unit", class_device);
+	file = fopen(path, "r");
+	if (file) {
+		if (fscanf(file, "%u", &unit) != 1)
+			unit = 0;
+		fclose(file);
+	}
+	snprintf(name, size, "%.20s/%u", basename(parent), unit);
 	return 0;
 }

@@ -9,7 +9,7 @@
 /* Serve until every drive has a node, and fill in its name. Returns 0 or -1. */
 int node_wait(struct sim_drive *drives, unsigned int nr_drives);
 
-/* What all nodes of @node's drive share, such as "st0". Returns 0 or -1. */
+/* A name for @node's drive that outlasts a move to another driver. Returns 0 or -1. */
 int node_drive_name(const char *node, char *name, size_t size);
 
 #endif
