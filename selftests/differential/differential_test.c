@@ -163,9 +163,7 @@ int main(void)
 	setlinebuf(stdout);
 	ksft_print_header();
 	ksft_set_plan(NR_RINGS);
-	/* In this order: st keeps its names, and gets each new drive. */
-	if (system("modprobe st && modprobe qst_scsi"))
-		ksft_exit_fail_msg("cannot load both drivers\n");
+	rig_load_both_drivers();
 	rig_prepare();
 
 	for (seed = first; nr_agreed < nr_steps || seed < first + NR_RINGS; seed++) {

@@ -155,7 +155,8 @@ static bool move(struct oracle *oracle, int op, int count, bool failed)
 	case MTUNLOAD:
 	case MTOFFL:
 	case MTLOAD:
-		if (op == MTUNLOAD && failed && oracle->locked)
+		/* Even MTOFFL leaves a lock that was set while the drive was empty. */
+		if (op != MTLOAD && failed && oracle->locked)
 			return false;
 		load(oracle, op == MTLOAD);
 		return true;

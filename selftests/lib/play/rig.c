@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <limits.h>
-#include <sched.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdarg.h>
@@ -28,6 +27,7 @@ const char *const ring_names[NR_RINGS] = {
 };
 
 static char scratch[PATH_MAX];
+static pid_t owner;
 
 long setting(const char *name, long fallback)
 {
@@ -36,7 +36,7 @@ long setting(const char *name, long fallback)
 	return text && *text ? strtol(text, NULL, 0) : fallback;
 }
 
-static void remove_images(void)
+void rig_remove_images(void)
 {
 	glob_t files = {};
 
@@ -48,21 +48,26 @@ static void remove_images(void)
 
 static void leave_scratch(void)
 {
-	remove_images();
+	/* A harness runs each test in a child, which exits too. */
+	if (getpid() != owner)
+		return;
+	rig_remove_images();
 	rmdir(scratch);
 }
 
 void rig_prepare(void)
 {
-	cpu_set_t first = {};
-
-	/* Waking another emulated CPU for each command is slow. The driver's thread stays free. */
-	CPU_SET(0, &first);
-	sched_setaffinity(0, sizeof(first), &first);
 	snprintf(scratch, sizeof(scratch), "%s/play.XXXXXX", getenv("TMPDIR") ?: "/tmp");
 	if (!mkdtemp(scratch) || chdir(scratch))
 		err(1, "%s", scratch);
+	owner = getpid();
 	atexit(leave_scratch);
+}
+
+void rig_load_both_drivers(void)
+{
+	if (system("modprobe st && modprobe qst_scsi"))
+		errx(1, "cannot load both st and qst");
 }
 
 static FILE *spawn(pid_t *pid, const char **argv)
@@ -81,21 +86,34 @@ static FILE *spawn(pid_t *pid, const char **argv)
 	return fdopen(ends[0], "r");
 }
 
+pid_t rig_spawn(const char **argv, struct player *players, int nr_players)
+{
+	pid_t pid;
+	FILE *nodes = spawn(&pid, argv);
+
+	for (int i = 0; i < nr_players; i++) {
+		players[i].fd = -1;
+		if (fscanf(nodes, " /dev/n%31s", players[i].name) != 1)
+			errx(1, "qstsim named no node");
+	}
+	fclose(nodes);
+	return pid;
+}
+
 pid_t rig_start(const struct oracle *oracle, const char *const *images, struct player *players)
 {
 	const char *argv[MAX_ARGUMENTS] = { "qstsim", "--drive", oracle->drive->model };
 	const char **arg = argv + 3;
 	char capacity[32];
-	FILE *nodes;
-	pid_t pid;
+	int i;
 
-	remove_images();
+	rig_remove_images();
 	snprintf(capacity, sizeof(capacity), "%ld", oracle->now->warning_bytes);
 	for (const char *const *value = oracle->drive->settings; *value; value++) {
 		*arg++ = "--set";
 		*arg++ = *value;
 	}
-	for (int i = 0; images[i]; i++) {
+	for (i = 0; images[i]; i++) {
 		records_save(&oracle->now->records, images[i]);
 		if (oracle->protected)
 			*arg++ = "--read-only";
@@ -104,14 +122,7 @@ pid_t rig_start(const struct oracle *oracle, const char *const *images, struct p
 		*arg++ = images[i];
 	}
 
-	nodes = spawn(&pid, argv);
-	for (int i = 0; images[i]; i++) {
-		players[i].fd = -1;
-		if (fscanf(nodes, " /dev/n%31s", players[i].name) != 1)
-			errx(1, "qstsim named no node");
-	}
-	fclose(nodes);
-	return pid;
+	return rig_spawn(argv, players, i);
 }
 
 const char *rig_stop(pid_t pid)
@@ -125,8 +136,7 @@ const char *rig_stop(pid_t pid)
 	return status ? "qstsim failed" : NULL;
 }
 
-__attribute__((format(printf, 2, 3)))
-static void store(const char *path, const char *format, ...)
+void rig_store(const char *path, const char *format, ...)
 {
 	int fd = open(path, O_WRONLY);
 	va_list args;
@@ -156,8 +166,8 @@ void rig_move_to_qst(struct player *player)
 
 	if (!realpath(sysfs_file(player, "device"), device))
 		err(1, "%s", player->name);
-	store("/sys/bus/scsi/drivers/st/unbind", "%s", basename(device));
-	store("/sys/bus/scsi/drivers/qst_scsi/bind", "%s", basename(device));
+	rig_store("/sys/bus/scsi/drivers/st/unbind", "%s", basename(device));
+	rig_store("/sys/bus/scsi/drivers/qst_scsi/bind", "%s", basename(device));
 	snprintf(link, sizeof(link), "%s/tape", device);
 	if (!realpath(link, node))
 		err(1, "%s", link);
@@ -167,9 +177,10 @@ void rig_move_to_qst(struct player *player)
 void rig_set_ring(const struct player *player, const struct oracle *oracle, enum ring ring)
 {
 	if (ring == RING_OFF)
-		store(sysfs_file(player, "ring_bytes"), "0");
+		rig_store(sysfs_file(player, "ring_bytes"), "0");
 	else if (ring == RING_SMALL)
-		store(sysfs_file(player, "ring_bytes"), "%d", 3 * oracle->drive->typical_bytes);
+		rig_store(sysfs_file(player, "ring_bytes"), "%d",
+			  3 * oracle->drive->typical_bytes);
 	else if (ring == RING_WITH_CAPACITY)
-		store(sysfs_file(player, "capacity_bytes"), "%ld", oracle->now->warning_bytes);
+		rig_store(sysfs_file(player, "capacity_bytes"), "%ld", oracle->now->warning_bytes);
 }

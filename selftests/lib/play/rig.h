@@ -20,6 +20,13 @@ extern const char *const ring_names[NR_RINGS];
 /* Move to an empty directory for the images, which is removed at exit. */
 void rig_prepare(void);
 
+/* Stock st comes first, so it keeps its names and gets each new SCSI drive. */
+void rig_load_both_drivers(void);
+void rig_remove_images(void);
+__attribute__((format(printf, 2, 3))) void rig_store(const char *path, const char *format, ...);
+
+/* Start qstsim with @argv, and give each player one of its drives. */
+pid_t rig_spawn(const char **argv, struct player *players, int nr_players);
 /* There is a player for each image. The list ends with NULL. */
 pid_t rig_start(const struct oracle *oracle, const char *const *images, struct player *players);
 /* Returns NULL, or what went wrong. */

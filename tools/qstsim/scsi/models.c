@@ -29,7 +29,7 @@ const struct sim_setting target_settings[] = {
 	{ "disk-block", "N", "its block size (512)" },
 	{ "commands", "all|mandatory|forward", "ssc: which of SCSI-2 it has" },
 	{ "inquiry", "full|blank|short", "ssc: its answer to INQUIRY" },
-	{ "cleaning", "no|yes", "ssc: it asks to be cleaned" },
+	{ "cleaning", "no|yes|sense", "ssc: it asks to be cleaned" },
 	{ "buffer", "N", "ssc: bytes in its buffer" },
 	{ "format", "native|qic11-4|qic11|qic24|qic120|qic150", "tdc36x0: what is on the tape" },
 	{ "rewinding", "busy|queue", "tdc36x0: commands during an immediate one" },

@@ -36,7 +36,7 @@ enum buffer_mode {
 
 static void ssc_test_unit_ready(struct unit *unit, struct target_cmd *cmd)
 {
-	if (to_ssc(unit)->wants_cleaning)
+	if (to_ssc(unit)->wants_cleaning && unit_is_set(unit, "cleaning", "yes"))
 		unit_refuse(unit, KEY_RECOVERED, 0x00, 0x17);
 }
 
@@ -370,7 +370,8 @@ static struct target *ssc_create(const struct target_model *model, struct sim_dr
 		return NULL;
 	unit = &ssc->unit;
 	ssc->forward_only = unit_is_set(unit, "commands", "forward");
-	ssc->wants_cleaning = unit_is_set(unit, "cleaning", "yes");
+	ssc->wants_cleaning = unit_is_set(unit, "cleaning", "yes") ||
+			      unit_is_set(unit, "cleaning", "sense");
 	unit->minimal = ssc->forward_only || unit_is_set(unit, "commands", "mandatory");
 	unit->deck.buffer_bytes = drive_setting_number(drive, "buffer", ssc_deck.buffer_bytes);
 	unit->deck.write_start_bytes = unit->deck.buffer_bytes / 2;
