@@ -331,6 +331,8 @@ enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, 
 
 	if (erase && !qst_has(tape, QST_ERASE_REWINDS) && !event) {
 		qst_map_truncate(tape);
+		if (how == QST_ERASE_LONG && qst_has(tape, QST_LONG_ERASE_REWINDS))
+			qst_pos_begin(head);
 	} else if (event || how == QST_TO_END_OF_DATA) {
 		qst_pos_forget(head);
 	} else {

@@ -193,6 +193,7 @@ struct qst_medium {
  * @QST_SKIPS_BAD_BLOCKS: its manual promises that a read goes past a bad block
  * @QST_COUNTS_RETRIES: &qst_drive.soft_errors and underruns are all that it counts
  * @QST_ONE_BLOCK_SIZE: it will refuse any other
+ * @QST_LONG_ERASE_REWINDS: a long erase takes the rest of the tape, then rewinds
  */
 enum qst_trait {
 	QST_REVERSES		= BIT(0),
@@ -205,6 +206,7 @@ enum qst_trait {
 	QST_SKIPS_BAD_BLOCKS	= BIT(7),
 	QST_ONE_BLOCK_SIZE	= BIT(8),
 	QST_COUNTS_RETRIES	= BIT(9),
+	QST_LONG_ERASE_REWINDS	= BIT(10),
 };
 
 /**
