@@ -21,7 +21,7 @@
 #define ASC_BECOMING_READY	0x04
 #define ASC_PARAMETERS_CHANGED	0x2a
 
-static unsigned long timeout_jiffies(struct qst_drive *drive, enum qst_scsi_pace pace)
+unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace)
 {
 	u64 seconds = pace < QST_SCSI_LONG ? drive->settings.timeout_s :
 					     drive->settings.long_timeout_s;
@@ -51,10 +51,11 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 		goto free;
 
 	scmd = blk_mq_rq_to_pdu(req);
-	scmd->cmd_len = COMMAND_SIZE(command->cdb[0]);
+	scmd->cmd_len = max_t(u8, COMMAND_SIZE(command->cdb[0]),
+			      to_scsi(drive)->profile->packet_bytes);
 	memcpy(scmd->cmnd, command->cdb, scmd->cmd_len);
 	scmd->allowed = 0;
-	req->timeout = timeout_jiffies(drive, command->pace);
+	req->timeout = qst_scsi_timeout(drive, command->pace);
 	req->rq_flags |= RQF_QUIET;
 	if (command->pace != QST_SCSI_QUICK)
 		scmd->jiffies_at_alloc -= req->timeout + 1;
@@ -71,7 +72,7 @@ free:
 	return result;
 }
 
-/* For an adapter that does not fetch the sense itself. */
+/* For an adapter that does not fetch the sense itself, and for sense that nothing announces. */
 static void fetch_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
 	/* The upper half of the page: the lower may hold the command's own data. */
@@ -160,6 +161,7 @@ static int run_once(struct qst_drive *drive, const struct qst_scsi_command *comm
 	int result = 0;
 
 	memset(reply, 0, sizeof(*reply));
+	reply->opcode = command->cdb[0];
 	reply->resid = command->len;
 	if (!scsi_block_when_processing_errors(sdev)) {
 		reply->event = QST_GONE;
@@ -192,17 +194,24 @@ static bool still_busy(struct qst_drive *drive, int result, const struct qst_scs
 	       reply->code >> 8 == ASC_BECOMING_READY;
 }
 
+static bool is_ready(const struct qst_scsi_reply *reply)
+{
+	return !reply->event || reply->event == QST_EARLY_WARNING || reply->event == QST_BEGINNING;
+}
+
 /* Send @command, waiting for a busy drive as long as an earlier command may take. */
-enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
-			    struct qst_scsi_reply *reply)
+enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_command *command,
+			     struct qst_scsi_reply *reply)
 {
 	static const struct qst_scsi_command test = { .cdb = { TEST_UNIT_READY } };
 	struct qst_scsi *scsi = to_scsi(drive);
-	unsigned long deadline = jiffies + timeout_jiffies(drive, scsi->winding ? QST_SCSI_LONG :
-									  QST_SCSI_SHORT);
+	enum qst_scsi_pace wait = scsi->winding ? QST_SCSI_LONG : QST_SCSI_SHORT;
+	unsigned long deadline = jiffies + qst_scsi_timeout(drive, wait);
 	const struct qst_scsi_command *next = command;
 	unsigned int nr_notices = 0;
 
+	if (command->pace >= QST_SCSI_LONG)
+		scsi->warned = false;
 	for (;;) {
 		int result = run_once(drive, next, reply);
 
@@ -214,8 +223,10 @@ enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_comma
 			msleep(BUSY_POLL_MS);
 			/* The mid-layer logs each BUSY of a command that looks old. */
 			next = &test;
-		} else if ((mere_notice(reply) && ++nr_notices < MAX_NOTICES) ||
-			   (next != command && !reply->event)) {
+		} else if (mere_notice(reply) && ++nr_notices < MAX_NOTICES) {
+			scsi->warned |= reply->end_of_medium && command->pace < QST_SCSI_LONG;
+			next = command;
+		} else if (next != command && is_ready(reply)) {
 			next = command;
 		} else {
 			break;
@@ -223,10 +234,40 @@ enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_comma
 	}
 	if (mere_notice(reply))
 		reply->event = QST_FAULT;
-	if (next != command)
+	if (next != command) {
 		reply->resid = command->len;
+		/* This is about the move that was waited for, not about a block of @command. */
+		if (reply->event == QST_END_OF_DATA || reply->event == QST_MEDIUM_ERROR)
+			reply->event = QST_FAULT;
+	}
 	if (command->pace != QST_SCSI_QUICK)
 		scsi->winding = false;
+	return reply->event;
+}
+
+/* Carry out @command, with whatever this kind of drive needs around it. */
+enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			    struct qst_scsi_reply *reply)
+{
+	return (to_scsi(drive)->profile->run ?: qst_scsi_send)(drive, command, reply);
+}
+
+/*
+ * Fetch the sense unprompted, for the status that some drives keep in it. That
+ * uses up any news which the drive had for the next command, so it is returned.
+ */
+enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	memset(reply, 0, sizeof(*reply));
+	reply->opcode = REQUEST_SENSE;
+	fetch_sense(drive, reply);
+	if (!scsi_sense_valid(&(struct scsi_sense_hdr){ .response_code = reply->sense[0] }))
+		return QST_OK;
+	qst_scsi_decode_sense(drive, reply);
+	if (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW)
+		reply->event = QST_WRITE_ERROR;
+	else if (reply->key != UNIT_ATTENTION && reply->key != HARDWARE_ERROR)
+		reply->event = QST_OK;
 	return reply->event;
 }
 
@@ -234,9 +275,12 @@ enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_comma
 enum qst_event qst_scsi_simple(struct qst_drive *drive, const struct qst_scsi_command *command)
 {
 	struct qst_scsi_reply reply;
-	enum qst_event event = qst_scsi_run(drive, command, &reply);
 
-	return event == QST_EARLY_WARNING || event == QST_BEGINNING ? QST_OK : event;
+	qst_scsi_run(drive, command, &reply);
+	/* The drive had to empty its buffer first, and could not. */
+	if (reply.key == VOLUME_OVERFLOW && reply.event == QST_END_OF_MEDIUM)
+		return QST_WRITE_ERROR;
+	return is_ready(&reply) ? QST_OK : reply.event;
 }
 
 /* Fetch up to @len bytes into the drive's page buffer. What does not come reads as 0. */
@@ -255,7 +299,7 @@ enum qst_event qst_scsi_query(struct qst_drive *drive, struct qst_scsi_command *
 enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,
 				 enum qst_scsi_lack lack)
 {
-	if (event != QST_REFUSED && event != QST_UNSUPPORTED)
+	if (!qst_scsi_refused(event))
 		return event;
 	to_scsi(drive)->lacks |= lack;
 	return QST_UNSUPPORTED;

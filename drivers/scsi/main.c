@@ -14,8 +14,30 @@
 
 /* The first that matches wins, and the last matches all. */
 static const struct qst_scsi_profile * const profiles[] = {
+	&qst_ctt8000_profile,
+	&qst_tdc3600_profile,
+	&qst_tsz05_profile,
 	&qst_ssc_profile,
 };
+
+#define VENDOR_BYTES	8
+#define MODEL_BYTES	16
+
+static bool begins_with(const char *field, size_t len, const char *name)
+{
+	while (len && *field == ' ') {
+		field++;
+		len--;
+	}
+	return strlen(name) <= len && !memcmp(field, name, strlen(name));
+}
+
+/* Do the names in the drive's INQUIRY data begin so, leading spaces apart? */
+bool qst_scsi_is(const struct scsi_device *sdev, const char *vendor, const char *model)
+{
+	return begins_with(sdev->vendor, VENDOR_BYTES, vendor) &&
+	       begins_with(sdev->model, MODEL_BYTES, model);
+}
 
 static const struct qst_scsi_profile *find_profile(const struct scsi_device *sdev)
 {
@@ -39,7 +61,7 @@ static struct qst_traits traits_of(struct qst_scsi *scsi)
 	traits.profile = scsi->profile->name;
 	traits.host_module = scsi->sdev->host->hostt->module;
 	traits.mt_type = scsi2 ? MT_ISSCSI2 : MT_ISSCSI1;
-	traits.max_transfer_bytes = limit;
+	traits.max_transfer_bytes = min_not_zero(limit, (u64)traits.max_transfer_bytes);
 	traits.best_transfer_bytes = min3((u64)traits.best_transfer_bytes, limit,
 					  (u64)queue_max_segments(queue) * PAGE_SIZE);
 	if (scsi2) {
@@ -68,6 +90,9 @@ static int qst_scsi_probe(struct device *dev)
 		return -ENOMEM;
 	scsi->sdev = sdev;
 	scsi->profile = find_profile(sdev);
+	scsi->state = devm_kzalloc(dev, scsi->profile->state_bytes, GFP_KERNEL);
+	if (!scsi->state)
+		return -ENOMEM;
 	scsi->lacks = scsi->profile->lacks;
 	traits = traits_of(scsi);
 
@@ -76,7 +101,7 @@ static int qst_scsi_probe(struct device *dev)
 	if (err)
 		return err;
 	blk_queue_rq_timeout(sdev->request_queue, scsi->profile->timeout_s[QST_SCSI_SHORT] * HZ);
-	scsi->drive = qst_register(dev, scsi->profile->ops, &traits, scsi);
+	scsi->drive = qst_register(dev, &qst_scsi_ops, &traits, scsi);
 	if (IS_ERR(scsi->drive)) {
 		scsi_autopm_put_device(sdev);
 		return PTR_ERR(scsi->drive);

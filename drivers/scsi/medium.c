@@ -36,8 +36,10 @@ static enum qst_event read_block_limits(struct qst_drive *drive, struct qst_medi
 	struct qst_scsi *scsi = to_scsi(drive);
 	enum qst_event event;
 
-	medium->min_block = 0;
-	medium->max_block = 0;
+	medium->min_block = scsi->profile->min_block;
+	medium->max_block = scsi->profile->max_block;
+	if (medium->max_block)
+		return QST_OK;
 	if (scsi->lacks & QST_LACKS_BLOCK_LIMITS || drive->settings.options & MT_ST_NO_BLKLIMS)
 		return QST_UNSUPPORTED;
 	event = qst_scsi_query(drive, &command, BLOCK_LIMITS_BYTES);
@@ -111,6 +113,12 @@ enum qst_event qst_scsi_set_format(struct qst_drive *drive, const struct qst_for
 	struct qst_scsi_reply reply;
 	enum qst_event event;
 
+	if (drive->traits.flags & QST_ONE_BLOCK_SIZE &&
+	    format->block_size != scsi->profile->max_block) {
+		qst_explain(drive, "the drive has only blocks of %u bytes",
+			    scsi->profile->max_block);
+		return QST_REFUSED;
+	}
 	*data = (struct mode_data){
 		.header.flags = FIELD_PREP(MODE_BUFFERING, format->buffering) | scsi->speed,
 		.header.descriptor_length = DESCRIPTOR_BYTES,

@@ -2,17 +2,8 @@
 /* Commands that move the tape without transferring data, and addresses (SCSI-2 10.2). */
 #include "scsi.h"
 
-enum space_code {
-	SPACE_BLOCKS		= 0,
-	SPACE_FILEMARKS		= 1,
-	SPACE_END_OF_DATA	= 3,
-	SPACE_SETMARKS		= 4,
-};
-
-#define IMMEDIATE		BIT(0)
 #define ERASE_LONG		BIT(0)
 #define ERASE_IMMEDIATE		BIT(1)
-#define LOAD			BIT(0)
 #define LOAD_RETENSION		BIT(1)
 #define LOAD_SLOT		3	/* a byte that HP's autoloaders use */
 #define LOCATE_PARTITION	BIT(1)
@@ -21,12 +12,17 @@ enum space_code {
 #define POSITION_UNKNOWN	BIT(2)
 #define POSITION_BYTES		20
 #define BLOCK_ADDRESS_BYTES	3
+/* More than the records that fit between the early warning and the end. */
+#define MAX_PAUSES		1000
 
 static enum qst_event space_event(const struct qst_scsi_reply *reply, s32 count)
 {
 	bool at_an_end = reply->event == QST_EARLY_WARNING || reply->event == QST_END_OF_MEDIUM ||
 			 (reply->event == QST_MEDIUM_ERROR && reply->end_of_medium);
 
+	/* The drive had to empty its buffer first, and could not. */
+	if (reply->key == VOLUME_OVERFLOW && at_an_end && count < 0)
+		return QST_WRITE_ERROR;
 	if (!at_an_end)
 		return reply->event == QST_WRONG_LENGTH ? QST_MEDIUM_ERROR : reply->event;
 	if (count < 0)
@@ -37,20 +33,36 @@ static enum qst_event space_event(const struct qst_scsi_reply *reply, s32 count)
 	return QST_END_OF_DATA;
 }
 
+static bool paused(struct qst_drive *drive, const struct qst_scsi_reply *reply, s32 count)
+{
+	return to_scsi(drive)->profile->pauses_at_warning && reply->event == QST_EARLY_WARNING &&
+	       reply->residue > 0 && reply->residue <= count;
+}
+
 struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
 	static const u8 codes[] = {
-		[QST_BLOCKS] = SPACE_BLOCKS,
-		[QST_FILEMARKS] = SPACE_FILEMARKS,
-		[QST_SETMARKS] = SPACE_SETMARKS,
+		[QST_BLOCKS] = SSC_SPACE_BLOCKS,
+		[QST_FILEMARKS] = SSC_SPACE_FILEMARKS,
+		[QST_SETMARKS] = SSC_SPACE_SETMARKS,
 	};
 	struct qst_scsi_command command = { .cdb = { SPACE, codes[unit] }, .pace = QST_SCSI_LONG };
 	struct qst_scsi_reply reply;
 	enum qst_event event;
-	s64 left;
+	unsigned int nr_pauses = 0;
+	s64 left = count;
 
-	put_unaligned_be24(count, &command.cdb[2]);
-	qst_scsi_run(drive, &command, &reply);
+	if (unit == QST_SETMARKS && to_scsi(drive)->lacks & QST_LACKS_SETMARKS)
+		return qst_result(QST_UNSUPPORTED, 0);
+	for (;;) {
+		put_unaligned_be24(left, &command.cdb[2]);
+		qst_scsi_run(drive, &command, &reply);
+		if (!paused(drive, &reply, left))
+			break;
+		if (++nr_pauses == MAX_PAUSES)
+			return qst_result(QST_MEDIUM_ERROR, QST_UNKNOWN);
+		left = reply.residue;
+	}
 	event = space_event(&reply, count);
 	switch (event) {
 	case QST_OK:
@@ -61,6 +73,10 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 	case QST_SETMARK:
 	case QST_END_OF_DATA:
 	case QST_BEGINNING:
+		/* Had one been passed, the command would have succeeded. */
+		if (count == 1)
+			return qst_result(event, event == QST_FILEMARK && unit != QST_BLOCKS ?
+						 QST_UNKNOWN : 0);
 		/* Drives differ in the sign of a backward residue. */
 		left = count < 0 ? abs((s64)reply.residue) : reply.residue;
 		if (left <= 0 || left > abs(count) || (event == QST_FILEMARK && unit != QST_BLOCKS))
@@ -74,7 +90,7 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 static enum qst_event space_to_end(struct qst_drive *drive)
 {
 	static const struct qst_scsi_command command = {
-		.cdb = { SPACE, SPACE_END_OF_DATA },
+		.cdb = { SPACE, SSC_SPACE_END_OF_DATA },
 		.pace = QST_SCSI_LONG,
 	};
 	enum qst_event event;
@@ -89,9 +105,9 @@ enum qst_event qst_scsi_wind(struct qst_drive *drive, enum qst_wind how, u32 slo
 {
 	static const struct qst_scsi_command commands[] = {
 		[QST_REWIND]	  = { { SSC_REWIND }, QST_SCSI_LONG },
-		[QST_RETENSION]	  = { { SSC_LOAD_UNLOAD, [4] = LOAD | LOAD_RETENSION },
+		[QST_RETENSION]	  = { { SSC_LOAD_UNLOAD, [4] = SSC_LOAD | LOAD_RETENSION },
 				      QST_SCSI_LONG },
-		[QST_LOAD]	  = { { SSC_LOAD_UNLOAD, [4] = LOAD }, QST_SCSI_LONG },
+		[QST_LOAD]	  = { { SSC_LOAD_UNLOAD, [4] = SSC_LOAD }, QST_SCSI_LONG },
 		[QST_UNLOAD]	  = { { SSC_LOAD_UNLOAD }, QST_SCSI_LONG },
 		[QST_ERASE_SHORT] = { { ERASE }, QST_SCSI_ERASING },
 		[QST_ERASE_LONG]  = { { ERASE, ERASE_LONG }, QST_SCSI_ERASING },
@@ -101,10 +117,16 @@ enum qst_event qst_scsi_wind(struct qst_drive *drive, enum qst_wind how, u32 slo
 
 	if (how == QST_TO_END_OF_DATA)
 		return space_to_end(drive);
+	if (slot && to_scsi(drive)->lacks & QST_LACKS_LOADER) {
+		qst_explain(drive, "the drive has no loader");
+		return QST_REFUSED;
+	}
 	command = commands[how];
+	if (command.cdb[0] == ERASE && to_scsi(drive)->lacks & QST_LACKS_IMMEDIATE_ERASE)
+		immediate = false;
 	command.cdb[LOAD_SLOT] = slot;
 	if (immediate)
-		command.cdb[1] |= command.cdb[0] == ERASE ? ERASE_IMMEDIATE : IMMEDIATE;
+		command.cdb[1] |= command.cdb[0] == ERASE ? ERASE_IMMEDIATE : SSC_IMMEDIATE;
 	event = qst_scsi_simple(drive, &command);
 	to_scsi(drive)->winding = immediate && !event;
 	return event;
@@ -119,7 +141,7 @@ static enum qst_event locate(struct qst_drive *drive, const struct qst_address *
 			     bool immediate)
 {
 	struct qst_scsi_command command = {
-		.cdb = { SSC_LOCATE, immediate ? IMMEDIATE : 0 },
+		.cdb = { SSC_LOCATE, immediate ? SSC_IMMEDIATE : 0 },
 		.pace = QST_SCSI_LONG,
 	};
 	enum qst_event event;
@@ -158,11 +180,6 @@ static enum qst_event choose_kind(struct qst_drive *drive, struct qst_address *a
 	return lacks & QST_LACKS_ADDRESSES ? QST_UNSUPPORTED : QST_OK;
 }
 
-static bool refused(enum qst_event event)
-{
-	return event == QST_REFUSED || event == QST_UNSUPPORTED;
-}
-
 static enum qst_event tell(struct qst_drive *drive, struct qst_address *address)
 {
 	struct qst_scsi_command command = {
@@ -194,7 +211,7 @@ enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *addres
 	if (event)
 		return event;
 	event = tell(drive, address);
-	if (refused(event) && !address->logical && !is_scsi1(drive)) {
+	if (qst_scsi_refused(event) && !address->logical && !is_scsi1(drive)) {
 		scsi->lacks |= QST_LACKS_OWN_ADDRESSES;
 		address->logical = true;
 		event = tell(drive, address);
@@ -216,7 +233,7 @@ enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *addr
 	if (event)
 		return event;
 	event = locate(drive, address, immediate);
-	if (!refused(event) || address->partition != drive->partition)
+	if (!qst_scsi_refused(event) || address->partition != drive->partition)
 		return event;
 
 	/* Was it the command, the kind of address or the address itself? tell() finds out. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The standard pages for compression, partitions and the room left on the tape. */
+/* The standard pages for compression and partitions. */
 #include <linux/bitfield.h>
 
 #include "scsi.h"
@@ -44,18 +44,6 @@ struct partition_page {
 /* MTMKPART's way to ask for the partitions that the drive defines itself. */
 #define DRIVES_OWN_SIZE		1
 
-#define CAPACITY_LOG		0x31
-#define LOG_CURRENT_VALUES	0x40
-#define LOG_HEADER_BYTES	4
-#define LOG_ROOM_PARAMETER	1	/* for partition 0; the next is for partition 1 */
-
-struct log_counter {
-	__be16 code;
-	u8 flags;
-	u8 length;
-	__be32 value;
-} __packed;
-
 /* Fetch a mode page that is at least @size bytes long. */
 static enum qst_event fetch_page(struct qst_drive *drive, u8 code, size_t size, void *page)
 {
@@ -68,8 +56,11 @@ static enum qst_event fetch_page(struct qst_drive *drive, u8 code, size_t size, 
 enum qst_event qst_scsi_set_compression(struct qst_drive *drive, bool on, u8 algorithm)
 {
 	struct compression_page *page;
-	enum qst_event event = fetch_page(drive, COMPRESSION_PAGE, sizeof(*page), &page);
+	enum qst_event event;
 
+	if (to_scsi(drive)->lacks & QST_LACKS_COMPRESSION)
+		return QST_UNSUPPORTED;
+	event = fetch_page(drive, COMPRESSION_PAGE, sizeof(*page), &page);
 	if (event)
 		return event;
 	if (!(page->flags & COMPRESSION_CAPABLE))
@@ -162,36 +153,4 @@ enum qst_event qst_scsi_make_partitions(struct qst_drive *drive, s32 size_mb)
 	if (size_mb || !by_format)
 		event = qst_scsi_mode_select(drive, &page->code, QST_SCSI_LONG);
 	return event || !by_format ? event : qst_scsi_simple(drive, &format);
-}
-
-/* The unit is the vendor's: the smallest in use, 1000 bytes, errs on the safe side. */
-enum qst_event qst_scsi_room(struct qst_drive *drive, u64 *bytes)
-{
-	struct qst_scsi_command command = {
-		.cdb = { LOG_SENSE, 0, LOG_CURRENT_VALUES | CAPACITY_LOG,
-			 [8] = QST_SCSI_PAGE_BYTES },
-	};
-	struct qst_scsi *scsi = to_scsi(drive);
-	const u8 *next = scsi->page + LOG_HEADER_BYTES, *end;
-	enum qst_event event;
-
-	if (scsi->lacks & QST_LACKS_CAPACITY_LOG || drive->partition > 1)
-		return QST_UNSUPPORTED;
-	event = qst_scsi_query(drive, &command, QST_SCSI_PAGE_BYTES);
-	if (event)
-		return qst_scsi_optional(drive, event, QST_LACKS_CAPACITY_LOG);
-
-	end = next + min_t(u32, get_unaligned_be16(&scsi->page[2]),
-			   QST_SCSI_PAGE_BYTES - LOG_HEADER_BYTES);
-	while (scsi->page[0] == CAPACITY_LOG && next + sizeof(struct log_counter) <= end) {
-		const struct log_counter *counter = (const void *)next;
-
-		if (be16_to_cpu(counter->code) == LOG_ROOM_PARAMETER + drive->partition &&
-		    counter->length == sizeof(counter->value)) {
-			*bytes = be32_to_cpu(counter->value) * 1000ULL;
-			return QST_OK;
-		}
-		next += offsetof(struct log_counter, value) + counter->length;
-	}
-	return qst_scsi_optional(drive, QST_UNSUPPORTED, QST_LACKS_CAPACITY_LOG);
 }

@@ -77,6 +77,7 @@ enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, voi
 
 int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd, void __user *arg)
 {
+	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
 	struct scsi_device *sdev = to_scsi(drive)->sdev;
 	int err = scsi_ioctl_block_when_processing_errors(sdev, cmd, file->f_flags & O_NONBLOCK);
 
@@ -84,5 +85,7 @@ int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		return err;
 	if (sends_own_command(cmd) && !capable(CAP_SYS_RAWIO))
 		return -EPERM;
+	if (profile->disturbed && qst_scsi_bearing(drive, cmd, arg) == QST_MAY_MOVE)
+		profile->disturbed(drive);
 	return scsi_ioctl(sdev, qst_scsi_ioctl_mode(file), cmd, arg);
 }

@@ -15,8 +15,23 @@
 #define SSC_LOAD_UNLOAD		START_STOP
 #define SSC_LOCATE		SEEK_10
 #define SSC_FORMAT_MEDIUM	FORMAT_UNIT
+#define SSC_VERIFY		0x13
 #define SSC_REQUEST_BLOCK	0x02	/* SCSI-1 drives, before READ POSITION */
 #define SSC_SEEK_BLOCK		0x0c	/* likewise, before LOCATE */
+
+enum ssc_space_code {
+	SSC_SPACE_BLOCKS	= 0,
+	SSC_SPACE_FILEMARKS	= 1,
+	SSC_SPACE_SEQUENTIAL	= 2,
+	SSC_SPACE_END_OF_DATA	= 3,
+	SSC_SPACE_SETMARKS	= 4,
+};
+
+/* In byte 1 of a command. */
+#define SSC_FIXED		BIT(0)
+#define SSC_IMMEDIATE		BIT(0)
+/* In byte 4 of LOAD UNLOAD. */
+#define SSC_LOAD		BIT(0)
 
 /* Room for any mode or log page that the back end asks for. */
 #define QST_SCSI_PAGE_BYTES	252
@@ -40,6 +55,7 @@ struct qst_scsi_command {
  * struct qst_scsi_reply - how a command ended
  * @event: the sense as an event, before the command's own meaning is applied:
  *	any EOM is %QST_EARLY_WARNING, any medium error %QST_MEDIUM_ERROR
+ * @opcode: of the command
  * @resid: bytes not transferred, as far as the adapter knows
  * @key: the sense key
  * @code: ASC in the high byte and ASCQ in the low, or 0
@@ -53,6 +69,7 @@ struct qst_scsi_command {
  */
 struct qst_scsi_reply {
 	enum qst_event event;
+	u8 opcode;
 	u32 resid;
 	u8 key;
 	u16 code;
@@ -76,29 +93,58 @@ enum qst_scsi_lack {
 	QST_LACKS_SILI		= BIT(6),
 	QST_LACKS_SPACE_TO_END	= BIT(7),
 	QST_LACKS_LOCK		= BIT(8),
+	QST_LACKS_SETMARKS	= BIT(9),
+	QST_LACKS_COMPRESSION	= BIT(10),
+	QST_LACKS_LOADER	= BIT(11),
+	QST_LACKS_IMMEDIATE_ERASE = BIT(12),
 };
 
-struct qst_scsi;
+/* The parameters of the tape capacity log; each is followed by partition 1's. */
+enum qst_scsi_capacity {
+	QST_CAPACITY_LEFT	= 1,
+	QST_CAPACITY_WHOLE	= 3,
+};
 
 /**
  * struct qst_scsi_profile - one kind of drive
  * @name: for sysfs and the log
  * @matches: is @sdev this kind?
- * @ops: the operations: the generic ones, but for those that differ
  * @traits: for the core. What depends on the adapter is filled in at probe.
  * @lacks: from &enum qst_scsi_lack
  * @timeout_s: for each &enum qst_scsi_pace
+ * @min_block: the shortest block, if @max_block is given
+ * @max_block: the longest block, or 0 to ask the drive
+ * @packet_bytes: a shorter command is padded to this length
+ * @marks_immediate: where the immediate bit of WRITE FILEMARKS is, if not in
+ *	the standard's place
+ * @pauses_at_warning: a SPACE that stops at the early warning can be continued
+ * @state_bytes: the size of &qst_scsi.state
+ * @ops: the operations that differ from the generic ones. ops.c says which may.
+ * @run: stands in for qst_scsi_send(), around every command. Optional.
  * @decode_sense: amend @reply, whose standard fields are filled in, and explain
  *	it. Optional; without it the sense is taken as SCSI-2's.
+ * @disturbed: a command of the user's own may have moved the tape. Optional.
  */
 struct qst_scsi_profile {
 	const char *name;
 	bool (*matches)(const struct scsi_device *sdev);
-	const struct qst_drive_ops *ops;
 	struct qst_traits traits;
 	u32 lacks;
 	u32 timeout_s[QST_SCSI_ERASING + 1];
+	u32 min_block;
+	u32 max_block;
+	u8 packet_bytes;
+	struct {
+		u8 byte;
+		u8 mask;
+	} marks_immediate;
+	bool pauses_at_warning;
+	size_t state_bytes;
+	struct qst_drive_ops ops;
+	enum qst_event (*run)(struct qst_drive *drive, const struct qst_scsi_command *command,
+			      struct qst_scsi_reply *reply);
 	void (*decode_sense)(struct qst_drive *drive, struct qst_scsi_reply *reply);
+	void (*disturbed)(struct qst_drive *drive);
 };
 
 /**
@@ -106,18 +152,22 @@ struct qst_scsi_profile {
  * @sdev: the mid-layer's device
  * @drive: the core's; operations use the one that they are given
  * @profile: its kind
+ * @state: the profile's own, zeroed at first
  * @lacks: from &enum qst_scsi_lack
  * @speed: the speed field of the mode header, which a MODE SELECT must keep
  * @winding: an immediate command may still be running
+ * @warned: the early warning came with another command than a write
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
  */
 struct qst_scsi {
 	struct scsi_device *sdev;
 	struct qst_drive *drive;
 	const struct qst_scsi_profile *profile;
+	void *state;
 	u32 lacks;
 	u8 speed;
 	bool winding;
+	bool warned;
 	u8 *page;
 };
 
@@ -126,7 +176,22 @@ static inline struct qst_scsi *to_scsi(const struct qst_drive *drive)
 	return drive->priv;
 }
 
+static inline bool qst_scsi_refused(enum qst_event event)
+{
+	return event == QST_REFUSED || event == QST_UNSUPPORTED;
+}
+
+/* main.c */
+bool qst_scsi_is(const struct scsi_device *sdev, const char *vendor, const char *model);
+
+/* ops.c */
+extern const struct qst_drive_ops qst_scsi_ops;
+
 /* execute.c */
+unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace);
+enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_command *command,
+			     struct qst_scsi_reply *reply);
+enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			    struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_simple(struct qst_drive *drive, const struct qst_scsi_command *command);
@@ -136,6 +201,7 @@ enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,
 
 /* sense.c */
 void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
+void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply);
 
 /* transfer.c */
@@ -164,6 +230,11 @@ enum qst_event qst_scsi_mode_select(struct qst_drive *drive, u8 *page, enum qst_
 enum qst_event qst_scsi_set_compression(struct qst_drive *drive, bool on, u8 algorithm);
 enum qst_event qst_scsi_count_partitions(struct qst_drive *drive, u32 *count);
 enum qst_event qst_scsi_make_partitions(struct qst_drive *drive, s32 size_mb);
+
+/* log.c */
+enum qst_event qst_scsi_log_sense(struct qst_drive *drive, u8 page_code);
+bool qst_scsi_log_value(struct qst_drive *drive, u16 code, u64 *value);
+enum qst_event qst_scsi_capacity_log(struct qst_drive *drive);
 enum qst_event qst_scsi_room(struct qst_drive *drive, u64 *bytes);
 
 /* passthrough.c */
@@ -171,6 +242,9 @@ enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, voi
 int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd, void __user *arg);
 
 /* One file a profile. */
+extern const struct qst_scsi_profile qst_ctt8000_profile;
 extern const struct qst_scsi_profile qst_ssc_profile;
+extern const struct qst_scsi_profile qst_tdc3600_profile;
+extern const struct qst_scsi_profile qst_tsz05_profile;
 
 #endif

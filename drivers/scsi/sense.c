@@ -108,7 +108,8 @@ static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *
 		WRITE_ONCE(drive->wants_cleaning, true);
 }
 
-static void explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+/* Explain @reply in the words of the standard. */
+void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
 	const char *format, *key = scsi_sense_key_string(reply->key);
 	const char *text = scsi_extd_sense_format(reply->code >> 8, reply->code, &format);
@@ -141,7 +142,7 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 		if (reply->key == RECOVERED_ERROR)
 			atomic64_inc(&drive->soft_errors);
 		if (reply->event != QST_WRONG_LENGTH)
-			explain(drive, reply);
+			qst_scsi_explain(drive, reply);
 	}
 	note_cleaning(drive, reply);
 }

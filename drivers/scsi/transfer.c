@@ -5,9 +5,7 @@
  */
 #include "scsi.h"
 
-#define TRANSFER_FIXED		BIT(0)
 #define READ_SILI		BIT(1)
-#define MARKS_IMMEDIATE		BIT(0)
 #define MARKS_SETMARKS		BIT(1)
 
 /* Returns the count that went into the command: blocks if fixed, or else bytes. */
@@ -17,7 +15,7 @@ static u32 transfer(struct qst_drive *drive, u8 opcode, u8 flags, void *buf, u32
 	u32 block_size = drive->medium.format.block_size;
 	u32 count = block_size ? len / block_size : len;
 	struct qst_scsi_command command = {
-		.cdb = { opcode, block_size ? TRANSFER_FIXED : flags },
+		.cdb = { opcode, block_size ? SSC_FIXED : flags },
 		.pace = QST_SCSI_SHORT,
 		.direction = opcode == WRITE_6 ? DMA_TO_DEVICE : DMA_FROM_DEVICE,
 		.data = buf,
@@ -159,6 +157,9 @@ struct qst_result qst_scsi_write(struct qst_drive *drive, void *buf, u32 len)
 	u32 count = transfer(drive, WRITE_6, 0, buf, len, &reply);
 	struct qst_result result = written(drive, &reply, count);
 
+	if (!result.event && to_scsi(drive)->warned)
+		result.event = QST_EARLY_WARNING;
+	to_scsi(drive)->warned = false;
 	if (block_size)
 		result.done *= block_size;
 	else if (result.done && result.done != len)
@@ -170,16 +171,31 @@ struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit un
 				       bool immediate)
 {
 	struct qst_scsi_command command = { .cdb = { WRITE_FILEMARKS }, .pace = QST_SCSI_SHORT };
+	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
 	struct qst_scsi_reply reply;
+	struct qst_result result;
+	u32 done = 0;
 
-	if (unit == QST_SETMARKS)
+	if (unit == QST_SETMARKS) {
+		if (to_scsi(drive)->lacks & QST_LACKS_SETMARKS) {
+			qst_explain(drive, "the drive has no setmarks");
+			return qst_result(QST_REFUSED, 0);
+		}
 		command.cdb[1] |= MARKS_SETMARKS;
+	}
 	/* A drive that is not buffering refuses the immediate bit. */
 	if (immediate && drive->medium.format.buffering)
-		command.cdb[1] |= MARKS_IMMEDIATE;
-	put_unaligned_be24(count, &command.cdb[2]);
-	qst_scsi_run(drive, &command, &reply);
-	return written(drive, &reply, count);
+		command.cdb[profile->marks_immediate.byte ?: 1] |=
+			profile->marks_immediate.mask ?: SSC_IMMEDIATE;
+
+	/* A drive may stop short to give the early warning. */
+	do {
+		put_unaligned_be24(count - done, &command.cdb[2]);
+		qst_scsi_run(drive, &command, &reply);
+		result = written(drive, &reply, count - done);
+		done += result.done;
+	} while (result.event == QST_EARLY_WARNING && result.done && done < count);
+	return qst_result(result.event, done);
 }
 
 enum qst_event qst_scsi_flush(struct qst_drive *drive)

@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Conner CTT8000. Headings in quotes are of chapter 5 of the CTT8000 IDE
+ * Minicartridge Drive Product Description Manual.
+ */
+#ifndef QST_CTT8000_H
+#define QST_CTT8000_H
+
+#include "scsi.h"
+
+#define CTT_BLOCK_BYTES		512
+#define CTT_CAPABILITIES_PAGE	0x2a
+
+/* "Mode Capabilities and Mechanical Status Page" */
+struct ctt_capabilities {
+	u8 code;
+	u8 length;
+	u8 reserved[2];
+	u8 motion;
+	u8 formatting;
+	u8 mechanism;
+	u8 block_sizes;
+	__be16 max_speed_kbps;
+	__be16 max_defects;
+	__be16 transfer_blocks;
+	__be16 speed_kbps;
+	__be16 buffer_blocks;
+} __packed;
+
+/* What is known of the DSC bit as this host sees it. */
+enum ctt_dsc {
+	CTT_DSC_UNTRIED,	/* or it read low when it had to be high */
+	CTT_DSC_SEEN_HIGH,	/* it can be waited for, but may be stuck */
+	CTT_DSC_WORKS,		/* it has been seen low as well */
+	CTT_DSC_HIDDEN,
+};
+
+enum ctt_place {
+	CTT_ANYWHERE,
+	CTT_AT_START,		/* of the partition */
+	CTT_AT_OR_PAST,		/* the block */
+};
+
+/**
+ * struct ctt - what is known of one drive
+ * @dsc: how far DSC can be relied on
+ * @working: DSC may be low
+ * @unfinished: the opcode of a command whose outcome is still to be fetched, or 0
+ * @unloading: that command leaves the drive not ready
+ * @collecting: a deferred error is that command's own
+ * @place: where the tape must be, unless the drive was reset
+ * @partition: for @place
+ * @block: for @place
+ * @writing: the last move was a write
+ * @tape_used: the capacity log has shown the tape away from its beginning
+ * @met: the capabilities have been read
+ */
+struct ctt {
+	enum ctt_dsc dsc;
+	bool working;
+	u8 unfinished;
+	bool unloading;
+	bool collecting;
+	enum ctt_place place;
+	u8 partition;
+	u32 block;
+	bool writing;
+	bool tape_used;
+	bool met;
+};
+
+static inline struct ctt *to_ctt(const struct qst_drive *drive)
+{
+	return to_scsi(drive)->state;
+}
+
+/* ctt8000.c */
+enum qst_event qst_ctt_capabilities(struct qst_drive *drive, struct ctt_capabilities **page);
+
+/* ctt8000_dsc.c */
+enum qst_event qst_ctt_ata(struct qst_drive *drive, u8 opcode, u8 *status, u8 *error);
+enum qst_event qst_ctt_try_dsc(struct qst_drive *drive);
+enum qst_event qst_ctt_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			   struct qst_scsi_reply *reply);
+void qst_ctt_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
+
+/* ctt8000_position.c */
+void qst_ctt_expect(struct qst_drive *drive, u8 partition, u32 block);
+void qst_ctt_expect_start(struct qst_drive *drive, u8 partition);
+void qst_ctt_forget(struct qst_drive *drive);
+enum qst_event qst_ctt_prime(struct qst_drive *drive);
+enum qst_event qst_ctt_confirm(struct qst_drive *drive);
+
+#endif

@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Waiting for a CTT8000. It ends a motion command at once, raises DSC in its
+ * status register when the work is done, and keeps any error for the next
+ * command. Meanwhile TEST UNIT READY says GOOD, and most other commands hold the
+ * ATA bus, with any disk that shares it ("ATAPI Interface").
+ *
+ * libata shows the register after CHECK POWER MODE; a USB bridge never does. The
+ * manual does not promise that the bit is true there, so it is believed only once
+ * it has been seen both high and low. Until then the barrier is a SPACE over no
+ * filemarks, which has to wait for DSC and moves nothing.
+ */
+#include <linux/ata.h>
+#include <linux/delay.h>
+#include <scsi/scsi_common.h>
+#include <scsi/scsi_eh.h>
+#include <scsi/scsi_host.h>
+
+#include "ctt8000.h"
+
+/* ATA PASS-THROUGH (16), and the descriptor in its sense. */
+#define PASS_NON_DATA		(3 << 1)
+#define PASS_CHECK_CONDITION	BIT(5)
+#define PASS_COMMAND		14
+#define ATA_RETURN_DESCRIPTOR	0x09
+#define ATA_RETURN_ERROR	3
+#define ATA_RETURN_STATUS	13
+#define ATA_RETURN_BYTES	14
+
+/* A transfer unit passes in 44 ms, and the buffer holds six. */
+#define FIRST_POLL_MS		2
+#define LAST_TRANSFER_POLL_MS	16
+#define LAST_MOTION_POLL_MS	256
+/* Retries may take "more than a minute" ("Read"). */
+#define TRANSFER_WAIT_S		120
+
+static enum qst_event pass_through(struct qst_drive *drive, u8 opcode, u8 *status, u8 *error,
+				   struct qst_scsi_reply *reply)
+{
+	struct qst_scsi_command command = {
+		.cdb = { ATA_16, PASS_NON_DATA, PASS_CHECK_CONDITION, [PASS_COMMAND] = opcode },
+	};
+	enum qst_event event = qst_scsi_send(drive, &command, reply);
+	const u8 *registers = scsi_sense_desc_find(reply->sense,
+						   sizeof(reply->sense) - ATA_RETURN_BYTES,
+						   ATA_RETURN_DESCRIPTOR);
+
+	if (registers && (!event || event == QST_FAULT)) {
+		*status = registers[ATA_RETURN_STATUS];
+		*error = registers[ATA_RETURN_ERROR];
+		return QST_OK;
+	}
+	return !event || event == QST_FAULT || event == QST_REFUSED ? QST_UNSUPPORTED : event;
+}
+
+/* Send an ATA command that has no data, and fetch two registers. */
+enum qst_event qst_ctt_ata(struct qst_drive *drive, u8 opcode, u8 *status, u8 *error)
+{
+	struct qst_scsi_reply reply;
+
+	if (to_scsi(drive)->sdev->host->max_cmd_len < COMMAND_SIZE(ATA_16))
+		return QST_UNSUPPORTED;
+	return pass_through(drive, opcode, status, error, &reply);
+}
+
+/* Call right after MODE SENSE, which ends with DSC high. */
+enum qst_event qst_ctt_try_dsc(struct qst_drive *drive)
+{
+	struct ctt *ctt = to_ctt(drive);
+	enum qst_event event;
+	u8 status, error;
+
+	if (ctt->dsc != CTT_DSC_UNTRIED)
+		return QST_OK;
+	event = qst_ctt_ata(drive, ATA_CMD_CHK_POWER, &status, &error);
+	if (event == QST_UNSUPPORTED || (!event && status & ATA_ERR))
+		ctt->dsc = CTT_DSC_HIDDEN;
+	else if (!event && status & ATA_DSC)
+		ctt->dsc = CTT_DSC_SEEN_HIGH;
+	return event == QST_UNSUPPORTED ? QST_OK : event;
+}
+
+/* Wait with the bus free, if DSC can be seen. One that never rises is no longer believed. */
+static enum qst_event await_dsc(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	struct ctt *ctt = to_ctt(drive);
+	unsigned int last_ms = ctt->unfinished ? LAST_MOTION_POLL_MS : LAST_TRANSFER_POLL_MS;
+	unsigned long deadline = jiffies + (ctt->unfinished ?
+					    qst_scsi_timeout(drive, QST_SCSI_LONG) :
+					    TRANSFER_WAIT_S * HZ);
+	unsigned int ms = FIRST_POLL_MS;
+	u8 status, error;
+
+	while (ctt->working && (ctt->dsc == CTT_DSC_SEEN_HIGH || ctt->dsc == CTT_DSC_WORKS)) {
+		enum qst_event event = pass_through(drive, ATA_CMD_CHK_POWER, &status, &error,
+						    reply);
+
+		if (event && event != QST_UNSUPPORTED)
+			return event;
+		if (!event && status & ATA_DSC)
+			break;
+		if (event || time_after(jiffies, deadline)) {
+			ctt->dsc = CTT_DSC_UNTRIED;
+			break;
+		}
+		ctt->dsc = CTT_DSC_WORKS;
+		msleep(ms);
+		ms = min(2 * ms, last_ms);
+	}
+	ctt->working = false;
+	return QST_OK;
+}
+
+static bool is_deferred(const struct qst_scsi_reply *reply)
+{
+	return scsi_sense_is_deferred(&(struct scsi_sense_hdr){
+		.response_code = reply->sense[0] & GENMASK(6, 0),
+	});
+}
+
+/* Wait for the unfinished command, and fetch its outcome. */
+static enum qst_event collect(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	static const struct qst_scsi_command barrier = {
+		.cdb = { SPACE, SSC_SPACE_FILEMARKS },
+		.pace = QST_SCSI_LONG,
+	};
+	static const struct qst_scsi_command test = { .cdb = { TEST_UNIT_READY } };
+	struct ctt *ctt = to_ctt(drive);
+	enum qst_event event = await_dsc(drive, reply);
+
+	ctt->collecting = true;
+	if (!event && ctt->dsc != CTT_DSC_WORKS) {
+		event = qst_scsi_send(drive, &barrier, reply);
+		ctt->working = true;
+		if (qst_scsi_refused(event) && !is_deferred(reply))
+			event = QST_OK;
+	}
+	event = event ?: qst_scsi_send(drive, &test, reply);
+	ctt->collecting = false;
+
+	if (ctt->unfinished == SSC_LOAD_UNLOAD &&
+	    (ctt->unloading ? event == QST_NO_MEDIUM || event == QST_NOT_READY :
+			      event == QST_MEDIUM_CHANGED))
+		event = QST_OK;
+	/* The command has run, so it is not to look as if it had not. */
+	if (event == QST_INTERRUPTED || event == QST_NO_MEMORY || event == QST_BUSY)
+		event = QST_FAULT;
+	ctt->unfinished = 0;
+	reply->event = event;
+	return event;
+}
+
+/* The "DSC restrictive" commands of "ATAPI Interface". */
+static bool ends_at_once(u8 opcode)
+{
+	return opcode == SSC_REWIND || opcode == WRITE_FILEMARKS || opcode == SPACE ||
+	       opcode == ERASE || opcode == SSC_LOAD_UNLOAD || opcode == SSC_LOCATE;
+}
+
+static enum qst_event run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			  struct qst_scsi_reply *reply)
+{
+	u8 opcode = command->cdb[0];
+	struct ctt *ctt = to_ctt(drive);
+	struct qst_scsi_reply outcome;
+	enum qst_event event;
+
+	event = ctt->unfinished ? collect(drive, reply) : QST_OK;
+	if (event && reply->key != UNIT_ATTENTION && reply->key != NOT_READY && reply->key)
+		event = QST_FAULT;
+	event = event ?: await_dsc(drive, reply);
+	if (event) {
+		*reply = (struct qst_scsi_reply){ .event = event, .resid = command->len };
+		return event;
+	}
+
+	event = qst_scsi_send(drive, command, reply);
+	ctt->working = command->pace != QST_SCSI_QUICK && opcode != WRITE_BUFFER;
+	if (!ends_at_once(opcode) || (event && event != QST_EARLY_WARNING))
+		return event;
+
+	ctt->unfinished = opcode;
+	ctt->unloading = opcode == SSC_LOAD_UNLOAD && !(command->cdb[4] & SSC_LOAD);
+	if ((opcode == SSC_REWIND || opcode == SSC_LOAD_UNLOAD) && command->cdb[1] & SSC_IMMEDIATE)
+		return event;
+	if (collect(drive, &outcome))
+		*reply = outcome;
+	return reply->event;
+}
+
+/* Carry out @command to its end, unless it is a rewind, load or unload that asks not to be. */
+enum qst_event qst_ctt_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			   struct qst_scsi_reply *reply)
+{
+	enum qst_event event = run(drive, command, reply);
+
+	switch (event) {
+	case QST_MEDIUM_CHANGED:
+		qst_ctt_expect_start(drive, 0);
+		break;
+	case QST_RESET:
+	case QST_TIMEOUT:
+	case QST_FAULT:
+	case QST_NO_MEDIUM:
+	case QST_NOT_READY:
+	case QST_WRITE_ERROR:
+		qst_ctt_forget(drive);
+		break;
+	default:
+		break;
+	}
+	return event;
+}
+
+void qst_ctt_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	struct ctt *ctt = to_ctt(drive);
+
+	if (reply->opcode == ATA_16 && reply->key == RECOVERED_ERROR)
+		return;
+	if (reply->key == RECOVERED_ERROR)
+		atomic64_inc(&drive->soft_errors);
+	qst_scsi_explain(drive, reply);
+
+	if (ctt->collecting) {
+		reply->deferred = false;
+		reply->event = qst_scsi_sense_event(reply);
+	} else if (reply->deferred && reply->key == BLANK_CHECK) {
+		/* Reading ahead found nothing, which a read will find out for itself. */
+		reply->key = NO_SENSE;
+		reply->end_of_medium = false;
+	} else if (reply->event == QST_WRITE_ERROR && !ctt->writing) {
+		reply->event = QST_FAULT;
+	}
+}

@@ -1,0 +1,265 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Tandberg TDC 3620, 3640 and 3660: SCSI-1, blocks of 512 bytes. The three have
+ * one firmware and one name, and only their heads differ (7.1.2).
+ *
+ * A block address is the drive's own. It also counts control blocks (6.10), so
+ * it is never taken for a record number.
+ *
+ * A command is sent a second time only after the drive has rejected it unrun.
+ */
+#include <linux/sizes.h>
+
+#include "tdc3600.h"
+
+/* A tape that gives nothing but errors is not worth wearing out. */
+#define MAX_BAD_BLOCKS	64
+
+/* Later firmware of the same name follows SCSI-2, and is left to the generic profile. */
+static bool tdc_matches(const struct scsi_device *sdev)
+{
+	return qst_scsi_is(sdev, "TANDBERG", "TDC 36") && sdev->scsi_level < SCSI_2;
+}
+
+static enum qst_event ask_address(struct qst_drive *drive, u32 *block)
+{
+	struct qst_address address = {};
+	enum qst_event event = qst_scsi_tell(drive, &address);
+
+	*block = address.block;
+	return event;
+}
+
+static bool met_bad_block(struct qst_drive *drive, struct qst_result result)
+{
+	u8 error = to_tdc(drive)->error;
+
+	return result.event == QST_MEDIUM_ERROR &&
+	       (error == TDC_UNCORRECTABLE || error == TDC_BAD_BLOCK);
+}
+
+/*
+ * SPACE stops at a bad block, and at blank tape its count may be of what is done
+ * or of what is left (9.3.19). In both cases the addresses tell how far it got.
+ */
+static struct qst_result space_blocks(struct qst_drive *drive, s32 count)
+{
+	s32 sign = count < 0 ? -1 : 1, done = 0;
+	unsigned int nr_bad = 0;
+	enum qst_event event;
+	u32 start, here;
+
+	event = ask_address(drive, &start);
+	if (event && event != QST_UNSUPPORTED)
+		return qst_result(event, 0);
+	for (;;) {
+		struct qst_result result = qst_scsi_space(drive, QST_BLOCKS, count - sign * done);
+		bool bad = met_bad_block(drive, result);
+		s32 passed;
+
+		if (!bad && result.event != QST_END_OF_DATA) {
+			if (result.done != QST_UNKNOWN)
+				result.done += done;
+			return result;
+		}
+		event = ask_address(drive, &here);
+		passed = sign * (s32)(here - start);
+		if (event || passed < done || passed > abs(count))
+			return qst_result(qst_scsi_refused(event) || !event ? result.event : event,
+					  QST_UNKNOWN);
+		if (!bad || passed == done || ++nr_bad == MAX_BAD_BLOCKS)
+			return qst_result(result.event, passed);
+		if (passed == abs(count))
+			return qst_result(QST_OK, passed);
+		done = passed;
+	}
+}
+
+/* One at a time, so that no count of the drive's needs to be interpreted. */
+static struct qst_result space_filemarks(struct qst_drive *drive, s32 count)
+{
+	unsigned int nr_bad = 0;
+	s32 done = 0;
+
+	while (done < abs(count)) {
+		struct qst_result result = qst_scsi_space(drive, QST_FILEMARKS, count < 0 ? -1 : 1);
+
+		if (!result.event)
+			done++;
+		else if (!met_bad_block(drive, result) || ++nr_bad == MAX_BAD_BLOCKS)
+			return qst_result(result.event, done);
+	}
+	return qst_result(QST_OK, done);
+}
+
+static struct qst_result tdc_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
+{
+	if (unit == QST_BLOCKS)
+		return space_blocks(drive, count);
+	if (unit == QST_FILEMARKS)
+		return space_filemarks(drive, count);
+	return qst_result(QST_UNSUPPORTED, 0);
+}
+
+/* By 9.3.8.1, only a rewind allows a read after a write. */
+static enum qst_event rewind_and_return(struct qst_drive *drive)
+{
+	struct qst_address address = {};
+	enum qst_event event = qst_scsi_tell(drive, &address);
+
+	event = event ?: qst_scsi_wind(drive, QST_REWIND, 0, false);
+	if (event)
+		return event;
+	event = qst_scsi_locate(drive, &address, false);
+	return !event || event == QST_END_OF_DATA ? event : QST_FAULT;
+}
+
+static struct qst_result tdc_read(struct qst_drive *drive, void *buf, u32 len)
+{
+	struct qst_result result = qst_scsi_read(drive, buf, len);
+	enum qst_event event;
+
+	if (result.event != QST_REFUSED || to_tdc(drive)->error != TDC_READ_END)
+		return result;
+	event = rewind_and_return(drive);
+	return event ? qst_result(event, 0) : qst_scsi_read(drive, buf, len);
+}
+
+static bool append_refused(struct qst_drive *drive, struct qst_result result)
+{
+	return result.event == QST_REFUSED && to_tdc(drive)->error == TDC_APPEND_ERROR;
+}
+
+/*
+ * To stand at the end of data is not enough for appending: the drive must have
+ * run into it (7.2.2). If there is more data instead, go back and refuse.
+ */
+static enum qst_event meet_end_of_data(struct qst_drive *drive)
+{
+	enum qst_event event = space_blocks(drive, 1).event;
+
+	if (event == QST_END_OF_DATA)
+		return QST_OK;
+	if (event && event != QST_FILEMARK)
+		return event;
+	event = tdc_space(drive, event ? QST_FILEMARKS : QST_BLOCKS, -1).event;
+	if (event)
+		return QST_FAULT;
+	qst_explain(drive, "the drive writes only at the beginning of the tape or the end of data");
+	return QST_REFUSED;
+}
+
+static struct qst_result tdc_write(struct qst_drive *drive, void *buf, u32 len)
+{
+	struct qst_result result = qst_scsi_write(drive, buf, len);
+	enum qst_event event;
+
+	if (!append_refused(drive, result))
+		return result;
+	event = meet_end_of_data(drive);
+	return event ? qst_result(event, 0) : qst_scsi_write(drive, buf, len);
+}
+
+static struct qst_result tdc_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
+					 bool immediate)
+{
+	struct qst_result result;
+	enum qst_event event;
+
+	to_tdc(drive)->error = TDC_NO_SENSE;
+	result = qst_scsi_write_marks(drive, unit, count, immediate);
+	if (!append_refused(drive, result))
+		return result;
+	event = meet_end_of_data(drive);
+	return event ? qst_result(event, 0) : qst_scsi_write_marks(drive, unit, count, immediate);
+}
+
+static enum qst_event tdc_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
+{
+	enum qst_event event;
+
+	if (how == QST_ERASE_SHORT) {	/* 9.3.2 */
+		qst_explain(drive, "the drive can erase only the whole tape");
+		return QST_REFUSED;
+	}
+	event = qst_scsi_wind(drive, how, slot, immediate);
+	return how == QST_TO_END_OF_DATA && event == QST_END_OF_MEDIUM ? QST_OK : event;
+}
+
+/* Who writes each density (9.3.5). Every model reads its own and all before it here (6.1). */
+static const char *writers_of(u8 density)
+{
+	switch (density) {
+	case 0x04:
+		return "no model writes 4-track QIC-11";
+	case 0x84:
+		return "only a TDC 3620 may write QIC-11";
+	case 0x05:
+		return "only a TDC 3620 writes QIC-24";
+	case 0x0f:
+		return "only a TDC 3640 or 3660 writes QIC-120";
+	case 0x10:
+		return "only a TDC 3660 writes QIC-150";
+	default:
+		return "the densities are QIC-11 (0x84), QIC-24 (5), QIC-120 (15) and QIC-150 (16)";
+	}
+}
+
+/* After a read, MODE SENSE gives the cartridge's format (9.3.6), which must not be sent back. */
+static enum qst_event tdc_set_format(struct qst_drive *drive, const struct qst_format *format,
+				     bool density_asked)
+{
+	struct qst_format wanted = *format;
+	struct tdc *tdc = to_tdc(drive);
+	enum qst_event event;
+
+	if (!density_asked)
+		wanted.density = tdc->density;
+	event = qst_scsi_set_format(drive, &wanted, density_asked);
+	if (!event)
+		tdc->density = wanted.density;
+	else if (event == QST_REFUSED && density_asked && wanted.block_size == TDC_BLOCK_BYTES)
+		qst_explain(drive, "%s", writers_of(wanted.density));
+	return event;
+}
+
+const struct qst_scsi_profile qst_tdc3600_profile = {
+	.name = "tdc3600",
+	.matches = tdc_matches,					/* 9.3.3 */
+	.traits = {
+		.flags = QST_REVERSES |				/* 9.3.19 */
+			 QST_ERASE_REWINDS |			/* 9.3.2 */
+			 QST_SKIPS_BAD_BLOCKS |			/* 9.3.8 */
+			 QST_ONE_BLOCK_SIZE,			/* 9.3.9 */
+		.options = MT_ST_CAN_BSR,
+		.first_address = 1,				/* 9.3.13 */
+		.best_transfer_bytes = SZ_32K,			/* half its buffer, D.1 */
+		/* "Normally" 200 KB (9.3.22), of which its own buffer may need 60. */
+		.reserve_bytes = SZ_128K,
+		.load_wait_s = 120,
+	},
+	/* 9.3; ERASE has no immediate bit, by 9.3.2. */
+	.lacks = QST_LACKS_SILI | QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION | QST_LACKS_LOADER |
+		 QST_LACKS_IMMEDIATE_ERASE,
+	/* A track takes 100 s, and a tape has up to 18 (3.6). A command may wait for a seek. */
+	.timeout_s = {
+		[QST_SCSI_QUICK] = 900,
+		[QST_SCSI_SHORT] = 900,
+		[QST_SCSI_LONG] = 7200,
+		[QST_SCSI_ERASING] = 7200,
+	},
+	.min_block = TDC_BLOCK_BYTES,				/* 9.3.9 */
+	.max_block = TDC_BLOCK_BYTES,
+	.marks_immediate = { .byte = 5, .mask = BIT(6) },	/* 9.3.24 */
+	.state_bytes = sizeof(struct tdc),
+	.ops = {
+		.read = tdc_read,
+		.write = tdc_write,
+		.write_marks = tdc_write_marks,
+		.space = tdc_space,
+		.wind = tdc_wind,
+		.set_format = tdc_set_format,
+	},
+	.run = qst_tdc_run,
+	.decode_sense = qst_tdc_decode_sense,
+};

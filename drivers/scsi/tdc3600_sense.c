@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The TDC 3600's sense (9.3.14.2). It counts retries where SCSI-2 keeps ASC and
+ * ASCQ, and has its codes in the two bytes after.
+ *
+ * The counters start again with each read or write phase, so they are fetched
+ * before any command that may end one, and added up here.
+ */
+#include "tdc3600.h"
+
+struct tdc_sense {
+	u8 standard[12];
+	__be16 nr_retries;
+	u8 error;
+	u8 detail;
+	u8 nr_blocks[3];
+	__be16 nr_filemarks;
+	__be16 nr_underruns;
+	u8 nr_marginal;
+	u8 nr_unwritten;
+} __packed;
+
+#define ERROR_CODE		GENMASK(6, 0)
+#define DETAIL_POWER_ON		0x14
+
+static const char * const errors[] = {
+	[TDC_NO_SENSE]		= "no sense",
+	[TDC_HARDWARE_ERROR]	= "hardware error",
+	[TDC_NOT_READY]		= "drive not ready",
+	[TDC_NOT_LOADED]	= "media not loaded",
+	[TDC_NO_CAPACITY]	= "insufficient capacity",
+	[TDC_UNCORRECTABLE]	= "uncorrectable data error",
+	[TDC_NO_RECORD]		= "no record found",
+	[TDC_PROTECTED]		= "write protected",
+	[TDC_CORRECTED]		= "correctable data check",
+	[TDC_BAD_BLOCK]		= "bad block found",
+	[TDC_FILEMARK]		= "file mark detected",
+	[TDC_MISCOMPARE]	= "compare error",
+	[TDC_INVALID_COMMAND]	= "invalid command",
+	[TDC_UNIT_ATTENTION]	= "unit attention",
+	[TDC_APPEND_ERROR]	= "append error",
+	[TDC_READ_END]		= "read end-of-media",
+};
+
+/* EXERCD (appendix A and 9.3.1.4), where it says more than the error code. */
+static const char * const details[] = {
+	[0x01] = "writing must start at the beginning of the tape or the end of data",
+	[0x02] = "bad command block",
+	[0x03] = "bad parameter block",
+	[0x04] = "bus parity error",
+	[0x05] = "busy",
+	[0x06] = "capstan servo error",
+	[0x07] = "cartridge removed",
+	[0x09] = "copy data error",
+	[0x0a] = "copy management error",
+	[0x0c] = "head servo error",
+	[0x0d] = "illegal command",
+	[0x0e] = "illegal copy",
+	[0x0f] = "illegal length",
+	[0x10] = "inappropriate request",
+	[0x11] = "latch error",
+	[0x12] = "no cartridge",
+	[DETAIL_POWER_ON] = "power-on",
+	[0x15] = "no data detected",
+	[0x16] = "read after write",
+	[0x17] = "end of the recorded area",
+	[0x18] = "physical end of the tape",
+	[0x19] = "reservation conflict",
+	[0x1a] = "sensor error",
+	[0x1b] = "tape runout",
+	[0x1d] = "early warning",
+	[0x1e] = "physical end of the tape",
+	[0x20] = "16 rewrites failed",
+	[0x21] = "24 rereads failed",
+	[0x22] = "24 rereads did not find the block",
+	[0x23] = "illegal copy function",
+	[0x24] = "illegal copy header",
+	[0x25] = "no copy header",
+	[0x26] = "disk address too large",
+	[0x27] = "bad ID or LUN",
+	[0x28] = "partial copy descriptor",
+	[0x29] = "bad status from the disk",
+	[0x2a] = "check condition from the disk",
+	[0x2b] = "data transfer error",
+	[0x2c] = "selection failure",
+	[0x2d] = "phase sequence error",
+	[0x2e] = "illegal block size",
+	[0x30] = "buffer size error",
+	[0x31] = "rereads outside limits",
+	[0x32] = "rewrites outside limits",
+	[0x33] = "buffer error, low nibble",
+	[0x34] = "buffer error, high nibble",
+	[0x35] = "unspecified fatal error",
+	[0x36] = "timeout",
+	[0x37] = "buffer RAM error",
+	[0x38] = "drive controller error",
+	[0x39] = "EEPROM verification error",
+	[0x3a] = "EEPROM error",
+	[0x3b] = "external RAM error",
+	[0x3d] = "SCSI controller error",
+	[0x3e] = "spurious interrupt",
+	[0x3f] = "stack overflow",
+	[0x47] = "odd number of 256-byte blocks",
+	[0x48] = "too few tape blocks to fill a disk block",
+};
+
+static void explain(struct qst_drive *drive, u8 key, u8 error, u8 detail)
+{
+	const char *what = error < ARRAY_SIZE(errors) ? errors[error] : NULL;
+	const char *why = detail < ARRAY_SIZE(details) ? details[detail] : NULL;
+
+	if (why && error == TDC_NO_SENSE) {
+		what = why;
+		why = NULL;
+	}
+	qst_explain(drive, "%s%s%s, sense %x/%02x/%02x", what ?: "unknown error", why ? ": " : "",
+		    why ?: "", key, error, detail);
+}
+
+/* A counter that has fallen was cleared, or has wrapped. */
+static u32 advance(u32 *seen, u32 now, u32 *total)
+{
+	u32 step = now >= *seen ? now - *seen : now;
+
+	*seen = now;
+	*total += step;
+	return step;
+}
+
+static void count(struct qst_drive *drive, const struct tdc_sense *sense)
+{
+	struct tdc *tdc = to_tdc(drive);
+	struct tdc_counters *seen = &tdc->seen, *total = &tdc->totals[tdc->mode];
+
+	if (tdc->mode == TDC_POSITIONING)
+		return;
+	atomic64_add(advance(&seen->retries, be16_to_cpu(sense->nr_retries), &total->retries),
+		     &drive->soft_errors);
+	atomic64_add(advance(&seen->underruns, be16_to_cpu(sense->nr_underruns), &total->underruns),
+		     &drive->underruns);
+	advance(&seen->blocks, get_unaligned_be24(sense->nr_blocks), &total->blocks);
+	advance(&seen->marginal, sense->nr_marginal, &total->marginal);
+	tdc->uncounted = false;
+}
+
+static enum qst_event event_of(const struct qst_scsi_reply *reply, u8 error, u8 detail)
+{
+	switch (reply->key) {
+	case NO_SENSE:
+		if (error == TDC_FILEMARK)
+			return QST_FILEMARK;
+		if (error == TDC_NO_CAPACITY)
+			return QST_EARLY_WARNING;
+		if (error == TDC_READ_END)	/* 9.3.8.1 */
+			return QST_END_OF_MEDIUM;
+		break;
+	case MEDIUM_ERROR:
+		if (error == TDC_NO_RECORD)	/* a blank cartridge, by appendix A */
+			return QST_END_OF_DATA;
+		if (error == TDC_NO_CAPACITY || error == TDC_READ_END)	/* 7.2.4, 9.3.8 */
+			return QST_END_OF_MEDIUM;
+		break;
+	case NOT_READY:
+	case ABORTED_COMMAND:		/* appendix B */
+		if (error == TDC_NOT_LOADED)
+			return QST_NO_MEDIUM;
+		break;
+	case UNIT_ATTENTION:		/* one code serves for both causes */
+		return detail == DETAIL_POWER_ON ? QST_RESET : QST_MEDIUM_CHANGED;
+	}
+	return qst_scsi_sense_event(reply);
+}
+
+void qst_tdc_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	const struct tdc_sense *sense = (const void *)reply->sense;
+	bool writing = to_tdc(drive)->mode == TDC_WRITING;
+	u8 error = sense->error & ERROR_CODE;
+
+	reply->code = 0;
+	reply->event = event_of(reply, error, sense->detail);
+	/* The buffer holds more than this command brought, so earlier data is lost. */
+	if (writing && reply->event == QST_END_OF_MEDIUM && sense->nr_unwritten > reply->residue)
+		reply->event = QST_WRITE_ERROR;
+	if (reply->key != UNIT_ATTENTION)
+		count(drive, sense);
+	if (reply->key || reply->opcode != REQUEST_SENSE) {
+		to_tdc(drive)->error = error;
+		explain(drive, reply->key, error, sense->detail);
+	}
+}
+
+static enum tdc_mode mode_of(const struct qst_scsi_command *command)
+{
+	switch (command->cdb[0]) {
+	case READ_6:
+	case SSC_VERIFY:
+		return TDC_READING;
+	case WRITE_6:
+	case WRITE_FILEMARKS:
+		return TDC_WRITING;
+	default:
+		return TDC_POSITIONING;
+	}
+}
+
+enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			   struct qst_scsi_reply *reply)
+{
+	enum tdc_mode mode = mode_of(command);
+	struct tdc *tdc = to_tdc(drive);
+	enum qst_event event = QST_OK;
+
+	if (tdc->uncounted && mode != tdc->mode) {
+		event = qst_scsi_request_sense(drive, reply);
+		reply->resid = command->len;
+		tdc->uncounted = false;
+		/* What the drive met in reading ahead, it reports again when a read gets there. */
+		if (event == QST_WRITE_ERROR && tdc->mode != TDC_WRITING)
+			event = QST_OK;
+	}
+	if (!event) {
+		if (command->pace != QST_SCSI_QUICK && mode != tdc->mode) {
+			tdc->mode = mode;
+			tdc->seen = (struct tdc_counters){};
+		}
+		tdc->uncounted = mode != TDC_POSITIONING;
+		tdc->error = TDC_NO_SENSE;
+		event = qst_scsi_send(drive, command, reply);
+	}
+
+	if (event == QST_RESET) {
+		tdc->mode = TDC_POSITIONING;
+		tdc->uncounted = false;
+		tdc->density = 0;
+	} else if (event == QST_MEDIUM_CHANGED || event == QST_NO_MEDIUM) {
+		*tdc = (struct tdc){ .density = tdc->density };
+	}
+	return event;
+}

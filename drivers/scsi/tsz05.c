@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * DEC TSZ05: nine tracks at 1600 bpi, SCSI-1. Sections are of the TSZ05 Tape
+ * Drive Technical Manual.
+ *
+ * The tape has no addresses and no mark for the end of data: writing ends in two
+ * filemarks, and what follows them may be an older recording. The drive takes
+ * 25 feet of blank tape for the end (2.6.4), so nothing is written where such a
+ * search has left the head, or the gap would hide it for good.
+ */
+#include <linux/sizes.h>
+
+#include "scsi.h"
+
+/* Figure 2-25. */
+#define SENSE_MOTION		23
+#define MOTION_AT_BOT		BIT(2)
+#define SENSE_READINESS		24
+#define READINESS_LOADED	BIT(7)
+
+#define CODE_REWINDING		0x0401
+#define CODE_NO_DATA		0x5000
+#define CODE_PHYSICAL_END	0x6600
+#define CODE_MEDIUM_CHANGED	0x8400
+
+/**
+ * struct tsz - what is known of one drive
+ * @met: it has been checked before
+ * @in_blank: the last move ran into blank tape
+ * @past_reflector: a write has had the early warning
+ */
+struct tsz {
+	bool met;
+	bool in_blank;
+	bool past_reflector;
+};
+
+static struct tsz *to_tsz(const struct qst_drive *drive)
+{
+	return to_scsi(drive)->state;
+}
+
+/* Table 2-6, or the name of its controller, by which ULTRIX knows it. */
+static bool tsz_matches(const struct scsi_device *sdev)
+{
+	return qst_scsi_is(sdev, "DEC", "TSZ05") || qst_scsi_is(sdev, "NCR H621", "");
+}
+
+/* Table 2-8. */
+static const struct {
+	u16 code;
+	const char *text;
+} codes[] = {
+	{ 0x0004, "at BOT" },
+	{ 0x0085, "write file mark immediate bit error" },
+	{ CODE_REWINDING, "not ready; rewinding" },
+	{ 0x2000, "illegal command" },
+	{ 0x2900, "power-on occurred" },
+	{ 0x4300, "data buffer parity error" },
+	{ 0x4b00, "power-up failure" },
+	{ CODE_NO_DATA, "no data detected" },
+	{ 0x5100, "function timeout" },
+	{ 0x5200, "tape position error" },
+	{ 0x5300, "error occurred before command completion" },
+	{ 0x5400, "data buffer not empty" },
+	{ 0x5500, "fixed mode bit incorrectly set" },
+	{ 0x5600, "data transfer error: host to controller" },
+	{ 0x5700, "data transfer error: controller to host" },
+	{ 0x5800, "verify with byte compare not supported" },
+	{ 0x5900, "space to EOD not supported" },
+	{ 0x5a00, "self-test not supported" },
+	{ 0x5b00, "command sequence error" },
+	{ 0x5c00, "unit select error" },
+	{ 0x5d00, "variable block length greater than 64K" },
+	{ 0x5e00, "unable to obtain buffer" },
+	{ 0x5f00, "command parameter error" },
+	{ 0x6000, "status error from target" },
+	{ 0x6100, "copy failed: host cannot disconnect" },
+	{ 0x6200, "controller detected retries; buffer parity" },
+	{ 0x6300, "controller detected retries; SCSI parity" },
+	{ 0x6400, "controller detected tape retries" },
+	{ 0x6500, "density change request not at BOT" },
+	{ CODE_PHYSICAL_END, "physical end of medium detected" },
+	{ CODE_MEDIUM_CHANGED, "medium changed" },
+};
+
+static void explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+{
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(codes); i++) {
+		if (codes[i].code == reply->code) {
+			qst_explain(drive, "%s, sense %x/%02x/%02x", codes[i].text, reply->key,
+				    reply->code >> 8, reply->code & 0xff);
+			return;
+		}
+	}
+	/* The standard's words fit the key, but not a code of this drive's. */
+	if (reply->code)
+		qst_explain(drive, "sense %x/%02x/%02x", reply->key, reply->code >> 8,
+			    reply->code & 0xff);
+	else
+		qst_scsi_explain(drive, reply);
+}
+
+/*
+ * An unbuffered write of a variable block gives its whole length as the residue
+ * of any report (2.6.8), and past the reflector none is buffered (2.5.21). With
+ * a mere warning, a block that the drive has taken is written all the same.
+ */
+static void amend_warning(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	const struct qst_format *format = &drive->medium.format;
+	struct tsz *tsz = to_tsz(drive);
+
+	if (reply->opcode == WRITE_6 && !format->block_size && !reply->resid &&
+	    (tsz->past_reflector || !format->buffering))
+		reply->residue = 0;
+	if (reply->opcode == WRITE_6 || reply->opcode == WRITE_FILEMARKS)
+		tsz->past_reflector = true;
+}
+
+static void tsz_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	bool searching = reply->opcode == READ_6 || reply->opcode == SPACE ||
+			 reply->opcode == SSC_VERIFY;
+
+	if (reply->key == UNIT_ATTENTION && reply->code == CODE_MEDIUM_CHANGED)
+		reply->event = QST_MEDIUM_CHANGED;
+	else if (reply->key == NOT_READY && reply->code != CODE_REWINDING &&
+		 !(reply->sense[SENSE_READINESS] & READINESS_LOADED))
+		reply->event = QST_NO_MEDIUM;
+	/* Past the reflector, the tape ends before 25 blank feet have gone by (2.6.4). */
+	else if (reply->key == MEDIUM_ERROR && searching &&
+		 (reply->code == CODE_PHYSICAL_END || reply->code == CODE_NO_DATA))
+		reply->event = QST_END_OF_DATA;
+	else if (reply->event == QST_EARLY_WARNING)
+		amend_warning(drive, reply);
+
+	if (reply->key == RECOVERED_ERROR)
+		atomic64_inc(&drive->soft_errors);
+	if (reply->event != QST_WRONG_LENGTH && (reply->key || reply->opcode != REQUEST_SENSE))
+		explain(drive, reply);
+}
+
+static enum qst_event tsz_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			      struct qst_scsi_reply *reply)
+{
+	enum qst_event event = qst_scsi_send(drive, command, reply);
+	struct tsz *tsz = to_tsz(drive);
+
+	if (event == QST_RESET || event == QST_MEDIUM_CHANGED) {
+		tsz->in_blank = false;
+		tsz->past_reflector = false;
+	} else if (command->pace != QST_SCSI_QUICK && !qst_scsi_refused(event) &&
+		   event != QST_PROTECTED) {
+		tsz->in_blank = event == QST_END_OF_DATA;
+		tsz->past_reflector &= command->pace == QST_SCSI_SHORT;
+	}
+	return event;
+}
+
+/* At first sight, only the sense shows whether the tape stands at its beginning. */
+static enum qst_event tsz_check(struct qst_drive *drive, struct qst_medium *medium)
+{
+	enum qst_event event = qst_scsi_check(drive, medium);
+	struct qst_scsi_reply reply;
+
+	medium->at_beginning = false;
+	if (event || to_tsz(drive)->met)
+		return event;
+	event = qst_scsi_request_sense(drive, &reply);
+	medium->at_beginning = reply.sense[SENSE_MOTION] & MOTION_AT_BOT;
+	to_tsz(drive)->met = !event;
+	return event;
+}
+
+/* Go back over the last record and forward again, to stand right behind it. */
+static enum qst_event leave_blank(struct qst_drive *drive)
+{
+	enum qst_event event;
+
+	if (!to_tsz(drive)->in_blank || drive->medium.write_protected)
+		return QST_OK;
+	event = qst_scsi_space(drive, QST_BLOCKS, -1).event;
+	if (event == QST_BEGINNING && !drive->head.record)
+		return QST_OK;
+	if (event && event != QST_FILEMARK && event != QST_BEGINNING)
+		return event;
+	event = qst_scsi_space(drive, event == QST_FILEMARK ? QST_FILEMARKS : QST_BLOCKS, 1).event;
+	/* There is no last record, unless the position says otherwise. */
+	if (event == QST_END_OF_DATA && drive->head.record == QST_UNKNOWN && drive->head.file <= 0)
+		event = qst_scsi_wind(drive, QST_REWIND, 0, false);
+	return event ? QST_FAULT : QST_OK;
+}
+
+static struct qst_result tsz_write(struct qst_drive *drive, void *buf, u32 len)
+{
+	enum qst_event event = leave_blank(drive);
+
+	return event ? qst_result(event, 0) : qst_scsi_write(drive, buf, len);
+}
+
+static struct qst_result tsz_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
+					 bool immediate)
+{
+	enum qst_event event = leave_blank(drive);
+
+	return event ? qst_result(event, 0) : qst_scsi_write_marks(drive, unit, count, immediate);
+}
+
+static void tsz_disturbed(struct qst_drive *drive)
+{
+	*to_tsz(drive) = (struct tsz){ .met = true };
+}
+
+const struct qst_scsi_profile qst_tsz05_profile = {
+	.name = "tsz05",
+	.matches = tsz_matches,
+	.traits = {
+		.flags = QST_REVERSES | QST_COUNTED |		/* 2.5.18 */
+			 QST_ENDS_AT_DOUBLE_MARK |		/* 2.6.4 */
+			 QST_LONG_ERASE_REWINDS |		/* 2.5.3 */
+			 QST_SKIPS_BAD_BLOCKS,			/* 2.6.7 */
+		.options = MT_ST_CAN_BSR | MT_ST_TWO_FM,
+		.max_transfer_bytes = SZ_64K,			/* 2.5.9 */
+		.best_transfer_bytes = SZ_32K,			/* 1.3.4 */
+		/* No reserve: with their gaps, the 18 feet (2.6.8) hold only 350 small blocks. */
+		.load_wait_s = 120,
+		.prefers_variable = true,			/* it powers up with 512, 2.5.6 */
+	},
+	/* Table 2-5, 2.5.3, 2.5.8 and 2.5.18. */
+	.lacks = QST_LACKS_ADDRESSES | QST_LACKS_SILI | QST_LACKS_SPACE_TO_END | QST_LACKS_LOCK |
+		 QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION | QST_LACKS_LOADER |
+		 QST_LACKS_IMMEDIATE_ERASE,
+	/* 3600 feet take half an hour at 25 ips (1.3.4). */
+	.timeout_s = {
+		[QST_SCSI_QUICK] = 900,
+		[QST_SCSI_SHORT] = 900,
+		[QST_SCSI_LONG] = 3600,
+		[QST_SCSI_ERASING] = 3600,
+	},
+	.min_block = 1,						/* 2.5.9 */
+	.max_block = SZ_64K,
+	.pauses_at_warning = true,				/* with RDEW, 2.6.6 */
+	.state_bytes = sizeof(struct tsz),
+	.ops = {
+		.check = tsz_check,
+		.write = tsz_write,
+		.write_marks = tsz_write_marks,
+	},
+	.run = tsz_run,
+	.decode_sense = tsz_decode_sense,
+	.disturbed = tsz_disturbed,
+};
