@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# For tests of qst_scsi on simulated drives. Source it after tap.sh.
+
+modprobe qst_scsi
+
+# on_drive QSTSIM-OPTION... <SCRIPT: fails if the script does, or on a violation.
+on_drive() {
+	dmesg -C
+	qstsim --report report.json "$@" tape.tap -- bash -exo pipefail -c "$(cat)"
+}
+
+# reported MEMBER: its value in the last report.
+reported() {
+	local pattern="\"$1\": *([0-9]+)"
+
+	if [[ $(<report.json) =~ $pattern ]]; then
+		echo "${BASH_REMATCH[1]}"
+	else
+		echo 0
+	fi
+}
+
+# make_tape LAYOUT [IMAGE]: a letter is a block of 512 of itself, | a filemark
+# and ! a bad block.
+make_tape() {
+	local layout=$1 i object data length
+
+	for ((i = 0; i < ${#layout}; i++)); do
+		object=${layout:i:1}
+		printf -v data '%512s' ''
+		length='\x00\x02\x00\x00'
+		[ "$object" != '!' ] || length='\x00\x02\x00\x80'
+		if [ "$object" = '|' ]; then
+			printf '\0\0\0\0'
+		else
+			printf '%b%s%b' "$length" "${data// /$object}" "$length"
+		fi
+	done >"${2:-tape.tap}"
+}
+
+# tape_is LAYOUT [IMAGE]
+tape_is() {
+	make_tape "$1" expected.tap
+	cmp "${2:-tape.tap}" expected.tap
+}
+
+# put LETTERS: write a file of one block for each.
+put() {
+	local i data blocks=
+
+	printf -v data '%512s' ''
+	for ((i = 0; i < ${#1}; i++)); do
+		blocks+=${data// /${1:i:1}}
+	done
+	echo -n "$blocks" >blocks
+	dd if=blocks of="$TAPE" bs=512 status=none
+}
+
+# gets LETTERS [DD-OPERAND]...: reading must give those blocks.
+gets() {
+	equal "$(dd if="$TAPE" bs=512 status=none "${@:2}" | tr -s '[:alpha:]')" "$1"
+}
+
+# at FILE BLOCK
+at() {
+	local status
+
+	status=$(mt status)
+	[[ $status == *"File number=$1, block number=$2,"* ]] && return
+	echo "not at file $1, block $2: $status" >&2
+	return 1
+}
+
+# attribute NAME: one of the drive's files in sysfs.
+attribute() {
+	echo "$(</sys/class/scsi_tape/"${TAPE##*/}/$1")"
+}
+
+export -f put gets at attribute
