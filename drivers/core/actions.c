@@ -167,6 +167,7 @@ static int arrive(struct qst_tape *tape, enum qst_event event, int direction, co
 	struct qst_position *head = &tape->drive.head;
 	int err = 0;
 
+	tape->nr_moves++;
 	tape->beyond = QST_BEYOND_UNKNOWN;
 	tape->edge = QST_EDGE_NONE;
 	switch (event) {

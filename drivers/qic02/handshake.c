@@ -121,7 +121,9 @@ enum qst_event qic02_send(struct qic02_cable *cable, u8 byte)
 	bool ready_stuck = false;
 
 	if (qic02_await(cable, 0, QIC02_DIR, QIC02_WAIT_EDGE))
-		return qic02_break_off(cable, QIC02_DIR_STUCK);
+		/* A drive that offers a status byte has dropped its exception. */
+		return qic02_break_off(cable, is_status && cable->lines & QIC02_RDY ?
+					      QIC02_EXC_STUCK : QIC02_DIR_STUCK);
 	qic02_put(cable, byte);
 	qic02_drive_bus(cable, true);
 	qic02_hold(COMMAND_SETUP_US);

@@ -96,7 +96,8 @@ static int populate(struct qic02_cable *cable, unsigned long unit_mask)
 		pr_err("%s has no adapter: pin 13 is high\n", cable->port->name);
 		return -ENODEV;
 	}
-	if (qic02_meet(cable))
+	/* Where a reset costs nothing, prove now that the way out of a timeout works. */
+	if (qic02_meet(cable) || (!cable->away && qic02_meet(cable)))
 		dev_warn(&cable->device->dev, "no drive answers properly: %s\n", cable->why);
 	for_each_set_bit(i, &unit_mask, QIC02_NR_UNITS)
 		err = err ?: qic02_register(&cable->units[i]);
