@@ -13,10 +13,11 @@ all: modules tools
 
 include drivers/modules.mk
 include tools/tools.mk
+include Documentation/man.mk
 include system/system.mk
 include selftests/selftests.mk
 
-install: install-modules install-tools install-system
+install: install-modules install-tools install-man install-system
 
 demo:
 	@selftests/guest/setup guest $(firstword $(KERNELS))
