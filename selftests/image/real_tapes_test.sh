@@ -18,10 +18,7 @@ if [ ! -e "$tapes/INDEX.tsv" ]; then
 	finish
 fi
 while IFS=$'\t' read -r -u 3 file format _ _ _ _ _ records bytes marks bad min max sha256 _; do
-	case $format in
-	format) ;;
-	simh) check "$file" matches "$file" "$records $bytes $marks $bad $min $max" "$sha256" ;;
-	*) check "$file is not taken for SIMH" fails "offset 0" "$census" "$tapes/$file" payload ;;
-	esac
+	[ "$format" = format ] ||
+		check "$file" matches "$file" "$records $bytes $marks $bad $min $max" "$sha256"
 done 3<"$tapes/INDEX.tsv"
 finish

@@ -181,7 +181,7 @@ TEST_F(simh, other_files_are_refused_untouched)
 {
 	ASSERT_TRUE(PUT(TAPE, "Dear diary, today..."));
 	EXPECT_EQ(-EBADMSG, image_open(&self->image, TAPE, CREATE));
-	EXPECT_NE(NULL, strstr(image_error(), "is this a SIMH tape image?"));
+	EXPECT_NE(NULL, strstr(image_error(), "is this a tape image?"));
 	EXPECT_TRUE(HOLDS(TAPE, "Dear diary, today..."));
 
 	ASSERT_EQ(0, mkfifo("fifo", 0600));

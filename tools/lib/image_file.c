@@ -77,25 +77,37 @@ static int read_fully(struct image *image, uint64_t offset, uint8_t *buf, size_t
 	return 0;
 }
 
+static int fill_window(struct image *image, uint64_t base)
+{
+	size_t fill = MIN(IMAGE_WINDOW_BYTES, image->size - base);
+	int ret = read_fully(image, base, image->window, fill);
+
+	image->window_offset = base;
+	image->window_len = ret ? 0 : fill;
+	return ret;
+}
+
 int image_fetch(struct image *image, uint64_t offset, void *buf, size_t len)
 {
-	/* An aligned window serves reading backward as well as forward. */
-	uint64_t base = offset - offset % IMAGE_WINDOW_BYTES;
+	uint8_t *to = buf;
 
-	if (!len || offset + len > MIN(base + IMAGE_WINDOW_BYTES, image->size))
-		return read_fully(image, offset, buf, len);
+	while (len) {
+		/* An aligned window serves reading backward as well as forward. */
+		size_t skip = offset % IMAGE_WINDOW_BYTES;
+		size_t part = MIN(len, IMAGE_WINDOW_BYTES - skip);
+		uint64_t base = offset - skip;
 
-	if (base != image->window_offset || offset + len > base + image->window_len) {
-		size_t fill = MIN(IMAGE_WINDOW_BYTES, image->size - base);
-
-		image->window_len = 0;
-		/* The fault may lie beyond the bytes that are wanted. */
-		if (read_fully(image, base, image->window, fill))
-			return read_fully(image, offset, buf, len);
-		image->window_offset = base;
-		image->window_len = fill;
+		if (base != image->window_offset || skip + part > image->window_len) {
+			/* A fault in the window may lie beyond the bytes that are wanted. */
+			if (len >= IMAGE_WINDOW_BYTES || offset + len > image->size ||
+			    fill_window(image, base))
+				return read_fully(image, offset, to, len);
+		}
+		memcpy(to, image->window + skip, part);
+		to += part;
+		offset += part;
+		len -= part;
 	}
-	memcpy(buf, image->window + (offset - base), len);
 	return 0;
 }
 
@@ -111,8 +123,7 @@ int image_file_cut(struct image *image)
 	return 0;
 }
 
-/* Uses @iov up. Returns 0, or -1 with errno set. */
-static int write_fully(int fd, uint64_t offset, struct iovec *iov, unsigned int nr)
+int image_write_fully(int fd, uint64_t offset, struct iovec *iov, unsigned int nr)
 {
 	while (nr) {
 		ssize_t n = pwritev(fd, iov, nr, offset);
@@ -143,9 +154,19 @@ static int replace_word(int fd, uint64_t offset, uint32_t word)
 	if (skip + sizeof(word) > page)
 		map = mmap(NULL, 2 * page, PROT_WRITE, MAP_SHARED, fd, offset - skip);
 	if (map == MAP_FAILED)
-		return write_fully(fd, offset, &iov, 1);
+		return image_write_fully(fd, offset, &iov, 1);
 	memcpy(map + skip, &word, sizeof(word));
 	return munmap(map, 2 * page);
+}
+
+static int append_to_draft(struct image *image, uint32_t head_le, const struct iovec *parts,
+			   unsigned int nr_parts)
+{
+	int ret = image_emit(image, &head_le, sizeof(head_le));
+
+	for (unsigned int i = 0; i < nr_parts && !ret; i++)
+		ret = image_emit(image, parts[i].iov_base, parts[i].iov_len);
+	return ret;
 }
 
 int image_append(struct image *image, uint32_t head, uint32_t stop,
@@ -153,8 +174,11 @@ int image_append(struct image *image, uint32_t head, uint32_t stop,
 {
 	uint32_t stop_le = htole32(stop);
 	struct iovec iov[1 + IMAGE_MAX_PARTS] = { { &stop_le, sizeof(stop_le) } };
-	int ret = image_file_cut(image);
+	int ret;
 
+	if (image->draft)
+		return append_to_draft(image, htole32(head), parts, nr_parts);
+	ret = image_file_cut(image);
 	if (ret)
 		return ret;
 	image->written = true;
@@ -164,7 +188,7 @@ int image_append(struct image *image, uint32_t head, uint32_t stop,
 		image->size += parts[i].iov_len;
 	}
 
-	if (write_fully(image->fd, image->offset, iov, 1 + nr_parts) ||
+	if (image_write_fully(image->fd, image->offset, iov, 1 + nr_parts) ||
 	    replace_word(image->fd, image->offset, htole32(head))) {
 		int err = errno;
 

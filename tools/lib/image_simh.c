@@ -6,6 +6,9 @@
  * A marker is one little-endian word. A record is a word, its data padded to
  * an even length, and the same word again. The top four bits of a word are
  * its class. The tape ends with the file, or at an end-of-medium marker.
+ *
+ * E11 is the same without the padding. The first odd record tells which of the
+ * two a file is, so that it need not be read twice.
  */
 #include <endian.h>
 #include <errno.h>
@@ -17,7 +20,7 @@
 #define WORD_BYTES		4
 #define HALF_BYTES		2
 #define CLASS_SHIFT		28
-#define MAX_LEN			0x0fffffffU
+#define MAX_LEN			IMAGE_MAX_RECORD_BYTES
 
 #define CLASS_GOOD		0x0U
 #define CLASS_PRIVATE_MARKER	0x7U
@@ -53,8 +56,35 @@ static int fetch_word(struct image *image, uint64_t offset, uint32_t *word)
 	return ret;
 }
 
+static unsigned int pad_bytes(const struct image *image, uint32_t len)
+{
+	return image->format == &image_simh ? len % 2 : 0;
+}
+
+static bool word_is_at(struct image *image, uint64_t offset, uint32_t word)
+{
+	uint32_t found;
+
+	return offset + WORD_BYTES <= image->size && !fetch_word(image, offset, &found) &&
+	       found == word;
+}
+
+/* An odd record starts at the position with @word: see where it ends. */
+static void settle_padding(struct image *image, uint32_t word)
+{
+	uint64_t data_end = image->offset + WORD_BYTES + (word & MAX_LEN);
+
+	if (word_is_at(image, data_end + 1, word))
+		image->format = &image_simh;
+	else if (word_is_at(image, data_end, word))
+		image->format = &image_e11;
+	else
+		return;
+	image->settled = true;
+}
+
 /* Returns the bytes that the object takes in the file. */
-static uint64_t describe(uint32_t word, struct image_object *obj)
+static uint64_t describe(const struct image *image, uint32_t word, struct image_object *obj)
 {
 	uint32_t class = word >> CLASS_SHIFT;
 
@@ -71,16 +101,14 @@ static uint64_t describe(uint32_t word, struct image_object *obj)
 		obj->code = class;
 	}
 	obj->len = word & MAX_LEN;
-	return 2 * WORD_BYTES + obj->len + obj->len % 2;
+	return 2 * WORD_BYTES + obj->len + pad_bytes(image, obj->len);
 }
 
-static int check_ends(struct image *image, uint64_t start, uint64_t span)
+static int check_ends(struct image *image, uint64_t start, uint64_t span, uint32_t head)
 {
-	uint32_t head, tail;
-	int ret;
+	uint32_t tail;
+	int ret = fetch_word(image, start + span - WORD_BYTES, &tail);
 
-	ret = fetch_word(image, start, &head) ?:
-	      fetch_word(image, start + span - WORD_BYTES, &tail);
 	if (!ret && head != tail)
 		return image_damaged(image, start, "a record starts as %08x, ends as %08x",
 				     head, tail);
@@ -127,7 +155,7 @@ static int check_stub(struct image *image, uint64_t offset, size_t len)
 	if (len == HALF_BYTES)
 		ret = image_fetch(image, offset, &half, HALF_BYTES);
 	if (!ret && len && half != HALF_GAP)
-		return image_damaged(image, offset, "cut off within a length word");
+		return image_cut_short(image, offset, 0);
 	return ret;
 }
 
@@ -141,23 +169,29 @@ static int simh_next(struct image *image, struct image_object *obj, void *buf,
 	if (left < WORD_BYTES)
 		return check_stub(image, start, left);
 	ret = fetch_word(image, start, &word);
-	if (ret || word == END_OF_MEDIUM)
+	if (ret)
 		return ret;
+	if (word == END_OF_MEDIUM) {
+		obj->code = word;
+		return 0;
+	}
 	if (gap_bytes(word, true))
 		return pass_gap(image, obj, true);
 	if (word >= ILLEGAL_MIN)
 		return image_damaged(image, start, "illegal marker %08x", word);
 
-	span = describe(word, obj);
+	if (!image->settled && !is_marker(word) && word % 2)
+		settle_padding(image, word);
+	span = describe(image, word, obj);
 	if (span > left)
-		return image_damaged(image, start, "a record of %u bytes is cut off", obj->len);
+		return image_cut_short(image, start, obj->len);
 	image->offset += span;
 	if (is_marker(word))
 		return 0;
 	if (obj->kind == IMAGE_EXTRA_RECORD && !(image->flags & IMAGE_EXTRAS))
 		size = 0;
-	return check_ends(image, start, span) ?:
-	       image_fetch(image, start + WORD_BYTES, buf, MIN(size, obj->len));
+	return image_fetch(image, start + WORD_BYTES, buf, MIN(size, obj->len)) ?:
+	       check_ends(image, start, span, word);
 }
 
 static int simh_prev(struct image *image, struct image_object *obj)
@@ -176,12 +210,15 @@ static int simh_prev(struct image *image, struct image_object *obj)
 	if (gap_bytes(word, false))
 		return pass_gap(image, obj, false);
 
-	span = describe(word, obj);
+	span = describe(image, word, obj);
 	if (span > end)
 		return image_damaged(image, end - WORD_BYTES,
 				     "a record of %u bytes cannot end here", obj->len);
 	image->offset -= span;
-	return is_marker(word) ? 0 : check_ends(image, image->offset, span);
+	if (is_marker(word))
+		return 0;
+	return fetch_word(image, image->offset, &word) ?:
+	       check_ends(image, image->offset, span, word);
 }
 
 static int write_marker(struct image *image, uint32_t word)
@@ -212,11 +249,21 @@ static int write_record(struct image *image, uint32_t word, const void *data)
 	uint8_t pad = 0;
 	const struct iovec parts[] = {
 		{ (void *)data, len },
-		{ &pad, len % 2 },
+		{ &pad, pad_bytes(image, len) },
 		{ &tail, WORD_BYTES },
 	};
 
 	return image_append(image, word, END_OF_MEDIUM, parts, 3);
+}
+
+/* Nothing ever stands behind this marker. */
+static int write_end(struct image *image)
+{
+	int ret = write_marker(image, END_OF_MEDIUM);
+
+	if (!ret)
+		image->offset -= WORD_BYTES;
+	return ret;
 }
 
 static bool is_extra_class(uint32_t class)
@@ -232,6 +279,8 @@ static int simh_write(struct image *image, const struct image_object *obj,
 		return image_fail(image->path, EINVAL, "SIMH records hold at most %u bytes, not %u",
 				  MAX_LEN, obj->len);
 
+	if (obj->kind == IMAGE_END && obj->code == END_OF_MEDIUM)
+		return write_end(image);
 	if (obj->kind == IMAGE_MARK)
 		return write_marker(image, TAPE_MARK);
 	if (obj->kind == IMAGE_RECORD && obj->bad)
@@ -249,8 +298,19 @@ static int simh_write(struct image *image, const struct image_object *obj,
 }
 
 const struct image_format image_simh = {
-	.name	= "SIMH",
-	.next	= simh_next,
-	.prev	= simh_prev,
-	.write	= simh_write,
+	.name		= "SIMH",
+	.extension	= ".tap",
+	.keeps_all	= true,
+	.next		= simh_next,
+	.prev		= simh_prev,
+	.write		= simh_write,
+};
+
+const struct image_format image_e11 = {
+	.name		= "E11",
+	.extension	= ".e11",
+	.keeps_all	= true,
+	.next		= simh_next,
+	.prev		= simh_prev,
+	.write		= simh_write,
 };

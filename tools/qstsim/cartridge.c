@@ -379,6 +379,15 @@ static int open_tape(struct tape *tape, const struct bay_order *order)
 	flags = tape->order.read_only ? 0 : IMAGE_WRITE;
 
 	ret = image_open(&tape->images[0], order->path, flags | IMAGE_BLANK_IF_MISSING);
+	/* A format that cannot be changed in place is a protected cartridge. */
+	if (ret == -EROFS && flags && !access(order->path, F_OK)) {
+		tape->order.read_only = true;
+		flags = 0;
+		ret = image_open(&tape->images[0], order->path, flags);
+	}
+	/* An image of mere filemarks is most likely one that was written here. */
+	if (!ret && image_doubt(tape->images[0]) && !image_keeps_all(tape->images[0]))
+		warnx("%s: %s", order->path, image_doubt(tape->images[0]));
 	if (ret || access(tape->second_path, F_OK))
 		return ret;
 	ret = image_open(&tape->images[1], tape->second_path, flags);

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The TPC format. A record is a little-endian length of 16 bits and its data,
+ * padded to an even length. A length of 0 is a filemark, and one of all ones
+ * that ends the file is the end of the medium. Nothing in it can be checked.
+ */
+#include <endian.h>
+#include <errno.h>
+#include <sys/param.h>
+
+#include "image_format.h"
+
+#define LENGTH_BYTES	2
+#define END_OF_MEDIUM	0xffff
+
+static int tpc_next(struct image *image, struct image_object *obj, void *buf, size_t size)
+{
+	uint64_t start = image->offset, left = image->size - start;
+	uint16_t len;
+	int ret;
+
+	if (left < LENGTH_BYTES)
+		return left ? image_cut_short(image, start, 0) : 0;
+	ret = image_fetch(image, start, &len, LENGTH_BYTES);
+	if (ret || (len == END_OF_MEDIUM && left == LENGTH_BYTES))
+		return ret;
+	obj->kind = len ? IMAGE_RECORD : IMAGE_MARK;
+	obj->len = le16toh(len);
+	if (LENGTH_BYTES + obj->len > left)
+		return image_cut_short(image, start, obj->len);
+	/* A last record that lacks only its padding is whole. */
+	image->offset += MIN(LENGTH_BYTES + obj->len + obj->len % 2, left);
+	return image_fetch(image, start + LENGTH_BYTES, buf, MIN(size, obj->len));
+}
+
+static int tpc_skip(struct image *image)
+{
+	struct image_object obj;
+
+	return tpc_next(image, &obj, NULL, 0);
+}
+
+static int tpc_write(struct image *image, const struct image_object *obj, const void *data)
+{
+	uint16_t len = htole16(obj->len);
+
+	if (obj->len > UINT16_MAX)
+		return image_fail(image->path, EINVAL, "TPC records hold at most %u bytes, not %u",
+				  UINT16_MAX, obj->len);
+	if (obj->kind != (obj->len ? IMAGE_RECORD : IMAGE_MARK) || obj->bad)
+		return image_fail(image->path, EINVAL, "TPC has no such object");
+	return image_emit(image, &len, LENGTH_BYTES) ?: image_emit(image, data, obj->len) ?:
+	       image_emit(image, "", obj->len % 2);
+}
+
+const struct image_format image_tpc = {
+	.name		= "TPC",
+	.extension	= ".tpc",
+	.next		= tpc_next,
+	.prev		= image_prev_by_scan,
+	.skip		= tpc_skip,
+	.write		= tpc_write,
+};
