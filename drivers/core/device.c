@@ -93,6 +93,9 @@ static void retire(struct qst_tape *tape)
 	WRITE_ONCE(tape->evictor, current);
 	mutex_lock(&tape->lock);
 	finish(tape);
+	/* If a signal cut that short, the thread still has the drive. */
+	kthread_cancel_delayed_work_sync(&tape->stream.quiet_work);
+	kthread_flush_worker(tape->stream.worker);
 	down_write(&tape->tables_lock);
 	tape->gone = true;
 	up_write(&tape->tables_lock);
