@@ -4,6 +4,7 @@
  * own anywhere after its name. One that the command would ignore is refused.
  */
 #include <getopt.h>
+#include <signal.h>
 #include <string.h>
 
 #include <tools/lib/size.h>
@@ -15,6 +16,13 @@
 enum { OPT_JSON = 256, OPT_VERSION, OPT_OWN };
 
 static const struct command *const commands[] = {
+	&read_command,
+	&write_command,
+	&verify_command,
+	&list_command,
+	&extract_command,
+	&convert_command,
+	&merge_command,
 	NULL
 };
 
@@ -139,6 +147,8 @@ static void parse_options(int argc, char **argv, const char *letters)
 
 int main(int argc, char **argv)
 {
+	/* A limit on the size of files is to act like a full disk. */
+	signal(SIGXFSZ, SIG_IGN);
 	report = json_root();
 	parse_options(argc, argv, "+:f:h");
 	argc -= optind;

@@ -11,7 +11,11 @@
 
 #include "qstimg.h"
 
+#define JSON_STYLE	(JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE)
+#define MAX_WARNINGS	1000
+
 struct json_object *report;
+static bool array_open, array_filled;
 
 static char *vtext_of(const char *format, va_list args)
 {
@@ -53,6 +57,7 @@ void say(const char *format, ...)
 
 	if (json_wanted)
 		return;
+	progress_clear();
 	va_start(args, format);
 	vprintf(format, args);
 	va_end(args);
@@ -63,6 +68,7 @@ static void tell(char *message)
 {
 	char *safe = escape_text(message);
 
+	progress_clear();
 	fflush(stdout);
 	warnx("%s", safe);
 	free(safe);
@@ -72,20 +78,50 @@ static void tell(char *message)
 void caution(const char *format, ...)
 {
 	va_list args;
+	static unsigned int nr_reported;
 	char *message;
 
 	va_start(args, format);
 	message = vtext_of(format, args);
 	va_end(args);
-	if (json_wanted)
+	if (json_wanted && nr_reported++ < MAX_WARNINGS)
 		json_put_text(json_object_object_get(report, "warnings") ?:
 			      json_put_array(report, "warnings"), NULL, message);
 	tell(message);
 }
 
+static const char *json_text(struct json_object *object, int style)
+{
+	const char *text = json_object_to_json_string_ext(object, style);
+
+	if (!text)
+		errx(STATUS_FAILED, "out of memory");
+	return text;
+}
+
+void report_array(const char *name)
+{
+	array_open = json_wanted;
+	if (array_open)
+		printf("{\n  \"%s\": [", name);
+}
+
+void report_element(struct json_object *element)
+{
+	if (array_open)
+		printf("%s\n    %s", array_filled ? "," : "", json_text(element, JSON_STYLE));
+	array_filled = true;
+	json_object_put(element);
+}
+
 void finish(enum status status)
 {
-	if (json_wanted)
+	progress_clear();
+	/* The report's own opening brace has been printed already. */
+	if (array_open)
+		printf("\n  ]%s%s\n", json_object_object_length(report) ? "," : "",
+		       json_text(report, JSON_STYLE | JSON_C_TO_STRING_PRETTY) + 1);
+	else if (json_wanted)
 		json_print(stdout, report);
 	if (fflush(stdout) || ferror(stdout))
 		err(status ?: STATUS_FAILED, "standard output");

@@ -65,6 +65,9 @@ struct command {
 	enum status (*run)(char **args, int nr_args);
 };
 
+extern const struct command read_command, write_command, verify_command, list_command;
+extern const struct command extract_command, convert_command, merge_command;
+
 /* main.c */
 extern const char *named_device;
 extern bool json_wanted;
@@ -84,11 +87,23 @@ void NORETURN fail(int err, const char *format, ...) PRINTF(2);
 void NORETURN misuse(const char *format, ...) PRINTF(1);
 void NORETURN finish(enum status status);
 
+/* Start the report with an array that is printed as it grows, and so takes no memory. */
+void report_array(const char *name);
+/* Frees @element. */
+void report_element(struct json_object *element);
+
 /* These two exit if memory is short. */
 char *text_of(const char *format, ...) PRINTF(1);
 void *allocate(void *old, size_t size);
 
 /* "s", unless @count is 1. */
 const char *plural(uint64_t count);
+
+/* progress.c */
+struct tally;
+
+void progress_show(const char *doing, const struct tally *tally);
+void progress_clear(void);
+double now_s(void);
 
 #endif

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstimg convert. What the new format has no place for is counted and named.
+ * Data is never among it: a record that does not fit refuses the whole image.
+ */
+#include "images.h"
+
+enum loss { BAD_FLAGS, EMPTY_RECORDS, GAPS, EXTRA_RECORDS, EXTRA_MARKERS, NR_LOSSES };
+
+static const struct {
+	const char *member, *thing, *fate;
+} losses[NR_LOSSES] = {
+	[BAD_FLAGS]	= { "bad_flags", "bad record", "kept, but no longer marked bad" },
+	[EMPTY_RECORDS]	= { "empty_bad_records", "empty bad record", "left out" },
+	[GAPS]		= { "gaps", "erase gap", "left out" },
+	[EXTRA_RECORDS]	= { "extra_records", "private, reserved or description record",
+			    "left out" },
+	[EXTRA_MARKERS]	= { "extra_markers", "private or reserved marker", "left out" },
+};
+
+/* For a format of mere records and filemarks. Returns whether anything is left of @obj. */
+static bool simplify(struct image_object *obj, uint64_t lost[NR_LOSSES])
+{
+	lost[GAPS] += obj->kind == IMAGE_GAP;
+	lost[EXTRA_RECORDS] += obj->kind == IMAGE_EXTRA_RECORD;
+	lost[EXTRA_MARKERS] += obj->kind == IMAGE_EXTRA_MARKER;
+	lost[obj->len ? BAD_FLAGS : EMPTY_RECORDS] += obj->bad;
+	obj->bad = false;
+	return obj->kind == IMAGE_MARK || (obj->kind == IMAGE_RECORD && obj->len);
+}
+
+static enum status tell_losses(const char *format, const uint64_t lost[NR_LOSSES])
+{
+	struct json_object *members = json_put_object(report, "lost");
+	enum status status = STATUS_COMPLETE;
+
+	for (int i = 0; i < NR_LOSSES; i++) {
+		json_put_int(members, losses[i].member, lost[i]);
+		if (!lost[i])
+			continue;
+		caution("%s cannot keep %" PRIu64 " %s%s: %s", format, lost[i], losses[i].thing,
+			plural(lost[i]), losses[i].fate);
+		status = STATUS_FLAWED;
+	}
+	return status;
+}
+
+static enum status run_convert(char **args, int nr_args)
+{
+	uint64_t lost[NR_LOSSES] = {};
+	bool chunked = false, spoilt = false;
+	struct source source;
+	const char *format;
+	struct image *out;
+
+	keep_apart(args[0], args[1]);
+	out = create_image(args[1]);
+	format = image_format_name(out);
+	source_open(&source, args[0], IMAGE_EXTRAS);
+	while (source_next(&source)) {
+		spoilt |= source.obj.spoilt;
+		if (!image_keeps_all(out) && !simplify(&source.obj, lost))
+			continue;
+		chunked |= !image_keeps_all(out) && source.obj.len > UINT16_MAX;
+		put_object(out, &source.obj, source.data);
+	}
+	if (source.obj.code && image_keeps_all(out))
+		put_object(out, &source.obj, NULL);
+	close_image(out);
+
+	if (chunked)
+		caution("%s has records of more than %u bytes, which not every %s reader takes",
+			args[1], UINT16_MAX, format);
+	json_put_text(report, "from", image_format_name(source.image));
+	json_put_text(report, "to", format);
+	return source_status(&source, tell_losses(format, lost) ?: spoilt ? STATUS_FLAWED : 0);
+}
+
+const struct command convert_command = {
+	"convert", "IN OUT", "Rewrite an image as OUT.tap, .e11, .tpc, .aws or .het.", 2, 2,
+	(const struct command_option[]){ FORCE_OPTION, FORMAT_OPTION, {} }, run_convert,
+};

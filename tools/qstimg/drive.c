@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Opening a drive and asking it things. Only the no-rewind node is used, and
+ * nothing here moves the tape unless the caller names the motion.
+ */
+#include <fcntl.h>
+#include <scsi/sg.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "drive.h"
+
+/* A SCSI transfer length has 24 bits. */
+#define MAX_BLOCK_BYTES	0xffffff
+/* A quarter of the ring that qst has by default. */
+#define USUAL_BYTES	(2 * 1024 * 1024)
+
+static struct drive the_drive = { .fd = -1, .log_fd = -1 };
+static sig_atomic_t signalled;
+
+static void note_signal(int number)
+{
+	__atomic_store_n(&signalled, 1, __ATOMIC_RELAXED);
+}
+
+bool interrupted(void)
+{
+	return __atomic_load_n(&signalled, __ATOMIC_RELAXED);
+}
+
+static void catch_signals(void)
+{
+	static const int signals[] = { SIGINT, SIGTERM, SIGHUP };
+	struct sigaction action = { .sa_handler = note_signal, .sa_flags = SA_RESETHAND };
+
+	for (size_t i = 0; i < COUNT_OF(signals); i++)
+		if (signal(signals[i], SIG_IGN) != SIG_IGN)
+			sigaction(signals[i], &action, NULL);
+	/* Nor may the loss of whoever reads the messages end a pass. */
+	signal(SIGPIPE, SIG_IGN);
+}
+
+int drive_do(struct drive *drive, short op, int count)
+{
+	return ioctl(drive->fd, MTIOCTOP, &(struct mtop){ op, count }) ? errno : 0;
+}
+
+struct mtget drive_status(struct drive *drive)
+{
+	struct mtget status;
+
+	if (ioctl(drive->fd, MTIOCGET, &status))
+		return (struct mtget){ .mt_resid = -1, .mt_fileno = -1, .mt_blkno = -1 };
+	return status;
+}
+
+int64_t drive_tell(struct drive *drive)
+{
+	struct qst_status status = {};
+	struct mtpos pos;
+
+	if (drive->is_qst)
+		return ioctl(drive->fd, QSTIOC_GET_STATUS, &status) ? -1 : status.position.record;
+	return ioctl(drive->fd, MTIOCPOS, &pos) ? -1 : pos.mt_blkno;
+}
+
+/* After a reset, both drivers refuse even a read of nothing. */
+bool drive_position_lost(struct drive *drive)
+{
+	char nothing;
+
+	return read(drive->fd, &nothing, 0) && errno == EIO;
+}
+
+struct origin drive_origin(struct drive *drive)
+{
+	struct mtget status = drive_status(drive);
+
+	return (struct origin){ status.mt_resid, status.mt_fileno, status.mt_blkno };
+}
+
+const char *drive_reason(struct drive *drive, int err)
+{
+	static struct qst_reason reason;
+
+	if (drive->is_qst && !ioctl(drive->fd, QSTIOC_GET_REASON, &reason) && reason.text[0])
+		return reason.text;
+	return strerror(err);
+}
+
+int drive_set_block_size(struct drive *drive, uint32_t size)
+{
+	int err = size == drive->block_size ? 0 : drive_do(drive, MTSETBLK, size);
+
+	if (!err)
+		drive->block_size = size;
+	return err;
+}
+
+void drive_choose_variable(struct drive *drive)
+{
+	/* A refusal leaves the drive at its fixed size, which is then the tape's too. */
+	drive_set_block_size(drive, drive->min_block == drive->max_block ? drive->min_block : 0);
+}
+
+static void read_sysfs(dev_t node, const char *name, char *text, int size)
+{
+	char *path = text_of("/sys/dev/char/%u:%u/device/%s", major(node), minor(node), name);
+	FILE *file = fopen(path, "re");
+	size_t len = 0;
+
+	if (file && fscanf(file, " ") != EOF && fgets(text, size, file))
+		len = strlen(text);
+	while (len && (text[len - 1] == ' ' || text[len - 1] == '\n'))
+		len--;
+	text[len] = '\0';
+	if (file)
+		fclose(file);
+	free(path);
+}
+
+static void identify_under_st(struct drive *drive)
+{
+	struct qst_info *info = &drive->info;
+	int adapter_bytes;
+	struct stat st;
+
+	if (fstat(drive->fd, &st))
+		fail(errno, "%s: %m", drive->nodes.no_rewind);
+	read_sysfs(st.st_rdev, "vendor", info->vendor, sizeof(info->vendor));
+	read_sysfs(st.st_rdev, "model", info->product, sizeof(info->product));
+	read_sysfs(st.st_rdev, "rev", info->revision, sizeof(info->revision));
+	if (!ioctl(drive->fd, SG_GET_RESERVED_SIZE, &adapter_bytes) && adapter_bytes > 0)
+		info->max_transfer_bytes = adapter_bytes;
+	/* Bits 5 to 7 of the minor are the mode and no-rewind. */
+	snprintf(drive->log_tag, sizeof(drive->log_tag), "[st%u] ",
+		 minor(st.st_rdev) >> 8 << 5 | (minor(st.st_rdev) & 0x1f));
+	drive->log_fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+}
+
+static void close_at_exit(void)
+{
+	drive_close();
+}
+
+struct drive *drive_open(int mode)
+{
+	struct drive *drive = &the_drive;
+	struct qst_status status = {};
+	int ret = tape_nodes_find(&drive->nodes, tape_device(named_device));
+
+	if (ret)
+		fail(-ret, "%s", tape_nodes_error());
+	drive->max_errors = option_number("max-errors", 1, INT_MAX, DEFAULT_MAX_ERRORS);
+	drive->fd = open(drive->nodes.no_rewind, mode | O_CLOEXEC);
+	if (drive->fd < 0 && errno == EROFS)
+		fail(errno, "%s: the cartridge is write-protected", drive->nodes.no_rewind);
+	if (drive->fd < 0)
+		fail(errno, "%s: %m", drive->nodes.no_rewind);
+	catch_signals();
+	atexit(close_at_exit);
+
+	drive->is_qst = drive->nodes.control[0] &&
+			!ioctl(drive->fd, QSTIOC_GET_INFO, &drive->info) &&
+			!ioctl(drive->fd, QSTIOC_GET_STATUS, &status);
+	if (!drive->is_qst)
+		identify_under_st(drive);
+	drive->min_block = status.min_block ?: 1;
+	drive->max_block = MIN(status.max_block ?: MAX_BLOCK_BYTES,
+			       drive->info.max_transfer_bytes ?: MAX_BLOCK_BYTES);
+	drive->usual_bytes = drive->is_qst ? USUAL_BYTES : drive->max_block;
+	drive->block_size = drive_status(drive).mt_dsreg & MT_ST_BLKSIZE_MASK;
+	drive->own_block_size = drive->block_size;
+	return drive;
+}
+
+int drive_close(void)
+{
+	struct drive *drive = &the_drive;
+	int err;
+
+	if (drive->fd < 0)
+		return 0;
+	/* A drive that has lost its place may refuse; the size lasts for one cartridge only. */
+	drive_set_block_size(drive, drive->own_block_size);
+	err = close(drive->fd) ? errno : 0;
+	drive->fd = -1;
+	return err;
+}
+
+static void put_known(struct json_object *to, const char *name, const char *text)
+{
+	json_put_text(to, name, *text ? text : NULL);
+}
+
+void drive_describe(struct drive *drive, struct json_object *to)
+{
+	struct json_object *about = json_put_object(to, "drive");
+	struct json_object *medium = json_put_object(to, "medium");
+	struct qst_status status = {};
+
+	json_put_text(about, "device", drive->nodes.no_rewind);
+	json_put_text(about, "driver", drive->is_qst ? "qst" : "st");
+	put_known(about, "profile", drive->info.profile);
+	put_known(about, "vendor", drive->info.vendor);
+	put_known(about, "product", drive->info.product);
+	put_known(about, "revision", drive->info.revision);
+
+	if (!drive->is_qst || ioctl(drive->fd, QSTIOC_GET_STATUS, &status))
+		status.density = drive_status(drive).mt_dsreg >> MT_ST_DENSITY_SHIFT & 0xff;
+	json_put_int(medium, "density", status.density);
+	put_known(medium, "density_name", status.density_name);
+	json_put_int(medium, "block_size", drive->block_size);
+}

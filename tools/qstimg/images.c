@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A damaged image gives up every whole record before the damage, which is named. */
+#include <signal.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "images.h"
+
+#define END_MARKER_BYTES	4
+
+static char *draft;
+
+struct image *open_image(const char *path, unsigned int flags)
+{
+	const char *format = option_text("format");
+	struct image *image;
+	int ret;
+
+	if (format && !image_format_called(format))
+		misuse("--format must be simh, e11, tpc, aws or het, not '%s'", format);
+	ret = image_open_as(&image, path, flags, format);
+	if (ret)
+		fail(-ret, "%s", image_error());
+	if (image_doubt(image))
+		caution("%s: %s; --format chooses", path, image_doubt(image));
+	return image;
+}
+
+void source_open(struct source *source, const char *path, unsigned int flags)
+{
+	*source = (struct source){ .path = path, .image = open_image(path, flags) };
+}
+
+static void meet_end(struct source *source, int err)
+{
+	uint64_t offset = image_offset(source->image);
+	uint64_t left = image_size(source->image) - offset;
+
+	if (err) {
+		source->obj = (struct image_object){ .kind = IMAGE_END };
+		source->damage = text_of("%s", image_error());
+		caution("%s; the last %" PRIu64 " byte%s cannot be used", source->damage, left,
+			plural(left));
+	} else if (source->obj.code && left > END_MARKER_BYTES) {
+		caution("%s: offset %" PRIu64 ": the medium ends, but the file has %" PRIu64
+			" more byte%s", source->path, offset, left - END_MARKER_BYTES,
+			plural(left - END_MARKER_BYTES));
+	}
+}
+
+bool source_next(struct source *source)
+{
+	uint64_t offset = image_offset(source->image);
+	int ret = image_read(source->image, &source->obj, &source->data);
+
+	if (ret && ret != -EBADMSG)
+		fail(-ret, "%s", image_error());
+	if (!ret && source->obj.spoilt && !source->warned)
+		caution("%s: offset %" PRIu64 ": a record cannot be decompressed, and counts as bad",
+			source->path, offset);
+	if (!ret && source->obj.kind != IMAGE_END)
+		return true;
+	if (!source->warned)
+		meet_end(source, ret);
+	source->warned = true;
+	return false;
+}
+
+enum status source_status(const struct source *source, enum status status)
+{
+	struct json_object *damage;
+
+	if (!source->damage) {
+		json_put_null(report, "damage");
+		return status;
+	}
+	damage = json_put_object(report, "damage");
+	json_put_int(damage, "offset", image_offset(source->image));
+	json_put_text(damage, "text", source->damage);
+	return STATUS_STOPPED;
+}
+
+static void drop_draft(void)
+{
+	if (draft)
+		unlink(draft);
+}
+
+static void drop_draft_and_die(int number)
+{
+	drop_draft();
+	signal(number, SIG_DFL);
+	raise(number);
+}
+
+struct image *create_image(const char *path)
+{
+	static const int signals[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
+	struct image *image;
+	int ret;
+
+	if (!image_format_for(path))
+		misuse("%s: the name must end in .tap, .e11, .tpc, .aws or .het", path);
+	ret = image_create(&image, path, option_text("force"));
+	if (ret)
+		fail(-ret, "%s%s", image_error(), ret == -EEXIST ? "; --force replaces it" : "");
+	draft = text_of("%s", image_draft(image));
+	atexit(drop_draft);
+	for (size_t i = 0; i < COUNT_OF(signals); i++)
+		if (signal(signals[i], drop_draft_and_die) == SIG_IGN)
+			signal(signals[i], SIG_IGN);
+	return image;
+}
+
+void put_object(struct image *image, const struct image_object *obj, const void *data)
+{
+	int ret = image_write(image, obj, data);
+
+	if (ret)
+		fail(-ret, "%s", image_error());
+}
+
+void close_image(struct image *image)
+{
+	bool created = image_draft(image);
+	int ret = image_close(image);
+
+	if (created)
+		draft = NULL;
+	if (ret)
+		fail(-ret, "%s", image_error());
+}
+
+void keep_apart(const char *input, const char *output)
+{
+	struct stat in, out;
+
+	if (!stat(input, &in) && !stat(output, &out) && in.st_dev == out.st_dev &&
+	    in.st_ino == out.st_ino)
+		fail(EINVAL, "%s and %s are the same file", input, output);
+}

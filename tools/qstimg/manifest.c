@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A manifest is replaced whole, by renaming, so a reader never sees half of one.
+ * It is saved along the way, since an error's sense cannot be had again after
+ * SIGKILL. The image is the authority: all counts can be made again from it.
+ */
+#include <fcntl.h>
+#include <libgen.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "manifest.h"
+
+#define MANIFEST_VERSION	1
+#define MANIFEST_SUFFIX		".json"
+#define RESERVE_BYTES		(256 * 1024)
+/* The pause after saving, as a multiple of the time that it took. */
+#define REST_FACTOR		20
+
+void json_put_time(struct json_object *to, const char *name, time_t when)
+{
+	char text[32];
+
+	strftime(text, sizeof(text), "%FT%TZ", gmtime(&when));
+	json_put_text(to, name, text);
+}
+
+static struct json_object *member(struct json_object *object, const char *name, enum json_type type)
+{
+	struct json_object *value = json_object_object_get(object, name);
+
+	return json_object_is_type(value, type) ? value : NULL;
+}
+
+static bool is_manifest(struct json_object *root)
+{
+	struct json_object *kind = member(root, "manifest", json_type_string);
+
+	return kind && !strcmp(json_object_get_string(kind), "qstimg");
+}
+
+static int version_of(struct json_object *root)
+{
+	return json_object_get_int(member(root, "version", json_type_int));
+}
+
+struct json_object *manifest_load(const char *image)
+{
+	char *path = text_of("%s" MANIFEST_SUFFIX, image);
+	struct json_object *root = NULL;
+
+	if (!access(path, F_OK)) {
+		root = json_object_from_file(path);
+		if (!is_manifest(root))
+			fail(EBADMSG, "%s cannot be read as a manifest; move it away to do without",
+			     path);
+		if (version_of(root) != MANIFEST_VERSION)
+			fail(EBADMSG, "%s has version %d, but this qstimg knows only version %d",
+			     path, version_of(root), MANIFEST_VERSION);
+	}
+	free(path);
+	return root;
+}
+
+static int64_t count_in(struct json_object *object, const char *name)
+{
+	struct json_object *value = member(object, name, json_type_int);
+
+	return value && json_object_get_int64(value) >= 0 ? json_object_get_int64(value) : -1;
+}
+
+struct origin manifest_origin(struct json_object *root)
+{
+	struct json_object *start = member(root, "start", json_type_object);
+
+	return (struct origin){
+		count_in(start, "partition"), count_in(start, "file"), count_in(start, "block")
+	};
+}
+
+void manifest_set_origin(struct manifest *manifest, struct origin origin)
+{
+	struct json_object *start = json_put_object(manifest->root, "start");
+
+	json_put_count(start, "partition", origin.partition);
+	json_put_count(start, "file", origin.file);
+	json_put_count(start, "block", origin.block);
+}
+
+struct json_object *manifest_add(struct manifest *manifest, const char *array)
+{
+	manifest->changed = true;
+	return json_put_object(json_object_object_get(manifest->root, array), NULL);
+}
+
+static void add_file(struct tally *tally)
+{
+	/* The tally is the manifest's first member. */
+	tally_put_file(tally, manifest_add((struct manifest *)tally, "files"));
+}
+
+static size_t length_of(struct json_object *array)
+{
+	return array ? json_object_array_length(array) : 0;
+}
+
+void manifest_inherit(struct manifest *manifest, struct json_object *other)
+{
+	static const char *const arrays[] = { "passes", "errors", "conflicts" };
+	size_t nr_earlier = length_of(json_object_object_get(manifest->root, "passes"));
+	struct origin ours = manifest_origin(manifest->root), theirs = manifest_origin(other);
+	bool same_places = ours.file == theirs.file && ours.block == theirs.block;
+
+	for (size_t i = 0; i < COUNT_OF(arrays); i++) {
+		struct json_object *from = member(other, arrays[i], json_type_array);
+		struct json_object *to = json_object_object_get(manifest->root, arrays[i]);
+
+		for (size_t k = 0; k < length_of(from); k++) {
+			struct json_object *element = json_object_array_get_idx(from, k);
+			int64_t pass = count_in(element, "pass");
+			int64_t file = count_in(element, "file"), block = count_in(element, "block");
+
+			if (pass >= 0)
+				json_put_int(element, "pass", pass + nr_earlier);
+			if (!same_places && file >= 0 && theirs.file >= 0 && theirs.block >= 0) {
+				block += file ? 0 : theirs.block;
+				file += theirs.file - ours.file;
+				json_put_count(element, "file", file);
+				json_put_count(element, "block", block - (file ? 0 : ours.block));
+				json_put_null(element, "record");
+			}
+			if (json_object_array_add(to, json_object_get(element)))
+				fail(ENOMEM, "out of memory");
+		}
+	}
+}
+
+/* A disk that the image fills must still take the manifest that says so. */
+static int reserve_room(const char *path)
+{
+	char *copy = text_of("%s", path);
+	int fd = open(dirname(copy), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
+
+	free(copy);
+	if (fd >= 0 && fallocate(fd, 0, 0, RESERVE_BYTES)) {
+		close(fd);
+		return -1;
+	}
+	return fd;
+}
+
+void manifest_start(struct manifest *manifest, const char *image, const char *format)
+{
+	struct json_object *root = json_root(), *old;
+
+	*manifest = (struct manifest){ .path = text_of("%s" MANIFEST_SUFFIX, image), .root = root };
+	if (!option_text("force") && !access(manifest->path, F_OK)) {
+		old = json_object_from_file(manifest->path);
+		if (!is_manifest(old))
+			fail(EEXIST, "%s exists and is no manifest; --force replaces it",
+			     manifest->path);
+		json_object_put(old);
+	}
+	manifest->reserve_fd = reserve_room(manifest->path);
+	tally_start(&manifest->tally, add_file);
+	json_put_text(root, "manifest", "qstimg");
+	json_put_int(root, "version", MANIFEST_VERSION);
+	json_put_text(root, "format", format);
+	json_put_text(root, "state", "unfinished");
+	json_put_null(root, "start");
+	json_put_null(root, "totals");
+	json_put_array(root, "passes");
+	json_put_array(root, "files");
+	json_put_array(root, "errors");
+	json_put_array(root, "conflicts");
+}
+
+/* Returns 0 or errno. */
+static int save(struct manifest *manifest, bool durably)
+{
+	char *draft = text_of("%s.part", manifest->path);
+	FILE *file;
+	int err = 0;
+
+	tally_put_totals(&manifest->tally, manifest->root);
+	unlink(draft);
+	file = fopen(draft, "wxe");
+	if (file) {
+		json_print(file, manifest->root);
+		if (fflush(file) || ferror(file) || (durably && fsync(fileno(file))))
+			err = errno;
+	}
+	if (!file || fclose(file) || (!err && rename(draft, manifest->path)))
+		err = errno;
+	if (err)
+		unlink(draft);
+	free(draft);
+	return err;
+}
+
+void manifest_checkpoint(struct manifest *manifest)
+{
+	double start_s = manifest->changed ? now_s() : 0;
+
+	if (!manifest->changed || start_s < manifest->next_save_s)
+		return;
+	/* The tape matters more than a failure here, which the last save will meet again. */
+	manifest->changed = save(manifest, false);
+	manifest->next_save_s = start_s + (now_s() - start_s) * REST_FACTOR;
+}
+
+enum status manifest_finish(struct manifest *manifest, enum status status)
+{
+	int err;
+
+	tally_end(&manifest->tally);
+	json_put_text(manifest->root, "state", status == STATUS_STOPPED ? "stopped" : "complete");
+	if (manifest->reserve_fd >= 0)
+		close(manifest->reserve_fd);
+	err = save(manifest, true);
+	if (err)
+		caution("%s: cannot write: %s; the image is kept", manifest->path, strerror(err));
+	json_object_object_foreach(manifest->root, name, value)
+		if (json_object_object_add(report, name, json_object_get(value)))
+			fail(ENOMEM, "out of memory");
+	tally_say_totals(&manifest->tally);
+	return status == STATUS_COMPLETE && err ? STATUS_FLAWED : status;
+}

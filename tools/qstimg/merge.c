@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstimg merge: the best of several passes over one tape, record by record.
+ *
+ * A good record beats a bad one. Good records that differ are a conflict, which
+ * the majority wins, and then the earlier pass. Passes keep step at filemarks,
+ * so a record too many or too few upsets one file only. A pass that began
+ * further along the tape joins in where its manifest says.
+ */
+#include <string.h>
+
+#include "images.h"
+#include "manifest.h"
+
+#define MAX_PASSES		64
+#define MAX_CONFLICTS_KEPT	1000
+#define MAX_CONFLICTS_SHOWN	20
+
+enum pass_state { PASS_AHEAD, PASS_IN_STEP, PASS_ENDED };
+
+struct pass {
+	struct source source;
+	struct json_object *manifest;
+	struct origin origin;
+	enum pass_state state;
+	bool waits;
+};
+
+static struct pass passes[MAX_PASSES], *passes_end;
+static struct manifest manifest;
+static struct origin origin;
+static uint64_t nr_conflicts, nr_mended;
+
+#define for_each_pass(p)	for (struct pass *p = passes; p < passes_end; p++)
+
+static bool is_before(struct origin a, struct origin b)
+{
+	return a.file < b.file || (a.file == b.file && a.block < b.block);
+}
+
+static bool at_mark(const struct pass *pass)
+{
+	return pass->state == PASS_IN_STEP && pass->source.obj.kind == IMAGE_MARK;
+}
+
+static bool at_record(const struct pass *pass)
+{
+	return pass->state == PASS_IN_STEP && pass->source.obj.kind == IMAGE_RECORD;
+}
+
+static bool at_good_record(const struct pass *pass)
+{
+	return at_record(pass) && !pass->source.obj.bad;
+}
+
+static void advance(struct pass *pass)
+{
+	pass->state = source_next(&pass->source) ? PASS_IN_STEP : PASS_ENDED;
+	pass->waits = false;
+}
+
+static void conflict(const struct pass *kept, const struct pass *other, const char *text)
+{
+	struct json_object *entry;
+
+	if (nr_conflicts++ >= MAX_CONFLICTS_KEPT)
+		return;
+	entry = manifest_add(&manifest, "conflicts");
+	tally_put_place(&manifest.tally, entry);
+	json_put_text(entry, "kept", kept->source.path);
+	json_put_text(entry, "other", other->source.path);
+	json_put_text(entry, "text", text);
+	if (nr_conflicts <= MAX_CONFLICTS_SHOWN)
+		caution("conflict at %s: %s %s; kept that of %s", tally_place(&manifest.tally),
+			other->source.path, text, kept->source.path);
+}
+
+static bool agree(const struct source *a, const struct source *b)
+{
+	return a->obj.len == b->obj.len && !memcmp(a->data, b->data, a->obj.len);
+}
+
+/* The pass whose record is to be kept, or NULL if none stands at a record. */
+static struct pass *best_record(void)
+{
+	struct pass *best = NULL;
+	int most_votes = -1;
+
+	for_each_pass(pass) {
+		int votes = 0;
+
+		if (!at_record(pass))
+			continue;
+		for_each_pass(other)
+			votes += at_good_record(pass) && at_good_record(other) &&
+				 (other == pass || agree(&pass->source, &other->source));
+		if (votes > most_votes ||
+		    (!most_votes && pass->source.obj.len > best->source.obj.len)) {
+			best = pass;
+			most_votes = votes;
+		}
+	}
+	return best;
+}
+
+static bool mark_follows(const struct pass *pass)
+{
+	struct image_object obj;
+
+	return !image_peek(pass->source.image, &obj) && obj.kind == IMAGE_MARK;
+}
+
+/* A bad record where another pass has a filemark is that filemark, unless one follows it. */
+static struct pass *choose(void)
+{
+	struct pass *record = best_record();
+
+	for_each_pass(pass)
+		if (at_mark(pass) && (!record || (record->source.obj.bad && !pass->waits &&
+						  (mark_follows(pass) || !mark_follows(record)))))
+			return pass;
+	return record;
+}
+
+static void take(struct image *out, struct pass *chosen)
+{
+	const struct source *source = &chosen->source;
+	bool is_mark = at_mark(chosen), mends = false;
+
+	for_each_pass(pass) {
+		mends |= at_record(pass) && pass->source.obj.bad && !source->obj.bad;
+		if (at_good_record(pass) && pass != chosen && !agree(source, &pass->source))
+			conflict(chosen, pass, "has a different record");
+		if (at_mark(pass) && !is_mark && !pass->waits)
+			conflict(chosen, pass, "ends the file early");
+		pass->waits = at_mark(pass) && !is_mark;
+	}
+	nr_mended += mends;
+	put_object(out, &source->obj, source->data);
+	tally_add(&manifest.tally, &source->obj, source->data);
+	for_each_pass(pass)
+		if (pass->state == PASS_IN_STEP && !pass->waits)
+			advance(pass);
+}
+
+static void let_passes_join(void)
+{
+	const struct tally *tally = &manifest.tally;
+	struct origin here = {
+		.file = origin.file + tally->nr_marks,
+		.block = tally->file.nr_records + (tally->nr_marks ? 0 : origin.block),
+	};
+
+	for_each_pass(pass) {
+		if (pass->state != PASS_AHEAD || is_before(here, pass->origin))
+			continue;
+		if (is_before(pass->origin, here))
+			fail(EINVAL, "%s begins at a block that the other passes do not have",
+			     pass->source.path);
+		advance(pass);
+	}
+}
+
+static void open_passes(char **paths, int nr, const char *out_path)
+{
+	passes_end = passes + nr;
+	for_each_pass(pass) {
+		const char *path = paths[pass - passes];
+
+		keep_apart(path, out_path);
+		source_open(&pass->source, path, 0);
+		pass->manifest = manifest_load(path);
+		pass->origin = manifest_origin(pass->manifest);
+		if (pass->origin.file < 0 || pass->origin.block < 0)
+			pass->origin = (struct origin){ pass->origin.partition };
+		if (pass > passes && pass->origin.partition >= 0 && origin.partition >= 0 &&
+		    pass->origin.partition != origin.partition)
+			fail(EINVAL, "%s is of another partition", path);
+		if (pass == passes || is_before(pass->origin, origin))
+			origin = pass->origin;
+	}
+}
+
+/* With no manifest to say otherwise, a sound image is taken to be all of the tape. */
+static bool reached_end(const struct pass *pass)
+{
+	const char *state = json_object_get_string(json_object_object_get(pass->manifest, "state"));
+
+	return !pass->source.damage && (!state || !strcmp(state, "complete"));
+}
+
+static enum status run_merge(char **args, int nr_args)
+{
+	const char *path = args[nr_args - 1], *format = image_format_for(path);
+	bool complete = false;
+	struct pass *chosen;
+	struct image *out;
+
+	if (!format || strcmp(format, "SIMH"))
+		misuse("%s: passes are merged to SIMH format; name it .tap", path);
+	open_passes(args, nr_args - 1, path);
+	out = create_image(path);
+	manifest_start(&manifest, path, format);
+	manifest_set_origin(&manifest, origin);
+	for (let_passes_join(); (chosen = choose()); let_passes_join())
+		take(out, chosen);
+	for_each_pass(pass) {
+		if (pass->state == PASS_AHEAD)
+			fail(EINVAL, "%s begins beyond the end of the other passes", pass->source.path);
+		manifest_inherit(&manifest, pass->manifest);
+		complete |= reached_end(pass);
+	}
+	close_image(out);
+
+	if (!complete)
+		caution("no pass reached the end of the tape");
+	say("%" PRIu64 " bad record%s mended, %" PRIu64 " conflict%s\n", nr_mended,
+	    plural(nr_mended), nr_conflicts, plural(nr_conflicts));
+	json_put_int(report, "mended", nr_mended);
+	json_put_int(report, "conflict_count", nr_conflicts);
+	return manifest_finish(&manifest, !complete ? STATUS_STOPPED :
+			       nr_conflicts || manifest.tally.all.nr_bad ? STATUS_FLAWED :
+			       STATUS_COMPLETE);
+}
+
+const struct command merge_command = {
+	"merge", "PASS PASS... OUT.tap", "Make one image from the best records of several passes.",
+	3, MAX_PASSES + 1, (const struct command_option[]){ FORCE_OPTION, FORMAT_OPTION, {} },
+	run_merge,
+};

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* One line on a terminal, redrawn a few times a second. A file or a pipe gets none. */
+#include <sys/ioctl.h>
+#include <time.h>
+#include <unistd.h>
+
+#include <tools/lib/terminal.h>
+
+#include "tally.h"
+
+#define REDRAW_S	0.25
+/* Longer than the stop and start of a tape, so that the rate holds still. */
+#define RATE_SPAN_S	4.0
+
+static bool shown;
+
+double now_s(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec + now.tv_nsec / 1e9;
+}
+
+void progress_clear(void)
+{
+	if (shown)
+		fputs("\r\033[K", stderr);
+	shown = false;
+}
+
+void progress_show(const char *doing, const struct tally *tally)
+{
+	static double drawn_s, span_start_s, rate;
+	static uint64_t span_start_bytes;
+	static int is_terminal = -1;
+	char amount[FORMAT_BYTES_MAX], speed[FORMAT_BYTES_MAX], *line;
+	struct winsize size = {};
+	double at_s;
+
+	if (is_terminal < 0) {
+		is_terminal = isatty(STDERR_FILENO);
+		span_start_s = now_s();
+	}
+	at_s = is_terminal ? now_s() : 0;
+	if (!is_terminal || (shown && at_s - drawn_s < REDRAW_S))
+		return;
+	drawn_s = at_s;
+	if (at_s - span_start_s >= (span_start_bytes ? RATE_SPAN_S : REDRAW_S))
+		rate = (tally->all.bytes - span_start_bytes) / (at_s - span_start_s);
+	if (at_s - span_start_s >= RATE_SPAN_S) {
+		span_start_s = at_s;
+		span_start_bytes = tally->all.bytes;
+	}
+
+	line = text_of("%s %s: %s, %s/s, %" PRIu64 " error%s", doing, tally_place(tally),
+		       format_bytes(amount, tally->all.bytes), format_bytes(speed, rate),
+		       tally->all.nr_bad, plural(tally->all.nr_bad));
+	ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
+	fprintf(stderr, "\r%.*s\033[K", size.ws_col ? size.ws_col - 1 : -1, line);
+	free(line);
+	shown = true;
+}

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstimg verify. It goes on after a difference while tape and image stay in
+ * step. A record that is bad in the image has nothing to be compared with.
+ */
+#include <fcntl.h>
+#include <string.h>
+
+#include "drive.h"
+#include "images.h"
+
+#define MAX_DIFFERENCES_SHOWN	100
+/* A driver ends a tape with one filemark, or with two. */
+#define MAX_CLOSING_MARKS	2
+
+struct comparison {
+	struct drive *drive;
+	struct source source;
+	struct tally tally;
+	struct json_object *differences;
+	uint64_t nr_differences;
+	unsigned int nr_in_a_row;
+	bool stopped;
+};
+
+static void differ(struct comparison *cmp, char *text)
+{
+	if (cmp->nr_differences++ < MAX_DIFFERENCES_SHOWN) {
+		struct json_object *entry = json_put_object(cmp->differences, NULL);
+
+		tally_put_place(&cmp->tally, entry);
+		json_put_text(entry, "text", text);
+		say("%s: %s\n", tally_place(&cmp->tally), text);
+	}
+	free(text);
+}
+
+/* Returns false if the comparison cannot go on. */
+static bool next_on_tape(struct comparison *cmp, struct reading *reading)
+{
+	drive_read(cmp->drive, reading);
+	cmp->nr_in_a_row = reading->outcome == GOT_BAD ? cmp->nr_in_a_row + 1 : 0;
+	if (interrupted())
+		reading_fails(reading, GOT_STOP, "interrupted", "interrupted");
+	else if (cmp->nr_in_a_row >= cmp->drive->max_errors)
+		reading_fails(reading, GOT_STOP, "max-errors", "too many reads in a row failed");
+	if (reading->outcome != GOT_STOP)
+		return true;
+	caution("stopped at %s: %s", tally_place(&cmp->tally), reading->text);
+	cmp->stopped = true;
+	return false;
+}
+
+/* Compare @len bytes of the image's object, from @at. Returns whether the two are in step. */
+static bool compare_part(struct comparison *cmp, uint32_t at, uint32_t len)
+{
+	const struct image_object *obj = &cmp->source.obj;
+	struct reading reading;
+
+	if (!next_on_tape(cmp, &reading))
+		return false;
+	if (reading.outcome == GOT_END) {
+		differ(cmp, text_of("the tape ends, but the image goes on"));
+		return false;
+	}
+	if (obj->bad && reading.outcome != GOT_MARK)
+		return true;
+	if (reading.outcome == GOT_BAD) {
+		differ(cmp, text_of("the tape cannot be read: %s", reading.text));
+		return true;
+	}
+	if ((obj->kind == IMAGE_MARK) != (reading.outcome == GOT_MARK)) {
+		differ(cmp, text_of("only the %s has a filemark",
+				    obj->kind == IMAGE_MARK ? "image" : "tape"));
+		return false;
+	}
+	if (reading.len != len)
+		differ(cmp, text_of("the tape has %u bytes, the image %u", reading.len, obj->len));
+	else if (memcmp(reading.data, cmp->source.data + at, len))
+		differ(cmp, text_of("the data differs"));
+	return true;
+}
+
+static bool compare_object(struct comparison *cmp)
+{
+	uint32_t len = cmp->source.obj.len, size = cmp->drive->block_size, at = 0;
+	/* A drive of fixed blocks can hold a longer record only as several. */
+	uint32_t part = size && len && len % size == 0 ? size : len;
+
+	do {
+		if (!compare_part(cmp, at, part))
+			return false;
+		at += part;
+	} while (at < len);
+	return true;
+}
+
+static void compare_ends(struct comparison *cmp)
+{
+	unsigned int allowed = cmp->tally.file.nr_records ? MAX_CLOSING_MARKS : 0, nr_marks = 0;
+	struct reading reading;
+
+	while (next_on_tape(cmp, &reading) && reading.outcome != GOT_END) {
+		if (reading.outcome != GOT_MARK || ++nr_marks > allowed) {
+			differ(cmp, text_of("the image ends, but the tape goes on"));
+			return;
+		}
+	}
+	if (nr_marks)
+		caution("the tape's last file ends in a filemark, which the image lacks");
+}
+
+static enum status run_verify(char **args, int nr_args)
+{
+	struct comparison cmp = { .differences = json_put_array(report, "differences") };
+	bool in_step = true;
+	enum status status;
+	int err;
+
+	source_open(&cmp.source, args[0], 0);
+	cmp.drive = drive_open(O_RDONLY);
+	err = option_text("here") ? 0 : drive_do(cmp.drive, MTREW, 1);
+	if (err)
+		fail(err, "cannot rewind: %s", drive_reason(cmp.drive, err));
+	drive_start_reading(cmp.drive);
+	tally_start(&cmp.tally, NULL);
+	while (source_next(&cmp.source) && (in_step = compare_object(&cmp))) {
+		tally_add(&cmp.tally, &cmp.source.obj, cmp.source.data);
+		progress_show("Comparing", &cmp.tally);
+	}
+	if (in_step && !cmp.source.damage)
+		compare_ends(&cmp);
+
+	status = source_status(&cmp.source, cmp.stopped ? STATUS_STOPPED :
+			       cmp.tally.all.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE);
+	tally_put_totals(&cmp.tally, report);
+	json_put_int(report, "difference_count", cmp.nr_differences);
+	if (cmp.nr_differences)
+		fail(EILSEQ, "the tape differs from %s in %" PRIu64 " place%s", args[0],
+		     cmp.nr_differences, plural(cmp.nr_differences));
+	if (cmp.tally.all.nr_bad)
+		caution("%" PRIu64 " bad record%s of the image could not be compared",
+			cmp.tally.all.nr_bad, plural(cmp.tally.all.nr_bad));
+	say("The tape matches the image%s.\n", status ? " as far as it was compared" : "");
+	return status;
+}
+
+const struct command verify_command = {
+	"verify", "IMAGE", "Rewind the tape, and compare it with an image.", 1, 1,
+	(const struct command_option[]){
+		{ "here", NULL, "start where the tape stands" },
+		MAX_ERRORS_OPTION, FORMAT_OPTION, {}
+	}, run_verify,
+};

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstimg write. The whole image is checked against the drive first, since the
+ * first block written destroys all that follows it on the tape. No write is
+ * ever repeated.
+ */
+#include <fcntl.h>
+#include <string.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+#include "drive.h"
+#include "images.h"
+
+#define REFUSED		"; the tape has not moved"
+/* Many drives take a fixed size only if it is a multiple of this. */
+#define SIZE_GRAIN	4
+
+struct survey {
+	uint32_t min_bytes, max_bytes, divisor_bytes;
+	uint64_t bytes, nr_bad, nr_extras;
+};
+
+static uint32_t gcd(uint32_t a, uint32_t b)
+{
+	return b ? gcd(b, a % b) : a;
+}
+
+static struct survey survey_image(struct source *source)
+{
+	struct survey survey = { .min_bytes = UINT32_MAX };
+	const struct image_object *obj = &source->obj;
+
+	while (source_next(source)) {
+		survey.nr_bad += obj->bad;
+		survey.nr_extras += obj->kind != IMAGE_RECORD && obj->kind != IMAGE_MARK;
+		if (obj->kind != IMAGE_RECORD || !obj->len)
+			continue;
+		survey.min_bytes = MIN(survey.min_bytes, obj->len);
+		survey.max_bytes = MAX(survey.max_bytes, obj->len);
+		survey.divisor_bytes = gcd(obj->len, survey.divisor_bytes);
+		survey.bytes += obj->len;
+	}
+	image_rewind(source->image);
+	if (source->damage && !option_text("allow-bad"))
+		fail(EBADMSG, "%s is damaged; --allow-bad writes what is whole" REFUSED,
+		     source->path);
+	if (survey.nr_bad && !option_text("allow-bad"))
+		fail(EINVAL, "%s has %" PRIu64 " bad record%s, which a tape cannot mark as bad; --allow-bad writes what there is" REFUSED,
+		     source->path, survey.nr_bad, plural(survey.nr_bad));
+	return survey;
+}
+
+/* st keeps the drive's limits to itself, but refuses a block size outside them. */
+static bool st_takes(struct drive *drive, uint32_t len)
+{
+	bool taken = !drive_set_block_size(drive, len) ||
+		     !drive_set_block_size(drive, roundup(len, SIZE_GRAIN));
+	int err = drive_set_block_size(drive, 0);
+
+	if (err)
+		fail(err, "cannot choose blocks of any length: %s", drive_reason(drive, err));
+	return taken;
+}
+
+static void check_length(struct drive *drive, uint32_t len)
+{
+	if (len < drive->min_block || len > drive->max_block)
+		fail(EINVAL, "the image has a record of %u bytes, but drive and adapter take %u to %u" REFUSED,
+		     len, drive->min_block, drive->max_block);
+	if (!drive->is_qst && !st_takes(drive, len))
+		fail(EINVAL, "the image has a record of %u bytes, which the drive does not take" REFUSED,
+		     len);
+}
+
+/* Returns whether records have to be cut into blocks. */
+static bool check_drive(struct drive *drive, const struct survey *survey)
+{
+	uint32_t size;
+
+	drive_choose_variable(drive);
+	size = drive->block_size;
+	if (!survey->bytes)
+		return false;
+	if (!size) {
+		check_length(drive, survey->max_bytes);
+		check_length(drive, survey->min_bytes);
+		return false;
+	}
+	if (survey->divisor_bytes % size)
+		fail(EINVAL, "the image has records of %u to %u bytes, but the drive has only blocks of %u" REFUSED,
+		     survey->min_bytes, survey->max_bytes, size);
+	if (survey->max_bytes > size && !option_text("reblock"))
+		fail(EINVAL, "the image has records of up to %u bytes, but the drive has only blocks of %u; --reblock cuts them up" REFUSED,
+		     survey->max_bytes, size);
+	return survey->max_bytes > size;
+}
+
+/* Returns 0 or errno. */
+static int put_on_tape(struct drive *drive, const struct source *source)
+{
+	const struct image_object *obj = &source->obj;
+	ssize_t len;
+
+	if (obj->kind == IMAGE_MARK)
+		return drive_do(drive, MTWEOF, 1);
+	if (obj->kind != IMAGE_RECORD || !obj->len)
+		return 0;
+	len = write(drive->fd, source->data, obj->len);
+	return len < 0 ? errno : (size_t)len < obj->len ? ENOSPC : 0;
+}
+
+static int write_tape(struct drive *drive, struct source *source, struct tally *tally)
+{
+	while (source_next(source)) {
+		int err = interrupted() ? EINTR : put_on_tape(drive, source);
+
+		if (err)
+			return err;
+		tally_add(tally, &source->obj, source->data);
+		progress_show("Writing", tally);
+	}
+	/* Flush, and keep close() from adding a filemark that the image lacks. */
+	return tally->file.bytes ? drive_do(drive, MTWEOF, 0) : 0;
+}
+
+static enum status run_write(char **args, int nr_args)
+{
+	struct source source;
+	struct survey survey;
+	struct drive *drive;
+	struct origin origin;
+	struct tally tally;
+	bool reblocked;
+	int err;
+
+	source_open(&source, args[0], IMAGE_EXTRAS);
+	survey = survey_image(&source);
+	drive = drive_open(O_RDWR);
+	reblocked = check_drive(drive, &survey);
+	origin = drive_origin(drive);
+	if (origin.file > 0 || origin.block > 0)
+		caution("the tape is not at its beginning; writing from where it stands");
+
+	tally_start(&tally, NULL);
+	err = write_tape(drive, &source, &tally);
+	tally_put_totals(&tally, report);
+	if (err)
+		fail(err, "stopped at %s: %s; the tape does not hold the image",
+		     tally_place(&tally), err == ENOSPC ? "the tape is full" :
+		     err == EINTR ? "interrupted" : drive_reason(drive, err));
+	err = drive_close();
+	if (err)
+		fail(err, "the last data did not reach the tape: %s", strerror(err));
+
+	tally_say_totals(&tally);
+	if (reblocked)
+		caution("records were cut into the drive's blocks");
+	if (survey.nr_bad)
+		caution("bad records were written as good ones, or left out if empty");
+	if (survey.nr_extras)
+		caution("%" PRIu64 " gaps and private or reserved objects were left out",
+			survey.nr_extras);
+	return source_status(&source, survey.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE);
+}
+
+const struct command write_command = {
+	"write", "IMAGE", "Put an image on the tape, from where it stands.", 1, 1,
+	(const struct command_option[]){
+		{ "allow-bad", NULL, "write an image that has bad records or is damaged" },
+		{ "reblock", NULL, "cut longer records into a drive's fixed blocks" },
+		FORMAT_OPTION, {}
+	}, run_write,
+};
