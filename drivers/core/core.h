@@ -221,6 +221,12 @@ static inline bool qst_is_ready(const struct qst_tape *tape)
 	return tape->readiness == QST_READY && !tape->waiting;
 }
 
+/* Which kind of address does the program mean? SCSI-1 has only the drive's own. */
+static inline bool qst_means_logical(const struct qst_tape *tape)
+{
+	return qst_option(tape, MT_ST_SCSI2LOGICAL) && tape->drive.traits.mt_type != MT_ISSCSI1;
+}
+
 static inline u32 qst_block_size(const struct qst_tape *tape)
 {
 	return tape->drive.medium.format.block_size;

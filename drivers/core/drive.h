@@ -194,6 +194,7 @@ struct qst_medium {
  * @QST_COUNTS_RETRIES: &qst_drive.soft_errors and underruns are all that it counts
  * @QST_ONE_BLOCK_SIZE: it will refuse any other
  * @QST_LONG_ERASE_REWINDS: a long erase takes the rest of the tape, then rewinds
+ * @QST_ERASES_PARTITIONS: an erase in partition 0 takes the others too
  */
 enum qst_trait {
 	QST_REVERSES		= BIT(0),
@@ -207,6 +208,7 @@ enum qst_trait {
 	QST_ONE_BLOCK_SIZE	= BIT(8),
 	QST_COUNTS_RETRIES	= BIT(9),
 	QST_LONG_ERASE_REWINDS	= BIT(10),
+	QST_ERASES_PARTITIONS	= BIT(11),
 };
 
 /**

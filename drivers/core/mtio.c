@@ -126,7 +126,10 @@ static int mt_erase(struct qst_tape *tape, int count)
 {
 	int err = qst_has(tape, QST_ERASE_REWINDS) ? 0 : qst_step_back(tape);
 
-	return err ?: wind(tape, count ? QST_ERASE_LONG : QST_ERASE_SHORT, 0);
+	err = err ?: wind(tape, count ? QST_ERASE_LONG : QST_ERASE_SHORT, 0);
+	if (!err && qst_has(tape, QST_ERASES_PARTITIONS) && !tape->drive.partition)
+		qst_forget_partitions(tape);
+	return err;
 }
 
 static int mt_unload(struct qst_tape *tape, int count)
@@ -263,13 +266,19 @@ static int quiesce(struct qst_tape *tape)
 	return 0;
 }
 
+/* Is this a forward operation with a count that takes it backward? */
+static bool turns_back(const struct mtop *op)
+{
+	if (op->mt_op == MTFSFM)
+		return op->mt_count <= 0;
+	return (op->mt_op == MTFSF || op->mt_op == MTFSR) && op->mt_count < 0;
+}
+
 /* Write the filemark that must come before @op, and leave the count unaffected by it. */
 static int end_file(struct qst_tape *tape, const struct mtop *op, u32 flags, int *count)
 {
 	bool forced = qst_needs_filemark(tape) &&
-		      (flags & (MT_ENDS_FILE | MT_MAY_END_FILE) ||
-		       (*count < 0 && (op->mt_op == MTFSF || op->mt_op == MTFSFM ||
-				       op->mt_op == MTFSR)));
+		      (flags & (MT_ENDS_FILE | MT_MAY_END_FILE) || turns_back(op));
 	bool asked = flags & MT_ENDS_FILE && tape->activity == QST_WRITING;
 	int err;
 

@@ -83,7 +83,7 @@ int qst_seek_in_partition(struct qst_tape *tape, u32 block)
 {
 	int err = tape->next_partition == tape->drive.partition ? 0 : leave(tape);
 
-	return err ?: go(tape, block, qst_option(tape, MT_ST_SCSI2LOGICAL));
+	return err ?: go(tape, block, qst_means_logical(tape));
 }
 
 static int partitions_enabled(struct qst_tape *tape)

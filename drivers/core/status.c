@@ -95,7 +95,7 @@ int qst_mtget(struct qst_tape *tape, struct mtget *status)
 
 int qst_mtpos(struct qst_tape *tape, struct mtpos *pos)
 {
-	struct qst_address address = { .logical = qst_option(tape, MT_ST_SCSI2LOGICAL) };
+	struct qst_address address = { .logical = qst_means_logical(tape) };
 	int err = settle(tape) ?: qst_ahead_halt(tape);
 
 	if (err)

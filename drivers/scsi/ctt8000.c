@@ -310,6 +310,7 @@ const struct qst_scsi_profile qst_ctt8000_profile = {
 		.flags = QST_COUNTED |				/* "Space" */
 			 QST_REVERSES | QST_ADDRESSED |		/* "Locate", "Read Position" */
 			 QST_PARTITIONS |			/* chapter 6 */
+			 QST_ERASES_PARTITIONS |		/* "Erase" */
 			 QST_ONE_BLOCK_SIZE,			/* "Mode Block Descriptor" */
 		.options = MT_ST_CAN_PARTITIONS | MT_ST_SCSI2LOGICAL,
 		.best_transfer_bytes = TRANSFER_BLOCKS * CTT_BLOCK_BYTES,	/* "Read" */
