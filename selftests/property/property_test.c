@@ -6,16 +6,16 @@
  * refused.
  *
  * QST_SEEDS is how many sequences each drive plays, from QST_SEED. QST_DRIVE
- * picks the drives whose models begin with it.
+ * is a shell pattern that picks the models.
  */
-#include <string.h>
+#include <fnmatch.h>
 #include <kselftest.h>
 
 #include <selftests/lib/play/draw.h>
 #include <selftests/lib/play/rig.h>
 
-#define QUICK_SEEDS	4
-#define QUICK_STEPS	100
+#define QUICK_SEEDS	2
+#define QUICK_STEPS	150
 #define THEMES		(WITH_OPTIONS | WITH_SPLIT_BLOCKS | WITH_BAD_BLOCKS | WITH_SHORT_TAPE | \
 			 WITH_LARGE_BLOCKS)
 #define SSC_THEMES	(WITH_DEFAULTS | WITH_PARTITIONS | WITH_SETMARKS | WITH_UNLOADING)
@@ -36,6 +36,21 @@
 	SSC_DRIVE, .habits = DOUBTS_BAD_BLOCKS | COUNTS_RECORDS,			\
 	.lacks = OLD_DRIVE | LOCKING | OP_BIT(MTRETEN)
 
+#define TDC_DRIVE									\
+	.habits = APPENDS_ONLY | ERASES_ALL, .lacks = OLD_DRIVE, .first_address = 1,	\
+	.only_block_bytes = 512, .max_block_bytes = 512, .typical_bytes = 10240
+
+#define TSZ05_DRIVE									\
+	.model = "tsz05", .options = MT_ST_TWO_FM, .lacks = OLD_DRIVE | LOCKING,	\
+	.habits = COUNTS_RECORDS | ENDS_AT_DOUBLE_MARK | LONG_ERASE_REWINDS,		\
+	.max_block_bytes = 65536, .typical_bytes = 10240
+
+#define CTT8000_DRIVE									\
+	.model = "ctt8000", .options = MT_ST_CAN_PARTITIONS, .themes = WITH_PARTITIONS,	\
+	.habits = APPENDS_ONLY | TWO_PARTITIONS,					\
+	.lacks = OLD_DRIVE | LOCKING,							\
+	.only_block_bytes = 512, .max_block_bytes = 512, .typical_bytes = 10240
+
 static const struct drive drives[] = {
 	{ QIC02_DRIVE, .model = "qic02", .lacks = OLD_DRIVE | LOCKING },
 	{ QIC02_DRIVE, .model = "qic02-full", .lacks = OLD_DRIVE },
@@ -47,6 +62,11 @@ static const struct drive drives[] = {
 	{ SSC_DRIVE, .settings = { "back-residue=impossible" } },
 	{ BARE_SSC_DRIVE, .settings = { "commands=mandatory" } },
 	{ BARE_SSC_DRIVE, .settings = { "commands=forward" } },
+	{ TDC_DRIVE, .model = "tdc3620" },
+	{ TDC_DRIVE, .model = "tdc3640", .settings = { "append=end-seen", "blank=no-data" } },
+	{ TDC_DRIVE, .model = "tdc3660", .settings = { "space-info=done", "rewinding=queue" } },
+	{ TSZ05_DRIVE },
+	{ CTT8000_DRIVE, .settings = { "unprimed=hang", "settle=2" } },
 };
 
 static bool has_passed_bad_block(const struct oracle *oracle)
@@ -107,7 +127,8 @@ static const char *run_sequence(const struct drive *drive, long seed)
 	while (nr_steps && !wrong) {
 		struct step step = draw_step(&draw, &oracle);
 
-		if (keeps_count(&oracle, &step)) {
+		if (keeps_count(&oracle, &step) &&
+		    !(step_is(&step, MTMKPART) && drive->habits & TWO_PARTITIONS)) {
 			wrong = play(&oracle, &player, step);
 			nr_steps--;
 		}
@@ -141,9 +162,7 @@ static bool test_drive(const struct drive *drive)
 
 static bool is_chosen(const struct drive *drive)
 {
-	const char *prefix = getenv("QST_DRIVE") ?: "";
-
-	return !strncmp(drive->model, prefix, strlen(prefix));
+	return !fnmatch(getenv("QST_DRIVE") ?: "*", drive->model, FNM_EXTMATCH);
 }
 
 int main(void)
@@ -158,7 +177,8 @@ int main(void)
 	rig_prepare();
 	for (size_t i = 0; i < ARRAY_SIZE(drives); i++)
 		if (is_chosen(&drives[i]))
-			ksft_test_result(test_drive(&drives[i]), "%s %s\n", drives[i].model,
+			ksft_test_result(test_drive(&drives[i]), "%s%s%s\n", drives[i].model,
+					 drives[i].settings[0] ? " " : "",
 					 drives[i].settings[0] ?: "");
 	ksft_finished();
 }

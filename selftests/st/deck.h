@@ -13,7 +13,7 @@
 #define FILE_BLOCKS	20
 #define BLOCK_BYTES	512
 
-#define CDB(...)	((const unsigned char [10]){ __VA_ARGS__ })
+#define CDB(...)	((const unsigned char [10]) { __VA_ARGS__ })
 
 struct deck {
 	struct player player;

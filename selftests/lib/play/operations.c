@@ -109,6 +109,18 @@ static bool space(struct oracle *oracle, enum kind unit, long count, bool forwar
 	return done;
 }
 
+static void go_to_end(struct oracle *oracle)
+{
+	struct records *records = &oracle->now->records;
+
+	while (records->pos < records->nr &&
+	       !(oracle->drive->habits & ENDS_AT_DOUBLE_MARK &&
+		 is_mark(records_peek(records, -1).kind) && is_mark(records_peek(records, 0).kind)))
+		records->pos++;
+	oracle->at_known_end = true;
+	oracle->double_mark = records->pos < records->nr ? records->pos : 0;
+}
+
 static bool seek(struct oracle *oracle, long address)
 {
 	struct records *records = &oracle->now->records;
@@ -145,7 +157,7 @@ static bool move(struct oracle *oracle, int op, int count, bool failed)
 		records->pos = 0;
 		return true;
 	case MTEOM:
-		records->pos = records->nr;
+		go_to_end(oracle);
 		return true;
 	case MTSEEK:
 		return seek(oracle, count);
@@ -186,6 +198,13 @@ static bool change_tape(struct oracle *oracle, int op, int count, bool failed)
 		return false;
 	} else if (op == MTERASE) {
 		records->nr = records->pos;
+		if (count && oracle->drive->habits & LONG_ERASE_REWINDS)
+			records->pos = 0;
+		if (oracle->drive->habits & TWO_PARTITIONS && oracle->now == oracle->partitions) {
+			oracle->partitions[1].records.nr = 0;
+			oracle->partitions[1].records.pos = 0;
+			oracle->partitions[1].writing = false;
+		}
 	} else if (!write_marks(oracle, mark, count, failed)) {
 		return false;
 	}
@@ -230,8 +249,9 @@ static bool operate(struct oracle *oracle, int op, int count, bool failed)
 /* Write the filemark that comes before @op. Returns false if the tape is full. */
 static bool end_file(struct oracle *oracle, int op, int *count, bool failed)
 {
+	bool turns_back = *count < 0 || (op == MTFSFM && !*count);
 	bool forced = oracle->unmarked && oracle->drive->habits & STOPS_WITH_MARK &&
-		      OP_BIT(op) & (*count < 0 ? NEEDS_STOP | SPACES_FORWARD : NEEDS_STOP);
+		      OP_BIT(op) & (turns_back ? NEEDS_STOP | SPACES_FORWARD : NEEDS_STOP);
 
 	if (!forced && !(oracle->now->writing && OP_BIT(op) & ENDS_FILE))
 		return true;

@@ -21,7 +21,8 @@ void oracle_init(struct oracle *oracle, const struct drive *drive, const char *i
 		.drive = drive,
 		.partitions[0].mark_bytes = drive->mark_bytes,
 		.partitions[1].warning_bytes = PARTITION_1_BYTES,
-		.nr_partitions = 1,
+		.nr_partitions = drive->habits & TWO_PARTITIONS ? 2 : 1,
+		.drive_options = drive->options,
 		.now = oracle->partitions,
 		.next = oracle->partitions,
 		.loaded = true,
@@ -90,7 +91,7 @@ bool may_refuse_writing(const struct oracle *oracle)
 
 	if (oracle->drive->habits & APPENDS_ONLY)
 		return records->pos && records->pos < records->nr;
-	return oracle->drive->habits & WHOLE_FILES && records->pos < records->nr &&
+	return oracle->drive->habits & WHOLE_FILES && !oracle->at_known_end &&
 	       records_place(records).block;
 }
 
@@ -153,7 +154,7 @@ static const char *follow_close(struct oracle *oracle, long ret)
 		oracle->after_mark = false;
 	} else if (oracle->now->reading && oracle_option(oracle, MT_ST_SYSV) &&
 		   !oracle->after_mark) {
-		if (oracle->now->records.pos == oracle->now->records.nr)
+		if (oracle->now->records.pos == oracle->now->records.nr || oracle->double_mark)
 			return NULL;
 		worked = records_space(&oracle->now->records, KIND_FILEMARK, 1);
 		oracle->after_mark = worked;
@@ -176,6 +177,8 @@ static const char *meet_record(struct oracle *oracle, long ret)
 
 	if (kind == KIND_NOTHING)
 		return ret == -EIO || !ret ? NULL : "it should have met blank tape";
+	if (ret == -EIO && oracle->double_mark && oracle->double_mark == records->pos)
+		return NULL;
 	records->pos += kind != KIND_DATA;
 	oracle->after_mark = is_mark(kind);
 	return expect_exactly(ret, is_mark(kind) ? 0 : -EIO);
@@ -272,6 +275,7 @@ static const char *follow_write(struct oracle *oracle, const struct step *step,
 	for (long at = 0; at < out->ret; at += len) {
 		records_write(&now->records, (struct record){ KIND_DATA, len, step->offset + at });
 		oracle->unmarked = true;
+		oracle->at_known_end = true;
 	}
 	if (out->ret != step->count)
 		now->filled_at = now->records.pos + 1;
@@ -310,7 +314,8 @@ static const char *check_status(const struct oracle *oracle, const struct mtget 
 		return "the block number is wrong";
 	if ((GMT_BOT(flags) && records->pos) || (GMT_EOF(flags) && (place.block || !records->pos)))
 		return "GMT_BOT or GMT_EOF is wrong";
-	if (GMT_EOD(flags) && records->pos < records->nr && !oracle->now->writing)
+	if (GMT_EOD(flags) && records->pos < records->nr && !oracle->now->writing &&
+	    !oracle->double_mark)
 		return "GMT_EOD is wrong";
 	if ((status->mt_dsreg & MT_ST_BLKSIZE_MASK) != oracle->block_bytes)
 		return "the block size is wrong";
@@ -400,6 +405,10 @@ const char *oracle_follow(struct oracle *oracle, const struct step *step,
 	case CALL_POS:
 		break;
 	}
+	if (oracle->now->records.pos < oracle->now->records.nr)
+		oracle->at_known_end = false;
+	if (oracle->double_mark != oracle->now->records.pos)
+		oracle->double_mark = 0;
 	oracle->reported = out->has_status;
 	oracle->warned = GMT_EOT(out->status.mt_gstat);
 	return wrong ?: check_reports(oracle, out);

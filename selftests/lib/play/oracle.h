@@ -22,14 +22,20 @@
  * @STOPS_WITH_MARK: only a filemark ends a write, so moving back or closing adds one
  * @COUNTS_RECORDS: its addresses are the driver's count
  * @DOUBTS_BAD_BLOCKS: nothing shows whether it has passed a bad block
+ * @ENDS_AT_DOUBLE_MARK: MTEOM stops between the next two filemarks in a row
+ * @LONG_ERASE_REWINDS: when it is done
+ * @TWO_PARTITIONS: every tape has them, and erasing the first erases the second
  */
 enum habit {
-	APPENDS_ONLY	= 1 << 0,
-	WHOLE_FILES	= 1 << 1,
-	ERASES_ALL	= 1 << 2,
-	STOPS_WITH_MARK	= 1 << 3,
-	COUNTS_RECORDS	= 1 << 4,
-	DOUBTS_BAD_BLOCKS = 1 << 5,
+	APPENDS_ONLY		= 1 << 0,
+	WHOLE_FILES		= 1 << 1,
+	ERASES_ALL		= 1 << 2,
+	STOPS_WITH_MARK		= 1 << 3,
+	COUNTS_RECORDS		= 1 << 4,
+	DOUBTS_BAD_BLOCKS	= 1 << 5,
+	ENDS_AT_DOUBLE_MARK	= 1 << 6,
+	LONG_ERASE_REWINDS	= 1 << 7,
+	TWO_PARTITIONS		= 1 << 8,
 };
 
 /**
@@ -38,6 +44,7 @@ enum habit {
  * @settings: for its --set
  * @habits: from &enum habit
  * @lacks: OP_BIT() of each operation that it may refuse, with no effect
+ * @options: those that start out set for it
  * @themes: what sequences on it may go in for, beyond the usual
  * @only_block_bytes: its one block size, or 0
  * @max_block_bytes: its longest block
@@ -50,6 +57,7 @@ struct drive {
 	const char *settings[4];
 	unsigned int habits;
 	uint64_t lacks;
+	int options;
 	unsigned int themes;
 	int only_block_bytes;
 	int max_block_bytes;
@@ -93,6 +101,8 @@ struct mode {
  * @density: as last reported
  * @rest_bytes: of the last block, which the program has begun to read
  * @after_mark: the program's last move forward ended with a filemark
+ * @at_known_end: MTEOM or a write has shown that nothing follows
+ * @double_mark: the position between two filemarks at which MTEOM last stopped, or 0
  * @reported: the last step gave the status
  * @warned: that had GMT_EOT
  * @unmarked: data has been written, and no filemark since
@@ -114,6 +124,8 @@ struct oracle {
 	int density;
 	int rest_bytes;
 	bool after_mark;
+	bool at_known_end;
+	long double_mark;
 	bool reported;
 	bool warned;
 	bool unmarked;
