@@ -7,9 +7,13 @@
  * packet before the status, an odd signature that is always the same, and the
  * status where data is due. That last is told from data by the command's tag,
  * which a tape cannot foresee: tags start at random.
+ *
+ * A command's three transfers are submitted together, as 3.3 allows, unless the
+ * adapter is one that has only ever been seen to take them in turn.
  */
 #include <endian.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "adapter.h"
@@ -49,9 +53,22 @@ union status_packet {
 	uint8_t bytes[MAX_PACKET_BYTES];
 };
 
-static bool send_command(struct adapter *adapter, const struct command *cmd)
+/* One command's passage. */
+struct passage {
+	struct adapter *adapter;
+	struct command *cmd;
+	struct cbw cbw;
+	union status_packet status;
+	/* All phases were submitted at the start. */
+	bool queued;
+};
+
+static void submit_command(struct passage *passage)
 {
-	struct cbw cbw = {
+	struct adapter *adapter = passage->adapter;
+	const struct command *cmd = passage->cmd;
+
+	passage->cbw = (struct cbw){
 		.signature = htole32(CBW_SIGNATURE),
 		.tag = htole32(++adapter->tag),
 		.len = htole32(cmd->len),
@@ -59,13 +76,34 @@ static bool send_command(struct adapter *adapter, const struct command *cmd)
 		.lun = adapter->family->address ? adapter->family->address(cmd) : cmd->lun,
 		.cdb_len = cmd->cdb_len,
 	};
-	enum libusb_transfer_status status;
-	struct transfer *transfer;
+	memcpy(passage->cbw.cdb, cmd->cdb, cmd->cdb_len);
+	adapter_submit_bulk(adapter, PHASE_COMMAND, false, &passage->cbw, sizeof(passage->cbw));
+}
 
-	memcpy(cbw.cdb, cmd->cdb, cmd->cdb_len);
-	transfer = adapter_submit_bulk(adapter, PHASE_COMMAND, false, &cbw, sizeof(cbw));
-	status = usb_await(&adapter->usb, transfer);
-	if (status || transfer->urb->actual_length != sizeof(cbw)) {
+static void submit_data(struct passage *passage)
+{
+	struct adapter *adapter = passage->adapter;
+	const struct command *cmd = passage->cmd;
+	uint32_t len = cmd->len;
+
+	/* An early status needs room even in a short read. Other adapters may fill all of it. */
+	if (cmd->in && adapter->quirks & QUIRK_SKIPS_DATA)
+		len = roundup(len, adapter->packet_bytes);
+	adapter_submit_bulk(adapter, PHASE_DATA, cmd->in, cmd->data, len);
+}
+
+static void submit_status(struct passage *passage)
+{
+	adapter_submit_bulk(passage->adapter, PHASE_STATUS, true, &passage->status,
+			    MAX(passage->adapter->packet_bytes, sizeof(struct csw)));
+}
+
+static bool finish_command(struct adapter *adapter)
+{
+	struct transfer *transfer = &adapter->transfers[PHASE_COMMAND];
+	enum libusb_transfer_status status = usb_await(&adapter->usb, transfer);
+
+	if (status || transfer->urb->actual_length != sizeof(struct cbw)) {
 		blame(adapter, VERDICT_BROKEN, "command phase: %s", usb_status_text(status));
 		return false;
 	}
@@ -75,37 +113,49 @@ static bool send_command(struct adapter *adapter, const struct command *cmd)
 }
 
 /* The status came as the data's last packet, with no data or only full packets before it. */
-static bool take_early_status(struct adapter *adapter, struct command *cmd, struct csw *csw)
+static bool take_early_status(struct adapter *adapter, struct command *cmd, struct csw *taken)
 {
-	if (!cmd->in || cmd->done % adapter->packet_bytes != sizeof(*csw) % adapter->packet_bytes ||
-	    cmd->done < sizeof(*csw))
+	struct csw csw;
+
+	if (!cmd->in || cmd->done < sizeof(csw) ||
+	    (cmd->done - sizeof(csw)) % adapter->packet_bytes)
 		return false;
-	memcpy(csw, cmd->data + cmd->done - sizeof(*csw), sizeof(*csw));
-	if (le32toh(csw->tag) != adapter->tag ||
-	    (adapter->signature && le32toh(csw->signature) != adapter->signature))
+	memcpy(&csw, cmd->data + cmd->done - sizeof(csw), sizeof(csw));
+	if (le32toh(csw.tag) != adapter->tag ||
+	    (adapter->signature && le32toh(csw.signature) != adapter->signature))
 		return false;
-	cmd->done -= sizeof(*csw);
+	usb_cancel(&adapter->usb, &adapter->transfers[PHASE_STATUS]);
+	*taken = csw;
+	cmd->done -= sizeof(csw);
 	adapter->quirks |= QUIRK_SKIPS_DATA;
 	return true;
 }
 
-/* An early status needs room even in a short read. Other adapters may fill what is offered. */
-static uint32_t offered_bytes(const struct adapter *adapter, const struct command *cmd)
+/* A pipe must be idle when its halt is cleared, but the status may have come already. */
+static void withdraw_status(struct passage *passage)
 {
-	if (!cmd->in || !(adapter->quirks & QUIRK_SKIPS_DATA))
-		return cmd->len;
-	return (cmd->len + adapter->packet_bytes - 1) / adapter->packet_bytes *
-	       adapter->packet_bytes;
+	struct transfer *transfer = &passage->adapter->transfers[PHASE_STATUS];
+
+	usb_cancel(&passage->adapter->usb, transfer);
+	passage->queued = transfer->urb->actual_length;
+	if (passage->queued)
+		transfer->urb->status = LIBUSB_TRANSFER_COMPLETED;
 }
 
 /* 6.7.2 and 6.7.3: a stall only ends the data, and the status follows. */
-static bool move_data(struct adapter *adapter, struct command *cmd)
+static bool move_data(struct passage *passage)
 {
-	struct transfer *transfer = adapter_submit_bulk(adapter, PHASE_DATA, cmd->in, cmd->data,
-							offered_bytes(adapter, cmd));
-	enum libusb_transfer_status status = usb_await(&adapter->usb, transfer);
+	struct adapter *adapter = passage->adapter;
+	struct transfer *transfer = &adapter->transfers[PHASE_DATA];
+	struct command *cmd = passage->cmd;
+	enum libusb_transfer_status status;
 
+	if (!passage->queued)
+		submit_data(passage);
+	status = usb_await(&adapter->usb, transfer);
 	cmd->done = transfer->urb->actual_length;
+	if (status == LIBUSB_TRANSFER_STALL && cmd->in && passage->queued)
+		withdraw_status(passage);
 	if (!status || (status == LIBUSB_TRANSFER_STALL && !adapter_clear_halt(adapter, cmd->in)))
 		return true;
 	if (status == LIBUSB_TRANSFER_OVERFLOW && cmd->len < sizeof(struct csw))
@@ -115,36 +165,34 @@ static bool move_data(struct adapter *adapter, struct command *cmd)
 }
 
 /* 5.3.3, figure 2: after a stall the status is asked for once more. */
-static bool receive_status(struct adapter *adapter, union status_packet *packet)
+static bool receive_status(struct passage *passage)
 {
-	uint32_t room = adapter->packet_bytes > sizeof(packet->csw) ? adapter->packet_bytes :
-								      sizeof(packet->csw);
+	struct adapter *adapter = passage->adapter;
+	struct transfer *transfer = &adapter->transfers[PHASE_STATUS];
 	bool stalled = false, was_empty = false;
 	enum libusb_transfer_status status;
 	int len;
 
-	for (;;) {
-		struct transfer *transfer = adapter_submit_bulk(adapter, PHASE_STATUS, true, packet,
-								room);
-
+	if (!passage->queued)
+		submit_status(passage);
+	for (;; submit_status(passage)) {
 		status = usb_await(&adapter->usb, transfer);
 		len = transfer->urb->actual_length;
-		if (!status && len == sizeof(packet->csw))
+		if (!status && len == sizeof(struct csw))
 			return true;
-		if (!status && !len && !was_empty) {
+		if (!status && !len && !was_empty)
 			was_empty = true;
-		} else if (status == LIBUSB_TRANSFER_STALL && !stalled &&
-			   !adapter_clear_halt(adapter, true)) {
+		else if (status == LIBUSB_TRANSFER_STALL && !stalled &&
+			 !adapter_clear_halt(adapter, true))
 			stalled = true;
-		} else {
+		else
 			break;
-		}
 	}
 	if (status)
 		blame(adapter, VERDICT_BROKEN, "status phase: %s", usb_status_text(status));
 	else
 		blame(adapter, VERDICT_BROKEN, "a status of %d bytes, not %zu", len,
-		      sizeof(packet->csw));
+		      sizeof(struct csw));
 	return false;
 }
 
@@ -189,15 +237,33 @@ static enum verdict judge(struct adapter *adapter, struct command *cmd, const st
 	return verdict;
 }
 
+/* Should the command be lost on the wire, its data must not pass for one. */
+static bool may_queue(const struct adapter *adapter, const struct command *cmd)
+{
+	return !(adapter->quirks & (QUIRK_IN_TURN | QUIRK_SLOW)) &&
+	       (cmd->in || cmd->len % adapter->packet_bytes != sizeof(struct cbw));
+}
+
 static enum verdict exchange(struct adapter *adapter, struct command *cmd)
 {
-	union status_packet packet;
+	enum verdict verdict = VERDICT_BROKEN;
+	struct passage passage;
 
-	if (!send_command(adapter, cmd) || (cmd->len && !move_data(adapter, cmd)))
-		return VERDICT_BROKEN;
-	if (!take_early_status(adapter, cmd, &packet.csw) && !receive_status(adapter, &packet))
-		return VERDICT_BROKEN;
-	return judge(adapter, cmd, &packet.csw);
+	passage.adapter = adapter;
+	passage.cmd = cmd;
+	passage.queued = may_queue(adapter, cmd);
+	submit_command(&passage);
+	if (passage.queued && cmd->len)
+		submit_data(&passage);
+	if (passage.queued)
+		submit_status(&passage);
+
+	if (finish_command(adapter) && (!cmd->len || move_data(&passage)) &&
+	    (take_early_status(adapter, cmd, &passage.status.csw) || receive_status(&passage)))
+		verdict = judge(adapter, cmd, &passage.status.csw);
+	usb_cancel(&adapter->usb, &adapter->transfers[PHASE_DATA]);
+	usb_cancel(&adapter->usb, &adapter->transfers[PHASE_STATUS]);
+	return verdict;
 }
 
 /* 5.3.4 */

@@ -24,7 +24,7 @@ static uint8_t address(const struct command *cmd)
 
 static const struct family euscsi = {
 	.scsi_bus	= true,
-	.quirks		= QUIRK_ABSENT_FAILS,
+	.quirks		= QUIRK_ABSENT_FAILS | QUIRK_IN_TURN,
 	.start		= start,
 	.address	= address,
 };

@@ -36,6 +36,8 @@ enum quirk {
 	QUIRK_ABSENT_FAILS	= 1 << 7,
 	/* A FORMAT UNIT with more than 512 bytes of parameters hangs it. */
 	QUIRK_SHORT_FORMAT	= 1 << 8,
+	/* It is not trusted with a transfer before the last has ended. */
+	QUIRK_IN_TURN		= 1 << 9,
 };
 
 /**

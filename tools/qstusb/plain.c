@@ -13,7 +13,8 @@ static const struct family plain;
 const struct model class_model = { .name = "mass-storage device", .family = &plain };
 
 const struct model plain_models[] = {
-	{ 0x059b, 0x0040, 0x0000, 0xffff, "Iomega Jaz USB adapter", &plain, QUIRK_ONE_LUN },
+	{ 0x059b, 0x0040, 0x0000, 0xffff, "Iomega Jaz USB adapter", &plain,
+	  QUIRK_ONE_LUN | QUIRK_IN_TURN },
 	{ 0x05e3, 0x0701, 0x0000, 0xffff, "Genesys USB-IDE", &plain, GENESYS_QUIRKS,
 	  GENESYS_TRANSFER_BYTES },
 	{ 0x05e3, 0x0702, 0x0000, 0xffff, "Genesys USB-IDE", &plain, GENESYS_QUIRKS,

@@ -20,6 +20,9 @@
 #define REQUEST_TIMEOUT_MS	5000
 /* After a signal, so that a short command is not broken off. */
 #define STOP_GRACE_MS		2000
+#define BRIEF_MS		20
+/* A wait also ends with any other transfer. */
+#define NR_BRIEF_WAITS		2
 
 int usb_open(struct usb *usb, const struct device *device)
 {
@@ -128,6 +131,11 @@ enum libusb_transfer_status usb_cancel(struct usb *usb, struct transfer *transfe
 
 enum libusb_transfer_status usb_await(struct usb *usb, struct transfer *transfer)
 {
+	struct timeval brief = { .tv_usec = BRIEF_MS * 1000 };
+
+	/* Most transfers end soon, and libusb's own wait is a system call less. */
+	for (unsigned int i = 0; transfer->busy && i < NR_BRIEF_WAITS; i++)
+		libusb_handle_events_timeout(usb->context, &brief);
 	while (transfer->busy && ms_until(usb->deadline_ms))
 		usb_wait(usb, usb->deadline_ms);
 	return usb_cancel(usb, transfer);

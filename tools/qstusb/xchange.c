@@ -154,7 +154,7 @@ static enum verdict judge(struct adapter *adapter, struct command *cmd, uint8_t 
 static const struct family xchange = {
 	.scsi_bus	= true,
 	.quirks		= QUIRK_BULK_ONLY | QUIRK_SKIPS_DATA | QUIRK_NO_CLASS_RESET |
-			  QUIRK_LUN_IN_CDB | QUIRK_SHORT_FORMAT,
+			  QUIRK_LUN_IN_CDB | QUIRK_SHORT_FORMAT | QUIRK_IN_TURN,
 	.start		= start,
 	.address	= address,
 	.judge		= judge,
