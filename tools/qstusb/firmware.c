@@ -23,6 +23,7 @@
 #define RAM_BYTES		0x4000
 #define MAX_FILE_BYTES		(1024 * 1024)
 #define TYPE_DATA		0
+#define TYPE_USUAL_END		1
 
 /* In version 2.00 of the driver. The other list is found by its shape. */
 #define DRIVER_FX2_OFFSET	0x2fe0
@@ -103,11 +104,17 @@ static int add_record(struct firmware *firmware, struct fields fields)
 	return 0;
 }
 
-/* In the driver, the other chip's list may follow directly, and begins at address 0. */
+/* In the driver anything may follow, also the other chip's list, which begins at address 0. */
 static bool list_goes_on(const struct layout *layout, const uint8_t *next, size_t size)
 {
-	return size >= layout->record && holds_data(split(layout, next)) &&
-	       split(layout, next).address;
+	struct fields first, second;
+
+	if (size < 2 * layout->record)
+		return false;
+	first = split(layout, next);
+	second = split(layout, next + layout->record);
+	return holds_data(first) && first.address &&
+	       (holds_data(second) || second.type == TYPE_USUAL_END);
 }
 
 static int parse_list(struct firmware *firmware, const struct layout *layout, const uint8_t *list,
@@ -148,13 +155,15 @@ static int parse_driver(struct firmware *firmware, enum firmware_chip chip, cons
 
 	for (size_t at = 0; at + narrow.record <= size; at++) {
 		struct fields first = split(&narrow, file + at);
+		size_t end;
 		int ret;
 
 		if (!holds_data(first) || first.address)
 			continue;
 		ret = parse_list(firmware, &narrow, file + at, size - at);
-		if (at == DRIVER_FX2_OFFSET)
-			at += firmware->nr_records * narrow.record;
+		end = at + firmware->nr_records * narrow.record;
+		if (at <= DRIVER_FX2_OFFSET && end > DRIVER_FX2_OFFSET)
+			at = end;
 		else if (firmware->nr_records >= DRIVER_MIN_RECORDS)
 			return ret;
 	}
@@ -170,7 +179,7 @@ static const struct layout *guess_layout(const uint8_t *file, size_t size)
 		lead += holds_data(split(&wide, file + at));
 	for (size_t at = 0; at + narrow.record <= size; at += narrow.record)
 		lead -= holds_data(split(&narrow, file + at));
-	return lead > 0 || (!lead && size % narrow.record) ? &wide : &narrow;
+	return lead >= 0 ? &wide : &narrow;
 }
 
 static int parse(struct firmware *firmware, enum firmware_chip chip, const uint8_t *file,
@@ -188,10 +197,10 @@ static int parse(struct firmware *firmware, enum firmware_chip chip, const uint8
 	layout = guess_layout(file, size);
 	if (parse_list(firmware, layout, file, size))
 		return -1;
-	if (size > (firmware->nr_records + 1) * layout->record &&
-	    file[(firmware->nr_records + 1) * layout->record])
-		return reject(firmware, "record %u ends the firmware, yet more follows",
-			      firmware->nr_records);
+	for (size_t at = (firmware->nr_records + 1) * layout->record; at < size; at++)
+		if (file[at])
+			return reject(firmware, "record %u ends the firmware, yet more follows",
+				      firmware->nr_records);
 	return 0;
 }
 
