@@ -8,8 +8,9 @@
  * status where data is due. That last is told from data by the command's tag,
  * which a tape cannot foresee: tags start at random.
  *
- * A command's three transfers are submitted together, as 3.3 allows, unless the
- * adapter is one that has only ever been seen to take them in turn.
+ * A command's transfers are submitted together, as 3.3 allows, unless the adapter
+ * is one that has only ever been seen to take them in turn. But the status is
+ * never queued behind incoming data: QEMU's adapter then fails to send it.
  */
 #include <endian.h>
 #include <string.h>
@@ -59,8 +60,8 @@ struct passage {
 	struct command *cmd;
 	struct cbw cbw;
 	union status_packet status;
-	/* All phases were submitted at the start. */
-	bool queued;
+	/* These were submitted with the command. */
+	bool data_queued, status_queued;
 };
 
 static void submit_command(struct passage *passage)
@@ -124,22 +125,10 @@ static bool take_early_status(struct adapter *adapter, struct command *cmd, stru
 	if (le32toh(csw.tag) != adapter->tag ||
 	    (adapter->signature && le32toh(csw.signature) != adapter->signature))
 		return false;
-	usb_cancel(&adapter->usb, &adapter->transfers[PHASE_STATUS]);
 	*taken = csw;
 	cmd->done -= sizeof(csw);
 	adapter->quirks |= QUIRK_SKIPS_DATA;
 	return true;
-}
-
-/* A pipe must be idle when its halt is cleared, but the status may have come already. */
-static void withdraw_status(struct passage *passage)
-{
-	struct transfer *transfer = &passage->adapter->transfers[PHASE_STATUS];
-
-	usb_cancel(&passage->adapter->usb, transfer);
-	passage->queued = transfer->urb->actual_length;
-	if (passage->queued)
-		transfer->urb->status = LIBUSB_TRANSFER_COMPLETED;
 }
 
 /* 6.7.2 and 6.7.3: a stall only ends the data, and the status follows. */
@@ -150,12 +139,10 @@ static bool move_data(struct passage *passage)
 	struct command *cmd = passage->cmd;
 	enum libusb_transfer_status status;
 
-	if (!passage->queued)
+	if (!passage->data_queued)
 		submit_data(passage);
 	status = usb_await(&adapter->usb, transfer);
 	cmd->done = transfer->urb->actual_length;
-	if (status == LIBUSB_TRANSFER_STALL && cmd->in && passage->queued)
-		withdraw_status(passage);
 	if (!status || (status == LIBUSB_TRANSFER_STALL && !adapter_clear_halt(adapter, cmd->in)))
 		return true;
 	if (status == LIBUSB_TRANSFER_OVERFLOW && cmd->len < sizeof(struct csw))
@@ -173,7 +160,7 @@ static bool receive_status(struct passage *passage)
 	enum libusb_transfer_status status;
 	int len;
 
-	if (!passage->queued)
+	if (!passage->status_queued)
 		submit_status(passage);
 	for (;; submit_status(passage)) {
 		status = usb_await(&adapter->usb, transfer);
@@ -251,11 +238,12 @@ static enum verdict exchange(struct adapter *adapter, struct command *cmd)
 
 	passage.adapter = adapter;
 	passage.cmd = cmd;
-	passage.queued = may_queue(adapter, cmd);
+	passage.data_queued = may_queue(adapter, cmd) && cmd->len;
+	passage.status_queued = may_queue(adapter, cmd) && !(cmd->len && cmd->in);
 	submit_command(&passage);
-	if (passage.queued && cmd->len)
+	if (passage.data_queued)
 		submit_data(&passage);
-	if (passage.queued)
+	if (passage.status_queued)
 		submit_status(&passage);
 
 	if (finish_command(adapter) && (!cmd->len || move_data(&passage)) &&
