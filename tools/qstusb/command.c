@@ -128,7 +128,8 @@ static bool lost_data(const struct command *cmd)
 		return false;
 	if (cmd->cdb[0] != WRITE_6 && (cmd->cdb[0] != READ_6 || cmd->cdb[1] & CDB_SILI))
 		return false;
-	return cmd->cdb[1] & CDB_FIXED || cmd->done < count;
+	/* The size of a fixed block is not known here, and a reader may offer room to spare. */
+	return cmd->done < count || (cmd->cdb[0] == WRITE_6 && cmd->cdb[1] & CDB_FIXED);
 }
 
 static enum verdict refuse(struct command *cmd, struct qst_bridge_reply *reply)
