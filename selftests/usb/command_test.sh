@@ -1,0 +1,65 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# What of qstusb needs no adapter: its command line, and the files for udev and systemd.
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "$0")/../lib/tap.sh"
+
+# exits STATUS PATTERN ARG...
+exits() {
+	local status=0
+
+	qstusb "${@:3}" >output 2>&1 || status=$?
+	cat output
+	equal "$status" "$1"
+	grep -qE -- "$2" output
+}
+
+usage_errors() {
+	local name
+
+	for name in '' 03f3 03f3: :2002 03f3:2002x 103f3:2002 1/ 1/2/3 a/b -1/2 /dev/nst0; do
+		exits 2 'neither VID:PID.*nor BUS/ADDRESS' --device "$name"
+	done
+	exits 2 "unexpected argument 'list'" list
+	exits 2 'qstusb --help' --lost
+	exits 0 '^usage: qstusb' --help
+	exits 0 "^qstusb $(<"$top/VERSION")\$" --version
+}
+
+unusable_firmware() {
+	: >empty
+	echo '<html><body>404 Not Found</body></html>' >page
+	exits 1 'missing: No such file.*takes a whole usb2xchange.fw' --firmware missing
+	exits 1 'Is a directory' --firmware .
+	exits 1 'empty: it is empty' --firmware empty
+	exits 1 'page: it does not begin with a firmware record' --firmware page
+	exits 1 'too large' --firmware /dev/zero
+}
+
+rules_know_the_adapters() {
+	local vendor products
+
+	{
+		sed -n 's/^\t{ 0x\(....\), 0x\(....\),.*/\1:\2/p' "$top/tools/qstusb/euscsi.c"
+		sed -n 's/^#define USB2\?XCHANGE.*0x/03f3:/p' "$top/tools/qstusb/xchange.c"
+	} | sort >known
+	sed -n 's/^ATTR{idVendor}=="\(....\)", ATTR{idProduct}=="\([^"]*\)".*/\1 \2/p' \
+		"$top/system/70-qstusb.rules" | while read -r vendor products; do
+		tr '|' '\n' <<<"$products" | sed "s/^/$vendor:/"
+	done | sort | diff - known
+	equal "$(wc -l <known)" 19
+}
+
+installs() {
+	make -s -C "$top" install-system DESTDIR="$PWD" PREFIX=/opt/qst
+	grep -x 'ExecStart=/opt/qst/bin/qstusb' opt/qst/lib/systemd/system/qstusb.service
+	grep -x 'ExecStart=/opt/qst/bin/qstusb --device %i' opt/qst/lib/systemd/system/qstusb@.service
+	[ -x usr/lib/udev/qst-take ]
+	[ -f usr/lib/udev/rules.d/70-qstusb.rules ]
+}
+
+check "a wrong command line is a usage error" usage_errors
+check "a file that is no firmware is refused at the start" unusable_firmware
+check "udev's rule lists just the known SCSI adapters" rules_know_the_adapters
+check "rules and units are installed, and name the program's place" installs
+finish

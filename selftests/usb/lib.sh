@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+# What the tests of qstusb in a guest share. qstusb's messages go to the file "log".
+
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../lib/tap.sh"
+
+# soon COMMAND...: it must come to succeed.
+soon() {
+	for _ in {1..600}; do
+		"$@" && return
+		sleep 0.1
+	done
+	echo "'$*' never succeeded" >&2
+	return 1
+}
+
+# said PATTERN: qstusb must come to say it.
+said() {
+	soon grep -qE -- "$1" log
+}
+
+# start ARG...: run qstusb in the background; sets $server.
+start() {
+	: >log
+	qstusb "$@" 2>>log &
+	server=$!
+	trap 'kill $server 2>/dev/null || :; wait; cat log' EXIT
+}
+
+stop() {
+	kill "$server"
+	wait "$server"
+}
+
+# The process that has the adapter.
+worker_of() {
+	tr -d ' ' <"/proc/$1/task/$1/children"
+}
+
+# sim QSTSIM-ARG... -- FUNCTION ARG...: run the function while qstsim plays.
+sim() {
+	local args=() status=0
+
+	while [ "$1" != -- ]; do
+		args+=("$1")
+		shift
+	done
+	shift
+	{
+		echo 'set -eE -o pipefail'
+		# shellcheck disable=SC2016
+		echo 'trap '\''echo "failed: $BASH_COMMAND" >&2'\'' ERR'
+		declare -f
+		echo '"$@"'
+	} >script
+	qstsim --report report.json "${args[@]}" -- bash script "$@" 2>>log || status=$?
+	cat log
+	return $status
+}
+
+# reported MEMBER: its value in the last sim's report.
+reported() {
+	jq ".$1 // 0" report.json
+}
+
+# unplug, plug: from a function that sim runs.
+unplug() {
+	kill -USR1 $PPID
+	soon test ! -e "$QSTSIM_USB_PORT"
+}
+
+plug() {
+	kill -USR2 $PPID
+	soon test -e "$QSTSIM_USB_PORT"
+}
+
+# at FILE [BLOCK]: where mt says that $TAPE is.
+at() {
+	mt status | grep -F "File number=$1, block number=${2:+$2,}" >/dev/null && return
+	mt status >&2
+	return 1
+}
+
+# Three archives, and the ways of getting to them that every drive has.
+mt_and_tar() {
+	mkdir -p one two
+	head -c 45000 /dev/urandom >one/a
+	head -c 12000 /dev/urandom >two/b
+	mt rewind
+	tar c one
+	tar c two
+	at 2 0
+	mt rewind
+	tar d one
+	mt asf 1
+	equal "$(tar t)" $'two/\ntwo/b'
+	mt eod
+	tar c two/b
+	mt asf 2
+	equal "$(tar t)" two/b
+}
+
+# One archive on three cartridges of a simulated drive.
+across_cartridges() {
+	local change=(-M -F)
+
+	head -c 150000 /dev/urandom >long
+	qstsim --change --capacity 60k v1.tap
+	# shellcheck disable=SC2016
+	tar c "${change[@]}" 'qstsim --change --capacity 60k v$TAR_VOLUME.tap' long
+	[ -s v3.tap ]
+	qstsim --change v1.tap
+	# shellcheck disable=SC2016
+	tar xO "${change[@]}" 'qstsim --change v$TAR_VOLUME.tap' | cmp - long
+}
