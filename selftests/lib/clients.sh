@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash disable=SC2034
+# For the collections that run other people's programs, unmodified, on a drive.
+#
+#   QST_MODELS="A B"|all  other models than the collection's own
+#   QST_DRIVER=st         stock st in place of qst, to tell whose fault a failure is
+# shellcheck source=selftests/lib/tap.sh
+. "$(dirname "${BASH_SOURCE[0]}")/tap.sh"
+
+scsi_models="ssc tdc3620 tdc3640 tdc3660 tsz05 ctt8000"
+qic02_models="qic02 qic02-full sidewinder viper wangtek"
+
+# The programs that were only unpacked go where they expect to be.
+unpacked=$(realpath "$top/build/clients")
+if [ ! -e "$unpacked/packages" ]; then
+	echo "Bail out! The backup programs are not in the cache: 'make test' fetches them."
+	exit 1
+fi
+if [ ! -e /run/clients ]; then
+	mount -t overlay -o "lowerdir=$unpacked/usr:/usr" overlay /usr && touch /run/clients
+fi
+export PATH=$PATH:$unpacked/sbin LD_LIBRARY_PATH=$unpacked/lib/x86_64-linux-gnu
+[ "${QST_DRIVER-}" != st ] || modprobe st
+
+# models DEFAULT...
+models() {
+	if [ "${QST_MODELS-}" = all ]; then
+		echo "$scsi_models $qic02_models"
+	else
+		echo "${QST_MODELS:-$*}"
+	fi
+}
+
+is_qic02() {
+	[[ " $qic02_models " == *" $1 "* ]]
+}
+
+has_variable_blocks() {
+	[[ $1 == ssc || $1 == tsz05 ]]
+}
+
+# on MODEL FUNCTION [OPTION]...: run FUNCTION, with $model set, while 1.tap is played.
+on() {
+	# shellcheck disable=SC2046,SC2163
+	export -f $(compgen -A function)
+	# shellcheck disable=SC2016
+	model=$1 qstsim --drive "$1" "${@:3}" 1.tap -- bash -eE -o pipefail -c \
+		'trap '\''echo "failed: $BASH_COMMAND" >&2'\'' ERR; "$0"' "$2"
+}
