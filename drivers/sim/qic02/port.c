@@ -15,6 +15,7 @@
 #include <linux/bitfield.h>
 #include <linux/bitops.h>
 #include <linux/ktime.h>
+#include <linux/math64.h>
 #include <linux/module.h>
 #include <linux/parport.h>
 
@@ -43,6 +44,7 @@
 
 #define CALIBRATION_NS		5000
 #define CALIBRATION_ROUNDS	64
+#define CALIBRATION_LOOPS	4096
 
 bool port_cable_valid(const struct qst_sim_cable *cable)
 {
@@ -150,6 +152,23 @@ static unsigned long access_begin(struct sim *sim)
 	return flags;
 }
 
+static noinline void idle_loops(u32 count)
+{
+	while (count--)
+		barrier();
+}
+
+/* An emulator takes far longer over a look at the clock than over a loop, so look seldom. */
+static void spin_until(struct sim *sim, u64 end_ns)
+{
+	s64 left_ns;
+
+	while ((left_ns = end_ns - ktime_get_ns()) > 0)
+		if (left_ns > sim->port.clock_ns)
+			idle_loops(div_u64((left_ns - sim->port.clock_ns) * sim->port.loops_per_us,
+					   NSEC_PER_USEC));
+}
+
 /* An access acts at its start, and the simulator's own work is part of its cost. */
 static void access_end(struct sim *sim, unsigned long flags)
 	__releases(&sim->lock)
@@ -158,8 +177,7 @@ static void access_end(struct sim *sim, unsigned long flags)
 
 	sim_leave(sim, flags);
 	if (sim->port.spin_ns)
-		while (ktime_get_ns() < end_ns)
-			barrier();
+		spin_until(sim, end_ns);
 }
 
 static void registers_changed(struct sim *sim)
@@ -336,6 +354,23 @@ struct parport_operations port_ops = {
 	.byte_read_data		= parport_ieee1284_read_byte,
 };
 
+static void time_loops(struct sim *sim)
+{
+	u64 loops_ns = U32_MAX, clock_ns = U32_MAX;
+	u64 start_ns, middle_ns;
+	int i;
+
+	for (i = 0; i < CALIBRATION_ROUNDS; i++) {
+		start_ns = ktime_get_ns();
+		middle_ns = ktime_get_ns();
+		idle_loops(CALIBRATION_LOOPS);
+		loops_ns = min(loops_ns, ktime_get_ns() - middle_ns);
+		clock_ns = min(clock_ns, middle_ns - start_ns);
+	}
+	sim->port.clock_ns = clock_ns;
+	sim->port.loops_per_us = div64_u64(CALIBRATION_LOOPS * NSEC_PER_USEC, loops_ns ?: U32_MAX);
+}
+
 /* The least that an access takes beyond its spin. Varying the spin finds its best case. */
 static u32 call_cost_ns(struct sim *sim)
 {
@@ -361,9 +396,8 @@ void port_plug(struct sim *sim)
 	unsigned long flags;
 
 	if (access_ns) {
-		u32 call_ns = call_cost_ns(sim);
-
-		sim->port.spin_ns = access_ns - min(access_ns, call_ns);
+		time_loops(sim);
+		sim->port.spin_ns = access_ns - min(access_ns, call_cost_ns(sim));
 	}
 
 	flags = sim_enter(sim);

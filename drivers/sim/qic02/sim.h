@@ -378,6 +378,8 @@ enum port_burst {
  * @data: the data register
  * @control: the control register, with the direction bit
  * @spin_ns: how long an access spins, so that the whole call takes access_ns
+ * @clock_ns: how long a look at the clock takes
+ * @loops_per_us: the speed of an empty loop
  * @burst: see port.c
  * @burst_status: the status register during a burst
  */
@@ -385,6 +387,8 @@ struct sim_port {
 	u8 data;
 	u8 control;
 	u32 spin_ns;
+	u32 clock_ns;
+	u32 loops_per_us;
 	enum port_burst burst;
 	u8 burst_status;
 };
