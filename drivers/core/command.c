@@ -17,6 +17,15 @@ u64 qst_cmd_begin(struct qst_tape *tape)
 	return ktime_get_ns();
 }
 
+static void trace_underruns(struct qst_tape *tape)
+{
+	u64 total = atomic64_read(&tape->drive.underruns);
+
+	if (total != tape->stream.nr_underruns)
+		trace_qst_underrun(tape->index, total - tape->stream.nr_underruns);
+	tape->stream.nr_underruns = total;
+}
+
 static void count_traffic(struct qst_tape *tape, const char *name, u64 start_ns,
 			  enum qst_event event, enum qst_traffic kind, u32 bytes)
 {
@@ -30,6 +39,7 @@ static void count_traffic(struct qst_tape *tape, const char *name, u64 start_ns,
 	qst_journal_traffic(tape, kind == QST_TRAFFIC_READ ? bytes : 0,
 			    kind == QST_TRAFFIC_WRITE ? bytes : 0);
 	trace_qst_command(tape->index, name, qst_event_text(event), bytes, ns);
+	trace_underruns(tape);
 	if (tape->drive.settings.options & MT_ST_DEBUGGING)
 		pr_info("%s: %s of %u bytes: %s %s\n", tape->name, name, bytes,
 			qst_event_text(event), tape->explanation);
@@ -215,6 +225,7 @@ static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *bu
 				   struct qst_result result)
 {
 	count_traffic(tape, "write", start_ns, result.event, QST_TRAFFIC_WRITE, result.done);
+	qst_pace_wrote(tape, start_ns, result.done);
 	if (result.done < len)
 		atomic64_inc(&tape->stats.short_count);
 	if (!qst_did_nothing(result))

@@ -9,7 +9,8 @@
  *	  status, options, format,
  *	  partition
  *	space, retrace			moves, built from what the drive has
- *	readahead, writebehind, stream	what lies between program and drive
+ *	readahead, writebehind, stream,	what lies between program and drive
+ *	  chunk, direct, pace
  *	command, event, position	one operation, and where it left the head
  *	journal, rescue			what is kept of it for qst's own ioctls
  *

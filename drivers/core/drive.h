@@ -222,6 +222,7 @@ enum qst_trait {
  * @first_address: the logical address of the beginning of the tape
  * @max_transfer_bytes: the most that one read or write may carry
  * @best_transfer_bytes: how much to move at a time in fixed blocks
+ * @bytes_per_s: the tape's speed, or 0 if the core is to find out
  * @reserve_bytes: what the drive is sure to take after the early warning
  * @buffer_bytes: the most that it holds unwritten, if it cannot give that back:
  *	the core then keeps a copy. Otherwise 0.
@@ -240,6 +241,7 @@ struct qst_traits {
 	u32 first_address;
 	u32 max_transfer_bytes;
 	u32 best_transfer_bytes;
+	u32 bytes_per_s;
 	u32 reserve_bytes;
 	u32 buffer_bytes;
 	u32 load_wait_s;

@@ -94,20 +94,29 @@ static ssize_t deliver(struct qst_tape *tape, struct qst_chunk *chunk, char __us
 	return len;
 }
 
+/* The next piece of a read that has had @total bytes of @count. */
+static ssize_t read_piece(struct qst_tape *tape, char __user *buf, size_t total, size_t count)
+{
+	u32 len = qst_ahead_direct(tape, buf + total, count - total);
+	struct qst_chunk *chunk;
+
+	if (len)
+		return len;
+	chunk = qst_ahead_next(tape, count - total);
+	if (IS_ERR(chunk))
+		return PTR_ERR(chunk);
+	if (chunk->used < chunk->len)
+		return deliver(tape, chunk, buf + total, count - total);
+	return total ? 0 : meet_event(tape, chunk, count);
+}
+
 static ssize_t gather(struct qst_tape *tape, char __user *buf, size_t count)
 {
 	size_t total = 0;
 
 	do {
-		struct qst_chunk *chunk = qst_ahead_next(tape, count - total);
-		ssize_t len;
+		ssize_t len = read_piece(tape, buf, total, count);
 
-		if (IS_ERR(chunk))
-			len = PTR_ERR(chunk);
-		else if (chunk->used < chunk->len)
-			len = deliver(tape, chunk, buf + total, count - total);
-		else
-			len = total ? 0 : meet_event(tape, chunk, count);
 		if (len <= 0)
 			return total ?: len;
 		total += len;
@@ -148,7 +157,7 @@ ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 	while (len == -EAGAIN);
 	if (len > 0) {
 		tape->edge = QST_EDGE_NONE;
-		qst_ahead_continue(tape, count, len);
+		qst_ahead_continue(tape, buf, count, len);
 	}
 	return len;
 }

@@ -9,44 +9,35 @@
  * that waits at the end of its chunk until the program gets there.
  */
 #include <linux/err.h>
+#include <linux/log2.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 
 #include "core.h"
 
 #define WINDOW_GROWTH	4
-/* What is left of the window when the thread starts again: enough to cover a reposition. */
-#define LOW_MARK_SHARE	8
+/* The thread starts again with this share of the window left, or enough to start the tape. */
+#define LOW_MARK_SHARE	16
+#define LOW_MARK_MS	1000
+/* The program, and whatever halts the thread, waits for a whole transfer. */
+#define TRANSFER_MS	250
+#define MIN_TRANSFERS	4
 
-/* A short block must not hold on to a large buffer. */
-static struct qst_chunk *shrink(struct qst_tape *tape, struct qst_chunk *chunk)
+static void record(struct qst_tape *tape, struct qst_chunk *chunk, struct qst_result result)
 {
-	struct qst_chunk *small;
-
-	if (chunk->event || chunk->len > chunk->size / 2)
-		return chunk;
-	small = qst_chunk_get(tape, chunk->len);
-	if (!small)
-		return chunk;
-	memcpy(small->data, chunk->data, chunk->len);
-	small->len = chunk->len;
-	qst_chunk_put(tape, chunk);
-	return small;
+	chunk->len = result.done;
+	chunk->event = result.event;
+	chunk->length = result.length;
+	chunk->end = tape->drive.head;
 }
 
 /* Read once. Returns NULL if there is no memory, before the tape moves. */
 static struct qst_chunk *fetch(struct qst_tape *tape, u32 len)
 {
 	struct qst_chunk *chunk = qst_chunk_get(tape, len);
-	struct qst_result result;
 
-	if (!chunk)
-		return NULL;
-	result = qst_cmd_read(tape, chunk->data, len);
-	chunk->len = result.done;
-	chunk->event = result.event;
-	chunk->length = result.length;
-	chunk->end = tape->drive.head;
+	if (chunk)
+		record(tape, chunk, qst_cmd_read(tape, chunk->data, len));
 	return chunk;
 }
 
@@ -65,7 +56,7 @@ static bool step(struct qst_tape *tape)
 	spin_lock(&stream->lock);
 	len = stream->request_len;
 	if (stream->halted || !may_go_on(stream) || stream->queued_bytes >= stream->window_bytes ||
-	    stream->held_bytes + sizeof(*chunk) + len > READ_ONCE(stream->limit_bytes))
+	    !qst_chunk_fits(stream, len))
 		return qst_stream_stop_running(tape);
 	spin_unlock(&stream->lock);
 
@@ -77,8 +68,8 @@ static bool step(struct qst_tape *tape)
 		qst_chunk_put(tape, chunk);
 		chunk = NULL;
 	}
-	if (chunk)
-		chunk = shrink(tape, chunk);
+	if (chunk && !chunk->event)
+		chunk = qst_chunk_shrink(tape, chunk);
 
 	spin_lock(&stream->lock);
 	if (!chunk)
@@ -104,8 +95,9 @@ struct qst_chunk *qst_ahead_peek(struct qst_tape *tape)
 	return chunk;
 }
 
-static bool nothing_to_wait_for(struct qst_stream *stream)
+static bool nothing_to_wait_for(struct qst_tape *tape, size_t wanted)
 {
+	struct qst_stream *stream = &tape->stream;
 	bool done;
 
 	spin_lock(&stream->lock);
@@ -114,13 +106,21 @@ static bool nothing_to_wait_for(struct qst_stream *stream)
 	return done;
 }
 
+/* Put what the program has read for itself in the empty ring. */
+static void add_first(struct qst_stream *stream, struct qst_chunk *chunk)
+{
+	spin_lock(&stream->lock);
+	stream->step = step;
+	qst_stream_add(stream, chunk);
+	spin_unlock(&stream->lock);
+}
+
 /* The chunk at the program's position, read now if it has not been read ahead. */
 struct qst_chunk *qst_ahead_next(struct qst_tape *tape, size_t wanted)
 {
-	struct qst_stream *stream = &tape->stream;
 	struct qst_chunk *chunk;
 
-	if (wait_event_killable(stream->wait, nothing_to_wait_for(stream)))
+	if (qst_stream_await(tape, nothing_to_wait_for, wanted))
 		return ERR_PTR(-EINTR);
 	chunk = qst_ahead_peek(tape);
 	if (chunk)
@@ -129,11 +129,52 @@ struct qst_chunk *qst_ahead_next(struct qst_tape *tape, size_t wanted)
 	chunk = fetch(tape, qst_chunk_len(tape, wanted));
 	if (!chunk)
 		return ERR_PTR(-ENOMEM);
-	spin_lock(&stream->lock);
-	stream->step = step;
-	qst_stream_add(stream, chunk);
-	spin_unlock(&stream->lock);
+	add_first(&tape->stream, chunk);
 	return chunk;
+}
+
+static bool at_head(struct qst_stream *stream)
+{
+	bool idle;
+
+	spin_lock(&stream->lock);
+	idle = !stream->running && list_empty(&stream->ring);
+	spin_unlock(&stream->lock);
+	return idle;
+}
+
+/*
+ * If nothing is read ahead, read straight into a large buffer of the program's.
+ * Returns how much it has had, or 0 if it is to go on with qst_ahead_next(). A
+ * read that meets an event is left in the ring, to be met as any other is.
+ */
+u32 qst_ahead_direct(struct qst_tape *tape, char __user *buf, size_t count)
+{
+	u32 len = qst_chunk_len(tape, count);
+	struct qst_mapping map;
+	struct qst_result result;
+	struct qst_chunk *chunk;
+
+	if (len > count || !qst_direct_suits(tape, buf, len) || !at_head(&tape->stream))
+		return 0;
+	chunk = qst_chunk_get(tape, len);
+	if (!chunk)
+		return 0;
+	if (!qst_direct_map(tape, &map, buf, len, true)) {
+		qst_chunk_put(tape, chunk);
+		return 0;
+	}
+	result = qst_cmd_read(tape, map.data, len);
+	if (result.event) {
+		memcpy(chunk->data, map.data, min(result.done + result.length, len));
+		record(tape, chunk, result);
+		add_first(&tape->stream, chunk);
+	} else {
+		qst_pos_pass_data(&tape->pos, qst_block_size(tape), result.done);
+		qst_chunk_put(tape, chunk);
+	}
+	qst_direct_unmap(&map);
+	return result.event ? 0 : result.done;
 }
 
 /* The program has had @len more bytes of @chunk. A block counts as soon as it is begun. */
@@ -172,25 +213,45 @@ void qst_ahead_end_block(struct qst_tape *tape)
 		qst_ahead_take(tape, chunk, block_size - chunk->used % block_size);
 }
 
+static bool may_read_ahead(struct qst_tape *tape)
+{
+	/* With SILI a drive cuts a long block short in silence, so only the program may ask. */
+	return qst_option(tape, MT_ST_READ_AHEAD) &&
+	       (qst_block_size(tape) || !qst_option(tape, MT_ST_SILI));
+}
+
+static u32 request_len(struct qst_tape *tape, size_t window, size_t asked)
+{
+	u64 share = window / MIN_TRANSFERS ?: 1;
+	size_t len = min_not_zero(share, qst_pace_bytes(tape, TRANSFER_MS));
+
+	/* A power of two fills its memory. */
+	return qst_chunk_len(tape, qst_block_size(tape) ? rounddown_pow_of_two(len) : asked);
+}
+
+static size_t low_mark(struct qst_tape *tape, size_t window)
+{
+	return clamp_t(u64, qst_pace_bytes(tape, LOW_MARK_MS), window / LOW_MARK_SHARE, window / 2);
+}
+
 /* The program has read @got bytes of @asked: widen the window, and keep it filled. */
-void qst_ahead_continue(struct qst_tape *tape, size_t asked, size_t got)
+void qst_ahead_continue(struct qst_tape *tape, const char __user *buf, size_t asked, size_t got)
 {
 	struct qst_stream *stream = &tape->stream;
 	size_t limit = READ_ONCE(stream->limit_bytes);
 	size_t window = min_t(u64, stream->read_bytes * WINDOW_GROWTH, limit);
 
-	/* With SILI a drive cuts a long block short in silence, so only the program may ask. */
-	if (!qst_option(tape, MT_ST_READ_AHEAD) ||
-	    (!qst_block_size(tape) && qst_option(tape, MT_ST_SILI)))
+	if (!may_read_ahead(tape) || qst_direct_preferred(tape, buf, qst_chunk_len(tape, asked)))
 		window = 0;
 	stream->read_bytes += got;
 	qst_stream_touch(tape);
 
 	spin_lock(&stream->lock);
 	stream->window_bytes = window;
-	stream->request_len = qst_chunk_len(tape, qst_block_size(tape) ? window : asked);
-	if (window && may_go_on(stream) && stream->queued_bytes <= window / LOW_MARK_SHARE &&
-	    stream->held_bytes <= limit / 2) {
+	stream->request_len = request_len(tape, window, asked);
+	if (window && !stream->running && may_go_on(stream) &&
+	    stream->queued_bytes <= low_mark(tape, window) && stream->held_bytes <= limit / 2) {
+		stream->step = step;
 		stream->halted = false;
 		qst_stream_start(tape);
 	}

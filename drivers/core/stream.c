@@ -9,95 +9,26 @@
  *
  * While stream->running is set, the thread has the drive and the head's state.
  * Only the holder of tape->lock, or the quiet timer with writes queued, sets
- * it. Only the thread clears it. Chunks are allocated one by one, so the ring
- * needs no large contiguous memory and costs nothing when it is empty.
+ * it. Only the thread clears it.
  */
 #include <linux/export.h>
+#include <linux/ktime.h>
 #include <linux/sched/signal.h>
 #include <linux/sizes.h>
-#include <linux/slab.h>
 
 #include "core.h"
 #include "trace.h"
 
 #define DEFAULT_LIMIT_BYTES	SZ_8M
-#define MAX_SPARES		2
 /* Longer than the stalls of a busy host, after which it pays to go on waiting. */
 #define QUIET_JIFFIES		(5 * HZ)
-
-static void free_chunks(struct list_head *list)
-{
-	struct qst_chunk *chunk, *next;
-
-	list_for_each_entry_safe(chunk, next, list, link) {
-		kvfree(chunk->data);
-		kfree(chunk);
-	}
-}
-
-/* How much to transfer at once when @wanted bytes are to go. */
-u32 qst_chunk_len(struct qst_tape *tape, size_t wanted)
-{
-	const struct qst_traits *traits = &tape->drive.traits;
-	u32 block_size = qst_block_size(tape);
-	u32 len;
-
-	if (!block_size)
-		return min_t(size_t, wanted, traits->max_transfer_bytes);
-	len = min_t(size_t, wanted + block_size - 1, traits->best_transfer_bytes);
-	return max(len - len % block_size, block_size);
-}
-
-struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size)
-{
-	struct qst_stream *stream = &tape->stream;
-	struct qst_chunk *chunk;
-
-	spin_lock(&stream->lock);
-	list_for_each_entry(chunk, &stream->spares, link) {
-		if (chunk->size == size) {
-			list_del(&chunk->link);
-			stream->nr_spares--;
-			spin_unlock(&stream->lock);
-			*chunk = (struct qst_chunk){ .data = chunk->data, .size = size };
-			return chunk;
-		}
-	}
-	spin_unlock(&stream->lock);
-
-	chunk = kzalloc(sizeof(*chunk), GFP_KERNEL);
-	if (!chunk)
-		return NULL;
-	/* Zeroed, in case an adapter claims to have delivered more than it did. */
-	chunk->data = kvzalloc(size, GFP_KERNEL | __GFP_NOWARN);
-	if (!chunk->data) {
-		kfree(chunk);
-		return NULL;
-	}
-	chunk->size = size;
-	return chunk;
-}
-
-void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk)
-{
-	struct qst_stream *stream = &tape->stream;
-	LIST_HEAD(oldest);
-
-	spin_lock(&stream->lock);
-	list_add(&chunk->link, &stream->spares);
-	if (stream->nr_spares < MAX_SPARES)
-		stream->nr_spares++;
-	else
-		list_move(stream->spares.prev, &oldest);
-	spin_unlock(&stream->lock);
-	free_chunks(&oldest);
-}
+#define QUICK_STEP_NS		(2 * NSEC_PER_MSEC)
+#define BATCH_MS		8
 
 void qst_stream_add(struct qst_stream *stream, struct qst_chunk *chunk)
 {
 	lockdep_assert_held(&stream->lock);
 	list_add_tail(&chunk->link, &stream->ring);
-	stream->held_bytes += sizeof(*chunk) + chunk->size;
 	stream->queued_bytes += chunk->len;
 }
 
@@ -107,7 +38,6 @@ void qst_stream_remove(struct qst_tape *tape, struct qst_chunk *chunk)
 
 	spin_lock(&stream->lock);
 	list_del(&chunk->link);
-	stream->held_bytes -= sizeof(*chunk) + chunk->size;
 	stream->queued_bytes -= chunk->len - chunk->used;
 	spin_unlock(&stream->lock);
 	qst_chunk_put(tape, chunk);
@@ -125,14 +55,22 @@ static void run(struct kthread_work *work)
 {
 	struct qst_tape *tape = container_of(work, struct qst_tape, stream.work);
 	struct qst_stream *stream = &tape->stream;
-	bool more;
+	u64 now_ns = ktime_get_ns();
 
-	do {
-		more = stream->step(tape);
+	qst_pace_begin_run(tape, now_ns);
+	while (stream->step(tape)) {
+		u64 before_ns = now_ns;
+
+		now_ns = ktime_get_ns();
+		WRITE_ONCE(stream->quick, now_ns - before_ns < QUICK_STEP_NS);
+		qst_pace_sample(tape, now_ns);
 		trace_fill(tape);
-		wake_up(&stream->wait);
+		wake_up(&stream->step_wait);
 		cond_resched();
-	} while (more);
+	}
+	trace_fill(tape);
+	wake_up(&stream->step_wait);
+	wake_up(&stream->stop_wait);
 }
 
 void qst_stream_start(struct qst_tape *tape)
@@ -171,24 +109,65 @@ int qst_stream_wait(struct qst_tape *tape)
 {
 	struct qst_stream *stream = &tape->stream;
 
-	return wait_event_killable(stream->wait, stopped(stream)) ? -EINTR : 0;
+	return wait_event_killable(stream->stop_wait, stopped(stream)) ? -EINTR : 0;
+}
+
+/* Wait for the thread to make @ready true. A quick drive first does a batch of steps. */
+int qst_stream_await(struct qst_tape *tape, bool (*ready)(struct qst_tape *tape, size_t count),
+		     size_t count)
+{
+	struct qst_stream *stream = &tape->stream;
+
+	if (ready(tape, count))
+		return 0;
+	if (READ_ONCE(stream->quick) &&
+	    wait_event_killable_timeout(stream->stop_wait, stopped(stream),
+					msecs_to_jiffies(BATCH_MS)) < 0)
+		return -EINTR;
+	return wait_event_killable(stream->step_wait, ready(tape, count)) ? -EINTR : 0;
+}
+
+/* See to it that gone_quiet() runs, without putting it off. */
+void qst_stream_tidy_later(struct qst_stream *stream)
+{
+	kthread_queue_delayed_work(stream->worker, &stream->quiet_work, QUIET_JIFFIES);
+}
+
+/* The chunk that the program was filling is all written. Only its lock keeps it from adding. */
+static void drop_filling(struct qst_tape *tape)
+{
+	struct qst_stream *stream = &tape->stream;
+	struct qst_chunk *chunk = NULL;
+
+	if (!mutex_trylock(&tape->lock)) {
+		qst_stream_tidy_later(stream);
+		return;
+	}
+	spin_lock(&stream->lock);
+	if (!stream->queued_bytes)
+		swap(chunk, stream->filling);
+	spin_unlock(&stream->lock);
+	if (chunk)
+		qst_stream_remove(tape, chunk);
+	mutex_unlock(&tape->lock);
 }
 
 static void gone_quiet(struct kthread_work *work)
 {
 	struct qst_tape *tape = container_of(work, struct qst_tape, stream.quiet_work.work);
 	struct qst_stream *stream = &tape->stream;
-	LIST_HEAD(spares);
+	bool spent;
 
 	spin_lock(&stream->lock);
+	spent = stream->filling && !stream->queued_bytes;
 	if (qst_behind_pending(tape)) {
 		qst_stream_start(tape);
-		kthread_queue_delayed_work(stream->worker, &stream->quiet_work, QUIET_JIFFIES);
+		qst_stream_tidy_later(stream);
 	}
-	list_splice_init(&stream->spares, &spares);
-	stream->nr_spares = 0;
 	spin_unlock(&stream->lock);
-	free_chunks(&spares);
+	if (spent)
+		drop_filling(tape);
+	qst_chunk_free_spares(stream, 0);
 }
 
 /* The program is still at work. */
@@ -206,16 +185,17 @@ void qst_stream_touch(struct qst_tape *tape)
 void qst_stream_clear(struct qst_tape *tape)
 {
 	struct qst_stream *stream = &tape->stream;
+	struct qst_chunk *chunk, *next;
 	LIST_HEAD(chunks);
 
 	spin_lock(&stream->lock);
 	list_splice_init(&stream->ring, &chunks);
-	stream->held_bytes = 0;
 	stream->queued_bytes = 0;
 	stream->filling = NULL;
 	stream->step = NULL;
 	spin_unlock(&stream->lock);
-	free_chunks(&chunks);
+	list_for_each_entry_safe(chunk, next, &chunks, link)
+		qst_chunk_put(tape, chunk);
 }
 
 /**
@@ -247,7 +227,8 @@ int qst_stream_init(struct qst_tape *tape)
 	spin_lock_init(&stream->lock);
 	INIT_LIST_HEAD(&stream->ring);
 	INIT_LIST_HEAD(&stream->spares);
-	init_waitqueue_head(&stream->wait);
+	init_waitqueue_head(&stream->step_wait);
+	init_waitqueue_head(&stream->stop_wait);
 	kthread_init_work(&stream->work, run);
 	kthread_init_delayed_work(&stream->quiet_work, gone_quiet);
 	stream->limit_bytes = DEFAULT_LIMIT_BYTES;
@@ -263,8 +244,8 @@ void qst_stream_destroy(struct qst_tape *tape)
 {
 	struct qst_stream *stream = &tape->stream;
 
+	qst_stream_clear(tape);
 	kthread_cancel_delayed_work_sync(&stream->quiet_work);
 	kthread_destroy_worker(stream->worker);
-	qst_stream_clear(tape);
-	free_chunks(&stream->spares);
+	qst_chunk_free_spares(stream, 0);
 }

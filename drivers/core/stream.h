@@ -10,11 +10,16 @@
 
 #include "drive.h"
 
+/* The block layer copies a buffer that is aligned worse than its adapter wants. */
+#define QST_DMA_ALIGN	512
+
+struct qst_segment;
 struct qst_tape;
 
 /**
  * struct qst_chunk - one variable block, or a run of fixed ones
  * @link: in the ring
+ * @segment: the allocation that it is part of
  * @data: the bytes
  * @size: how many are allocated
  * @len: how many are filled
@@ -25,6 +30,7 @@ struct qst_tape;
  */
 struct qst_chunk {
 	struct list_head link;
+	struct qst_segment *segment;
 	u8 *data;
 	u32 size;
 	u32 len;
@@ -35,29 +41,58 @@ struct qst_chunk {
 };
 
 /**
+ * struct qst_pace - what is known of the tape's motion
+ * @bytes_per_s: its speed as last measured, or 0
+ * @sample_ns: the thread's: when the present measurement began
+ * @sample_bytes: the thread's: what the drive had transferred by then
+ * @settled: the thread's: this run has got past the drive's buffer
+ * @stop_ns: the head's: when the drive will have written all that it was given
+ * @lap_began: the program's: when a ring's worth began to pass, in jiffies
+ * @lap_bytes: the program's: what the drive had transferred by then
+ * @outruns: the program's: the last ring's worth passed too quickly to matter
+ */
+struct qst_pace {
+	u32 bytes_per_s;
+	u64 sample_ns;
+	u64 sample_bytes;
+	bool settled;
+	u64 stop_ns;
+	unsigned long lap_began;
+	u64 lap_bytes;
+	bool outruns;
+};
+
+/**
  * struct qst_stream - the ring and its thread
  * @lock: guards the lists and everything down to @halted
  * @ring: chunks, oldest first
- * @spares: emptied chunks, kept while the tape is busy
+ * @open_segment: where the next small chunk is cut from
+ * @spares: emptied segments, kept while the tape is busy
  * @nr_spares: how many
- * @held_bytes: the memory that @ring takes
+ * @spare_bytes: the memory that they take
+ * @held_bytes: the memory that chunks take
  * @queued_bytes: the data in @ring that has not been passed on
  * @step: does the thread's next piece of work; returns false once it has
  *	called qst_stream_stop_running()
  * @running: the thread has the drive
  * @halted: read-ahead is to stop now
- * @wait: the program waits here for the thread
+ * @step_wait: the program waits here for the thread's next step
+ * @stop_wait: and here for it to stop
+ * @quick: its last step took so little time that waking for each would be wasteful
  * @worker: the thread
  * @work: a run of steps
  * @quiet_work: starts a run, or frees the spares, when the program goes quiet
  * @touched: when @quiet_work was last put off, in jiffies
  * @limit_bytes: the most memory that @ring may take
  * @nr_runs: how often the thread has started
+ * @nr_underruns: the drive's count, when it was last traced
+ * @pace: see pace.c
  * @read_bytes: reading: what the program has read since it last did anything else
  * @window_bytes: reading: how far ahead to go
  * @request_len: reading: how much to ask of the drive at a time
  * @filling: writing: the last chunk, to which the program may still add
- * @start_bytes: writing: how much must be queued before a run starts
+ * @waiting_ns: writing: since when data has waited for a run to start
+ * @lead_ms: writing: how much tape must be queued before a stopped tape is started
  * @capacity_bytes: writing: the cartridge's capacity as the user states it, or 0
  * @room_bytes: writing: what is sure to fit between the head and the early warning
  * @trusted_bytes: writing: how much may be written before that is measured again
@@ -67,28 +102,35 @@ struct qst_chunk {
 struct qst_stream {
 	spinlock_t lock;	/* see above */
 	struct list_head ring;
+	struct qst_segment *open_segment;
 	struct list_head spares;
 	unsigned int nr_spares;
+	size_t spare_bytes;
 	size_t held_bytes;
 	size_t queued_bytes;
 	bool (*step)(struct qst_tape *tape);
 	bool running;
 	bool halted;
 
-	wait_queue_head_t wait;
+	wait_queue_head_t step_wait;
+	wait_queue_head_t stop_wait;
+	bool quick;
 	struct kthread_worker *worker;
 	struct kthread_work work;
 	struct kthread_delayed_work quiet_work;
 	unsigned long touched;
 	size_t limit_bytes;
 	unsigned long nr_runs;
+	u64 nr_underruns;
+	struct qst_pace pace;
 
 	u64 read_bytes;
 	size_t window_bytes;
 	u32 request_len;
 
 	struct qst_chunk *filling;
-	size_t start_bytes;
+	u64 waiting_ns;
+	u32 lead_ms;
 	atomic64_t capacity_bytes;
 	s64 room_bytes;
 	s64 trusted_bytes;
@@ -110,25 +152,65 @@ struct qst_lead {
 	bool uncertain;
 };
 
+/**
+ * struct qst_mapping - a buffer of the program's, as the kernel sees it
+ * @data: its address
+ * @pages: its pages, pinned
+ * @nr_pages: how many
+ * @reading: the drive writes to them
+ */
+struct qst_mapping {
+	void *data;
+	struct page **pages;
+	int nr_pages;
+	bool reading;
+};
+
+/* chunk.c */
+u32 qst_chunk_len(struct qst_tape *tape, size_t wanted);
+bool qst_chunk_fits(struct qst_stream *stream, u32 size);
+struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size);
+void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk);
+struct qst_chunk *qst_chunk_shrink(struct qst_tape *tape, struct qst_chunk *chunk);
+void qst_chunk_free_spares(struct qst_stream *stream, unsigned int nr_kept);
+
+/* direct.c */
+bool qst_direct_suits(struct qst_tape *tape, const void __user *buf, size_t len);
+bool qst_direct_preferred(struct qst_tape *tape, const void __user *buf, size_t len);
+bool qst_direct_map(struct qst_tape *tape, struct qst_mapping *map, const void __user *buf,
+		    size_t len, bool reading);
+void qst_direct_unmap(struct qst_mapping *map);
+
+/* pace.c */
+u32 qst_pace_speed(struct qst_tape *tape);
+u64 qst_pace_bytes(struct qst_tape *tape, u32 ms);
+void qst_pace_begin_run(struct qst_tape *tape, u64 now_ns);
+void qst_pace_sample(struct qst_tape *tape, u64 now_ns);
+void qst_pace_begin_writing(struct qst_tape *tape);
+void qst_pace_wrote(struct qst_tape *tape, u64 start_ns, u32 len);
+bool qst_pace_coasting(struct qst_tape *tape, u64 now_ns);
+bool qst_pace_outruns_ring(struct qst_tape *tape);
+
 /* stream.c */
 int qst_stream_init(struct qst_tape *tape);
 void qst_stream_destroy(struct qst_tape *tape);
-u32 qst_chunk_len(struct qst_tape *tape, size_t wanted);
-struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size);
-void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk);
 void qst_stream_add(struct qst_stream *stream, struct qst_chunk *chunk);
 void qst_stream_remove(struct qst_tape *tape, struct qst_chunk *chunk);
 void qst_stream_start(struct qst_tape *tape);
 bool qst_stream_stop_running(struct qst_tape *tape);
 int qst_stream_wait(struct qst_tape *tape);
+int qst_stream_await(struct qst_tape *tape, bool (*ready)(struct qst_tape *tape, size_t count),
+		     size_t count);
+void qst_stream_tidy_later(struct qst_stream *stream);
 void qst_stream_touch(struct qst_tape *tape);
 void qst_stream_clear(struct qst_tape *tape);
 
 /* readahead.c */
 struct qst_chunk *qst_ahead_next(struct qst_tape *tape, size_t wanted);
+u32 qst_ahead_direct(struct qst_tape *tape, char __user *buf, size_t count);
 void qst_ahead_take(struct qst_tape *tape, struct qst_chunk *chunk, u32 len);
 void qst_ahead_take_event(struct qst_tape *tape, struct qst_chunk *chunk);
-void qst_ahead_continue(struct qst_tape *tape, size_t asked, size_t got);
+void qst_ahead_continue(struct qst_tape *tape, const char __user *buf, size_t asked, size_t got);
 int qst_ahead_halt(struct qst_tape *tape);
 struct qst_chunk *qst_ahead_peek(struct qst_tape *tape);
 void qst_ahead_end_block(struct qst_tape *tape);

@@ -123,6 +123,8 @@ QST_ATTR_RO(io_ns, "%lld", atomic64_read(&tape->stats.ns[QST_TRAFFIC_READ]) +
 QST_ATTR_RO(soft_error_cnt, "%lld", atomic64_read(&tape->drive.soft_errors));
 QST_ATTR_RO(underrun_cnt, "%lld", atomic64_read(&tape->drive.underruns));
 QST_ATTR_RO(ring_fill_bytes, "%zu", READ_ONCE(tape->stream.queued_bytes));
+QST_ATTR_RO(ring_memory_bytes, "%zu",
+	    READ_ONCE(tape->stream.held_bytes) + READ_ONCE(tape->stream.spare_bytes));
 QST_ATTR_RO(ring_run_cnt, "%lu", READ_ONCE(tape->stream.nr_runs));
 
 static struct attribute *stats_attrs[] = {
@@ -139,6 +141,7 @@ static struct attribute *stats_attrs[] = {
 	&dev_attr_soft_error_cnt.attr,
 	&dev_attr_underrun_cnt.attr,
 	&dev_attr_ring_fill_bytes.attr,
+	&dev_attr_ring_memory_bytes.attr,
 	&dev_attr_ring_run_cnt.attr,
 	NULL
 };

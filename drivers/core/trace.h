@@ -37,6 +37,15 @@ TRACE_EVENT(qst_ring,
 	    TP_printk("drive=%u %s fill=%zu limit=%zu", __entry->drive,
 		      __entry->running ? "running" : "stopped", __entry->fill, __entry->limit));
 
+TRACE_EVENT(qst_underrun,
+	    TP_PROTO(u32 drive, u64 count),
+	    TP_ARGS(drive, count),
+	    TP_STRUCT__entry(__field(u32, drive)
+			     __field(u64, count)),
+	    TP_fast_assign(__entry->drive = drive;
+			   __entry->count = count;),
+	    TP_printk("drive=%u count=%llu", __entry->drive, __entry->count));
+
 #endif
 
 #undef TRACE_INCLUDE_PATH

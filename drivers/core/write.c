@@ -109,9 +109,16 @@ int qst_write_marks(struct qst_tape *tape, enum qst_unit unit, int count, bool i
 static int write_chunk(struct qst_tape *tape, const char __user *buf, u32 len,
 		       struct qst_result *result)
 {
-	struct qst_chunk *chunk = qst_chunk_get(tape, len);
+	struct qst_mapping map;
+	struct qst_chunk *chunk;
 	int err = 0;
 
+	if (qst_direct_map(tape, &map, buf, len, false)) {
+		*result = qst_cmd_write(tape, map.data, len);
+		qst_direct_unmap(&map);
+		return 0;
+	}
+	chunk = qst_chunk_get(tape, len);
 	if (!chunk)
 		return -ENOMEM;
 	if (copy_from_user(chunk->data, buf, len))
@@ -143,7 +150,6 @@ static ssize_t write_through(struct qst_tape *tape, const char __user *buf, size
 	if (!err)
 		qst_behind_account(tape, total);
 	qst_arrive(tape, QST_OK);
-	qst_stream_touch(tape);
 
 	if (tape->buffer == QST_SPOILT) {
 		tape->activity = QST_WRITING;

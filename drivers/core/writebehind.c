@@ -7,18 +7,21 @@
  * is known, half of that room. So the allowance narrows as the end nears, and
  * the last writes go straight to the drive and meet the warning themselves.
  *
- * The thread starts when enough is queued, and stops when the ring is empty.
- * Each such stop shows that the program is slower than the tape, so the next
- * run waits for more.
+ * The thread stops when the ring is empty. While the tape is still moving, the
+ * next write starts it again at once. Otherwise there is no hurry, and a run
+ * waits for a full ring, unless the program proves faster than the tape. Each
+ * time that it does, and the tape stops all the same, it must prove more.
  */
+#include <linux/ktime.h>
 #include <linux/minmax.h>
-#include <linux/sizes.h>
 #include <linux/uaccess.h>
 
 #include "core.h"
 
-#define FIRST_START_BYTES	SZ_256K
-#define START_GROWTH		8
+#define FIRST_LEAD_MS		3000
+#define LEAD_GROWTH		4
+#define MAX_LEAD_MS		(60 * 60 * 1000)
+#define MIN_CHUNKS		4
 #define TRUSTED_SHARE		8
 
 static void measure_room(struct qst_tape *tape)
@@ -68,7 +71,8 @@ void qst_behind_account(struct qst_tape *tape, u32 len)
 /* The program starts to write. */
 void qst_behind_begin(struct qst_tape *tape)
 {
-	tape->stream.start_bytes = FIRST_START_BYTES;
+	tape->stream.lead_ms = FIRST_LEAD_MS;
+	qst_pace_begin_writing(tape);
 	measure_room(tape);
 }
 
@@ -93,11 +97,8 @@ static bool step(struct qst_tape *tape)
 	u32 len;
 
 	spin_lock(&stream->lock);
-	if (!stream->queued_bytes) {
-		if (stream->start_bytes < READ_ONCE(stream->limit_bytes))
-			stream->start_bytes *= START_GROWTH;
+	if (!stream->queued_bytes)
 		return qst_stream_stop_running(tape);
-	}
 	chunk = list_first_entry(&stream->ring, struct qst_chunk, link);
 	len = chunk->len - chunk->used;
 	spin_unlock(&stream->lock);
@@ -135,20 +136,49 @@ bool qst_behind_pending(struct qst_tape *tape)
 	return stream->step == step && stream->queued_bytes && !stream->failure;
 }
 
+/* The size of a new chunk for a write of @count. Fixed blocks are gathered. */
+static u32 chunk_size(struct qst_tape *tape, size_t count)
+{
+	if (!qst_block_size(tape))
+		return count;
+	return qst_chunk_len(tape, READ_ONCE(tape->stream.limit_bytes) / MIN_CHUNKS);
+}
+
 /* True when @count more bytes fit, or never will. Starts the thread to make room. */
 static bool room_in_ring(struct qst_tape *tape, size_t count)
 {
 	struct qst_stream *stream = &tape->stream;
+	size_t more = count;
 	bool done;
 
 	spin_lock(&stream->lock);
+	if (stream->filling)
+		more -= min_t(size_t, count, stream->filling->size - stream->filling->len);
 	done = !qst_behind_pending(tape) || stream->warned ||
 	       (stream->queued_bytes + count <= allowance(tape) &&
-		stream->held_bytes + count <= READ_ONCE(stream->limit_bytes));
+		(!more || qst_chunk_fits(stream, max_t(size_t, more, chunk_size(tape, count)))));
 	if (!done)
 		qst_stream_start(tape);
 	spin_unlock(&stream->lock);
 	return done;
+}
+
+/* The program has added @len bytes while the thread rests. The caller holds stream->lock. */
+static bool worth_starting(struct qst_tape *tape, u32 len)
+{
+	struct qst_stream *stream = &tape->stream;
+	u64 now_ns = ktime_get_ns(), waited_ms;
+
+	if (qst_pace_coasting(tape, now_ns))
+		return true;
+	if (stream->queued_bytes == len)
+		stream->waiting_ns = now_ns;
+	waited_ms = min_t(u64, div_u64(now_ns - stream->waiting_ns, NSEC_PER_MSEC), U32_MAX);
+	if (!qst_pace_speed(tape) ||
+	    stream->queued_bytes < qst_pace_bytes(tape, max_t(u32, waited_ms, stream->lead_ms)))
+		return false;
+	stream->lead_ms = min(stream->lead_ms * LEAD_GROWTH, (u32)MAX_LEAD_MS);
+	return true;
 }
 
 /* Copy one variable block, or as many fixed ones as fit the last chunk. */
@@ -160,8 +190,7 @@ static ssize_t append(struct qst_tape *tape, const char __user *buf, size_t coun
 	u32 len;
 
 	if (fresh) {
-		chunk = qst_chunk_get(tape, qst_block_size(tape) ?
-					    qst_chunk_len(tape, S32_MAX) : count);
+		chunk = qst_chunk_get(tape, chunk_size(tape, count));
 		if (!chunk)
 			return -ENOMEM;
 	}
@@ -179,7 +208,7 @@ static ssize_t append(struct qst_tape *tape, const char __user *buf, size_t coun
 	chunk->len += len;
 	stream->queued_bytes += len;
 	stream->filling = chunk->len < chunk->size ? chunk : NULL;
-	if (stream->queued_bytes >= stream->start_bytes && !stream->failure)
+	if (!stream->running && !stream->failure && worth_starting(tape, len))
 		qst_stream_start(tape);
 	spin_unlock(&stream->lock);
 	return len;
@@ -200,7 +229,9 @@ ssize_t qst_behind_queue(struct qst_tape *tape, const char __user *buf, size_t c
 	size_t total = 0;
 	bool safe;
 
-	if (wait_event_killable(stream->wait, room_in_ring(tape, count)))
+	if (qst_direct_preferred(tape, buf, qst_chunk_len(tape, count)))
+		return 0;
+	if (qst_stream_await(tape, room_in_ring, count))
 		return -EINTR;
 	spin_lock(&stream->lock);
 	safe = !stream->failure && !stream->warned && count <= allowance(tape);
@@ -227,13 +258,11 @@ ssize_t qst_behind_queue(struct qst_tape *tape, const char __user *buf, size_t c
 int qst_behind_drain(struct qst_tape *tape)
 {
 	struct qst_stream *stream = &tape->stream;
-	size_t start_bytes;
 	int err;
 
 	if (stream->step != step)
 		return 0;
 	spin_lock(&stream->lock);
-	start_bytes = stream->start_bytes;
 	if (qst_behind_pending(tape))
 		qst_stream_start(tape);
 	spin_unlock(&stream->lock);
@@ -241,7 +270,6 @@ int qst_behind_drain(struct qst_tape *tape)
 	if (err)
 		return err;
 
-	stream->start_bytes = start_bytes;
 	if (stream->failure) {
 		qst_log(tape, "%zu bytes that were acknowledged never reached the drive",
 			stream->queued_bytes);

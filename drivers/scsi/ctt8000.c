@@ -47,6 +47,7 @@ static enum qst_event meet(struct qst_drive *drive)
 	drive->traits.best_transfer_bytes =
 		min_not_zero(drive->traits.best_transfer_bytes,
 			     (u32)be16_to_cpu(page->transfer_blocks) * CTT_BLOCK_BYTES);
+	drive->traits.bytes_per_s = be16_to_cpu(page->speed_kbps) * 1000;
 	if (page->mechanism & MECHANISM_CAN_LOCK)
 		to_scsi(drive)->lacks &= ~QST_LACKS_LOCK;
 	return QST_OK;

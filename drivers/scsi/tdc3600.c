@@ -234,6 +234,7 @@ const struct qst_scsi_profile qst_tdc3600_profile = {
 		.options = MT_ST_CAN_BSR,
 		.first_address = 1,				/* 9.3.13 */
 		.best_transfer_bytes = SZ_32K,			/* half its buffer, D.1 */
+		.bytes_per_s = 86000,				/* at 90 or 72 ips */
 		/* "Normally" 200 KB (9.3.22), of which its own buffer may need 60. */
 		.reserve_bytes = SZ_128K,
 		.load_wait_s = 120,

@@ -225,6 +225,7 @@ const struct qst_scsi_profile qst_tsz05_profile = {
 		.options = MT_ST_CAN_BSR | MT_ST_TWO_FM,
 		.max_transfer_bytes = SZ_64K,			/* 2.5.9 */
 		.best_transfer_bytes = SZ_32K,			/* 1.3.4 */
+		.bytes_per_s = 160000,				/* 100 ips at 1600 bpi */
 		/* No reserve: with their gaps, the 18 feet (2.6.8) hold only 350 small blocks. */
 		.load_wait_s = 120,
 		.prefers_variable = true,			/* it powers up with 512, 2.5.6 */

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The ring's memory.
+ *
+ * The allocator rounds sizes up to a power of two, which would waste a third of
+ * the ring on tar's records, so small chunks are cut from shared segments. A
+ * segment goes when its last chunk does. None needs contiguous pages. A few
+ * empty ones are kept until the drive has been quiet for a while.
+ *
+ * What is counted against the ring's size is memory, and not data.
+ */
+#include <linux/log2.h>
+#include <linux/mm.h>
+#include <linux/sizes.h>
+#include <linux/slab.h>
+
+#include "core.h"
+
+#define MAX_SHARED_BYTES	SZ_256K
+#define MIN_SEGMENTS_IN_RING	32
+#define MIN_CHUNKS_IN_SEGMENT	4
+#define MAX_SPARES		3
+
+struct qst_segment {
+	struct list_head link;
+	u8 *data;
+	u32 size;
+	u32 used;
+	u32 nr_chunks;
+};
+
+/* How much to transfer at once when @wanted bytes are to go. */
+u32 qst_chunk_len(struct qst_tape *tape, size_t wanted)
+{
+	const struct qst_traits *traits = &tape->drive.traits;
+	u32 block_size = qst_block_size(tape);
+	u32 len;
+
+	if (!block_size)
+		return min_t(size_t, wanted, traits->max_transfer_bytes);
+	len = min_t(size_t, wanted + block_size - 1, traits->best_transfer_bytes);
+	return max(len - len % block_size, block_size);
+}
+
+/* The size of a segment that a chunk of @size may share, or 0 if it needs its own. */
+static u32 shared_size(struct qst_stream *stream, u32 size)
+{
+	size_t most = min_t(size_t, READ_ONCE(stream->limit_bytes) / MIN_SEGMENTS_IN_RING,
+			    MAX_SHARED_BYTES);
+	u32 shared = most < PAGE_SIZE ? 0 : rounddown_pow_of_two(most);
+
+	return size <= shared / MIN_CHUNKS_IN_SEGMENT ? shared : 0;
+}
+
+static u32 segment_size(struct qst_stream *stream, u32 size)
+{
+	return shared_size(stream, size) ?: kmalloc_size_roundup(ALIGN(size, QST_DMA_ALIGN));
+}
+
+/* A chunk touches no more pages than it must, since an adapter takes only so many. */
+static u32 next_offset(const struct qst_segment *segment, u32 size)
+{
+	u32 offset = ALIGN(segment->used, QST_DMA_ALIGN);
+
+	return offset_in_page(offset) + size > PAGE_ALIGN(size) ? PAGE_ALIGN(offset) : offset;
+}
+
+static bool fits_open_segment(struct qst_stream *stream, u32 size)
+{
+	struct qst_segment *segment = stream->open_segment;
+
+	return segment && shared_size(stream, size) &&
+	       next_offset(segment, size) + size <= segment->size;
+}
+
+/* Would one more chunk of @size leave the ring within its limit? */
+bool qst_chunk_fits(struct qst_stream *stream, u32 size)
+{
+	size_t more = fits_open_segment(stream, size) ? 0 : segment_size(stream, size);
+
+	lockdep_assert_held(&stream->lock);
+	return stream->held_bytes + sizeof(struct qst_chunk) + more <=
+	       READ_ONCE(stream->limit_bytes);
+}
+
+static void free_segment(struct qst_segment *segment)
+{
+	kvfree(segment->data);
+	kfree(segment);
+}
+
+static struct qst_segment *new_segment(u32 size)
+{
+	struct qst_segment *segment = kzalloc(sizeof(*segment), GFP_KERNEL);
+
+	if (!segment)
+		return NULL;
+	/* Zeroed, in case an adapter claims to have delivered more than it did. */
+	segment->data = kvzalloc(size, GFP_KERNEL | __GFP_NOWARN);
+	if (!segment->data) {
+		kfree(segment);
+		return NULL;
+	}
+	segment->size = size;
+	return segment;
+}
+
+static struct qst_segment *take_spare(struct qst_stream *stream, struct qst_segment *spare)
+{
+	list_del(&spare->link);
+	stream->nr_spares--;
+	stream->spare_bytes -= spare->size;
+	return spare;
+}
+
+static struct qst_segment *find_spare(struct qst_stream *stream, u32 size)
+{
+	struct qst_segment *spare;
+
+	list_for_each_entry(spare, &stream->spares, link)
+		if (spare->size == size)
+			return take_spare(stream, spare);
+	return NULL;
+}
+
+/* Free the oldest spares until @nr_kept are left. */
+void qst_chunk_free_spares(struct qst_stream *stream, unsigned int nr_kept)
+{
+	while (READ_ONCE(stream->nr_spares) > nr_kept) {
+		struct qst_segment *spare = NULL;
+
+		spin_lock(&stream->lock);
+		if (stream->nr_spares)
+			spare = take_spare(stream, list_last_entry(&stream->spares,
+								   struct qst_segment, link));
+		spin_unlock(&stream->lock);
+		if (spare)
+			free_segment(spare);
+	}
+}
+
+/* A segment with room for a chunk of @size. Drops the lock if it has to allocate. */
+static struct qst_segment *find_room(struct qst_stream *stream, u32 size)
+	__must_hold(&stream->lock)
+{
+	struct qst_segment *segment;
+	u32 wanted;
+
+	if (fits_open_segment(stream, size))
+		return stream->open_segment;
+	wanted = segment_size(stream, size);
+	segment = find_spare(stream, wanted);
+	if (!segment) {
+		bool crowded = stream->held_bytes + stream->spare_bytes + wanted >
+			       READ_ONCE(stream->limit_bytes);
+
+		spin_unlock(&stream->lock);
+		if (crowded)
+			qst_chunk_free_spares(stream, 0);
+		segment = new_segment(wanted);
+		spin_lock(&stream->lock);
+		if (!segment)
+			return NULL;
+	}
+	segment->used = 0;
+	stream->held_bytes += segment->size;
+	if (shared_size(stream, size))
+		stream->open_segment = segment;
+	return segment;
+}
+
+struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size)
+{
+	struct qst_chunk *chunk = kzalloc(sizeof(*chunk), GFP_KERNEL);
+	struct qst_stream *stream = &tape->stream;
+	struct qst_segment *segment;
+
+	if (!chunk)
+		return NULL;
+	spin_lock(&stream->lock);
+	segment = find_room(stream, size);
+	if (segment) {
+		u32 offset = next_offset(segment, size);
+
+		chunk->segment = segment;
+		chunk->data = segment->data + offset;
+		chunk->size = size;
+		segment->used = offset + size;
+		segment->nr_chunks++;
+		stream->held_bytes += sizeof(*chunk);
+	}
+	spin_unlock(&stream->lock);
+	if (segment)
+		return chunk;
+	kfree(chunk);
+	return NULL;
+}
+
+void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk)
+{
+	struct qst_segment *segment = chunk->segment;
+	struct qst_stream *stream = &tape->stream;
+
+	kfree(chunk);
+	spin_lock(&stream->lock);
+	stream->held_bytes -= sizeof(*chunk);
+	if (!--segment->nr_chunks) {
+		if (segment == stream->open_segment)
+			stream->open_segment = NULL;
+		list_add(&segment->link, &stream->spares);
+		stream->nr_spares++;
+		stream->held_bytes -= segment->size;
+		stream->spare_bytes += segment->size;
+		qst_stream_tidy_later(stream);
+	}
+	spin_unlock(&stream->lock);
+	qst_chunk_free_spares(stream, MAX_SPARES);
+}
+
+/* A short block must not hold on to a large buffer. @chunk is the newest, and is replaced. */
+struct qst_chunk *qst_chunk_shrink(struct qst_tape *tape, struct qst_chunk *chunk)
+{
+	struct qst_stream *stream = &tape->stream;
+	struct qst_segment *segment = chunk->segment;
+	struct qst_chunk *small;
+	bool last;
+
+	if (chunk->len == chunk->size)
+		return chunk;
+	spin_lock(&stream->lock);
+	last = segment == stream->open_segment &&
+	       chunk->data + chunk->size == segment->data + segment->used;
+	if (last) {
+		segment->used -= chunk->size - chunk->len;
+		chunk->size = chunk->len;
+	}
+	spin_unlock(&stream->lock);
+	if (chunk->len > chunk->size / 2)
+		return chunk;
+
+	small = qst_chunk_get(tape, chunk->len);
+	if (!small)
+		return chunk;
+	memcpy(small->data, chunk->data, chunk->len);
+	small->len = chunk->len;
+	qst_chunk_put(tape, chunk);
+	return small;
+}
