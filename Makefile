@@ -31,6 +31,10 @@ test:
 	@selftests/guest/setup test $(KERNELS)
 	@selftests/run
 
+bench:
+	@selftests/guest/setup bench $(firstword $(KERNELS))
+	@selftests/bench/run $(PARTS)
+
 lint:
 	@selftests/guest/setup lint $(KERNELS)
 	@selftests/lint
@@ -38,5 +42,5 @@ lint:
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all install demo shell test lint clean
+.PHONY: all install demo shell test bench lint clean
 .DELETE_ON_ERROR:
