@@ -6,16 +6,16 @@
 
 tracing=/sys/kernel/tracing
 modprobe qst
-mountpoint -q $tracing || mount -t tracefs tracefs $tracing
+mountpoint -q "$tracing" || mount -t tracefs tracefs "$tracing"
 
 # traced SCRIPT QSTSIM_OPTION...: leaves the files trace and stats/*.
 traced() {
-	: >$tracing/trace
-	echo 1 >$tracing/events/qst/enable
+	: >"$tracing/trace"
+	echo 1 >"$tracing/events/qst/enable"
 	qstsim "${@:2}" a.tap -- sh -ec "$1
 		cp -r /sys/class/scsi_tape/\${TAPE##*/}/stats ."
-	echo 0 >$tracing/events/qst/enable
-	cp $tracing/trace .
+	echo 0 >"$tracing/events/qst/enable"
+	cp "$tracing/trace" .
 }
 
 # sum PATTERN FIELD: over the lines of the trace that match.

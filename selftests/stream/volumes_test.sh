@@ -30,8 +30,10 @@ volumes() {
 	cmp copy "$TMPDIR/data"
 }
 
+check "ssc, which tells its room and has little after it" volumes '' --set room=24k
+check "ctt8000, which tells its room" volumes '' --drive ctt8000
 # A timed drive warns late, when its buffer has already used some of the room.
-for drive in "ssc --set room=24k" "tdc3660 --timed" "tsz05 --timed" ctt8000 qic02; do
+for drive in "tdc3660 --timed" "tsz05 --timed" qic02; do
 	read -ra options <<<"--drive $drive"
 	check "$drive: default settings" volumes '' "${options[@]}"
 	check "$drive: capacity stated" volumes yes "${options[@]}"
