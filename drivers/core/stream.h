@@ -197,7 +197,7 @@ void qst_stream_destroy(struct qst_tape *tape);
 void qst_stream_add(struct qst_stream *stream, struct qst_chunk *chunk);
 void qst_stream_remove(struct qst_tape *tape, struct qst_chunk *chunk);
 void qst_stream_start(struct qst_tape *tape);
-bool qst_stream_stop_running(struct qst_tape *tape);
+bool qst_stream_stop_running(struct qst_tape *tape) __releases(&tape->stream.lock);
 int qst_stream_wait(struct qst_tape *tape);
 int qst_stream_await(struct qst_tape *tape, bool (*ready)(struct qst_tape *tape, size_t count),
 		     size_t count);
