@@ -77,7 +77,7 @@ plug() {
 
 # at FILE [BLOCK]: where mt says that $TAPE is.
 at() {
-	mt status | grep -F "File number=$1, block number=${2:+$2,}" >/dev/null && return
+	mt status | grep -E "File number=$1, block number=${2:+${2}[,.]}" >/dev/null && return
 	mt status >&2
 	return 1
 }
@@ -101,11 +101,11 @@ mt_and_tar() {
 	equal "$(tar t)" two/b
 }
 
-# One archive on three cartridges of a simulated drive.
+# across_cartridges BYTES: one archive on three cartridges of a simulated drive.
 across_cartridges() {
 	local change=(-M -F)
 
-	head -c 150000 /dev/urandom >long
+	head -c "$1" /dev/urandom >long
 	qstsim --change --capacity 60k v1.tap
 	# shellcheck disable=SC2016
 	tar c "${change[@]}" 'qstsim --change --capacity 60k v$TAR_VOLUME.tap' long
@@ -113,4 +113,23 @@ across_cartridges() {
 	qstsim --change v1.tap
 	# shellcheck disable=SC2016
 	tar xO "${change[@]}" 'qstsim --change v$TAR_VOLUME.tap' | cmp - long
+}
+
+# everything PROFILE: qst writes on for 100 KiB after a TDC's early warning.
+everything() {
+	mt_and_tar
+	qstctl --json status | grep -E "\"profile\": *\"$1\""
+	qstctl mode >/dev/null
+	if [ "$1" = tdc3600 ]; then
+		across_cartridges 350000
+	else
+		across_cartridges 150000
+	fi
+}
+
+# works ADAPTER DRIVE PROFILE: with no command failed, and no reset.
+works() {
+	sim --set adapter="$1" --drive "$2" a.tap -- everything "$3"
+	equal "$(reported usb_abandoned) $(reported usb_class_resets)" "0 0"
+	fails '' grep failed log
 }

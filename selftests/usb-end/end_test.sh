@@ -1,0 +1,41 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# The end of the tape through usb-storage with st, and through qstusb with qst,
+# on a simulated TDC 3660, whose early warning has no additional sense code.
+# Documentation/usb.rst states these outcomes.
+# shellcheck source=selftests/usb/lib.sh
+. "$(dirname "$0")/../usb/lib.sh"
+
+# Writes until that fails. "outcome" gets the KiB accepted, the error, the result
+# of closing, and the KiB that read back.
+fill() {
+	head -c 600k /dev/urandom >data
+	perl -e 'open(my $tape, ">", $ENV{TAPE}) or die "$!";
+		sub error { (grep { $!{$_} } keys %!)[0] }
+		$kib += $n / 1024 while sysread(STDIN, $record, 10240) and
+			$n = syswrite($tape, $record);
+		print "$kib ", error(), " ";
+		print close($tape) ? "closed " : error() . " "' <data >outcome
+	mt rewind || mt rewind
+	dd if="$TAPE" of=copy bs=10k status=none || :
+	cmp -n "$(wc -c <copy)" data copy
+	echo $(($(wc -c <copy) / 1024)) >>outcome
+}
+
+# ends HOST ADAPTER PATTERN: what st says of the last record depends on the buffer's alignment.
+ends() {
+	sim --set adapter="$2" --set usb-host="$1" --drive tdc3660 --capacity 100k a.tap -- fill
+	cat outcome
+	grep -qxE "$3" outcome
+}
+
+modprobe st
+check "usb-storage on Bulk-Only turns the early warning into EIO" \
+	ends usb-storage usb-bot "(90|100) EIO .* 100"
+check "usb-storage on CB drops it, and st writes to the physical end" \
+	ends usb-storage usb-cb "3[01]0 ENOSPC .* 300"
+rmmod st
+check "qstusb on Bulk-Only gives ENOSPC, and all that was accepted is on the tape" \
+	ends qstusb usb-bot "200 ENOSPC closed 200"
+check "so it does on CB" ends qstusb usb-cb "200 ENOSPC closed 200"
+finish
