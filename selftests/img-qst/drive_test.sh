@@ -68,6 +68,8 @@ retries() {
 
 terminal_and_node() {
 	mktape 3x512 m >in.tap
+	mkdir -p /dev/pts
+	[ -e /dev/pts/ptmx ] || mount -t devpts none /dev/pts
 	on_drive --drive tsz05 in.tap <<-'END'
 		script -qec "qstimg -f ${TAPE/nst/st} read out.tap" /dev/null >out
 		has out 'Reading file 0, block 1: 512 bytes, .*/s, 0 errors'

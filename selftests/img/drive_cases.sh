@@ -26,7 +26,13 @@ every_length() {
 }
 
 small_adapter() {
-	images 3 "65536 70000 80 m" "65536 b0 80 m" --set max-transfer=65536
+	mktape 65536 70000 80 m >in.tap
+	on_drive --set max-transfer=65536 in.tap <<-'END'
+		exits 1 qstimg write in.tap
+		has err 'the tape has not moved'
+		exits 3 qstimg read out.tap
+	END
+	holds out.tap 65536 b0 80 m
 	has out.tap.json '"cause": "too-long"'
 }
 

@@ -4,7 +4,6 @@
  * nothing here moves the tape unless the caller names the motion.
  */
 #include <fcntl.h>
-#include <scsi/sg.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -127,7 +126,6 @@ static void read_sysfs(dev_t node, const char *name, char *text, int size)
 static void identify_under_st(struct drive *drive)
 {
 	struct qst_info *info = &drive->info;
-	int adapter_bytes;
 	struct stat st;
 
 	if (fstat(drive->fd, &st))
@@ -135,8 +133,6 @@ static void identify_under_st(struct drive *drive)
 	read_sysfs(st.st_rdev, "vendor", info->vendor, sizeof(info->vendor));
 	read_sysfs(st.st_rdev, "model", info->product, sizeof(info->product));
 	read_sysfs(st.st_rdev, "rev", info->revision, sizeof(info->revision));
-	if (!ioctl(drive->fd, SG_GET_RESERVED_SIZE, &adapter_bytes) && adapter_bytes > 0)
-		info->max_transfer_bytes = adapter_bytes;
 	/* Bits 5 to 7 of the minor are the mode and no-rewind. */
 	snprintf(drive->log_tag, sizeof(drive->log_tag), "[st%u] ",
 		 minor(st.st_rdev) >> 8 << 5 | (minor(st.st_rdev) & 0x1f));

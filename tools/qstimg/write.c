@@ -5,7 +5,10 @@
  * ever repeated.
  */
 #include <fcntl.h>
+#include <scsi/scsi.h>
+#include <scsi/sg.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/param.h>
 #include <unistd.h>
 
@@ -15,6 +18,7 @@
 #define REFUSED		"; the tape has not moved"
 /* Many drives take a fixed size only if it is a multiple of this. */
 #define SIZE_GRAIN	4
+#define INQUIRY_BYTES	36
 
 struct survey {
 	uint32_t min_bytes, max_bytes, divisor_bytes;
@@ -63,13 +67,35 @@ static bool st_takes(struct drive *drive, uint32_t len)
 	return taken;
 }
 
+/*
+ * Nor does st give the adapter's limit, only the block layer's lower one. Above
+ * that, see whether the kernel lets a harmless command have so long a buffer.
+ */
+static bool st_carries(struct drive *drive, uint32_t len)
+{
+	uint8_t cdb[6] = { INQUIRY, 0, 0, 0, INQUIRY_BYTES };
+	struct sg_io_hdr io = {
+		.interface_id = 'S', .dxfer_direction = SG_DXFER_FROM_DEV,
+		.cmd_len = sizeof(cdb), .cmdp = cdb, .dxfer_len = len,
+	};
+	int sure_bytes;
+	bool carried;
+
+	if (ioctl(drive->fd, SG_GET_RESERVED_SIZE, &sure_bytes) || len <= (uint32_t)sure_bytes)
+		return true;
+	io.dxferp = memset(allocate(NULL, len), 0, len);
+	carried = !ioctl(drive->fd, SG_IO, &io);
+	free(io.dxferp);
+	return carried;
+}
+
 static void check_length(struct drive *drive, uint32_t len)
 {
 	if (len < drive->min_block || len > drive->max_block)
 		fail(EINVAL, "the image has a record of %u bytes, but drive and adapter take %u to %u" REFUSED,
 		     len, drive->min_block, drive->max_block);
-	if (!drive->is_qst && !st_takes(drive, len))
-		fail(EINVAL, "the image has a record of %u bytes, which the drive does not take" REFUSED,
+	if (!drive->is_qst && !(st_takes(drive, len) && st_carries(drive, len)))
+		fail(EINVAL, "the image has a record of %u bytes, which drive or adapter does not take" REFUSED,
 		     len);
 }
 
