@@ -40,6 +40,8 @@ static const char *stop_cause(enum qst_cause cause)
 		return "reset";
 	case QST_CAUSE_TIMEOUT:
 		return "timeout";
+	case QST_CAUSE_TAPE_ERROR:
+		return "position-lost";
 	default:
 		return "fault";
 	}
@@ -55,7 +57,6 @@ void qst_diagnose(struct drive *drive, struct reading *reading, int err)
 	int64_t address;
 	bool unmoved;
 
-	reading_fails(reading, GOT_STOP, "fault", "%s", drive_reason(drive, err));
 	error = find_error(drive);
 	address = drive_tell(drive);
 	unmoved = address >= 0 && address == drive->address;
@@ -71,7 +72,8 @@ void qst_diagnose(struct drive *drive, struct reading *reading, int err)
 		}
 		if (reading->outcome == GOT_BAD && !(salvage.flags & QST_SALVAGE_FILLER))
 			reading->len = salvage.len;
-	} else if (err == EIO && error.cause == QST_CAUSE_TAPE_ERROR) {
+	} else if (err == EIO && error.cause == QST_CAUSE_TAPE_ERROR &&
+		   !drive_position_lost(drive)) {
 		reading_fails(reading, GOT_BAD, "tape-error", "%s; the number of blocks lost is unknown",
 			      error.text);
 	} else if (err == ENOMEM && !unmoved) {

@@ -130,6 +130,8 @@ static bool back_up_for_more(struct drive *drive)
 
 static void meet_error(struct drive *drive, struct reading *reading, int err)
 {
+	/* The next call will replace the reason. */
+	reading_fails(reading, GOT_STOP, "fault", "%s", drive_reason(drive, err));
 	if (err == EIO && GMT_EOD(drive_status(drive).mt_gstat))
 		reading->outcome = GOT_END;
 	else if (drive->is_qst)
