@@ -25,7 +25,7 @@ contents() {
 		tar cz VOL1 | record; mktape m
 		tar c VOL1 | head -c 512 | record; mktape m
 		for format in bin odc newc; do
-			echo VOL1 | cpio -o -H $format | record; mktape m
+			echo VOL1 | cpio -o -H "$format" | record; mktape m
 		done
 		{ printf '\0\0\0\1%020d\0\0\352\154' 0; head -c 996 /dev/zero; } | record; mktape m
 		{ printf '\1\0\0\0%020d\154\352\0\0' 0; head -c 996 /dev/zero; } | record; mktape m

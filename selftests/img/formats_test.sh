@@ -18,9 +18,9 @@ bytes_by_hand() {
 	printf '\3\0\0\0\240\0xyz\0\0\3\0\100\0\2\0\0\0\240\0ab' >hand.aws
 	for from in tap e11 tpc aws; do
 		for to in tap e11 tpc aws; do
-			cp hand.$from "misnamed.$to"
-			exits 0 qstimg convert --force "misnamed.$to" out.$to
-			cmp out.$to hand.$to
+			cp hand."$from" "misnamed.$to"
+			exits 0 qstimg convert --force "misnamed.$to" out."$to"
+			cmp out."$to" hand."$to"
 		done
 	done
 }
@@ -29,8 +29,8 @@ real_tape() {
 	exits 0 qstimg list "$1"
 	equal "$(totals)" "$2"
 	for format in tap e11 tpc aws het; do
-		qstimg convert "$1" new.$format || equal "$? $(listed "$1" .totals.bad)" "3 1"
-		mv new.$format nameless
+		qstimg convert "$1" new."$format" || equal "$? $(listed "$1" .totals.bad)" "3 1"
+		mv new."$format" nameless
 		exits 0 qstimg list nameless
 		equal "$(totals | cut -d' ' -f1-4,6-)" "$(cut -d' ' -f1-4,6- <<<"$2")"
 		equal "$(<err)" ""
@@ -56,10 +56,10 @@ extras() {
 	cmp in.tap two.tap
 	equal "$(listed in.tap '[.gaps, .extras, .totals.bad]')" '[1,2,2]'
 	for format in tpc aws het; do
-		exits 3 qstimg --json convert in.tap out.$format
+		exits 3 qstimg --json convert in.tap out."$format"
 		equal "$(jq -c '[.lost[]]' out)" '[1,1,1,1,1]'
 		has err 'no longer marked bad'
-		qstimg convert --force out.$format back.tap
+		qstimg convert --force out."$format" back.tap
 		holds back.tap 80 7 @3 m 80
 	done
 }
@@ -72,8 +72,8 @@ huge_records() {
 		printf '\0\0\20\0'
 	} >in.tap
 	for format in e11 aws het; do
-		qstimg convert in.tap out.$format
-		qstimg convert --force out.$format back.tap
+		qstimg convert in.tap out."$format"
+		qstimg convert --force out."$format" back.tap
 		cmp in.tap back.tap
 	done
 	exits 1 qstimg convert in.tap out.tpc
@@ -88,8 +88,8 @@ cut_anywhere() {
 	qstimg convert less.tap shorter."$1"
 	offset=$(stat -c %s shorter."$1")
 	for extra in 1 2 3 5 7 40 82; do
-		head -c $((offset + extra)) whole."$1" >cut
-		exits 4 qstimg convert --force cut out.tap
+		head -c $((offset + extra)) whole."$1" >part
+		exits 4 qstimg convert --force part out.tap
 		has err "offset $offset: "
 		cmp out.tap less.tap
 	done
@@ -162,8 +162,8 @@ mtdump_accepts() {
 hercules_accepts() {
 	{ mktape 81 m 65535; printf '\0\100\0\0%016384d\0\100\0\0' 0; mktape m; } >in.tap
 	for format in aws het; do
-		qstimg convert in.tap out.$format
-		hetmap -f out.$format >map
+		qstimg convert in.tap out."$format"
+		hetmap -f out."$format" >map
 		has map 'Files +: 2.Blocks +: 3.Uncompressed bytes +: 82000'
 	done
 	[ "$(stat -c %s out.het)" -lt 70000 ]
@@ -172,8 +172,8 @@ hercules_accepts() {
 	{ printf '\0\100\0\0'; head -c 16k "$top/COPYING"; printf '\0\100\0\0'; mktape m; } >in.tap
 	qstimg convert --force in.tap out.het
 	for option in -z -b -d; do
-		hetupd $option -c 4096 out.het theirs$option
-		qstimg convert --force theirs$option back.tap
+		hetupd "$option" -c 4096 out.het theirs"$option"
+		qstimg convert --force theirs"$option" back.tap
 		cmp in.tap back.tap
 	done
 }

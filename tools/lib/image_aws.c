@@ -76,7 +76,7 @@ static int pass_header(struct image *image, uint64_t start, struct header *heade
 		return ret;
 	header->len = le16toh(header->len);
 	if (!is_valid(header, first) || (!image->offset && header->previous_len))
-		return image_damaged(image, start, "a chunk's header is impossible (flags %02x %02x)",
+		return image_damaged(image, start, "impossible header, with flags %02x %02x",
 				     header->flags, header->flags2);
 	image->offset += sizeof(*header);
 	if (header->len > image->size - image->offset)

@@ -153,7 +153,8 @@ static int note_doubt(struct image *image, const struct trial *best, const struc
 	if (rival && rival->proof >= NO_RECORDS && (!rival->damaged || best->damaged) &&
 	    (rival->proof != NO_RECORDS || best->proof == NO_RECORDS) &&
 	    (rival->proof != LOOKS_LIKE_TPC || best->proof < SOME_RECORDS))
-		len = asprintf(&image->doubt, "the format is ambiguous: read as %s, but %s fits too",
+		len = asprintf(&image->doubt,
+			       "the format is ambiguous: read as %s, but %s fits too",
 			       best->format->name, rival->format->name);
 	else if (best->proof == LOOKS_LIKE_TPC || best->proof == NAME_ONLY)
 		len = asprintf(&image->doubt,

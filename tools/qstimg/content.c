@@ -65,7 +65,7 @@ static const char *compression_of(const uint8_t *head, size_t len)
 {
 	static const char *const magics[][2] = {
 		{ "\x1f\x8b\x08", "gzip" }, { "\x1f\x9d", "compress" }, { "BZh", "bzip2" },
-		{ "\375" "7zXZ", "xz" },
+		{ "\3757zXZ", "xz" },
 	};
 
 	for (size_t i = 0; i < COUNT_OF(magics); i++)

@@ -126,7 +126,7 @@ void drive_read(struct drive *drive, struct reading *reading);
 bool drive_retry(struct drive *drive, struct reading *reading);
 
 void reading_fails(struct reading *reading, enum outcome outcome, const char *cause,
-		   const char *format, ...) PRINTF(4);
+		   const char *format, ...) PRINTF(4, 5);
 /* A read has failed and left the tape in front of the block: space over it. */
 void drive_step_over(struct drive *drive, struct reading *reading);
 

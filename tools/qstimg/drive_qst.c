@@ -74,8 +74,8 @@ void qst_diagnose(struct drive *drive, struct reading *reading, int err)
 			reading->len = salvage.len;
 	} else if (err == EIO && error.cause == QST_CAUSE_TAPE_ERROR &&
 		   !drive_position_lost(drive)) {
-		reading_fails(reading, GOT_BAD, "tape-error", "%s; the number of blocks lost is unknown",
-			      error.text);
+		reading_fails(reading, GOT_BAD, "tape-error",
+			      "%s; the number of blocks lost is unknown", error.text);
 	} else if (err == ENOMEM && !unmoved) {
 		reading_fails(reading, GOT_BAD, "too-long", "%s", reading->text);
 	} else if (err == ENOMEM || err == EINVAL || err == EOVERFLOW ||

@@ -180,7 +180,7 @@ static void settle_run(struct drive *drive, struct reading *reading)
 	drive_step_over(drive, reading);
 	st_forget_log(drive);
 	if (reading->outcome == GOT_END && drive->log_fd < 0)
-		caution("the last reads failed on blank tape; without the kernel's log, a bad block just before it cannot be ruled out");
+		caution("without the kernel's log, a bad last block looks like blank tape");
 	if (reading->outcome == GOT_END || reading->outcome == GOT_STOP)
 		drive->nr_owed = 0;
 }

@@ -32,7 +32,8 @@ static const struct {
 	{ "Sense Key : Blank Check", BLANK }, { "Sense Key : 0x8", BLANK },
 	{ "Sense Key : Illegal Request", REFUSAL }, { "Sense Key : 0x5", REFUSAL },
 	{ "Sense Key : Medium Error", MEDIUM }, { "Sense Key : 0x3", MEDIUM },
-	{ "Sense Key : Not Ready", MISHAP, "cartridge" }, { "Sense Key : 0x2", MISHAP, "cartridge" },
+	{ "Sense Key : Not Ready", MISHAP, "cartridge" },
+	{ "Sense Key : 0x2", MISHAP, "cartridge" },
 	{ "Sense Key : Unit Attention", MISHAP, "reset" }, { "Sense Key : 0x6", MISHAP, "reset" },
 	{ "Sense Key", MISHAP, "fault" },
 	{ "host bt", MISHAP, "fault" },
@@ -122,6 +123,11 @@ static void judge(struct drive *drive, struct reading *reading, enum witness wit
 		}
 		drive_step_over(drive, reading);
 		address = drive_tell(drive);
+	} else if (witness == MEDIUM && drive->block_size && expected >= 0 &&
+		   address > expected + 1) {
+		/* It does that if it was loaded with try_direct_io=0. */
+		reading_fails(reading, GOT_BAD, "tape-error",
+			      "%s; st may have dropped blocks that it read ahead", reading->text);
 	} else if (witness == MEDIUM || (expected >= 0 && address == expected + 1)) {
 		reading_fails(reading, GOT_BAD, "bad-block", "%s", reading->text);
 	} else {
@@ -139,7 +145,8 @@ void st_diagnose(struct drive *drive, struct reading *reading, int err)
 	if (err == EINVAL || err == EOVERFLOW || err == EBUSY || witness == REFUSAL) {
 		reading->outcome = GOT_REFUSAL;
 	} else if (err == ENOMEM) {
-		reading_fails(reading, GOT_BAD, "too-long", "a block is longer than the %u bytes that can be read",
+		reading_fails(reading, GOT_BAD, "too-long",
+			      "a block is longer than the %u bytes that can be read",
 			      drive->max_block);
 		drive->address += drive->address >= 0;
 	} else if (witness == BLANK) {

@@ -57,7 +57,7 @@ bool source_next(struct source *source)
 	if (ret && ret != -EBADMSG)
 		fail(-ret, "%s", image_error());
 	if (!ret && source->obj.spoilt && !source->warned)
-		caution("%s: offset %" PRIu64 ": a record cannot be decompressed, and counts as bad",
+		caution("%s: offset %" PRIu64 ": a record cannot be decompressed, so it is bad",
 			source->path, offset);
 	if (!ret && source->obj.kind != IMAGE_END)
 		return true;

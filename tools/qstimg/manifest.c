@@ -118,7 +118,8 @@ void manifest_inherit(struct manifest *manifest, struct json_object *other)
 		for (size_t k = 0; k < length_of(from); k++) {
 			struct json_object *element = json_object_array_get_idx(from, k);
 			int64_t pass = count_in(element, "pass");
-			int64_t file = count_in(element, "file"), block = count_in(element, "block");
+			int64_t file = count_in(element, "file");
+			int64_t block = count_in(element, "block");
 
 			if (pass >= 0)
 				json_put_int(element, "pass", pass + nr_earlier);

@@ -31,8 +31,6 @@ static struct manifest manifest;
 static struct origin origin;
 static uint64_t nr_conflicts, nr_mended;
 
-#define for_each_pass(p)	for (struct pass *p = passes; p < passes_end; p++)
-
 static bool is_before(struct origin a, struct origin b)
 {
 	return a.file < b.file || (a.file == b.file && a.block < b.block);
@@ -59,7 +57,7 @@ static void advance(struct pass *pass)
 	pass->waits = false;
 }
 
-static void conflict(const struct pass *kept, const struct pass *other, const char *text)
+static void note_conflict(const struct pass *kept, const struct pass *other, const char *text)
 {
 	struct json_object *entry;
 
@@ -86,12 +84,12 @@ static struct pass *best_record(void)
 	struct pass *best = NULL;
 	int most_votes = -1;
 
-	for_each_pass(pass) {
+	for (struct pass *pass = passes; pass < passes_end; pass++) {
 		int votes = 0;
 
 		if (!at_record(pass))
 			continue;
-		for_each_pass(other)
+		for (struct pass *other = passes; other < passes_end; other++)
 			votes += at_good_record(pass) && at_good_record(other) &&
 				 (other == pass || agree(&pass->source, &other->source));
 		if (votes > most_votes ||
@@ -115,7 +113,7 @@ static struct pass *choose(void)
 {
 	struct pass *record = best_record();
 
-	for_each_pass(pass)
+	for (struct pass *pass = passes; pass < passes_end; pass++)
 		if (at_mark(pass) && (!record || (record->source.obj.bad && !pass->waits &&
 						  (mark_follows(pass) || !mark_follows(record)))))
 			return pass;
@@ -127,18 +125,18 @@ static void take(struct image *out, struct pass *chosen)
 	const struct source *source = &chosen->source;
 	bool is_mark = at_mark(chosen), mends = false;
 
-	for_each_pass(pass) {
+	for (struct pass *pass = passes; pass < passes_end; pass++) {
 		mends |= at_record(pass) && pass->source.obj.bad && !source->obj.bad;
 		if (at_good_record(pass) && pass != chosen && !agree(source, &pass->source))
-			conflict(chosen, pass, "has a different record");
+			note_conflict(chosen, pass, "has a different record");
 		if (at_mark(pass) && !is_mark && !pass->waits)
-			conflict(chosen, pass, "ends the file early");
+			note_conflict(chosen, pass, "ends the file early");
 		pass->waits = at_mark(pass) && !is_mark;
 	}
 	nr_mended += mends;
 	put_object(out, &source->obj, source->data);
 	tally_add(&manifest.tally, &source->obj, source->data);
-	for_each_pass(pass)
+	for (struct pass *pass = passes; pass < passes_end; pass++)
 		if (pass->state == PASS_IN_STEP && !pass->waits)
 			advance(pass);
 }
@@ -151,7 +149,7 @@ static void let_passes_join(void)
 		.block = tally->file.nr_records + (tally->nr_marks ? 0 : origin.block),
 	};
 
-	for_each_pass(pass) {
+	for (struct pass *pass = passes; pass < passes_end; pass++) {
 		if (pass->state != PASS_AHEAD || is_before(here, pass->origin))
 			continue;
 		if (is_before(pass->origin, here))
@@ -164,7 +162,7 @@ static void let_passes_join(void)
 static void open_passes(char **paths, int nr, const char *out_path)
 {
 	passes_end = passes + nr;
-	for_each_pass(pass) {
+	for (struct pass *pass = passes; pass < passes_end; pass++) {
 		const char *path = paths[pass - passes];
 
 		keep_apart(path, out_path);
@@ -204,9 +202,10 @@ static enum status run_merge(char **args, int nr_args)
 	manifest_set_origin(&manifest, origin);
 	for (let_passes_join(); (chosen = choose()); let_passes_join())
 		take(out, chosen);
-	for_each_pass(pass) {
+	for (struct pass *pass = passes; pass < passes_end; pass++) {
 		if (pass->state == PASS_AHEAD)
-			fail(EINVAL, "%s begins beyond the end of the other passes", pass->source.path);
+			fail(EINVAL, "%s begins beyond the end of the other passes",
+			     pass->source.path);
 		manifest_inherit(&manifest, pass->manifest);
 		complete |= reached_end(pass);
 	}

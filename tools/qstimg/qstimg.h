@@ -15,7 +15,7 @@
 #include <tools/lib/json_put.h>
 
 #define NORETURN	__attribute__((noreturn))
-#define PRINTF(n)	__attribute__((format(printf, n, n + 1)))
+#define PRINTF(n, m)	__attribute__((format(printf, n, m)))
 #define COUNT_OF(array)	(sizeof(array) / sizeof(*(array)))
 
 /**
@@ -80,11 +80,11 @@ int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallba
 /* output.c. With --json, @report is printed at the end, and say() prints nothing. */
 extern struct json_object *report;
 
-void say(const char *format, ...) PRINTF(1);
+void say(const char *format, ...) PRINTF(1, 2);
 /* To standard error, and to the report's "warnings". */
-void caution(const char *format, ...) PRINTF(1);
-void NORETURN fail(int err, const char *format, ...) PRINTF(2);
-void NORETURN misuse(const char *format, ...) PRINTF(1);
+void caution(const char *format, ...) PRINTF(1, 2);
+void NORETURN fail(int err, const char *format, ...) PRINTF(2, 3);
+void NORETURN misuse(const char *format, ...) PRINTF(1, 2);
 void NORETURN finish(enum status status);
 
 /* Start the report with an array that is printed as it grows, and so takes no memory. */
@@ -93,7 +93,7 @@ void report_array(const char *name);
 void report_element(struct json_object *element);
 
 /* These two exit if memory is short. */
-char *text_of(const char *format, ...) PRINTF(1);
+char *text_of(const char *format, ...) PRINTF(1, 2);
 void *allocate(void *old, size_t size);
 
 /* "s", unless @count is 1. */

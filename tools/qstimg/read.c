@@ -169,6 +169,8 @@ static void start_anew(struct pass *pass, const char *path)
 	manifest_set_origin(&pass->manifest, origin);
 	if (origin.file > 0 || origin.block > 0)
 		caution("the tape is not at its beginning; reading from where it stands");
+	else if (origin.file < 0 || origin.block < 0)
+		caution("the driver does not know where the tape stands; reading from there");
 	drive_start_reading(pass->drive);
 }
 
@@ -212,7 +214,7 @@ static enum status end_pass(struct pass *pass, struct reading *last)
 		return STATUS_STOPPED;
 	}
 	if (!tally->all.nr_records && !tally->nr_marks)
-		caution("nothing is recorded from here on, or not in a format that the drive reads");
+		caution("the tape is blank from here on, or in a format that the drive lacks");
 	return tally->all.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE;
 }
 

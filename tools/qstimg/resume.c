@@ -44,7 +44,7 @@ static void go_to_origin(struct drive *drive, struct origin origin)
 	int err;
 
 	if (origin.partition >= 0 && partition >= 0 && origin.partition != partition)
-		fail(EINVAL, "the image is of partition %" PRId64 "; choose it with 'mt setpartition'",
+		fail(EINVAL, "the image is of partition %" PRId64 "; see 'mt setpartition'",
 		     origin.partition);
 	err = drive_do(drive, MTREW, 1);
 	if (!err && origin.file > 0)
@@ -64,6 +64,8 @@ static void go_to_origin(struct drive *drive, struct origin origin)
 static const char *compare(struct check *check, const struct image_object *obj, const void *data,
 			   const struct reading *reading)
 {
+	bool is_mark = obj->kind == IMAGE_MARK;
+
 	if (reading->outcome == GOT_END)
 		return "the tape ends";
 	if (reading->outcome == GOT_BAD) {
@@ -76,7 +78,7 @@ static const char *compare(struct check *check, const struct image_object *obj, 
 		check->nr_healed++;
 		return NULL;
 	}
-	if ((obj->kind == IMAGE_MARK) != (reading->outcome == GOT_MARK))
+	if (reading->outcome == GOT_MARK ? !is_mark : is_mark)
 		return "only one of them has a filemark";
 	if (obj->len != reading->len || memcmp(data, reading->data, obj->len))
 		return "their records differ";
@@ -126,6 +128,6 @@ void resume(struct drive *drive, struct image *image, const char *path, struct o
 		caution("%" PRIu64 " block%s that the image has can no longer be read",
 			check.nr_decayed, plural(check.nr_decayed));
 	if (check.nr_healed)
-		caution("%" PRIu64 " bad block%s of the image read well this time; a new pass, merged with this one, would mend that",
+		caution("%" PRIu64 " bad block%s read well this time; a new pass can be merged in",
 			check.nr_healed, plural(check.nr_healed));
 }

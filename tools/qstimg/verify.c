@@ -55,6 +55,7 @@ static bool next_on_tape(struct comparison *cmp, struct reading *reading)
 static bool compare_part(struct comparison *cmp, uint32_t at, uint32_t len)
 {
 	const struct image_object *obj = &cmp->source.obj;
+	bool is_mark = obj->kind == IMAGE_MARK;
 	struct reading reading;
 
 	if (!next_on_tape(cmp, &reading))
@@ -69,9 +70,8 @@ static bool compare_part(struct comparison *cmp, uint32_t at, uint32_t len)
 		differ(cmp, text_of("the tape cannot be read: %s", reading.text));
 		return true;
 	}
-	if ((obj->kind == IMAGE_MARK) != (reading.outcome == GOT_MARK)) {
-		differ(cmp, text_of("only the %s has a filemark",
-				    obj->kind == IMAGE_MARK ? "image" : "tape"));
+	if (reading.outcome == GOT_MARK ? !is_mark : is_mark) {
+		differ(cmp, text_of("only the %s has a filemark", is_mark ? "image" : "tape"));
 		return false;
 	}
 	if (reading.len != len)

@@ -15,7 +15,8 @@
 #include "drive.h"
 #include "images.h"
 
-#define REFUSED		"; the tape has not moved"
+#define refuse(format, ...)	fail(EINVAL, format "; the tape has not moved", __VA_ARGS__)
+
 /* Many drives take a fixed size only if it is a multiple of this. */
 #define SIZE_GRAIN	4
 #define INQUIRY_BYTES	36
@@ -47,11 +48,10 @@ static struct survey survey_image(struct source *source)
 	}
 	image_rewind(source->image);
 	if (source->damage && !option_text("allow-bad"))
-		fail(EBADMSG, "%s is damaged; --allow-bad writes what is whole" REFUSED,
-		     source->path);
+		refuse("%s is damaged; --allow-bad writes what is whole", source->path);
 	if (survey.nr_bad && !option_text("allow-bad"))
-		fail(EINVAL, "%s has %" PRIu64 " bad record%s, which a tape cannot mark as bad; --allow-bad writes what there is" REFUSED,
-		     source->path, survey.nr_bad, plural(survey.nr_bad));
+		refuse("%s has %" PRIu64 " bad record%s; --allow-bad writes what there is",
+		       source->path, survey.nr_bad, plural(survey.nr_bad));
 	return survey;
 }
 
@@ -92,11 +92,10 @@ static bool st_carries(struct drive *drive, uint32_t len)
 static void check_length(struct drive *drive, uint32_t len)
 {
 	if (len < drive->min_block || len > drive->max_block)
-		fail(EINVAL, "the image has a record of %u bytes, but drive and adapter take %u to %u" REFUSED,
-		     len, drive->min_block, drive->max_block);
+		refuse("a record has %u bytes, but drive and adapter take %u to %u",
+		       len, drive->min_block, drive->max_block);
 	if (!drive->is_qst && !(st_takes(drive, len) && st_carries(drive, len)))
-		fail(EINVAL, "the image has a record of %u bytes, which drive or adapter does not take" REFUSED,
-		     len);
+		refuse("a record has %u bytes, which drive or adapter does not take", len);
 }
 
 /* Returns whether records have to be cut into blocks. */
@@ -114,11 +113,11 @@ static bool check_drive(struct drive *drive, const struct survey *survey)
 		return false;
 	}
 	if (survey->divisor_bytes % size)
-		fail(EINVAL, "the image has records of %u to %u bytes, but the drive has only blocks of %u" REFUSED,
-		     survey->min_bytes, survey->max_bytes, size);
+		refuse("records have %u to %u bytes, but the drive has only blocks of %u",
+		       survey->min_bytes, survey->max_bytes, size);
 	if (survey->max_bytes > size && !option_text("reblock"))
-		fail(EINVAL, "the image has records of up to %u bytes, but the drive has only blocks of %u; --reblock cuts them up" REFUSED,
-		     survey->max_bytes, size);
+		refuse("records have up to %u bytes; --reblock cuts them into the drive's %u",
+		       survey->max_bytes, size);
 	return survey->max_bytes > size;
 }
 
