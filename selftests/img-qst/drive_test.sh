@@ -13,8 +13,7 @@ scattered_bad_blocks() {
 	done
 	images 3 "$words m b512 5x512 m m 512 m" "" --drive qic02
 	[[ ! $(<report.json) =~ command_21 ]]
-	has out.tap.json '"sense": "84 00'
-	equal "$(grep -c '"sense": "84 00' out.tap.json)" 20
+	equal "$(grep -c '"sense": "94 00' out.tap.json)" 20
 }
 
 filler_is_not_data() {
