@@ -8,7 +8,8 @@
 #include "ctt8000.h"
 
 #define TRANSFER_BLOCKS		52
-#define NR_PARTITIONS		2
+#define BUFFER_BLOCKS		312
+#define LOG_RESET		BIT(1)
 #define PARTITION_PAGE		0x11
 #define MECHANISM_CAN_LOCK	BIT(0)
 /* MTMKPART's way to ask for the partitions that the drive defines itself. */
@@ -22,7 +23,7 @@ static bool ctt_matches(const struct scsi_device *sdev)
 		!qst_scsi_is(sdev, "CONNER", "CTT8000-S"));
 }
 
-enum qst_event qst_ctt_capabilities(struct qst_drive *drive, struct ctt_capabilities **page)
+static enum qst_event fetch_capabilities(struct qst_drive *drive, struct ctt_capabilities **page)
 {
 	u8 *bytes;
 	enum qst_event event = qst_scsi_mode_sense(drive, CTT_CAPABILITIES_PAGE, &bytes);
@@ -37,7 +38,7 @@ enum qst_event qst_ctt_capabilities(struct qst_drive *drive, struct ctt_capabili
 static enum qst_event meet(struct qst_drive *drive)
 {
 	struct ctt_capabilities *page;
-	enum qst_event event = qst_ctt_capabilities(drive, &page);
+	enum qst_event event = fetch_capabilities(drive, &page);
 
 	if (event && event != QST_UNSUPPORTED)
 		return event;
@@ -53,12 +54,24 @@ static enum qst_event meet(struct qst_drive *drive)
 	return QST_OK;
 }
 
+/* "Log Select": a new cartridge does not clear the counters. */
+static enum qst_event clear_counters(struct qst_drive *drive)
+{
+	static const struct qst_scsi_command command = { .cdb = { LOG_SELECT, LOG_RESET } };
+	enum qst_event event = qst_scsi_simple(drive, &command);
+
+	to_ctt(drive)->stale_counters = false;
+	return qst_scsi_refused(event) ? QST_OK : event;
+}
+
 static enum qst_event ctt_check(struct qst_drive *drive, struct qst_medium *medium)
 {
 	enum qst_event event = qst_scsi_check(drive, medium) ?: qst_ctt_try_dsc(drive);
 
 	if (!event && !to_ctt(drive)->met)
 		event = meet(drive);
+	if (!event && to_ctt(drive)->stale_counters)
+		event = clear_counters(drive);
 	if (!event && to_ctt(drive)->place != CTT_ANYWHERE)
 		event = qst_ctt_confirm(drive);
 	return event;
@@ -287,21 +300,26 @@ static enum qst_event ctt_wind(struct qst_drive *drive, enum qst_wind how, u32 s
 /* Chapter 6: every tape has two, although the partition page counts none. */
 static enum qst_event ctt_count_partitions(struct qst_drive *drive, u32 *count)
 {
-	*count = NR_PARTITIONS;
+	*count = CTT_NR_PARTITIONS;
 	return QST_OK;
 }
 
 /* "Mode Medium Partition Page": all that can be selected is what it holds. */
-static enum qst_event ctt_make_partitions(struct qst_drive *drive, s32 size_mb)
+enum qst_event qst_ctt_make_partitions(struct qst_drive *drive)
 {
 	u8 *page;
 
-	if (size_mb != DRIVES_OWN_SIZE) {
-		qst_explain(drive, "every tape has two partitions of a fixed size");
-		return QST_REFUSED;
-	}
 	return qst_scsi_mode_sense(drive, PARTITION_PAGE, &page) ?:
-	       qst_scsi_mode_select(drive, page, QST_SCSI_LONG);
+	       qst_scsi_mode_select(drive, page, QST_SCSI_LONG) ?:
+	       qst_ctt_confirm(drive) ?: locate(drive, &(struct qst_address){ .logical = true });
+}
+
+static enum qst_event ctt_make_partitions(struct qst_drive *drive, s32 size_mb)
+{
+	if (size_mb == DRIVES_OWN_SIZE)
+		return qst_ctt_make_partitions(drive);
+	qst_explain(drive, "every tape has two partitions of a fixed size");
+	return QST_REFUSED;
 }
 
 const struct qst_scsi_profile qst_ctt8000_profile = {
@@ -316,10 +334,13 @@ const struct qst_scsi_profile qst_ctt8000_profile = {
 		.options = MT_ST_CAN_PARTITIONS | MT_ST_SCSI2LOGICAL,
 		.best_transfer_bytes = TRANSFER_BLOCKS * CTT_BLOCK_BYTES,	/* "Read" */
 		.load_wait_s = 120,
+		.buffer_bytes = BUFFER_BLOCKS * CTT_BLOCK_BYTES,
+		.controls = &qst_ctt_controls,
 	},
-	/* "ATAPI Interface", "Locate" and "Erase". */
+	/* "ATAPI Interface", "Locate", "Erase" and "Mode Sense". */
 	.lacks = QST_LACKS_OWN_ADDRESSES | QST_LACKS_SILI | QST_LACKS_LOCK | QST_LACKS_SETMARKS |
-		 QST_LACKS_COMPRESSION | QST_LACKS_LOADER | QST_LACKS_IMMEDIATE_ERASE,
+		 QST_LACKS_COMPRESSION | QST_LACKS_LOADER | QST_LACKS_IMMEDIATE_ERASE |
+		 QST_LACKS_SAVED_PAGES | QST_LACKS_PAGE_VALUES,
 	/* 4 GB pass in under four hours at the lowest speed (chapter 2). */
 	.timeout_s = {
 		[QST_SCSI_QUICK] = 900,
@@ -330,6 +351,7 @@ const struct qst_scsi_profile qst_ctt8000_profile = {
 	.min_block = CTT_BLOCK_BYTES,
 	.max_block = CTT_BLOCK_BYTES,
 	.packet_bytes = 12,					/* "ATAPI Identify Device" */
+	.header_page = CTT_CAPABILITIES_PAGE,			/* "Mode Sense" has no page 0 */
 	.state_bytes = sizeof(struct ctt),
 	.ops = {
 		.check = ctt_check,

@@ -9,6 +9,7 @@
 #include "scsi.h"
 
 #define CTT_BLOCK_BYTES		512
+#define CTT_NR_PARTITIONS	2
 #define CTT_CAPABILITIES_PAGE	0x2a
 
 /* "Mode Capabilities and Mechanical Status Page" */
@@ -53,6 +54,8 @@ enum ctt_place {
  * @block: for @place
  * @writing: the last move was a write
  * @tape_used: the capacity log has shown the tape away from its beginning
+ * @nr_asked: the blocks or filemarks that the command under way is to write
+ * @stale_counters: the drive's counters may be of another cartridge
  * @met: the capabilities have been read
  */
 struct ctt {
@@ -66,6 +69,8 @@ struct ctt {
 	u32 block;
 	bool writing;
 	bool tape_used;
+	u32 nr_asked;
+	bool stale_counters;
 	bool met;
 };
 
@@ -75,7 +80,10 @@ static inline struct ctt *to_ctt(const struct qst_drive *drive)
 }
 
 /* ctt8000.c */
-enum qst_event qst_ctt_capabilities(struct qst_drive *drive, struct ctt_capabilities **page);
+enum qst_event qst_ctt_make_partitions(struct qst_drive *drive);
+
+/* ctt8000_controls.c */
+extern const struct qst_controls qst_ctt_controls;
 
 /* ctt8000_dsc.c */
 enum qst_event qst_ctt_ata(struct qst_drive *drive, u8 opcode, u8 *status, u8 *error);

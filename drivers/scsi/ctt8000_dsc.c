@@ -175,6 +175,8 @@ static enum qst_event run(struct qst_drive *drive, const struct qst_scsi_command
 		return event;
 	}
 
+	if (opcode == WRITE_6 || opcode == WRITE_FILEMARKS)
+		ctt->nr_asked = get_unaligned_be24(&command->cdb[2]);
 	event = qst_scsi_send(drive, command, reply);
 	ctt->working = command->pace != QST_SCSI_QUICK && opcode != WRITE_BUFFER;
 	if (!ends_at_once(opcode) || (event && event != QST_EARLY_WARNING))
@@ -195,6 +197,8 @@ enum qst_event qst_ctt_run(struct qst_drive *drive, const struct qst_scsi_comman
 {
 	enum qst_event event = run(drive, command, reply);
 
+	to_ctt(drive)->nr_asked = 0;
+	to_ctt(drive)->stale_counters |= event == QST_MEDIUM_CHANGED || event == QST_NO_MEDIUM;
 	switch (event) {
 	case QST_MEDIUM_CHANGED:
 		qst_ctt_expect_start(drive, 0);
@@ -213,6 +217,20 @@ enum qst_event qst_ctt_run(struct qst_drive *drive, const struct qst_scsi_comman
 	return event;
 }
 
+/*
+ * "Request Sense": the information field is a residue, or all that is unwritten.
+ * It is sure to be the latter in a deferred error, and if it is too large for a residue.
+ */
+static void count_unwritten(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+{
+	struct ctt *ctt = to_ctt(drive);
+	s32 own = reply->deferred && !ctt->collecting ? 0 : ctt->nr_asked;
+
+	if (ctt->writing && (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW) &&
+	    reply->residue > own)
+		drive->nr_unwritten_blocks = reply->residue - own;
+}
+
 void qst_ctt_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
 	struct ctt *ctt = to_ctt(drive);
@@ -222,6 +240,7 @@ void qst_ctt_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 	if (reply->key == RECOVERED_ERROR)
 		atomic64_inc(&drive->soft_errors);
 	qst_scsi_explain(drive, reply);
+	count_unwritten(drive, reply);
 
 	if (ctt->collecting) {
 		reply->deferred = false;

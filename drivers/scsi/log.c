@@ -1,7 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Log pages (SCSI-2 8.3.2). No length that a drive gives is trusted to fit. */
+#include <linux/sizes.h>
+
 #include "scsi.h"
 
+#define WRITE_ERROR_LOG		0x02
+#define READ_ERROR_LOG		0x03
+#define ERRORS_RETRIED		0x0002
+#define ERRORS_CORRECTED	0x0003
 #define CAPACITY_LOG		0x31
 #define LOG_CURRENT_VALUES	0x40
 #define LOG_PAGE_CODE		GENMASK(5, 0)
@@ -71,4 +77,48 @@ enum qst_event qst_scsi_room(struct qst_drive *drive, u64 *bytes)
 		return qst_scsi_optional(drive, QST_UNSUPPORTED, QST_LACKS_CAPACITY_LOG);
 	*bytes = units * 1000;
 	return QST_OK;
+}
+
+/* Leaves @counter alone if the page that was fetched has no such parameter. */
+void qst_scsi_log_counter(struct qst_drive *drive, u16 code, u32 unit, s64 *counter)
+{
+	u64 value;
+
+	if (qst_scsi_log_value(drive, code, &value) && value <= div_u64(S64_MAX, unit))
+		*counter = value * unit;
+}
+
+/* The page counts KiB, except on LTO drives. */
+enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters)
+{
+	u32 unit = strncasecmp(to_scsi(drive)->sdev->model, "ULT", 3) ? SZ_1K : SZ_1M;
+	enum qst_event event = qst_scsi_capacity_log(drive);
+
+	if (!event && drive->partition <= 1) {
+		qst_scsi_log_counter(drive, QST_CAPACITY_LEFT + drive->partition, unit,
+				     &counters->remaining_bytes);
+		qst_scsi_log_counter(drive, QST_CAPACITY_WHOLE + drive->partition, unit,
+				     &counters->capacity_bytes);
+	}
+	return event == QST_UNSUPPORTED ? QST_OK : event;
+}
+
+/* The drive decides when its counters start again; most do so with each cartridge. */
+enum qst_event qst_scsi_counters(struct qst_drive *drive, struct qst_counters *counters)
+{
+	enum qst_event event = qst_scsi_log_sense(drive, WRITE_ERROR_LOG);
+
+	if (!event)
+		qst_scsi_log_counter(drive, ERRORS_RETRIED, 1, &counters->rewrites);
+	else if (event != QST_UNSUPPORTED)
+		return event;
+
+	event = qst_scsi_log_sense(drive, READ_ERROR_LOG);
+	if (!event) {
+		qst_scsi_log_counter(drive, ERRORS_RETRIED, 1, &counters->rereads);
+		qst_scsi_log_counter(drive, ERRORS_CORRECTED, 1, &counters->corrected);
+	} else if (event != QST_UNSUPPORTED) {
+		return event;
+	}
+	return qst_scsi_count_capacity(drive, counters);
 }

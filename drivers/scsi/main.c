@@ -101,11 +101,13 @@ static int qst_scsi_probe(struct device *dev)
 	if (err)
 		return err;
 	blk_queue_rq_timeout(sdev->request_queue, scsi->profile->timeout_s[QST_SCSI_SHORT] * HZ);
-	scsi->drive = qst_register(dev, &qst_scsi_ops, &traits, scsi);
+	scsi->drive = qst_register(dev, scsi->lacks & QST_LACKS_COMPRESSION ?
+					&qst_scsi_ops_uncompressed : &qst_scsi_ops, &traits, scsi);
 	if (IS_ERR(scsi->drive)) {
 		scsi_autopm_put_device(sdev);
 		return PTR_ERR(scsi->drive);
 	}
+	qst_identify(scsi->drive, sdev->vendor, sdev->model, sdev->rev);
 	dev_set_drvdata(dev, scsi);
 	return 0;
 }

@@ -248,3 +248,26 @@ enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *addr
 	}
 	return event;
 }
+
+enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count)
+{
+	struct qst_scsi_command command = {
+		.cdb = { SPACE, SSC_SPACE_SEQUENTIAL },
+		.pace = QST_SCSI_LONG,
+	};
+	struct qst_scsi_reply reply;
+
+	put_unaligned_be24(count, &command.cdb[2]);
+	if (qst_scsi_run(drive, &command, &reply) == QST_REFUSED)
+		return QST_UNSUPPORTED;
+	/* Where the search stopped, it may have passed anything. */
+	return reply.event == QST_FILEMARK ? QST_MEDIUM_ERROR : space_event(&reply, count);
+}
+
+enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive)
+{
+	struct qst_scsi_command command = { .cdb = { SSC_LOAD_UNLOAD }, .pace = QST_SCSI_LONG };
+
+	qst_scsi_set_bit(&command, to_scsi(drive)->profile->unload_at_end, 4, SSC_LOAD_AT_END);
+	return qst_scsi_simple(drive, &command);
+}

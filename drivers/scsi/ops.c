@@ -69,23 +69,31 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 	return own_or_generic(drive, make_partitions)(drive, size_mb);
 }
 
+#define COMMON_OPS						\
+	.owner			= THIS_MODULE,			\
+	.check			= op_check,			\
+	.read			= op_read,			\
+	.write			= op_write,			\
+	.write_marks		= op_write_marks,		\
+	.flush			= op_flush,			\
+	.space			= op_space,			\
+	.wind			= op_wind,			\
+	.locate			= op_locate,			\
+	.tell			= op_tell,			\
+	.set_format		= op_set_format,		\
+	.lock			= qst_scsi_lock,		\
+	.count_partitions	= op_count_partitions,		\
+	.make_partitions	= op_make_partitions,		\
+	.room			= qst_scsi_room,		\
+	.bearing		= qst_scsi_bearing,		\
+	.ioctl			= qst_scsi_ioctl
+
 const struct qst_drive_ops qst_scsi_ops = {
-	.owner			= THIS_MODULE,
-	.check			= op_check,
-	.read			= op_read,
-	.write			= op_write,
-	.write_marks		= op_write_marks,
-	.flush			= op_flush,
-	.space			= op_space,
-	.wind			= op_wind,
-	.locate			= op_locate,
-	.tell			= op_tell,
-	.set_format		= op_set_format,
+	COMMON_OPS,
 	.set_compression	= qst_scsi_set_compression,
-	.lock			= qst_scsi_lock,
-	.count_partitions	= op_count_partitions,
-	.make_partitions	= op_make_partitions,
-	.room			= qst_scsi_room,
-	.bearing		= qst_scsi_bearing,
-	.ioctl			= qst_scsi_ioctl,
+};
+
+/* For a drive that is not to be shown with a setting for compression. */
+const struct qst_drive_ops qst_scsi_ops_uncompressed = {
+	COMMON_OPS,
 };

@@ -56,11 +56,8 @@ static enum qst_event fetch_page(struct qst_drive *drive, u8 code, size_t size, 
 enum qst_event qst_scsi_set_compression(struct qst_drive *drive, bool on, u8 algorithm)
 {
 	struct compression_page *page;
-	enum qst_event event;
+	enum qst_event event = fetch_page(drive, COMPRESSION_PAGE, sizeof(*page), &page);
 
-	if (to_scsi(drive)->lacks & QST_LACKS_COMPRESSION)
-		return QST_UNSUPPORTED;
-	event = fetch_page(drive, COMPRESSION_PAGE, sizeof(*page), &page);
 	if (event)
 		return event;
 	if (!(page->flags & COMPRESSION_CAPABLE))

@@ -8,7 +8,7 @@
 #include <scsi/scsi_device.h>
 
 #include <drivers/compat.h>
-#include <drivers/core/drive.h>
+#include <drivers/core/controls.h>
 
 /* What <scsi/scsi_proto.h> knows only by a disk's name, or not at all. */
 #define SSC_REWIND		REZERO_UNIT
@@ -32,6 +32,7 @@ enum ssc_space_code {
 #define SSC_IMMEDIATE		BIT(0)
 /* In byte 4 of LOAD UNLOAD. */
 #define SSC_LOAD		BIT(0)
+#define SSC_LOAD_AT_END		BIT(2)
 
 /* Room for any mode or log page that the back end asks for. */
 #define QST_SCSI_PAGE_BYTES	252
@@ -97,12 +98,21 @@ enum qst_scsi_lack {
 	QST_LACKS_COMPRESSION	= BIT(10),
 	QST_LACKS_LOADER	= BIT(11),
 	QST_LACKS_IMMEDIATE_ERASE = BIT(12),
+	QST_LACKS_SAVED_PAGES	= BIT(13),	/* the SP bit */
+	QST_LACKS_PAGE_VALUES	= BIT(14),	/* any but the current ones */
+	QST_LACKS_TAPE_COPY	= BIT(15),	/* COPY between two tapes */
 };
 
 /* The parameters of the tape capacity log; each is followed by partition 1's. */
 enum qst_scsi_capacity {
 	QST_CAPACITY_LEFT	= 1,
 	QST_CAPACITY_WHOLE	= 3,
+};
+
+/* Where a drive keeps a bit of a command, if not in the standard's place. */
+struct qst_scsi_bit {
+	u8 byte;
+	u8 mask;
 };
 
 /**
@@ -115,8 +125,12 @@ enum qst_scsi_capacity {
  * @min_block: the shortest block, if @max_block is given
  * @max_block: the longest block, or 0 to ask the drive
  * @packet_bytes: a shorter command is padded to this length
- * @marks_immediate: where the immediate bit of WRITE FILEMARKS is, if not in
- *	the standard's place
+ * @marks_immediate: the immediate bit of WRITE FILEMARKS
+ * @select_save: the bit of MODE SELECT that saves
+ * @unload_at_end: the bit of LOAD UNLOAD that goes to the far end
+ * @header_page: the mode page to ask for when only the header is wanted
+ * @gives_tape_density: MODE SENSE gives the density of the tape that was read,
+ *	which is not to be selected
  * @pauses_at_warning: a SPACE that stops at the early warning can be continued
  * @state_bytes: the size of &qst_scsi.state
  * @ops: the operations that differ from the generic ones. ops.c says which may.
@@ -134,10 +148,11 @@ struct qst_scsi_profile {
 	u32 min_block;
 	u32 max_block;
 	u8 packet_bytes;
-	struct {
-		u8 byte;
-		u8 mask;
-	} marks_immediate;
+	struct qst_scsi_bit marks_immediate;
+	struct qst_scsi_bit select_save;
+	struct qst_scsi_bit unload_at_end;
+	u8 header_page;
+	bool gives_tape_density;
 	bool pauses_at_warning;
 	size_t state_bytes;
 	struct qst_drive_ops ops;
@@ -155,9 +170,11 @@ struct qst_scsi_profile {
  * @state: the profile's own, zeroed at first
  * @lacks: from &enum qst_scsi_lack
  * @speed: the speed field of the mode header, which a MODE SELECT must keep
+ * @density: the last one that was asked for
  * @winding: an immediate command may still be running
  * @warned: the early warning came with another command than a write
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
+ * @words: the last sense, in words
  */
 struct qst_scsi {
 	struct scsi_device *sdev;
@@ -166,9 +183,11 @@ struct qst_scsi {
 	void *state;
 	u32 lacks;
 	u8 speed;
+	u8 density;
 	bool winding;
 	bool warned;
 	u8 *page;
+	char words[128];
 };
 
 static inline struct qst_scsi *to_scsi(const struct qst_drive *drive)
@@ -176,16 +195,29 @@ static inline struct qst_scsi *to_scsi(const struct qst_drive *drive)
 	return drive->priv;
 }
 
+/* Eight bytes, and as many more as the last of them says. */
+static inline u32 qst_scsi_sense_len(const struct qst_scsi_reply *reply)
+{
+	return min_t(u32, 8 + reply->sense[7], sizeof(reply->sense));
+}
+
 static inline bool qst_scsi_refused(enum qst_event event)
 {
 	return event == QST_REFUSED || event == QST_UNSUPPORTED;
+}
+
+/* Set the profile's @bit in @command, or else the standard's. */
+static inline void qst_scsi_set_bit(struct qst_scsi_command *command, struct qst_scsi_bit bit,
+				    u8 standard_byte, u8 standard_mask)
+{
+	command->cdb[bit.mask ? bit.byte : standard_byte] |= bit.mask ?: standard_mask;
 }
 
 /* main.c */
 bool qst_scsi_is(const struct scsi_device *sdev, const char *vendor, const char *model);
 
 /* ops.c */
-extern const struct qst_drive_ops qst_scsi_ops;
+extern const struct qst_drive_ops qst_scsi_ops, qst_scsi_ops_uncompressed;
 
 /* execute.c */
 unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace);
@@ -201,6 +233,8 @@ enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,
 
 /* sense.c */
 void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
+__printf(3, 4) void qst_scsi_say(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+				 const char *fmt, ...);
 void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply);
 
@@ -210,6 +244,9 @@ struct qst_result qst_scsi_write(struct qst_drive *drive, void *buf, u32 len);
 struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
 				       bool immediate);
 enum qst_event qst_scsi_flush(struct qst_drive *drive);
+struct qst_result qst_scsi_read_reverse(struct qst_drive *drive, void *buf, u32 len);
+struct qst_result qst_scsi_recover(struct qst_drive *drive, void *buf, u32 len);
+struct qst_result qst_scsi_verify(struct qst_drive *drive, u32 count);
 
 /* motion.c */
 struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s32 count);
@@ -217,14 +254,86 @@ enum qst_event qst_scsi_wind(struct qst_drive *drive, enum qst_wind how, u32 slo
 enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *address,
 			       bool immediate);
 enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *address);
+enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count);
+enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
 
 /* medium.c */
 enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium);
+enum qst_event qst_scsi_lock(struct qst_drive *drive, bool locked);
+enum qst_event qst_scsi_reserve(struct qst_drive *drive, bool reserved);
+
+/* mode.c */
+enum qst_event qst_scsi_read_format(struct qst_drive *drive, struct qst_medium *medium);
 enum qst_event qst_scsi_set_format(struct qst_drive *drive, const struct qst_format *format,
 				   bool density_asked);
-enum qst_event qst_scsi_lock(struct qst_drive *drive, bool locked);
+enum qst_event qst_scsi_get_speed(struct qst_drive *drive, u8 *speed);
+enum qst_event qst_scsi_set_speed(struct qst_drive *drive, u8 speed);
 enum qst_event qst_scsi_mode_sense(struct qst_drive *drive, u8 page_code, u8 **page);
 enum qst_event qst_scsi_mode_select(struct qst_drive *drive, u8 *page, enum qst_scsi_pace pace);
+enum qst_event qst_scsi_get_page(struct qst_drive *drive, struct qst_page *page);
+enum qst_event qst_scsi_set_page(struct qst_drive *drive, const struct qst_page *page);
+
+/* knobs.c */
+/* The id of a knob that is a field of a mode page. A mask above 0xff takes in the next byte. */
+#define QST_FIELD(page, byte, mask)	((page) << 24 | (byte) << 16 | (mask))
+/* The values of the speed field that a drive's table of speeds, its knob's id, covers. */
+#define QST_NR_SPEEDS			4
+
+enum qst_event qst_scsi_get_field(struct qst_drive *drive, const struct qst_knob *knob, s64 *value);
+enum qst_event qst_scsi_set_field(struct qst_drive *drive, const struct qst_knob *knob, s64 value,
+				  bool save);
+enum qst_event qst_scsi_fetch_field(struct qst_drive *drive, const struct qst_knob *knob,
+				    struct qst_page *page);
+void qst_scsi_put_field(const struct qst_knob *knob, struct qst_page *page, u16 value);
+enum qst_event qst_scsi_get_speed_knob(struct qst_drive *drive, const struct qst_knob *knob,
+				       s64 *value);
+enum qst_event qst_scsi_set_speed_knob(struct qst_drive *drive, const struct qst_knob *knob,
+				       s64 value, bool save);
+extern const struct qst_choice qst_scsi_on_off[];
+
+/* selftest.c */
+/**
+ * struct qst_scsi_echo - a way to pass data through a drive's buffer
+ * @len: the most data to pass
+ * @out_header: the bytes before the data on its way out
+ * @in_header: and on its way back
+ * @exchange: send @len bytes from @out and fetch them into @in, which has room
+ *	for 256 more. The headers start out zeroed.
+ */
+struct qst_scsi_echo {
+	u32 len;
+	u32 out_header;
+	u32 in_header;
+	enum qst_event (*exchange)(struct qst_drive *drive, const struct qst_selftest *test,
+				   u8 *out, u8 *in, u32 len, struct qst_scsi_reply *reply);
+};
+
+/* The id of a buffer test whose drive has the two opcodes the other way round. */
+#define QST_BUFFER_OPCODES_SWAPPED	1
+/* The ids of self tests: byte 1 of SEND DIAGNOSTIC. */
+#define QST_SELF_TEST			BIT(2)
+#define QST_SELF_TEST_OFF_LINE		GENMASK(2, 0)
+
+enum qst_event qst_scsi_judge_test(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+				   struct qst_test *report);
+enum qst_event qst_scsi_echo_test(struct qst_drive *drive, const struct qst_selftest *test,
+				  const struct qst_scsi_echo *echo, struct qst_test *report);
+enum qst_event qst_scsi_buffer_test(struct qst_drive *drive, const struct qst_selftest *test,
+				    struct qst_test *report);
+enum qst_event qst_scsi_self_test(struct qst_drive *drive, const struct qst_selftest *test,
+				  struct qst_test *report);
+
+/* copy.c */
+bool qst_scsi_copy_writes(const struct qst_scsi_command *command);
+struct qst_result qst_scsi_copy(struct qst_drive *drive, const struct qst_copy *copy);
+
+/* firmware.c */
+enum qst_event qst_scsi_prepare_download(struct qst_drive *drive, void *image,
+					 struct qst_firmware *request);
+enum qst_event qst_scsi_download(struct qst_drive *drive, void *image, struct qst_firmware *request,
+				 bool ends_at_once);
+enum qst_event qst_scsi_firmware(struct qst_drive *drive, void *image,
+				 struct qst_firmware *request);
 
 /* pages.c */
 enum qst_event qst_scsi_set_compression(struct qst_drive *drive, bool on, u8 algorithm);
@@ -234,8 +343,11 @@ enum qst_event qst_scsi_make_partitions(struct qst_drive *drive, s32 size_mb);
 /* log.c */
 enum qst_event qst_scsi_log_sense(struct qst_drive *drive, u8 page_code);
 bool qst_scsi_log_value(struct qst_drive *drive, u16 code, u64 *value);
+void qst_scsi_log_counter(struct qst_drive *drive, u16 code, u32 unit, s64 *counter);
+enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters);
 enum qst_event qst_scsi_capacity_log(struct qst_drive *drive);
 enum qst_event qst_scsi_room(struct qst_drive *drive, u64 *bytes);
+enum qst_event qst_scsi_counters(struct qst_drive *drive, struct qst_counters *counters);
 
 /* passthrough.c */
 enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, void __user *arg);

@@ -108,15 +108,29 @@ static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *
 		WRITE_ONCE(drive->wants_cleaning, true);
 }
 
+/* Give the core @reply's sense, in words and as it came. */
+void qst_scsi_say(struct qst_drive *drive, const struct qst_scsi_reply *reply, const char *fmt, ...)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	va_list args;
+
+	va_start(args, fmt);
+	vscnprintf(scsi->words, sizeof(scsi->words), fmt, args);
+	va_end(args);
+	qst_explain(drive, "%s", scsi->words);
+	qst_explain_raw(drive, reply->sense, qst_scsi_sense_len(reply));
+}
+
 /* Explain @reply in the words of the standard. */
 void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
 	const char *format, *key = scsi_sense_key_string(reply->key);
 	const char *text = scsi_extd_sense_format(reply->code >> 8, reply->code, &format);
 
-	qst_explain(drive, "%s%s%ssense %x/%02x/%02x", reply->deferred ? "deferred: " : "",
-		    (reply->code ? text : key) ?: "", key ? ", " : "", reply->key,
-		    reply->code >> 8, reply->code & 0xff);
+	text = reply->code && text ? text : key;
+	qst_scsi_say(drive, reply, "%s%s%ssense %x/%02x/%02x", reply->deferred ? "deferred: " : "",
+		     text ?: "", text ? ", " : "", reply->key, reply->code >> 8,
+		     reply->code & 0xff);
 }
 
 /* Fill in @reply from its raw sense. */
@@ -126,7 +140,7 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 	struct scsi_sense_hdr header;
 
 	if (!scsi_normalize_sense(reply->sense, sizeof(reply->sense), &header)) {
-		qst_explain(drive, "no extended sense: %4ph", reply->sense);
+		qst_scsi_say(drive, reply, "no extended sense: %4ph", reply->sense);
 		reply->event = QST_FAULT;
 		return;
 	}

@@ -8,10 +8,58 @@
 
 #include "scsi.h"
 
+#define ERROR_RECOVERY_PAGE	0x01
+
 static bool any_drive(const struct scsi_device *sdev)
 {
 	return true;
 }
+
+static const struct qst_choice default_speed[] = { { 0, "default" }, {} };
+
+static const struct qst_knob ssc_knobs[] = {
+	{
+		.name = "speed", .max = 15, .choices = default_speed,
+		.help = "the drive's code for a tape speed; 1 is its lowest",
+		.get = qst_scsi_get_speed_knob, .set = qst_scsi_set_speed_knob,
+	}, {
+		.name = "report-recovered", .max = 1, .choices = qst_scsi_on_off,
+		.flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_SAVABLE,
+		.help = "whether the drive reports each error that it has overcome",
+		.id = QST_FIELD(ERROR_RECOVERY_PAGE, 2, BIT(2)),
+		.get = qst_scsi_get_field, .set = qst_scsi_set_field,
+	}, {
+		.name = "deliver-bad-blocks", .max = 1, .choices = qst_scsi_on_off,
+		.flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_SAVABLE,
+		.help = "whether the drive sends what it has of a block that it cannot read",
+		.id = QST_FIELD(ERROR_RECOVERY_PAGE, 2, BIT(5)),
+		.get = qst_scsi_get_field, .set = qst_scsi_set_field,
+	},
+	{}
+};
+
+static const struct qst_selftest ssc_tests[] = {
+	{ "self-test", "the drive's default self test", 0, QST_SELF_TEST, qst_scsi_self_test },
+	{ "buffer", "passes patterns over the bus and through the drive's buffer", 0, 0,
+	  qst_scsi_buffer_test },
+	{}
+};
+
+static const struct qst_controls ssc_controls = {
+	.knobs			= ssc_knobs,
+	.tests			= ssc_tests,
+	.counters		= qst_scsi_counters,
+	.get_page		= qst_scsi_get_page,
+	.set_page		= qst_scsi_set_page,
+	.recover		= qst_scsi_recover,
+	.verify			= qst_scsi_verify,
+	.read_reverse		= qst_scsi_read_reverse,
+	.space_sequential	= qst_scsi_space_sequential,
+	.copy			= qst_scsi_copy,
+	.firmware		= qst_scsi_firmware,
+	.unload_at_end		= qst_scsi_unload_at_end,
+	.reserve		= qst_scsi_reserve,
+};
 
 const struct qst_scsi_profile qst_ssc_profile = {
 	.name = "ssc",
@@ -20,6 +68,7 @@ const struct qst_scsi_profile qst_ssc_profile = {
 		.flags = QST_REVERSES | QST_PARTITIONS,
 		.best_transfer_bytes = SZ_256K,
 		.load_wait_s = 120,
+		.controls = &ssc_controls,
 	},
 	/* As long as st allows, since users have come to rely on that. */
 	.timeout_s = {

@@ -101,27 +101,28 @@ static struct qst_result tdc_space(struct qst_drive *drive, enum qst_unit unit, 
 	return qst_result(QST_UNSUPPORTED, 0);
 }
 
-/* By 9.3.8.1, only a rewind allows a read after a write. */
-static enum qst_event rewind_and_return(struct qst_drive *drive)
+/* Go to @block by way of the beginning, which makes the drive start afresh. */
+enum qst_event qst_tdc_return_to(struct qst_drive *drive, u32 block)
 {
-	struct qst_address address = {};
-	enum qst_event event = qst_scsi_tell(drive, &address);
+	struct qst_address address = { .block = block };
+	enum qst_event event = qst_scsi_wind(drive, QST_REWIND, 0, false);
 
-	event = event ?: qst_scsi_wind(drive, QST_REWIND, 0, false);
 	if (event)
 		return event;
 	event = qst_scsi_locate(drive, &address, false);
 	return !event || event == QST_END_OF_DATA ? event : QST_FAULT;
 }
 
+/* By 9.3.8.1, only a rewind allows a read after a write. */
 static struct qst_result tdc_read(struct qst_drive *drive, void *buf, u32 len)
 {
 	struct qst_result result = qst_scsi_read(drive, buf, len);
 	enum qst_event event;
+	u32 block;
 
 	if (result.event != QST_REFUSED || to_tdc(drive)->error != TDC_READ_END)
 		return result;
-	event = rewind_and_return(drive);
+	event = ask_address(drive, &block) ?: qst_tdc_return_to(drive, block);
 	return event ? qst_result(event, 0) : qst_scsi_read(drive, buf, len);
 }
 
@@ -174,6 +175,19 @@ static struct qst_result tdc_write_marks(struct qst_drive *drive, enum qst_unit 
 	return event ? qst_result(event, 0) : qst_scsi_write_marks(drive, unit, count, immediate);
 }
 
+struct qst_result qst_tdc_copy(struct qst_drive *drive, const struct qst_copy *copy)
+{
+	struct qst_result result;
+	enum qst_event event;
+
+	to_tdc(drive)->error = TDC_NO_SENSE;
+	result = qst_scsi_copy(drive, copy);
+	if (!append_refused(drive, result))
+		return result;
+	event = meet_end_of_data(drive);
+	return event ? qst_result(event, 0) : qst_scsi_copy(drive, copy);
+}
+
 static enum qst_event tdc_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
 {
 	enum qst_event event;
@@ -205,21 +219,13 @@ static const char *writers_of(u8 density)
 	}
 }
 
-/* After a read, MODE SENSE gives the cartridge's format (9.3.6), which must not be sent back. */
 static enum qst_event tdc_set_format(struct qst_drive *drive, const struct qst_format *format,
 				     bool density_asked)
 {
-	struct qst_format wanted = *format;
-	struct tdc *tdc = to_tdc(drive);
-	enum qst_event event;
+	enum qst_event event = qst_scsi_set_format(drive, format, density_asked);
 
-	if (!density_asked)
-		wanted.density = tdc->density;
-	event = qst_scsi_set_format(drive, &wanted, density_asked);
-	if (!event)
-		tdc->density = wanted.density;
-	else if (event == QST_REFUSED && density_asked && wanted.block_size == TDC_BLOCK_BYTES)
-		qst_explain(drive, "%s", writers_of(wanted.density));
+	if (event == QST_REFUSED && density_asked && format->block_size == TDC_BLOCK_BYTES)
+		qst_explain(drive, "%s", writers_of(format->density));
 	return event;
 }
 
@@ -230,6 +236,7 @@ const struct qst_scsi_profile qst_tdc3600_profile = {
 		.flags = QST_REVERSES |				/* 9.3.19 */
 			 QST_ERASE_REWINDS |			/* 9.3.2 */
 			 QST_SKIPS_BAD_BLOCKS |			/* 9.3.8 */
+			 QST_COUNTS_RETRIES |			/* 9.3.14.2 */
 			 QST_ONE_BLOCK_SIZE,			/* 9.3.9 */
 		.options = MT_ST_CAN_BSR,
 		.first_address = 1,				/* 9.3.13 */
@@ -238,10 +245,11 @@ const struct qst_scsi_profile qst_tdc3600_profile = {
 		/* "Normally" 200 KB (9.3.22), of which its own buffer may need 60. */
 		.reserve_bytes = SZ_128K,
 		.load_wait_s = 120,
+		.controls = &qst_tdc_controls,
 	},
 	/* 9.3; ERASE has no immediate bit, by 9.3.2. */
 	.lacks = QST_LACKS_SILI | QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION | QST_LACKS_LOADER |
-		 QST_LACKS_IMMEDIATE_ERASE,
+		 QST_LACKS_IMMEDIATE_ERASE | QST_LACKS_PAGE_VALUES | QST_LACKS_TAPE_COPY,
 	/* A track takes 100 s, and a tape has up to 18 (3.6). A command may wait for a seek. */
 	.timeout_s = {
 		[QST_SCSI_QUICK] = 900,
@@ -252,6 +260,9 @@ const struct qst_scsi_profile qst_tdc3600_profile = {
 	.min_block = TDC_BLOCK_BYTES,				/* 9.3.9 */
 	.max_block = TDC_BLOCK_BYTES,
 	.marks_immediate = { .byte = 5, .mask = BIT(6) },	/* 9.3.24 */
+	.select_save = { .byte = 5, .mask = BIT(6) },		/* 9.3.5 */
+	.unload_at_end = { .byte = 5, .mask = BIT(7) },		/* 9.3.4 */
+	.gives_tape_density = true,				/* 9.3.6 */
 	.state_bytes = sizeof(struct tdc),
 	.ops = {
 		.read = tdc_read,

@@ -6,6 +6,7 @@
 #include "scsi.h"
 
 #define TDC_BLOCK_BYTES		512
+#define TDC_PAGE_BYTES		12
 
 /* Error class and code, in byte 14 of the sense (9.3.14.1). */
 enum tdc_error {
@@ -36,9 +37,7 @@ enum tdc_mode {
 
 struct tdc_counters {
 	u32 retries;
-	u32 blocks;
 	u32 underruns;
-	u32 marginal;
 };
 
 /**
@@ -48,7 +47,10 @@ struct tdc_counters {
  * @seen: its counters, as last fetched in this @mode
  * @totals: the sum of them over each &enum tdc_mode, for this cartridge
  * @error: the &enum tdc_error of the last command
- * @density: the last one that was asked for
+ * @return_to: a test has spoilt the data read ahead from this address; or 0
+ * @page: the vendor page as it was last set
+ * @page_set: @page is valid
+ * @page_lost: the drive has been reset since then
  */
 struct tdc {
 	enum tdc_mode mode;
@@ -56,7 +58,10 @@ struct tdc {
 	struct tdc_counters seen;
 	struct tdc_counters totals[TDC_WRITING + 1];
 	u8 error;
-	u8 density;
+	u32 return_to;
+	u8 page[TDC_PAGE_BYTES];
+	bool page_set;
+	bool page_lost;
 };
 
 static inline struct tdc *to_tdc(const struct qst_drive *drive)
@@ -64,8 +69,16 @@ static inline struct tdc *to_tdc(const struct qst_drive *drive)
 	return to_scsi(drive)->state;
 }
 
+/* tdc3600.c */
+enum qst_event qst_tdc_return_to(struct qst_drive *drive, u32 block);
+struct qst_result qst_tdc_copy(struct qst_drive *drive, const struct qst_copy *copy);
+
+/* tdc3600_controls.c */
+extern const struct qst_controls qst_tdc_controls;
+
 /* tdc3600_sense.c */
 void qst_tdc_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
+enum qst_event qst_tdc_count(struct qst_drive *drive, struct qst_scsi_reply *reply);
 enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			   struct qst_scsi_reply *reply);
 

@@ -18,9 +18,12 @@ struct tdc_sense {
 	__be16 nr_underruns;
 	u8 nr_marginal;
 	u8 nr_unwritten;
+	u8 copy_status;
+	u8 copy_error;
 } __packed;
 
 #define ERROR_CODE		GENMASK(6, 0)
+#define DETAIL_COPY_DATA	0x09
 #define DETAIL_POWER_ON		0x14
 
 static const char * const errors[] = {
@@ -51,7 +54,7 @@ static const char * const details[] = {
 	[0x05] = "busy",
 	[0x06] = "capstan servo error",
 	[0x07] = "cartridge removed",
-	[0x09] = "copy data error",
+	[DETAIL_COPY_DATA] = "copy data error",
 	[0x0a] = "copy management error",
 	[0x0c] = "head servo error",
 	[0x0d] = "illegal command",
@@ -104,7 +107,8 @@ static const char * const details[] = {
 	[0x48] = "too few tape blocks to fill a disk block",
 };
 
-static void explain(struct qst_drive *drive, u8 key, u8 error, u8 detail)
+static void explain(struct qst_drive *drive, const struct qst_scsi_reply *reply, u8 error,
+		    u8 detail)
 {
 	const char *what = error < ARRAY_SIZE(errors) ? errors[error] : NULL;
 	const char *why = detail < ARRAY_SIZE(details) ? details[detail] : NULL;
@@ -113,8 +117,8 @@ static void explain(struct qst_drive *drive, u8 key, u8 error, u8 detail)
 		what = why;
 		why = NULL;
 	}
-	qst_explain(drive, "%s%s%s, sense %x/%02x/%02x", what ?: "unknown error", why ? ": " : "",
-		    why ?: "", key, error, detail);
+	qst_scsi_say(drive, reply, "%s%s%s, sense %x/%02x/%02x", what ?: "unknown error",
+		     why ? ": " : "", why ?: "", reply->key, error, detail);
 }
 
 /* A counter that has fallen was cleared, or has wrapped. */
@@ -138,8 +142,6 @@ static void count(struct qst_drive *drive, const struct tdc_sense *sense)
 		     &drive->soft_errors);
 	atomic64_add(advance(&seen->underruns, be16_to_cpu(sense->nr_underruns), &total->underruns),
 		     &drive->underruns);
-	advance(&seen->blocks, get_unaligned_be24(sense->nr_blocks), &total->blocks);
-	advance(&seen->marginal, sense->nr_marginal, &total->marginal);
 	tdc->uncounted = false;
 }
 
@@ -171,6 +173,24 @@ static enum qst_event event_of(const struct qst_scsi_reply *reply, u8 error, u8 
 	return qst_scsi_sense_event(reply);
 }
 
+/* What the tape's own side of a copy met, if that came as four bytes of sense (9.3.5). */
+static enum qst_event copy_event(u8 error)
+{
+	switch (error) {
+	case TDC_FILEMARK:
+		return QST_FILEMARK;
+	case TDC_READ_END:
+	case TDC_NO_RECORD:
+		return QST_END_OF_DATA;
+	case TDC_NO_CAPACITY:
+		return QST_END_OF_MEDIUM;
+	case TDC_APPEND_ERROR:
+		return QST_REFUSED;
+	default:
+		return QST_FAULT;
+	}
+}
+
 void qst_tdc_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
 	const struct tdc_sense *sense = (const void *)reply->sense;
@@ -179,6 +199,10 @@ void qst_tdc_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 
 	reply->code = 0;
 	reply->event = event_of(reply, error, sense->detail);
+	if (reply->key == COPY_ABORTED && sense->detail == DETAIL_COPY_DATA) {
+		error = sense->copy_error & ERROR_CODE;
+		reply->event = copy_event(error);
+	}
 	/* The buffer holds more than this command brought, so earlier data is lost. */
 	if (writing && reply->event == QST_END_OF_MEDIUM && sense->nr_unwritten > reply->residue)
 		reply->event = QST_WRITE_ERROR;
@@ -186,11 +210,11 @@ void qst_tdc_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 		count(drive, sense);
 	if (reply->key || reply->opcode != REQUEST_SENSE) {
 		to_tdc(drive)->error = error;
-		explain(drive, reply->key, error, sense->detail);
+		explain(drive, reply, error, sense->detail);
 	}
 }
 
-static enum tdc_mode mode_of(const struct qst_scsi_command *command)
+static enum tdc_mode mode_of(const struct tdc *tdc, const struct qst_scsi_command *command)
 {
 	switch (command->cdb[0]) {
 	case READ_6:
@@ -199,27 +223,71 @@ static enum tdc_mode mode_of(const struct qst_scsi_command *command)
 	case WRITE_6:
 	case WRITE_FILEMARKS:
 		return TDC_WRITING;
+	case COPY:
+		return qst_scsi_copy_writes(command) ? TDC_WRITING : TDC_READING;
+	case RECOVER_BUFFERED_DATA:
+		return tdc->mode;
 	default:
 		return TDC_POSITIONING;
+	}
+}
+
+/* Fetch the counters, if there are new ones. */
+enum qst_event qst_tdc_count(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	struct tdc *tdc = to_tdc(drive);
+	enum qst_event event = tdc->uncounted ? qst_scsi_request_sense(drive, reply) : QST_OK;
+
+	tdc->uncounted = false;
+	/* What the drive met in reading ahead, it reports again when a read gets there. */
+	return event == QST_WRITE_ERROR && tdc->mode != TDC_WRITING ? QST_OK : event;
+}
+
+/* Have the drive read afresh, before a command that would use what a test left in its buffer. */
+static enum qst_event refill(struct qst_drive *drive, const struct qst_scsi_command *command)
+{
+	u32 block = to_tdc(drive)->return_to;
+	u8 opcode = command->cdb[0];
+	enum qst_event event;
+
+	if (!block || command->pace == QST_SCSI_QUICK || opcode == SEND_DIAGNOSTIC)
+		return QST_OK;
+	to_tdc(drive)->return_to = 0;
+	if (opcode == SSC_REWIND || opcode == SSC_LOAD_UNLOAD || opcode == ERASE)
+		return QST_OK;
+	event = qst_tdc_return_to(drive, block);
+	return event == QST_END_OF_DATA ? QST_OK : event;
+}
+
+static void take_news(struct qst_drive *drive, enum qst_event event)
+{
+	struct tdc *tdc = to_tdc(drive);
+
+	if (event != QST_RESET && event != QST_MEDIUM_CHANGED && event != QST_NO_MEDIUM)
+		return;
+	tdc->mode = TDC_POSITIONING;
+	tdc->uncounted = false;
+	tdc->return_to = 0;
+	if (event == QST_RESET) {
+		tdc->page_lost = true;
+		to_scsi(drive)->density = 0;
+	} else {
+		memset(tdc->totals, 0, sizeof(tdc->totals));
 	}
 }
 
 enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			   struct qst_scsi_reply *reply)
 {
-	enum tdc_mode mode = mode_of(command);
 	struct tdc *tdc = to_tdc(drive);
-	enum qst_event event = QST_OK;
+	enum tdc_mode mode = mode_of(tdc, command);
+	enum qst_event event = refill(drive, command);
 
-	if (tdc->uncounted && mode != tdc->mode) {
-		event = qst_scsi_request_sense(drive, reply);
-		reply->resid = command->len;
-		tdc->uncounted = false;
-		/* What the drive met in reading ahead, it reports again when a read gets there. */
-		if (event == QST_WRITE_ERROR && tdc->mode != TDC_WRITING)
-			event = QST_OK;
-	}
-	if (!event) {
+	if (!event && mode != tdc->mode)
+		event = qst_tdc_count(drive, reply);
+	if (event) {
+		*reply = (struct qst_scsi_reply){ .event = event, .resid = command->len };
+	} else {
 		if (command->pace != QST_SCSI_QUICK && mode != tdc->mode) {
 			tdc->mode = mode;
 			tdc->seen = (struct tdc_counters){};
@@ -228,13 +296,6 @@ enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_comman
 		tdc->error = TDC_NO_SENSE;
 		event = qst_scsi_send(drive, command, reply);
 	}
-
-	if (event == QST_RESET) {
-		tdc->mode = TDC_POSITIONING;
-		tdc->uncounted = false;
-		tdc->density = 0;
-	} else if (event == QST_MEDIUM_CHANGED || event == QST_NO_MEDIUM) {
-		*tdc = (struct tdc){ .density = tdc->density };
-	}
+	take_news(drive, event);
 	return event;
 }

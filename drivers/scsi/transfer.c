@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * READ, WRITE and WRITE FILEMARKS, and what their residues mean (SCSI-2 10.2).
+ * The commands that pass blocks and marks, and what their residues mean (SCSI-2 10.2).
  * A residue that cannot be true never turns into data or into an acknowledgment.
  */
+#include <linux/sizes.h>
+
 #include "scsi.h"
 
 #define READ_SILI		BIT(1)
 #define MARKS_SETMARKS		BIT(1)
+#define MAX_TRANSFER_COUNT	0xffffff
+/* Few enough that a signal does not wait long. */
+#define VERIFY_STEP_BYTES	SZ_1M
 
 /* Returns the count that went into the command: blocks if fixed, or else bytes. */
 static u32 transfer(struct qst_drive *drive, u8 opcode, u8 flags, void *buf, u32 len,
@@ -40,6 +45,14 @@ static struct qst_result distrust(struct qst_drive *drive, const struct qst_scsi
 /* What ends a read. In a read, the early warning alone is only a remark. */
 static enum qst_event read_event(const struct qst_scsi_reply *reply)
 {
+	/* The same flag tells of the beginning of the tape, and of an empty buffer. */
+	if (reply->event == QST_EARLY_WARNING || reply->event == QST_BEGINNING) {
+		if (reply->opcode == READ_REVERSE)
+			return reply->has_residue && !reply->residue ? QST_OK : QST_BEGINNING;
+		if (reply->opcode == RECOVER_BUFFERED_DATA)
+			return reply->has_residue && !reply->residue ? QST_OK : QST_END_OF_DATA;
+	}
+
 	switch (reply->event) {
 	case QST_MEDIUM_ERROR:
 		return reply->end_of_medium ? QST_END_OF_MEDIUM : QST_BAD_BLOCK;
@@ -90,6 +103,7 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	case QST_SETMARK:
 	case QST_END_OF_DATA:
 	case QST_END_OF_MEDIUM:
+	case QST_BEGINNING:
 	case QST_WRONG_LENGTH:
 	case QST_BAD_BLOCK:
 		if (!reply->has_residue && (nr_blocks == 1 || !arrived))
@@ -108,15 +122,71 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	return result;
 }
 
+static struct qst_result fetch(struct qst_drive *drive, u8 opcode, u8 flags, void *buf, u32 len)
+{
+	struct qst_scsi_reply reply;
+	u32 count = transfer(drive, opcode, flags, buf, len, &reply);
+
+	return drive->medium.format.block_size ? read_fixed(drive, &reply, count) :
+						 read_variable(drive, &reply, count);
+}
+
 struct qst_result qst_scsi_read(struct qst_drive *drive, void *buf, u32 len)
 {
 	bool sili = drive->settings.options & MT_ST_SILI &&
 		    !(to_scsi(drive)->lacks & QST_LACKS_SILI);
-	struct qst_scsi_reply reply;
-	u32 count = transfer(drive, READ_6, sili ? READ_SILI : 0, buf, len, &reply);
 
-	return drive->medium.format.block_size ? read_fixed(drive, &reply, count) :
-						 read_variable(drive, &reply, count);
+	return fetch(drive, READ_6, sili ? READ_SILI : 0, buf, len);
+}
+
+struct qst_result qst_scsi_read_reverse(struct qst_drive *drive, void *buf, u32 len)
+{
+	return fetch(drive, READ_REVERSE, 0, buf, len);
+}
+
+struct qst_result qst_scsi_recover(struct qst_drive *drive, void *buf, u32 len)
+{
+	return fetch(drive, RECOVER_BUFFERED_DATA, 0, buf, len);
+}
+
+/* Check @count fixed blocks, or one variable block of whatever length. */
+static struct qst_result verify_once(struct qst_drive *drive, u32 count)
+{
+	u32 block_size = drive->medium.format.block_size;
+	struct qst_scsi_command command = {
+		.cdb = { SSC_VERIFY, block_size ? SSC_FIXED : 0 },
+		.pace = QST_SCSI_SHORT,
+	};
+	struct qst_scsi_reply reply;
+	struct qst_result result;
+
+	put_unaligned_be24(block_size ? count : drive->medium.max_block ?: MAX_TRANSFER_COUNT,
+			   &command.cdb[2]);
+	qst_scsi_run(drive, &command, &reply);
+	if (block_size) {
+		result = read_fixed(drive, &reply, count);
+		result.done /= block_size;
+		return result;
+	}
+	if (reply.event == QST_WRONG_LENGTH || !read_event(&reply))
+		return qst_result(QST_OK, 1);
+	return qst_result(read_event(&reply), 0);
+}
+
+struct qst_result qst_scsi_verify(struct qst_drive *drive, u32 count)
+{
+	u32 block_size = drive->medium.format.block_size;
+	u32 step = block_size ? DIV_ROUND_UP(VERIFY_STEP_BYTES, block_size) : 1;
+	struct qst_result result = {};
+	u32 done = 0;
+
+	while (done < count && !result.event) {
+		if (qst_interrupted(drive))
+			return qst_result(QST_INTERRUPTED, done);
+		result = verify_once(drive, min(count - done, step));
+		done += result.done;
+	}
+	return qst_result(result.event, done);
 }
 
 /* How a command that was to write @count things went; done counts those things. */
@@ -185,8 +255,7 @@ struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit un
 	}
 	/* A drive that is not buffering refuses the immediate bit. */
 	if (immediate && drive->medium.format.buffering)
-		command.cdb[profile->marks_immediate.byte ?: 1] |=
-			profile->marks_immediate.mask ?: SSC_IMMEDIATE;
+		qst_scsi_set_bit(&command, profile->marks_immediate, 1, SSC_IMMEDIATE);
 
 	/* A drive may stop short to give the early warning. */
 	do {

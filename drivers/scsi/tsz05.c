@@ -10,7 +10,7 @@
  */
 #include <linux/sizes.h>
 
-#include "scsi.h"
+#include "tsz05.h"
 
 /* Figure 2-25. */
 #define SENSE_MOTION		23
@@ -90,15 +90,15 @@ static void explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 
 	for (i = 0; i < ARRAY_SIZE(codes); i++) {
 		if (codes[i].code == reply->code) {
-			qst_explain(drive, "%s, sense %x/%02x/%02x", codes[i].text, reply->key,
-				    reply->code >> 8, reply->code & 0xff);
+			qst_scsi_say(drive, reply, "%s, sense %x/%02x/%02x", codes[i].text,
+				     reply->key, reply->code >> 8, reply->code & 0xff);
 			return;
 		}
 	}
 	/* The standard's words fit the key, but not a code of this drive's. */
 	if (reply->code)
-		qst_explain(drive, "sense %x/%02x/%02x", reply->key, reply->code >> 8,
-			    reply->code & 0xff);
+		qst_scsi_say(drive, reply, "sense %x/%02x/%02x", reply->key, reply->code >> 8,
+			     reply->code & 0xff);
 	else
 		qst_scsi_explain(drive, reply);
 }
@@ -124,6 +124,10 @@ static void tsz_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *rep
 {
 	bool searching = reply->opcode == READ_6 || reply->opcode == SPACE ||
 			 reply->opcode == SSC_VERIFY;
+
+	/* The sense of a copy has other things in the place of the code (figure 2-24). */
+	if (reply->key == COPY_ABORTED)
+		reply->code = 0;
 
 	if (reply->key == UNIT_ATTENTION && reply->code == CODE_MEDIUM_CHANGED)
 		reply->event = QST_MEDIUM_CHANGED;
@@ -153,7 +157,7 @@ static enum qst_event tsz_run(struct qst_drive *drive, const struct qst_scsi_com
 		tsz->in_blank = false;
 		tsz->past_reflector = false;
 	} else if (command->pace != QST_SCSI_QUICK && !qst_scsi_refused(event) &&
-		   event != QST_PROTECTED) {
+		   event != QST_PROTECTED && command->cdb[0] != RECOVER_BUFFERED_DATA) {
 		tsz->in_blank = event == QST_END_OF_DATA;
 		tsz->past_reflector &= command->pace == QST_SCSI_SHORT;
 	}
@@ -209,6 +213,15 @@ static struct qst_result tsz_write_marks(struct qst_drive *drive, enum qst_unit 
 	return event ? qst_result(event, 0) : qst_scsi_write_marks(drive, unit, count, immediate);
 }
 
+struct qst_result qst_tsz_copy(struct qst_drive *drive, const struct qst_copy *copy)
+{
+	enum qst_event event = copy->way == QST_COPY_FROM_DISK ? leave_blank(drive) : QST_OK;
+	struct qst_result result = event ? qst_result(event, 0) : qst_scsi_copy(drive, copy);
+
+	to_tsz(drive)->in_blank |= result.event == QST_END_OF_DATA;
+	return result;
+}
+
 static void tsz_disturbed(struct qst_drive *drive)
 {
 	*to_tsz(drive) = (struct tsz){ .met = true };
@@ -221,6 +234,7 @@ const struct qst_scsi_profile qst_tsz05_profile = {
 		.flags = QST_REVERSES | QST_COUNTED |		/* 2.5.18 */
 			 QST_ENDS_AT_DOUBLE_MARK |		/* 2.6.4 */
 			 QST_LONG_ERASE_REWINDS |		/* 2.5.3 */
+			 QST_COUNTS_RETRIES |			/* 2.5.6, with PER */
 			 QST_SKIPS_BAD_BLOCKS,			/* 2.6.7 */
 		.options = MT_ST_CAN_BSR | MT_ST_TWO_FM,
 		.max_transfer_bytes = SZ_64K,			/* 2.5.9 */
@@ -228,12 +242,14 @@ const struct qst_scsi_profile qst_tsz05_profile = {
 		.bytes_per_s = 160000,				/* 100 ips at 1600 bpi */
 		/* No reserve: with their gaps, the 18 feet (2.6.8) hold only 350 small blocks. */
 		.load_wait_s = 120,
+		.controls = &qst_tsz_controls,
 		.prefers_variable = true,			/* it powers up with 512, 2.5.6 */
 	},
-	/* Table 2-5, 2.5.3, 2.5.8 and 2.5.18. */
+	/* Table 2-5, and the commands in 2.5. */
 	.lacks = QST_LACKS_ADDRESSES | QST_LACKS_SILI | QST_LACKS_SPACE_TO_END | QST_LACKS_LOCK |
 		 QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION | QST_LACKS_LOADER |
-		 QST_LACKS_IMMEDIATE_ERASE,
+		 QST_LACKS_IMMEDIATE_ERASE | QST_LACKS_SAVED_PAGES | QST_LACKS_PAGE_VALUES |
+		 QST_LACKS_TAPE_COPY,
 	/* 3600 feet take half an hour at 25 ips (1.3.4). */
 	.timeout_s = {
 		[QST_SCSI_QUICK] = 900,

@@ -134,7 +134,7 @@ reset_while_writing() {
 		exec 3>$TAPE
 		dd if=/dev/zero bs=26k count=10 >&3
 		hidden_reset
-		fails "Input/output" dd if=/dev/zero bs=26k count=10 >&3
+		fails "Input/output" sh -c "dd if=/dev/zero bs=26k count=10 >&3"
 		exec 3>&-
 		mt rewind
 		gets ab
