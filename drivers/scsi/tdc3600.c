@@ -126,6 +126,30 @@ static struct qst_result tdc_read(struct qst_drive *drive, void *buf, u32 len)
 	return event ? qst_result(event, 0) : qst_scsi_read(drive, buf, len);
 }
 
+/*
+ * A reset and a new cartridge have one unit attention (9.3.14.1). If the tape was
+ * not rewound before it, a write may be meant as an append, and would erase all.
+ */
+static enum qst_event guard_recording(struct qst_drive *drive)
+{
+	struct tdc *tdc = to_tdc(drive);
+	enum qst_event found, event;
+
+	tdc->error = TDC_NO_SENSE;
+	if (!tdc->unsure || drive->medium.write_protected)
+		return QST_OK;
+	found = qst_scsi_space(drive, QST_BLOCKS, 1).event;
+	if (found && found != QST_FILEMARK && found != QST_END_OF_DATA && found != QST_MEDIUM_ERROR)
+		return found;
+	event = qst_scsi_wind(drive, QST_REWIND, 0, false);
+	if (event || found == QST_END_OF_DATA)
+		return event;
+	tdc->unsure = true;
+	qst_explain(drive,
+		    "the drive was reset or the cartridge changed in mid-tape; 'mt rewind' or 'mt eod' says where to write");
+	return QST_REFUSED;
+}
+
 static bool append_refused(struct qst_drive *drive, struct qst_result result)
 {
 	return result.event == QST_REFUSED && to_tdc(drive)->error == TDC_APPEND_ERROR;
@@ -152,9 +176,12 @@ static enum qst_event meet_end_of_data(struct qst_drive *drive)
 
 static struct qst_result tdc_write(struct qst_drive *drive, void *buf, u32 len)
 {
-	struct qst_result result = qst_scsi_write(drive, buf, len);
-	enum qst_event event;
+	enum qst_event event = guard_recording(drive);
+	struct qst_result result;
 
+	if (event)
+		return qst_result(event, 0);
+	result = qst_scsi_write(drive, buf, len);
 	if (!append_refused(drive, result))
 		return result;
 	event = meet_end_of_data(drive);
@@ -164,10 +191,11 @@ static struct qst_result tdc_write(struct qst_drive *drive, void *buf, u32 len)
 static struct qst_result tdc_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
 					 bool immediate)
 {
+	enum qst_event event = guard_recording(drive);
 	struct qst_result result;
-	enum qst_event event;
 
-	to_tdc(drive)->error = TDC_NO_SENSE;
+	if (event)
+		return qst_result(event, 0);
 	result = qst_scsi_write_marks(drive, unit, count, immediate);
 	if (!append_refused(drive, result))
 		return result;
@@ -177,10 +205,11 @@ static struct qst_result tdc_write_marks(struct qst_drive *drive, enum qst_unit 
 
 struct qst_result qst_tdc_copy(struct qst_drive *drive, const struct qst_copy *copy)
 {
+	enum qst_event event = copy->way == QST_COPY_FROM_DISK ? guard_recording(drive) : QST_OK;
 	struct qst_result result;
-	enum qst_event event;
 
-	to_tdc(drive)->error = TDC_NO_SENSE;
+	if (event)
+		return qst_result(event, 0);
 	result = qst_scsi_copy(drive, copy);
 	if (!append_refused(drive, result))
 		return result;

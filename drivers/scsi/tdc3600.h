@@ -47,10 +47,12 @@ struct tdc_counters {
  * @seen: its counters, as last fetched in this @mode
  * @totals: the sum of them over each &enum tdc_mode, for this cartridge
  * @error: the &enum tdc_error of the last command
+ * @away: the tape may stand away from its beginning
+ * @unsure: it did so before a unit attention, and has not been moved since
  * @return_to: a test has spoilt the data read ahead from this address; or 0
  * @page: the vendor page as it was last set
  * @page_set: @page is valid
- * @page_lost: the drive has been reset since then
+ * @page_lost: the drive may have been reset since then
  */
 struct tdc {
 	enum tdc_mode mode;
@@ -58,6 +60,8 @@ struct tdc {
 	struct tdc_counters seen;
 	struct tdc_counters totals[TDC_WRITING + 1];
 	u8 error;
+	bool away;
+	bool unsure;
 	u32 return_to;
 	u8 page[TDC_PAGE_BYTES];
 	bool page_set;

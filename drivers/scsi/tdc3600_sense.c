@@ -243,17 +243,28 @@ enum qst_event qst_tdc_count(struct qst_drive *drive, struct qst_scsi_reply *rep
 	return event == QST_WRITE_ERROR && tdc->mode != TDC_WRITING ? QST_OK : event;
 }
 
+static bool uses_tape(const struct qst_scsi_command *command)
+{
+	return command->pace != QST_SCSI_QUICK && command->cdb[0] != SEND_DIAGNOSTIC;
+}
+
+static bool ends_at_beginning(const struct qst_scsi_command *command)
+{
+	u8 opcode = command->cdb[0];
+
+	return opcode == SSC_REWIND || opcode == SSC_LOAD_UNLOAD || opcode == ERASE;
+}
+
 /* Have the drive read afresh, before a command that would use what a test left in its buffer. */
 static enum qst_event refill(struct qst_drive *drive, const struct qst_scsi_command *command)
 {
 	u32 block = to_tdc(drive)->return_to;
-	u8 opcode = command->cdb[0];
 	enum qst_event event;
 
-	if (!block || command->pace == QST_SCSI_QUICK || opcode == SEND_DIAGNOSTIC)
+	if (!block || !uses_tape(command))
 		return QST_OK;
 	to_tdc(drive)->return_to = 0;
-	if (opcode == SSC_REWIND || opcode == SSC_LOAD_UNLOAD || opcode == ERASE)
+	if (ends_at_beginning(command))
 		return QST_OK;
 	event = qst_tdc_return_to(drive, block);
 	return event == QST_END_OF_DATA ? QST_OK : event;
@@ -268,12 +279,13 @@ static void take_news(struct qst_drive *drive, enum qst_event event)
 	tdc->mode = TDC_POSITIONING;
 	tdc->uncounted = false;
 	tdc->return_to = 0;
-	if (event == QST_RESET) {
-		tdc->page_lost = true;
+	tdc->unsure = event == QST_MEDIUM_CHANGED && (tdc->away || tdc->unsure);
+	tdc->away = false;
+	tdc->page_lost |= event != QST_NO_MEDIUM;
+	if (event == QST_RESET)
 		to_scsi(drive)->density = 0;
-	} else {
+	else
 		memset(tdc->totals, 0, sizeof(tdc->totals));
-	}
 }
 
 enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_command *command,
@@ -295,6 +307,10 @@ enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_comman
 		tdc->uncounted = mode != TDC_POSITIONING;
 		tdc->error = TDC_NO_SENSE;
 		event = qst_scsi_send(drive, command, reply);
+		if (uses_tape(command) && reply->key != UNIT_ATTENTION) {
+			tdc->away = !ends_at_beginning(command);
+			tdc->unsure = false;
+		}
 	}
 	take_news(drive, event);
 	return event;

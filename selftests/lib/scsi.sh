@@ -67,7 +67,7 @@ at() {
 	local status
 
 	status=$(mt status)
-	[[ $status == *"File number=$1, block number=$2,"* ]] && return
+	[[ $status == *"File number=$1, block number=$2"[,.]* ]] && return
 	echo "not at file $1, block $2: $status" >&2
 	return 1
 }

@@ -53,7 +53,7 @@ backs_off() {
 		mt fsf 1
 		mt fsr 1
 		fails "Input/output" mt bsr 5
-		mt status | grep -E "File number=0, block number=(2|-1),"
+		mt status | grep -E "File number=0, block number=(2|-1)[,.]"
 		mt fsf 1
 		gets cd
 		fails "Input/output" mt bsf 7

@@ -71,13 +71,13 @@ older_format_is_read() {
 # 23 in the place of ASC and ASCQ would ask for cleaning.
 retries_are_counted() {
 	on_drive --drive tdc3620 --set soft-errors=2 <<-'END'
-		dd if=/dev/zero of=$TAPE bs=512 count=45
+		dd if=/dev/zero of=$TAPE bs=512 count=46
 		mt rewind
 		equal "$(attribute stats/soft_error_cnt)" 23
 		dd if=$TAPE of=/dev/null bs=512
 		[[ $(mt status) != *CLN* ]]
-		[ "$(attribute stats/soft_error_cnt)" -ge 45 ]
-		[ "$(attribute stats/soft_error_cnt)" -le 46 ]
+		[ "$(attribute stats/soft_error_cnt)" -ge 46 ]
+		[ "$(attribute stats/soft_error_cnt)" -le 47 ]
 	END
 }
 
@@ -85,7 +85,8 @@ immediate_commands() {
 	on_drive --drive tdc3660 --set settle=300 --set rewinding="$1" <<-'END'
 		mt stsetoptions no-wait
 		put ab
-		mt weofi 1
+		mt stsetoptions 0x8000	# MT_ST_NOWAIT_EOF
+		mt weof 1
 		mt rewind
 		gets ab
 		mt retension
@@ -150,6 +151,7 @@ tape_fills() {
 
 physical_end() {
 	on_drive --drive tdc3640 --capacity 1K --set room=2K --set physical-end="$1" <<-'END'
+		echo 0 >/sys/class/scsi_tape/${TAPE##*/}/ring_bytes
 		exec 3>$TAPE
 		taken=0
 		for _ in {1..16}; do
@@ -162,17 +164,23 @@ physical_end() {
 	END
 }
 
-reset_is_no_new_cartridge() {
+reset_erases_nothing() {
 	make_tape 'ab|'
 	make_tape 'c|' other.tap
 	on_drive --drive tdc3660 <<-'END'
 		mt eod
 		qstsim --change --fault reset
 		fails "Input/output" put x
+		logged "reset or the cartridge changed in mid-tape"
+		fails "Input/output" mt weof 1
+		gets ab
 		qstsim --change other.tap
 		gets c
+		qstsim --change blank.tap
+		put d
 	END
 	tape_is 'ab|'
+	tape_is 'd|' blank.tap
 }
 
 check "writing starts only at the end of data, and no read follows it" appends_only_at_the_end
@@ -194,5 +202,5 @@ check "reading and spacing go on after a bad block" bad_blocks_are_passed
 check "a tape fills with nothing lost" tape_fills overflow
 check "the physical end as VOLUME OVERFLOW" physical_end overflow
 check "the physical end as MEDIUM ERROR" physical_end medium-error
-check "a reset is told from a new cartridge" reset_is_no_new_cartridge
+check "a reset, which looks like a new cartridge, erases nothing" reset_erases_nothing
 finish
