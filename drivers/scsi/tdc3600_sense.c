@@ -113,6 +113,8 @@ static void explain(struct qst_drive *drive, const struct qst_scsi_reply *reply,
 	const char *what = error < ARRAY_SIZE(errors) ? errors[error] : NULL;
 	const char *why = detail < ARRAY_SIZE(details) ? details[detail] : NULL;
 
+	if (reply->key == HARDWARE_ERROR && error == TDC_NOT_READY)	/* appendix B */
+		what = errors[TDC_HARDWARE_ERROR];
 	if (why && error == TDC_NO_SENSE) {
 		what = why;
 		why = NULL;

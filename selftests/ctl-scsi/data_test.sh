@@ -31,7 +31,7 @@ verifies() {
 	on_drive --drive "$1" <<-'END'
 		holds '.good_blocks == 3 and .stopped_by == "filemark"' verify
 		at 1 0
-		fails_with '.good_blocks == 3 and .bad_blocks[0].block == 1 and
+		fails_with '.good_blocks == 3 and (.bad_blocks[0] | .file == 1 and (.block // 1) == 1) and
 			.stopped_by == "end-of-data"' verify --all
 	END
 	equal "$(reported op_08)" 0
