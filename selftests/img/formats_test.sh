@@ -93,7 +93,7 @@ cut_anywhere() {
 		has err "offset $offset: "
 		cmp out.tap less.tap
 	done
-	cat shorter."$1" - <<<'some junk at the end' >junk
+	cat shorter."$1" - <<<'this is junk at the end' >junk
 	exits 4 qstimg --json list junk
 	equal "$(jq -c '[.damage.offset, .totals.records]' out)" "[$offset,5]"
 }

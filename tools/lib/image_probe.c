@@ -112,6 +112,8 @@ static int walk(struct image *image, struct trial *trial, bool to_end)
 			count_record(trial, obj.len);
 		trial->nr_marks += obj.kind == IMAGE_MARK;
 		trial->marks_in_a_row += obj.kind == IMAGE_MARK;
+		if (trial->marks_in_a_row == ENOUGH_OBJECTS)
+			break;
 	}
 	return 0;
 }

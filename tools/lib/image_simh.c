@@ -20,6 +20,7 @@
 #define WORD_BYTES		4
 #define HALF_BYTES		2
 #define CLASS_SHIFT		28
+#define MAX_LOOKAHEAD		16
 #define MAX_LEN			IMAGE_MAX_RECORD_BYTES
 
 #define CLASS_GOOD		0x0U
@@ -159,6 +160,25 @@ static int check_stub(struct image *image, uint64_t offset, size_t len)
 	return ret;
 }
 
+/* One word in eight of junk looks like an extra marker, but junk leads to no record. */
+static bool leads_somewhere(struct image *image, uint64_t offset)
+{
+	uint32_t word;
+
+	for (unsigned int i = 0; i < MAX_LOOKAHEAD; i++, offset += WORD_BYTES) {
+		if (offset + WORD_BYTES > image->size || fetch_word(image, offset, &word))
+			return offset == image->size;
+		if (word == TAPE_MARK || word >= ILLEGAL_MIN)
+			return true;
+		if (!is_marker(word)) {
+			offset += WORD_BYTES + (word & MAX_LEN);
+			return word_is_at(image, offset, word) ||
+			       word_is_at(image, offset + word % 2, word);
+		}
+	}
+	return true;
+}
+
 static int simh_next(struct image *image, struct image_object *obj, void *buf,
 		     size_t size)
 {
@@ -180,6 +200,8 @@ static int simh_next(struct image *image, struct image_object *obj, void *buf,
 	if (word >= ILLEGAL_MIN)
 		return image_damaged(image, start, "illegal marker %08x", word);
 
+	if (is_marker(word) && word != TAPE_MARK && !leads_somewhere(image, start))
+		return image_damaged(image, start, "junk, starting as %08x", word);
 	if (!image->settled && !is_marker(word) && word % 2)
 		settle_padding(image, word);
 	span = describe(image, word, obj);
