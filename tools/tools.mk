@@ -2,7 +2,7 @@
 # Each directory of tools/ with a main.c is one program, linked with lib/.
 
 PKG_CONFIG	?= pkg-config
-LIBRARIES	:= json-c libudev libarchive nettle zlib libusb-1.0
+LIBRARIES	:= json-c libudev libarchive nettle zlib libusb-1.0 libzip
 
 CFLAGS		?= -O2 -g
 WARNINGS	:= -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes \

@@ -23,6 +23,8 @@ static const struct command *const commands[] = {
 	&extract_command,
 	&convert_command,
 	&merge_command,
+	&decode_command,
+	&encode_command,
 	NULL
 };
 

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstimg encode: an image to a synthetic capture of its read signal. The capture
+ * takes its name only once it is whole.
+ */
+#include <unistd.h>
+
+#include "flux/options.h"
+#include "flux/waveform.h"
+#include "images.h"
+
+#define DEFAULT_SPEED_IPS	90
+#define DEFAULT_RATE_HZ		24e6
+#define MIN_CELL_SAMPLES	4
+#define DEFAULT_TRACK_BLOCKS	13000	/* about what 600 feet hold */
+
+static char *unfinished;
+
+static void remove_unfinished(void)
+{
+	unlink(unfinished);
+}
+
+static double option_share(const char *name, double min_percent, double max_percent)
+{
+	return option_real(name, "%", min_percent, max_percent, 0) / 100;
+}
+
+static struct waveform_setup option_setup(void)
+{
+	static const char *const signals[] = { "pulse", "level", NULL };
+	struct waveform_setup setup = {
+		.speed_ips = option_speed_ips(DEFAULT_SPEED_IPS),
+		.rate_hz = option_rate_hz(DEFAULT_RATE_HZ),
+		.pulses = option_choice("signal", signals) <= 0,
+		.speed_error = option_share("speed-error", -50, 50),
+		.flutter = option_share("flutter", 0, 50),
+		.bit_shift = option_share("bit-shift", 0, 100),
+		.jitter = option_share("jitter", 0, 100),
+		.dropouts = option_share("dropouts", 0, 100),
+		.seed = option_number("seed", 0, UINT32_MAX, 0),
+	};
+
+	if (setup.rate_hz < MIN_CELL_SAMPLES * setup.speed_ips * CELLS_PER_INCH)
+		misuse("%g ips needs a --rate of at least %gMHz", setup.speed_ips,
+		       MIN_CELL_SAMPLES * setup.speed_ips * CELLS_PER_INCH / 1e6);
+	return setup;
+}
+
+/* Whatever is wrong with the image is found before anything is written. */
+static void rehearse(struct layout layout, const char *path)
+{
+	struct recorded recorded;
+
+	while (layout_next(&layout, &recorded))
+		;
+	if (!layout.nr_written)
+		fail(ENODATA, "%s %s", path,
+		     layout.nr_blocks ? "does not reach that track" : "is a blank tape");
+	free(layout.data);
+	image_rewind(layout.image);
+}
+
+static void report_encoding(const struct layout *layout, double seconds)
+{
+	int nr_tracks = (layout->nr_blocks + layout->track_blocks - 1) / layout->track_blocks;
+
+	json_put_text(report, "format", qic_name(layout->format));
+	json_put_int(report, "blocks", layout->nr_written);
+	json_put_int(report, "tracks", nr_tracks);
+	json_object_object_add(report, "seconds", json_object_new_double(seconds));
+	say("%s: %d block%s in %.3f s of signal; the image takes %d track%s\n",
+	    qic_name(layout->format), layout->nr_written, plural(layout->nr_written), seconds,
+	    nr_tracks, plural(nr_tracks));
+	if (layout->nr_split)
+		caution("%d record%s of more than 512 bytes will decode as several",
+			layout->nr_split, plural(layout->nr_split));
+	if (layout->nr_bad)
+		caution("%d bad record%s got a wrong CRC", layout->nr_bad, plural(layout->nr_bad));
+}
+
+static enum status run_encode(char **args, int nr_args)
+{
+	struct waveform_setup setup = option_setup();
+	struct layout layout = {
+		.format = option_recording(QIC_24),
+		.track_blocks = option_number("track-blocks", 1, MAX_BLOCK_NUMBER,
+					      DEFAULT_TRACK_BLOCKS),
+		.only_track = option_number("track", 0, UINT8_MAX, -1),
+	};
+	const char *out = args[1];
+	struct waveform *waveform;
+	uint64_t nr_samples;
+
+	if (!export_knows(out))
+		misuse("the name of the capture, %s, must end in .sr, .vcd, .csv or .bin", out);
+	check_output(out, args, 1);
+	layout.image = open_image(args[0], 0);
+	rehearse(layout, args[0]);
+	waveform = waveform_create(&setup, &layout);
+
+	unfinished = text_of("%s.%d.part", out, getpid());
+	atexit(remove_unfinished);
+	nr_samples = export_waveform(waveform, setup.rate_hz, out, unfinished);
+	if (rename(unfinished, out))
+		fail(errno, "cannot write %s: %m", out);
+	free(waveform);
+	free(layout.data);
+	image_close(layout.image);
+	report_encoding(&layout, nr_samples / setup.rate_hz);
+	return layout.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE;
+}
+
+const struct command encode_command = {
+	.name = "encode",
+	.arguments = "IMAGE CAPTURE",
+	.help = "Write the read signal of an image as .sr, .vcd, .csv or .bin.",
+	.min_args = 2,
+	.max_args = 2,
+	.options = (const struct command_option[]){
+		{ "recording", "FORMAT", "qic-24 (the default) or qic-11" },
+		{ "signal", "KIND", "pulse (the default) or level" },
+		{ "speed", "IPS", "of the tape; by default 90" },
+		{ "rate", "HZ", "of the samples; by default 24MHz" },
+		{ "track-blocks", "N", "the blocks on a track; by default 13000" },
+		{ "track", "N", "write this track alone" },
+		{ "speed-error", "PERCENT", "steady error; QIC-24 allows 4 either way" },
+		{ "flutter", "PERCENT", "peak variation of speed; QIC-24 allows 7" },
+		{ "bit-shift", "PERCENT", "of a cell, towards the longer gap; QIC-24 allows 35" },
+		{ "jitter", "PERCENT", "of a cell, as a standard deviation" },
+		{ "dropouts", "PERCENT", "the share of blocks that have one" },
+		{ "seed", "N", "for flutter, jitter and dropouts; by default 0" },
+		FORMAT_OPTION,
+		FORCE_OPTION,
+		{}
+	},
+	.run = run_encode,
+};

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The cells in a dropout are counted by the clock alone, and the count may be
+ * wrong. So only the first piece of a damaged reading is sure of its place.
+ * The last is placed by the postamble, and any piece by other readings.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "repair.h"
+
+#define MAX_SLIP	64	/* cells */
+#define MIN_AGREEMENT	12
+#define DISAGREEMENT	4	/* agreeing cells that one other outweighs */
+
+struct piece {
+	int reading;
+	int from, to;
+};
+
+static void erase(struct soft_cell *cells, int nr)
+{
+	for (int i = 0; i < nr; i++)
+		cells[i] = (struct soft_cell){ 0, NO_SWAP };
+}
+
+static int unread_around(const struct soft_block *soft, int cell)
+{
+	int from = cell, to = cell;
+
+	while (from > 0 && !soft->cells[from - 1].weight)
+		from--;
+	while (to < MAX_CELLS && !soft->cells[to].weight)
+		to++;
+	return to - from;
+}
+
+void align_end(struct soft_block *soft, enum qic_format format)
+{
+	int slip = qic_groups(format) * GROUP_CELLS - soft->end, worst = -1, longest = 0, at;
+
+	for (int i = 0; i < soft->nr_breaks && soft->breaks[i] < soft->end; i++) {
+		int unread = unread_around(soft, soft->breaks[i]);
+
+		if (unread > longest) {
+			longest = unread;
+			worst = i;
+		}
+	}
+	/* A greater slip than the dropout explains is a block that was cut short. */
+	if (worst < 0 || !slip || abs(slip) > GROUP_CELLS + longest / 4)
+		return;
+	at = soft->breaks[worst];
+	if (at + abs(slip) >= MAX_CELLS)
+		return;
+	memmove(soft->cells + at + (slip > 0 ? slip : 0), soft->cells + at - (slip > 0 ? 0 : slip),
+		(MAX_CELLS - at - abs(slip)) * sizeof(*soft->cells));
+	erase(soft->cells + (slip > 0 ? at : MAX_CELLS + slip), abs(slip));
+	for (int i = worst + 1; i < soft->nr_breaks; i++) {
+		int moved = soft->breaks[i] + slip;
+
+		soft->breaks[i] = moved < at ? at : moved < MAX_CELLS ? moved : MAX_CELLS;
+	}
+	soft->end += slip;
+}
+
+static int sign(int value)
+{
+	return (value > 0) - (value < 0);
+}
+
+/* Of slips that fit equally, as in data that repeats, the smallest wins. */
+static int best_slip(const int *votes, const struct soft_cell *cells, const struct piece *piece)
+{
+	int best = 0, best_score = MIN_AGREEMENT;
+
+	for (int try = 0; piece->from && try <= 2 * MAX_SLIP; try++) {
+		int slip = try & 1 ? -(try + 1) / 2 : try / 2, agree = 0, differ = 0, score;
+
+		for (int i = piece->from; i < piece->to; i++) {
+			int product = votes[i + slip] * cells[i].weight;
+
+			agree += product > 0;
+			differ += product < 0;
+		}
+		score = agree - DISAGREEMENT * differ - 2 * abs(slip);
+		if (!slip && agree && !differ)
+			return 0;
+		if (score > best_score && differ * 8 < agree) {
+			best_score = score;
+			best = slip;
+		}
+	}
+	return best;
+}
+
+static int by_start(const void *a, const void *b)
+{
+	const struct piece *x = a, *y = b;
+
+	return x->from - y->from ?: x->reading - y->reading;
+}
+
+void align_readings(struct soft_block *softs, int nr)
+{
+	static struct soft_block original[MAX_VOTERS];
+	struct piece pieces[MAX_VOTERS * (MAX_BREAKS + 1)];
+	int padded[MAX_SLIP + MAX_CELLS + MAX_SLIP] = {}, *votes = padded + MAX_SLIP;
+	int nr_pieces = 0;
+
+	for (int r = 0; r < nr; r++) {
+		original[r] = softs[r];
+		erase(softs[r].cells, MAX_CELLS);
+		for (int i = 0; i <= softs[r].nr_breaks; i++)
+			pieces[nr_pieces++] = (struct piece){
+				.reading = r,
+				.from = i ? softs[r].breaks[i - 1] : 0,
+				.to = i < softs[r].nr_breaks ? softs[r].breaks[i] : MAX_CELLS,
+			};
+	}
+	qsort(pieces, nr_pieces, sizeof(*pieces), by_start);
+
+	for (const struct piece *piece = pieces; piece < pieces + nr_pieces; piece++) {
+		const struct soft_cell *cells = original[piece->reading].cells;
+		int slip = best_slip(votes, cells, piece);
+
+		for (int i = piece->from; i < piece->to; i++) {
+			if (i + slip < 0 || i + slip >= MAX_CELLS || !cells[i].weight)
+				continue;
+			softs[piece->reading].cells[i + slip] = cells[i];
+			votes[i + slip] += sign(cells[i].weight);
+		}
+	}
+}

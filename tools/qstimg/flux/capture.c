@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Telling one kind of capture from another, and what their readers share. */
+#include <ctype.h>
+#include <endian.h>
+#include <math.h>
+#include <string.h>
+
+#include "../qstimg.h"
+#include "capture.h"
+#include "input.h"
+#include "memory.h"
+
+#define SNIFF_BYTES	8192
+
+static bool starts_with(const struct input *input, const char *magic)
+{
+	return input_left(input) >= strlen(magic) && !memcmp(input->at, magic, strlen(magic));
+}
+
+static bool is_vcd(const struct input *input)
+{
+	static const char *const keywords[] = {
+		"$date", "$version", "$comment", "$timescale", "$scope", "$var",
+	};
+	size_t len = input_left(input) < SNIFF_BYTES ? input_left(input) : SNIFF_BYTES;
+
+	for (size_t i = 0; i < COUNT_OF(keywords); i++)
+		if (memmem(input->at, len, keywords[i], strlen(keywords[i])))
+			return true;
+	return false;
+}
+
+struct capture *capture_open(const char *path, const char *wanted, double rate_hz)
+{
+	struct capture *capture = zeroed(1, sizeof(*capture));
+	struct input *input = input_open(path);
+
+	capture->path = path;
+	capture->wanted = wanted;
+	capture->rate_hz = rate_hz;
+	capture->input = input;
+	if (!input_left(input))
+		fail(EBADMSG, "%s is empty", path);
+	else if (starts_with(input, "PK\3\4"))
+		sigrok_open(capture);
+	else if (starts_with(input, "<SALEAE>"))
+		logic2_open(capture);
+	else if (starts_with(input, "\x1f\x8b\x08") || starts_with(input, "\3757zXZ") ||
+		 starts_with(input, "\x28\xb5\x2f\xfd") || starts_with(input, "BZh"))
+		fail(EBADMSG, "%s is compressed: unpack it first", path);
+	else if (!input_as_text(input))
+		logic1_open(capture);
+	else if (is_vcd(input))
+		vcd_open(capture);
+	else
+		csv_open(capture);
+	return capture;
+}
+
+bool capture_read(struct capture *capture)
+{
+	capture->nr_changes = 0;
+	if (!capture->damage)
+		capture->read(capture);
+	return capture->nr_changes;
+}
+
+double capture_unit_s(const struct capture *capture)
+{
+	if (!capture->counts_samples)
+		return 1;
+	return capture->rate_hz ? 1 / capture->rate_hz : 0;
+}
+
+void capture_close(struct capture *capture)
+{
+	if (capture->close)
+		capture->close(capture);
+	for (int i = 0; i < MAX_CHANNELS; i++)
+		free(capture->names[i]);
+	input_close(capture->input);
+	free(capture->damage);
+	free(capture->state);
+	free(capture);
+}
+
+double parse_rate_hz(const char *text)
+{
+	static const char prefixes[] = "kmg";
+	const char *prefix;
+	char *rest;
+	double rate = strtod(text, &rest);
+
+	rest += strspn(rest, " ");
+	prefix = *rest ? strchr(prefixes, tolower((unsigned char)*rest)) : NULL;
+	if (prefix) {
+		rate *= pow(1000, prefix - prefixes + 1);
+		rest++;
+	}
+	if (*rest && strcasecmp(rest, "Hz") && strcasecmp(rest, "S/s"))
+		return 0;
+	return isfinite(rate) && rate > 0 ? rate : 0;
+}
+
+void capture_number_channels(struct capture *capture, int nr)
+{
+	for (int i = 0; i < nr && i < MAX_CHANNELS; i++)
+		capture->names[i] = text_of("%d", i);
+}
+
+static inline uint64_t load(const uint8_t *bytes, size_t size)
+{
+	uint64_t word = 0;
+
+	memcpy(&word, bytes, size);
+	return le64toh(word);
+}
+
+/* Most samples repeat the last, so eight bytes are compared with their neighbours at once. */
+static inline size_t add_samples(struct capture *capture, const uint8_t *words, size_t nr,
+				 size_t size, uint64_t first)
+{
+	size_t kept = size < 8 ? size : 8, i = 0;
+
+	for (; i < nr && !capture_full(capture); i++) {
+		while (i && 8 % size == 0 && (nr - i) * size >= 8) {
+			const uint8_t *at = words + i * size;
+			uint64_t differ = load(at, 8) ^ load(at - size, 8);
+
+			i += (differ ? (size_t)__builtin_ctzll(differ) / 8 : 8) / size;
+			if (differ)
+				break;
+		}
+		if (i == nr)
+			break;
+		capture_add(capture, (int64_t)(first + i), load(words + i * size, kept));
+	}
+	return i;
+}
+
+size_t capture_add_samples(struct capture *capture, const uint8_t *words, size_t nr, size_t size,
+			   uint64_t first)
+{
+	/* A constant size lets the compiler make each common case its own loop. */
+	switch (size) {
+	case 1:
+		return add_samples(capture, words, nr, 1, first);
+	case 2:
+		return add_samples(capture, words, nr, 2, first);
+	case 4:
+		return add_samples(capture, words, nr, 4, first);
+	default:
+		return add_samples(capture, words, nr, size, first);
+	}
+}

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The clock of a whole block, fitted after its cells have been counted.
+ *
+ * A loop knows only the past, so it either lags behind the tape's speed or
+ * follows the noise. At 35% bit shift (3.11) there is room for neither. This
+ * is a penalised spline instead: the curve of time against cell that is nearest
+ * to the transitions, at a price for its third differences.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "reading.h"
+
+#define KNOT_CELLS	8
+#define LEAD_CELLS	(9 * KNOT_CELLS)
+#define MAX_KNOTS	((LEAD_CELLS + MAX_CELLS) / KNOT_CELLS + 2)
+#define BAND		4
+#define PER_KNOT	5.0	/* transitions, in random data */
+#define LOOSE		0.01	/* the stiffness across a dropout or a slip */
+#define TINY		0.000000001	/* keeps an empty knot solvable */
+#define SLIP		0.8	/* cells */
+
+/* In radians a cell. Flutter of 1 kHz at 30 ips (appendix A) is 0.021. */
+static const double bandwidths[] = { 0.006, 0.012, 0.024, 0.048, 0.096 };
+
+#define NR_BANDWIDTHS	((int)(sizeof(bandwidths) / sizeof(*bandwidths)))
+
+/* The normal equations: row[k][d] belongs to knots k and k + d. */
+struct spline {
+	double row[MAX_KNOTS + BAND][BAND];
+	double lag[MAX_KNOTS + BAND];
+	bool loose[MAX_KNOTS];
+	int nr;
+};
+
+/* How many cells later than by the preamble's clock transition @i comes. */
+static double lag_of(const struct burst *burst, int i, int cell)
+{
+	return (burst->time[i] - burst->origin) / burst->cell - (cell + 1);
+}
+
+static void add_point(struct spline *s, int cell, double lag)
+{
+	int knot = (cell + LEAD_CELLS) / KNOT_CELLS;
+	double far = (double)((cell + LEAD_CELLS) % KNOT_CELLS) / KNOT_CELLS, near = 1 - far;
+
+	s->row[knot][0] += near * near;
+	s->row[knot][1] += near * far;
+	s->row[knot + 1][0] += far * far;
+	s->lag[knot] += near * lag;
+	s->lag[knot + 1] += far * lag;
+	s->nr = knot + 2;
+}
+
+static void gather(struct spline *s, const struct burst *burst, const struct tuning *tuning,
+		   const struct path *path)
+{
+	double last_lag = 0;
+	int last = -1;
+
+	memset(s, 0, sizeof(*s));
+	for (int i = -burst->nr_lead; i < 0; i++)
+		add_point(s, lead_cell(i), lag_of(burst, i, lead_cell(i)));
+	for (int i = 0; i < path->nr; i++) {
+		const struct step *step = &path->steps[i];
+		double lag = lag_of(burst, i, step->cell) - tuning->peak[step->before][step->after];
+
+		if (step->spurious)
+			continue;
+		add_point(s, step->cell, lag);
+		if (step->cell - last > DROPOUT_GAP || (step->fault && fabs(lag - last_lag) > SLIP))
+			for (int cell = last - 2 * KNOT_CELLS; cell < step->cell; cell++)
+				s->loose[(cell + LEAD_CELLS) / KNOT_CELLS] = true;
+		last = step->cell;
+		last_lag = lag;
+	}
+}
+
+/* Add the penalty, then eliminate down the band. The knots are left in s->lag. */
+static void solve(struct spline *s, double bandwidth)
+{
+	static const double third[BAND] = { -1, 3, -3, 1 };
+	double stiffness = PER_KNOT / pow(bandwidth * KNOT_CELLS, 6);
+
+	for (int k = 0; k + BAND <= s->nr; k++)
+		for (int a = 0; a < BAND; a++)
+			for (int b = a; b < BAND; b++)
+				s->row[k + a][b - a] += (s->loose[k] ? LOOSE : stiffness) *
+							third[a] * third[b];
+	for (int k = 0; k < s->nr; k++) {
+		s->row[k][0] = 1 / (s->row[k][0] + TINY);
+		for (int a = 1; a < BAND; a++) {
+			double factor = s->row[k][a] * s->row[k][0];
+
+			for (int b = a; b < BAND; b++)
+				s->row[k + a][b - a] -= factor * s->row[k][b];
+			s->lag[k + a] -= factor * s->lag[k];
+		}
+	}
+	for (int k = s->nr - 1; k >= 0; k--) {
+		for (int a = 1; a < BAND; a++)
+			s->lag[k] -= s->row[k][a] * s->lag[k + a];
+		s->lag[k] *= s->row[k][0];
+	}
+}
+
+/* Place the transitions by one bandwidth; the result is its cross-validation score. */
+static double fit(const struct spline *points, int smoothing, const struct burst *burst,
+		  const struct tuning *tuning, struct path *path)
+{
+	static struct spline s;
+	double squares = 0, freedom = bandwidths[smoothing] / 3 * KNOT_CELLS / PER_KNOT;
+
+	s = *points;
+	solve(&s, bandwidths[smoothing]);
+	for (int i = 0; i < path->nr; i++) {
+		struct step *step = &path->steps[i];
+		int knot = (step->cell + LEAD_CELLS) / KNOT_CELLS;
+		double slope = (s.lag[knot + 1] - s.lag[knot]) / KNOT_CELLS, error;
+		double due = s.lag[knot] + slope * ((step->cell + LEAD_CELLS) % KNOT_CELLS);
+
+		error = (lag_of(burst, i, step->cell) - due) / (slope > -0.5 ? 1 + slope : 0.5);
+		step->place = step->cell + error;
+		error -= tuning->peak[step->before][step->after];
+		squares += error * error < 0.25 ? error * error : 0.25;
+	}
+	path->noise = sqrt(squares / path->nr);
+	return path->noise / (1 - freedom);
+}
+
+void clock_fit(const struct burst *burst, struct tuning *tuning, bool choose, struct path *path)
+{
+	static struct spline points;
+	double best = INFINITY;
+
+	gather(&points, burst, tuning, path);
+	for (int smoothing = 0; choose && smoothing < NR_BANDWIDTHS; smoothing++) {
+		double score = fit(&points, smoothing, burst, tuning, path);
+
+		if (score < best) {
+			best = score;
+			tuning->smoothing = smoothing;
+		}
+	}
+	fit(&points, tuning->smoothing, burst, tuning, path);
+}

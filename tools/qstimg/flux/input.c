@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A file read through a window. Text may be UTF-16, and end its lines in any way. */
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "../qstimg.h"
+#include "input.h"
+#include "memory.h"
+
+#define TEXT_SAMPLE	512
+
+/* Only a channel's name can be more than ASCII. */
+static size_t narrow(const struct input *input, char *text, size_t len)
+{
+	for (size_t i = 0; i < len / 2; i++) {
+		char low = text[2 * i + input->low_byte], high = text[2 * i + !input->low_byte];
+
+		text[i] = high || low & 0x80 ? '?' : low;
+	}
+	return len / 2;
+}
+
+static bool refill(struct input *input)
+{
+	size_t left = input_left(input);
+	ssize_t got;
+
+	memmove(input->window, input->at, left);
+	input->at = input->window;
+	input->end = input->window + left;
+	got = read(input->fd, input->end, (INPUT_BYTES - left) & ~1UL);
+	if (got < 0)
+		fail(errno, "cannot read %s: %m", input->path);
+	input->end += input->wide ? narrow(input, input->end, got) : (size_t)got;
+	return got;
+}
+
+struct input *input_open(const char *path)
+{
+	struct input *input = zeroed(1, sizeof(*input));
+	struct stat st;
+
+	input->path = path;
+	input->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	if (input->fd < 0 || fstat(input->fd, &st))
+		fail(errno, "cannot open %s: %m", path);
+	if (S_ISDIR(st.st_mode))
+		fail(EISDIR, "%s is a directory: name the captures in it", path);
+	if (!S_ISREG(st.st_mode))
+		fail(ESPIPE, "%s is not a regular file, and a capture is read twice", path);
+	input_rewind(input);
+	return input;
+}
+
+void input_rewind(struct input *input)
+{
+	if (lseek(input->fd, 0, SEEK_SET))
+		fail(errno, "cannot read %s: %m", input->path);
+	input->at = input->window;
+	input->end = input->window;
+	refill(input);
+}
+
+void input_close(struct input *input)
+{
+	close(input->fd);
+	free(input);
+}
+
+bool input_need(struct input *input, size_t len)
+{
+	while (input_left(input) < len)
+		if (!refill(input))
+			return false;
+	return true;
+}
+
+/* Samples can be any bytes, letters too, but do not fall into lines of words. */
+static bool looks_like_text(const char *text, size_t len)
+{
+	bool seen[UINT8_MAX + 1] = {};
+	int kinds = 0, foreign = 0;
+
+	len = len < TEXT_SAMPLE ? len : TEXT_SAMPLE;
+	for (size_t i = 0; i < len; i++) {
+		uint8_t c = text[i];
+
+		if (c < ' ' && (!c || !strchr("\t\n\r\f\x1a", c)))
+			return false;
+		foreign += c > '~';
+		kinds += !seen[c];
+		seen[c] = true;
+	}
+	return foreign * 2 < (int)len && (seen['\n'] || seen['\r'] ? kinds > 4 : kinds > 8);
+}
+
+bool input_as_text(struct input *input)
+{
+	size_t len = input_left(input) < TEXT_SAMPLE ? input_left(input) : TEXT_SAMPLE;
+	bool big = !strncmp(input->at, "\xfe\xff", 2), little = !strncmp(input->at, "\xff\xfe", 2);
+	size_t mark = big || little ? 2 : 0;
+	char sample[TEXT_SAMPLE];
+
+	if (mark || !looks_like_text(input->at, len)) {
+		input->low_byte = big || !input->at[0];
+		memcpy(sample, input->at + mark, len - mark);
+		if (!looks_like_text(sample, narrow(input, sample, len - mark)))
+			return false;
+		input->wide = true;
+		input->at += mark;
+		input->end = input->at + narrow(input, input->at, input_left(input));
+	}
+	while (input_left(input) >= 3 && !memcmp(input->at, "\xef\xbb\xbf", 3))
+		input->at += 3;
+	input->newline = '\n';
+	if (!memchr(input->at, '\n', input_left(input)))
+		input->newline = '\r';
+	return true;
+}
+
+char *input_line(struct input *input)
+{
+	char *line, *end;
+
+	while (!(end = memchr(input->at, input->newline, input_left(input)))) {
+		if (input_left(input) > INPUT_BYTES / 2)
+			fail(EBADMSG, "%s: line %" PRIu64 " is too long for a capture", input->path,
+			     input->line + 1);
+		if (refill(input))
+			continue;
+		if (!input_left(input))
+			return NULL;
+		input->unfinished = true;
+		*input->end++ = input->newline;
+	}
+	line = input->at;
+	input->at = end + 1;
+	input->line++;
+	while (end > line && (end[-1] == '\r' || end[-1] == '\x1a'))
+		end--;
+	*end = '\0';
+	return line;
+}

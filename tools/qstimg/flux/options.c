@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Reading the options of decode and encode. */
+#include <string.h>
+#include <sys/stat.h>
+
+#include <tools/lib/spelling.h>
+
+#include "../images.h"
+#include "capture.h"
+#include "options.h"
+
+#define MIN_RATE_HZ	1e6
+#define MAX_RATE_HZ	1e11
+
+double option_real(const char *name, const char *unit, double min, double max, double fallback)
+{
+	const char *text = option_text(name);
+	double value;
+	char *rest;
+
+	if (!text)
+		return fallback;
+	value = strtod(text, &rest);
+	if (rest == text || (*rest && strcasecmp(rest + (*rest == ' '), unit)) ||
+	    !(value >= min && value <= max))
+		misuse("--%s must be from %g to %g %s, not '%s'", name, min, max, unit, text);
+	return value;
+}
+
+int option_choice(const char *name, const char *const *choices)
+{
+	const char *text = option_text(name);
+	char *all = "";
+
+	if (!text)
+		return -1;
+	for (int i = 0; choices[i]; i++) {
+		if (same_name(text, choices[i]))
+			return i;
+		all = text_of("%s%s%s", all, !i ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
+	}
+	misuse("--%s must be %s, not '%s'", name, all, text);
+}
+
+enum qic_format option_recording(enum qic_format fallback)
+{
+	static const char *const names[] = { "qic-11", "qic-24", NULL };
+	int choice = option_choice("recording", names);
+
+	return choice < 0 ? fallback : choice ? QIC_24 : QIC_11;
+}
+
+double option_speed_ips(double fallback)
+{
+	return option_real("speed", "ips", 1, 200, fallback);
+}
+
+double option_rate_hz(double fallback)
+{
+	const char *text = option_text("rate");
+	double rate = text ? parse_rate_hz(text) : fallback;
+
+	if (text && (rate < MIN_RATE_HZ || rate > MAX_RATE_HZ))
+		misuse("--rate must be from 1MHz to 100GHz, not '%s'", text);
+	return rate;
+}
+
+void check_output(const char *path, char *const *inputs, int nr_inputs)
+{
+	struct stat out;
+
+	if (stat(path, &out))
+		return;
+	for (int i = 0; i < nr_inputs; i++)
+		keep_apart(inputs[i], path);
+	if (!S_ISREG(out.st_mode))
+		fail(EINVAL, "%s is not a regular file", path);
+	if (!option_text("force"))
+		fail(EEXIST, "%s exists; --force replaces it", path);
+}

@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A recorded block of QIC-24 or QIC-11. Sections are those of QIC-24, revision
+ * D. A cell holds one recorded bit; a group is the five cells of one nibble.
+ */
+#ifndef QST_FLUX_QIC_H
+#define QST_FLUX_QIC_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define CELLS_PER_INCH		10000	/* 3.3 */
+#define GROUP_CELLS		5
+#define BLOCK_BYTES		512
+#define DATA_GROUPS		(2 * BLOCK_BYTES)
+#define MAX_GROUPS		(DATA_GROUPS + 2 * (4 + CRC_BYTES))	/* with address and CRC */
+#define MAX_BLOCK_NUMBER	0xfffff
+#define QIC11_ADDRESSES		256
+#define CRC_START		0xffff	/* 5.5 */
+#define CRC_BYTES		2
+
+#define GROUP_AMBLE		0x1f	/* 5.1, 5.6 */
+#define GROUP_MARKER		0x07	/* 5.2 */
+#define GROUP_FILEMARK		0x05	/* 6.0 */
+#define GROUP_ARCHIVE_FILEMARK	0x1c	/* QIC-11, as the Sidewinder's manual has it */
+#define FILEMARK_NIBBLE		0xf	/* what the CRC takes a filemark's group for */
+
+/* The data of a control block (5.4.4). */
+#define CONTROL_NIBBLE		1
+#define CONTROL_DRIVE		0
+#define CONTROL_TYPE		1
+#define CONTROL_COUNT		2
+#define CONTROL_NINE_TRACKS	0x09
+#define CONTROL_PARTIAL		0x04
+
+enum qic_format {
+	QIC_UNKNOWN,
+	QIC_11,
+	QIC_24,
+};
+
+/**
+ * struct block - what a recorded block says
+ * @data: all ones in a filemark
+ * @address: the block's number; in QIC-11, its low eight bits
+ * @track: 0 in QIC-11
+ * @control: the control nibble, which is 0 for data and filemarks
+ * @filemark: it is one
+ * @unverified: a filemark of Archive's kind, for which no CRC is documented
+ */
+struct block {
+	uint8_t data[BLOCK_BYTES];
+	uint32_t address;
+	uint8_t track;
+	uint8_t control;
+	bool filemark;
+	bool unverified;
+};
+
+const char *qic_name(enum qic_format format);
+
+/* The groups from the first of the data to the last of the CRC. */
+int qic_groups(enum qic_format format);
+
+uint8_t gcr_encode(unsigned int nibble);
+
+/* The nibble, or -1 if @group stands for none. */
+int gcr_decode(unsigned int group);
+
+uint16_t qic_crc(uint16_t crc, const uint8_t *bytes, size_t len);
+
+void block_to_groups(const struct block *block, enum qic_format format, uint8_t *groups);
+
+/*
+ * True if every group is legal and the CRC holds. @block is filled either way,
+ * with 0 for an illegal group. A format that is unknown is found from where
+ * the postamble starts.
+ */
+bool block_from_groups(struct block *block, enum qic_format *format,
+		       const uint8_t groups[MAX_GROUPS]);
+
+#endif

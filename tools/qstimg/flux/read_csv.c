@@ -1,0 +1,319 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A table with a row for each change or each sample. The heading tells which:
+ *
+ *   Time [s],Channel 0,Channel 1	Saleae Logic 2; seconds or ISO 8601; X in a gap
+ *   Time[s], Channel 0, Channel 1	Logic 1; "Sample" if it counts samples
+ *   Time[s], Data[Hex]			Logic 1, with all channels in one number
+ *   logic,logic			sigrok, with the rate in a comment
+ *
+ * A spreadsheet may have put in titles, quotes, semicolons and decimal commas.
+ */
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+#include <time.h>
+
+#include "../qstimg.h"
+#include "capture.h"
+#include "input.h"
+#include "memory.h"
+
+#define MAX_TITLE_LINES	100
+#define MAX_COLUMNS	(2 * MAX_CHANNELS)
+#define MAX_DIGITS	18
+
+/* A column that is no channel's. */
+enum { COLUMN_TIME = -1, COLUMN_WORD = -2, COLUMN_OTHER = -3 };
+
+struct table {
+	int8_t columns[MAX_COLUMNS];
+	int nr_columns;
+	char separator;
+	bool timed;
+	int base;		/* of COLUMN_WORD */
+	double unit;
+	double tenths[MAX_DIGITS + 1];
+	time_t epoch;
+	uint64_t row;
+	char *first_row;
+};
+
+static inline bool is_digit(char c)
+{
+	return (unsigned char)(c - '0') < 10;
+}
+
+static inline const char *skip_padding(const struct table *t, const char *at)
+{
+	while ((*at == ' ' || *at == '"' || *at == '\t' || *at == '\'') && *at != t->separator)
+		at++;
+	return at;
+}
+
+/* As seconds since the first row's, which a double holds finely enough. */
+static const char *parse_date(struct table *t, const char *at, double *time)
+{
+	struct tm tm = {};
+	const char *rest = strptime(at, "%Y-%m-%dT%H:%M:%S", &tm);
+	char *end;
+
+	if (!rest)
+		return NULL;
+	t->epoch = t->epoch ?: timegm(&tm);
+	*time = timegm(&tm) - t->epoch;
+	if (*rest == '.') {
+		*time += strtod(rest, &end);
+		rest = end;
+	}
+	return rest + strspn(rest, "Z+-0123456789:");
+}
+
+/* strtod() would take most of the time that decoding does. */
+static inline const char *parse_time(struct table *t, const char *text, bool quoted, double *time)
+{
+	const char *at = text + (*text == '-' || *text == '+'), *start = at;
+	int64_t whole = 0, fraction = 0;
+	int places = 0;
+
+	for (; is_digit(*at) && at - start < MAX_DIGITS; at++)
+		whole = whole * 10 + (*at - '0');
+	if (*at == '-' && at - text == 4)
+		return parse_date(t, text, time);
+	if (*at == '.' || (*at == ',' && (t->separator != ',' || quoted))) {
+		for (at++; is_digit(*at) && places < MAX_DIGITS; at++, places++)
+			fraction = fraction * 10 + (*at - '0');
+		while (is_digit(*at))
+			at++;
+	}
+	if (at == start)
+		return NULL;
+	*time = whole + fraction * t->tenths[places];
+	if (*at == 'e' || *at == 'E')
+		*time *= pow(10, strtol(at + 1, (char **)&at, 10));
+	*time *= *text == '-' ? -t->unit : t->unit;
+	return isfinite(*time) ? at : NULL;
+}
+
+static inline const char *parse_level(const struct table *t, const char *at, int channel,
+				      uint64_t *levels)
+{
+	if (*at == 'X' || *at == 'x')
+		return at + 1;
+	if (*at != '0' && *at != '1')
+		return NULL;
+	*levels = (*levels & ~(1ULL << channel)) | (uint64_t)(*at++ - '0') << channel;
+	if (*at == '.' || (*at == ',' && t->separator != ','))
+		at += 1 + strspn(at + 1, "0");
+	return at;
+}
+
+static const char *parse_word(const struct table *t, const char *at, uint64_t *levels)
+{
+	const char *start = at;
+
+	if (at[0] == '0' && tolower((unsigned char)at[1]) == (t->base == 16 ? 'x' : 'b'))
+		at += 2;
+	for (*levels = 0; isxdigit((unsigned char)*at) || (*at == ' ' && t->base == 2); at++)
+		if (*at != ' ')
+			*levels = *levels * t->base + (is_digit(*at) ? *at - '0' : (*at & 7) + 9);
+	return at > start ? at : NULL;
+}
+
+/* Returns the number of the first column that is wrong, from 1, or else 0. */
+static inline int parse_row(struct table *t, const char *at, double *time, uint64_t *levels)
+{
+	for (int i = 0; i < t->nr_columns; i++) {
+		bool quoted;
+
+		if (i && *at++ != t->separator)
+			return i + 1;
+		quoted = *at == '"';
+		at = skip_padding(t, at);
+		if (t->columns[i] >= 0)
+			at = parse_level(t, at, t->columns[i], levels);
+		else if (t->columns[i] == COLUMN_TIME)
+			at = parse_time(t, at, quoted, time);
+		else if (t->columns[i] == COLUMN_WORD)
+			at = parse_word(t, at, levels);
+		else
+			at = strchrnul(at, t->separator);
+		if (at)
+			at = skip_padding(t, at);
+		if (!at || (*at && *at != t->separator))
+			return i + 1;
+	}
+	return 0;
+}
+
+static bool is_empty(const char *line)
+{
+	return !line[strspn(line, " \t\",;|")];
+}
+
+static bool is_comment(const char *line)
+{
+	return *line == '#' || (*line == ';' && line[1] == ' ');
+}
+
+static void read_table(struct capture *capture)
+{
+	struct table *t = capture->state;
+	struct input *input = capture->input;
+
+	while (!capture_full(capture)) {
+		const char *line = t->first_row ?: input_line(input);
+		uint64_t levels = capture->last.levels;
+		double time = t->row;
+		int wrong;
+
+		if (!line)
+			return;
+		t->first_row = NULL;
+		wrong = parse_row(t, line, &time, &levels);
+		if (wrong && (is_empty(line) || is_comment(line)))
+			continue;
+		t->row++;
+		if (!wrong && capture_add(capture, time, levels))
+			continue;
+		if (input->unfinished) {
+			capture->damage = text_of("its last line is cut off");
+			return;
+		}
+		if (!wrong)
+			fail(EBADMSG, "%s: line %" PRIu64 " goes back in time", capture->path,
+			     input->line);
+		fail(EBADMSG, "%s: line %" PRIu64 ": column %d should be %s", capture->path,
+		     input->line, wrong, t->columns[wrong - 1] == COLUMN_TIME ?
+		     "a time, such as 0.000125" : "a logic level, 0 or 1");
+	}
+}
+
+static bool name_time(struct capture *capture, const char *name)
+{
+	static const struct {
+		const char *word, *symbol;
+		double per_second;
+	} units[] = {
+		{ "milli", "ms", 1e3 }, { "micro", "us", 1e6 }, { "micro", "\xc2\xb5s", 1e6 },
+		{ "nano", "ns", 1e9 }, { "pico", "ps", 1e12 },
+	};
+	struct table *t = capture->state;
+	const char *unit = strpbrk(name, "[(_");
+	bool samples = !strncasecmp(name, "sample", strlen("sample"));
+
+	if (!samples && strncasecmp(name, "time", strlen("time")) && !strcasestr(name, "seconds"))
+		return false;
+	if (t->timed)
+		fail(EBADMSG, "%s has several columns of time: export the digital channels alone",
+		     capture->path);
+	for (size_t i = 0; i < COUNT_OF(units); i++)
+		if (strcasestr(name, units[i].word) ||
+		    (unit && !strncasecmp(unit + 1, units[i].symbol, strlen(units[i].symbol))))
+			t->unit = 1 / units[i].per_second;
+	t->timed = true;
+	capture->counts_samples = samples;
+	return true;
+}
+
+static int name_word(const char *name)
+{
+	if (strncasecmp(name, "Data", strlen("Data")))
+		return 0;
+	return strcasestr(name, "[Hex") ? 16 : strcasestr(name, "[Dec") ? 10 :
+	       strcasestr(name, "[Bin") ? 2 : 0;
+}
+
+/* Cut the next cell off *@line, without its quotes and blanks. */
+static char *next_name(char **line, char separator)
+{
+	char *name = *line, *end = name;
+	bool quoted = false;
+
+	for (; *end && (quoted || *end != separator); end++)
+		quoted ^= *end == '"';
+	*line = *end ? end + 1 : NULL;
+	while (end > name && strchr(" \t\"", end[-1]))
+		end--;
+	*end = '\0';
+	return name + strspn(name, " \t\"");
+}
+
+static void take_heading(struct capture *capture, char *line)
+{
+	struct table *t = capture->state;
+	int nr_channels = 0;
+
+	while (line && t->nr_columns < MAX_COLUMNS) {
+		const char *name = next_name(&line, t->separator);
+		int column = COLUMN_OTHER;
+
+		if (name_time(capture, name)) {
+			column = COLUMN_TIME;
+		} else if (name_word(name) && !nr_channels) {
+			column = COLUMN_WORD;
+			t->base = name_word(name);
+			nr_channels = MAX_CHANNELS;
+			capture_number_channels(capture, nr_channels);
+		} else if (*name && nr_channels < MAX_CHANNELS) {
+			column = nr_channels++;
+			capture->names[column] = text_of("%s", name);
+		}
+		t->columns[t->nr_columns++] = column;
+	}
+	while (t->nr_columns && t->columns[t->nr_columns - 1] == COLUMN_OTHER)
+		t->nr_columns--;
+	if (!nr_channels)
+		fail(EBADMSG, "%s: its heading names no channel", capture->path);
+}
+
+/* A row starts with a number, and has no word in it. */
+static bool is_row(const char *line)
+{
+	line += strspn(line, " \t\",;|");
+	return (is_digit(*line) || *line == '-' || *line == '.') &&
+	       !line[strspn(line, "0123456789+-.,;:| \t\"'abcdefABCDEFxXTZ")];
+}
+
+static char find_separator(const char *line)
+{
+	const char *found = strpbrk(line, "\t;|");
+
+	return found && (*found != '\t' || !strchr(line, ',') || strchr(line, ',') > found) ?
+	       *found : ',';
+}
+
+/* The heading is the last line before the first row. */
+void csv_open(struct capture *capture)
+{
+	struct table *t = zeroed(1, sizeof(*t));
+	char *line, *heading = NULL, *rate;
+
+	capture->kind = "CSV";
+	capture->counts_samples = true;
+	capture->state = t;
+	capture->read = read_table;
+	t->unit = 1;
+	for (int i = 0; i <= MAX_DIGITS; i++)
+		t->tenths[i] = pow(10, -i);
+
+	while ((line = input_line(capture->input)) && !is_row(line) &&
+	       capture->input->line < MAX_TITLE_LINES) {
+		rate = strcasestr(line, "samplerate:");
+		if (rate && !capture->rate_hz)
+			capture->rate_hz = parse_rate_hz(rate + strlen("samplerate:"));
+		if (!is_empty(line) && !is_comment(line)) {
+			free(heading);
+			heading = text_of("%s", line);
+		}
+	}
+	if (!line || !is_row(line))
+		fail(EBADMSG, "%s is text, but neither VCD nor a table of times and levels",
+		     capture->path);
+	if (!heading)
+		fail(EBADMSG, "%s has no heading, such as \"Time [s],Channel 0\"", capture->path);
+	t->first_row = line;
+	t->separator = find_separator(heading);
+	take_heading(capture, heading);
+	free(heading);
+}

@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A value change dump (IEEE 1364, clause 18): words, whatever the lines.
+ * Each bit of a vector is a channel. An x or a z leaves a level as it was.
+ */
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+#include "../qstimg.h"
+#include "capture.h"
+#include "input.h"
+#include "memory.h"
+
+struct variable {
+	char *code;
+	int channel;
+	int width;
+};
+
+struct dump {
+	struct variable variables[MAX_CHANNELS];
+	int nr_variables, nr_channels;
+	double tick_s;
+	char *rest;		/* of the current line */
+	double now;
+	uint64_t levels;
+	bool changed;
+};
+
+static inline bool is_blank(char c)
+{
+	return c == ' ' || c == '\t' || c == '\r' || c == '\f';
+}
+
+/* Valid until the next call. */
+static inline char *next_word(struct capture *capture)
+{
+	struct dump *d = capture->state;
+	char *word;
+
+	for (;;) {
+		while (d->rest && is_blank(*d->rest))
+			d->rest++;
+		if (d->rest && *d->rest)
+			break;
+		d->rest = input_line(capture->input);
+		if (!d->rest)
+			return NULL;
+	}
+	for (word = d->rest; *d->rest && !is_blank(*d->rest); d->rest++)
+		;
+	if (*d->rest)
+		*d->rest++ = '\0';
+	return word;
+}
+
+/* Up to $end. The first @nr words are returned as copies, and are "" if there are fewer. */
+static void take_section(struct capture *capture, char **words, int nr)
+{
+	char *word;
+	int i = 0;
+
+	while ((word = next_word(capture)) && strcmp(word, "$end"))
+		if (i < nr)
+			words[i++] = text_of("%s", word);
+	while (i < nr)
+		words[i++] = text_of("%s", "");
+}
+
+static void take_timescale(struct capture *capture)
+{
+	static const char *const units[] = { "s", "ms", "us", "ns", "ps", "fs" };
+	struct dump *d = capture->state;
+	char *words[2], *unit;
+	double number;
+
+	take_section(capture, words, 2);
+	number = strtod(words[0], &unit);
+	for (size_t i = 0; i < COUNT_OF(units); i++)
+		if (!strcasecmp(*unit ? unit : words[1], units[i]))
+			d->tick_s = number / pow(1000, i);
+	if (!(d->tick_s > 0 && isfinite(d->tick_s)))
+		fail(EBADMSG, "%s: line %" PRIu64 ": the $timescale is no time such as 10 ns",
+		     capture->path, capture->input->line);
+	free(words[0]);
+	free(words[1]);
+}
+
+static void take_variable(struct capture *capture)
+{
+	enum { TYPE, WIDTH, CODE, NAME, MORE, NR_WORDS };
+	struct dump *d = capture->state;
+	char *words[NR_WORDS];
+	bool wanted;
+	int width;
+
+	take_section(capture, words, NR_WORDS);
+	width = strncmp(words[TYPE], "real", 4) && strcmp(words[TYPE], "string") ?
+		atoi(words[WIDTH]) : 0;
+	/* When there are too many, the one that was asked for displaces the rest. */
+	wanted = capture->wanted && !strcmp(capture->wanted, words[NAME]);
+	while (wanted && width == 1 && d->nr_channels == MAX_CHANNELS) {
+		d->nr_channels = d->variables[--d->nr_variables].channel;
+		free(d->variables[d->nr_variables].code);
+	}
+	if (width > 0 && width <= MAX_CHANNELS - d->nr_channels) {
+		d->variables[d->nr_variables++] =
+			(struct variable){ text_of("%s", words[CODE]), d->nr_channels, width };
+		for (int bit = 0; bit < width; bit++) {
+			char **name = &capture->names[d->nr_channels++];
+
+			free(*name);
+			*name = width > 1 ? text_of("%s[%d]", words[NAME], bit) :
+				text_of("%s%s%s", words[NAME],
+					*words[MORE] && *words[MORE] != '[' ? " " : "",
+					words[MORE]);
+		}
+	}
+	for (int i = 0; i < NR_WORDS; i++)
+		free(words[i]);
+}
+
+static inline void set_level(struct dump *d, int channel, char value)
+{
+	if (value == '0' || value == '1')
+		d->levels = (d->levels & ~(1ULL << channel)) | (uint64_t)(value - '0') << channel;
+	d->changed = true;
+}
+
+/* Several variables may share a code. A short value is filled out with zeros. */
+static inline void assign(struct dump *d, const char *code, const char *value, int len)
+{
+	for (struct variable *v = d->variables; v < d->variables + d->nr_variables; v++) {
+		if (*v->code != *code || ((code[1] || v->code[1]) && strcmp(v->code, code)))
+			continue;
+		for (int bit = 0; bit < v->width; bit++)
+			set_level(d, v->channel + bit, bit < len ? value[len - 1 - bit] : '0');
+	}
+}
+
+static bool take_vector(struct capture *capture, const char *value)
+{
+	char bits[MAX_CHANNELS + 1], *code;
+	int len = strnlen(value, MAX_CHANNELS);
+
+	memcpy(bits, value, len);
+	code = next_word(capture);
+	if (code)
+		assign(capture->state, code, bits, len);
+	return code;
+}
+
+static void flush(struct capture *capture)
+{
+	struct dump *d = capture->state;
+
+	if (d->changed)
+		capture_add(capture, d->now * (d->tick_s ?: 1), d->levels);
+	d->changed = false;
+}
+
+static bool take_time(struct capture *capture, const char *digits)
+{
+	struct dump *d = capture->state;
+	const char *at = digits;
+	uint64_t whole = 0;
+	double time;
+
+	while (isdigit((unsigned char)*at))
+		whole = whole * 10 + (*at++ - '0');
+	time = *at == '.' ? strtod(digits, (char **)&at) : whole;
+	if (*at || at == digits || time < d->now)
+		return false;
+	if (time > d->now)
+		flush(capture);
+	d->now = time;
+	return true;
+}
+
+static bool take_word(struct capture *capture, const char *word)
+{
+	switch (*word) {
+	case '#':
+		return take_time(capture, word + 1);
+	case '$':
+		if (!strcmp(word, "$comment"))
+			take_section(capture, NULL, 0);
+		return true;
+	case '0': case '1': case 'x': case 'X': case 'z': case 'Z':
+		if (!word[1])
+			return take_vector(capture, word);
+		assign(capture->state, word + 1, word, 1);
+		return true;
+	case 'b': case 'B':
+		return take_vector(capture, word + 1);
+	case 'r': case 'R': case 's': case 'S':
+		return next_word(capture);
+	default:
+		return false;
+	}
+}
+
+static void read_dump(struct capture *capture)
+{
+	while (!capture_full(capture)) {
+		const char *word = next_word(capture);
+
+		if (word && take_word(capture, word))
+			continue;
+		if (word && !capture->input->unfinished)
+			fail(EBADMSG, "%s: line %" PRIu64 " is neither a value nor a later time",
+			     capture->path, capture->input->line);
+		if (word)
+			capture->damage = text_of("its last line is cut off");
+		flush(capture);
+		return;
+	}
+}
+
+static void close_dump(struct capture *capture)
+{
+	struct dump *d = capture->state;
+
+	for (int i = 0; i < d->nr_variables; i++)
+		free(d->variables[i].code);
+}
+
+void vcd_open(struct capture *capture)
+{
+	struct dump *d = zeroed(1, sizeof(*d));
+	const char *word;
+
+	capture->kind = "VCD";
+	capture->state = d;
+	capture->read = read_dump;
+	capture->close = close_dump;
+	while ((word = next_word(capture)) && strcmp(word, "$enddefinitions")) {
+		if (!strcmp(word, "$timescale"))
+			take_timescale(capture);
+		else if (!strcmp(word, "$var"))
+			take_variable(capture);
+		else if (*word == '$' && strcmp(word, "$end"))
+			take_section(capture, NULL, 0);
+	}
+	if (!word)
+		fail(EBADMSG, "%s: this VCD file has no $enddefinitions", capture->path);
+	if (!d->nr_channels)
+		fail(EBADMSG, "%s: this VCD file declares no logic channel", capture->path);
+	capture->counts_samples = !d->tick_s;
+}

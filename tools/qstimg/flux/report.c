@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The report of a decoding. The text lists the first few repairs and gaps, the JSON all. */
+#include <tools/lib/terminal.h>
+
+#include "../qstimg.h"
+#include "report.h"
+
+#define MAX_LISTED	20
+
+const char *const fate_names[NR_FATES] = { "good", "rewritten", "repaired", "missing" };
+
+int count_fates(const struct assembly *assembly, int track, int counts[NR_FATES])
+{
+	int total = 0;
+
+	for (int fate = 0; fate < NR_FATES; fate++)
+		counts[fate] = 0;
+	for (int i = 0; i < assembly->nr_blocks; i++) {
+		if (track < 0 || assembly->outcomes[i].track == track) {
+			counts[assembly->outcomes[i].fate]++;
+			total++;
+		}
+	}
+	return total;
+}
+
+static void report_scan(struct json_object *list, const struct scan *scan)
+{
+	struct json_object *json = json_put_object(list, NULL);
+	char *channel;
+
+	json_put_text(json, "file", scan->path);
+	json_put_text(json, "kind", scan->kind);
+	json_put_text(json, "channel", scan->channel);
+	json_put_text(json, "signal", scan->channel ? edges_name(scan->edges) : NULL);
+	json_put_rate(json, "speed_ips", scan->speed_ips);
+	json_put_rate(json, "shift_percent", scan->channel ? 100 * scan->shift : -1);
+	json_put_int(json, "good_readings", scan->nr_good);
+	json_put_int(json, "damaged_readings", scan->nr_damaged);
+	if (!scan->channel)
+		return;
+
+	channel = escape_text(scan->channel);
+	say("%s: %s, channel %s, %s\n", scan->path, scan->kind, channel,
+	    scan->edges == EDGES_BOTH ? "changes of level" :
+	    scan->edges == EDGES_RISING ? "rising edges" : "falling edges");
+	say("  %s%.1f%% rms bit shift, %" PRIu64 " good and %" PRIu64 " damaged readings\n",
+	    scan->speed_ips < 0 ? "" : text_of("%.1f ips, ", scan->speed_ips), 100 * scan->shift,
+	    scan->nr_good, scan->nr_damaged);
+	free(channel);
+}
+
+/* A rewritten block is a good one too. */
+static void report_counts(struct json_object *json, const char *name, int total, int *counts)
+{
+	counts[FATE_GOOD] += counts[FATE_REWRITTEN];
+	json_put_int(json, "blocks", total);
+	for (int fate = 0; fate < NR_FATES; fate++)
+		json_put_int(json, fate_names[fate], counts[fate]);
+	say("%-7s %8d %8d %10d %9d %8d\n", name, total, counts[FATE_GOOD], counts[FATE_REWRITTEN],
+	    counts[FATE_REPAIRED], counts[FATE_MISSING]);
+}
+
+static int report_tracks(const struct assembly *assembly)
+{
+	struct json_object *list = json_put_array(report, "tracks"), *json;
+	int counts[NR_FATES], total;
+
+	say("\n");
+	say("%-7s %8s %8s %10s %9s %8s\n", "track", "blocks", "good", "rewritten", "repaired",
+	    "missing");
+	for (int track = 0; track <= NO_TRACK; track++) {
+		total = count_fates(assembly, track, counts);
+		if (!total)
+			continue;
+		json = json_put_object(list, NULL);
+		json_put_count(json, "track", track == NO_TRACK ? -1 : track);
+		report_counts(json, track == NO_TRACK ? "unknown" : text_of("%d", track), total,
+			      counts);
+	}
+	total = count_fates(assembly, -1, counts);
+	report_counts(report, "all", total, counts);
+	say("\n");
+	return counts[FATE_MISSING];
+}
+
+static void report_repairs(const struct assembly *assembly)
+{
+	struct json_object *list = json_put_array(report, "repairs");
+	double risk = 0;
+	int nr = 0;
+
+	for (int i = 0; i < assembly->nr_blocks; i++) {
+		const struct outcome *outcome = &assembly->outcomes[i];
+		struct json_object *json;
+
+		if (outcome->fate != FATE_REPAIRED)
+			continue;
+		risk += outcome->risk;
+		if (nr++ < MAX_LISTED)
+			say("block %d: repaired by %s; chance of error below 1 in %.0f\n",
+			    assembly->first + i, outcome->nr_copies == 1 ? "retiming" :
+			    text_of("a vote of %d copies", outcome->nr_copies), 1 / outcome->risk);
+		if (!json_wanted)
+			continue;
+		json = json_put_object(list, NULL);
+		json_put_int(json, "block", assembly->first + i);
+		json_put_count(json, "record", outcome->record);
+		json_put_text(json, "method", outcome->nr_copies == 1 ? "retiming" : "voting");
+		json_put_int(json, "copies", outcome->nr_copies);
+		json_object_object_add(json, "risk", json_object_new_double(outcome->risk));
+	}
+	if (nr > MAX_LISTED)
+		say("%d more repairs, which --json lists; expect at most %.2g wrong in %d\n",
+		    nr - MAX_LISTED, risk, nr);
+}
+
+static const char *cause_of(const struct outcome *outcome)
+{
+	if (outcome->fate != FATE_MISSING)
+		return NULL;
+	return outcome->conflict ? "conflicting" : outcome->nr_copies ? "damaged" : "unseen";
+}
+
+static void report_gaps(const struct assembly *assembly)
+{
+	struct json_object *list = json_put_array(report, "gaps");
+	int nr = 0;
+
+	for (int i = 0, end; i < assembly->nr_blocks; i = end) {
+		const char *cause = cause_of(&assembly->outcomes[i]);
+		struct json_object *json;
+
+		for (end = i + 1; end < assembly->nr_blocks; end++)
+			if (cause_of(&assembly->outcomes[end]) != cause)
+				break;
+		if (!cause)
+			continue;
+		if (nr++ < MAX_LISTED)
+			say("block%s %d%s: missing (%s), from record %d of the image\n",
+			    plural(end - i), assembly->first + i,
+			    end - i > 1 ? text_of(" to %d", assembly->first + end - 1) : "", cause,
+			    assembly->outcomes[i].record);
+		if (!json_wanted)
+			continue;
+		json = json_put_object(list, NULL);
+		json_put_int(json, "block", assembly->first + i);
+		json_put_int(json, "record", assembly->outcomes[i].record);
+		json_put_int(json, "count", end - i);
+		json_put_text(json, "cause", cause);
+	}
+	if (nr > MAX_LISTED)
+		say("%d more gaps, which --json lists\n", nr - MAX_LISTED);
+}
+
+static void report_doubts(const struct assembly *assembly)
+{
+	int unverified = 0, conflicts = 0;
+
+	for (int i = 0; i < assembly->nr_blocks; i++) {
+		unverified += assembly->outcomes[i].unverified;
+		conflicts += assembly->outcomes[i].conflict;
+	}
+	json_put_int(report, "unverified_filemarks", unverified);
+	if (unverified)
+		caution("%d filemark%s went unverified: no CRC is documented for Archive's kind",
+			unverified, plural(unverified));
+	if (conflicts)
+		caution("good copies of %d block%s differ: are the captures all of one recording?",
+			conflicts, plural(conflicts));
+	if (assembly->format == QIC_24 && !assembly->ends_in_filemark)
+		caution("the last block is no filemark, so the tape goes on beyond these captures");
+}
+
+int report_findings(const struct findings *findings)
+{
+	const struct assembly *assembly = &findings->assembly;
+	struct json_object *list;
+	int missing;
+
+	json_put_text(report, "format", qic_name(assembly->format));
+	list = json_put_array(report, "captures");
+	for (int i = 0; i < findings->nr_scans; i++)
+		report_scan(list, &findings->scans[i]);
+	missing = report_tracks(assembly);
+	report_repairs(assembly);
+	report_gaps(assembly);
+	json_put_int(report, "records", assembly->nr_records);
+	json_put_int(report, "filemarks", assembly->nr_filemarks);
+	json_put_int(report, "control_blocks", assembly->nr_controls);
+	say("%s: %d record%s (%d bad), %d filemark%s, %d control block%s\n",
+	    qic_name(assembly->format), assembly->nr_records, plural(assembly->nr_records), missing,
+	    assembly->nr_filemarks, plural(assembly->nr_filemarks), assembly->nr_controls,
+	    plural(assembly->nr_controls));
+	report_doubts(assembly);
+	return missing;
+}

@@ -1,0 +1,256 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Cells, and the doubt in each, from the places of the transitions.
+ *
+ * A transition goes to the nearer of two cells, whatever the code or the CRC
+ * would like. Its margin is how far it is from going to the other. No law of
+ * noise is assumed: the rate at which this block's own margins thin out towards
+ * zero says how often one has crossed it.
+ */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "reading.h"
+
+#define SURE		(12 * COST_SCALE)
+#define NEAR_DAMAGE	(5 * COST_SCALE)
+#define MAYBE_GLITCH	(2 * COST_SCALE)
+#define IN_LONG_GAP	(2 * COST_SCALE)
+
+#define MARGIN_BINS	512
+#define TAIL_INNER	200	/* ranks among the smallest margins */
+#define TAIL_OUTER	20
+#define MIN_DECAY	0.01
+#define STRAY_DECAYS	9	/* a margin so far out has a cause of its own */
+#define STRAY_SLOPE	5
+
+/* The evidence that transitions are noise, as natural logarithms of odds. */
+#define MAX_EVIDENCE	4.0	/* from the place of one */
+#define FAULT_EVIDENCE	4.0
+#define NOISE_PROOF	18.0
+#define NOISE_OVER	25.0	/* so much against, and the noise has ended */
+#define MIN_SPREAD	0.06
+#define NOISE_GUARD	12	/* cells */
+#define NOISE_FRINGE	60
+
+/* Margins get e times rarer with each @decay; those below @stray follow no rule. */
+struct tail {
+	double decay;
+	double stray;
+};
+
+static int legal_gap(int gap)
+{
+	return gap < 1 ? 1 : gap > LONGEST_GAP ? LONGEST_GAP : gap;
+}
+
+/* Negative if the cell on @side fits better than the path's. */
+static double margin_of(const struct step *step, const struct tuning *tuning, int *side)
+{
+	double offset = step->place - step->cell;
+	double error = offset - tuning->peak[step->before][step->after], other;
+
+	*side = offset < 0 ? -1 : 1;
+	other = offset - *side -
+		tuning->peak[legal_gap(step->before + *side)][legal_gap(step->after - *side)];
+	return (fabs(other) - fabs(error)) / 2;
+}
+
+static struct tail measure_tail(const struct path *path, const struct tuning *tuning)
+{
+	int bins[MARGIN_BINS] = {}, seen = 0, side;
+	double inner = 0, outer = 0, decay;
+
+	for (int i = 0; i < path->nr; i++) {
+		double margin = fabs(margin_of(&path->steps[i], tuning, &side));
+
+		if (!path->steps[i].spurious && margin < 1)
+			bins[(int)(margin * MARGIN_BINS)]++;
+	}
+	for (int bin = 0; bin < MARGIN_BINS && seen < TAIL_INNER; seen += bins[bin++]) {
+		inner = (double)bin / MARGIN_BINS;
+		if (seen < TAIL_OUTER)
+			outer = inner;
+	}
+	decay = fmax((inner - outer) / log(TAIL_INNER / TAIL_OUTER), MIN_DECAY);
+	return (struct tail){ decay, inner - STRAY_DECAYS * decay };
+}
+
+/* What was dropped as a glitch may have been a transition, far from its place. */
+static void suspect_empty(struct soft_cell *cells, double cell)
+{
+	if (cell >= 0 && cell < MAX_CELLS && cells[(int)cell].weight < 0)
+		cells[(int)cell].weight = -MAYBE_GLITCH;
+}
+
+/* Returns how many transitions before cell @last are toss-ups or were dropped as noise. */
+static int place_transitions(const struct path *path, const struct tuning *tuning, int last,
+			     struct soft_cell *cells)
+{
+	struct tail tail = measure_tail(path, tuning);
+	int doubts = 0, side;
+
+	for (int i = 0; i < path->nr; i++)
+		if (!path->steps[i].spurious)
+			cells[path->steps[i].cell].weight = SURE;
+	for (const struct step *step = path->steps; step < path->steps + path->nr; step++) {
+		double margin = margin_of(step, tuning, &side), size = fabs(margin), cost;
+		int other = step->cell + side;
+
+		if (step->spurious) {
+			doubts += step->cell < last - 1 ? MAX_TOSS_UPS + 1 : 0;
+			suspect_empty(cells, floor(step->place));
+			suspect_empty(cells, ceil(step->place));
+			continue;
+		}
+		if (other < 0 || cells[other].weight > 0) {
+			/* It cannot belong next door; if it strays that way, it may be a glitch. */
+			if (margin < tail.stray)
+				cells[step->cell].weight = MAYBE_GLITCH;
+			if (step->cell < last)
+				doubts += (margin < 0) + (margin < -2 * TOSS_UP_MARGIN);
+			continue;
+		}
+		cost = COST_SCALE * size * (size < tail.stray ? STRAY_SLOPE : 2 / tail.decay);
+		cells[side < 0 ? other : step->cell].swap = cost < NO_SWAP ? cost : NO_SWAP;
+		doubts += size < TOSS_UP_MARGIN && step->cell < last;
+		if (margin < 0) {
+			cells[step->cell].weight = -SURE;
+			cells[other].weight = SURE;
+		}
+	}
+	return doubts;
+}
+
+/* Lower the weights of cells @from to @to, inclusive, to at most @limit. */
+static void weaken(struct soft_block *soft, int from, int to, int limit)
+{
+	for (int i = from < 0 ? 0 : from; i <= to && i < MAX_CELLS; i++) {
+		struct soft_cell *cell = &soft->cells[i];
+
+		if (abs(cell->weight) > limit)
+			cell->weight = cell->weight < 0 ? -limit : limit;
+	}
+}
+
+static double error_of(const struct step *step, const struct tuning *tuning)
+{
+	return fabs(step->place - step->cell - tuning->peak[step->before][step->after]);
+}
+
+/* The standard deviation of the sound transitions, from the median of all. */
+static double spread_of(const struct path *path, const struct tuning *tuning)
+{
+	int bins[MARGIN_BINS] = {}, seen = 0, bin = 0;
+
+	for (int i = 0; i < path->nr; i++)
+		if (error_of(&path->steps[i], tuning) < 1)
+			bins[(int)(error_of(&path->steps[i], tuning) * MARGIN_BINS)]++;
+	while (bin < MARGIN_BINS && seen < path->nr / 2)
+		seen += bins[bin++];
+	return fmax(bin / 0.6745 / MARGIN_BINS, MIN_SPREAD);
+}
+
+/* The group code is too lax to refuse noise; but noise falls anywhere in a cell. */
+static void erase_noise(const struct path *path, const struct tuning *tuning,
+			struct soft_block *soft)
+{
+	double spread = spread_of(path, tuning), prior = log(spread * sqrt(2 * M_PI));
+	double evidence = 0, most = 0;
+	int from = 0, to = 0;
+
+	for (int i = 0; i < path->nr; i++) {
+		const struct step *step = &path->steps[i];
+		double deviation = error_of(step, tuning) / spread;
+		double more = prior + deviation * deviation / 2;
+
+		if (!evidence)
+			from = step->cell;
+		evidence += (more < MAX_EVIDENCE ? more : MAX_EVIDENCE) +
+			    step->fault * FAULT_EVIDENCE;
+		if (evidence > most) {
+			most = evidence;
+			to = step->cell;
+		}
+		if (evidence > 0 && evidence > most - NOISE_OVER && i < path->nr - 1)
+			continue;
+		if (most > NOISE_PROOF) {
+			weaken(soft, from - NOISE_FRINGE, to + NOISE_FRINGE, NEAR_DAMAGE);
+			weaken(soft, from - NOISE_GUARD, to + NOISE_GUARD, 0);
+		}
+		evidence = 0;
+		most = 0;
+	}
+}
+
+static void erase_gaps(const struct path *path, struct soft_block *soft)
+{
+	int last = -1;
+
+	for (const struct step *step = path->steps; step < path->steps + path->nr; step++) {
+		int gap = step->cell - last;
+
+		if (gap > DROPOUT_GAP)
+			weaken(soft, last - GROUP_CELLS, step->cell + GROUP_CELLS, NEAR_DAMAGE);
+		if (gap > LONGEST_GAP)
+			weaken(soft, last + 1, step->cell - 1,
+			       gap > 2 * LONGEST_GAP ? 0 : IN_LONG_GAP);
+		last = step->cell;
+	}
+	weaken(soft, last + 1, MAX_CELLS, 0);
+}
+
+/* A break lies amid each stretch that was not read, and at each other fault. */
+static void find_breaks(const struct path *path, struct soft_block *soft)
+{
+	int last = -1;
+	bool unread = false;
+
+	for (const struct step *step = path->steps; step < path->steps + path->nr; step++) {
+		if (!soft->cells[step->cell].weight) {
+			unread = true;
+			continue;
+		}
+		if ((unread || step->fault) && soft->nr_breaks < MAX_BREAKS)
+			soft->breaks[soft->nr_breaks++] = (last + step->cell + 1) / 2;
+		unread = false;
+		last = step->cell;
+	}
+}
+
+void soft_groups(const struct soft_block *soft, uint8_t groups[MAX_GROUPS])
+{
+	const struct soft_cell *cell = soft->cells;
+
+	for (int i = 0; i < MAX_GROUPS; i++) {
+		groups[i] = 0;
+		for (int bit = 0; bit < GROUP_CELLS; bit++)
+			groups[i] = groups[i] << 1 | (cell++->weight > 0);
+	}
+}
+
+bool slice_path(const struct path *path, const struct tuning *tuning, struct reading *reading)
+{
+	int last = qic_groups(reading->format) * GROUP_CELLS, doubts;
+	struct soft_block *soft = &reading->soft;
+	uint8_t groups[MAX_GROUPS];
+
+	memset(soft, 0, sizeof(*soft));
+	for (int i = 0; i < MAX_CELLS; i++)
+		soft->cells[i] = (struct soft_cell){ -SURE, NO_SWAP };
+	soft->end = path->end;
+	doubts = place_transitions(path, tuning, last, soft->cells);
+	soft_groups(soft, groups);
+	reading->crc_holds = block_from_groups(&reading->block, &reading->format, groups);
+	reading->good = reading->crc_holds && doubts <= MAX_TOSS_UPS;
+
+	if (!reading->crc_holds)
+		erase_noise(path, tuning, soft);
+	erase_gaps(path, soft);
+	find_breaks(path, soft);
+	reading->nr_sound_cells = 0;
+	for (int i = 0; i < last; i++)
+		reading->nr_sound_cells += abs(soft->cells[i].weight) == SURE;
+	return reading->good;
+}

@@ -1,0 +1,300 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A Viterbi search in which every survivor has a phase-locked loop of its own,
+ * of the third order so that it follows flutter with little lag.
+ *
+ * One loop slips a cell after a few wrong decisions, and loses the rest of the
+ * block. Here the slipped loop soon breaks the group code, and loses to a rival
+ * that did not slip. Any input gives a path: what fits no code is a fault.
+ *
+ * Peak shift depends on the gap after a transition, so a transition is charged
+ * for, and steers its loop, only when the next one has been placed.
+ */
+#include <math.h>
+#include <stdlib.h>
+
+#include "reading.h"
+
+#define MAX_SURVIVORS	16
+#define MAX_RIVALS	(MAX_SURVIVORS * (2 * GROUP_CELLS + 1))
+
+/* Costs are natural logarithms of odds. */
+#define FAULT_COST	10.0f
+#define SPURIOUS_COST	12.0f
+#define SLIP_COST	3.0f
+#define EARLY_END_COST	6.0f
+#define BEAM_COST	9.0f
+
+#define MIN_NOISE	0.13
+#define MAX_ERROR	0.95f
+#define MAX_DRIFT	0.25f	/* of the cell's length, from that in the preamble */
+#define USUAL_GAIN	0.002f
+#define TREND_KEPT	0.99f
+#define EARLIEST_END	5000
+#define AMBLE_RUN	24	/* data has at most eight transitions in a row */
+
+/* Below STATE_BLIND, a state is the cells of the group so far, after a leading 1. */
+enum {
+	STATE_ILLEGAL,
+	STATE_START,
+	STATE_BLIND = 1 << GROUP_CELLS,	/* plus the cells so far of a broken group */
+	STATE_AMBLE = STATE_BLIND + GROUP_CELLS,
+	NR_STATES
+};
+
+struct trace {
+	int16_t cell;
+	uint8_t parent;
+	bool fault;
+};
+
+struct survivor {
+	float phase;		/* when its last cell was due */
+	float period;
+	float usual;		/* the period, over many transitions */
+	float trend;		/* of the period, at each transition */
+	float error;		/* of its last transition, not yet charged for */
+	float cost;
+	float rank;		/* the cost, and the least that the error will add */
+	struct trace trace;
+	uint8_t state;
+	uint8_t gap;
+	uint8_t run;
+};
+
+struct search {
+	float peak[LONGEST_GAP + 1][LONGEST_GAP + 1];
+	float earliest[LONGEST_GAP + 1], latest[LONGEST_GAP + 1];
+	float phase_gain, period_gain, trend_gain, weight;
+	struct survivor rivals[MAX_RIVALS];
+	int nr_rivals;
+	float best;
+};
+
+static uint8_t after_gap[NR_STATES][LONGEST_GAP + 1];
+
+static int after_cell(int state, int bit)
+{
+	int group = (state << 1 | bit) & GROUP_AMBLE;
+
+	if (state == STATE_ILLEGAL)
+		return STATE_ILLEGAL;
+	if (state == STATE_AMBLE)
+		return bit ? STATE_AMBLE : STATE_ILLEGAL;
+	if (state >= STATE_BLIND)
+		return state + 1 == STATE_AMBLE ? STATE_START : state + 1;
+	if (state < STATE_BLIND / 2)
+		return state << 1 | bit;
+	if (gcr_decode(group) >= 0 || group == GROUP_FILEMARK || group == GROUP_ARCHIVE_FILEMARK)
+		return STATE_START;
+	return group == GROUP_AMBLE ? STATE_AMBLE : STATE_ILLEGAL;
+}
+
+static void prepare(struct search *s, const struct tuning *tuning)
+{
+	double noise = fmax(tuning->noise, MIN_NOISE);
+
+	for (int state = 0; state < NR_STATES; state++)
+		for (int gap = 1, at = state; gap <= LONGEST_GAP; gap++, at = after_cell(at, 0))
+			after_gap[state][gap] = after_cell(at, 1);
+	for (int before = 0; before <= LONGEST_GAP; before++) {
+		s->earliest[before] = 0;
+		s->latest[before] = 0;
+		for (int after = 0; after <= LONGEST_GAP; after++) {
+			s->peak[before][after] = tuning->peak[before][after];
+			s->earliest[before] = fminf(s->earliest[before], s->peak[before][after]);
+			s->latest[before] = fmaxf(s->latest[before], s->peak[before][after]);
+		}
+	}
+	s->phase_gain = tuning->gain;
+	s->period_gain = tuning->gain * tuning->gain * 0.3;
+	s->trend_gain = tuning->gain * s->period_gain * 0.25;
+	s->weight = 1 / (2 * noise * noise);
+}
+
+static inline float clamp(float value, float low, float high)
+{
+	value = value > low ? value : low;
+	return value < high ? value : high;
+}
+
+/* Of two rivals with the same future, only the cheaper is kept. */
+static inline void offer(struct search *s, struct survivor *new)
+{
+	float excess = new->error - clamp(new->error, s->earliest[new->gap], s->latest[new->gap]);
+	struct survivor *old;
+
+	new->rank = new->cost + excess * excess * s->weight;
+	if (new->rank > s->best + BEAM_COST)
+		return;
+	if (new->rank < s->best)
+		s->best = new->rank;
+	for (old = s->rivals; old < s->rivals + s->nr_rivals; old++) {
+		if (old->trace.cell == new->trace.cell && old->state == new->state &&
+		    old->gap == new->gap) {
+			if (new->rank < old->rank)
+				*old = *new;
+			return;
+		}
+	}
+	s->rivals[s->nr_rivals++] = *new;
+}
+
+/* A fault may mean that the count has slipped, so each alignment of the groups is offered. */
+static void offer_fault(struct search *s, const struct survivor *broken, int gap)
+{
+	int first = gap > GROUP_CELLS / 2 ? -GROUP_CELLS / 2 : 1 - gap;
+
+	if (broken->cost + FAULT_COST > s->best + BEAM_COST)
+		return;
+	for (int slip = first; slip < first + GROUP_CELLS; slip++) {
+		struct survivor new = *broken;
+		int done = (new.trace.cell + slip + 1) % GROUP_CELLS;
+
+		new.trace.cell += slip;
+		new.state = done ? STATE_BLIND + done : STATE_START;
+		new.cost += FAULT_COST + (slip && gap <= DROPOUT_GAP ? SLIP_COST : abs(slip));
+		/* Noise must not lead the loop too far off to lock again. */
+		new.period = (new.period + new.usual) / 2;
+		new.trend = 0;
+		offer(s, &new);
+	}
+}
+
+/* Offer @from, with the transition at @time placed @gap cells after its last. */
+static inline void advance(struct search *s, const struct survivor *from, int parent,
+			   float time, int gap, float cost)
+{
+	int kind = gap < LONGEST_GAP ? gap : LONGEST_GAP;
+	float error = from->error - s->peak[from->gap][kind];
+	float pull = clamp(error, -0.5f, 0.5f);
+	struct survivor new;
+
+	new.trend = gap > DROPOUT_GAP ? 0 : from->trend * TREND_KEPT + pull * s->trend_gain;
+	new.period = clamp(from->period + new.trend + pull * s->period_gain, 1 - MAX_DRIFT,
+			   1 + MAX_DRIFT);
+	new.usual = from->usual + (new.period - from->usual) * USUAL_GAIN;
+	new.phase = from->phase + pull * s->phase_gain + gap * new.period;
+	if (gap > DROPOUT_GAP)
+		new.phase = time;
+	new.error = time - new.phase;
+	if (fabsf(new.error) > MAX_ERROR)
+		return;
+	new.cost = from->cost + cost + error * error * s->weight;
+	new.gap = kind;
+	new.run = gap == 1 ? from->run + 1 : 0;
+	new.state = gap == kind ? after_gap[from->state][gap] : STATE_ILLEGAL;
+	new.trace = (struct trace){ from->trace.cell + gap, parent, new.state == STATE_ILLEGAL };
+	if (new.trace.fault) {
+		offer_fault(s, &new, gap);
+		return;
+	}
+	if (new.state == STATE_AMBLE && from->state != STATE_AMBLE && new.trace.cell < EARLIEST_END)
+		new.cost += EARLY_END_COST;
+	offer(s, &new);
+}
+
+static void branch(struct search *s, const struct survivor *from, int parent, float time)
+{
+	float cells = (time - from->phase) / from->period;
+	int gap = cells;
+
+	if (gap > DROPOUT_GAP + 2) {
+		advance(s, from, parent, time, cells + 0.5f, 0);
+		return;
+	}
+	if (gap >= 1)
+		advance(s, from, parent, time, gap, 0);
+	if (gap >= 0)
+		advance(s, from, parent, time, gap + 1, 0);
+	if (from->cost + SPURIOUS_COST <= s->best + BEAM_COST) {
+		struct survivor same = *from;
+
+		same.cost += SPURIOUS_COST;
+		same.trace.parent = parent;
+		same.trace.fault = true;
+		offer(s, &same);
+	}
+}
+
+/* Keep the best rivals, in order of rank. */
+static int select_survivors(const struct search *s, struct survivor *kept)
+{
+	int nr = 0;
+
+	for (const struct survivor *rival = s->rivals; rival < s->rivals + s->nr_rivals; rival++) {
+		int at = nr;
+
+		if (rival->rank > s->best + BEAM_COST)
+			continue;
+		for (; at > 0 && kept[at - 1].rank > rival->rank - s->best; at--)
+			kept[at] = kept[at - 1];
+		kept[at] = *rival;
+		kept[at].cost -= s->best;
+		kept[at].rank -= s->best;
+		nr += nr < MAX_SURVIVORS;
+	}
+	return nr;
+}
+
+static void trace_back(struct trace (*traces)[MAX_SURVIVORS], struct path *path)
+{
+	struct step *last = NULL;
+
+	for (int i = path->nr - 1, slot = 0; i >= 0; slot = traces[i--][slot].parent)
+		path->steps[i] = (struct step){
+			.cell = traces[i][slot].cell,
+			.fault = traces[i][slot].fault,
+			.after = 1,
+		};
+	path->nr_faults = 0;
+	for (struct step *step = path->steps; step < path->steps + path->nr; step++) {
+		int gap = step->cell - (last ? last->cell : -1);
+
+		path->nr_faults += step->fault;
+		step->spurious = !gap;
+		if (step->spurious)
+			continue;
+		step->before = gap < LONGEST_GAP ? gap : LONGEST_GAP;
+		if (last)
+			last->after = step->before;
+		last = step;
+	}
+}
+
+void trellis_search(const struct burst *burst, const struct tuning *tuning, struct path *path)
+{
+	static struct trace traces[MAX_TRANSITIONS][MAX_SURVIVORS];
+	struct survivor alive[MAX_SURVIVORS + 1] = {
+		{ .period = 1, .usual = 1, .trace.cell = -1, .state = STATE_START, .gap = 1 },
+	};
+	struct search s;
+	int nr = 1;
+
+	prepare(&s, tuning);
+	path->end = 0;
+	for (path->nr = 0; path->nr < burst->nr && !path->end; path->nr++) {
+		float time = (burst->time[path->nr] - burst->origin) / burst->cell;
+
+		s.nr_rivals = 0;
+		s.best = INFINITY;
+		for (int i = 0; i < nr; i++)
+			if (alive[i].trace.cell + (time - alive[i].phase) / alive[i].period <
+			    MAX_CELLS - 2 * GROUP_CELLS)
+				branch(&s, &alive[i], i, time);
+			else if (!i)
+				break;
+		if (!s.nr_rivals)
+			break;
+		nr = select_survivors(&s, alive);
+		for (int i = 0; i < nr; i++)
+			traces[path->nr][i] = alive[i].trace;
+		/* The last group of the CRC may end in as many as four transitions. */
+		if (alive[0].run >= AMBLE_RUN)
+			path->end = (alive[0].trace.cell - alive[0].run + GROUP_CELLS - 1) /
+				    GROUP_CELLS * GROUP_CELLS;
+		if (alive[0].run >= AMBLE_RUN && !path->end)
+			break;
+	}
+	trace_back(traces, path);
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The read signal of a recording, with a tape's faults, as an analyser samples it. */
+#ifndef QST_FLUX_WAVEFORM_H
+#define QST_FLUX_WAVEFORM_H
+
+#include "layout.h"
+
+/**
+ * struct waveform_setup - the drive, the tape and the analyser; shares are of 1
+ * @speed_ips: the nominal speed
+ * @rate_hz: samples a second
+ * @pulses: a transition is a pulse, and not a change of level
+ * @speed_error: how much shorter than nominal a cell is in the long term (3.6)
+ * @flutter: the peak of its variation in the medium term (3.7)
+ * @bit_shift: how far a transition moves towards its longer gap, in cells (3.11)
+ * @jitter: the standard deviation of its random movement, in cells
+ * @dropouts: the share of blocks with a dropout
+ * @seed: for all that is random
+ */
+struct waveform_setup {
+	double speed_ips;
+	double rate_hz;
+	bool pulses;
+	double speed_error;
+	double flutter;
+	double bit_shift;
+	double jitter;
+	double dropouts;
+	uint32_t seed;
+};
+
+struct waveform *waveform_create(const struct waveform_setup *setup, struct layout *layout);
+
+/* The sample at which the level next changes; it starts low. False after the last. */
+bool waveform_next(struct waveform *waveform, uint64_t *sample);
+
+/* export.c */
+bool export_knows(const char *path);
+
+/* Write @waveform to @file, in the format that @path's ending names. Returns its samples. */
+uint64_t export_waveform(struct waveform *waveform, double rate_hz, const char *path,
+			 const char *file);
+
+#endif
