@@ -71,6 +71,7 @@ terminal_and_node() {
 	mkdir -p /dev/pts
 	[ -e /dev/pts/ptmx ] || mount -t devpts none /dev/pts
 	on_drive --drive tsz05 in.tap <<-'END'
+		mt setblk 512
 		script -qec "qstimg -f ${TAPE/nst/st} read out.tap" /dev/null >out
 		has out 'Reading file 0, block 1: 512 bytes, .*/s, 0 errors'
 		mt status >out
