@@ -94,9 +94,12 @@ int qst_get_counters(struct qst_tape *tape, void *arg)
 
 	if (err)
 		return err;
-	qst_get_known_counters(tape, arg);
 	if (!qst_is_ready(tape) || tape->journal.failed)
-		return 0;
+		return qst_get_known_counters(tape, arg);
+	event = controls_of(tape)->collect ? qst_control(tape, collect) : QST_OK;
+	if (event)
+		return qst_errno(event);
+	qst_get_known_counters(tape, arg);
 	event = qst_control(tape, counters, arg);
 	return event == QST_UNSUPPORTED ? 0 : qst_errno(event);
 }

@@ -72,6 +72,8 @@ struct qst_selftest {
  * @knobs: its settings, ending in a NULL name. The core adds density,
  *	block-size, buffering, compression, ring-size and capacity itself.
  * @tests: its tests, ending in a NULL name
+ * @collect: bring &qst_drive.soft_errors and underruns up to date, if the drive
+ *	can be asked just now
  * @counters: fill in what the drive knows, counted since the cartridge was
  *	loaded (&qst_drive.nr_cartridges changes then). The rest is -1, but for
  *	the bytes and the uncorrected blocks, which the core has filled in. It may
@@ -99,6 +101,7 @@ struct qst_controls {
 	bool only_densities;
 	const struct qst_knob *knobs;
 	const struct qst_selftest *tests;
+	enum qst_event (*collect)(struct qst_drive *drive);
 	enum qst_event (*counters)(struct qst_drive *drive, struct qst_counters *counters);
 	enum qst_event (*get_page)(struct qst_drive *drive, struct qst_page *page);
 	enum qst_event (*set_page)(struct qst_drive *drive, const struct qst_page *page);

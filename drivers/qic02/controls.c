@@ -99,10 +99,24 @@ static enum qst_event set_parameters(struct qst_drive *drive, const u8 *bytes, u
 	return qic02_end(drive, event ?: done < len ? QST_REFUSED : QST_OK);
 }
 
+/* The core sums the counts, but the drive gives them only with its status. */
+static enum qst_event collect_counts(struct qst_drive *drive)
+{
+	struct qic02_cable *cable = to_cable(drive);
+	enum qst_event event = qic02_begin(drive);
+
+	if (!event && cable->state == QIC02_IDLE)
+		event = qic02_read_status(cable);
+	if (!qic02_is_fatal(event) || event == QST_BUSY)
+		event = QST_OK;
+	return qic02_end(drive, event);
+}
+
 static const struct qst_controls standard_controls = {
 	.densities = no_formats,
 	.only_densities = true,
 	.tests = qic02_standard_tests,
+	.collect = collect_counts,
 	.test_port = qic02_test_port,
 };
 
@@ -110,6 +124,7 @@ static const struct qst_controls format_controls = {
 	.densities = formats,
 	.only_densities = true,
 	.tests = qic02_standard_tests,
+	.collect = collect_counts,
 	.test_port = qic02_test_port,
 };
 
@@ -118,6 +133,7 @@ static const struct qst_controls all_controls = {
 	.only_densities = true,
 	.knobs = optional_knobs,
 	.tests = qic02_all_tests,
+	.collect = collect_counts,
 	.test_port = qic02_test_port,
 	.read_reverse = qic02_read_reverse,
 	.write_partial = qic02_write_partial,
