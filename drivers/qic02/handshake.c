@@ -36,6 +36,9 @@ const struct qic02_symptom qic02_symptoms[] = {
 	[QIC02_DIR_STUCK]	= { QST_FAULT, "DIR, pin 12, is stuck true", .stuck_low = BIT(12) },
 	[QIC02_RDY_STUCK]	= { QST_FAULT, "RDY, pin 11, is stuck true", .stuck_low = BIT(11) },
 	[QIC02_EXC_STUCK]	= { QST_FAULT, "EXC, pin 15, is stuck true", .stuck_low = BIT(15) },
+	[QIC02_STATUS_REFUSED]	= { QST_FAULT,
+				    "READ STATUS is refused: pin 8 or 9 may be crossed",
+				    .suspect = DATA_PINS },
 	[QIC02_REQ_STUCK]	= { QST_FAULT, "RDY ignores REQ, pin 14, which seems stuck",
 				    .suspect = BIT(14) },
 	[QIC02_REQ_IGNORED]	= { QST_TIMEOUT,
@@ -45,7 +48,8 @@ const struct qic02_symptom qic02_symptoms[] = {
 				    .suspect = BIT(11) | BIT(14) },
 	[QIC02_NO_DIR]		= { QST_FAULT, "DIR, pin 12, is stuck false",
 				    .stuck_high = BIT(12) },
-	[QIC02_NO_ACK]		= { QST_TIMEOUT, "ACK, pin 10, does not rise: it or XFR, pin 1, is stuck",
+	[QIC02_NO_ACK]		= { QST_TIMEOUT,
+				    "ACK, pin 10, does not rise: it or XFR, pin 1, is stuck",
 				    .suspect = BIT(1) | BIT(10) },
 	[QIC02_ACK_STAYS]	= { QST_TIMEOUT,
 				    "ACK, pin 10, does not drop: it or XFR, pin 1, is stuck",
@@ -82,7 +86,8 @@ enum qst_event qic02_reset(struct qic02_cable *cable)
 		return qic02_break_off(cable, lines & QIC02_EXC ? QIC02_RDY_STUCK :
 								  QIC02_RESET_IGNORED);
 	if (qic02_await(cable, QIC02_EXC, 0, QIC02_WAIT_COMMAND))
-		return qic02_break_off(cable, QIC02_NO_ANSWER);
+		return qic02_break_off(cable, cable->lines & QIC02_RDY ? QIC02_REQ_STUCK :
+									 QIC02_NO_ANSWER);
 	return QST_OK;
 }
 

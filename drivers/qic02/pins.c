@@ -38,7 +38,7 @@ static const struct {
 	[QIC02_WAIT_SEARCH]	= { 2 * 60 * 60, 50000 },
 };
 
-static u8 swap_pair(u8 lines, u8 pair)
+u8 qic02_swap_pair(u8 lines, u8 pair)
 {
 	return (lines & pair) && (lines & pair) != pair ? lines ^ pair : lines;
 }
@@ -46,14 +46,14 @@ static u8 swap_pair(u8 lines, u8 pair)
 void qic02_set(struct qic02_cable *cable, u8 line, bool on)
 {
 	cable->control = on ? cable->control | line : cable->control & ~line;
-	parport_write_control(cable->port, swap_pair(cable->control, cable->swapped_control) ^
+	parport_write_control(cable->port, qic02_swap_pair(cable->control, cable->swapped_control) ^
 					   CONTROL_TRUE_WHEN_CLEAR);
 }
 
 u8 qic02_sample(struct qic02_cable *cable)
 {
-	cable->lines = swap_pair(parport_read_status(cable->port) ^ STATUS_TRUE_WHEN_CLEAR,
-				 cable->swapped_status);
+	cable->lines = qic02_swap_pair(parport_read_status(cable->port) ^ STATUS_TRUE_WHEN_CLEAR,
+				       cable->swapped_status);
 	return cable->lines;
 }
 

@@ -4,8 +4,9 @@
  *
  * The lines are exercised by a reset and READ STATUS, the one command that a
  * drive takes after it. If that fails, it is tried with each two lines in each
- * other's place. XFR, ONL and a missing ACK show only in a transfer, and crossed
- * data lines only where they spoil the status.
+ * other's place. Data lines are never tried so, since that would send other
+ * commands: they show as crossed only where they spoil the status. XFR, ONL and a
+ * missing ACK show only in a transfer.
  */
 #include <linux/string.h>
 
@@ -68,6 +69,8 @@ static bool find_crossed(struct qic02_cable *cable, const struct wire *wires, u8
 			bool found;
 
 			*swapped = a->line | b->line;
+			/* The first answer may show a reset that was left over. */
+			answers(cable);
 			found = answers(cable);
 			*swapped = 0;
 			if (!found)
@@ -76,6 +79,31 @@ static bool find_crossed(struct qic02_cable *cable, const struct wire *wires, u8
 			snprintf(port->text, sizeof(port->text),
 				 "%s, pin %u, and %s, pin %u, are crossed",
 				 a->name, a->pin, b->name, b->pin);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Look for two bits whose exchange makes sense of the status after a reset. */
+static bool find_crossed_data(struct qic02_cable *cable, struct qst_port *port)
+{
+	const u8 *status = cable->selected->status;
+	unsigned int a, b;
+
+	if (qic02_fits_reset(get_unaligned_be16(status)))
+		return false;
+	for (a = 0; a < BITS_PER_BYTE; a++) {
+		for (b = a + 1; b < BITS_PER_BYTE; b++) {
+			u8 pair = BIT(a) | BIT(b);
+
+			if (!qic02_fits_reset(qic02_swap_pair(status[0], pair) << 8 |
+					      qic02_swap_pair(status[1], pair)))
+				continue;
+			port->crossed = pair << QIC02_FIRST_DATA_PIN;
+			snprintf(port->text, sizeof(port->text),
+				 "HB%u, pin %u, and HB%u, pin %u, are crossed",
+				 a, QIC02_FIRST_DATA_PIN + a, b, QIC02_FIRST_DATA_PIN + b);
 			return true;
 		}
 	}
@@ -101,6 +129,8 @@ static void name_fault(struct qic02_cable *cable, struct qst_port *port)
 		port->stuck_high = stuck_false << QIC02_FIRST_DATA_PIN;
 		return;
 	}
+	if (fault == QIC02_RESET_NOT_SHOWN && find_crossed_data(cable, port))
+		return;
 
 	cable->hurried = true;
 	if (find_crossed(cable, status_wires, &cable->swapped_status, port) ||
@@ -132,7 +162,8 @@ static void exercise(struct qic02_cable *cable, struct qst_port *port)
 		name_fault(cable, port);
 		return;
 	}
-	port->flags |= QST_PORT_DRIVE;
+	if (!find_crossed_data(cable, port))
+		port->flags |= QST_PORT_DRIVE;
 	for (i = 0; i < QIC02_NR_UNITS; i++)
 		cable->units[i].was_reset = owed[i];
 }
@@ -140,6 +171,7 @@ static void exercise(struct qic02_cable *cable, struct qst_port *port)
 enum qst_event qic02_test_port(struct qst_drive *drive, struct qst_port *port)
 {
 	struct qic02_cable *cable = to_cable(drive);
+	bool has_place;
 
 	mutex_lock(&cable->lock);
 	port->high = high_pins(status_wires, qic02_sample(cable)) |
@@ -151,7 +183,8 @@ enum qst_event qic02_test_port(struct qst_drive *drive, struct qst_port *port)
 	port->access_ns = cable->access_ns;
 	port->flags |= speed_flags(port->access_ns);
 
-	if (cable->state == QIC02_CONFUSED || (cable->state == QIC02_IDLE && !cable->away))
+	has_place = cable->away && !(cable->selected == drive->priv && drive->head.lost);
+	if (cable->state == QIC02_CONFUSED || (cable->state == QIC02_IDLE && !has_place))
 		exercise(cable, port);
 	else
 		port->flags |= QST_PORT_DRIVE;

@@ -130,6 +130,7 @@ enum qic02_fault {
 	QIC02_DIR_STUCK,
 	QIC02_RDY_STUCK,
 	QIC02_EXC_STUCK,
+	QIC02_STATUS_REFUSED,
 	QIC02_REQ_STUCK,
 	QIC02_REQ_IGNORED,
 	QIC02_NO_RDY,
@@ -277,6 +278,7 @@ enum qic02_wait {
 };
 
 /* pins.c */
+u8 qic02_swap_pair(u8 lines, u8 pair);
 void qic02_set(struct qic02_cable *cable, u8 line, bool on);
 u8 qic02_sample(struct qic02_cable *cable);
 void qic02_drive_bus(struct qic02_cable *cable, bool on);
@@ -304,6 +306,7 @@ enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int 
 /* status.c */
 enum qst_event qic02_read_status(struct qic02_cable *cable);
 void qic02_describe_status(struct qic02_cable *cable);
+bool qic02_fits_reset(u16 raw);
 bool qic02_at_beginning(const struct qic02_unit *unit);
 bool qic02_write_protected(const struct qic02_unit *unit);
 bool qic02_gave_filler(const struct qic02_unit *unit);

@@ -57,6 +57,16 @@ static u16 bits_of(const struct qic02_unit *unit)
 	return bits;
 }
 
+/* Could a drive that has just been reset give @raw as bytes 0 and 1? */
+bool qic02_fits_reset(u16 raw)
+{
+	u16 lasting = END_OF_MEDIA | WRITE_PROTECTED | UNSELECTED | NO_CARTRIDGE;
+
+	if (raw & BYTE_0_VALID)
+		raw &= ~(BYTE_0_VALID | lasting);
+	return (raw & ~BEGINNING_OF_MEDIA) == (BYTE_1_VALID | RESET_OCCURRED);
+}
+
 bool qic02_at_beginning(const struct qic02_unit *unit)
 {
 	return bits_of(unit) & BEGINNING_OF_MEDIA;
@@ -172,7 +182,7 @@ enum qst_event qic02_read_status(struct qic02_cable *cable)
 		event = qic02_send(cable, QIC02_READ_STATUS) ?:
 			qic02_receive(cable, cable->selected->status, QIC02_STATUS_BYTES);
 	if (event == QST_BUSY)
-		return qic02_break_off(cable, QIC02_EXC_STUCK);
+		return qic02_break_off(cable, QIC02_STATUS_REFUSED);
 	if (event)
 		return event;
 	/* Wait here, so that READY being false later means something else. */
