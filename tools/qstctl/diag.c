@@ -4,11 +4,13 @@
  * tape runs only if it is named, and one that writes only if it is agreed to.
  */
 #include <fcntl.h>
+#include <sys/ioctl.h>
 
 #include "qstctl.h"
 
-#define PORT	"port"
-#define HARMFUL	(QST_TEST_MOVES_TAPE | QST_TEST_DESTROYS)
+#define PORT		"port"
+#define BYTES_A_LINE	16
+#define HARMFUL		(QST_TEST_MOVES_TAPE | QST_TEST_DESTROYS)
 
 static const struct qst_test port_entry = {
 	.name = PORT,
@@ -104,8 +106,8 @@ static void show(struct json_object *tests, const struct qst_test *test)
 		    test->text[0] ? test->text : text_of("name it to run it (%s)", effect));
 	else
 		say("%s: %s%s%s\n", test->name, verdict, test->text[0] ? ": " : "", test->text);
-	if (test->raw_len)
-		say("    %s\n", raw);
+	for (uint32_t i = 0; i < test->raw_len; i += BYTES_A_LINE)
+		say("    %.*s\n", 3 * BYTES_A_LINE - 1, raw + 3 * i);
 }
 
 /* Open the tape node if a test needs it, and ask before the first test runs. */
@@ -125,16 +127,33 @@ static void prepare(struct drive *drive, const struct plan *plan)
 		confirm("%s overwrites the tape in %s", eraser, drive->info.name);
 }
 
+static struct qst_error newest_error(struct drive *drive)
+{
+	struct qst_error error = {};
+
+	return ioctl(drive->control, QSTIOC_GET_ERROR, &error) ? (struct qst_error){} : error;
+}
+
+/* Did the drive merely have no use for the test in its present state? */
+static bool declined(struct drive *drive, int err, uint64_t nr_errors_before)
+{
+	struct qst_error error = newest_error(drive);
+
+	return err == EBUSY || err == EOPNOTSUPP || err == ENOMEDIUM ||
+	       (error.sequence > nr_errors_before && error.cause == QST_CAUSE_REFUSED);
+}
+
 static void run_test(struct drive *drive, struct qst_test *test)
 {
 	struct qst_test result = { .index = test->index };
+	uint64_t nr_errors = newest_error(drive).sequence;
 	int err;
 
 	fflush(stdout);
 	err = drive_try(drive->tape, QSTIOC_RUN_TEST, &result);
 	if (!err)
 		*test = result;
-	else if (!request.nr_args && (err == EBUSY || err == EOPNOTSUPP || err == ENOMEDIUM))
+	else if (!request.nr_args && declined(drive, err, nr_errors))
 		snprintf(test->text, sizeof(test->text), "%s", drive_reason());
 	else
 		drive_fail(drive, err, text_of("run %s", test->name));

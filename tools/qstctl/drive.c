@@ -11,12 +11,21 @@
 
 #include "qstctl.h"
 
+#define IN_USE	"another program is using the drive"
+
 static const char *reason;
+static bool explained;
 
 /* Why the last drive_try() or drive_try_open() failed. */
 const char *drive_reason(void)
 {
 	return reason;
+}
+
+/* Whether those are the driver's words, and not merely the errno's. */
+bool drive_explained(void)
+{
+	return explained;
 }
 
 /* Returns 0 or an errno. */
@@ -28,10 +37,11 @@ int drive_try(int fd, unsigned long call, void *arg)
 	if (!ioctl(fd, call, arg))
 		return 0;
 	err = errno;
-	if (!ioctl(fd, QSTIOC_GET_REASON, &why) && why.text[0])
+	explained = !ioctl(fd, QSTIOC_GET_REASON, &why) && why.text[0];
+	if (explained)
 		reason = text_of("%s", why.text);
-	else if (err == EPERM)
-		reason = "it needs CAP_SYS_RAWIO";
+	else if (err == EBUSY && call == QSTIOC_TEST_PORT)
+		reason = IN_USE;
 	else
 		reason = strerror(err);
 	return err;
@@ -93,7 +103,7 @@ static const char *why_not_open(struct drive *drive, int err)
 	if (err == EACCES || ioctl(drive->control, QSTIOC_GET_STATUS, &status))
 		return strerror(err);
 	if (status.flags & QST_STATUS_OPEN)
-		return "another program is using the drive";
+		return IN_USE;
 	if (status.flags & QST_STATUS_FAULT && !ioctl(drive->control, QSTIOC_GET_ERROR, &error))
 		return text_of("%s", error.text);
 	if (err == EBUSY && !strcmp(drive->info.transport, "qic02"))

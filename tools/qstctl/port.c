@@ -69,6 +69,8 @@ bool port_test(struct drive *drive)
 	say("port: %s%s%s\n", passed ? "passed" : "failed", port.text[0] ? ": " : "", port.text);
 	if (passed && !(port.flags & QST_PORT_EXERCISED))
 		say("    The lines were only looked at. Rewind the tape for the whole test.\n");
+	else if (passed)
+		say("    Some faults of XFR, ACK, ONL and the data lines show only in use.\n");
 	show_pins(json_put_array(result, "pins"), &port);
 	show_speed(result, &port);
 	return passed;

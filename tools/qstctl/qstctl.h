@@ -95,6 +95,7 @@ void drive_open(struct drive *drive, int access);
 void drive_close(struct drive *drive);
 int drive_try(int fd, unsigned long call, void *arg);
 const char *drive_reason(void);
+bool drive_explained(void);
 void drive_fail(struct drive *drive, int err, const char *what) NORETURN;
 void drive_call(struct drive *drive, int fd, unsigned long call, void *arg, const char *what);
 

@@ -188,7 +188,8 @@ void run_recover(struct drive *drive)
 	/* Truncating gives back the room that was set aside. */
 	if (path && rescue.regular && (ftruncate(rescue.fd, rescue.bytes) || fsync(rescue.fd)))
 		fail(errno, "%s: %m", path);
-	if (err && err != ENODATA)
+	/* The end of the data comes with a reason only if some of it is lost. */
+	if (err && (err != ENODATA || drive_explained()))
 		fail(err, "%s", trouble);
 	if (!rescue.nr_blocks)
 		say("%s: nothing to recover: %s.\n", drive->info.name,

@@ -57,7 +57,8 @@ static void show_format(const struct qst_status *status)
 	if (status->density_name[0])
 		say(FIELD "%s (0x%02x)\n", "Density:", status->density_name, status->density);
 	else
-		say(FIELD "0x%02x\n", "Density:", status->density);
+		say(FIELD "0x%02x%s\n", "Density:", status->density,
+		    status->density ? "" : " (the drive's default)");
 	say(FIELD "%s", "Block size:",
 	    status->block_size ? text_of("%u bytes", status->block_size) : "variable");
 	if (status->max_block > status->min_block)
