@@ -135,6 +135,19 @@ confirmation() {
 	[ ! -s t.tap ]
 }
 
+# The kernel's scan blanks such bytes. A firmware check asks the drive itself.
+show_all() {
+	echo image >image
+	{ qstctl firmware --dry-run image; qstctl list; qstctl status; } >shown
+	json 0 '.revision == "\\x1bc\"\\x9b"' status
+}
+
+hostile_inquiry() {
+	on $'--set revision=\ec"\x9b' show_all
+	equal "$(grep -cF '\x1bc"\x9b' shown)" 3
+	equal "$(LC_ALL=C tr -d '\n -~' <shown)" ""
+}
+
 as_nobody() {
 	setpriv --reuid 65534 --regid 65534 --clear-groups qstctl "$@"
 }
@@ -177,6 +190,7 @@ check "status, log and list work while the drive is held" judged on "--drive qic
 check "names and amounts in their usual spellings" judged on "--drive qic02-full" spellings
 check "one refused value changes nothing" judged refused_values
 check "only yes at a terminal erases a tape" confirmation
+check "a drive's own text is escaped" judged hostile_inquiry
 check "an unprivileged user" on "--drive qic02-full" unprivileged
 check "a drive of st's is named as such" judged under_st
 check "beside st, under qst's own names" judged on "--drive qic02" own_names
