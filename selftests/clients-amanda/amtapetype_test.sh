@@ -11,7 +11,7 @@ mkdir -p /var/log/amanda /etc/amanda/qst
 measures() {
 	local length
 
-	! has_variable_blocks "$model" || mt setblk 0
+	mt setblk 0
 	cat >/etc/amanda/qst/amanda.conf <<-END
 	define device drive {
 	  tapedev "tape:$TAPE"
@@ -26,10 +26,12 @@ measures() {
 
 # Its compression check writes for a minute, then as much again, and dies on a tape that
 # the first pass filled. A write error, which that pass takes for its end, cuts it short.
-for model in $(models ssc); do
-	record=600
-	! has_variable_blocks "$model" || record=20
-	check "$model: amtapetype" on "$model" measures --capacity ${capacity_kib}k \
-		--fault write-error=$record
+for model in $(models ssc tsz05); do
+	if has_variable_blocks "$model"; then
+		check "$model: amtapetype" on "$model" measures --capacity ${capacity_kib}k \
+			--fault write-error=20
+	else
+		echo "# $model: no amtapetype, since Amanda refuses fixed blocks of 512 bytes"
+	fi
 done
 finish

@@ -62,6 +62,7 @@ cpio_archive() {
 }
 
 # dump calls its script between volumes, and restore before the first one too.
+# There are two volumes: across three, dump -a loses data under st too.
 dump_volumes() {
 	cat >next <<-END
 	#!/bin/sh
