@@ -259,7 +259,7 @@ struct qst_counters {
 /**
  * enum qst_setting_flag - the ways of a setting
  * @QST_SETTING_WRITABLE: it can be set
- * @QST_SETTING_SAVABLE: the drive can keep it over a power cycle
+ * @QST_SETTING_SAVEABLE: the drive can keep it over a power cycle
  * @QST_SETTING_DESTROYS: setting it erases the tape
  * @QST_SETTING_CHOICES_ONLY: it takes its choices and nothing else. Otherwise
  *	it takes those and every value from min to max.
@@ -267,7 +267,7 @@ struct qst_counters {
  */
 enum qst_setting_flag {
 	QST_SETTING_WRITABLE		= _BITUL(0),
-	QST_SETTING_SAVABLE		= _BITUL(1),
+	QST_SETTING_SAVEABLE		= _BITUL(1),
 	QST_SETTING_DESTROYS		= _BITUL(2),
 	QST_SETTING_CHOICES_ONLY	= _BITUL(3),
 	QST_SETTING_UNAVAILABLE		= _BITUL(4),

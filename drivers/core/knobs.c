@@ -292,7 +292,7 @@ int qst_set_setting(struct qst_tape *tape, void *arg)
 		return -ENOENT;
 	if (knob != &own && !knob->set)
 		return qst_refuse(tape, -EOPNOTSUPP, "%s can only be read", knob->name);
-	if (save && !(knob->flags & QST_SETTING_SAVABLE))
+	if (save && !(knob->flags & QST_SETTING_SAVEABLE))
 		return qst_refuse(tape, -EOPNOTSUPP, "the drive cannot save %s", knob->name);
 	/* As for MTSETDRVBUFFER: these take kernel memory, or put later users' data at risk. */
 	if (knob == &own && (own.id == KNOB_BUFFERING || own.id >= KNOB_RING_SIZE) &&

@@ -15,6 +15,12 @@
 
 static int too_long(struct qst_tape *tape, u32 length, size_t count)
 {
+	u32 limit = tape->drive.traits.max_transfer_bytes;
+
+	if (length ? length > limit : count > limit)
+		return qst_refuse(tape, -ENOMEM,
+				  "a block is longer than the %u bytes that the adapter carries, and was skipped",
+				  limit);
 	if (!length)
 		return qst_refuse(tape, -ENOMEM,
 				  "a block is longer than the read of %zu bytes, and was skipped",

@@ -24,13 +24,13 @@ static const struct qst_knob ssc_knobs[] = {
 		.get = qst_scsi_get_speed_knob, .set = qst_scsi_set_speed_knob,
 	}, {
 		.name = "report-recovered", .max = 1, .choices = qst_scsi_on_off,
-		.flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_SAVABLE,
+		.flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_SAVEABLE,
 		.help = "whether the drive reports each error that it has overcome",
 		.id = QST_FIELD(ERROR_RECOVERY_PAGE, 2, BIT(2)),
 		.get = qst_scsi_get_field, .set = qst_scsi_set_field,
 	}, {
 		.name = "deliver-bad-blocks", .max = 1, .choices = qst_scsi_on_off,
-		.flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_SAVABLE,
+		.flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_SAVEABLE,
 		.help = "whether the drive sends what it has of a block that it cannot read",
 		.id = QST_FIELD(ERROR_RECOVERY_PAGE, 2, BIT(5)),
 		.get = qst_scsi_get_field, .set = qst_scsi_set_field,

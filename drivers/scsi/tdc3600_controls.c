@@ -151,45 +151,45 @@ static const struct qst_knob tdc_knobs[] = {
 	{
 		.name = "write-threshold", .unit = "blocks", .min = 1, .max = MAX_BUFFER_BLOCKS,
 		.help = "how much must be in the buffer before the tape starts to write",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(WRITE_THRESHOLD, U8_MAX),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(WRITE_THRESHOLD, U8_MAX),
 	}, {
 		.name = "read-threshold", .unit = "blocks", .min = 1, .max = MAX_BUFFER_BLOCKS,
 		.help = "how much of the buffer must be free before the tape starts to read",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(READ_THRESHOLD, U8_MAX),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(READ_THRESHOLD, U8_MAX),
 	}, {
 		.name = "buffer-size", .unit = "blocks",
 		.min = MIN_BUFFER_BLOCKS, .max = MAX_BUFFER_BLOCKS,
 		.help = "how much of its buffer the drive uses",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(BUFFER_SIZE, U8_MAX),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(BUFFER_SIZE, U8_MAX),
 	}, {
 		.name = "forced-streaming", .unit = "blocks", .max = U16_MAX, .choices = never,
 		.help = "how often the last block is written again, to keep the tape moving",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(FORCED_STREAMING, U16_MAX),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(FORCED_STREAMING, U16_MAX),
 	}, {
 		.name = "bus-threshold", .unit = "blocks", .min = 1, .max = MAX_BUFFER_BLOCKS,
 		.help = "how much passes over the bus in one burst",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(BUS_THRESHOLD, U8_MAX),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(BUS_THRESHOLD, U8_MAX),
 	}, {
 		.name = "copy-threshold", .unit = "blocks", .min = 1, .max = 128,
 		.help = "how many of a disk's blocks COPY moves at once; they must fit 32 KiB",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(COPY_THRESHOLD, U8_MAX),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(COPY_THRESHOLD, U8_MAX),
 	}, {
 		.name = "sense-threshold", .unit = "bytes", .max = MAX_SENSE_THRESHOLD,
 		.help = "a host that asks for no more sense than this gets the short form",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(SENSE_THRESHOLD, U8_MAX),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(SENSE_THRESHOLD, U8_MAX),
 	}, {
 		.name = "copy-sense-length", .unit = "bytes", .max = 24,
 		.help = "how much sense COPY fetches from a disk that fails",
-		.flags = QST_SETTING_SAVABLE, VENDOR_FIELD(COPY_SENSE, GENMASK(5, 0)),
+		.flags = QST_SETTING_SAVEABLE, VENDOR_FIELD(COPY_SENSE, GENMASK(5, 0)),
 	}, {
 		.name = "load-function", .max = 1, .choices = load_functions,
 		.help = "what the drive does with a cartridge that is put in",
-		.flags = QST_SETTING_SAVABLE | QST_SETTING_CHOICES_ONLY,
+		.flags = QST_SETTING_SAVEABLE | QST_SETTING_CHOICES_ONLY,
 		VENDOR_FIELD(LOAD_FUNCTION, U8_MAX),
 	}, {
 		.name = "power-up-delay", .unit = "ms", .max = U8_MAX * DELAY_UNIT_MS,
 		.help = "how long the load function waits after power-up, in steps of 100 ms",
-		.flags = QST_SETTING_SAVABLE, .id = QST_FIELD(0, POWER_UP_DELAY, U8_MAX),
+		.flags = QST_SETTING_SAVEABLE, .id = QST_FIELD(0, POWER_UP_DELAY, U8_MAX),
 		.get = get_delay, .set = set_delay,
 	},
 	{}

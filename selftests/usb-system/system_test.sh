@@ -79,10 +79,24 @@ start_udev() {
 	/usr/lib/systemd/systemd-udevd --daemon --resolve-names=never 2>/dev/null
 }
 
+# The kernel's own disk gadget, under the id of a known SCSI adapter.
+plug_disk() {
+	local gadget=/sys/kernel/config/usb_gadget/disk
+
+	modprobe usb_f_mass_storage
+	mountpoint -q /sys/kernel/config || mount -t configfs configfs /sys/kernel/config
+	mkdir -p $gadget/{configs/c.1,functions/mass_storage.0}
+	echo 0x03f3 >$gadget/idVendor
+	echo 0x2001 >$gadget/idProduct
+	echo "$TMPDIR/disk" >$gadget/functions/mass_storage.0/lun.0/file
+	ln -s $gadget/functions/mass_storage.0 $gadget/configs/c.1
+	echo dummy_udc.0 >$gadget/UDC
+}
+
 truncate -s 1M "$TMPDIR/disk"
 modprobe -a st sd_mod loop dummy_hcd xhci_pci
 modprobe usb-storage delay_use=0
-modprobe g_mass_storage file="$TMPDIR/disk" idVendor=0x03f3 idProduct=0x2001
+plug_disk
 soon test -b /dev/sda
 check "an adapter with a disk in use is left alone" disk_in_use
 check "a known adapter with an idle disk is taken unnamed, and given back" idle_disk

@@ -67,7 +67,7 @@ static struct wish understand(struct drive *drive, struct settings settings, cha
 	if (!setting_parse(setting, wish.text, &wish.value))
 		fail(ERANGE, "%s: %s cannot be '%s'; it takes %s", drive->info.name, setting->name,
 		     wish.text, setting_range(setting));
-	if (request.option[OPT_SAVE] && !(setting->flags & QST_SETTING_SAVABLE))
+	if (request.option[OPT_SAVE] && !(setting->flags & QST_SETTING_SAVEABLE))
 		fail(EOPNOTSUPP, "%s: this drive cannot save %s", drive->info.name, setting->name);
 	return wish;
 }

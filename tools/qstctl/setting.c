@@ -11,7 +11,7 @@ static const char * const truths[][2] = {
 
 static const struct flag_name ways[] = {
 	{ QST_SETTING_WRITABLE, "writable" },
-	{ QST_SETTING_SAVABLE, "saveable" },
+	{ QST_SETTING_SAVEABLE, "saveable" },
 	{ QST_SETTING_DESTROYS, "erases-tape" },
 	{}
 };
@@ -126,6 +126,6 @@ void setting_show(struct json_object *settings, const struct qst_setting *settin
 		say("    Read-only.\n");
 	else
 		say("    Takes %s.%s%s\n", setting_range(setting),
-		    setting->flags & QST_SETTING_SAVABLE ? " Can be saved." : "",
+		    setting->flags & QST_SETTING_SAVEABLE ? " Can be saved." : "",
 		    setting->flags & QST_SETTING_DESTROYS ? " Setting it erases the tape." : "");
 }

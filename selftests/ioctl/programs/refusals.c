@@ -272,7 +272,7 @@ TEST(read_only_descriptor)
 		struct qst_change change = { .value = now.value };
 
 		memcpy(change.name, now.name, sizeof(change.name));
-		change.flags = now.flags & QST_SETTING_SAVABLE ? QST_CHANGE_SAVE : 0;
+		change.flags = now.flags & QST_SETTING_SAVEABLE ? QST_CHANGE_SAVE : 0;
 		if (change.flags || now.flags & QST_SETTING_DESTROYS)
 			EXPECT_EQ(EACCES, error_of(fd, QSTIOC_SET_SETTING, &change));
 	}
