@@ -88,7 +88,8 @@ resaved() {
 	sed 's/[^,]*/"&"/g' plain | tr '\n' '\r' >b
 	iconv -t UTF-16 plain >c
 	awk -F, -v OFS=, 'NR > 1 { $1 = sprintf("%.8E", $1) } 1' plain >d
-	for capture in a b c d; do
+	sed '1s/$/,Note,Volts\ns/; 1!s/$/,"sticky, slow",0.25/' plain >e
+	for capture in a b c d e; do
 		decode 0 "$capture"
 		holds "1 mark"
 	done

@@ -59,7 +59,7 @@ static const struct {
 };
 
 static const char *file = "logic2";
-static char cells[MAX_CELLS + 1];	/* '1', '0', '.' for lost, '~' for noise, '+' for a glitch */
+static char cells[MAX_CELLS + 1];	/* '1', '0', '.' lost, '~' noise, '+' a glitch */
 static float moved[MAX_CELLS];
 static int nr_cells, data_start;
 static double time_s, turn, extra_jitter;

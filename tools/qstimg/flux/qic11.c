@@ -88,9 +88,11 @@ static bool agrees(struct fit fit)
 
 static int choose_offset(const struct tape *tape, const struct run *run)
 {
-	int onward = run->lowest < 0 ? QIC11_ADDRESSES : 0, best = -1, hole = -1, most = 0, skipped;
+	int onward = 0, best = -1, hole = -1, most = 0, skipped;
 	struct fit fit;
 
+	while (run->lowest + onward < 0)
+		onward += QIC11_ADDRESSES;
 	if (!tape->nr_blocks)
 		return onward;
 	for (; run->lowest + onward < tape->nr_blocks - SEAM; onward += QIC11_ADDRESSES) {

@@ -129,7 +129,7 @@ static inline int parse_row(struct table *t, const char *at, double *time, uint6
 		if (i && *at++ != t->separator)
 			return i + 1;
 		quoted = *at == '"';
-		at = skip_padding(t, at);
+		at = t->columns[i] == COLUMN_OTHER ? at + quoted : skip_padding(t, at);
 		if (t->columns[i] >= 0)
 			at = parse_level(t, at, t->columns[i], levels);
 		else if (t->columns[i] == COLUMN_TIME)
@@ -137,7 +137,7 @@ static inline int parse_row(struct table *t, const char *at, double *time, uint6
 		else if (t->columns[i] == COLUMN_WORD)
 			at = parse_word(t, at, levels);
 		else
-			at = strchrnul(at, t->separator);
+			at = strchrnul(quoted ? strchrnul(at, '"') : at, t->separator);
 		if (at)
 			at = skip_padding(t, at);
 		if (!at || (*at && *at != t->separator))
@@ -261,18 +261,43 @@ static void take_heading(struct capture *capture, char *line)
 		}
 		t->columns[t->nr_columns++] = column;
 	}
-	while (t->nr_columns && t->columns[t->nr_columns - 1] == COLUMN_OTHER)
-		t->nr_columns--;
 	if (!nr_channels)
 		fail(EBADMSG, "%s: its heading names no channel", capture->path);
 }
 
-/* A row starts with a number, and has no word in it. */
+/* Columns of notes or volts are passed over, unless there is nothing else. */
+static void drop_other_columns(struct capture *capture, const char *first_row)
+{
+	struct table *t = capture->state;
+	char *copy = text_of("%s", first_row), *rest = copy;
+	uint64_t logic = 0, unused = 0;
+
+	for (int i = 0; i < t->nr_columns && rest; i++) {
+		const char *end = parse_level(t, next_name(&rest, t->separator), 0, &unused);
+
+		if (t->columns[i] >= 0 && end && !*end)
+			logic |= 1ULL << t->columns[i];
+	}
+	free(copy);
+	for (int i = 0; i < t->nr_columns && logic; i++) {
+		if (t->columns[i] >= 0 && !(logic >> t->columns[i] & 1)) {
+			free(capture->names[t->columns[i]]);
+			capture->names[t->columns[i]] = NULL;
+			t->columns[i] = COLUMN_OTHER;
+		}
+	}
+	while (t->columns[t->nr_columns - 1] == COLUMN_OTHER)
+		t->nr_columns--;
+}
+
+/* A row's first cell is a number or a date. */
 static bool is_row(const char *line)
 {
 	line += strspn(line, " \t\",;|");
-	return (is_digit(*line) || *line == '-' || *line == '.') &&
-	       !line[strspn(line, "0123456789+-.,;:| \t\"'abcdefABCDEFxXTZ")];
+	if (!is_digit(*line) && !((*line == '-' || *line == '.') && is_digit(line[1])))
+		return false;
+	line += strspn(line, "0123456789+-.:eETZ");
+	return strchr(",;|\t", line[strspn(line, " \"")]);
 }
 
 static char find_separator(const char *line)
@@ -283,7 +308,13 @@ static char find_separator(const char *line)
 	       *found : ',';
 }
 
-/* The heading is the last line before the first row. */
+static bool has_time(const char *line)
+{
+	return !strncasecmp(line + strspn(line, " \""), "time", strlen("time")) &&
+	       strchr(line, find_separator(line));
+}
+
+/* The heading is the last line before the first row, but for a line of units. */
 void csv_open(struct capture *capture)
 {
 	struct table *t = zeroed(1, sizeof(*t));
@@ -302,7 +333,8 @@ void csv_open(struct capture *capture)
 		rate = strcasestr(line, "samplerate:");
 		if (rate && !capture->rate_hz)
 			capture->rate_hz = parse_rate_hz(rate + strlen("samplerate:"));
-		if (!is_empty(line) && !is_comment(line)) {
+		if (!is_empty(line) && !is_comment(line) &&
+		    (!heading || !has_time(heading) || has_time(line))) {
 			free(heading);
 			heading = text_of("%s", line);
 		}
@@ -315,5 +347,6 @@ void csv_open(struct capture *capture)
 	t->first_row = line;
 	t->separator = find_separator(heading);
 	take_heading(capture, heading);
+	drop_other_columns(capture, line);
 	free(heading);
 }

@@ -91,8 +91,11 @@ static void measure(const struct burst *burst, const struct path *path, struct r
 
 	if (path->end && path->end < last)
 		last = path->end;
-	for (nr = 0; nr < path->nr && (!nr || path->steps[nr].cell < last); nr++)
-		squares += fmin(pow(path->steps[nr].place - path->steps[nr].cell, 2), 1);
+	for (nr = 0; nr < path->nr && (!nr || path->steps[nr].cell < last); nr++) {
+		double error = path->steps[nr].place - path->steps[nr].cell;
+
+		squares += error * error < 1 ? error * error : 1;
+	}
 	reading->nr_transitions = nr;
 	reading->shift = sqrt(squares / nr);
 	reading->cell = burst->cell;
@@ -193,7 +196,7 @@ void read_burst(const struct burst *burst, enum qic_format format, struct tuning
 	reading->time = burst->origin;
 	reading->nr_sound_cells = 0;
 	if ((tuning->nr_hard < PLL_PATIENCE || tuning->nr_hard % PLL_PATIENCE == 0) &&
-	    pll_read(burst, reading)) {
+	    pll_read(burst, tuning, reading)) {
 		tuning->nr_hard = 0;
 		return;
 	}

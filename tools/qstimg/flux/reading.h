@@ -161,7 +161,7 @@ struct path {
 };
 
 /* Each of these takes the format from @reading. True if the block is good. */
-bool pll_read(const struct burst *burst, struct reading *reading);
+bool pll_read(const struct burst *burst, const struct tuning *tuning, struct reading *reading);
 bool slice_path(const struct path *path, const struct tuning *tuning, struct reading *reading);
 
 void trellis_search(const struct burst *burst, const struct tuning *tuning, struct path *path);

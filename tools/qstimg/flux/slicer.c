@@ -208,7 +208,7 @@ static void find_breaks(const struct path *path, struct soft_block *soft)
 	bool unread = false;
 
 	for (const struct step *step = path->steps; step < path->steps + path->nr; step++) {
-		if (!soft->cells[step->cell].weight) {
+		if (step->cell < 0 || !soft->cells[step->cell].weight) {
 			unread = true;
 			continue;
 		}
@@ -244,6 +244,9 @@ bool slice_path(const struct path *path, const struct tuning *tuning, struct rea
 	soft_groups(soft, groups);
 	reading->crc_holds = block_from_groups(&reading->block, &reading->format, groups);
 	reading->good = reading->crc_holds && doubts <= MAX_TOSS_UPS;
+	reading->nr_sound_cells = last;
+	if (reading->good)
+		return true;
 
 	if (!reading->crc_holds)
 		erase_noise(path, tuning, soft);
@@ -252,5 +255,5 @@ bool slice_path(const struct path *path, const struct tuning *tuning, struct rea
 	reading->nr_sound_cells = 0;
 	for (int i = 0; i < last; i++)
 		reading->nr_sound_cells += abs(soft->cells[i].weight) == SURE;
-	return reading->good;
+	return false;
 }
