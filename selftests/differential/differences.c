@@ -73,6 +73,37 @@ static bool st_withheld_data(const struct duel *before, const struct step *step,
 	return qst->ret > 0 && (st->ret == -EIO || !st->ret);
 }
 
+static bool reads_blank_past_warning(const struct duel *duel, const struct step *step)
+{
+	const struct oracle *oracle = &duel->oracle;
+	enum kind then;
+	long bytes;
+
+	if (step->call != CALL_READ)
+		return false;
+	bytes = nr_fixed_blocks(oracle, &then) * oracle->block_bytes;
+	return then == KIND_NOTHING && oracle_near_end(oracle->next, bytes) &&
+	       (step->count > bytes || duel->st_buffers || splits_block(oracle, step));
+}
+
+static bool st_saw_no_end(const struct duel *before, const struct step *step,
+			  const struct outcome *st, const struct outcome *qst)
+{
+	return st->address == qst->address &&
+	       (st->ret == qst->ret || (!st->ret && qst->ret == -EIO));
+}
+
+static bool writes_setmark_past_warning(const struct duel *duel, const struct step *step)
+{
+	return step_is(step, MTWSM) && oracle_near_end(duel->oracle.next, 0);
+}
+
+static bool st_denied_setmark(const struct duel *before, const struct step *step,
+			      const struct outcome *st, const struct outcome *qst)
+{
+	return st->ret == -EIO && st->address == qst->address;
+}
+
 static bool drops_read_ahead(const struct duel *duel, const struct step *step)
 {
 	const struct oracle *oracle = &duel->oracle;
@@ -232,6 +263,8 @@ static struct difference differences[] = {
 	{ "partition-filemark", closes_in_other_partition, st_marked_elsewhere,
 	  .on_tape = true, .latent = true },
 	{ "late-warning", buffers_past_warning, st_warned_late, .on_tape = true, .latent = true },
+	{ "blank-past-warning", reads_blank_past_warning, st_saw_no_end, .latent = true },
+	{ "setmark-past-warning", writes_setmark_past_warning, st_denied_setmark },
 	{ "data-before-error", reads_up_to_error, st_withheld_data },
 	{ "dropped-read-ahead", drops_read_ahead, st_is_further_on },
 	{ "setmark-read-ahead", must_back_over_setmark, st_failed_or_strayed, .on_tape = true },
@@ -257,6 +290,8 @@ static bool makes_st_guess(const struct duel *duel, const struct step *step, lon
 	if (step_is(step, MTFSF) && step->count <= 0)
 		return true;
 	if (step_is(step, MTFSS) || step_is(step, MTBSS))
+		return ret;
+	if ((step_is(step, MTFSR) || step_is(step, MTBSR)) && duel->has_setmarks)
 		return ret;
 	if (ret && step->count < 0 && step->call == CALL_MTOP && step->op != MTSETDRVBUFFER)
 		return true;

@@ -31,7 +31,7 @@ struct duel {
  * @applies: can it happen at this step?
  * @explains: is this how it shows? The oracle has by then accepted qst's outcome.
  * @on_tape: the two tapes may differ afterwards
- * @latent: it may show only at close(), and only on the tape
+ * @latent: it may show only later, so the sequence ends at this step
  * @rare: it seldom happens where it can, so the step need not be avoided
  * @nr_seen: in this run
  */

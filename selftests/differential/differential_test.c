@@ -34,7 +34,7 @@ static const struct drive ssc = {
 
 static const char *const images[] = { [ST] = "st.tap", [QST] = "qst.tap", NULL };
 static struct player players[2];
-static long nr_agreed;
+static long nr_agreed, nr_tape_full;
 
 struct sequence {
 	struct duel duel;
@@ -91,6 +91,7 @@ static const char *play(struct sequence *sequence, struct step step)
 		return is_explained(sequence, &before, &step, out, possible) ? NULL :
 		       "st and qst differ";
 	nr_agreed++;
+	nr_tape_full += out[QST].ret == -ENOSPC;
 	if (possible[0] && possible[0]->latent)
 		sequence->parted = possible[0];
 	else if (step_is(&step, MTREW) && !out[ST].ret && !st_has_same_tape(&duel->oracle))
@@ -162,7 +163,7 @@ int main(void)
 
 	setlinebuf(stdout);
 	ksft_print_header();
-	ksft_set_plan(NR_RINGS);
+	ksft_set_plan(NR_RINGS + 1);
 	rig_load_both_drivers();
 	rig_prepare();
 
@@ -178,8 +179,10 @@ int main(void)
 			ksft_exit_fail_msg("too many sequences have failed\n");
 	}
 	print_differences();
-	ksft_print_msg("%ld steps agreed, in %ld sequences\n", nr_agreed, seed - first);
+	ksft_print_msg("%ld steps agreed, in %ld sequences; %ld of them were ENOSPC\n", nr_agreed,
+		       seed - first, nr_tape_full);
 	for (enum ring ring = 0; ring < NR_RINGS; ring++)
 		ksft_test_result(!nr_failed[ring], "qst agrees with st: %s\n", ring_names[ring]);
+	ksft_test_result(nr_tape_full, "some tape was filled\n");
 	ksft_finished();
 }

@@ -75,18 +75,28 @@ static void draw_tape(struct draw *draw, struct oracle *oracle)
 	records->pos = 0;
 }
 
+/* The generator is linear, so nearby seeds would otherwise make some draws alike. */
+static uint64_t scramble(uint64_t seed)
+{
+	for (int i = 0; i < 4; i++) {
+		seed = (seed + 1) * 0x9e3779b97f4a7c15ULL;
+		seed ^= seed >> 32;
+	}
+	return seed;
+}
+
 void draw_begin(struct draw *draw, struct oracle *oracle, uint64_t seed, unsigned int themes)
 {
 	const struct drive *drive = oracle->drive;
 
-	*draw = (struct draw){ .state = seed * 0x9e3779b97f4a7c15ULL };
+	*draw = (struct draw){ .state = scramble(seed) };
 	for (unsigned int theme = 1; theme <= themes; theme <<= 1)
 		if (draw_chance(draw, 40))
 			draw->themes |= theme & themes;
 	draw->block_bytes = drive->only_block_bytes ?: ONE_OF(draw, 512, 512, 1024, 1000, 4096);
 	oracle->now->warning_bytes = LONG_TAPE_BYTES;
 	if (draw->themes & WITH_SHORT_TAPE)
-		oracle->now->warning_bytes = drive->typical_bytes * (4 + below(draw, 20));
+		oracle->now->warning_bytes = drive->typical_bytes * (2 + below(draw, 10));
 	draw_tape(draw, oracle);
 	oracle->protected = oracle->now->records.nr && draw_chance(draw, 6);
 }
