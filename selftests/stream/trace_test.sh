@@ -27,9 +27,9 @@ commands_and_fill() {
 	# shellcheck disable=SC2016
 	traced 'dd if=/dev/zero of=$TAPE bs=10k count=30; mt rewind; dd if=$TAPE of=/dev/null bs=10k'
 	for kind in read write; do
-		equal "$(<stats/${kind}_byte_cnt)" 307200
+		equal "$(<"stats/${kind}_byte_cnt")" 307200
 		equal "$(sum "qst_command: .* $kind bytes" bytes)" 307200
-		equal "$(sum "qst_command: .* $kind bytes" ns)" "$(<stats/${kind}_ns)"
+		equal "$(sum "qst_command: .* $kind bytes" ns)" "$(<"stats/${kind}_ns")"
 	done
 	equal "$(grep -c 'qst_ring: .* stopped' trace)" "$(<stats/ring_run_cnt)"
 	grep -q 'qst_ring: .* running fill=[1-9][0-9]* limit=8388608' trace
