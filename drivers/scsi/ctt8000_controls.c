@@ -81,7 +81,8 @@ static const struct qst_knob ctt_knobs[] = {
 		.help = "whether it compresses data", CAPABILITY(mechanism, BIT(7)),
 	}, {
 		.name = "can-correct", YES_OR_NO,
-		.help = "whether it records an error-correcting code", CAPABILITY(mechanism, BIT(6)),
+		.help = "whether it records an error-correcting code",
+		CAPABILITY(mechanism, BIT(6)),
 	}, {
 		.name = "can-eject", YES_OR_NO,
 		.help = "whether it ejects a cartridge", CAPABILITY(mechanism, BIT(3)),
@@ -118,7 +119,7 @@ static enum qst_event test_ata(struct qst_drive *drive, const struct qst_selftes
 }
 
 static const struct qst_selftest ctt_tests[] = {
-	{ "ata-diagnostic", "restarts the drive, and any other on its cable, to run the power-up tests",
+	{ "ata-diagnostic", "restarts both devices on the cable, to run the power-up tests",
 	  QST_TEST_MOVES_TAPE, 0, test_ata },
 	{}
 };

@@ -258,10 +258,12 @@ enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_comma
  */
 enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
+	struct scsi_sense_hdr header;
+
 	memset(reply, 0, sizeof(*reply));
 	reply->opcode = REQUEST_SENSE;
 	fetch_sense(drive, reply);
-	if (!scsi_sense_valid(&(struct scsi_sense_hdr){ .response_code = reply->sense[0] }))
+	if (!scsi_normalize_sense(reply->sense, sizeof(reply->sense), &header))
 		return QST_OK;
 	qst_scsi_decode_sense(drive, reply);
 	if (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW)

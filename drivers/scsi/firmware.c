@@ -46,7 +46,7 @@ enum qst_event qst_scsi_prepare_download(struct qst_drive *drive, void *image,
 		limit = min_t(u64, limit,
 			      queue_max_segments(to_scsi(drive)->sdev->request_queue) * PAGE_SIZE);
 	if (request->size > limit) {
-		qst_explain(drive, "the firmware has %u bytes, and the adapter carries %llu at once",
+		qst_explain(drive, "the firmware has %u bytes; the adapter carries %llu at once",
 			    request->size, limit);
 		return QST_TOO_LARGE;
 	}

@@ -73,7 +73,7 @@ enum qst_event qst_scsi_echo_test(struct qst_drive *drive, const struct qst_self
 				  const struct qst_scsi_echo *echo, struct qst_test *report)
 {
 	u32 limit = drive->traits.max_transfer_bytes;
-	u32 len = min3(echo->len, (u32)MAX_ECHO_BYTES, max(limit, (u32)SZ_1K) - SZ_512);
+	u32 len = min3(echo->len, (u32)MAX_ECHO_BYTES, max_t(u32, limit, SZ_1K) - SZ_512);
 	enum qst_event event = QST_OK;
 	struct qst_scsi_reply reply;
 	unsigned int pass;

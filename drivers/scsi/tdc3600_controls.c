@@ -55,7 +55,8 @@ static bool acceptable(struct qst_drive *drive, const struct qst_page *page)
 		qst_explain(drive, "with a sense threshold above %d, Linux may get no usable sense",
 			    MAX_SENSE_THRESHOLD);
 	else if (data[BUFFER_SIZE] < MIN_BUFFER_BLOCKS || !data[BUS_THRESHOLD])
-		qst_explain(drive, "the buffer needs %d blocks, and a burst one", MIN_BUFFER_BLOCKS);
+		qst_explain(drive, "the buffer needs %d blocks, and a burst one",
+			    MIN_BUFFER_BLOCKS);
 	else
 		return !deadlocks(drive, data, WRITE_THRESHOLD, SPARE_FOR_REWRITES) &&
 		       !deadlocks(drive, data, READ_THRESHOLD, SPARE_FOR_REREADS);

@@ -48,7 +48,8 @@ static const struct qst_knob tsz_knobs[] = {
 	}, {
 		.name = "report-early-warning", .max = 1, .choices = qst_scsi_on_off,
 		.help = "whether a read, too, reports the reflector near the end of the tape",
-		.flags = QST_SETTING_CHOICES_ONLY, .id = QST_FIELD(0, PAGE_FLAGS, FLAG_WARN_IN_READ),
+		.flags = QST_SETTING_CHOICES_ONLY,
+		.id = QST_FIELD(0, PAGE_FLAGS, FLAG_WARN_IN_READ),
 		.get = qst_scsi_get_field, .set = qst_scsi_set_field,
 	}, {
 		.name = "speed", .unit = "ips", .max = 100, .choices = speed_names,

@@ -39,7 +39,7 @@ verifies() {
 
 copies() {
 	for letter in a b c d e f g h; do
-		printf '%512s' '' | tr ' ' $letter
+		printf '%512s' '' | tr ' ' "$letter"
 	done >disk
 	on_drive --drive "$1" --set disk=disk <<-'END'
 		holds '.blocks == 3' -y copy from-disk 5 3 --disk-block 1

@@ -67,7 +67,7 @@ close_waits() {
 }
 
 bus_stays_free() {
-	close_waits
+	close_waits --set dsc=true
 	equal "$(reported bus_holds)" 0
 }
 
