@@ -60,6 +60,8 @@ copies() {
 copies_between_tapes() {
 	make_tape 'abc|' first.tap
 	on_drive first.tap <<-'END'
+		mt -f $TAPE0 setblk 512
+		mt -f $TAPE1 setblk 512
 		holds '.blocks == 3' -f $TAPE1 -y copy from-tape 0 3
 	END
 	tape_is 'abc|'
