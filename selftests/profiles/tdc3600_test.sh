@@ -133,7 +133,7 @@ bad_blocks_are_passed() {
 		mt bsr 4
 		gets b count=1
 		mt eod
-		at 2 0
+		mt status | grep "File number=2,"
 	END
 }
 
