@@ -228,6 +228,9 @@ static enum qst_event mark_by_rewinding(struct qic02_cable *cable, s32 nr_marks)
 {
 	enum qst_event event = await_block(cable, QIC02_WRITE, QIC02_WRITING);
 
+	/* Past the early warning, WRITE does not begin a transfer for going off line to end. */
+	if (event == QST_EARLY_WARNING)
+		return qic02_command(cable, QIC02_WRITE_FILEMARK, QIC02_WAIT_BLOCK);
 	if (event)
 		return event;
 	qic02_go_offline(cable);
