@@ -80,7 +80,8 @@ enum qst_event qic02_outcome(struct qic02_cable *cable, enum qic02_wait wait)
 	enum qst_event event = qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, wait);
 
 	if (event == QST_TIMEOUT) {
-		qic02_why(cable, "neither RDY nor EXC came; if that always happens, XFR, pin 1, may be stuck");
+		qic02_why(cable,
+			  "neither RDY nor EXC came; if that always happens, XFR, pin 1, may be stuck");
 		cable->state = QIC02_CONFUSED;
 	}
 	if (event || !(cable->lines & QIC02_EXC))

@@ -75,9 +75,9 @@ killed() {
 	"$@" &
 	pid=$!
 	sleep 5
-	read -ra stat </proc/$pid/stat
-	kill -9 $pid
-	wait $pid || :
+	read -ra stat </proc/"$pid"/stat
+	kill -9 "$pid"
+	wait "$pid" || :
 	# Had it waited for the drive's limit, it would have logged a timeout.
 	fails "did not log" logged timeout
 	[ "${stat[2]}" != R ]
