@@ -20,26 +20,6 @@
 struct json_object *report;
 static bool stdout_has_data;
 
-static char *vtext_of(const char *format, va_list args)
-{
-	char *text;
-
-	if (vasprintf(&text, format, args) < 0)
-		err(EXIT_FAILURE, NULL);
-	return text;
-}
-
-char *text_of(const char *format, ...)
-{
-	va_list args;
-	char *text;
-
-	va_start(args, format);
-	text = vtext_of(format, args);
-	va_end(args);
-	return text;
-}
-
 /* *@list starts as NULL. */
 void append(char **list, const char *separator, const char *item)
 {

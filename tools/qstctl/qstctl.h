@@ -15,6 +15,7 @@
 #include <tools/lib/spelling.h>
 #include <tools/lib/tape_nodes.h>
 #include <tools/lib/terminal.h>
+#include <tools/lib/text.h>
 #include <uapi/qst.h>
 
 #define COUNT_OF(array)		(sizeof(array) / sizeof(*(array)))
@@ -70,7 +71,6 @@ void finish(int status) NORETURN;
 void confirm(const char *format, ...) PRINTF(1, 2);
 void hold_signals(bool held);
 void *allocate(void *old, size_t size);
-char *text_of(const char *format, ...) PRINTF(1, 2);
 void append(char **list, const char *separator, const char *item);
 
 /**

@@ -17,26 +17,6 @@
 struct json_object *report;
 static bool array_open, array_filled;
 
-static char *vtext_of(const char *format, va_list args)
-{
-	char *text;
-
-	if (vasprintf(&text, format, args) < 0)
-		err(STATUS_FAILED, NULL);
-	return text;
-}
-
-char *text_of(const char *format, ...)
-{
-	va_list args;
-	char *text;
-
-	va_start(args, format);
-	text = vtext_of(format, args);
-	va_end(args);
-	return text;
-}
-
 void *allocate(void *old, size_t size)
 {
 	void *memory = realloc(old, size ?: 1);

@@ -13,6 +13,7 @@
 
 #include <tools/lib/image.h>
 #include <tools/lib/json_put.h>
+#include <tools/lib/text.h>
 
 #define NORETURN	__attribute__((noreturn))
 #define PRINTF(n, m)	__attribute__((format(printf, n, m)))
@@ -93,8 +94,7 @@ void report_array(const char *name);
 /* Frees @element. */
 void report_element(struct json_object *element);
 
-/* These two exit if memory is short. */
-char *text_of(const char *format, ...) PRINTF(1, 2);
+/* Exits if memory is short. */
 void *allocate(void *old, size_t size);
 
 /* "s", unless @count is 1. */
