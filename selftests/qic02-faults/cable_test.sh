@@ -8,7 +8,7 @@
 
 # The clock runs ahead while the guest waits for a file, so fetch them first.
 modprobe -a qst qst_sim_qic02 ppdev
-cat /usr/bin/{qstsim,dd,mt,cmp,timeout,jq} >/dev/null
+cat /usr/bin/{qstsim,dd,mt,cmp,sleep,dmesg,grep,tail} >/dev/null
 
 # on FUNCTION QSTSIM-OPTION...
 on() {
@@ -80,7 +80,8 @@ killed() {
 	wait "$pid" || :
 	# Had it waited for the drive's limit, it would have logged a timeout.
 	fails "did not log" logged timeout
-	[ "${stat[2]}" != R ]
+	# Its time in the kernel, in hundredths of a second, is a small part of the wait.
+	[ "${stat[14]}" -lt 250 ]
 }
 
 killed_in_read() {
@@ -88,11 +89,7 @@ killed_in_read() {
 }
 
 killed_in_search() {
-	mt fsf 1
-	mt bsf 1
-	mt fsf 1
-	mt rewind
-	mt stsetoptions fast-eom
+	mt stsetoptions fast-eod
 	qstsim --change --fault hang=5
 	killed mt fsf 1
 	at -1 -1

@@ -94,18 +94,30 @@ static int nr_written_through(void)
 	return (statistic(deck, "write_byte_cnt") - before) / BLOCK_BYTES;
 }
 
+/* qst's thread may empty the ring at once, so only its count of runs shows that it was used. */
+static bool writes_behind(void)
+{
+	long nr_runs;
+
+	if (!deck->qst)
+		return nr_written_through() != 10;
+	nr_runs = statistic(deck, "ring_run_cnt");
+	return nr_written_through() >= 0 && !mt(deck, MTNOP, 1) &&
+	       statistic(deck, "ring_run_cnt") > nr_runs;
+}
+
 /* st, with direct I/O, holds nothing back even where it may. */
 TEST_F(tape, buffer_writes_and_async_writes)
 {
 	ASSERT_EQ(0, mt_set(deck, MT_ST_BOOLEANS | MT_ST_BUFFER_WRITES));
 	EXPECT_EQ(10, nr_written_through());
 	ASSERT_EQ(0, mt(deck, MTSETBLK, BLOCK_BYTES));
-	EXPECT_EQ(!deck->qst, nr_written_through() == 10);
+	EXPECT_EQ(deck->qst, writes_behind());
 
 	ASSERT_EQ(0, mt_set(deck, MT_ST_BOOLEANS | MT_ST_ASYNC_WRITES));
 	EXPECT_EQ(10, nr_written_through());
 	ASSERT_EQ(0, mt(deck, MTSETBLK, 0));
-	EXPECT_EQ(!deck->qst, nr_written_through() == 10);
+	EXPECT_EQ(deck->qst, writes_behind());
 }
 
 TEST_F(tape, debugging)
