@@ -72,6 +72,8 @@ moves_only_the_chosen() {
 start_udev() {
 	local rule
 
+	# The guest is a chroot, in which udevadm would ignore what it is asked.
+	export SYSTEMD_IGNORE_CHROOT=1
 	mkdir -p /run/udev/rules.d
 	for rule in /usr/lib/udev/rules.d/*.rules; do
 		[[ $rule = *qst* ]] || ln -s /dev/null "/run/udev/rules.d/${rule##*/}"
