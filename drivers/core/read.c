@@ -148,7 +148,9 @@ ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 	}
 	if (tape->activity != QST_READING)
 		tape->stream.read_bytes = 0;
-	tape->activity = QST_READING;
+	/* A read that fails here has not entered a file, but it does end a write. */
+	if (tape->edge != QST_EDGE_END || tape->activity == QST_WRITING)
+		tape->activity = QST_READING;
 	if (tape->edge == QST_EDGE_END)
 		return -EIO;
 	/* A tape that has filled ends like one with a filemark, though it has none. */

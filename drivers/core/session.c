@@ -248,6 +248,7 @@ int qst_end_writing(struct qst_tape *tape)
 	bool two = qst_option(tape, MT_ST_TWO_FM);
 	bool immediate = qst_option(tape, MT_ST_NOWAIT_EOF);
 	int err = qst_behind_drain(tape);
+	enum qst_edge edge = tape->edge;
 
 	if (err)
 		return err;
@@ -267,8 +268,8 @@ int qst_end_writing(struct qst_tape *tape)
 	tape->activity = QST_IDLE;
 	if (!err && two)
 		err = back_between_marks(tape);
-	if (!err)
-		tape->edge = QST_EDGE_FILEMARK;
+	/* As with st, a file that could not be ended is still at the edge that it had met. */
+	tape->edge = err ? edge : QST_EDGE_FILEMARK;
 	return err;
 }
 

@@ -259,11 +259,31 @@ static bool one_took_default(const struct duel *before, const struct step *step,
 	       (!(differing & MT_ST_DENSITY_MASK) || taken >> MT_ST_DENSITY_SHIFT == mode->density);
 }
 
+static bool reads_after_full_tape(const struct duel *duel, const struct step *step)
+{
+	return duel->st_full && step->call == CALL_READ &&
+	       records_peek(&duel->oracle.next->records, 0).kind != KIND_NOTHING;
+}
+
+static bool unloads_between_partitions(const struct duel *duel, const struct step *step)
+{
+	return changes_partition(duel) && (step_is(step, MTOFFL) || step_is(step, MTUNLOAD));
+}
+
+static bool only_status_differs(const struct duel *before, const struct step *step,
+				const struct outcome *st, const struct outcome *qst)
+{
+	return st->ret == qst->ret &&
+	       (!st->data || st->ret <= 0 || !memcmp(st->data, qst->data, st->ret));
+}
+
 static struct difference differences[] = {
 	{ "partition-filemark", closes_in_other_partition, st_marked_elsewhere,
 	  .on_tape = true, .latent = true },
 	{ "late-warning", buffers_past_warning, st_warned_late, .on_tape = true, .latent = true },
 	{ "blank-past-warning", reads_blank_past_warning, st_saw_no_end, .latent = true },
+	{ "stale-warning", reads_after_full_tape, only_status_differs, .latent = true },
+	{ "unload-partition", unloads_between_partitions, only_status_differs, .latent = true },
 	{ "setmark-past-warning", writes_setmark_past_warning, st_denied_setmark },
 	{ "data-before-error", reads_up_to_error, st_withheld_data },
 	{ "dropped-read-ahead", drops_read_ahead, st_is_further_on },
@@ -305,6 +325,10 @@ void follow_st(struct duel *duel, const struct step *step, long ret)
 	const struct oracle *oracle = &duel->oracle;
 
 	duel->has_setmarks |= step_is(step, MTWSM);
+	if (step->call == CALL_WRITE && ret == -ENOSPC)
+		duel->st_full = true;
+	else if (!ret && (step_is(step, MTREW) || step_is(step, MTBSR) || step_is(step, MTBSF)))
+		duel->st_full = false;
 	if (step_is(step, MTREW) && !ret)
 		duel->st_guesses = false;
 	duel->st_guesses |= makes_st_guess(duel, step, ret);

@@ -11,6 +11,7 @@
  * @st_buffers: a read has split a block, so st has given up direct I/O until it is reopened
  * @st_ahead: st has read past the program's position
  * @st_guesses: st has set a number that it could not know, and may be right by luck
+ * @st_full: a write has met the end of the tape since st last went back
  * @opened_empty: there was no cartridge at open()
  * @has_setmarks: one has been written
  * @unbuffered: the drives have been told, at some time, not to buffer
@@ -20,6 +21,7 @@ struct duel {
 	bool st_buffers;
 	bool st_ahead;
 	bool st_guesses;
+	bool st_full;
 	bool opened_empty;
 	bool has_setmarks;
 	bool unbuffered;
