@@ -317,7 +317,9 @@ static bool makes_st_guess(const struct duel *duel, const struct step *step, lon
 		return true;
 	if (spaces_files(step) || step_is(step, MTEOM))
 		return duel->st_ahead || duel->has_setmarks;
-	return writes_marks(step) && !step->count;
+	if (step->call == CALL_CLOSE)
+		return ret && oracle_option(&duel->oracle, MT_ST_SYSV);
+	return writes_marks(step) && (!step->count || ret);
 }
 
 void follow_st(struct duel *duel, const struct step *step, long ret)
