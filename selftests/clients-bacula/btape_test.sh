@@ -30,7 +30,8 @@ spans_volumes() {
 }
 
 for model in $(models ssc); do
-	check "$model: btape test" on "$model" btape_test
+	# The test writes more than the Sidewinder's own 20 MB.
+	check "$model: btape test" on "$model" btape_test --capacity 60M
 done
 for model in $(models tdc3660 tsz05 viper); do
 	check "$model: btape fill writes and reads two short volumes" \
