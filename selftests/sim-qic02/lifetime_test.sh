@@ -44,6 +44,14 @@ several() {
 }
 check "simulators come and go beside each other" several
 
+# A kill in the middle of a block leaves some or all of it behind the word that
+# ends the medium. That is after a whole block, and is no part of the tape.
+cut_at_end_of_medium() {
+	local end=$((($(stat -c %s t.tap) - 5) / 520 * 520 + 4))
+
+	[ "$(od -An -tx4 -j "$end" -N 4 t.tap)" != " ffffffff" ] || truncate -s "$end" t.tap
+}
+
 killed() {
 	local host_pid blocks
 
@@ -57,6 +65,7 @@ killed() {
 	echo >t.stop
 	wait "$host_pid" || grep "the adapter has gone" host.log
 
+	cut_at_end_of_medium
 	blocks=$(($(stat -c %s t.tap) / 520))
 	holds 0-2 mark "3-$((blocks - 1))"
 	says "" "clear cmd=80 read=9 status" "b0-2 8100"
