@@ -160,17 +160,11 @@ static struct qst_result meet_own_end(struct qst_tape *tape)
 	return qst_result(qst_cmd_flush(tape) ?: QST_END_OF_DATA, 0);
 }
 
-struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len)
+static struct qst_result end_read(struct qst_tape *tape, u64 start_ns, u32 len,
+				  struct qst_result result)
 {
 	struct qst_position *head = &tape->drive.head;
-	struct qst_result result;
-	u64 start_ns;
 
-	if (tape->beyond == QST_BEYOND_WRITTEN)
-		return meet_own_end(tape);
-
-	start_ns = qst_cmd_begin(tape);
-	result = tape->drive.ops->read(&tape->drive, buf, len);
 	count_traffic(tape, "read", start_ns, result.event, QST_TRAFFIC_READ, result.done);
 	if (result.done < len)
 		atomic64_inc(&tape->stats.short_count);
@@ -202,6 +196,26 @@ struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len)
 		break;
 	}
 	return result;
+}
+
+struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len)
+{
+	u64 start_ns;
+
+	if (tape->beyond == QST_BEYOND_WRITTEN)
+		return meet_own_end(tape);
+	start_ns = qst_cmd_begin(tape);
+	return end_read(tape, start_ns, len, tape->drive.ops->read(&tape->drive, buf, len));
+}
+
+struct qst_result qst_cmd_read_user(struct qst_tape *tape, void __user *buf, u32 len)
+{
+	u64 start_ns;
+
+	if (tape->beyond == QST_BEYOND_WRITTEN)
+		return meet_own_end(tape);
+	start_ns = qst_cmd_begin(tape);
+	return end_read(tape, start_ns, len, tape->drive.ops->read_user(&tape->drive, buf, len));
 }
 
 /* Call before the head's position is advanced. */
@@ -241,6 +255,14 @@ struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len)
 	u64 start_ns = qst_cmd_begin(tape);
 
 	return end_write(tape, start_ns, buf, len, tape->drive.ops->write(&tape->drive, buf, len));
+}
+
+struct qst_result qst_cmd_write_user(struct qst_tape *tape, const void __user *buf, u32 len)
+{
+	u64 start_ns = qst_cmd_begin(tape);
+
+	return end_write(tape, start_ns, NULL, len,
+			 tape->drive.ops->write_user(&tape->drive, buf, len));
 }
 
 /* @block is a whole one, of which the drive is given @len bytes. It counts as whole. */

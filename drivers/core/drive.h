@@ -195,6 +195,7 @@ struct qst_medium {
  * @QST_ONE_BLOCK_SIZE: it will refuse any other
  * @QST_LONG_ERASE_REWINDS: a long erase takes the rest of the tape, then rewinds
  * @QST_ERASES_PARTITIONS: an erase in partition 0 takes the others too
+ * @QST_MAPS_PAGES: it has read_user() and write_user(), and no &qst_traits.buffer_bytes
  */
 enum qst_trait {
 	QST_REVERSES		= BIT(0),
@@ -209,6 +210,7 @@ enum qst_trait {
 	QST_COUNTS_RETRIES	= BIT(9),
 	QST_LONG_ERASE_REWINDS	= BIT(10),
 	QST_ERASES_PARTITIONS	= BIT(11),
+	QST_MAPS_PAGES		= BIT(12),
 };
 
 /**
@@ -289,6 +291,9 @@ struct qst_drive;
  *	that length. A shorter variable block is %QST_OK. An event that lies
  *	beyond the last byte asked for belongs to the next operation.
  * @write: write @len bytes of fixed blocks, or one variable block
+ * @read_user: as @read, straight into the calling program's memory, or else
+ *	%QST_NO_MEMORY. Optional, with %QST_MAPS_PAGES.
+ * @write_user: likewise, as @write
  * @write_marks: write @count marks, at least one. Unless @immediate, return only
  *	when they and all before them are on the tape.
  * @flush: return when all that the drive took is on the tape. NULL if only a
@@ -315,6 +320,8 @@ struct qst_drive_ops {
 	enum qst_event (*check)(struct qst_drive *drive, struct qst_medium *medium);
 	struct qst_result (*read)(struct qst_drive *drive, void *buf, u32 len);
 	struct qst_result (*write)(struct qst_drive *drive, void *buf, u32 len);
+	struct qst_result (*read_user)(struct qst_drive *drive, void __user *buf, u32 len);
+	struct qst_result (*write_user)(struct qst_drive *drive, const void __user *buf, u32 len);
 	struct qst_result (*write_marks)(struct qst_drive *drive, enum qst_unit unit, u32 count,
 					 bool immediate);
 	enum qst_event (*flush)(struct qst_drive *drive);

@@ -11,7 +11,7 @@
 #include <linux/err.h>
 #include <linux/log2.h>
 #include <linux/minmax.h>
-#include <linux/string.h>
+#include <linux/uaccess.h>
 
 #include "core.h"
 
@@ -145,13 +145,12 @@ static bool at_head(struct qst_stream *stream)
 
 /*
  * If nothing is read ahead, read straight into a large buffer of the program's.
- * Returns how much it has had, or 0 if it is to go on with qst_ahead_next(). A
- * read that meets an event is left in the ring, to be met as any other is.
+ * Returns how much it has had, or 0 if it is to go on with qst_ahead_next(). An
+ * event is left in the ring, to be met as any other is.
  */
 u32 qst_ahead_direct(struct qst_tape *tape, char __user *buf, size_t count)
 {
-	u32 len = qst_chunk_len(tape, count);
-	struct qst_mapping map;
+	u32 len = qst_chunk_len(tape, count), done;
 	struct qst_result result;
 	struct qst_chunk *chunk;
 
@@ -160,21 +159,19 @@ u32 qst_ahead_direct(struct qst_tape *tape, char __user *buf, size_t count)
 	chunk = qst_chunk_get(tape, len);
 	if (!chunk)
 		return 0;
-	if (!qst_direct_map(tape, &map, buf, len, true)) {
+	result = qst_cmd_read_user(tape, buf, len);
+	done = result.done;
+	qst_pos_pass_data(&tape->pos, qst_block_size(tape), done);
+	if (!result.event || result.event == QST_NO_MEMORY) {
 		qst_chunk_put(tape, chunk);
-		return 0;
+		return done;
 	}
-	result = qst_cmd_read(tape, map.data, len);
-	if (result.event) {
-		memcpy(chunk->data, map.data, min(result.done + result.length, len));
-		record(tape, chunk, result);
-		add_first(&tape->stream, chunk);
-	} else {
-		qst_pos_pass_data(&tape->pos, qst_block_size(tape), result.done);
-		qst_chunk_put(tape, chunk);
-	}
-	qst_direct_unmap(&map);
-	return result.event ? 0 : result.done;
+	if (result.event == QST_BAD_BLOCK)
+		result.length -= copy_from_user(chunk->data, buf + done, result.length);
+	result.done = 0;
+	record(tape, chunk, result);
+	add_first(&tape->stream, chunk);
+	return done;
 }
 
 /* The program has had @len more bytes of @chunk. A block counts as soon as it is begun. */

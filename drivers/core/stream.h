@@ -152,20 +152,6 @@ struct qst_lead {
 	bool uncertain;
 };
 
-/**
- * struct qst_mapping - a buffer of the program's, as the kernel sees it
- * @data: its address
- * @pages: its pages, pinned
- * @nr_pages: how many
- * @reading: the drive writes to them
- */
-struct qst_mapping {
-	void *data;
-	struct page **pages;
-	int nr_pages;
-	bool reading;
-};
-
 /* chunk.c */
 u32 qst_chunk_len(struct qst_tape *tape, size_t wanted);
 bool qst_chunk_fits(struct qst_stream *stream, u32 size);
@@ -177,9 +163,6 @@ void qst_chunk_free_spares(struct qst_stream *stream, unsigned int nr_kept);
 /* direct.c */
 bool qst_direct_suits(struct qst_tape *tape, const void __user *buf, size_t len);
 bool qst_direct_preferred(struct qst_tape *tape, const void __user *buf, size_t len);
-bool qst_direct_map(struct qst_tape *tape, struct qst_mapping *map, const void __user *buf,
-		    size_t len, bool reading);
-void qst_direct_unmap(struct qst_mapping *map);
 
 /* pace.c */
 u32 qst_pace_speed(struct qst_tape *tape);

@@ -109,14 +109,13 @@ int qst_write_marks(struct qst_tape *tape, enum qst_unit unit, int count, bool i
 static int write_chunk(struct qst_tape *tape, const char __user *buf, u32 len,
 		       struct qst_result *result)
 {
-	struct qst_mapping map;
 	struct qst_chunk *chunk;
 	int err = 0;
 
-	if (qst_direct_map(tape, &map, buf, len, false)) {
-		*result = qst_cmd_write(tape, map.data, len);
-		qst_direct_unmap(&map);
-		return 0;
+	if (qst_direct_suits(tape, buf, len)) {
+		*result = qst_cmd_write_user(tape, buf, len);
+		if (result->event != QST_NO_MEMORY)
+			return 0;
 	}
 	chunk = qst_chunk_get(tape, len);
 	if (!chunk)

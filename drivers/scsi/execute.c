@@ -32,6 +32,21 @@ unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace)
 	return min_t(u64, seconds * HZ, INT_MAX / 2);
 }
 
+static int map(struct request *req, const struct qst_scsi_command *command)
+{
+	struct request_queue *queue = req->q;
+
+	if (!command->len)
+		return 0;
+	if (!command->user_data)
+		return blk_rq_map_kern(queue, req, command->data, command->len, GFP_NOIO);
+	/* The block layer would copy the rest, and might fault once the block had been read. */
+	if (!blk_rq_aligned(queue, (unsigned long)command->user_data, command->len) ||
+	    blk_rq_map_user(queue, req, NULL, command->user_data, command->len, GFP_KERNEL))
+		return -ENOMEM;
+	return 0;
+}
+
 /* Returns the mid-layer's result, or an errno if the command was never queued. */
 static int submit(struct qst_drive *drive, const struct qst_scsi_command *command,
 		  struct qst_scsi_reply *reply)
@@ -40,15 +55,16 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	bool out = command->len && command->direction == DMA_TO_DEVICE;
 	struct scsi_cmnd *scmd;
 	struct request *req;
-	int result = 0;
+	struct bio *bio;
+	int result;
 
 	req = scsi_alloc_request(queue, out ? REQ_OP_DRV_OUT : REQ_OP_DRV_IN, 0);
 	if (IS_ERR(req))
 		return -ENODEV;
-	if (command->len)
-		result = blk_rq_map_kern(queue, req, command->data, command->len, GFP_NOIO);
+	result = map(req, command);
 	if (result)
 		goto free;
+	bio = req->bio;
 
 	scmd = blk_mq_rq_to_pdu(req);
 	scmd->cmd_len = max_t(u8, COMMAND_SIZE(command->cdb[0]),
@@ -67,6 +83,8 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	reply->resid = min(scmd->resid_len, command->len);
 	if (scmd->sense_len)
 		memcpy(reply->sense, scmd->sense_buffer, sizeof(reply->sense));
+	if (command->user_data)
+		blk_rq_unmap_user(bio);
 free:
 	blk_mq_free_request(req);
 	return result;

@@ -74,6 +74,8 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 	.check			= op_check,			\
 	.read			= op_read,			\
 	.write			= op_write,			\
+	.read_user		= qst_scsi_read_user,		\
+	.write_user		= qst_scsi_write_user,		\
 	.write_marks		= op_write_marks,		\
 	.flush			= op_flush,			\
 	.space			= op_space,			\

@@ -49,6 +49,7 @@ struct qst_scsi_command {
 	enum qst_scsi_pace pace;
 	enum dma_data_direction direction;	/* not looked at if there is no data */
 	void *data;
+	void __user *user_data;			/* the caller's own, in place of data */
 	u32 len;
 };
 
@@ -241,6 +242,8 @@ enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply);
 /* transfer.c */
 struct qst_result qst_scsi_read(struct qst_drive *drive, void *buf, u32 len);
 struct qst_result qst_scsi_write(struct qst_drive *drive, void *buf, u32 len);
+struct qst_result qst_scsi_read_user(struct qst_drive *drive, void __user *buf, u32 len);
+struct qst_result qst_scsi_write_user(struct qst_drive *drive, const void __user *buf, u32 len);
 struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
 				       bool immediate);
 enum qst_event qst_scsi_flush(struct qst_drive *drive);

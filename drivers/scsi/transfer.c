@@ -13,8 +13,14 @@
 /* Few enough that a signal does not wait long. */
 #define VERIFY_STEP_BYTES	SZ_1M
 
+/* Data in the kernel's memory, or else in the calling program's. */
+struct buffer {
+	void *kernel;
+	void __user *user;
+};
+
 /* Returns the count that went into the command: blocks if fixed, or else bytes. */
-static u32 transfer(struct qst_drive *drive, u8 opcode, u8 flags, void *buf, u32 len,
+static u32 transfer(struct qst_drive *drive, u8 opcode, u8 flags, struct buffer buf, u32 len,
 		    struct qst_scsi_reply *reply)
 {
 	u32 block_size = drive->medium.format.block_size;
@@ -23,7 +29,8 @@ static u32 transfer(struct qst_drive *drive, u8 opcode, u8 flags, void *buf, u32
 		.cdb = { opcode, block_size ? SSC_FIXED : flags },
 		.pace = QST_SCSI_SHORT,
 		.direction = opcode == WRITE_6 ? DMA_TO_DEVICE : DMA_FROM_DEVICE,
-		.data = buf,
+		.data = buf.kernel,
+		.user_data = buf.user,
 		.len = len,
 	};
 
@@ -122,7 +129,8 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	return result;
 }
 
-static struct qst_result fetch(struct qst_drive *drive, u8 opcode, u8 flags, void *buf, u32 len)
+static struct qst_result fetch(struct qst_drive *drive, u8 opcode, u8 flags, struct buffer buf,
+			       u32 len)
 {
 	struct qst_scsi_reply reply;
 	u32 count = transfer(drive, opcode, flags, buf, len, &reply);
@@ -131,7 +139,7 @@ static struct qst_result fetch(struct qst_drive *drive, u8 opcode, u8 flags, voi
 						 read_variable(drive, &reply, count);
 }
 
-struct qst_result qst_scsi_read(struct qst_drive *drive, void *buf, u32 len)
+static struct qst_result read_to(struct qst_drive *drive, struct buffer buf, u32 len)
 {
 	bool sili = drive->settings.options & MT_ST_SILI &&
 		    !(to_scsi(drive)->lacks & QST_LACKS_SILI);
@@ -139,14 +147,24 @@ struct qst_result qst_scsi_read(struct qst_drive *drive, void *buf, u32 len)
 	return fetch(drive, READ_6, sili ? READ_SILI : 0, buf, len);
 }
 
+struct qst_result qst_scsi_read(struct qst_drive *drive, void *buf, u32 len)
+{
+	return read_to(drive, (struct buffer){ .kernel = buf }, len);
+}
+
+struct qst_result qst_scsi_read_user(struct qst_drive *drive, void __user *buf, u32 len)
+{
+	return read_to(drive, (struct buffer){ .user = buf }, len);
+}
+
 struct qst_result qst_scsi_read_reverse(struct qst_drive *drive, void *buf, u32 len)
 {
-	return fetch(drive, READ_REVERSE, 0, buf, len);
+	return fetch(drive, READ_REVERSE, 0, (struct buffer){ .kernel = buf }, len);
 }
 
 struct qst_result qst_scsi_recover(struct qst_drive *drive, void *buf, u32 len)
 {
-	return fetch(drive, RECOVER_BUFFERED_DATA, 0, buf, len);
+	return fetch(drive, RECOVER_BUFFERED_DATA, 0, (struct buffer){ .kernel = buf }, len);
 }
 
 /* Check @count fixed blocks, or one variable block of whatever length. */
@@ -220,13 +238,15 @@ static struct qst_result written(struct qst_drive *drive, const struct qst_scsi_
 	}
 }
 
-struct qst_result qst_scsi_write(struct qst_drive *drive, void *buf, u32 len)
+static struct qst_result write_from(struct qst_drive *drive, struct buffer buf, u32 len)
 {
 	u32 block_size = drive->medium.format.block_size;
 	struct qst_scsi_reply reply;
 	u32 count = transfer(drive, WRITE_6, 0, buf, len, &reply);
 	struct qst_result result = written(drive, &reply, count);
 
+	if (result.event == QST_NO_MEMORY)
+		return result;
 	if (!result.event && to_scsi(drive)->warned)
 		result.event = QST_EARLY_WARNING;
 	to_scsi(drive)->warned = false;
@@ -235,6 +255,16 @@ struct qst_result qst_scsi_write(struct qst_drive *drive, void *buf, u32 len)
 	else if (result.done && result.done != len)
 		return distrust(drive, &reply, QST_WRITE_ERROR);
 	return result;
+}
+
+struct qst_result qst_scsi_write(struct qst_drive *drive, void *buf, u32 len)
+{
+	return write_from(drive, (struct buffer){ .kernel = buf }, len);
+}
+
+struct qst_result qst_scsi_write_user(struct qst_drive *drive, const void __user *buf, u32 len)
+{
+	return write_from(drive, (struct buffer){ .user = (void __user *)buf }, len);
 }
 
 struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,

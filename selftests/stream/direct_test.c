@@ -41,6 +41,24 @@ TEST_F_TIMEOUT(direct, events_come_at_their_records, TIMEOUT_S)
 	EXPECT_EQ(12, deck_read(deck, 6, 12));
 }
 
+TEST_F_TIMEOUT(direct, fixed_blocks_before_an_event_come_first, TIMEOUT_S)
+{
+	struct deck *deck = &self->deck;
+	char *wide = aligned_alloc(getpagesize(), 3 * RECORD);
+
+	deck_record(deck, 4, 2);
+	deck_start(deck, NULL);
+	deck_set(deck, "ring_bytes", 0);
+	ASSERT_EQ(0, deck_op(deck, MTSETBLK, RECORD));
+	EXPECT_EQ(2 * RECORD, read(deck->fd, wide, 3 * RECORD));
+	ASSERT_EQ(-1, read(deck->fd, wide, 3 * RECORD));
+	EXPECT_EQ(EIO, errno);
+	EXPECT_EQ(RECORD, read(deck->fd, wide, 3 * RECORD));
+	EXPECT_EQ(0, read(deck->fd, wide, 3 * RECORD));
+	EXPECT_EQ(8, deck_read(deck, 4, 8));
+	free(wide);
+}
+
 TEST_F_TIMEOUT(direct, a_bad_buffer_loses_no_block, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
