@@ -201,6 +201,7 @@ struct qst_lead qst_ahead_lead(struct qst_tape *tape);
 
 /* writebehind.c */
 void qst_behind_begin(struct qst_tape *tape);
+bool qst_behind_takes_first(struct qst_tape *tape, size_t count);
 void qst_behind_account(struct qst_tape *tape, u32 len);
 ssize_t qst_behind_queue(struct qst_tape *tape, const char __user *buf, size_t count);
 int qst_behind_drain(struct qst_tape *tape);

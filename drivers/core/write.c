@@ -182,6 +182,26 @@ static int check_length(struct qst_tape *tape, size_t count)
 	return 0;
 }
 
+/* Returns 0 if the caller is to write the data itself. */
+static ssize_t begin_writing(struct qst_tape *tape, const char __user *buf, size_t count)
+{
+	/* The block size may be another afterwards. */
+	ssize_t len = qst_start_writing(tape) ?: check_length(tape, count);
+
+	if (len)
+		return len;
+	qst_behind_begin(tape);
+	len = qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK);
+	if (len || !qst_behind_takes_first(tape, count))
+		return len;
+	len = qst_behind_queue(tape, buf, count);
+	if (len > 0) {
+		tape->activity = QST_WRITING;
+		tape->edge = QST_EDGE_NONE;
+	}
+	return len;
+}
+
 ssize_t qst_write(struct qst_tape *tape, const char __user *buf, size_t count)
 {
 	ssize_t len = qst_prepare_transfer(tape, count);
@@ -192,16 +212,8 @@ ssize_t qst_write(struct qst_tape *tape, const char __user *buf, size_t count)
 	if (len)
 		return len;
 
-	/*
-	 * The first write always goes to the drive: only then is it known that
-	 * the drive will write here, and has not passed the early warning.
-	 */
 	if (tape->activity != QST_WRITING) {
-		/* The block size may be another afterwards. */
-		len = qst_start_writing(tape) ?: check_length(tape, count);
-		if (!len)
-			qst_behind_begin(tape);
-		len = len ?: qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK);
+		len = begin_writing(tape, buf, count);
 	} else {
 		if (tape->edge == QST_EDGE_NONE && !tape->loss_reported)
 			len = qst_behind_queue(tape, buf, count);

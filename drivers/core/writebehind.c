@@ -76,6 +76,23 @@ void qst_behind_begin(struct qst_tape *tape)
 	measure_room(tape);
 }
 
+/*
+ * Only a write shows that the drive will write here, and has not passed the
+ * early warning, so the first goes straight to it. That costs a slow program a
+ * reposition, which is spared where the user has vouched for the cartridge and
+ * the head is where every drive can write. The ring needs the tape's speed to
+ * tell when to start.
+ */
+bool qst_behind_takes_first(struct qst_tape *tape, size_t count)
+{
+	struct qst_stream *stream = &tape->stream;
+
+	return atomic64_read(&stream->capacity_bytes) && stream->room_bytes / 2 >= (s64)count &&
+	       qst_pace_speed(tape) && !tape->near_end && tape->buffer != QST_SPOILT &&
+	       tape->edge != QST_EDGE_WARNED && tape->edge != QST_EDGE_TRAILER &&
+	       (qst_pos_at_beginning(&tape->pos) || tape->beyond != QST_BEYOND_UNKNOWN);
+}
+
 /* The caller holds stream->lock. */
 static size_t allowance(struct qst_tape *tape)
 {

@@ -9,8 +9,6 @@
 #define NR_HELD		20
 #define CAPACITY	(600 * KIB)
 #define SHORT_TAPE	"--capacity=600k"
-/* After this, the driver takes the tape to have stopped, and is in no hurry. */
-#define PAUSE_S		2
 
 FIXTURE(behind) {
 	struct deck deck;
@@ -42,12 +40,12 @@ static long held(const struct deck *deck)
 	return deck_get(deck, "stats/ring_fill_bytes");
 }
 
-/* Write record @first, and after a pause NR_HELD more. Returns how many the ring holds. */
+/* Write record @first, let it go, and write NR_HELD more. Returns how many the ring holds. */
 static long hold(struct deck *deck, long first)
 {
 	long end = first + 1 + NR_HELD;
 
-	if (deck_write(deck, first, first + 1) != first + 1 || sleep(PAUSE_S) ||
+	if (deck_write(deck, first, first + 1) != first + 1 || sleep(QUIET_S) ||
 	    deck_write(deck, first + 1, end) != end)
 		return -1;
 	return held(deck) / RECORD;
@@ -109,6 +107,22 @@ TEST_F_TIMEOUT(behind, narrows_toward_a_stated_capacity, TIMEOUT_S)
 	EXPECT_GE(total, CAPACITY - RECORD);
 	ASSERT_EQ(0, close_deck(deck));
 	EXPECT_EQ(total, deck_bytes_on_tape(deck));
+}
+
+TEST_F_TIMEOUT(behind, the_first_write_waits_unless_a_capacity_is_stated, TIMEOUT_S)
+{
+	struct deck *deck = &self->deck;
+
+	deck_start(deck, NULL);
+	ASSERT_EQ(1, deck_write(deck, 0, 1));
+	EXPECT_EQ(RECORD, deck_get(deck, "stats/write_byte_cnt"));
+
+	ASSERT_EQ(0, deck_op(deck, MTREW, 1));
+	deck_set(deck, "capacity_bytes", 20 * MIB);
+	ASSERT_EQ(1, deck_write(deck, 0, 1));
+	EXPECT_EQ(RECORD, held(deck));
+	ASSERT_EQ(0, close_deck(deck));
+	EXPECT_EQ(RECORD, deck_bytes_on_tape(deck));
 }
 
 TEST_F_TIMEOUT(behind, reports_what_a_false_capacity_loses, TIMEOUT_S)
