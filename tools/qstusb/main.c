@@ -27,7 +27,12 @@ static const char help[] =
 	"  --device NAME    serve this adapter, in place of all known USB-SCSI adapters\n"
 	"  --firmware FILE  Adaptec's firmware or driver, if not in " FIRMWARE_DIR "\n"
 	"  -h, --help       show this\n"
-	"  --version        show the version\n";
+	"  --version        show the version\n"
+	"\n"
+	"Examples:\n"
+	"  qstusb --list\n"
+	"  qstusb --device 05e3:0702\n"
+	"  qstusb --firmware Adpusbld.sys\n";
 
 static void __attribute__((noreturn)) usage_error(void)
 {
