@@ -3,7 +3,7 @@
 # programs/forge.c describes the words that make a capture.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../lib/tap.sh"
-PATH=$top/build/bin:$top/build/selftests/flux:$PATH
+PATH=$top/${QST_BUILD:-build}/bin:$top/build/selftests/flux:$PATH
 
 # decode STATUS ARGUMENT...: into out.tap, with the report in report.json.
 decode() {

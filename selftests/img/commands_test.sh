@@ -3,7 +3,7 @@
 # list, extract, merge and the command line: all that needs no drive.
 # shellcheck source=selftests/img/lib.sh
 . "$(dirname "$0")/lib.sh"
-PATH=$top/build/bin:$PATH
+PATH=$top/${QST_BUILD:-build}/bin:$PATH
 
 # record <DATA: a SIMH record of an even length.
 record() {

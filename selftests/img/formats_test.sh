@@ -4,7 +4,7 @@
 # against real tapes, and against SIMH's and Hercules' own programs.
 # shellcheck source=selftests/img/lib.sh
 . "$(dirname "$0")/lib.sh"
-PATH=$top/build/bin:$PATH
+PATH=$top/${QST_BUILD:-build}/bin:$PATH
 
 # listed IMAGE JQ-FILTER
 listed() {
