@@ -159,6 +159,7 @@ struct qst_sim_cable {
  * @soft_error_blocks: one block in this many needs a retry; 0 for none
  * @timing: delays
  * @cable: faults of the cable
+ * @garble_seed: unless 0, picks bits to turn over in some statuses
  * @reserved: zero
  */
 struct qst_sim_config {
@@ -170,7 +171,8 @@ struct qst_sim_config {
 	__u32 soft_error_blocks;
 	struct qst_sim_timing timing;
 	struct qst_sim_cable cable;
-	__u32 reserved[8];
+	__u32 garble_seed;
+	__u32 reserved[7];
 };
 
 /**
@@ -301,6 +303,8 @@ struct qst_sim_message {
  * @written_formats: the selected formats in which anything was recorded
  * @parameters: the last parameter block
  * @recording: 1 while the drive has something that is yet to reach the tape
+ * @at_beginning: 1 if the selected drive's next block is the first of its tape
+ * @winds: moves that transfer no data: rewinding, erasing and spacing
  * @reserved: zero
  */
 struct qst_sim_stats {
@@ -311,7 +315,9 @@ struct qst_sim_stats {
 	__u32 written_formats;
 	__u8 parameters[6];
 	__u8 recording;
-	__u8 reserved[17];
+	__u8 at_beginning;
+	__u32 winds;
+	__u8 reserved[12];
 };
 
 #define QST_SIM_IOC_MAGIC	0xd7

@@ -96,7 +96,7 @@ TEST_F(sim, refuses_a_bad_config)
 		{ .nr_units = 1, .timing.access_ns = 100001 },
 		{ .nr_units = 1, .cable.stuck_low = 1 << 18 },
 		{ .nr_units = 1, .cable.crossed = 1 << 1 | 1 << 2 },
-		{ .nr_units = 1, .reserved[7] = 1 },
+		{ .nr_units = 1, .reserved[6] = 1 },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)

@@ -154,6 +154,7 @@ enum controller_offer controller_offer(struct sim *sim, u8 *buf, unsigned int *l
 	if (ctl->reply_len) {
 		*len = ctl->reply_len;
 		memcpy(buf, ctl->reply, *len);
+		status_garble(sim, buf, *len);
 		ctl->reply_len = 0;
 		return OFFER_STATUS;
 	}

@@ -417,6 +417,7 @@ struct sim_violations {
  * @now_ns: the drive's time, which never runs backward
  * @stirred: the tape may have work for the program or the tick
  * @config: as the program gave it
+ * @nr_replies: statuses that status_garble() has seen
  * @port: the registers
  * @link: the handshake
  * @ctl: the firmware
@@ -439,6 +440,7 @@ struct sim {
 	u64 now_ns;
 	bool stirred;
 	struct qst_sim_config config;
+	u32 nr_replies;
 	struct sim_port port;
 	struct sim_link link;
 	struct sim_controller ctl;
@@ -544,6 +546,7 @@ void status_reply_extended1(struct sim *sim);
 void status_reply_extended2(struct sim *sim);
 void status_reply_extended3(struct sim *sim);
 void status_reply_address(struct sim *sim);
+void status_garble(struct sim *sim, u8 *bytes, unsigned int len);
 
 /* stream.c */
 void stream_read(struct sim *sim, bool reverse);

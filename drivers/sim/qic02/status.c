@@ -5,6 +5,8 @@
  * of the drive and its cartridge are worked out each time.
  */
 #include <drivers/compat.h>
+#include <linux/hash.h>
+#include <linux/prandom.h>
 #include <linux/string.h>
 
 #include "sim.h"
@@ -14,6 +16,7 @@
 #define STATUS_BYTE1		GENMASK(7, 0)
 #define STATUS_JUNK		0x1212
 #define INTERRUPTED_BYTES	3
+#define GARBLED_ONE_IN		6
 
 u16 status_past_warning(struct sim *sim)
 {
@@ -118,4 +121,25 @@ void status_reply_address(struct sim *sim)
 {
 	put_unaligned_be24(sim_unit(sim)->block + sim_quirk(sim, QST_SIM_ADDRESS_FROM_1),
 			   new_reply(sim, STATUS_BYTES) + 3);
+}
+
+/* One or two bits of the first word, which is then marked as valid; or else all bytes. */
+void status_garble(struct sim *sim, u8 *bytes, unsigned int len)
+{
+	u32 seed = sim->config.garble_seed;
+	struct rnd_state dice;
+	u16 word;
+
+	if (!seed)
+		return;
+	prandom_seed_state(&dice, hash_64((u64)seed << 32 | sim->nr_replies++, 32));
+	if (prandom_u32_state(&dice) % GARBLED_ONE_IN)
+		return;
+	if (prandom_u32_state(&dice) % 4) {
+		word = get_unaligned_be16(bytes) | STATUS_ST0 | STATUS_ST1;
+		word ^= BIT(prandom_u32_state(&dice) % 16) | BIT(prandom_u32_state(&dice) % 32);
+		put_unaligned_be16(word, bytes);
+	} else {
+		prandom_bytes_state(&dice, bytes, len);
+	}
 }

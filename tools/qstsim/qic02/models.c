@@ -142,6 +142,7 @@ const struct sim_setting qic02_settings[] = {
 	{ "access-ns", "N", "the cost of a port access (0; 1000 with --timed)" },
 	{ "quirks", "LIST", "oddities to add, or with no- in front to take away" },
 	{ "soft-errors", "N", "one block in N needs a retry" },
+	{ "garble", "N", "a seed for wrong bits in one status in six" },
 	{ "cable", "good|no-adapter|no-drive", "what is missing" },
 	{ "stuck-low", "PINS", "DB-25 pins that stay low" },
 	{ "stuck-high", "PINS", "DB-25 pins that stay high" },
@@ -285,6 +286,7 @@ int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive
 		.formats = model->formats,
 		.read_only_formats = model->read_only_formats,
 		.soft_error_blocks = soft_error_blocks,
+		.garble_seed = drive_setting_number(drive, "garble", 0),
 	};
 	if (parse_quirks(&config->quirks, drive_setting(drive, "quirks", "")) ||
 	    configure_timing(&config->timing, drive) || configure_cable(&config->cable, drive))
