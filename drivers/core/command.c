@@ -271,7 +271,7 @@ struct qst_result qst_cmd_write_partial(struct qst_tape *tape, void *block, u32 
 	u64 start_ns = qst_cmd_begin(tape);
 	struct qst_result result;
 
-	result = tape->drive.traits.controls->write_partial(&tape->drive, block, len);
+	result = qst_controls_of(tape)->write_partial(&tape->drive, block, len);
 	if (result.done)
 		result.done = qst_block_size(tape);
 	return end_write(tape, start_ns, block, len, result);

@@ -4,7 +4,8 @@
  *
  *	fops, sysfs, device		entry from the kernel
  *	control_node
- *	ioctl, actions, knobs		qst's own ioctls
+ *	ioctl, actions, diagnose,	qst's own ioctls
+ *	  motion, knobs, prepare
  *	session, read, write, mtio,	st's semantics, at the program's position
  *	  status, options, format,
  *	  partition
@@ -278,10 +279,17 @@ enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, 
 enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address, bool immediate);
 enum qst_event qst_cmd_tell(struct qst_tape *tape, struct qst_address *address);
 
-/* Call an optional operation, and take its event. */
-#define qst_cmd(tape, name, ...) ({							\
+static inline const struct qst_controls *qst_controls_of(const struct qst_tape *tape)
+{
+	return tape->drive.traits.controls;
+}
+
+/* Call an optional member of the back end's operations or controls, and take its event. */
+#define qst_cmd(tape, ...)	__qst_call(tape, ops, __VA_ARGS__)
+#define qst_control(tape, ...)	__qst_call(tape, traits.controls, __VA_ARGS__)
+#define __qst_call(tape, table, name, ...) ({						\
 	struct qst_tape *_tape = (tape);						\
-	__auto_type _op = (*_tape->drive.ops).name;					\
+	__auto_type _op = (*_tape->drive.table).name;					\
 	u64 _start_ns = qst_cmd_begin(_tape);						\
 											\
 	qst_cmd_end(_tape, #name, _start_ns,						\

@@ -107,22 +107,31 @@ int qst_set_page(struct qst_tape *tape, void *arg);
 int qst_resend_settings(struct qst_tape *tape);
 void qst_forget_settings(struct qst_tape *tape);
 
-/* actions.c */
+/* prepare.c */
+int qst_lacks(struct qst_tape *tape, const char *what);
 int qst_control_errno(struct qst_tape *tape, enum qst_event event, const char *what);
 int qst_need_writable(struct qst_tape *tape);
 int qst_need_cartridge(struct qst_tape *tape);
 int qst_take_drive(struct qst_tape *tape);
+int qst_take_between_files(struct qst_tape *tape);
+int qst_take_tape(struct qst_tape *tape);
 int qst_take_tape_rewound(struct qst_tape *tape);
+
+/* diagnose.c */
 int qst_get_counters(struct qst_tape *tape, void *arg);
 int qst_test_port(struct qst_tape *tape, void *arg);
 int qst_get_test(struct qst_tape *tape, void *arg);
 int qst_run_test(struct qst_tape *tape, void *arg);
+
+/* motion.c */
 int qst_verify(struct qst_tape *tape, void *arg);
 int qst_read_reverse(struct qst_tape *tape, void *arg);
 int qst_space_sequential(struct qst_tape *tape, void *arg);
 int qst_write_partial(struct qst_tape *tape, void *arg);
-int qst_set_parameters(struct qst_tape *tape, void *arg);
 int qst_copy(struct qst_tape *tape, void *arg);
+
+/* actions.c */
+int qst_set_parameters(struct qst_tape *tape, void *arg);
 int qst_firmware(struct qst_tape *tape, void *arg);
 int qst_unload_at_end(struct qst_tape *tape, void *arg);
 int qst_reserve(struct qst_tape *tape, void *arg);
@@ -145,15 +154,5 @@ int qst_control_init(void);
 void qst_control_exit(void);
 int qst_add_control_node(struct qst_tape *tape);
 void qst_remove_control_node(struct qst_tape *tape);
-
-/* Call a hook of &struct qst_controls that gives an event, and take the event. */
-#define qst_control(tape, name, ...) ({							\
-	struct qst_tape *_tape = (tape);						\
-	__auto_type _op = (*_tape->drive.traits.controls).name;				\
-	u64 _start_ns = qst_cmd_begin(_tape);						\
-											\
-	qst_cmd_end(_tape, #name, _start_ns,						\
-		    _op ? _op(&_tape->drive, ##__VA_ARGS__) : QST_UNSUPPORTED);		\
-})
 
 #endif

@@ -76,7 +76,7 @@ struct qst_place qst_place_of(const struct qst_tape *tape, const struct qst_posi
 
 static u64 capabilities(const struct qst_tape *tape)
 {
-	const struct qst_controls *controls = tape->drive.traits.controls;
+	const struct qst_controls *controls = qst_controls_of(tape);
 
 	return (controls->get_page ? QST_CAP_MODE_PAGES : 0) |
 	       (controls->tests ? QST_CAP_TESTS : 0) |

@@ -76,7 +76,7 @@ static const struct qst_knob core_knobs[NR_CORE_KNOBS] = {
 
 const struct qst_choice *qst_densities(const struct qst_tape *tape)
 {
-	return tape->drive.traits.controls->densities ?: standard_densities;
+	return qst_controls_of(tape)->densities ?: standard_densities;
 }
 
 /* Fit a knob of the core's to this drive. */
@@ -87,7 +87,7 @@ static void tailor(struct qst_tape *tape, struct qst_knob *knob)
 
 	if (knob->id == KNOB_DENSITY) {
 		knob->choices = qst_densities(tape);
-		if (tape->drive.traits.controls->only_densities)
+		if (qst_controls_of(tape)->only_densities)
 			knob->flags |= QST_SETTING_CHOICES_ONLY;
 	} else if (knob->id == KNOB_BLOCK_SIZE) {
 		knob->min = max(medium->min_block, 1U);
@@ -119,7 +119,7 @@ static const struct qst_knob *find(struct qst_tape *tape, const char *name, u32 
 		}
 		i++;
 	}
-	for (knob = tape->drive.traits.controls->knobs; knob && knob->name; knob++, i++) {
+	for (knob = qst_controls_of(tape)->knobs; knob && knob->name; knob++, i++) {
 		if (*name ? !strcmp(name, knob->name) : i == *index) {
 			*index = i;
 			return knob;

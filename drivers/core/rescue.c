@@ -78,7 +78,7 @@ void qst_rescue_drive_buffer(struct qst_tape *tape)
 	struct qst_rescue *rescue = &tape->rescue;
 	u64 at_risk = tape->buffer == QST_UNFLUSHED ? rescue->nr_sent : 0;
 
-	rescue->ask_drive = tape->drive.traits.controls->recover;
+	rescue->ask_drive = qst_controls_of(tape)->recover;
 	rescue->nr_owed = min_t(u64, at_risk, rescue->kept ? rescue->nr_slots : 0);
 	if (nr_unwritten == QST_UNKNOWN)
 		rescue->flags |= QST_SALVAGE_MAYBE_WRITTEN;
@@ -164,7 +164,7 @@ static int ask_drive(struct qst_tape *tape)
 		return -ENOMEM;
 	do {
 		start_ns = qst_cmd_begin(tape);
-		result = tape->drive.traits.controls->recover(&tape->drive, chunk->data, size);
+		result = qst_controls_of(tape)->recover(&tape->drive, chunk->data, size);
 		qst_cmd_end(tape, "recover", start_ns, result.event);
 	} while (result.event == QST_FILEMARK && !result.done && !qst_interrupted(&tape->drive));
 

@@ -5,8 +5,8 @@
 static const struct qst_choice on_off[] = { { 0, "off" }, { 1, "on" }, {} };
 static const struct qst_choice no_formats[] = { { 0x00, "default" }, {} };
 static const struct qst_choice formats[] = {
-	{ 0x00, "default" }, { 0x04, "QIC-11" }, { 0x05, "QIC-24" }, { 0x0f, "QIC-120" },
-	{ 0x10, "QIC-150" }, {}
+	{ 0x00, "default" }, { QIC02_DENSITY_11, "QIC-11" }, { QIC02_DENSITY_24, "QIC-24" },
+	{ QIC02_DENSITY_120, "QIC-120" }, { QIC02_DENSITY_150, "QIC-150" }, {}
 };
 
 /* A knob's id is where its flag is in the unit. */

@@ -5,15 +5,14 @@
 
 #include "qic02.h"
 
-/* The formats, under SCSI's density codes, which is what mt shows and takes. */
 static const struct {
 	u8 density;
 	u8 command;
 } formats[] = {
-	{ 0x04, QIC02_FORMAT_11 },
-	{ 0x05, QIC02_FORMAT_24 },
-	{ 0x0f, QIC02_FORMAT_120 },
-	{ 0x10, QIC02_FORMAT_150 },
+	{ QIC02_DENSITY_11, QIC02_FORMAT_11 },
+	{ QIC02_DENSITY_24, QIC02_FORMAT_24 },
+	{ QIC02_DENSITY_120, QIC02_FORMAT_120 },
+	{ QIC02_DENSITY_150, QIC02_FORMAT_150 },
 };
 
 /*

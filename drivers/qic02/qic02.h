@@ -79,6 +79,12 @@ enum qic02_command {
 #define QIC02_REDUCED_DENSITY	0x04
 #define QIC02_MAX_REPEAT	15	/* the count in a command */
 
+/* The formats, under SCSI's density codes, which is what mt shows and takes. */
+#define QIC02_DENSITY_11	0x04
+#define QIC02_DENSITY_24	0x05
+#define QIC02_DENSITY_120	0x0f
+#define QIC02_DENSITY_150	0x10
+
 enum qic02_feature {
 	QIC02_HAS_LOCK		= BIT(0),
 	QIC02_HAS_SPACE		= BIT(1),	/* a block, either way */

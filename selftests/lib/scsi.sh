@@ -10,17 +10,6 @@ on_drive() {
 	qstsim --report report.json "$@" tape.tap -- bash -exo pipefail -c "$(cat)"
 }
 
-# reported MEMBER: its value in the last report.
-reported() {
-	local pattern="\"$1\": *([0-9]+)"
-
-	if [[ $(<report.json) =~ $pattern ]]; then
-		echo "${BASH_REMATCH[1]}"
-	else
-		echo 0
-	fi
-}
-
 # make_tape LAYOUT [IMAGE]: a letter is a block of 512 of itself, | a filemark
 # and ! a bad block.
 make_tape() {
@@ -62,19 +51,9 @@ gets() {
 	equal "$(dd if="$TAPE" bs=512 status=none "${@:2}" | tr -s '[:alpha:]')" "$1"
 }
 
-# at FILE BLOCK
-at() {
-	local status
-
-	status=$(mt status)
-	[[ $status == *"File number=$1, block number=$2"[,.]* ]] && return
-	echo "not at file $1, block $2: $status" >&2
-	return 1
-}
-
 # attribute NAME: one of the drive's files in sysfs.
 attribute() {
 	echo "$(</sys/class/scsi_tape/"${TAPE##*/}/$1")"
 }
 
-export -f put gets at attribute
+export -f put gets attribute

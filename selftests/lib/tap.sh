@@ -76,4 +76,36 @@ logged() {
 	return 1
 }
 
-export -f equal fails logged
+# soon COMMAND...: it must come to succeed.
+soon() {
+	for _ in {1..600}; do
+		"$@" && return
+		sleep 0.1
+	done
+	echo "'$*' never succeeded" >&2
+	return 1
+}
+
+# at FILE [BLOCK]: mt must report that position of $TAPE.
+at() {
+	local status
+
+	status=$(mt status)
+	[[ $status == *"File number=$1, block number="${2:+${2}[,.]}* ]] && return
+	echo "not at file $1${2:+, block $2}: $status" >&2
+	return 1
+}
+
+# reported MEMBER: that counter of qstsim's report.json, which is 0 if it is absent.
+reported() {
+	local report pattern="\"$1\": *([0-9.]+)"
+
+	report=$(<report.json) || return
+	if [[ $report =~ $pattern ]]; then
+		echo "${BASH_REMATCH[1]}"
+	else
+		echo 0
+	fi
+}
+
+export -f equal fails logged soon at

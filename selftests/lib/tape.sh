@@ -44,15 +44,6 @@ with_drive() {
 	qstsim "${@:2}" -- bash -c "$script"
 }
 
-# at FILE BLOCK: mt must report that position.
-at() {
-	local status
-
-	status=$(mt status)
-	[[ $status =~ File\ number=([-0-9]+),\ block\ number=([-0-9]+) ]]
-	equal "${BASH_REMATCH[1]} ${BASH_REMATCH[2]}" "$1 $2"
-}
-
 # reads FIRST COUNT [BYTES]: one read, of that size, must give those blocks.
 reads() {
 	dd if="$TAPE" of=got bs="${3:-$(($2 * 512))}" count=1 status=none
@@ -69,11 +60,6 @@ writes() {
 # sysfs FILE: that file of the drive in $TAPE.
 sysfs() {
 	cat /sys/class/*/"${TAPE##*/}/$1"
-}
-
-# reported MEMBER: that counter of report.json, which is 0 if it is absent.
-reported() {
-	jq ".$1 // 0" report.json
 }
 
 # The main job: two archives of real files, of which the second is restored.

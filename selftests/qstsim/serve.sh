@@ -34,15 +34,6 @@ ends() {
 	equal $status "$2"
 }
 
-# soon COMMAND...: it must come to succeed.
-soon() {
-	for _ in {1..300}; do
-		"$@" && return
-		sleep 0.1
-	done
-	return 1
-}
-
 # record TEXT: print a SIMH record; TEXT has an even length below 256.
 record() {
 	local word
