@@ -31,6 +31,10 @@ test:
 	@selftests/guest/setup test $(KERNELS)
 	@selftests/run
 
+test-debug:
+	@selftests/guest/setup debug $(firstword $(KERNELS)) debug
+	@selftests/run --debug
+
 bench:
 	@selftests/guest/setup bench $(firstword $(KERNELS))
 	@selftests/bench/run $(PARTS)
@@ -42,5 +46,5 @@ lint:
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all install demo shell test bench lint clean
+.PHONY: all install demo shell test test-debug bench lint clean
 .DELETE_ON_ERROR:
