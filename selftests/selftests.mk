@@ -4,6 +4,8 @@
 
 CACHE		:= $(shell . selftests/guest/cache.sh && echo "$$cache")
 TEST_PROGRAMS	:= $(patsubst %.c,$(BUILD)/%,$(wildcard selftests/*/*_test.c))
+# gcc-multilib would provide <asm/>, but it conflicts with Debian's cross compilers.
+CC32		 = $(CC) -m32 -idirafter /usr/include/x86_64-linux-gnu
 support_of	 = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %_test.c,$(wildcard $(dir $(1))*.c)))
 
 $(BUILD)/obj/selftests/%.o: QST_CPPFLAGS += -isystem $(CACHE)/source/tools/testing/selftests

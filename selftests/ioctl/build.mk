@@ -10,9 +10,8 @@ $(IOCTL_DIR)/%-64: selftests/ioctl/programs/%.c $(IOCTL_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) -m64 $(IOCTL_FLAGS) -o $@ $<
 
-# gcc-multilib would provide <asm/>, but it conflicts with Debian's cross compilers.
 $(IOCTL_DIR)/%-32: selftests/ioctl/programs/%.c $(IOCTL_HEADERS)
 	@mkdir -p $(@D)
-	$(CC) -m32 -idirafter /usr/include/x86_64-linux-gnu $(IOCTL_FLAGS) -o $@ $<
+	$(CC32) $(IOCTL_FLAGS) -o $@ $<
 
 test-programs: $(IOCTL_NAMES:%=$(IOCTL_DIR)/%-64) $(IOCTL_NAMES:%=$(IOCTL_DIR)/%-32)

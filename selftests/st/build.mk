@@ -4,4 +4,4 @@ $(filter $(BUILD)/selftests/st/%,$(TEST_PROGRAMS)): $(call objects_of,selftests/
 test-programs: $(BUILD)/selftests/st/caller32
 $(BUILD)/selftests/st/caller32: selftests/st/programs/caller32.c
 	@mkdir -p $(@D)
-	$(CC) -m32 -static -Wall -O2 -o $@ $<
+	$(CC32) -static -Wall -O2 -o $@ $<
