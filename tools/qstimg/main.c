@@ -28,6 +28,20 @@ static const struct command *const commands[] = {
 	NULL
 };
 
+/* Each starts with its command's name. */
+static const char *const examples[] = {
+	"read old.tap",
+	"read --retries 3 --resume old.tap",
+	"write old.tap",
+	"verify old.tap",
+	"list old.tap",
+	"extract old.tap files",
+	"convert old.tap old.aws",
+	"merge old.tap again.tap best.tap",
+	"decode --svg map.svg track0.sr track1.sr new.tap",
+	"encode --bit-shift 30 --dropouts 5 old.tap signal.sr",
+};
+
 const char *named_device;
 bool json_wanted;
 
@@ -78,7 +92,11 @@ static void NORETURN show_usage(void)
 	     "  -h, --help  show this; after a command, show its options\n"
 	     "  --version   show the version\n\n"
 	     "Exit status: 0 complete, 1 failed, 2 wrong usage, 3 complete but with bad\n"
-	     "records or losses, 4 stopped early with what came before kept.");
+	     "records or losses, 4 stopped early with what came before kept.\n\n"
+	     "Examples:");
+	for (size_t i = 0; i < COUNT_OF(examples); i++)
+		if (!command || !strncmp(examples[i], command->name, strlen(command->name)))
+			printf("  qstimg %s\n", examples[i]);
 	json_wanted = false;
 	finish(STATUS_COMPLETE);
 }
