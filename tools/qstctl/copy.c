@@ -14,20 +14,13 @@ static const char * const ways[] = {
 	[QST_COPY_FROM_TAPE]	= "from-tape",
 };
 
-static uint32_t parse_way(const char *text)
-{
-	for (uint32_t way = 0; way < COUNT_OF(ways); way++)
-		if (same_name(text, ways[way]))
-			return way;
-	misuse("a copy goes to-disk, from-disk, to-tape or from-tape, not '%s'", text);
-}
-
 static struct qst_copy parse_copy(void)
 {
 	const char *first = request.option[OPT_DISK_BLOCK];
-	struct qst_copy copy = { .way = parse_way(request.args[0]) };
 	char *address = request.args[1];
+	struct qst_copy copy = {};
 
+	copy.way = word_argument(request.args[0], "a copy goes", ways, COUNT_OF(ways));
 	copy.id = number_argument(strsep(&address, ":"), "ID", "", 0, MAX_ADDRESS);
 	copy.lun = number_argument(address ?: "0", "LUN", "", 0, MAX_ADDRESS);
 	copy.count = number_argument(request.args[2], "BLOCKS", "blocks", 1, UINT32_MAX);

@@ -4,7 +4,6 @@
  * tape runs only if it is named, and one that writes only if it is agreed to.
  */
 #include <fcntl.h>
-#include <sys/ioctl.h>
 
 #include "qstctl.h"
 
@@ -127,17 +126,10 @@ static void prepare(struct drive *drive, const struct plan *plan)
 		confirm("%s overwrites the tape in %s", eraser, drive->info.name);
 }
 
-static struct qst_error newest_error(struct drive *drive)
-{
-	struct qst_error error = {};
-
-	return ioctl(drive->control, QSTIOC_GET_ERROR, &error) ? (struct qst_error){} : error;
-}
-
 /* Did the drive merely have no use for the test in its present state? */
 static bool declined(struct drive *drive, int err, uint64_t nr_errors_before)
 {
-	struct qst_error error = newest_error(drive);
+	struct qst_error error = drive_newest_error(drive);
 
 	return err == EBUSY || err == EOPNOTSUPP || err == ENOMEDIUM ||
 	       (error.sequence > nr_errors_before && error.cause == QST_CAUSE_REFUSED);
@@ -146,7 +138,7 @@ static bool declined(struct drive *drive, int err, uint64_t nr_errors_before)
 static void run_test(struct drive *drive, struct qst_test *test)
 {
 	struct qst_test result = { .index = test->index };
-	uint64_t nr_errors = newest_error(drive).sequence;
+	uint64_t nr_errors = drive_newest_error(drive).sequence;
 	int err;
 
 	fflush(stdout);

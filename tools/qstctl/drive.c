@@ -61,6 +61,24 @@ void drive_call(struct drive *drive, int fd, unsigned long call, void *arg, cons
 		drive_fail(drive, err, what);
 }
 
+/* Through the tape node if that is open, since the control node then only looks on. */
+struct qst_status drive_status(struct drive *drive)
+{
+	struct qst_status status = {};
+
+	drive_call(drive, drive->tape >= 0 ? drive->tape : drive->control, QSTIOC_GET_STATUS,
+		   &status, "get its status");
+	return status;
+}
+
+/* All zeros if there is none. */
+struct qst_error drive_newest_error(struct drive *drive)
+{
+	struct qst_error error = {};
+
+	return ioctl(drive->control, QSTIOC_GET_ERROR, &error) ? (struct qst_error){} : error;
+}
+
 void drive_find(struct drive *drive)
 {
 	const char *device = tape_device(request.device);
@@ -98,14 +116,13 @@ void drive_need(struct drive *drive, uint64_t capability, const char *what)
 static const char *why_not_open(struct drive *drive, int err)
 {
 	struct qst_status status = {};
-	struct qst_error error = {};
 
 	if (err == EACCES || ioctl(drive->control, QSTIOC_GET_STATUS, &status))
 		return strerror(err);
 	if (status.flags & QST_STATUS_OPEN)
 		return IN_USE;
-	if (status.flags & QST_STATUS_FAULT && !ioctl(drive->control, QSTIOC_GET_ERROR, &error))
-		return text_of("%s", error.text);
+	if (status.flags & QST_STATUS_FAULT && status.nr_errors)
+		return text_of("%s", drive_newest_error(drive).text);
 	if (err == EBUSY && !strcmp(drive->info.transport, "qic02"))
 		return "another drive on its cable must be rewound first";
 	return strerror(err);
@@ -138,7 +155,11 @@ void drive_open(struct drive *drive, int access)
 
 void drive_close(struct drive *drive)
 {
-	if (drive->tape >= 0 && close(drive->tape))
-		fail(errno, "closing %s: %m; see 'qstctl status'", drive->nodes.no_rewind);
+	int fd = drive->tape;
+
 	drive->tape = -1;
+	if (drive->control == fd)
+		drive->control = -1;
+	if (fd >= 0 && close(fd))
+		fail(errno, "closing %s: %m; see 'qstctl status'", drive->nodes.no_rewind);
 }

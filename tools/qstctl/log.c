@@ -3,7 +3,6 @@
 #include "qstctl.h"
 
 #define MEGABYTE	1e6
-#define FIELD		"%-14s"
 #define UNKNOWN		"not reported"
 
 static void show_bytes(const char *member, const char *label, int64_t bytes)

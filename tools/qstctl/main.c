@@ -124,6 +124,20 @@ int64_t number_argument(const char *text, const char *what, const char *unit, in
 	return value;
 }
 
+/* Returns the index of @text in @words. */
+unsigned int word_argument(const char *text, const char *what, const char * const *words,
+			   unsigned int count)
+{
+	char *names = NULL;
+
+	for (unsigned int i = 0; i < count; i++) {
+		if (same_name(text, words[i]))
+			return i;
+		append(&names, i + 1 < count ? ", " : " or ", words[i]);
+	}
+	misuse("%s %s, not '%s'", what, names, text);
+}
+
 static const struct command *find_command(const char *name)
 {
 	char *names = NULL;

@@ -15,18 +15,10 @@ static const char * const values[] = {
 	[QST_PAGE_SAVED]	= "saved",
 };
 
-static uint32_t parse_values(const char *text)
-{
-	for (uint32_t i = 0; i < COUNT_OF(values); i++)
-		if (same_name(text, values[i]))
-			return i;
-	misuse("--values takes current, changeable, default or saved, not '%s'", text);
-}
-
 /* Pairs of digits, with or without 0x, blanks, commas or colons between. */
 static void parse_bytes(struct qst_page *page, const char *text)
 {
-	for (const char *at = text; *(at += strspn(at, " ,:\n")); at += 2) {
+	for (const char *at = text; *(at += strspn(at, " \t\r\n,:")); at += 2) {
 		if (!strncasecmp(at, "0x", 2))
 			at += 2;
 		if (!isxdigit((unsigned char)at[0]) || !isxdigit((unsigned char)at[1]))
@@ -43,7 +35,8 @@ void run_page(struct drive *drive)
 	uint32_t code = number_argument(request.option[OPT_PAGE], "--page", "", 0, MAX_PAGE_CODE);
 	struct qst_page new = { .code = code }, page = { .code = code };
 
-	page.values = parse_values(request.option[OPT_VALUES] ?: values[QST_PAGE_CURRENT]);
+	page.values = word_argument(request.option[OPT_VALUES] ?: values[QST_PAGE_CURRENT],
+				    "--values takes", values, COUNT_OF(values));
 	new.flags = request.option[OPT_SAVE] ? QST_CHANGE_SAVE : 0;
 	for (int i = 0; i < request.nr_args; i++)
 		parse_bytes(&new, request.args[i]);

@@ -22,6 +22,9 @@
 #define PRINTF(string, first)	__attribute__((format(printf, string, first)))
 #define NORETURN		__attribute__((noreturn))
 
+/* The label that opens a line of output. */
+#define FIELD			"%-14s"
+
 /* The options that only some commands take. */
 enum command_option {
 	OPT_ALL,
@@ -59,6 +62,8 @@ extern struct request request;
 /* main.c */
 int64_t number_argument(const char *text, const char *what, const char *unit, int64_t min,
 			int64_t max);
+unsigned int word_argument(const char *text, const char *what, const char * const *words,
+			   unsigned int count);
 
 /* output.c */
 extern struct json_object *report;
@@ -98,6 +103,8 @@ const char *drive_reason(void);
 bool drive_explained(void);
 void drive_fail(struct drive *drive, int err, const char *what) NORETURN;
 void drive_call(struct drive *drive, int fd, unsigned long call, void *arg, const char *what);
+struct qst_status drive_status(struct drive *drive);
+struct qst_error drive_newest_error(struct drive *drive);
 
 /* words.c */
 struct flag_name {

@@ -5,6 +5,7 @@
  * fetching and storing it. No file is overwritten.
  */
 #include <fcntl.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -56,6 +57,8 @@ static void open_output(struct rescue *rescue, const char *path)
 	} else {
 		say_to_stderr();
 	}
+	/* A reader that goes away takes a block with it, which the user must be told. */
+	signal(SIGPIPE, SIG_IGN);
 	if (rescue->fd < 0 || fstat(rescue->fd, &st))
 		fail(errno, "%s: %m", rescue->name);
 	rescue->regular = S_ISREG(st.st_mode);

@@ -5,7 +5,6 @@
 #include "qstctl.h"
 
 #define NSEC_PER_SEC	1000000000
-#define FIELD		"%-14s"
 
 static const struct flag_name states[] = {
 	{ QST_STATUS_READY, "ready" },
@@ -108,12 +107,12 @@ static void show_errors(struct drive *drive, uint64_t nr_errors)
 
 void run_status(struct drive *drive)
 {
-	struct qst_status status = {};
 	char size[FORMAT_BYTES_MAX];
+	struct qst_status status;
 	const char *place;
 
 	drive_find(drive);
-	drive_call(drive, drive->control, QSTIOC_GET_STATUS, &status, "get its status");
+	status = drive_status(drive);
 	show_drive(drive);
 	say(FIELD "%s\n", "State:",
 	    put_flags(report, "state", states, status.flags) ?: "not ready");

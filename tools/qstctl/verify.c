@@ -15,17 +15,9 @@ struct tally {
 	int64_t nr_filemarks;
 };
 
-static struct qst_place get_place(struct drive *drive)
-{
-	struct qst_status status = {};
-
-	drive_call(drive, drive->tape, QSTIOC_GET_STATUS, &status, "get the position");
-	return status.position;
-}
-
 static void note_bad_block(struct drive *drive, struct tally *tally)
 {
-	struct qst_place place = get_place(drive);
+	struct qst_place place = drive_status(drive).position;
 
 	place.block -= place.block > 0;
 	place.record -= place.record > 0;
