@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# Each page says which section it is in. Without docutils the rest still installs.
+# The manual as HTML, and the man pages. Each of those says which section it is in.
+# Without docutils the rest still installs.
 
 RST2MAN		?= $(firstword $(shell command -v rst2man rst2man.py))
+SPHINX_BUILD	?= sphinx-build
 MAN_PAGES	:= $(patsubst Documentation/%.rst,$(BUILD)/%,$(wildcard Documentation/man/*.rst))
 
 $(BUILD)/man/%: Documentation/man/%.rst
@@ -16,4 +18,11 @@ install-man: $(if $(RST2MAN),$(MAN_PAGES))
 			$(DESTDIR)$(PREFIX)/share/man/man$$section/$${page##*/}.$$section; \
 	done
 
-.PHONY: install-man
+uninstall-man:
+	rm -f $(foreach page,$(notdir $(MAN_PAGES)),"$(DESTDIR)$(PREFIX)"/share/man/man?/$(page).?)
+
+html:
+	@command -v $(SPHINX_BUILD) >/dev/null || { echo "This needs python3-sphinx." >&2; exit 1; }
+	$(SPHINX_BUILD) -q -n -W --keep-going -E -d $(BUILD)/doctrees Documentation $(BUILD)/html
+
+.PHONY: install-man uninstall-man html
