@@ -167,12 +167,13 @@ static void log_event(struct qst_tape *tape, enum qst_event event)
 /* Mark acknowledged data as lost. Writes and close() fail from now on. */
 void qst_spoil(struct qst_tape *tape)
 {
-	if (tape->buffer != QST_SPOILT)
+	if (tape->buffer != QST_SPOILT) {
 		qst_log(tape,
 			"data since the last filemark may not be on the tape; writing is refused until it is repositioned");
-	if (tape->buffer != QST_SPOILT)
 		qst_rescue_drive_buffer(tape);
-	tape->buffer = QST_SPOILT;
+		tape->loss_reported = false;
+	}
+	WRITE_ONCE(tape->buffer, QST_SPOILT);
 	tape->beyond = QST_BEYOND_UNKNOWN;
 	qst_pos_forget(&tape->drive.head);
 }

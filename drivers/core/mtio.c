@@ -312,6 +312,7 @@ int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 	const struct mt_operation *operation = find_operation(op->mt_op);
 	u32 flags = operation->flags;
 	int count = op->mt_count;
+	bool was_spoilt;
 	int err;
 
 	if (op->mt_op == MTSETDRVBUFFER && !capable(CAP_SYS_ADMIN))
@@ -320,6 +321,7 @@ int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 		return -ENXIO;
 
 	err = quiesce(tape);
+	was_spoilt = tape->buffer == QST_SPOILT;
 	if (!err && tape->pos.lost)
 		err = leave_lost_position(tape, op, flags);
 	if (!err && !(flags & MT_ANY_TIME))
@@ -342,7 +344,7 @@ int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 	if (tape->loss_reported && tape->buffer != QST_SPOILT) {
 		tape->loss_reported = false;
 		tape->activity = QST_IDLE;
-	} else if (tape->buffer == QST_SPOILT && !tape->loss_reported) {
+	} else if (tape->buffer == QST_SPOILT && !was_spoilt) {
 		tape->activity = QST_WRITING;
 		tape->loss_reported = err;
 	}

@@ -5,6 +5,9 @@
  * Forward, blocks can always be passed by reading them. Backward, every move
  * is turned into a record number with the map of files, and that record is
  * reached by a seek, or by rewinding and going forward. The ring is empty here.
+ *
+ * Such a move may take any number of commands, and for ever if the drive never
+ * reports an end. So a kill is looked for before each one that goes forward.
  */
 #include <linux/minmax.h>
 #include <linux/sizes.h>
@@ -13,6 +16,13 @@
 
 /* A tape that gives nothing but errors is not worth wearing out. */
 #define MAX_BAD_IN_A_ROW	64
+
+static struct qst_result space_on(struct qst_tape *tape, enum qst_unit unit, s32 count)
+{
+	if (qst_interrupted(&tape->drive))
+		return qst_result(QST_INTERRUPTED, 0);
+	return qst_cmd_space(tape, unit, count);
+}
 
 static struct qst_result read_past(struct qst_tape *tape, s32 count)
 {
@@ -28,8 +38,10 @@ static struct qst_result read_past(struct qst_tape *tape, s32 count)
 	while (total.done < count && !total.event) {
 		u32 len = block_size ? min_t(u64, size, (u64)(count - total.done) * block_size) :
 				       size;
-		struct qst_result result = qst_cmd_read(tape, chunk->data, len);
+		struct qst_result result = qst_result(QST_INTERRUPTED, 0);
 
+		if (!qst_interrupted(&tape->drive))
+			result = qst_cmd_read(tape, chunk->data, len);
 		total.done += block_size ? result.done / block_size : result.done > 0;
 		if (result.done)
 			nr_bad = 0;
@@ -46,7 +58,7 @@ static struct qst_result read_past(struct qst_tape *tape, s32 count)
 /* Go forward over @count blocks, or to just past a filemark. */
 struct qst_result qst_pass_blocks(struct qst_tape *tape, s32 count)
 {
-	struct qst_result result = qst_cmd_space(tape, QST_BLOCKS, count);
+	struct qst_result result = space_on(tape, QST_BLOCKS, count);
 
 	return result.event == QST_UNSUPPORTED ? read_past(tape, count) : result;
 }
@@ -84,7 +96,7 @@ static struct qst_result pass_files(struct qst_tape *tape, s32 count, bool learn
 
 		/* Counting is no use where the record number is unknown to begin with. */
 		if (n || qst_has(tape, QST_ADDRESSED) || tape->drive.head.record == QST_UNKNOWN)
-			result = qst_cmd_space(tape, QST_FILEMARKS, n ?: 1);
+			result = space_on(tape, QST_FILEMARKS, n ?: 1);
 		if (result.event == QST_UNSUPPORTED) {
 			result.event = count_file(tape);
 			result.done = !result.event;

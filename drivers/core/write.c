@@ -215,7 +215,7 @@ ssize_t qst_write(struct qst_tape *tape, const char __user *buf, size_t count)
 	if (tape->activity != QST_WRITING) {
 		len = begin_writing(tape, buf, count);
 	} else {
-		if (tape->edge == QST_EDGE_NONE && !tape->loss_reported)
+		if (tape->edge == QST_EDGE_NONE && READ_ONCE(tape->buffer) != QST_SPOILT)
 			len = qst_behind_queue(tape, buf, count);
 		len = len ?: qst_drain(tape);
 	}

@@ -161,6 +161,8 @@ static struct qst_result ctt_write_marks(struct qst_drive *drive, enum qst_unit 
 	if (result.event)
 		return result;
 	do {
+		if (done && qst_interrupted(drive))
+			return qst_result(QST_INTERRUPTED, done);
 		result = explained(drive, qst_scsi_write_marks(drive, unit, 1, false));
 		if (!result.done)
 			break;
