@@ -33,6 +33,7 @@ struct plan {
 	struct qst_test *tests;
 	bool *chosen;
 	uint32_t count;
+	bool by_name;
 	bool has_port;
 	bool port_chosen;
 };
@@ -61,6 +62,7 @@ static void choose(struct drive *drive, struct plan *plan, const char *name)
 {
 	char *names = NULL;
 
+	plan->by_name = true;
 	if (plan->has_port && same_name(name, PORT)) {
 		plan->port_chosen = true;
 		return;
@@ -80,7 +82,6 @@ static void choose(struct drive *drive, struct plan *plan, const char *name)
 
 static void choose_harmless(struct plan *plan)
 {
-	plan->port_chosen = plan->has_port;
 	for (uint32_t i = 0; i < plan->count; i++)
 		plan->chosen[i] = !(plan->tests[i].flags & HARMFUL);
 }
@@ -135,7 +136,7 @@ static bool declined(struct drive *drive, int err, uint64_t nr_errors_before)
 	       (error.sequence > nr_errors_before && error.cause == QST_CAUSE_REFUSED);
 }
 
-static void run_test(struct drive *drive, struct qst_test *test)
+static void run_test(struct drive *drive, const struct plan *plan, struct qst_test *test)
 {
 	struct qst_test result = { .index = test->index };
 	uint64_t nr_errors = drive_newest_error(drive).sequence;
@@ -145,16 +146,41 @@ static void run_test(struct drive *drive, struct qst_test *test)
 	err = drive_try(drive->tape, QSTIOC_RUN_TEST, &result);
 	if (!err)
 		*test = result;
-	else if (!request.nr_args && declined(drive, err, nr_errors))
+	else if (!plan->by_name && declined(drive, err, nr_errors))
 		snprintf(test->text, sizeof(test->text), "%s", drive_reason());
 	else
 		drive_fail(drive, err, text_of("run %s", test->name));
 }
 
+static void carry_out(struct drive *drive, struct plan *plan, struct json_object *tests)
+{
+	char *failed = NULL;
+
+	prepare(drive, plan);
+	for (uint32_t i = 0; i < plan->count; i++) {
+		if (plan->chosen[i])
+			run_test(drive, plan, &plan->tests[i]);
+		if (plan->chosen[i] || !plan->by_name)
+			show(tests, &plan->tests[i]);
+		if (plan->tests[i].verdict == QST_FAILED)
+			append(&failed, ", ", plan->tests[i].name);
+	}
+	if (failed)
+		fail(EIO, "%s: %s failed", drive->info.name, failed);
+}
+
+/* Those of the drive's own tests that move no tape. */
+void diag_harmless(struct drive *drive)
+{
+	struct plan plan = fetch(drive);
+
+	choose_harmless(&plan);
+	carry_out(drive, &plan, json_put_object(report, "tests"));
+}
+
 void run_diag(struct drive *drive)
 {
 	struct json_object *tests;
-	char *failed = NULL;
 	struct plan plan;
 
 	if (request.option[OPT_LIST] && request.nr_args)
@@ -164,24 +190,16 @@ void run_diag(struct drive *drive)
 	plan = fetch(drive);
 	for (int i = 0; i < request.nr_args; i++)
 		choose(drive, &plan, request.args[i]);
-	if (!request.nr_args && !request.option[OPT_LIST])
+	if (!request.nr_args && !request.option[OPT_LIST]) {
+		plan.port_chosen = plan.has_port;
 		choose_harmless(&plan);
+	}
 
 	tests = json_put_object(report, "tests");
 	if (request.option[OPT_LIST] && plan.has_port)
 		show(tests, &port_entry);
 	/* Over a bad cable, one command may arrive as another. */
-	if (plan.port_chosen && !port_test(drive))
-		fail(EIO, "%s: the port test failed", drive->info.name);
-	prepare(drive, &plan);
-	for (uint32_t i = 0; i < plan.count; i++) {
-		if (plan.chosen[i])
-			run_test(drive, &plan.tests[i]);
-		if (plan.chosen[i] || !request.nr_args)
-			show(tests, &plan.tests[i]);
-		if (plan.tests[i].verdict == QST_FAILED)
-			append(&failed, ", ", plan.tests[i].name);
-	}
-	if (failed)
-		fail(EIO, "%s: %s failed", drive->info.name, failed);
+	if (plan.port_chosen)
+		port_test(drive);
+	carry_out(drive, &plan, tests);
 }

@@ -28,22 +28,24 @@ bool drive_explained(void)
 	return explained;
 }
 
+/* Find the reason for a call on @fd that has just failed. Returns its errno. */
+int drive_explain(int fd)
+{
+	struct qst_reason why = {};
+	int err = errno;
+
+	explained = !ioctl(fd, QSTIOC_GET_REASON, &why) && why.text[0];
+	reason = explained ? text_of("%s", why.text) : strerror(err);
+	return err;
+}
+
 /* Returns 0 or an errno. */
 int drive_try(int fd, unsigned long call, void *arg)
 {
-	struct qst_reason why = {};
-	int err;
+	int err = ioctl(fd, call, arg) ? drive_explain(fd) : 0;
 
-	if (!ioctl(fd, call, arg))
-		return 0;
-	err = errno;
-	explained = !ioctl(fd, QSTIOC_GET_REASON, &why) && why.text[0];
-	if (explained)
-		reason = text_of("%s", why.text);
-	else if (err == EBUSY && call == QSTIOC_TEST_PORT)
+	if (err == EBUSY && call == QSTIOC_TEST_PORT && !explained)
 		reason = IN_USE;
-	else
-		reason = strerror(err);
 	return err;
 }
 
@@ -79,17 +81,21 @@ struct qst_error drive_newest_error(struct drive *drive)
 	return ioctl(drive->control, QSTIOC_GET_ERROR, &error) ? (struct qst_error){} : error;
 }
 
+/* The drive that the user named, unless @drive has been found before. */
 void drive_find(struct drive *drive)
 {
 	const char *device = tape_device(request.device);
-	int err = -tape_nodes_find(&drive->nodes, device);
+	int err;
 
+	if (drive->control >= 0)
+		return;
+	err = -tape_nodes_find(&drive->nodes, device);
 	if (err)
 		fail(err, "%s%s", tape_nodes_error(),
 		     err == ENOENT ? "; 'qstctl list' shows the drives" : "");
 	if (!drive->nodes.control[0])
-		fail(ENOTTY, "%s belongs to the kernel's st driver, not to qst; %s", device,
-		     "unload st and load qst_scsi to use qstctl on it");
+		fail(ENOTTY, "%s belongs to the kernel's st driver; 'qstbind qst %s' moves it",
+		     device, device);
 
 	drive->control = open(drive->nodes.control, O_RDONLY | O_CLOEXEC);
 	err = errno;

@@ -63,6 +63,14 @@ static const struct command {
 		"Run the tests named, or all that move no tape. 'port' tests the parallel adapter.",
 		"  qstctl diag port\n",
 	}, {
+		"report", run_report, 0, 0, 0, "",
+		"Gather what a bug report needs, about every drive unless -f names one.",
+		"  qstctl report >report.txt\n",
+	}, {
+		"selftest", run_selftest, 0, 1, 0, " [BYTES]",
+		"Overwrite a spare tape to test drive, cable and driver, and print the result.",
+		"  qstctl selftest | tee result.txt\n",
+	}, {
 		"recover", run_recover, 0, 1, TAKES(OPT_BAD_BLOCK), " [--bad-block] [FILE]",
 		"Fetch data that never reached the tape, or what the drive gave for a bad block.",
 		"  qstctl recover unwritten.bin\n",
@@ -196,7 +204,7 @@ static bool parse_options(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	struct drive drive = { .control = -1, .tape = -1 };
+	struct drive drive = NO_DRIVE;
 	const struct command *command;
 
 	report = json_root();

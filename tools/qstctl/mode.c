@@ -134,6 +134,18 @@ static void change(struct drive *drive, struct wish *wishes, int nr_changes)
 	send_wishes(drive, wishes, true, flags);
 }
 
+void show_all_settings(struct drive *drive)
+{
+	struct json_object *shown;
+	struct settings settings;
+
+	drive_open(drive, O_RDONLY);
+	settings = fetch(drive);
+	shown = json_put_object(report, "settings");
+	for (uint32_t i = 0; i < settings.count; i++)
+		setting_show(shown, &settings.all[i]);
+}
+
 void run_mode(struct drive *drive)
 {
 	struct wish *wishes = allocate(NULL, request.nr_args * sizeof(*wishes));
@@ -153,6 +165,10 @@ void run_mode(struct drive *drive)
 		misuse("--save needs a NAME=VALUE to save");
 
 	drive_find(drive);
+	if (!request.nr_args) {
+		show_all_settings(drive);
+		return;
+	}
 	drive_open(drive, O_RDONLY);
 	settings = fetch(drive);
 	for (int i = 0; i < request.nr_args; i++)
@@ -161,8 +177,6 @@ void run_mode(struct drive *drive)
 		change(drive, wishes, nr_changes);
 
 	shown = json_put_object(report, "settings");
-	for (uint32_t i = 0; !request.nr_args && i < settings.count; i++)
-		setting_show(shown, &settings.all[i]);
 	for (int i = 0; i < request.nr_args; i++) {
 		struct qst_setting now = { .index = wishes[i].setting - settings.all };
 

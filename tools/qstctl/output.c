@@ -8,6 +8,7 @@
  * no text.
  */
 #include <err.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -19,6 +20,10 @@
 
 struct json_object *report;
 static bool stdout_has_data;
+
+/* Within attempt(): where fail() leads, and what it said. */
+static jmp_buf *way_out;
+static const char *failure;
 
 /* *@list starts as NULL. */
 void append(char **list, const char *separator, const char *item)
@@ -63,23 +68,49 @@ void finish(int status)
 	exit(status);
 }
 
+/*
+ * Run @part with @object for its report. If it fails, the program goes on.
+ * Returns NULL, or why it failed, which has not been printed.
+ */
+const char *attempt(void (*part)(struct drive *drive), struct drive *drive,
+		    struct json_object *object)
+{
+	struct json_object *outer_report = report;
+	jmp_buf here, *outer_way_out = way_out;
+
+	report = object;
+	way_out = &here;
+	if (!setjmp(here)) {
+		part(drive);
+		failure = NULL;
+	}
+	report = outer_report;
+	way_out = outer_way_out;
+	return failure;
+}
+
 static void complain(int err, const char *message)
 {
 	struct json_object *error = json_put_object(report, "error");
 
 	json_put_text(error, "errno", strerrorname_np(err));
 	json_put_text(error, "text", message);
+	failure = escape_text(message);
+	if (way_out)
+		longjmp(*way_out, 1);
 	fflush(stdout);
-	warnx("%s", escape_text(message));
+	warnx("%s", failure);
 }
 
 void fail(int err, const char *format, ...)
 {
 	va_list args;
+	char *message;
 
 	va_start(args, format);
-	complain(err, vtext_of(format, args));
+	message = vtext_of(format, args);
 	va_end(args);
+	complain(err, message);
 	finish(EXIT_FAILURE);
 }
 

@@ -49,8 +49,8 @@ static void show_speed(struct json_object *result, const struct qst_port *port)
 	    !at_90 ? "not stream" : slow_drive ? "stream" : "stream if the drive answers quickly");
 }
 
-/* Returns whether it passed. A slow port works, and passes. */
-bool port_test(struct drive *drive)
+/* Returns only if it passed. A slow port works, and passes. */
+void port_test(struct drive *drive)
 {
 	struct json_object *result;
 	struct qst_port port = {};
@@ -73,5 +73,6 @@ bool port_test(struct drive *drive)
 		say("    Some faults of XFR, ACK, ONL and the data lines show only in use.\n");
 	show_pins(json_put_array(result, "pins"), &port);
 	show_speed(result, &port);
-	return passed;
+	if (!passed)
+		fail(EIO, "%s: the port test failed", drive->info.name);
 }

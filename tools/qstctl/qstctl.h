@@ -2,7 +2,8 @@
 /*
  * What qstctl's commands share. A command makes its ioctls, describes the result
  * both with say() and in @report, of which the user sees one, and returns. It
- * ends early through fail() or misuse(), which print the report so far.
+ * ends early through fail() or misuse(), which print the report so far. One that
+ * must outlive a failure runs its parts through attempt().
  */
 #ifndef QSTCTL_H
 #define QSTCTL_H
@@ -11,6 +12,7 @@
 #include <inttypes.h>
 #include <stdbool.h>
 
+#include <tools/lib/clock.h>
 #include <tools/lib/json_put.h>
 #include <tools/lib/spelling.h>
 #include <tools/lib/tape_nodes.h>
@@ -66,6 +68,7 @@ unsigned int word_argument(const char *text, const char *what, const char * cons
 			   unsigned int count);
 
 /* output.c */
+struct drive;
 extern struct json_object *report;
 
 void say(const char *format, ...) PRINTF(1, 2);
@@ -73,6 +76,8 @@ void say_to_stderr(void);
 void fail(int err, const char *format, ...) PRINTF(2, 3) NORETURN;
 void misuse(const char *format, ...) PRINTF(1, 2) NORETURN;
 void finish(int status) NORETURN;
+const char *attempt(void (*part)(struct drive *drive), struct drive *drive,
+		    struct json_object *object);
 void confirm(const char *format, ...) PRINTF(1, 2);
 void hold_signals(bool held);
 void *allocate(void *old, size_t size);
@@ -92,12 +97,15 @@ struct drive {
 	int tape;
 };
 
+#define NO_DRIVE	((struct drive){ .control = -1, .tape = -1 })
+
 /* drive.c */
 void drive_find(struct drive *drive);
 void drive_need(struct drive *drive, uint64_t capability, const char *what);
 int drive_try_open(struct drive *drive, int access);
 void drive_open(struct drive *drive, int access);
 void drive_close(struct drive *drive);
+int drive_explain(int fd);
 int drive_try(int fd, unsigned long call, void *arg);
 const char *drive_reason(void);
 bool drive_explained(void);
@@ -126,7 +134,34 @@ const char *setting_range(const struct qst_setting *setting);
 void setting_show(struct json_object *settings, const struct qst_setting *setting);
 
 /* port.c */
-bool port_test(struct drive *drive);
+void port_test(struct drive *drive);
+
+/* diag.c */
+void diag_harmless(struct drive *drive);
+
+/* exercise.c */
+void exercise_write(struct drive *drive);
+void exercise_read(struct drive *drive);
+void exercise_space_files(struct drive *drive);
+void exercise_space_blocks(struct drive *drive);
+void exercise_seek(struct drive *drive);
+void exercise_reopen(struct drive *drive);
+void exercise_verify(struct drive *drive);
+void exercise_append(struct drive *drive);
+void exercise_stream(struct drive *drive, int64_t bytes);
+void exercise_rewind(struct drive *drive);
+
+/* mode.c */
+void show_all_settings(struct drive *drive);
+
+/* report.c */
+void show_report(struct json_object *to, struct drive *drive);
+
+/* machine.c */
+void show_files(struct json_object *files, const char *pattern, size_t nr_hidden);
+void show_path(struct drive *drive);
+void show_machine(struct drive *drive);
+void show_kernel_log(struct drive *drive);
 
 /* The commands. */
 void run_list(struct drive *drive);
@@ -135,6 +170,8 @@ void run_mode(struct drive *drive);
 void run_page(struct drive *drive);
 void run_log(struct drive *drive);
 void run_diag(struct drive *drive);
+void run_report(struct drive *drive);
+void run_selftest(struct drive *drive);
 void run_recover(struct drive *drive);
 void run_verify(struct drive *drive);
 void run_copy(struct drive *drive);

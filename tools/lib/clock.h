@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* For measuring how long something takes. */
+#ifndef QST_LIB_CLOCK_H
+#define QST_LIB_CLOCK_H
+
+/* Since some moment in the past; it never goes back. */
+double monotonic_seconds(void);
+
+#endif

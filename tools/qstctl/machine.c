@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * What a report says of the computer, from /proc, /sys and the kernel's log.
+ * The report is meant to be published, so the host's name, serial numbers and
+ * the lines of the log that are about other things stay out of it.
+ */
+#include <glob.h>
+#include <libudev.h>
+#include <regex.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/klog.h>
+#include <sys/stat.h>
+#include <sys/utsname.h>
+
+#include "qstctl.h"
+
+/* syslog(2) */
+#define SYSLOG_ACTION_READ_ALL		3
+#define SYSLOG_ACTION_SIZE_BUFFER	10
+
+#define MAX_LOG_LINES	200
+
+#define MODULES		"/sys/module/{qst,qst_*,st,lp,ppdev,parport_pc,usb_storage,uas}"
+
+#define LOG_WANTED	"qst|parport|BUG:|WARNING:|Oops|blocked for more|" \
+			"(^<[0-9]+>|] )(n?st|scsi|scsi host|ata|usb|usb-storage|lp) ?[0-9:]"
+#define LOG_PRIVATE	"serial ?(number|no)|S/N|command line|audit"
+
+static const char * const machine_files[] = {
+	"/proc/sys/kernel/tainted",
+	MODULES "/{initstate,version}",
+	"/sys/module/{qst,qst_*,st}/parameters/*",
+	"/proc/sys/dev/parport/parport*/{modes,devices/active}",
+	"/sys/class/scsi_host/*/proc_name",
+	"/sys/bus/scsi/devices/*:*/{type,model}",
+	"/sys/bus/usb/devices/*-[1-9]*:*/modalias",
+};
+
+/* The first line of @path that begins with @start, without that, or NULL. */
+static char *line_of(const char *path, const char *start)
+{
+	FILE *file = fopen(path, "re");
+	char *line = NULL, *found = NULL;
+	size_t size = 0;
+
+	if (!file)
+		return NULL;
+	while (!found && getline(&line, &size, file) > 0)
+		if (!strncmp(line, start, strlen(start)))
+			found = text_of("%.*s", (int)strcspn(line + strlen(start), "\n"),
+					line + strlen(start));
+	free(line);
+	fclose(file);
+	return found;
+}
+
+/* Each readable file that matches, named by its path less the first @nr_hidden bytes. */
+void show_files(struct json_object *files, const char *pattern, size_t nr_hidden)
+{
+	glob_t found = {};
+
+	glob(pattern, GLOB_BRACE, NULL, &found);
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		const char *name = escape_text(found.gl_pathv[i] + nr_hidden);
+		const char *value = line_of(found.gl_pathv[i], "");
+
+		if (!value)
+			continue;
+		json_put_text(files, name, value);
+		say("%s = %s\n", name, escape_text(value));
+	}
+	globfree(&found);
+}
+
+static void show_fact(const char *member, const char *label, const char *text)
+{
+	json_put_text(report, member, text);
+	say(FIELD "%s\n", label, escape_text(text ?: "not known"));
+}
+
+void show_machine(struct drive *drive)
+{
+	char *system = line_of("/etc/os-release", "PRETTY_NAME=\"");
+	struct json_object *files;
+	struct utsname kernel;
+
+	if (uname(&kernel))
+		fail(errno, "uname: %m");
+	show_fact("version", "qstctl:", QST_VERSION);
+	show_fact("kernel", "Kernel:",
+		  text_of("%s %s %s", kernel.release, kernel.version, kernel.machine));
+	show_fact("system", "System:", strsep(&system, "\""));
+	files = json_put_object(report, "files");
+	for (size_t i = 0; i < COUNT_OF(machine_files); i++)
+		show_files(files, machine_files[i], 0);
+}
+
+/* The devices that the drive hangs from, nearest first, each with its driver. */
+void show_path(struct drive *drive)
+{
+	struct json_object *path = json_put_array(report, "path");
+	struct udev *udev = udev_new();
+	struct udev_device *node = NULL, *up;
+	struct stat st;
+
+	if (udev && !stat(drive->nodes.no_rewind, &st))
+		node = udev_device_new_from_devnum(udev, 'c', st.st_rdev);
+	if (!node)
+		fail(errno, "%s: %m", drive->nodes.no_rewind);
+	for (up = udev_device_get_parent(node); up; up = udev_device_get_parent(up)) {
+		const char *name = udev_device_get_sysname(up);
+		const char *driver = udev_device_get_driver(up);
+		const char *alias = udev_device_get_property_value(up, "MODALIAS");
+		struct json_object *entry = json_put_object(path, NULL);
+
+		json_put_text(entry, "name", name);
+		json_put_text(entry, "driver", driver);
+		json_put_text(entry, "modalias", alias);
+		say("%s\n", escape_text(text_of("%s%s%s%s%s", name, driver ? ", driver " : "",
+						driver ?: "", alias ? ", " : "", alias ?: "")));
+	}
+	udev_device_unref(node);
+	udev_unref(udev);
+}
+
+static char *read_kernel_log(void)
+{
+	int len = klogctl(SYSLOG_ACTION_SIZE_BUFFER, NULL, 0);
+	char *log = NULL;
+
+	if (len >= 0) {
+		log = allocate(NULL, len + 1);
+		len = klogctl(SYSLOG_ACTION_READ_ALL, log, len);
+	}
+	if (len < 0)
+		fail(errno, "the kernel's log: %m%s", errno == EPERM ? "; run this as root" : "");
+	log[len] = '\0';
+	return log;
+}
+
+void show_kernel_log(struct drive *drive)
+{
+	char *log = read_kernel_log(), *line, *newest[MAX_LOG_LINES];
+	struct json_object *lines = json_put_array(report, "lines");
+	regex_t wanted, private;
+	size_t count = 0;
+
+	if (regcomp(&wanted, LOG_WANTED, REG_EXTENDED | REG_NOSUB) ||
+	    regcomp(&private, LOG_PRIVATE, REG_EXTENDED | REG_NOSUB | REG_ICASE))
+		fail(ENOMEM, "out of memory");
+	while ((line = strsep(&log, "\n")))
+		if (!regexec(&wanted, line, 0, NULL, 0) && regexec(&private, line, 0, NULL, 0))
+			newest[count++ % MAX_LOG_LINES] = line;
+	for (size_t i = count > MAX_LOG_LINES ? count - MAX_LOG_LINES : 0; i < count; i++) {
+		json_put_text(lines, NULL, newest[i % MAX_LOG_LINES]);
+		say("%s\n", escape_text(newest[i % MAX_LOG_LINES]));
+	}
+	regfree(&wanted);
+	regfree(&private);
+}

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * qstctl report: it is wanted most when things are broken, so a part that
+ * cannot be had is named and hides no other. The drives come last, since one may
+ * hang. It moves no tape, and runs no test: the port's would reset the drive.
+ */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+#include "qstctl.h"
+
+static void show_sysfs(struct drive *drive)
+{
+	const char *directory;
+	struct stat st;
+
+	if (stat(drive->nodes.no_rewind, &st))
+		fail(errno, "%s: %m", drive->nodes.no_rewind);
+	directory = text_of("/sys/dev/char/%u:%u/", major(st.st_rdev), minor(st.st_rdev));
+	show_files(report, text_of("%s{*,stats/*}", directory), strlen(directory));
+}
+
+static void show_settings(struct drive *drive)
+{
+	show_all_settings(drive);
+	drive_close(drive);
+}
+
+static void show_part(struct json_object *to, const char *name, void (*part)(struct drive *drive),
+		      struct drive *drive)
+{
+	const char *failure;
+
+	say("\n== %s%s%s\n", drive ? drive->info.name : "", drive ? " " : "", name);
+	fflush(stdout);
+	failure = attempt(part, drive, json_put_object(to, name));
+	if (failure)
+		say("Missing: %s\n", failure);
+}
+
+static void show_drive(struct json_object *entry, struct drive *drive)
+{
+	const char *failure = attempt(drive_find, drive, entry);
+
+	if (failure) {
+		say("\nMissing: %s\n", failure);
+		return;
+	}
+	show_part(entry, "status", run_status, drive);
+	show_part(entry, "log", run_log, drive);
+	show_part(entry, "mode", show_settings, drive);
+	show_part(entry, "host", show_path, drive);
+	show_part(entry, "sysfs", show_sysfs, drive);
+}
+
+static void show_every_drive(struct json_object *list)
+{
+	struct tape_nodes *nodes;
+	int count = tape_nodes_list(&nodes);
+
+	if (count < 0)
+		fail(-count, "%s", strerror(-count));
+	for (int i = 0; i < count; i++) {
+		struct drive drive = NO_DRIVE;
+
+		request.device = nodes[i].no_rewind;
+		if (nodes[i].control[0])
+			show_drive(json_put_object(list, NULL), &drive);
+	}
+	request.device = NULL;
+	free(nodes);
+}
+
+/* About @drive, or about every drive of qst's if that is NULL. */
+void show_report(struct json_object *to, struct drive *drive)
+{
+	struct json_object *list;
+
+	show_part(to, "machine", show_machine, NULL);
+	show_part(to, "kernel_log", show_kernel_log, NULL);
+	show_part(to, "list", run_list, NULL);
+	list = json_put_array(to, "drives");
+	if (drive)
+		show_drive(json_put_object(list, NULL), drive);
+	else
+		show_every_drive(list);
+}
+
+void run_report(struct drive *drive)
+{
+	say("qstctl report\n");
+	show_report(report, request.device ? drive : NULL);
+}
