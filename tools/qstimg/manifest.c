@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "manifest.h"
@@ -16,6 +17,11 @@
 #define RESERVE_BYTES		(256 * 1024)
 /* The pause after saving, as a multiple of the time that it took. */
 #define REST_FACTOR		20
+/* More files or blocks than any tape has, and few enough to add up. */
+#define MAX_COUNT		(1LL << 48)
+
+/* The arrays whose elements go on from one manifest to the next. */
+static const char *const inherited[] = { "passes", "errors", "conflicts" };
 
 void json_put_time(struct json_object *to, const char *name, time_t when)
 {
@@ -44,29 +50,59 @@ static int version_of(struct json_object *root)
 	return json_object_get_int(member(root, "version", json_type_int));
 }
 
+static int64_t count_in(struct json_object *object, const char *name)
+{
+	struct json_object *value = member(object, name, json_type_int);
+
+	return value && json_object_get_int64(value) >= 0 ? json_object_get_int64(value) : -1;
+}
+
+static size_t length_of(struct json_object *array)
+{
+	return array ? json_object_array_length(array) : 0;
+}
+
+static void check_counts(const char *path, struct json_object *object)
+{
+	static const char *const names[] = { "pass", "partition", "file", "block" };
+
+	for (size_t i = 0; i < COUNT_OF(names); i++)
+		if (count_in(object, names[i]) > MAX_COUNT)
+			fail(EBADMSG, "%s has an impossible %s number; move it away to do without",
+			     path, names[i]);
+}
+
+/* A FIFO would never open, and a device might never end. */
+static struct json_object *parse(const char *path)
+{
+	struct stat st;
+
+	return !stat(path, &st) && S_ISREG(st.st_mode) ? json_object_from_file(path) : NULL;
+}
+
 struct json_object *manifest_load(const char *image)
 {
 	char *path = text_of("%s" MANIFEST_SUFFIX, image);
 	struct json_object *root = NULL;
 
 	if (!access(path, F_OK)) {
-		root = json_object_from_file(path);
+		root = parse(path);
 		if (!is_manifest(root))
 			fail(EBADMSG, "%s cannot be read as a manifest; move it away to do without",
 			     path);
 		if (version_of(root) != MANIFEST_VERSION)
 			fail(EBADMSG, "%s has version %d, but this qstimg knows only version %d",
 			     path, version_of(root), MANIFEST_VERSION);
+		check_counts(path, member(root, "start", json_type_object));
+		for (size_t i = 0; i < COUNT_OF(inherited); i++) {
+			struct json_object *array = member(root, inherited[i], json_type_array);
+
+			for (size_t k = 0; k < length_of(array); k++)
+				check_counts(path, json_object_array_get_idx(array, k));
+		}
 	}
 	free(path);
 	return root;
-}
-
-static int64_t count_in(struct json_object *object, const char *name)
-{
-	struct json_object *value = member(object, name, json_type_int);
-
-	return value && json_object_get_int64(value) >= 0 ? json_object_get_int64(value) : -1;
 }
 
 struct origin manifest_origin(struct json_object *root)
@@ -99,21 +135,15 @@ static void add_file(struct tally *tally)
 	tally_put_file(tally, manifest_add((struct manifest *)tally, "files"));
 }
 
-static size_t length_of(struct json_object *array)
-{
-	return array ? json_object_array_length(array) : 0;
-}
-
 void manifest_inherit(struct manifest *manifest, struct json_object *other)
 {
-	static const char *const arrays[] = { "passes", "errors", "conflicts" };
 	size_t nr_earlier = length_of(json_object_object_get(manifest->root, "passes"));
 	struct origin ours = manifest_origin(manifest->root), theirs = manifest_origin(other);
 	bool same_places = ours.file == theirs.file && ours.block == theirs.block;
 
-	for (size_t i = 0; i < COUNT_OF(arrays); i++) {
-		struct json_object *from = member(other, arrays[i], json_type_array);
-		struct json_object *to = json_object_object_get(manifest->root, arrays[i]);
+	for (size_t i = 0; i < COUNT_OF(inherited); i++) {
+		struct json_object *from = member(other, inherited[i], json_type_array);
+		struct json_object *to = json_object_object_get(manifest->root, inherited[i]);
 
 		for (size_t k = 0; k < length_of(from); k++) {
 			struct json_object *element = json_object_array_get_idx(from, k);
@@ -156,7 +186,7 @@ void manifest_start(struct manifest *manifest, const char *image, const char *fo
 
 	*manifest = (struct manifest){ .path = text_of("%s" MANIFEST_SUFFIX, image), .root = root };
 	if (!option_text("force") && !access(manifest->path, F_OK)) {
-		old = json_object_from_file(manifest->path);
+		old = parse(manifest->path);
 		if (!is_manifest(old))
 			fail(EEXIST, "%s exists and is no manifest; --force replaces it",
 			     manifest->path);
