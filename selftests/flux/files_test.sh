@@ -95,6 +95,28 @@ resaved() {
 	done
 }
 
+no_heading() {
+	for kind in csv-logic1 csv-samples; do
+		forge file="$kind" mhz=5 1 m2 | sed 1d >capture
+		decode 0 --rate 5MHz capture
+		holds "1 mark"
+		reports '.captures[0] | [.channel, (.speed_ips | round)]' '["2",90]'
+	done
+	forge file=samples8 mhz=5 1 m2 >raw
+	sigrok-cli -I binary:samplerate=5000000 -i raw -O csv:header=false:label=off -o capture
+	decode 0 capture
+	holds "1 mark"
+}
+
+# Logic 2 takes any text for a name, and marks a gap in the capture with X.
+logic2_names_and_gaps() {
+	forge file=csv-logic2 mhz=5 1 blank,9000 2 m3 |
+		sed '1s/.*/Time [s],Sample clock,Timer,RD :)/; /^-0.001/s/,.*/,X,X,X/' >capture
+	decode 0 capture
+	holds "1-2 mark"
+	reports '.captures[0].channel' '"RD :)"'
+}
+
 cut_off() {
 	for kind in logic2 changes8 csv-logic2; do
 		forge file="$kind" 1-3 >whole
@@ -200,6 +222,8 @@ check "a session's chunks in any order" chunks_out_of_order
 check "pulses of either sign, and levels" signals
 check "options override what is found" overrides
 check "CSV that a spreadsheet has saved" resaved
+check "CSV without a heading" no_heading
+check "Logic 2 CSV with any names, and a gap" logic2_names_and_gaps
 check "a capture that is cut off" cut_off
 check "files that are no capture" refusals
 check "nothing is overwritten unasked" nothing_is_overwritten

@@ -34,7 +34,7 @@ static const char *const code[16] = {
 };
 
 static double qic = 24, ips = 90, mhz = 10, track, pre, post, fill = -1, salt, nibble = 1;
-static double slow, flutter, period = 3000, peak, steps, uniform, skew, jitter;
+static double slow, flutter, wander, jump, period = 3000, peak, steps, uniform, skew, jitter;
 static double width = 0.3, wobble, low, seed;
 
 static const struct {
@@ -47,6 +47,8 @@ static const struct {
 	{ "nibble", &nibble },			/* of control blocks */
 	{ "slow", &slow },			/* per cent, in the long term */
 	{ "flutter", &flutter }, { "period", &period },	/* per cent; cells */
+	{ "wander", &wander },			/* per cent: a ramp to any speed in each period */
+	{ "jump", &jump },			/* the same, but all at once */
 	/* Bit shifts, in per cent of a cell. */
 	{ "peak", &peak },			/* half for each cell of difference */
 	{ "steps", &steps },			/* all of it, if the gaps differ at all */
@@ -119,6 +121,20 @@ static double shift(int i)
 			   (spread ? spread * gaussian() : 0)) / 100;
 }
 
+/* A new value from -1 to 1 in each period; @ramp says how to get there. */
+static double random_course(bool ramp)
+{
+	static double from, to;
+	static int left;
+
+	if (!left--) {
+		left = period - 1;
+		from = to;
+		to = between(-1, 1);
+	}
+	return ramp ? to + (from - to) * left / period : to;
+}
+
 static void play(void)
 {
 	static bool begun;
@@ -135,6 +151,8 @@ static void play(void)
 
 		if (flutter)
 			cell_s *= 1 + flutter / 100 * sin(turn += 2 * M_PI / period);
+		if (wander || jump)
+			cell_s *= 1 + (wander + jump) / 100 * random_course(wander);
 		if (cells[i] == '1' || cells[i] == '+')
 			transition(0.5 + shift(i), cell_s);
 		if (cells[i] == '+')

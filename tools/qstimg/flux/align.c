@@ -11,6 +11,7 @@
 
 #define MAX_SLIP	64	/* cells */
 #define MIN_AGREEMENT	12
+#define END_BONUS	12
 #define DISAGREEMENT	4	/* agreeing cells that one other outweighs */
 
 struct piece {
@@ -69,9 +70,25 @@ static int sign(int value)
 	return (value > 0) - (value < 0);
 }
 
-/* Of slips that fit equally, as in data that repeats, the smallest wins. */
-static int best_slip(const int *votes, const struct soft_cell *cells, const struct piece *piece)
+/*
+ * The last group ends in up to four transitions, so the postamble allows five slips.
+ * Data that repeats, such as zeros, can be legal at several of them.
+ */
+static bool suits_postamble(const struct soft_block *soft, const struct piece *piece, int slip)
 {
+	int run = soft->end;
+
+	if (soft->end <= piece->from || soft->end >= piece->to)
+		return false;
+	while (run > piece->from && soft->cells[run - 1].weight > 0)
+		run--;
+	return run + slip <= soft->end && run + slip > soft->end - GROUP_CELLS;
+}
+
+/* Of slips that fit equally, as in data that repeats, the smallest wins. */
+static int best_slip(const int *votes, const struct soft_block *soft, const struct piece *piece)
+{
+	const struct soft_cell *cells = soft->cells;
 	int best = 0, best_score = MIN_AGREEMENT;
 
 	for (int try = 0; piece->from && try <= 2 * MAX_SLIP; try++) {
@@ -84,6 +101,8 @@ static int best_slip(const int *votes, const struct soft_cell *cells, const stru
 			differ += product < 0;
 		}
 		score = agree - DISAGREEMENT * differ - 2 * abs(slip);
+		if (suits_postamble(soft, piece, slip))
+			score += END_BONUS;
 		if (!slip && agree && !differ)
 			return 0;
 		if (score > best_score && differ * 8 < agree) {
@@ -122,7 +141,7 @@ void align_readings(struct soft_block *softs, int nr)
 
 	for (const struct piece *piece = pieces; piece < pieces + nr_pieces; piece++) {
 		const struct soft_cell *cells = original[piece->reading].cells;
-		int slip = best_slip(votes, cells, piece);
+		int slip = best_slip(votes, &original[piece->reading], piece);
 
 		for (int i = piece->from; i < piece->to; i++) {
 			if (i + slip < 0 || i + slip >= MAX_CELLS || !cells[i].weight)

@@ -19,10 +19,13 @@
 #define PER_KNOT	5.0	/* transitions, in random data */
 #define LOOSE		0.01	/* the stiffness across a dropout or a slip */
 #define TINY		0.000000001	/* keeps an empty knot solvable */
+#define LITTLE_NOISE	0.15	/* cells; least squares are then good enough */
+#define EXTREME		0.42	/* cells; no transition pulls harder than one so far out */
+#define WORTHWHILE	0.8	/* a ratio of variances */
 #define SLIP		0.8	/* cells */
 
 /* In radians a cell. Flutter of 1 kHz at 30 ips (appendix A) is 0.021. */
-static const double bandwidths[] = { 0.006, 0.012, 0.024, 0.048, 0.096 };
+static const double bandwidths[] = { 0.006, 0.012, 0.024, 0.048, 0.096, 0.192 };
 
 #define NR_BANDWIDTHS	((int)(sizeof(bandwidths) / sizeof(*bandwidths)))
 
@@ -53,8 +56,45 @@ static void add_point(struct spline *s, int cell, double lag)
 	s->nr = knot + 2;
 }
 
+static double fifth_power(double x)
+{
+	return x * x * x * x * x;
+}
+
+/* One that lies just outside its cell says nothing, and one further out is the next cell's. */
+static double error_within_cell(const struct step *step, const struct tuning *tuning)
+{
+	double error = step_error(step, tuning), size = fabs(error);
+
+	if (size < EXTREME)
+		return error;
+	if (size > 1 - EXTREME && size < 1 + EXTREME)
+		return error - copysign(1, error);
+	return size < 0.5 ? copysign(EXTREME, error) : 0;
+}
+
+/*
+ * Bit shift that fills its limits evenly shows the clock best by its extremes. If
+ * sixth powers would give a steadier fit than squares, this is the factor that
+ * turns an error's fifth power into a step of Newton's method. Otherwise it is 0.
+ */
+static double extremes_factor(const struct tuning *tuning, const struct path *path)
+{
+	double second = 0, fourth = 0, tenth = 0, factor;
+
+	for (int i = 0; i < path->nr; i++) {
+		double error = error_within_cell(&path->steps[i], tuning), square = error * error;
+
+		second += square;
+		fourth += square * square;
+		tenth += fifth_power(square);
+	}
+	factor = path->nr / (5 * fourth);
+	return tenth * factor * factor < WORTHWHILE * second ? factor : 0;
+}
+
 static void gather(struct spline *s, const struct burst *burst, const struct tuning *tuning,
-		   const struct path *path)
+		   const struct path *path, double extremes)
 {
 	double last_lag = 0;
 	int last = -1;
@@ -68,7 +108,8 @@ static void gather(struct spline *s, const struct burst *burst, const struct tun
 
 		if (step->spurious)
 			continue;
-		add_point(s, step->cell, lag);
+		add_point(s, step->cell, !extremes ? lag : lag - step_error(step, tuning) +
+			  extremes * fifth_power(error_within_cell(step, tuning)));
 		if (step->cell - last > DROPOUT_GAP || (step->fault && fabs(lag - last_lag) > SLIP))
 			for (int cell = last - 2 * KNOT_CELLS; cell < step->cell; cell++)
 				s->loose[(cell + LEAD_CELLS) / KNOT_CELLS] = true;
@@ -105,9 +146,9 @@ static void solve(struct spline *s, double bandwidth)
 	}
 }
 
-/* Place the transitions by one bandwidth; the result is its cross-validation score. */
-static double fit(const struct spline *points, int smoothing, const struct burst *burst,
-		  const struct tuning *tuning, struct path *path)
+/* Place the transitions by one bandwidth. The noise is cross-validated, so fits compare. */
+static void fit(const struct spline *points, int smoothing, const struct burst *burst,
+		const struct tuning *tuning, struct path *path)
 {
 	static struct spline s;
 	double squares = 0, freedom = bandwidths[smoothing] / 3 * KNOT_CELLS / PER_KNOT;
@@ -125,23 +166,26 @@ static double fit(const struct spline *points, int smoothing, const struct burst
 		error -= tuning->peak[step->before][step->after];
 		squares += error * error < 0.25 ? error * error : 0.25;
 	}
-	path->noise = sqrt(squares / path->nr);
-	return path->noise / (1 - freedom);
+	path->noise = sqrt(squares / path->nr) / (1 - freedom);
 }
 
 void clock_fit(const struct burst *burst, struct tuning *tuning, bool choose, struct path *path)
 {
 	static struct spline points;
-	double best = INFINITY;
+	double best = INFINITY, extremes;
 
-	gather(&points, burst, tuning, path);
+	gather(&points, burst, tuning, path, 0);
 	for (int smoothing = 0; choose && smoothing < NR_BANDWIDTHS; smoothing++) {
-		double score = fit(&points, smoothing, burst, tuning, path);
-
-		if (score < best) {
-			best = score;
+		fit(&points, smoothing, burst, tuning, path);
+		if (path->noise < best) {
+			best = path->noise;
 			tuning->smoothing = smoothing;
 		}
 	}
 	fit(&points, tuning->smoothing, burst, tuning, path);
+	extremes = path->noise > LITTLE_NOISE ? extremes_factor(tuning, path) : 0;
+	for (int round = 0; extremes && round < (choose ? 2 : 1); round++) {
+		gather(&points, burst, tuning, path, extremes);
+		fit(&points, tuning->smoothing, burst, tuning, path);
+	}
 }

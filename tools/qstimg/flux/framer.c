@@ -7,19 +7,13 @@
  * The hunt skips a block whose CRC holds. It goes on through any other, which
  * may have been cut short (7.1) or may not be a block at all.
  */
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "framer.h"
 #include "memory.h"
 
 #define WINDOW		(4 * MAX_TRANSITIONS)
-#define LEAD		32
-#define SHORT_LEAD	12	/* will do where a marker is due */
 #define NORMAL_AMBLES	330	/* the most transitions between blocks that stream */
-#define MAX_ERROR	0.8	/* cells, for any transition of the lead */
-#define MAX_RMS_ERROR	0.42
 #define SPEED_RANGE	1.25
 #define NOISE_SHIFT	0.2	/* noise can look so, and can pass for a short preamble */
 #define MIN_SOUND_CELLS	100
@@ -44,38 +38,6 @@ struct framer *framer_create(const struct framer_setup *setup)
 	return f;
 }
 
-/* Fit a line to the last @nr transitions of preamble and marker, if one fits. */
-static bool fit_lead(struct burst *burst, int nr, double max_rms)
-{
-	double sx = 0, sy = 0, sxx = 0, sxy = 0, squares = 0, base = burst->time[-1], cell, start;
-
-	for (int i = -nr; i < 0; i++) {
-		double x = lead_cell(i) + 1, y = burst->time[i] - base;
-
-		sx += x;
-		sy += y;
-		sxx += x * x;
-		sxy += x * y;
-	}
-	cell = (nr * sxy - sx * sy) / (nr * sxx - sx * sx);
-	start = base + (sy - cell * sx) / nr;
-	if (cell <= 0)
-		return false;
-	for (int i = -nr; i < 0; i++) {
-		double error = (burst->time[i] - start) / cell - (lead_cell(i) + 1);
-
-		if (fabs(error) > MAX_ERROR)
-			return false;
-		squares += error * error;
-	}
-	if (squares > nr * max_rms * max_rms)
-		return false;
-	burst->nr_lead = nr;
-	burst->cell = cell;
-	burst->origin = start;
-	return true;
-}
-
 static bool near(double cell, double expected, double range)
 {
 	return cell < expected * range && cell * range > expected;
@@ -98,16 +60,8 @@ static bool find_marker(const struct framer *f, int at, struct burst *burst)
 		return false;
 	burst->time = time;
 	burst->nr = f->nr - at < MAX_TRANSITIONS ? f->nr - at : MAX_TRANSITIONS;
-	if (fit_lead(burst, LEAD, MAX_RMS_ERROR)) {
-		struct burst longer = *burst;
-
-		/* A longer line has less noise, unless the speed is changing. */
-		if (fit_lead(&longer, MAX_LEAD, MAX_RMS_ERROR) &&
-		    fabs(longer.origin - burst->origin) < 0.2 * burst->cell)
-			*burst = longer;
-	} else if (!fit_lead(burst, SHORT_LEAD, MAX_RMS_ERROR / 2) || !is_due(f, burst)) {
+	if (!lead_fit(burst) && (!lead_fit_short(burst) || !is_due(f, burst)))
 		return false;
-	}
 	return !f->setup.cell || near(burst->cell, f->setup.cell, SPEED_RANGE);
 }
 
@@ -134,16 +88,18 @@ static void release(struct framer *f)
 static int take_burst(struct framer *f, const struct burst *burst)
 {
 	struct reading *reading = &f->readings[f->held == f->readings];
-	struct burst strict = *burst;
+	bool doubtful = burst->nr_lead < MAX_LEAD && !is_due(f, burst);
 	bool overlaps = f->held && burst->origin < f->held_end;
 
 	/* Data such as FF FF looks like the preamble of a tape that is 20% slower. */
 	if (overlaps && !near(burst->cell, f->held->cell, 1.16))
 		return 0;
+	if (doubtful && ((f->cell && !near(burst->cell, f->cell, SPEED_RANGE)) ||
+			 !pll_locks(burst, f->setup.tuning)))
+		return 0;
 	read_burst(burst, f->setup.format, f->setup.tuning, reading);
 	if (!reading->crc_holds && (reading->nr_sound_cells < MIN_SOUND_CELLS ||
-				    (reading->shift > NOISE_SHIFT && !is_due(f, burst) &&
-				     !fit_lead(&strict, MAX_LEAD, MAX_RMS_ERROR))))
+				    (reading->shift > NOISE_SHIFT && doubtful)))
 		return 0;
 	if (overlaps && !reading->crc_holds && reading->nr_sound_cells <= f->held->nr_sound_cells)
 		return 0;
@@ -196,5 +152,4 @@ void framer_finish(struct framer *f)
 {
 	hunt(f, f->nr);
 	release(f);
-	free(f);
 }

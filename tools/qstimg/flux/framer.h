@@ -27,10 +27,11 @@ struct framer_setup {
 	uint64_t *histogram;
 };
 
+/* The caller frees it. */
 struct framer *framer_create(const struct framer_setup *setup);
 void framer_feed(struct framer *framer, const double *times, size_t nr);
 
-/* Read what is left, and free @framer. */
+/* Read what is left. */
 void framer_finish(struct framer *framer);
 
 #endif

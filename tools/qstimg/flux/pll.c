@@ -1,56 +1,137 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A second-order phase-locked loop, as a drive has. It decides each transition
- * once and gives up at the first doubt, so it is fast and vouches only for
- * blocks that need no judgement. It allows for the peak shift that the capture
- * has shown, which is known for a transition once the next has come.
+ * The quick way to read a block. One loop decides each transition once, as a
+ * drive does, and each goes to the cell that it is nearest to. That vouches only
+ * for blocks that need no judgement. The same loop tells a signal from noise, and
+ * shows which gain suits a capture.
  */
 #include <math.h>
 
-#include "reading.h"
+#include "loop.h"
 
-/* Little noise allows a loop that follows flutter more closely. */
-#define QUIET_NOISE	0.08
-#define QUIET_GAIN	0.25
-#define NOISY_GAIN	0.12
+/* Archive's filemark can put three empty cells before the address. */
+#define MAX_GAP		(LONGEST_GAP + 1)
+/* Cells beyond the block, which steady a fitted clock at its end. */
+#define TAIL_CELLS	24
+/* Noise falls anywhere in a cell, which gives 0.29. */
+#define LOCKED_RMS	0.24f
+#define LOCK_TRANSITIONS 200
+#define NR_GAINS	8
 
-bool pll_read(const struct burst *burst, const struct tuning *tuning, struct reading *reading)
+bool pll_locks(const struct burst *burst, const struct tuning *tuning)
 {
-	int last = qic_groups(reading->format) * GROUP_CELLS - 1, cell = -1, toss_ups = 0, i;
-	double gain = tuning->noise < QUIET_NOISE ? QUIET_GAIN : NOISY_GAIN;
-	double rate = 1 / burst->cell, rate_gain = rate * gain * gain * 0.3;
-	double then = burst->origin, error = 0, squares = 0;
+	struct loop loop = loop_start(burst, tuning);
+	float squares = 0;
 	int last_gap = 1;
-	uint8_t groups[MAX_GROUPS + 1] = {};
 
-	for (i = 0; i < burst->nr && cell < last; i++) {
-		double cells = (burst->time[i] - then) * rate + error, pull;
-		int gap;
+	for (int i = 0; i < LOCK_TRANSITIONS && i < burst->nr; i++) {
+		float time = loop_time(burst, i), cells = (time - loop.phase) / loop.period;
+		struct gains gains = loop_gains(burst, i, tuning->gain);
+		int gap = clamp(cells + 0.5f, 1, MAX_CELLS);
+		float error = loop.error - tuning->peak[last_gap][legal_gap(gap)];
 
-		/* Archive's filemark can put three empty cells before the address. */
-		if (cells < 0.5 || cells > LONGEST_GAP + 1.5)
-			return false;
-		gap = cells + 0.5;
-		pull = error - tuning->peak[last_gap][gap < LONGEST_GAP ? gap : LONGEST_GAP];
-		last_gap = gap < LONGEST_GAP ? gap : LONGEST_GAP;
-		error = cells - gap;
-		if (fabs(error) > 0.5 - TOSS_UP_MARGIN && ++toss_ups > MAX_TOSS_UPS)
-			return false;
-		cell += gap;
-		groups[cell / GROUP_CELLS] |= 0x10 >> cell % GROUP_CELLS;
-		squares += error * error;
-		error -= pull * gain;
-		rate -= pull * rate_gain;
-		then = burst->time[i];
+		squares += clamp(error * error / (loop.period * loop.period), 0, 0.25f);
+		loop = loop_step(loop, &gains, error, gap, time);
+		last_gap = legal_gap(gap);
 	}
-	if (cell < last || !block_from_groups(&reading->block, &reading->format, groups))
-		return false;
+	return squares < LOCK_TRANSITIONS * LOCKED_RMS * LOCKED_RMS;
+}
 
+bool pll_follow(const struct burst *burst, const struct tuning *tuning, enum qic_format format,
+		struct path *path)
+{
+	int end = qic_groups(format) * GROUP_CELLS, cell = -1, last_gap = 1, i;
+	struct loop loop = loop_start(burst, tuning);
+	struct step marker, *last = &marker;
+
+	for (i = 0; i < burst->nr && cell < end + TAIL_CELLS; i++) {
+		float time = loop_time(burst, i), cells = (time - loop.phase) / loop.period;
+		struct gains gains = loop_gains(burst, i, tuning->gain);
+		struct step *step = &path->steps[i];
+		int gap, kind;
+
+		if (!(cells < MAX_GAP + 0.5f))
+			break;
+		if (cells < 0.5f) {
+			*step = (struct step){ cell, .spurious = true, .place = cell + cells };
+			continue;
+		}
+		gap = cells + 0.5f;
+		kind = legal_gap(gap);
+		*step = (struct step){ cell + gap, kind, 1, .place = cell + cells };
+		loop = loop_step(loop, &gains, loop.error - (float)tuning->peak[last_gap][kind],
+				 gap, time);
+		last->after = kind;
+		last = step;
+		last_gap = kind;
+		cell += gap;
+	}
+	path->nr = i;
+	path->nr_faults = 0;
+	path->end = 0;
+	return cell >= end - 1;
+}
+
+/* The cells are known, so each gain can be tried on how well it foretells their times. */
+double pll_best_gain(const struct burst *burst, const struct tuning *tuning,
+		     const struct path *path)
+{
+	static const float choices[NR_GAINS] = { 0.05, 0.07, 0.1, 0.135, 0.18, 0.25, 0.33, 0.45 };
+	struct loop start = loop_start(burst, tuning), loops[NR_GAINS];
+	const struct step *last = &(struct step){ .cell = -1, .before = 1 };
+	float squares[NR_GAINS] = {};
+	struct gains gains[NR_GAINS];
+	int best = 0;
+
+	for (int n = 0; n < NR_GAINS; n++) {
+		loops[n] = start;
+		gains[n] = steady_gains(choices[n]);
+	}
+	for (int i = 0; i < path->nr; i++) {
+		const struct step *step = &path->steps[i];
+		float time = loop_time(burst, i), peak = tuning->peak[last->before][step->before];
+		struct gains least = loop_gains(burst, i, 0);
+
+		if (step->spurious)
+			continue;
+		for (int n = 0; n < NR_GAINS; n++) {
+			const struct gains *now = least.phase > choices[n] ? &least : &gains[n];
+			float error = loops[n].error - peak;
+
+			squares[n] += error * error;
+			loops[n] = loop_step(loops[n], now, error, step->cell - last->cell, time);
+		}
+		last = step;
+	}
+	for (int n = 1; n < NR_GAINS; n++)
+		if (squares[n] < squares[best])
+			best = n;
+	return choices[best];
+}
+
+bool read_nearest(const struct path *path, struct reading *reading)
+{
+	int end = qic_groups(reading->format) * GROUP_CELLS, last = -1, toss_ups = 0;
+	enum qic_format format = reading->format;
+	uint8_t groups[MAX_GROUPS] = {};
+
+	for (int i = 0; i < path->nr && path->steps[i].place < end - 0.5; i++) {
+		double place = path->steps[i].place;
+		int cell;
+
+		if (place < last + 0.5)
+			return false;
+		cell = place + 0.5;
+		if (fabs(place - cell) > 0.5 - TOSS_UP_MARGIN && ++toss_ups > MAX_TOSS_UPS)
+			return false;
+		groups[cell / GROUP_CELLS] |= GROUP_FIRST_CELL >> cell % GROUP_CELLS;
+		last = cell;
+	}
+	if (!block_from_groups(&reading->block, &format, groups))
+		return false;
+	reading->format = format;
 	reading->good = true;
 	reading->crc_holds = true;
-	reading->cell = (then - burst->origin) / (cell + 1);
-	reading->nr_transitions = i;
-	reading->nr_sound_cells = cell;
-	reading->shift = sqrt(squares / i);
+	reading->nr_sound_cells = qic_groups(format) * GROUP_CELLS;
 	return true;
 }

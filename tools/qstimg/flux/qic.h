@@ -20,6 +20,7 @@
 #define CRC_START		0xffff	/* 5.5 */
 #define CRC_BYTES		2
 
+#define GROUP_FIRST_CELL	0x10	/* G4 is recorded first (3.2) */
 #define GROUP_AMBLE		0x1f	/* 5.1, 5.6 */
 #define GROUP_MARKER		0x07	/* 5.2 */
 #define GROUP_FILEMARK		0x05	/* 6.0 */

@@ -7,6 +7,7 @@
  *   Time[s], Data[Hex]			Logic 1, with all channels in one number
  *   logic,logic			sigrok, with the rate in a comment
  *
+ * Logic 1 and sigrok can leave the heading out.
  * A spreadsheet may have put in titles, quotes, semicolons and decimal commas.
  */
 #include <ctype.h>
@@ -153,7 +154,7 @@ static bool is_empty(const char *line)
 
 static bool is_comment(const char *line)
 {
-	return *line == '#' || (*line == ';' && line[1] == ' ');
+	return *line == '#' || (*line == ';' && line[1] == ' ') || !strncmp(line, "META ", 5);
 }
 
 static void read_table(struct capture *capture)
@@ -203,6 +204,9 @@ static bool name_time(struct capture *capture, const char *name)
 	bool samples = !strncasecmp(name, "sample", strlen("sample"));
 
 	if (!samples && strncasecmp(name, "time", strlen("time")) && !strcasestr(name, "seconds"))
+		return false;
+	/* A channel may be called "Timer" or "Sample clock". */
+	if (t->timed && !strchr(name, '[') && strcasecmp(name, "sample"))
 		return false;
 	if (t->timed)
 		fail(EBADMSG, "%s has several columns of time: export the digital channels alone",
@@ -314,6 +318,42 @@ static bool has_time(const char *line)
 	       strchr(line, find_separator(line));
 }
 
+/* Does a row that is waiting in @input start with more than a logic level? */
+static bool rows_are_numbered(const struct input *input)
+{
+	for (const char *at = input->at; at + 2 < input->end; at++)
+		if (*at == input->newline && is_digit(at[1]) && (at[1] > '1' || is_digit(at[2])))
+			return true;
+	return false;
+}
+
+/* The heading that Logic 1 would have put above @row. */
+static char *invent_heading(const struct input *input, const char *row)
+{
+	char separator = find_separator(row), *heading = NULL;
+	char *copy = text_of("%s", row), *rest = copy;
+
+	for (int channel = 0; rest && channel < MAX_CHANNELS;) {
+		const char *cell = next_name(&rest, separator);
+		char *name, *before = heading;
+
+		if (!heading && strpbrk(cell, ".,"))
+			name = text_of("Time[s]");
+		else if (!heading && (rows_are_numbered(input) || strlen(cell) > 1))
+			name = text_of("Sample");
+		else if (!strncasecmp(cell, "0x", 2) || !strncasecmp(cell, "0b", 2))
+			name = text_of("Data[%s]", tolower(cell[1]) == 'x' ? "Hex" : "Bin");
+		else
+			name = text_of("%d", channel++);
+		heading = text_of("%s%s%c", before ?: "", name, separator);
+		free(before);
+		free(name);
+	}
+	free(copy);
+	heading[strlen(heading) - 1] = '\0';
+	return heading;
+}
+
 /* The heading is the last line before the first row, but for a line of units. */
 void csv_open(struct capture *capture)
 {
@@ -340,10 +380,10 @@ void csv_open(struct capture *capture)
 		}
 	}
 	if (!line || !is_row(line))
-		fail(EBADMSG, "%s is text, but neither VCD nor a table of times and levels",
-		     capture->path);
+		fail(EBADMSG, "%s is text, but neither VCD nor a table with rows such as %s",
+		     capture->path, "0.000125,1");
 	if (!heading)
-		fail(EBADMSG, "%s has no heading, such as \"Time [s],Channel 0\"", capture->path);
+		heading = invent_heading(capture->input, line);
 	t->first_row = line;
 	t->separator = find_separator(heading);
 	take_heading(capture, heading);

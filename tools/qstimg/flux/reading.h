@@ -2,11 +2,13 @@
 /*
  * From the times of flux transitions to one reading of a block.
  *
- *   framer.c   finds each block marker, and the length of a cell before it
- *   pll.c      reads a clean block in one pass
+ *   framer.c   finds each block marker
+ *   lead.c     starts a clock from the preamble and the marker
+ *   pll.c      reads a block that needs no judgement
  *   trellis.c  gives each transition of any other block its likeliest cell
  *   clock.c    fits a clock to those cells, looking both ways in time
  *   slicer.c   reads the cells by that clock, and says how sure each is
+ *   even.c     takes skew and tones of flutter out of the times
  *   reading.c  tries these in turn, and learns what suits the capture
  *
  * Cells count from the first after the marker. Times have any unit: nothing
@@ -38,7 +40,8 @@
 
 /**
  * struct burst - the transitions that follow a marker
- * @time: their times; @time[-@nr_lead] to @time[-1] are preamble and marker
+ * @time: their times; @time[-@nr_lead] to @time[-1] are preamble and marker,
+ *	and the array goes back to @time[-MAX_LEAD]
  * @nr: how many, at most MAX_TRANSITIONS; they may run past the block
  * @nr_lead: see @time
  * @cell: the length of a cell in the preamble
@@ -57,6 +60,17 @@ static inline int lead_cell(int i)
 {
 	return i < -MARKER_TRANSITIONS ? i - 2 : i;
 }
+
+static inline int legal_gap(int gap)
+{
+	return gap < 1 ? 1 : gap > LONGEST_GAP ? LONGEST_GAP : gap;
+}
+
+/* A burst whose times have been corrected. */
+struct even_burst {
+	struct burst burst;
+	double times[MAX_LEAD + MAX_TRANSITIONS];
+};
 
 /**
  * struct soft_cell - a cell of a damaged block
@@ -117,6 +131,8 @@ struct reading {
  * @peak: how late a transition comes, in cells, by the gaps before and after it
  * @smoothing: which of the clock's bandwidths fitted last
  * @nr_hard: blocks in a row that the plain loop could not read
+ * @nr_failed: blocks in a row whose CRC did not hold
+ * @proven: a CRC has held with it
  */
 struct tuning {
 	double gain;
@@ -124,6 +140,8 @@ struct tuning {
 	double peak[LONGEST_GAP + 1][LONGEST_GAP + 1];
 	int smoothing;
 	unsigned int nr_hard;
+	unsigned int nr_failed;
+	bool proven;
 };
 
 /**
@@ -144,6 +162,12 @@ struct step {
 	double place;
 };
 
+/* How much later than expected it lies, in cells. */
+static inline double step_error(const struct step *step, const struct tuning *tuning)
+{
+	return step->place - step->cell - tuning->peak[step->before][step->after];
+}
+
 /**
  * struct path - a cell for each transition of a burst
  * @steps: one a transition
@@ -160,14 +184,36 @@ struct path {
 	double noise;
 };
 
+/* Set the cell and origin by a line through as much of the lead as fits, if enough does. */
+bool lead_fit(struct burst *burst);
+/* The same through only a few transitions, which must fit closely. */
+bool lead_fit_short(struct burst *burst);
+
+/* Does the burst start with a signal, and not with noise? */
+bool pll_locks(const struct burst *burst, const struct tuning *tuning);
+
+/* Places are by the loop's own clock. False if the signal breaks off within the block. */
+bool pll_follow(const struct burst *burst, const struct tuning *tuning, enum qic_format format,
+		struct path *path);
+
+double pll_best_gain(const struct burst *burst, const struct tuning *tuning,
+		     const struct path *path);
+
 /* Each of these takes the format from @reading. True if the block is good. */
-bool pll_read(const struct burst *burst, const struct tuning *tuning, struct reading *reading);
+bool read_nearest(const struct path *path, struct reading *reading);
 bool slice_path(const struct path *path, const struct tuning *tuning, struct reading *reading);
 
 void trellis_search(const struct burst *burst, const struct tuning *tuning, struct path *path);
 
 /* Sets places and noise. With @choose, tries every bandwidth and keeps the best. */
 void clock_fit(const struct burst *burst, struct tuning *tuning, bool choose, struct path *path);
+
+/*
+ * Each makes @even, if it finds its fault. Skew is an offset in the read amplifier,
+ * which makes transitions early and late by turns.
+ */
+bool remove_skew(const struct burst *burst, struct even_burst *even);
+bool remove_flutter(const struct burst *burst, const struct path *path, struct even_burst *even);
 
 void tuning_init(struct tuning *tuning);
 void read_burst(const struct burst *burst, enum qic_format format, struct tuning *tuning,

@@ -63,9 +63,10 @@ static void add_costs(const struct soft_block *soft, int index, int costs[16])
 		int wrong = seen ^ gcr_encode(nibble);
 
 		for (int i = 0; i < GROUP_CELLS; i++) {
-			if (!(wrong & 0x10 >> i))
+			if (!(wrong & (GROUP_FIRST_CELL >> i)))
 				continue;
-			if (wrong & 0x08 >> i && cells[i].swap < flip[i] + flip[i + 1])
+			if (wrong & (GROUP_FIRST_CELL >> (i + 1)) &&
+			    cells[i].swap < flip[i] + flip[i + 1])
 				costs[nibble] += cells[i++].swap;
 			else
 				costs[nibble] += flip[i];

@@ -16,6 +16,7 @@
 
 #define ENOUGH_PROVEN	6
 #define ENOUGH_LIKELY	200
+#define CLEAR_LEAD	2	/* proven blocks; a wrong way is slow, so it is dropped early */
 #define END_SLACK	14	/* cells; under half of what the formats differ by */
 
 /* One way to read a capture, and what it has given. */
@@ -28,6 +29,7 @@ struct way {
 	int nr_proven, nr_likely;
 	int votes[QIC_24 + 1];
 	double shift;
+	bool beaten;
 };
 
 struct pass {
@@ -65,6 +67,7 @@ static void follow(struct capture *capture, struct way *ways, int nr_ways)
 {
 	uint64_t before = 0;
 	bool enough = false;
+	int most_proven = 0;
 
 	for (bool first = true; !enough && capture_read(capture); first = false) {
 		uint64_t moved = 0;
@@ -74,16 +77,21 @@ static void follow(struct capture *capture, struct way *ways, int nr_ways)
 		for (int i = 0; i < capture->nr_changes; i++)
 			moved |= capture->changes[i].levels ^ before;
 		for (struct way *way = ways; way < ways + nr_ways; way++) {
-			if (moved >> way->channel & 1)
+			way->beaten |= way->nr_proven + CLEAR_LEAD <= most_proven;
+			if (moved >> way->channel & 1 && !way->beaten)
 				feed(way, capture, before);
+			if (way->nr_proven > most_proven)
+				most_proven = way->nr_proven;
 			enough |= way->nr_proven >= ENOUGH_PROVEN ||
 				  way->nr_likely >= ENOUGH_LIKELY;
 		}
 		before = capture->last.levels;
 	}
-	for (struct way *way = ways; way < ways + nr_ways; way++)
-		if (way->framer)
+	for (struct way *way = ways; way < ways + nr_ways; way++) {
+		if (way->framer && !enough && !way->beaten)
 			framer_finish(way->framer);
+		free(way->framer);
+	}
 }
 
 static void judge(void *context, const struct reading *reading)

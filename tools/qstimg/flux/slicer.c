@@ -40,30 +40,53 @@ struct tail {
 	double stray;
 };
 
-static int legal_gap(int gap)
+/* Two accounts of the same transitions: how far apart they lie, and how much worse one fits. */
+struct contest {
+	double distance_squared;
+	double excess;
+};
+
+/* The other account has @step @cells later, with gaps that are longer by so much. */
+static inline void weigh(struct contest *c, const struct step *step, const struct tuning *tuning,
+			 int cells, int before, int after)
 {
-	return gap < 1 ? 1 : gap > LONGEST_GAP ? LONGEST_GAP : gap;
+	int a = legal_gap(step->before + before), b = legal_gap(step->after + after);
+	double move = cells - tuning->peak[step->before][step->after] + tuning->peak[a][b];
+
+	c->distance_squared += move * move;
+	c->excess += move * (move - 2 * step_error(step, tuning));
 }
 
-/* Negative if the cell on @side fits better than the path's. */
-static double margin_of(const struct step *step, const struct tuning *tuning, int *side)
+static int side_of(const struct step *step)
 {
-	double offset = step->place - step->cell;
-	double error = offset - tuning->peak[step->before][step->after], other;
-
-	*side = offset < 0 ? -1 : 1;
-	other = offset - *side -
-		tuning->peak[legal_gap(step->before + *side)][legal_gap(step->after - *side)];
-	return (fabs(other) - fabs(error)) / 2;
+	return 1 - 2 * (step->place < step->cell);
 }
 
-static struct tail measure_tail(const struct path *path, const struct tuning *tuning)
+/*
+ * Negative if the other cell fits better than the path's. Peak shift can bring
+ * the two close together, but then the neighbours tell them apart.
+ */
+static double margin_of(const struct path *path, int i, const struct tuning *tuning)
 {
-	int bins[MARGIN_BINS] = {}, seen = 0, side;
+	const struct step *step = &path->steps[i];
+	struct contest c = {};
+	int side = side_of(step);
+
+	weigh(&c, step, tuning, side, side, -side);
+	if (i && !step[-1].spurious)
+		weigh(&c, step - 1, tuning, 0, 0, side);
+	if (i + 1 < path->nr && !step[1].spurious)
+		weigh(&c, step + 1, tuning, 0, -side, 0);
+	return c.distance_squared ? c.excess / (2 * sqrt(c.distance_squared)) : 0;
+}
+
+static struct tail measure_tail(const struct path *path, const double *margins)
+{
+	int bins[MARGIN_BINS] = {}, seen = 0;
 	double inner = 0, outer = 0, decay;
 
 	for (int i = 0; i < path->nr; i++) {
-		double margin = fabs(margin_of(&path->steps[i], tuning, &side));
+		double margin = fabs(margins[i]);
 
 		if (!path->steps[i].spurious && margin < 1)
 			bins[(int)(margin * MARGIN_BINS)]++;
@@ -88,15 +111,19 @@ static void suspect_empty(struct soft_cell *cells, double cell)
 static int place_transitions(const struct path *path, const struct tuning *tuning, int last,
 			     struct soft_cell *cells)
 {
-	struct tail tail = measure_tail(path, tuning);
-	int doubts = 0, side;
+	static double margins[MAX_TRANSITIONS];
+	struct tail tail;
+	int doubts = 0;
 
-	for (int i = 0; i < path->nr; i++)
+	for (int i = 0; i < path->nr; i++) {
+		margins[i] = margin_of(path, i, tuning);
 		if (!path->steps[i].spurious)
 			cells[path->steps[i].cell].weight = SURE;
+	}
+	tail = measure_tail(path, margins);
 	for (const struct step *step = path->steps; step < path->steps + path->nr; step++) {
-		double margin = margin_of(step, tuning, &side), size = fabs(margin), cost;
-		int other = step->cell + side;
+		double margin = margins[step - path->steps], size = fabs(margin), cost;
+		int side = side_of(step), other = step->cell + side;
 
 		if (step->spurious) {
 			doubts += step->cell < last - 1 ? MAX_TOSS_UPS + 1 : 0;
@@ -136,7 +163,7 @@ static void weaken(struct soft_block *soft, int from, int to, int limit)
 
 static double error_of(const struct step *step, const struct tuning *tuning)
 {
-	return fabs(step->place - step->cell - tuning->peak[step->before][step->after]);
+	return fabs(step_error(step, tuning));
 }
 
 /* The standard deviation of the sound transitions, from the median of all. */

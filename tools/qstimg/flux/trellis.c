@@ -1,19 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A Viterbi search in which every survivor has a phase-locked loop of its own,
- * of the third order so that it follows flutter with little lag.
+ * A Viterbi search in which every survivor has a phase-locked loop of its own.
  *
  * One loop slips a cell after a few wrong decisions, and loses the rest of the
  * block. Here the slipped loop soon breaks the group code, and loses to a rival
  * that did not slip. Any input gives a path: what fits no code is a fault.
  *
- * Peak shift depends on the gap after a transition, so a transition is charged
- * for, and steers its loop, only when the next one has been placed.
+ * A transition is charged for when it steers its loop, which is one step late.
  */
 #include <math.h>
 #include <stdlib.h>
 
-#include "reading.h"
+#include "loop.h"
 
 #define MAX_SURVIVORS	16
 #define MAX_RIVALS	(MAX_SURVIVORS * (2 * GROUP_CELLS + 1))
@@ -27,9 +25,7 @@
 
 #define MIN_NOISE	0.13
 #define MAX_ERROR	0.95f
-#define MAX_DRIFT	0.25f	/* of the cell's length, from that in the preamble */
 #define USUAL_GAIN	0.002f
-#define TREND_KEPT	0.99f
 #define EARLIEST_END	5000
 #define AMBLE_RUN	24	/* data has at most eight transitions in a row */
 
@@ -49,11 +45,8 @@ struct trace {
 };
 
 struct survivor {
-	float phase;		/* when its last cell was due */
-	float period;
+	struct loop loop;
 	float usual;		/* the period, over many transitions */
-	float trend;		/* of the period, at each transition */
-	float error;		/* of its last transition, not yet charged for */
 	float cost;
 	float rank;		/* the cost, and the least that the error will add */
 	struct trace trace;
@@ -65,7 +58,8 @@ struct survivor {
 struct search {
 	float peak[LONGEST_GAP + 1][LONGEST_GAP + 1];
 	float earliest[LONGEST_GAP + 1], latest[LONGEST_GAP + 1];
-	float phase_gain, period_gain, trend_gain, weight;
+	struct gains gains;
+	float weight;
 	struct survivor rivals[MAX_RIVALS];
 	int nr_rivals;
 	float best;
@@ -106,22 +100,14 @@ static void prepare(struct search *s, const struct tuning *tuning)
 			s->latest[before] = fmaxf(s->latest[before], s->peak[before][after]);
 		}
 	}
-	s->phase_gain = tuning->gain;
-	s->period_gain = tuning->gain * tuning->gain * 0.3;
-	s->trend_gain = tuning->gain * s->period_gain * 0.25;
 	s->weight = 1 / (2 * noise * noise);
-}
-
-static inline float clamp(float value, float low, float high)
-{
-	value = value > low ? value : low;
-	return value < high ? value : high;
 }
 
 /* Of two rivals with the same future, only the cheaper is kept. */
 static inline void offer(struct search *s, struct survivor *new)
 {
-	float excess = new->error - clamp(new->error, s->earliest[new->gap], s->latest[new->gap]);
+	float error = new->loop.error;
+	float excess = error - clamp(error, s->earliest[new->gap], s->latest[new->gap]);
 	struct survivor *old;
 
 	new->rank = new->cost + excess * excess * s->weight;
@@ -155,32 +141,27 @@ static void offer_fault(struct search *s, const struct survivor *broken, int gap
 		new.state = done ? STATE_BLIND + done : STATE_START;
 		new.cost += FAULT_COST + (slip && gap <= DROPOUT_GAP ? SLIP_COST : abs(slip));
 		/* Noise must not lead the loop too far off to lock again. */
-		new.period = (new.period + new.usual) / 2;
-		new.trend = 0;
+		new.loop.period = (new.loop.period + new.usual) / 2;
+		new.loop.trend = 0;
 		offer(s, &new);
 	}
 }
 
 /* Offer @from, with the transition at @time placed @gap cells after its last. */
 static inline void advance(struct search *s, const struct survivor *from, int parent,
-			   float time, int gap, float cost)
+			   float time, int gap)
 {
-	int kind = gap < LONGEST_GAP ? gap : LONGEST_GAP;
-	float error = from->error - s->peak[from->gap][kind];
-	float pull = clamp(error, -0.5f, 0.5f);
+	int kind = legal_gap(gap);
+	float error = from->loop.error - s->peak[from->gap][kind];
 	struct survivor new;
 
-	new.trend = gap > DROPOUT_GAP ? 0 : from->trend * TREND_KEPT + pull * s->trend_gain;
-	new.period = clamp(from->period + new.trend + pull * s->period_gain, 1 - MAX_DRIFT,
-			   1 + MAX_DRIFT);
-	new.usual = from->usual + (new.period - from->usual) * USUAL_GAIN;
-	new.phase = from->phase + pull * s->phase_gain + gap * new.period;
+	new.loop = loop_step(from->loop, &s->gains, error, gap, time);
 	if (gap > DROPOUT_GAP)
-		new.phase = time;
-	new.error = time - new.phase;
-	if (fabsf(new.error) > MAX_ERROR)
+		new.loop = (struct loop){ .phase = time, .period = new.loop.period };
+	if (fabsf(new.loop.error) > MAX_ERROR)
 		return;
-	new.cost = from->cost + cost + error * error * s->weight;
+	new.usual = from->usual + (new.loop.period - from->usual) * USUAL_GAIN;
+	new.cost = from->cost + error * error * s->weight;
 	new.gap = kind;
 	new.run = gap == 1 ? from->run + 1 : 0;
 	new.state = gap == kind ? after_gap[from->state][gap] : STATE_ILLEGAL;
@@ -194,19 +175,20 @@ static inline void advance(struct search *s, const struct survivor *from, int pa
 	offer(s, &new);
 }
 
-static void branch(struct search *s, const struct survivor *from, int parent, float time)
+/* The transition at @time comes about @cells after the last of @from. */
+static void branch(struct search *s, const struct survivor *from, int parent, float time,
+		   float cells)
 {
-	float cells = (time - from->phase) / from->period;
 	int gap = cells;
 
 	if (gap > DROPOUT_GAP + 2) {
-		advance(s, from, parent, time, cells + 0.5f, 0);
+		advance(s, from, parent, time, cells + 0.5f);
 		return;
 	}
 	if (gap >= 1)
-		advance(s, from, parent, time, gap, 0);
+		advance(s, from, parent, time, gap);
 	if (gap >= 0)
-		advance(s, from, parent, time, gap + 1, 0);
+		advance(s, from, parent, time, gap + 1);
 	if (from->cost + SPURIOUS_COST <= s->best + BEAM_COST) {
 		struct survivor same = *from;
 
@@ -255,7 +237,7 @@ static void trace_back(struct trace (*traces)[MAX_SURVIVORS], struct path *path)
 		step->spurious = !gap;
 		if (step->spurious)
 			continue;
-		step->before = gap < LONGEST_GAP ? gap : LONGEST_GAP;
+		step->before = legal_gap(gap);
 		if (last)
 			last->after = step->before;
 		last = step;
@@ -266,7 +248,8 @@ void trellis_search(const struct burst *burst, const struct tuning *tuning, stru
 {
 	static struct trace traces[MAX_TRANSITIONS][MAX_SURVIVORS];
 	struct survivor alive[MAX_SURVIVORS + 1] = {
-		{ .period = 1, .usual = 1, .trace.cell = -1, .state = STATE_START, .gap = 1 },
+		{ loop_start(burst, tuning), .usual = 1, .trace.cell = -1, .state = STATE_START,
+		  .gap = 1 },
 	};
 	struct search s;
 	int nr = 1;
@@ -274,16 +257,19 @@ void trellis_search(const struct burst *burst, const struct tuning *tuning, stru
 	prepare(&s, tuning);
 	path->end = 0;
 	for (path->nr = 0; path->nr < burst->nr && !path->end; path->nr++) {
-		float time = (burst->time[path->nr] - burst->origin) / burst->cell;
+		float time = loop_time(burst, path->nr);
 
+		s.gains = loop_gains(burst, path->nr, tuning->gain);
 		s.nr_rivals = 0;
 		s.best = INFINITY;
-		for (int i = 0; i < nr; i++)
-			if (alive[i].trace.cell + (time - alive[i].phase) / alive[i].period <
-			    MAX_CELLS - 2 * GROUP_CELLS)
-				branch(&s, &alive[i], i, time);
+		for (int i = 0; i < nr; i++) {
+			float cells = (time - alive[i].loop.phase) / alive[i].loop.period;
+
+			if (alive[i].trace.cell + cells < MAX_CELLS - 2 * GROUP_CELLS)
+				branch(&s, &alive[i], i, time, cells);
 			else if (!i)
 				break;
+		}
 		if (!s.nr_rivals)
 			break;
 		nr = select_survivors(&s, alive);

@@ -56,7 +56,7 @@ static int64_t next_transition(struct waveform *w)
 			return -1;
 		cell = w->at++ - w->block.preamble;
 		if (cell < 0 || cell >= w->block.nr_groups * GROUP_CELLS ||
-		    w->block.groups[cell / GROUP_CELLS] & 0x10 >> cell % GROUP_CELLS)
+		    w->block.groups[cell / GROUP_CELLS] & (GROUP_FIRST_CELL >> cell % GROUP_CELLS))
 			return w->block_start + w->at - 1;
 	}
 }
