@@ -6,6 +6,9 @@ KRELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
 		$(KDIR)/include/generated/utsrelease.h 2>/dev/null)
 KBUILD_DIR = $(abspath $(BUILD))/$(KRELEASE)
 MODULE_DIR = $(DESTDIR)/lib/modules/$(KRELEASE)/extra
+FIND_SOURCES = find Kbuild drivers uapi \( -name Kbuild -o -name '*.[ch]' \) ! -name '*.mod.c'
+DEPMOD ?= /sbin/depmod
+SIGN = $(KDIR)/scripts/sign-file sha256 "$(SIGN_KEY)" "$(SIGN_CERT)"
 
 modules:
 	@test -n "$(KRELEASE)" || { \
@@ -13,16 +16,36 @@ modules:
 		exit 1; }
 	@mkdir -p $(KBUILD_DIR)
 	@find $(KBUILD_DIR) -type l -delete
-	@find Kbuild drivers uapi \( -name Kbuild -o -name '*.[ch]' \) ! -name '*.mod.c' | \
+	@$(FIND_SOURCES) | \
 		while read -r f; do \
 			mkdir -p "$(KBUILD_DIR)/$${f%$${f##*/}}"; \
 			ln -s "$(CURDIR)/$$f" "$(KBUILD_DIR)/$$f"; \
 		done
 	$(MAKE) -C $(KDIR) M=$(KBUILD_DIR) modules
 
-install-modules: modules
-	install -d $(MODULE_DIR)
-	install -m 644 $$(sed 's/\.k\?o$$/.ko/' $(KBUILD_DIR)/modules.order) $(MODULE_DIR)
-	$(if $(DESTDIR),,depmod $(KRELEASE))
+list-module-sources:
+	@$(FIND_SOURCES)
 
-.PHONY: modules install-modules
+# For Secure Boot, SIGN_KEY and SIGN_CERT name a private key and its certificate.
+install-modules: modules
+	$(if $(SIGN_KEY)$(SIGN_CERT),$(if $(and $(SIGN_KEY),$(SIGN_CERT)),, \
+		$(error Signing needs both SIGN_KEY and SIGN_CERT)))
+	install -d "$(MODULE_DIR)"
+	@set -e; for module in $$(sed 's/\.k\?o$$/.ko/' $(KBUILD_DIR)/modules.order); do \
+		$(if $(SIGN_KEY),$(SIGN) $$module $$module.signed;) \
+		install -m 644 $$module$(if $(SIGN_KEY),.signed) \
+			"$(MODULE_DIR)/$${module##*/}"; \
+	done
+	$(if $(DESTDIR),,$(DEPMOD) $(KRELEASE))
+
+# From every kernel: the files that keep a driver on each tape go too.
+uninstall-modules: give-back
+	@set -e; for core in "$(DESTDIR)"/lib/modules/*/extra/qst.ko; do \
+		[ -e "$$core" ] || continue; \
+		kernel=$${core%/extra/*}; \
+		rm -f "$$core" "$$kernel"/extra/qst_*.ko; \
+		rmdir --ignore-fail-on-non-empty "$$kernel/extra"; \
+		[ -n "$(DESTDIR)" ] || [ ! -e "$$kernel/modules.order" ] || $(DEPMOD) "$${kernel##*/}"; \
+	done
+
+.PHONY: modules list-module-sources install-modules uninstall-modules

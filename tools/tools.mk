@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # Each directory of tools/ with a main.c is one program, linked with lib/.
 
+# make 4.3 does not always drop the file's newline.
+TOOLS_VERSION	:= $(strip $(file <VERSION))
 PKG_CONFIG	?= pkg-config
 LIBRARIES	:= json-c libudev libarchive nettle zlib libusb-1.0 libzip
 
@@ -8,7 +10,7 @@ CFLAGS		?= -O2 -g
 WARNINGS	:= -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes \
 		   -Wno-unused-parameter -Wno-missing-field-initializers
 QST_CPPFLAGS	 = -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
-		   -DQST_VERSION='"$(file <VERSION)"' $(LIBRARY_CFLAGS) $(CPPFLAGS)
+		   -DQST_VERSION='"$(TOOLS_VERSION)"' $(LIBRARY_CFLAGS) $(CPPFLAGS)
 LIBRARY_CFLAGS	:= $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
 QST_LDLIBS	:= -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES) 2>/dev/null) \
 		   -lbz2 -pthread -lm
@@ -38,9 +40,13 @@ libraries:
 		echo "The tools need pkg-config and the headers of: $(LIBRARIES)." >&2; exit 1; }
 
 install-tools: tools
-	install -D -m 755 -t $(DESTDIR)$(PREFIX)/bin $(TOOLS:%=$(BUILD)/bin/%)
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/include/qst uapi/*.h
+	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(TOOLS:%=$(BUILD)/bin/%)
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/include/qst" uapi/*.h
+
+uninstall-tools:
+	rm -f $(TOOLS:%="$(DESTDIR)$(PREFIX)/bin/%")
+	rm -rf "$(DESTDIR)$(PREFIX)/include/qst"
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
 
-.PHONY: tools libraries install-tools
+.PHONY: tools libraries install-tools uninstall-tools
