@@ -86,6 +86,15 @@ orphan() {
 	tgt_is st nst0
 }
 
+# As udev would run it for a drive that has gone, and whose address this one has now.
+late_event() {
+	plug
+	path=$(readlink -f "/sys/bus/scsi/devices/$tgt")
+	DEVPATH=/devices/gone/$tgt QST_TAKE=1 /usr/lib/udev/qst-take --if-chosen "$tgt"
+	DEVPATH=${path#/sys} QST_USB=1 /usr/lib/udev/qst-take --if-chosen "$tgt"
+	tgt_is st nst0
+}
+
 take_over() {
 	afresh
 	plug
@@ -149,6 +158,7 @@ will_not_load() {
 start_udev
 check "the command line, and wrong ones" command_line
 check "installing takes no drive from st" not_taken
+check "a late event of udev does not move the wrong drive" late_event
 check "one drive of two moves to qst and back, with its link" one_drive
 check "a drive that is open is not moved" open_drive
 check "only a kept choice outlasts replugging and a reboot" kept_drive
