@@ -15,9 +15,15 @@ include drivers/modules.mk
 include tools/tools.mk
 include Documentation/man.mk
 include system/system.mk
+include debian/deb.mk
 include selftests/selftests.mk
 
+# So that "sudo make install" has nothing left to build.
+all: $(if $(RST2MAN),$(MAN_PAGES))
+
 install: install-modules install-tools install-man install-system
+
+uninstall: uninstall-modules uninstall-tools uninstall-man uninstall-system
 
 demo:
 	@selftests/guest/setup guest $(firstword $(KERNELS))
@@ -35,6 +41,10 @@ test-debug:
 	@selftests/guest/setup debug $(firstword $(KERNELS)) debug
 	@selftests/run --debug
 
+test-install:
+	@selftests/guest/setup install $(KERNELS)
+	@selftests/install/run
+
 bench:
 	@selftests/guest/setup bench $(firstword $(KERNELS))
 	@selftests/bench/run $(PARTS)
@@ -46,5 +56,5 @@ lint:
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all install demo shell test test-debug bench lint clean
+.PHONY: all install uninstall demo shell test test-debug test-install bench lint clean
 .DELETE_ON_ERROR:
