@@ -139,6 +139,10 @@ refusals() {
 	refused 'line 3: column 2 should be a logic level'
 	printf 'Time [s],RD\n0.2,0\n0.1,1\n' >capture
 	refused 'line 3 goes back in time'
+	# shellcheck disable=SC2016
+	printf '%s\n' '$var wire 1 ! RD $end' '$enddefinitions $end' '#'{10..30}' 1!' '#5 0!' \
+		'#'{40..50} >capture
+	refused 'line 24 is neither a value nor a later time'
 	printf '<SALEAE>\0\0\0\0\1\0\0\0%40s' '' >capture
 	refused 'not a digital export'
 	printf 'PK\3\4 and no more' >capture

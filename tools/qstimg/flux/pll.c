@@ -9,8 +9,8 @@
 
 #include "loop.h"
 
-/* Archive's filemark can put three empty cells before the address. */
-#define MAX_GAP		(LONGEST_GAP + 1)
+/* Archive's filemark can put three empty cells before the address; the loop may add one. */
+#define MAX_GAP		(LONGEST_GAP + 2)
 /* Cells beyond the block, which steady a fitted clock at its end. */
 #define TAIL_CELLS	24
 /* Noise falls anywhere in a cell, which gives 0.29. */

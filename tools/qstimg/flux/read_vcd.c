@@ -3,7 +3,6 @@
  * A value change dump (IEEE 1364, clause 18): words, whatever the lines.
  * Each bit of a vector is a channel. An x or a z leaves a level as it was.
  */
-#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -11,6 +10,8 @@
 #include "capture.h"
 #include "input.h"
 #include "memory.h"
+
+#define MAX_PLAIN_WORD	20	/* #, 18 digits and a blank */
 
 struct variable {
 	char *code;
@@ -30,28 +31,29 @@ struct dump {
 
 static inline bool is_blank(char c)
 {
-	return c == ' ' || c == '\t' || c == '\r' || c == '\f';
+	return c && (unsigned char)c <= ' ';
 }
 
 /* Valid until the next call. */
 static inline char *next_word(struct capture *capture)
 {
 	struct dump *d = capture->state;
-	char *word;
+	char *word = d->rest, *end;
 
 	for (;;) {
-		while (d->rest && is_blank(*d->rest))
-			d->rest++;
-		if (d->rest && *d->rest)
+		while (word && is_blank(*word))
+			word++;
+		if (word && *word)
 			break;
-		d->rest = input_line(capture->input);
-		if (!d->rest)
+		d->rest = NULL;
+		word = input_line(capture->input);
+		if (!word)
 			return NULL;
 	}
-	for (word = d->rest; *d->rest && !is_blank(*d->rest); d->rest++)
+	for (end = word + 1; (unsigned char)*end > ' '; end++)
 		;
-	if (*d->rest)
-		*d->rest++ = '\0';
+	d->rest = end + !!*end;
+	*end = '\0';
 	return word;
 }
 
@@ -151,7 +153,7 @@ static bool take_vector(struct capture *capture, const char *value)
 	return code;
 }
 
-static void flush(struct capture *capture)
+static inline void flush(struct capture *capture)
 {
 	struct dump *d = capture->state;
 
@@ -160,22 +162,28 @@ static void flush(struct capture *capture)
 	d->changed = false;
 }
 
-static bool take_time(struct capture *capture, const char *digits)
+static inline bool advance(struct capture *capture, double time)
 {
 	struct dump *d = capture->state;
-	const char *at = digits;
-	uint64_t whole = 0;
-	double time;
 
-	while (isdigit((unsigned char)*at))
-		whole = whole * 10 + (*at++ - '0');
-	time = *at == '.' ? strtod(digits, (char **)&at) : whole;
-	if (*at || at == digits || time < d->now)
+	if (time < d->now)
 		return false;
 	if (time > d->now)
 		flush(capture);
 	d->now = time;
 	return true;
+}
+
+static bool take_time(struct capture *capture, const char *digits)
+{
+	const char *at = digits;
+	uint64_t whole = 0;
+	double time;
+
+	while (*at >= '0' && *at <= '9')
+		whole = whole * 10 + (*at++ - '0');
+	time = *at == '.' ? strtod(digits, (char **)&at) : whole;
+	return !*at && at != digits && advance(capture, time);
 }
 
 static bool take_word(struct capture *capture, const char *word)
@@ -201,11 +209,54 @@ static bool take_word(struct capture *capture, const char *word)
 	}
 }
 
+/*
+ * Nearly all of an analyser's dump is times, and single bits with a code of one
+ * letter. These are taken straight from the window, and the rest is left as words.
+ */
+static void read_plain_words(struct capture *capture)
+{
+	struct dump *d = capture->state;
+	struct input *input = capture->input;
+	char *at = input->at;
+	uint64_t lines = 0;
+
+	while (input->end - at >= MAX_PLAIN_WORD && !capture_full(capture)) {
+		char *end = at + 1;
+		uint64_t ticks = 0;
+
+		if (*at == '#') {
+			while (*end >= '0' && *end <= '9' && end < at + MAX_PLAIN_WORD - 1)
+				ticks = ticks * 10 + (*end++ - '0');
+			if (end == at + 1 || !is_blank(*end) || !advance(capture, (int64_t)ticks))
+				break;
+		} else if ((*at == '0' || *at == '1') && at[1] > ' ' && is_blank(at[2])) {
+			assign(d, (char[]){ *end++, '\0' }, at, 1);
+		} else if (is_blank(*at)) {
+			end = at;
+		} else {
+			break;
+		}
+		lines += *end == input->newline;
+		at = end + 1;
+	}
+	input->at = at;
+	input->line += lines;
+}
+
 static void read_dump(struct capture *capture)
 {
-	while (!capture_full(capture)) {
-		const char *word = next_word(capture);
+	struct dump *d = capture->state;
 
+	while (!capture_full(capture)) {
+		const char *word;
+
+		if (!d->rest || !*d->rest) {
+			d->rest = NULL;
+			read_plain_words(capture);
+			if (capture_full(capture))
+				return;
+		}
+		word = next_word(capture);
 		if (word && take_word(capture, word))
 			continue;
 		if (word && !capture->input->unfinished)
