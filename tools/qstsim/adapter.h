@@ -26,6 +26,7 @@ struct adapter {
 
 extern const struct adapter adapter_bridge;
 extern const struct adapter adapter_ata;
+extern const struct adapter adapter_hba;
 
 /* The USB adapter called @name, or NULL. */
 const struct adapter *adapter_usb(const char *name);

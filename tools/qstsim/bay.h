@@ -15,6 +15,9 @@ enum fault_kind {
 	FAULT_RESET,
 	FAULT_HANG,
 	FAULT_EJECT,
+	FAULT_STALL,
+	FAULT_BUSY,
+	FAULT_DROP,
 	FAULT_NR_KINDS
 };
 
@@ -40,6 +43,18 @@ struct bay_order {
 	struct fault faults[BAY_MAX_FAULTS];
 };
 
+/**
+ * struct bay_view - what an operator who watches the drive has seen
+ * @motion: of the tape
+ * @nr_fired: how often a fault has fired on this cartridge, or the last one
+ * @present: a cartridge is in
+ */
+struct bay_view {
+	struct cart_motion motion;
+	uint64_t nr_fired;
+	bool present;
+};
+
 struct cartridge *bay_create(void);
 
 /* Returns false if an image that was ever in the bay could not be written. */
@@ -47,6 +62,8 @@ bool bay_destroy(struct cartridge *cart);
 
 /* Returns NULL, or why @order was refused; the cartridge is then still there. */
 const char *bay_change(struct cartridge *cart, const struct bay_order *order);
+
+struct bay_view bay_look(struct cartridge *cart);
 
 /* Whether @path is a name of the image in the bay. */
 bool bay_holds(const struct cartridge *cart, const char *path);

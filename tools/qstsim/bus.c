@@ -19,11 +19,12 @@
 static const struct adapter *const adapters[] = {
 	&adapter_bridge,
 	&adapter_ata,
+	&adapter_hba,
 };
 
 static const struct sim_setting bus_settings[] = {
 	{ "adapter",
-	  "scsi|ata|usb-bot|usb-atapi|usb-cb|usb-cbi|genesys|euscsi|usbxchange|usb2xchange",
+	  "scsi|ata|hba|usb-bot|usb-atapi|usb-cb|usb-cbi|genesys|euscsi|usbxchange|usb2xchange",
 	  "the host adapter (ata for an ATAPI drive, else scsi)" },
 	{ "max-transfer", "N", "the most bytes that it moves in one command" },
 	{ "usb-host", "qstusb|usb-storage|none", "who drives a USB adapter" },
@@ -145,6 +146,7 @@ const struct sim_family scsi_family = {
 	.settings	= target_settings,
 	.cable_settings	= bus_settings,
 	.max_drives	= SIM_MAX_DRIVES,
+	.has_status	= true,
 	.start		= start,
 	.stop		= stop,
 };

@@ -26,12 +26,14 @@ struct tape {
 	char second_path[PATH_MAX + sizeof(PARTITION_SUFFIX)];
 	struct bay_order order;
 	struct cart_position pos;
+	unsigned int upsets;
 	bool past_damage;
 	bool damage_told;
 };
 
 struct cartridge {
 	struct tape tape;
+	struct bay_view view;
 	bool always_partitioned;
 	bool write_failed;
 	void (*notify)(void *ctx, enum cart_event event);
@@ -56,6 +58,19 @@ void cart_watch(struct cartridge *cart,
 {
 	cart->notify = notify;
 	cart->ctx = ctx;
+}
+
+void cart_show(struct cartridge *cart, struct cart_motion motion)
+{
+	cart->view.motion = motion;
+}
+
+bool cart_take_upset(struct cartridge *cart, enum cart_upset upset)
+{
+	bool fired = cart->tape.upsets & upset;
+
+	cart->tape.upsets &= ~upset;
+	return fired;
 }
 
 bool cart_present(const struct cartridge *cart)
@@ -94,6 +109,7 @@ static enum cart_result reach_object(struct cartridge *cart, bool writing)
 		[FAULT_RESET]		= CART_RESET,
 		[FAULT_HANG]		= CART_HANG,
 		[FAULT_EJECT]		= CART_ABSENT,
+		[FAULT_STALL]		= CART_STALLED,
 	};
 	struct bay_order *order = &cart->tape.order;
 
@@ -110,7 +126,15 @@ static enum cart_result reach_object(struct cartridge *cart, bool writing)
 			continue;
 		if (kind == FAULT_WRITE_ERROR && !writing)
 			continue;
-		memmove(fault, fault + 1, (--order->nr_faults - i) * sizeof(*fault));
+		cart->view.nr_fired++;
+		if (kind == FAULT_STALL)
+			fault->object = cart->tape.pos.objects;
+		else
+			memmove(fault, fault + 1, (--order->nr_faults - i) * sizeof(*fault));
+		if (kind == FAULT_BUSY || kind == FAULT_DROP) {
+			cart->tape.upsets |= kind == FAULT_BUSY ? CART_BUSY : CART_DROP;
+			return reach_object(cart, writing);
+		}
 		if (kind == FAULT_EJECT)
 			cart_eject(cart);
 		return results[kind];
@@ -402,6 +426,13 @@ static void tell_drive(struct cartridge *cart, enum cart_event event)
 		cart->notify(cart->ctx, event);
 }
 
+struct bay_view bay_look(struct cartridge *cart)
+{
+	tell_drive(cart, CART_WATCHED);
+	cart->view.present = cart_present(cart);
+	return cart->view;
+}
+
 static void take_out(struct cartridge *cart)
 {
 	if (cart_present(cart))
@@ -448,6 +479,7 @@ static const char *insert(struct cartridge *cart, const struct bay_order *order)
 		return image_error();
 	take_out(cart);
 	cart->tape = tape;
+	cart->view.nr_fired = 0;
 	return NULL;
 }
 

@@ -14,7 +14,8 @@
  *
  * A fault fires once, when a call is about to pass or write its object going
  * forward. That call does nothing, and returns the fault. A fault raised
- * "now" fires in the next such call, or arrives as an enum cart_event.
+ * "now" fires in the next such call, or arrives as an enum cart_event. A stall
+ * fires every time, and an enum cart_upset lets the call go on.
  */
 #ifndef QSTSIM_CARTRIDGE_H
 #define QSTSIM_CARTRIDGE_H
@@ -39,6 +40,7 @@ struct cartridge;
  * @CART_WRITE_ERROR: the write-error fault, or the image's disk has failed
  * @CART_RESET: the reset fault: the model does what its drive does at a reset
  * @CART_HANG: the hang fault: the model stops answering until it is reset
+ * @CART_STALLED: the stall fault: the tape will not move past here
  */
 enum cart_result {
 	CART_OK,
@@ -51,6 +53,31 @@ enum cart_result {
 	CART_WRITE_ERROR,
 	CART_RESET,
 	CART_HANG,
+	CART_STALLED,
+};
+
+/**
+ * enum cart_upset - a fault that the tape passes, and the drive then acts on
+ * @CART_BUSY: it takes no command for CART_BUSY_S seconds
+ * @CART_DROP: the status of the command does not reach the host
+ */
+enum cart_upset {
+	CART_BUSY	= 1 << 0,
+	CART_DROP	= 1 << 1,
+};
+
+#define CART_BUSY_S	3
+
+/**
+ * struct cart_motion - what the host has had the drive do to its tapes
+ * @transfers: grows whenever data or a filemark is read or written
+ * @winds: grows with every other move
+ * @at_beginning: the next record to be read or written is the first
+ */
+struct cart_motion {
+	uint64_t transfers;
+	uint64_t winds;
+	bool at_beginning;
 };
 
 /**
@@ -73,17 +100,24 @@ struct cart_position {
  * @CART_INSERTED: a cartridge has come, and is at the start of partition 0
  * @CART_RESET_NOW: the drive resets itself
  * @CART_FAULT_ARMED: cart_next_fault() may have changed
+ * @CART_WATCHED: the operator looks, and the drive calls cart_show()
  */
 enum cart_event {
 	CART_EJECTING,
 	CART_INSERTED,
 	CART_RESET_NOW,
 	CART_FAULT_ARMED,
+	CART_WATCHED,
 };
 
 /* The operator's command returns only after @notify has. */
 void cart_watch(struct cartridge *cart,
 		void (*notify)(void *ctx, enum cart_event event), void *ctx);
+
+void cart_show(struct cartridge *cart, struct cart_motion motion);
+
+/* Whether @upset has fired since the last call. */
+bool cart_take_upset(struct cartridge *cart, enum cart_upset upset);
 
 bool cart_present(const struct cartridge *cart);
 bool cart_protected(const struct cartridge *cart);

@@ -4,10 +4,11 @@
  * needs nothing but $TAPE, and no exit leaves anything behind. Such a socket
  * has no permissions: each end insists that the other is the same user.
  *
- * An order is one packet. The answer is one string, empty for success, and is
- * sent once the drive has seen the change.
+ * An order is one packet, and so is its answer, which is sent once the drive has
+ * seen the change.
  */
 #include <err.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +22,14 @@
 
 #define ANSWER_BYTES	(PATH_MAX + 512)
 
+/* Only as much of @refusal is sent as it needs. It is empty for success. */
+struct answer {
+	struct bay_view view;
+	char refusal[ANSWER_BYTES];
+};
+
 struct listener {
+	const struct sim_family *family;
 	struct cartridge *cart;
 	int fd;
 	/* One client at a time; the others wait in the backlog. */
@@ -31,7 +39,7 @@ struct listener {
 static struct listener listeners[SIM_MAX_DRIVES];
 static unsigned int nr_listeners;
 
-static int make_address(const char *node, struct sockaddr_un *addr)
+int control_address(const char *node, struct sockaddr_un *addr)
 {
 	char name[32];
 
@@ -66,15 +74,20 @@ static void accept_client(void *ctx);
 
 static void take_order(void *ctx)
 {
-	const char *answer = "the drive is played by another version of qstsim";
+	const char *refusal = "the drive is played by another version of qstsim";
 	struct listener *listener = ctx;
 	struct bay_order order;
+	struct answer answer;
 
 	loop_unwatch(listener->client_fd);
 	if (recv(listener->client_fd, &order, sizeof(order), MSG_TRUNC) == sizeof(order) &&
 	    well_formed(&order))
-		answer = bay_change(listener->cart, &order) ?: "";
-	send(listener->client_fd, answer, strlen(answer) + 1, MSG_NOSIGNAL);
+		refusal = family_refusal(listener->family, &order) ?:
+			  bay_change(listener->cart, &order) ?: "";
+	snprintf(answer.refusal, sizeof(answer.refusal), "%s", refusal);
+	answer.view = bay_look(listener->cart);
+	send(listener->client_fd, &answer,
+	     offsetof(struct answer, refusal) + strlen(answer.refusal) + 1, MSG_NOSIGNAL);
 	close(listener->client_fd);
 	listener->client_fd = -1;
 	loop_watch(listener->fd, accept_client, listener);
@@ -96,13 +109,13 @@ static void accept_client(void *ctx)
 	loop_watch(fd, take_order, listener);
 }
 
-int control_listen(struct sim_drive *drive)
+int control_listen(const struct sim_family *family, struct sim_drive *drive)
 {
 	struct listener *listener = &listeners[nr_listeners];
 	struct sockaddr_un addr;
 	int fd;
 
-	if (make_address(drive->node, &addr))
+	if (control_address(drive->node, &addr))
 		return -1;
 	fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	if (fd < 0 || bind(fd, (struct sockaddr *)&addr, sizeof(addr)) || listen(fd, SOMAXCONN)) {
@@ -111,7 +124,7 @@ int control_listen(struct sim_drive *drive)
 			close(fd);
 		return -1;
 	}
-	*listener = (struct listener){ .cart = drive->cart, .fd = fd, .client_fd = -1 };
+	*listener = (struct listener){ family, drive->cart, fd, .client_fd = -1 };
 	nr_listeners++;
 	loop_watch(fd, accept_client, listener);
 	return 0;
@@ -131,31 +144,36 @@ void control_close(void)
 	}
 }
 
-int control_send(const char *node, const struct bay_order *order)
+int control_ask(const struct sockaddr_un *addr, const char *node, const struct bay_order *order,
+		struct bay_view *view)
 {
-	char answer[ANSWER_BYTES] = "";
-	struct sockaddr_un addr;
-	int fd, ret = -1;
+	int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0), ret = -1;
+	struct answer answer = {};
 
-	if (make_address(node, &addr))
-		return -1;
-	fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
 	if (fd < 0) {
 		warn("socket");
 		return -1;
 	}
-
-	if (connect(fd, (struct sockaddr *)&addr, sizeof(addr)))
+	if (connect(fd, (const struct sockaddr *)addr, sizeof(*addr)))
 		warnx("%s: no qstsim plays this drive", node);
 	else if (!same_user(fd))
 		warnx("%s: another user's qstsim plays this drive", node);
 	else if (send(fd, order, sizeof(*order), MSG_NOSIGNAL) < 0 ||
-		 recv(fd, answer, sizeof(answer) - 1, 0) <= 0)
+		 recv(fd, &answer, sizeof(answer) - 1, 0) <= 0)
 		warnx("%s: qstsim ended before it answered", node);
-	else if (answer[0])
-		warnx("%s", answer);
+	else if (answer.refusal[0])
+		warnx("%s", answer.refusal);
 	else
 		ret = 0;
 	close(fd);
+	*view = answer.view;
 	return ret;
+}
+
+int control_send(const char *node, const struct bay_order *order)
+{
+	struct sockaddr_un addr;
+	struct bay_view view;
+
+	return control_address(node, &addr) ?: control_ask(&addr, node, order, &view);
 }

@@ -3,14 +3,21 @@
 #ifndef QSTSIM_CONTROL_H
 #define QSTSIM_CONTROL_H
 
+#include <sys/un.h>
+
 #include "bay.h"
 #include "family.h"
 
 /* Take orders for @drive, whose node is known. Returns 0 or -1. */
-int control_listen(struct sim_drive *drive);
+int control_listen(const struct sim_family *family, struct sim_drive *drive);
 void control_close(void);
 
 /* Have @order carried out on the drive behind @node. Returns 0 or -1. */
 int control_send(const char *node, const struct bay_order *order);
+
+/* The same in two steps, with a look at the drive. The address outlasts the node. */
+int control_address(const char *node, struct sockaddr_un *addr);
+int control_ask(const struct sockaddr_un *addr, const char *node, const struct bay_order *order,
+		struct bay_view *view);
 
 #endif

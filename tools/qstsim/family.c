@@ -22,6 +22,14 @@ const struct sim_family *family_of(const char *model)
 	errx(EXIT_USAGE, "there is no drive model '%s'; --help lists them", model);
 }
 
+const char *family_refusal(const struct sim_family *family, const struct bay_order *order)
+{
+	for (unsigned int i = 0; i < order->nr_faults; i++)
+		if (order->faults[i].kind == FAULT_DROP && !family->has_status)
+			return "--fault drop needs a SCSI or ATAPI drive";
+	return NULL;
+}
+
 /* VALUE, if @setting is "@name=VALUE". */
 static const char *value_of(const char *setting, const char *name)
 {

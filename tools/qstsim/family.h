@@ -64,6 +64,7 @@ struct sim_drive {
  * @settings: what --set accepts, or NULL
  * @cable_settings: the same, for what only the first drive's --set decides
  * @max_drives: how many fit on the cable
+ * @has_status: a command ends in a status, which the drop fault can lose
  * @start: load modules, create the drives, join the event loop and have the
  *	tape driver attach. Returns 0, or -1 with everything undone.
  * @stop: detach the driver and remove the drives. The loop still works, and
@@ -74,12 +75,18 @@ struct sim_family {
 	const struct sim_setting *settings;
 	const struct sim_setting *cable_settings;
 	unsigned int max_drives;
+	bool has_status;
 	int (*start)(struct sim_drive *drives, unsigned int nr_drives);
 	void (*stop)(void);
 };
 
 extern const struct sim_family qic02_family;
 extern const struct sim_family scsi_family;
+
+struct bay_order;
+
+/* Returns NULL, or why @family cannot play the faults of @order. */
+const char *family_refusal(const struct sim_family *family, const struct bay_order *order);
 
 /* The value that --set gave @name for this drive, or @fallback. */
 const char *drive_setting(const struct sim_drive *drive, const char *name,

@@ -15,7 +15,8 @@ static int load_cartridges(struct options *opts)
 {
 	for (unsigned int i = 0; i < opts->nr_drives; i++) {
 		struct cartridge *cart = opts->drives[i].cart;
-		const char *refusal = bay_change(cart, &opts->orders[i]);
+		const char *refusal = family_refusal(opts->family, &opts->orders[i]) ?:
+				      bay_change(cart, &opts->orders[i]);
 
 		if (refusal) {
 			warnx("%s", refusal);
@@ -62,7 +63,7 @@ static int serve(struct options *opts, uint64_t *elapsed_ns)
 	if (node_wait(opts->drives, opts->nr_drives) || process_stop_signal())
 		return EXIT_FAILURE;
 	for (unsigned int i = 0; i < opts->nr_drives; i++)
-		if (opts->drives[i].node[0] && control_listen(&opts->drives[i]))
+		if (opts->drives[i].node[0] && control_listen(opts->family, &opts->drives[i]))
 			return EXIT_FAILURE;
 
 	start_ns = loop_now_ns();

@@ -54,6 +54,9 @@ static const char *const fault_names[] = {
 	[FAULT_RESET]		= "reset",
 	[FAULT_HANG]		= "hang",
 	[FAULT_EJECT]		= "eject",
+	[FAULT_STALL]		= "stall",
+	[FAULT_BUSY]		= "busy",
+	[FAULT_DROP]		= "drop",
 };
 
 static const char help[] =
@@ -75,12 +78,20 @@ static const char help[] =
 	"Cartridge options, for the next IMAGE:\n"
 	"  --read-only             write-protect it\n"
 	"  --capacity BYTES        give early warning after BYTES, such as 10k or 2M\n"
-	"  --fault KIND=RECORD     write-error, reset, hang or eject when the tape\n"
-	"                          reaches RECORD (from 0, filemarks counted);\n"
-	"                          with --change, KIND alone means now\n"
+	"  --fault KIND=RECORD     write-error, reset, hang, eject, stall, busy or drop\n"
+	"                          when the tape reaches RECORD (from 0, filemarks\n"
+	"                          counted); with --change, KIND alone means now\n"
 	"\n"
 	"Exit status: COMMAND's; 1 on failure, 2 on a usage error, 3 if the host broke\n"
 	"the drive's protocol.\n";
+
+static const char examples[] =
+	"\n"
+	"Examples:\n"
+	"  qstsim new.tap -- tar c /etc\n"
+	"  qstsim --drive viper --read-only old.tap -- tar t\n"
+	"  qstsim --drive tdc3660 --fault write-error=40 new.tap -- tar c /etc\n"
+	"  qstsim --change --capacity 2M next.tap\n";
 
 /**
  * struct parser - what a pass over the command line carries along
@@ -118,7 +129,9 @@ static void parse_fault(struct bay_order *order, const char *text)
 	       (strncmp(fault_names[fault.kind], text, len) || fault_names[fault.kind][len]))
 		fault.kind++;
 	if (fault.kind == FAULT_NR_KINDS)
-		errx(EXIT_USAGE, "--fault %s: KIND is write-error, reset, hang or eject", text);
+		errx(EXIT_USAGE,
+		     "--fault %s: KIND is write-error, reset, hang, eject, stall, busy or drop",
+		     text);
 	if (text[len] && (!parse_size(text + len + 1, &fault.object) || fault.object == FAULT_NOW))
 		errx(EXIT_USAGE, "--fault %s: RECORD must be a number", text);
 	if (order->nr_faults == BAY_MAX_FAULTS)
@@ -220,6 +233,7 @@ static unsigned int count_images(int argc, char **argv)
 		if (option == 'h') {
 			fputs(help, stdout);
 			family_print_help();
+			fputs(examples, stdout);
 			exit(EXIT_SUCCESS);
 		}
 		if (option == OPT_VERSION) {

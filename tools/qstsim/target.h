@@ -53,6 +53,7 @@ enum target_direction {
  * @overrun: @cdb needs more data than @len, or in the other direction. The
  *	adapter reports a transport error in place of @status.
  * @dropped: the drive left the bus with no status, as when it resets itself
+ * @undisturbed: with @dropped: the drive did all of the command, and was not reset
  * @end_ns: when the command ends, on loop_now_ns()'s clock: 0 for at once,
  *	TARGET_NEVER for a hang
  * @sense: filled by target_execute(), not by the model
@@ -70,6 +71,7 @@ struct target_cmd {
 	size_t done;
 	bool overrun;
 	bool dropped;
+	bool undisturbed;
 	uint64_t end_ns;
 
 	uint8_t sense[TARGET_SENSE_BYTES];

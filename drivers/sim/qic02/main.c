@@ -95,6 +95,8 @@ static long get_stats(struct sim_file *sf, void __user *arg)
 	sf->stats = sf->sim->stats;
 	sf->stats.recording = stream_recording(sf->sim) ||
 			      sf->sim->link.state == LINK_COMMAND_LINGER;
+	sf->stats.at_beginning = !sf->stats.recording &&
+				 (!sim_unit(sf->sim)->away || sim_unit(sf->sim)->rewind_first);
 	sim_leave(sf->sim, flags);
 	return copy_to_user(arg, &sf->stats, sizeof(sf->stats)) ? -EFAULT : 0;
 }

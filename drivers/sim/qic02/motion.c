@@ -152,6 +152,7 @@ static void set_off(struct sim *sim)
 
 	motion->start_ns = max(sim->now_ns, sim->stream.rested_ns);
 	sim->stream.coast_ns = 0;
+	sim->stats.winds += motion->job != MOTION_REWIND || sim_unit(sim)->away;
 	if (motion->job == MOTION_REWIND || motion->job == MOTION_RETENSION) {
 		motion_answered(sim, 0, QST_SIM_DATA);
 	} else {

@@ -39,6 +39,9 @@ static bool serve_one(void)
 		return true;
 	}
 	qic02_tape_answer(&tapes[message.unit], &message);
+	/* The drive withholds READY until it has the answer. */
+	if (cart_take_upset(tapes[message.unit].cart, CART_BUSY))
+		sleep(CART_BUSY_S);
 	if (message.type == QST_SIM_READ)
 		len += message.count * sizeof(message.cells[0]);
 	if (write(sim_fd, &message, len) < 0)
@@ -79,6 +82,23 @@ static void put_in(unsigned int unit, enum qst_sim_action action, uint32_t nr_bl
 	});
 }
 
+static struct qst_sim_stats get_stats(void)
+{
+	struct qst_sim_stats stats;
+
+	if (ioctl(sim_fd, QST_SIM_STATS, &stats))
+		err(EXIT_FAILURE, "cannot ask the simulated drive");
+	return stats;
+}
+
+/* The counts are those of the whole cable. */
+static void show_motion(struct cartridge *cart)
+{
+	struct qst_sim_stats stats = get_stats();
+
+	cart_show(cart, (struct cart_motion){ stats.bytes, stats.winds, stats.at_beginning });
+}
+
 static void operator_acts(void *ctx, enum cart_event event)
 {
 	struct qic02_tape *tape = ctx;
@@ -101,6 +121,9 @@ static void operator_acts(void *ctx, enum cart_event event)
 	case CART_FAULT_ARMED:
 		flush(unit);
 		break;
+	case CART_WATCHED:
+		show_motion(tape->cart);
+		break;
 	}
 }
 
@@ -113,8 +136,7 @@ static void stop(void)
 	deadline_ns = loop_now_ns() + FINISH_TIMEOUT_NS;
 	for (;;) {
 		flush(0);
-		if (ioctl(sim_fd, QST_SIM_STATS, &stats))
-			err(EXIT_FAILURE, "cannot ask the simulated drive");
+		stats = get_stats();
 		if (!stats.recording || loop_now_ns() > deadline_ns)
 			break;
 		loop_once(FINISH_POLL_NS);

@@ -45,6 +45,7 @@ static uint32_t kind_of(enum cart_result result, size_t len)
 	case CART_RESET:
 		return QST_SIM_WAS_RESET;
 	case CART_HANG:
+	case CART_STALLED:
 		return QST_SIM_HUNG;
 	default:
 		return QST_SIM_WRITE_ERROR;

@@ -21,6 +21,7 @@ enum condition {
 	COND_END_OF_MEDIUM,	/* the physical end, in a read */
 	COND_BAD_BLOCK,
 	COND_WRITE_ERROR,
+	COND_STALLED,		/* the tape will not move on */
 	COND_RECOVERED,
 	COND_MISCOMPARE,
 	COND_BUFFER_EMPTY,

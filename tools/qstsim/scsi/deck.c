@@ -34,6 +34,7 @@ static enum condition condition_of(enum cart_result result)
 		[CART_WRITE_ERROR]	= COND_WRITE_ERROR,
 		[CART_RESET]		= COND_RESETS,
 		[CART_HANG]		= COND_HANGS,
+		[CART_STALLED]		= COND_STALLED,
 	};
 
 	return conditions[result];

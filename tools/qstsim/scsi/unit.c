@@ -3,8 +3,9 @@
  * The way of a command through a drive. Before it runs, the first of these
  * that applies ends it:
  *
- *   a hang; a wrong LUN; BUSY; a reservation; unit attention; the error of an
- *   earlier command; an unknown opcode; a reserved bit; no tape; a protected one
+ *   a hang; the busy fault; a wrong LUN; BUSY; a reservation; unit attention;
+ *   the error of an earlier command; an unknown opcode; a reserved bit;
+ *   no tape; a protected one
  *
  * A reset loses the buffer and the settings, and leaves the tape loaded at the
  * beginning of partition 0.
@@ -175,6 +176,7 @@ void unit_restart(struct unit *unit)
 	unit->attention = COND_WAS_RESET;
 	unit->reserved_for = -1;
 	unit->busy_until_ns = 0;
+	unit->upset_until_ns = 0;
 	unit->hung = false;
 	unit->spec->set_defaults(unit);
 }
@@ -242,6 +244,11 @@ static void operator_acts(void *ctx, enum cart_event event)
 	struct unit *unit = ctx;
 	struct deck *deck = &unit->deck;
 
+	if (event == CART_WATCHED) {
+		unit->motion.at_beginning = deck_at_beginning(deck);
+		cart_show(deck->cart, unit->motion);
+		return;
+	}
 	catch_up(unit);
 	if (event == CART_RESET_NOW) {
 		unit_restart(unit);
@@ -427,6 +434,38 @@ static void count_opcode(uint8_t opcode)
 	report_count(names[opcode], 1);
 }
 
+/* Run @command, and count what it does to the tape. */
+static void run(struct unit *unit, const struct command *command, struct target_cmd *cmd)
+{
+	uint64_t from = deck_tell(&unit->deck).objects;
+	uint8_t opcode = cmd->cdb[0];
+
+	command->run(unit, cmd);
+	if (!cart_present(unit->deck.cart) || deck_tell(&unit->deck).objects == from)
+		return;
+	if (opcode == OP_READ || opcode == OP_WRITE || opcode == OP_WRITE_FILEMARKS)
+		unit->motion.transfers++;
+	else
+		unit->motion.winds++;
+}
+
+/* ATAPI has no BUSY status, so there the command that met the fault ends late. */
+static void act_on_upsets(struct unit *unit, struct target_cmd *cmd)
+{
+	uint64_t until_ns = unit->now_ns + CART_BUSY_S * NSEC_PER_SEC;
+
+	if (cart_take_upset(unit->deck.cart, CART_DROP) && !cmd->dropped) {
+		cmd->dropped = true;
+		cmd->undisturbed = true;
+	}
+	if (!cart_take_upset(unit->deck.cart, CART_BUSY))
+		return;
+	if (unit->target.model->atapi)
+		cmd->end_ns = MAX(cmd->end_ns, until_ns);
+	else
+		unit->upset_until_ns = until_ns;
+}
+
 void unit_execute(struct target *target, struct target_cmd *cmd)
 {
 	struct unit *unit = (struct unit *)target;
@@ -439,6 +478,10 @@ void unit_execute(struct target *target, struct target_cmd *cmd)
 		cmd->end_ns = TARGET_NEVER;
 		return;
 	}
+	if (unit->now_ns < unit->upset_until_ns && cmd->cdb[0] != OP_REQUEST_SENSE) {
+		cmd->status = TARGET_BUSY;
+		return;
+	}
 	if (cmd->cdb[0] != OP_REQUEST_SENSE && !unit_has(unit, KEEPS_SENSE))
 		unit->sense = (struct outcome){};
 	unit->result = (struct outcome){};
@@ -446,11 +489,12 @@ void unit_execute(struct target *target, struct target_cmd *cmd)
 	waits = !overtakes(unit, command);
 
 	if (admit(unit, command, cmd))
-		command->run(unit, cmd);
+		run(unit, command, cmd);
 	if (cmd->lun && cmd->cdb[0] == OP_INQUIRY && cmd->done)
 		cmd->data[0] = NO_SUCH_UNIT;
 	if (unit->spec->finished)
 		unit->spec->finished(unit, cmd);
 	conclude(unit, cmd, waits && cmd->status != TARGET_BUSY);
+	act_on_upsets(unit, cmd);
 	watch_buffer(unit);
 }

@@ -152,6 +152,8 @@ struct copy_failure {
  * @answer_ns: see @detached
  * @busy_until_ns: the end of the work of an immediate command
  * @settle_ns: how long that work lasts when untimed
+ * @upset_until_ns: the end of the busy fault
+ * @motion: what commands have done to the tape
  * @flashing_until_ns: the end of a firmware download
  * @sense: what REQUEST SENSE will return
  * @late: how an immediate command ended, until the host is told
@@ -186,6 +188,8 @@ struct unit {
 	uint64_t answer_ns;
 	uint64_t busy_until_ns;
 	uint64_t settle_ns;
+	uint64_t upset_until_ns;
+	struct cart_motion motion;
 	uint64_t flashing_until_ns;
 
 	struct outcome sense;
