@@ -175,13 +175,18 @@ enum qst_event qic02_finish_winding(struct qic02_cable *cable)
 	return QST_FAULT;
 }
 
-/* An idle drive may have lost its cartridge, been reset, or let READY drop. */
+/*
+ * An idle drive may have lost its cartridge, been reset, or let READY drop. A
+ * Viper shows a change only in its status, and the next write would erase the
+ * new cartridge, so a drive that was left in mid-tape is always asked.
+ */
 static enum qst_event attend(struct qic02_cable *cable)
 {
 	u8 lines = qic02_sample(cable);
 	enum qst_event event;
 
-	if (lines & QIC02_EXC || (!(lines & QIC02_RDY) && qic02_has(cable, QIC02_READY_STICKS)))
+	if (lines & QIC02_EXC ||
+	    (lines & QIC02_RDY ? cable->away : qic02_has(cable, QIC02_READY_STICKS)))
 		event = qic02_read_status(cable);
 	else
 		event = qic02_outcome(cable, QIC02_WAIT_COMMAND);
