@@ -47,6 +47,30 @@ static int map(struct request *req, const struct qst_scsi_command *command)
 	return 0;
 }
 
+/* Note any command that was not the back end's. One that the mid-layer repeated counts too. */
+void qst_scsi_count_others(struct qst_scsi *scsi)
+{
+	unsigned int nr_sent = atomic_read(&scsi->sdev->iorequest_cnt);
+	unsigned int nr_failed = atomic_read(&scsi->sdev->ioerr_cnt);
+	struct qst_scsi_others *others = &scsi->others;
+
+	others->failed |= nr_failed != others->nr_failed;
+	others->sent |= nr_sent != others->nr_sent || others->failed;
+	others->nr_sent = nr_sent;
+	others->nr_failed = nr_failed;
+}
+
+static blk_status_t execute(struct qst_scsi *scsi, struct request *req)
+{
+	blk_status_t status;
+
+	qst_scsi_count_others(scsi);
+	status = blk_execute_rq(req, true);
+	scsi->others.nr_sent++;
+	scsi->others.nr_failed = atomic_read(&scsi->sdev->ioerr_cnt);
+	return status;
+}
+
 /* Returns the mid-layer's result, or an errno if the command was never queued. */
 static int submit(struct qst_drive *drive, const struct qst_scsi_command *command,
 		  struct qst_scsi_reply *reply)
@@ -76,7 +100,7 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	if (command->pace != QST_SCSI_QUICK)
 		scmd->jiffies_at_alloc -= req->timeout + 1;
 
-	if (blk_execute_rq(req, true) && !scmd->result)
+	if (execute(to_scsi(drive), req) && !scmd->result)
 		result = DID_ERROR << 16;
 	else
 		result = scmd->result & S32_MAX;
@@ -164,32 +188,39 @@ static enum qst_event judge(struct qst_drive *drive, int result, struct qst_scsi
 }
 
 /* The error handler uses up the drive's own report of a reset, and leaves this. */
-static bool take_reset(struct scsi_device *sdev)
+static bool take_reset(struct qst_scsi *scsi)
 {
-	if (!sdev->was_reset)
+	if (!scsi->sdev->was_reset && !scsi->missed_reset)
 		return false;
-	sdev->was_reset = 0;
+	scsi->sdev->was_reset = 0;
+	scsi->missed_reset = false;
 	return true;
 }
 
 static int run_once(struct qst_drive *drive, const struct qst_scsi_command *command,
 		    struct qst_scsi_reply *reply)
 {
-	struct scsi_device *sdev = to_scsi(drive)->sdev;
+	struct qst_scsi *scsi = to_scsi(drive);
 	int result = 0;
 
 	memset(reply, 0, sizeof(*reply));
 	reply->opcode = command->cdb[0];
 	reply->resid = command->len;
-	if (!scsi_block_when_processing_errors(sdev)) {
+	if (!scsi_block_when_processing_errors(scsi->sdev)) {
 		reply->event = QST_GONE;
-	} else if (take_reset(sdev)) {
+	} else if (take_reset(scsi)) {
 		reply->event = QST_RESET;
 	} else {
 		result = submit(drive, command, reply);
 		reply->event = judge(drive, result, reply);
-		if (take_reset(sdev) && reply->event != QST_TIMEOUT && reply->event != QST_GONE)
+		if (take_reset(scsi) && reply->event != QST_TIMEOUT && reply->event != QST_GONE)
 			reply->event = QST_RESET;
+	}
+	/* The report has come here, so nobody else has had it. */
+	if (reply->event == QST_MEDIUM_CHANGED && reply->key == UNIT_ATTENTION) {
+		qst_scsi_count_others(scsi);
+		scsi->others.sent = false;
+		scsi->others.failed = false;
 	}
 	return result;
 }
@@ -260,6 +291,10 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 	}
 	if (command->pace != QST_SCSI_QUICK)
 		scsi->winding = false;
+	if (command->pace >= QST_SCSI_LONG || command->cdb[0] == READ_REVERSE)
+		scsi->in_transfer = false;
+	else if (command->cdb[0] == READ_6 || command->cdb[0] == WRITE_6)
+		scsi->in_transfer |= command->len && !reply->event;
 	return reply->event;
 }
 

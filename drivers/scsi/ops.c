@@ -1,56 +1,75 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What the core calls: the profile's own operation where it has one, or else the generic one. */
+/*
+ * What the core calls: the profile's own operation where it has one, or else the
+ * generic one. Those that depend on where the tape is first make sure of that.
+ */
 #include <linux/module.h>
 
 #include "scsi.h"
 
 #define own_or_generic(drive, op)	(to_scsi(drive)->profile->ops.op ?: qst_scsi_##op)
 
+#define vouched(drive, transfer) ({						\
+	enum qst_event _event = qst_scsi_vouch(drive);				\
+										\
+	_event ? qst_result(_event, 0) : (transfer);				\
+})
+
 static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *medium)
 {
-	return own_or_generic(drive, check)(drive, medium);
+	return qst_scsi_vouch(drive) ?: own_or_generic(drive, check)(drive, medium);
 }
 
 static struct qst_result op_read(struct qst_drive *drive, void *buf, u32 len)
 {
-	return own_or_generic(drive, read)(drive, buf, len);
+	return vouched(drive, own_or_generic(drive, read)(drive, buf, len));
 }
 
 static struct qst_result op_write(struct qst_drive *drive, void *buf, u32 len)
 {
-	return own_or_generic(drive, write)(drive, buf, len);
+	return vouched(drive, own_or_generic(drive, write)(drive, buf, len));
+}
+
+static struct qst_result op_read_user(struct qst_drive *drive, void __user *buf, u32 len)
+{
+	return vouched(drive, qst_scsi_read_user(drive, buf, len));
+}
+
+static struct qst_result op_write_user(struct qst_drive *drive, const void __user *buf, u32 len)
+{
+	return vouched(drive, qst_scsi_write_user(drive, buf, len));
 }
 
 static struct qst_result op_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
 					bool immediate)
 {
-	return own_or_generic(drive, write_marks)(drive, unit, count, immediate);
+	return vouched(drive, own_or_generic(drive, write_marks)(drive, unit, count, immediate));
 }
 
 static enum qst_event op_flush(struct qst_drive *drive)
 {
-	return own_or_generic(drive, flush)(drive);
+	return qst_scsi_vouch(drive) ?: own_or_generic(drive, flush)(drive);
 }
 
 static struct qst_result op_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
-	return own_or_generic(drive, space)(drive, unit, count);
+	return vouched(drive, own_or_generic(drive, space)(drive, unit, count));
 }
 
 static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
 {
-	return own_or_generic(drive, wind)(drive, how, slot, immediate);
+	return qst_scsi_vouch(drive) ?: own_or_generic(drive, wind)(drive, how, slot, immediate);
 }
 
 static enum qst_event op_locate(struct qst_drive *drive, struct qst_address *address,
 				bool immediate)
 {
-	return own_or_generic(drive, locate)(drive, address, immediate);
+	return qst_scsi_vouch(drive) ?: own_or_generic(drive, locate)(drive, address, immediate);
 }
 
 static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *address)
 {
-	return own_or_generic(drive, tell)(drive, address);
+	return qst_scsi_vouch(drive) ?: own_or_generic(drive, tell)(drive, address);
 }
 
 static enum qst_event op_set_format(struct qst_drive *drive, const struct qst_format *format,
@@ -74,8 +93,8 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 	.check			= op_check,			\
 	.read			= op_read,			\
 	.write			= op_write,			\
-	.read_user		= qst_scsi_read_user,		\
-	.write_user		= qst_scsi_write_user,		\
+	.read_user		= op_read_user,			\
+	.write_user		= op_write_user,		\
 	.write_marks		= op_write_marks,		\
 	.flush			= op_flush,			\
 	.space			= op_space,			\

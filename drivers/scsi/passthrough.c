@@ -85,7 +85,10 @@ int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		return err;
 	if (sends_own_command(cmd) && !capable(CAP_SYS_RAWIO))
 		return -EPERM;
-	if (profile->disturbed && qst_scsi_bearing(drive, cmd, arg) == QST_MAY_MOVE)
-		profile->disturbed(drive);
+	if (qst_scsi_bearing(drive, cmd, arg) == QST_MAY_MOVE) {
+		to_scsi(drive)->in_transfer = false;
+		if (profile->disturbed)
+			profile->disturbed(drive);
+	}
 	return scsi_ioctl(sdev, qst_scsi_ioctl_mode(file), cmd, arg);
 }

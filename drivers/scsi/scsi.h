@@ -138,6 +138,8 @@ struct qst_scsi_bit {
  * @run: stands in for qst_scsi_send(), around every command. Optional.
  * @decode_sense: amend @reply, whose standard fields are filled in, and explain
  *	it. Optional; without it the sense is taken as SCSI-2's.
+ * @at_beginning: ask the drive whether its tape is there. Optional; for a drive
+ *	that has no addresses.
  * @disturbed: a command of the user's own may have moved the tape. Optional.
  */
 struct qst_scsi_profile {
@@ -160,7 +162,22 @@ struct qst_scsi_profile {
 	enum qst_event (*run)(struct qst_drive *drive, const struct qst_scsi_command *command,
 			      struct qst_scsi_reply *reply);
 	void (*decode_sense)(struct qst_drive *drive, struct qst_scsi_reply *reply);
+	enum qst_event (*at_beginning)(struct qst_drive *drive, bool *there);
 	void (*disturbed)(struct qst_drive *drive);
+};
+
+/**
+ * struct qst_scsi_others - what is known of commands that others have sent the drive
+ * @nr_sent: the mid-layer's count of commands, as it would be with none of theirs
+ * @nr_failed: its count of those that failed, after the back end's last
+ * @sent: there have been some since qst_scsi_vouch()
+ * @failed: and one of them failed
+ */
+struct qst_scsi_others {
+	unsigned int nr_sent;
+	unsigned int nr_failed;
+	bool sent;
+	bool failed;
 };
 
 /**
@@ -174,6 +191,9 @@ struct qst_scsi_profile {
  * @density: the last one that was asked for
  * @winding: an immediate command may still be running
  * @warned: the early warning came with another command than a write
+ * @in_transfer: the last command that moved the tape read or wrote data
+ * @missed_reset: the drive has been reset, and told somebody else
+ * @others: see there
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
  * @words: the last sense, in words
  */
@@ -187,6 +207,9 @@ struct qst_scsi {
 	u8 density;
 	bool winding;
 	bool warned;
+	bool in_transfer;
+	bool missed_reset;
+	struct qst_scsi_others others;
 	u8 *page;
 	char words[128];
 };
@@ -222,6 +245,7 @@ extern const struct qst_drive_ops qst_scsi_ops, qst_scsi_ops_uncompressed;
 
 /* execute.c */
 unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace);
+void qst_scsi_count_others(struct qst_scsi *scsi);
 enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_command *command,
 			     struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
@@ -261,6 +285,7 @@ enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count);
 enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
 
 /* medium.c */
+enum qst_event qst_scsi_vouch(struct qst_drive *drive);
 enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium);
 enum qst_event qst_scsi_lock(struct qst_drive *drive, bool locked);
 enum qst_event qst_scsi_reserve(struct qst_drive *drive, bool reserved);

@@ -138,13 +138,17 @@ static enum qst_event guard_recording(struct qst_drive *drive)
 	tdc->error = TDC_NO_SENSE;
 	if (!tdc->unsure || drive->medium.write_protected)
 		return QST_OK;
-	found = qst_scsi_space(drive, QST_BLOCKS, 1).event;
-	if (found && found != QST_FILEMARK && found != QST_END_OF_DATA && found != QST_MEDIUM_ERROR)
-		return found;
-	event = qst_scsi_wind(drive, QST_REWIND, 0, false);
-	if (event || found == QST_END_OF_DATA)
-		return event;
+	if (!tdc->recorded) {
+		found = qst_scsi_space(drive, QST_BLOCKS, 1).event;
+		if (found && found != QST_FILEMARK && found != QST_END_OF_DATA &&
+		    found != QST_MEDIUM_ERROR)
+			return found;
+		event = qst_scsi_wind(drive, QST_REWIND, 0, false);
+		if (event || found == QST_END_OF_DATA)
+			return event;
+	}
 	tdc->unsure = true;
+	tdc->recorded = true;
 	qst_explain(drive,
 		    "the drive was reset or the cartridge changed in mid-tape; 'mt rewind' or 'mt eod' says where to write");
 	return QST_REFUSED;

@@ -49,6 +49,7 @@ struct tdc_counters {
  * @error: the &enum tdc_error of the last command
  * @away: the tape may stand away from its beginning
  * @unsure: it did so before a unit attention, and has not been moved since
+ * @recorded: with @unsure: the tape has been found to hold data
  * @return_to: a test has spoilt the data read ahead from this address; or 0
  * @page: the vendor page as it was last set
  * @page_set: @page is valid
@@ -62,6 +63,7 @@ struct tdc {
 	u8 error;
 	bool away;
 	bool unsure;
+	bool recorded;
 	u32 return_to;
 	u8 page[TDC_PAGE_BYTES];
 	bool page_set;

@@ -282,6 +282,7 @@ static void take_news(struct qst_drive *drive, enum qst_event event)
 	tdc->uncounted = false;
 	tdc->return_to = 0;
 	tdc->unsure = event == QST_MEDIUM_CHANGED && (tdc->away || tdc->unsure);
+	tdc->recorded = false;
 	tdc->away = false;
 	tdc->page_lost |= event != QST_NO_MEDIUM;
 	if (event == QST_RESET)

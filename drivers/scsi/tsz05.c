@@ -164,17 +164,24 @@ static enum qst_event tsz_run(struct qst_drive *drive, const struct qst_scsi_com
 	return event;
 }
 
-/* At first sight, only the sense shows whether the tape stands at its beginning. */
+/* Only the sense shows whether the tape stands at its beginning. */
+static enum qst_event tsz_at_beginning(struct qst_drive *drive, bool *there)
+{
+	struct qst_scsi_reply reply;
+	enum qst_event event = qst_scsi_request_sense(drive, &reply);
+
+	*there = reply.sense[SENSE_MOTION] & MOTION_AT_BOT;
+	return event;
+}
+
 static enum qst_event tsz_check(struct qst_drive *drive, struct qst_medium *medium)
 {
 	enum qst_event event = qst_scsi_check(drive, medium);
-	struct qst_scsi_reply reply;
 
 	medium->at_beginning = false;
 	if (event || to_tsz(drive)->met)
 		return event;
-	event = qst_scsi_request_sense(drive, &reply);
-	medium->at_beginning = reply.sense[SENSE_MOTION] & MOTION_AT_BOT;
+	event = tsz_at_beginning(drive, &medium->at_beginning);
 	to_tsz(drive)->met = !event;
 	return event;
 }
@@ -268,5 +275,6 @@ const struct qst_scsi_profile qst_tsz05_profile = {
 	},
 	.run = tsz_run,
 	.decode_sense = tsz_decode_sense,
+	.at_beginning = tsz_at_beginning,
 	.disturbed = tsz_disturbed,
 };
