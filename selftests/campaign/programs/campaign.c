@@ -1,0 +1,249 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Every fault on every drive. Each round has one trial of each pair, and rounds
+ * take turns at writing and reading. Documentation/errors.rst has the method.
+ *
+ *	QST_SEED, QST_SEEDS	the first round, and how many there are
+ *	QST_DRIVE, QST_FAULT	shell patterns that pick from them
+ *	QST_DRIVER=st		judge stock st, on the SCSI drives
+ *	QST_VERBOSE=1		print every trial, and not only those that fail
+ *
+ * With no QST_SEEDS there is one round, in which each drive has only a share of
+ * the faults and each transport has all, and then the scripts.
+ */
+#include <err.h>
+#include <fnmatch.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <kselftest.h>
+
+#include "campaign.h"
+
+#define MAX_HAZARDS	32
+/* A program may end before it gets to the fault; then another is drawn. */
+#define MAX_DRAWS	50
+
+static const struct drive drives[] = {
+	{ "qic02", "qic02", QIC02, 3 },
+	{ "qic02-full", "qic02-full", QIC02, 3 },
+	{ "sidewinder", "sidewinder", QIC02, 3 },
+	{ "viper", "viper", QIC02, 3 },
+	{ "wangtek", "wangtek", QIC02, 3 },
+	{ "ssc", "ssc", BRIDGE, 20, true, false, { "buffer=12k" } },
+	{ "ssc-minimal", "ssc", BRIDGE, 8, true, false, { "buffer=4k", "commands=mandatory" } },
+	{ "tdc3620", "tdc3620", BRIDGE, 8 },
+	{ "tdc3640", "tdc3640", BRIDGE, 8 },
+	{ "tdc3660", "tdc3660", BRIDGE, 64 },
+	{ "tsz05", "tsz05", BRIDGE, 20, true, true },
+	{ "hba-ssc", "ssc", HBA, 8, true, false, { "adapter=hba", "buffer=4k" } },
+	{ "hba-tdc3660", "tdc3660", HBA, 8, false, false, { "adapter=hba" } },
+	{ "ata-ctt8000", "ctt8000", ATA, 64 },
+	{ "usb-ssc", "ssc", USB, 8, true, false, { "adapter=usb-bot", "buffer=4k" } },
+	{ "usb-tdc3660", "tdc3660", USB, 8, false, false, { "adapter=usb2xchange" } },
+	{ "usb-tsz05", "tsz05", USB, 8, true, true, { "adapter=usb-cbi" } },
+	{ "usb-ctt8000", "ctt8000", USB, 8, false, false, { "adapter=usb-atapi" } },
+};
+
+#define APPEND	{ { OPEN }, { FSF, 2 }, { WRITE, 512 }, { MARK, 1 }, { CLOSE } }
+#define REOPEN	{ { OPEN }, { FSF, 2 }, { CLOSE }, { OPEN }, { WRITE, 512 }, { CLOSE } }
+
+/* Moments that chance seldom hits, at which a driver can destroy a tape. */
+static const struct script scripts[] = {
+	/* A Viper raises no exception for another cartridge. */
+	{ "viper",	 "change",	   2, APPEND },
+	/* The mid-layer would send the filemark again. */
+	{ "hba-ssc",	 "did-reset",	   7, APPEND },
+	/* The unit attention goes to sg, or to libata. */
+	{ "ssc",	 "unheard-reset",  2, APPEND },
+	{ "ssc",	 "unheard-reset",  3, REOPEN },
+	{ "ssc",	 "unheard-change", 2, APPEND },
+	{ "ssc-minimal", "unheard-reset",  2, APPEND },
+	{ "tdc3640",	 "unheard-reset",  2, APPEND },
+	{ "tsz05",	 "unheard-reset",  2, APPEND },
+	{ "ata-ctt8000", "libata-reset",   2, APPEND },
+	{ "ata-ctt8000", "libata-reset",   3, REOPEN },
+	/* But a command that takes none costs nothing, and nor does one that is repeated. */
+	{ "ssc",	 "onlooker",	   3, APPEND },
+	{ "ssc-minimal", "onlooker",	   3, APPEND },
+	{ "tdc3640",	 "onlooker",	   3, APPEND },
+	{ "tsz05",	 "onlooker",	   3, APPEND },
+	{ "ata-ctt8000", "onlooker",	   3, APPEND },
+	{ "ssc",	 "busy",	   7, APPEND },
+	/* A TDC's reset looks like another cartridge. */
+	{ "tdc3620",	 "bus-reset",	   3, REOPEN },
+};
+
+struct count {
+	int nr_faults;
+	int nr_wrong;
+	int nr_found[NR_VERDICTS];
+};
+
+static struct count by_hazard[MAX_HAZARDS], by_drive[ARRAY_SIZE(drives)], total;
+
+static long setting(const char *name, long fallback)
+{
+	const char *text = getenv(name);
+
+	return text && *text ? strtol(text, NULL, 0) : fallback;
+}
+
+static bool matches(const char *variable, const char *name)
+{
+	return !fnmatch(getenv(variable) ?: "*", name, FNM_EXTMATCH);
+}
+
+static bool is_debug_kernel(void)
+{
+	return !strcmp(getenv("QST_KERNEL") ?: "", "debug");
+}
+
+static bool is_chosen(const struct drive *drive)
+{
+	return matches("QST_DRIVE", drive->name) &&
+	       (!rig.is_st || drive->transport & (BRIDGE | HBA));
+}
+
+/* The drives of a transport take turns. */
+static bool is_quick_share(const struct drive *drive, const struct hazard *hazard)
+{
+	int nr_drives = 0, rank = 0;
+
+	for (const struct drive *other = drives; other < drives + ARRAY_SIZE(drives); other++) {
+		nr_drives += other->transport == drive->transport;
+		rank += other->transport == drive->transport && other < drive;
+	}
+	return (hazard - hazards) % nr_drives == rank;
+}
+
+static bool applies(const struct drive *drive, const struct hazard *hazard)
+{
+	if (!(hazard->transports & drive->transport) || !matches("QST_FAULT", hazard->name))
+		return false;
+	if (hazard->flags & NEEDS_INJECTION)
+		return is_debug_kernel();
+	return getenv("QST_SEEDS") || is_quick_share(drive, hazard);
+}
+
+static void add(struct count *count, bool came, unsigned int verdicts)
+{
+	count->nr_faults += came;
+	count->nr_wrong += !!(verdicts & ~(1U << NEEDLESS));
+	for (int i = 0; i < NR_VERDICTS; i++)
+		count->nr_found[i] += verdicts >> i & 1;
+}
+
+static bool run_fault(const struct hazard *hazard, long round)
+{
+	int drive_nr = rig.drive - drives, hazard_nr = hazard - hazards;
+	bool writing = !(hazard->flags & IN_READING) ||
+		       (hazard->flags & IN_WRITING && (round + drive_nr + hazard_nr / 2) % 2);
+	uint64_t seed = ((round * 32 + drive_nr) * MAX_HAZARDS + hazard_nr) * MAX_DRAWS;
+	unsigned int verdicts = 0;
+	bool came = false;
+
+	for (int i = 0; i < MAX_DRAWS && !came && !verdicts; i++)
+		came = trial_run(hazard, writing, (seed + i) * 2654435761U, &verdicts);
+	add(&by_hazard[hazard_nr], came, verdicts);
+	add(&by_drive[drive_nr], came, verdicts);
+	add(&total, came, verdicts);
+	if (verdicts || !came || setting("QST_VERBOSE", 0)) {
+		printf("# QST_DRIVE=%s QST_FAULT=%s QST_SEED=%ld QST_SEEDS=1:%s", rig.drive->name,
+		       hazard->name, round, came ? "" : " the fault never came");
+		for (int i = 0; i < NR_VERDICTS; i++)
+			if (verdicts & 1U << i)
+				printf(" %s", verdict_names[i]);
+		putchar('\n');
+		trial_print();
+	}
+	/* The trials that follow are not to be blamed for this one. */
+	if (verdicts & 1U << STUCK) {
+		rig_stop();
+		rig_start();
+	}
+	return came && !verdicts;
+}
+
+static bool run_script(const struct script *script)
+{
+	const struct hazard *hazard = hazards;
+	unsigned int verdicts;
+	bool passed;
+
+	while (strcmp(hazard->name, script->hazard))
+		hazard++;
+	passed = trial_follow(hazard, script, &verdicts) && !verdicts;
+	if (!passed || setting("QST_VERBOSE", 0)) {
+		printf("# script: %s, %s at %d\n", script->drive, script->hazard, script->at);
+		trial_print();
+	}
+	return passed;
+}
+
+static void run_drive(const struct drive *drive)
+{
+	long first = setting("QST_SEED", 0), end = first + setting("QST_SEEDS", 1);
+	bool passed = true;
+
+	rig.drive = drive;
+	rig_start();
+	for (long round = first; round < end; round++)
+		for (const struct hazard *hazard = hazards; hazard->name; hazard++)
+			if (applies(drive, hazard))
+				passed &= run_fault(hazard, round);
+	for (size_t i = 0; i < ARRAY_SIZE(scripts) && !getenv("QST_SEEDS"); i++)
+		if (!strcmp(scripts[i].drive, drive->name) &&
+		    matches("QST_FAULT", scripts[i].hazard))
+			passed &= run_script(&scripts[i]);
+	if (!rig_stop()) {
+		ksft_print_msg("the drive's protocol was broken\n");
+		passed = false;
+	}
+	ksft_test_result(passed, "%s: %d faults\n", drive->name,
+			 by_drive[drive - drives].nr_faults);
+}
+
+static void print_count(const char *name, const struct count *count)
+{
+	if (!count->nr_faults)
+		return;
+	printf("# %-18s %6d %6d", name, count->nr_faults, count->nr_wrong);
+	for (int i = 0; i < NR_VERDICTS; i++)
+		if (count->nr_found[i])
+			printf("  %s %d", verdict_names[i], count->nr_found[i]);
+	putchar('\n');
+}
+
+static void print_counts(void)
+{
+	printf("# %-18s %6s %6s\n", rig.is_st ? "st" : "qst", "faults", "wrong");
+	for (const struct hazard *hazard = hazards; hazard->name; hazard++)
+		print_count(hazard->name, &by_hazard[hazard - hazards]);
+	print_count("all", &total);
+}
+
+int main(void)
+{
+	unsigned int nr_chosen = 0;
+
+	rig.is_st = !strcmp(getenv("QST_DRIVER") ?: "", "st");
+	rig.buf = mmap(NULL, BUFFER_BYTES, PROT_READ | PROT_WRITE,
+		       MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
+	if (rig.buf == MAP_FAILED)
+		err(1, "buffer");
+
+	setlinebuf(stdout);
+	ksft_print_header();
+	for (size_t i = 0; i < ARRAY_SIZE(drives); i++)
+		nr_chosen += is_chosen(&drives[i]);
+	ksft_set_plan(nr_chosen);
+	for (size_t i = 0; i < ARRAY_SIZE(drives); i++)
+		if (is_chosen(&drives[i]))
+			run_drive(&drives[i]);
+	print_counts();
+	ksft_finished();
+}
