@@ -88,6 +88,8 @@ static struct qst_result space_filemarks(struct qst_drive *drive, s32 count)
 			done++;
 		else if (!met_bad_block(drive, result) || ++nr_bad == MAX_BAD_BLOCKS)
 			return qst_result(result.event, done);
+		if (done && done < abs(count) && qst_interrupted(drive))
+			return qst_result(QST_INTERRUPTED, done);
 	}
 	return qst_result(QST_OK, done);
 }

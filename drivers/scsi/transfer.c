@@ -293,7 +293,8 @@ struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit un
 		qst_scsi_run(drive, &command, &reply);
 		result = written(drive, &reply, count - done);
 		done += result.done;
-	} while (result.event == QST_EARLY_WARNING && result.done && done < count);
+	} while (result.event == QST_EARLY_WARNING && result.done && done < count &&
+		 !qst_interrupted(drive));
 	return qst_result(result.event, done);
 }
 

@@ -236,6 +236,7 @@ FIXTURE_VARIANT(long_call) {
 
 FIXTURE_VARIANT_ADD(long_call, endless_files) { "ssc", MTEOM, SPACE };
 FIXTURE_VARIANT_ADD(long_call, endless_blocks) { "tsz05", MTEOM, SPACE };
+FIXTURE_VARIANT_ADD(long_call, files_one_by_one) { "tdc3660", MTEOM, SPACE };
 FIXTURE_VARIANT_ADD(long_call, spacing_by_reading) { "ctt8000", MTFSR, READ_6 };
 FIXTURE_VARIANT_ADD(long_call, filemarks_one_by_one) { "ctt8000", MTWEOF, WRITE_FILEMARKS };
 
