@@ -19,6 +19,9 @@
 #define QST_BRIDGE_CDB_BYTES		16
 #define QST_BRIDGE_SENSE_BYTES		252
 
+/* The targets are behind another bus, such as USB; SG_EMULATED_HOST tells. */
+#define QST_BRIDGE_EMULATED		0x1
+
 /**
  * struct qst_bridge_host - argument of QST_BRIDGE_CREATE
  * @nr_targets: ids below this are scanned; 1 to QST_BRIDGE_MAX_TARGETS
@@ -26,6 +29,7 @@
  * @max_transfer_bytes: the most data in one command; a multiple of 512 from
  *	QST_BRIDGE_MIN_TRANSFER_BYTES to QST_BRIDGE_MAX_TRANSFER_BYTES
  * @host_no: out: N of /sys/class/scsi_host/hostN
+ * @flags: QST_BRIDGE_EMULATED, or 0
  * @reserved: must be zero
  */
 struct qst_bridge_host {
@@ -33,7 +37,8 @@ struct qst_bridge_host {
 	__u32 nr_luns;
 	__u32 max_transfer_bytes;
 	__u32 host_no;
-	__u32 reserved[12];
+	__u32 flags;
+	__u32 reserved[11];
 };
 
 /**

@@ -32,7 +32,8 @@ static bool valid_host(const struct qst_bridge_host *params)
 	       params->nr_luns && params->nr_luns <= QST_BRIDGE_MAX_LUNS &&
 	       params->max_transfer_bytes >= QST_BRIDGE_MIN_TRANSFER_BYTES &&
 	       params->max_transfer_bytes <= QST_BRIDGE_MAX_TRANSFER_BYTES &&
-	       IS_ALIGNED(params->max_transfer_bytes, SECTOR_SIZE) && all_zero(params->reserved);
+	       IS_ALIGNED(params->max_transfer_bytes, SECTOR_SIZE) &&
+	       !(params->flags & ~QST_BRIDGE_EMULATED) && all_zero(params->reserved);
 }
 
 static int create_host(struct file *file, struct qst_bridge_host __user *arg)

@@ -46,25 +46,27 @@ static int bridge_target_alloc(struct scsi_target *starget)
 	return 0;
 }
 
-static struct scsi_host_template bridge_template = {
-	.module				= THIS_MODULE,
-	.name				= KBUILD_MODNAME,
-	.proc_name			= KBUILD_MODNAME,
-	.queuecommand			= bridge_queuecommand,
-	.eh_abort_handler		= bridge_eh_abort,
-	.eh_device_reset_handler	= bridge_eh_reset_target,
-	.eh_target_reset_handler	= bridge_eh_reset_target,
-	.eh_bus_reset_handler		= bridge_eh_reset_bus,
-	.eh_host_reset_handler		= bridge_eh_reset_bus,
-	.target_alloc			= bridge_target_alloc,
-	.this_id			= -1,
-	.can_queue			= QST_BRIDGE_MAX_TARGETS,
-	.cmd_per_lun			= 1,
-	.sg_tablesize			= SG_MAX_SEGMENTS,
-	.max_segment_size		= QST_BRIDGE_MAX_TRANSFER_BYTES,
-	/* The server replies to a reset when its bus has settled. */
-	.skip_settle_delay		= 1,
-};
+/* There is no settle delay, since the server replies to a reset when its bus has settled. */
+#define BRIDGE_TEMPLATE							\
+	.module				= THIS_MODULE,			\
+	.name				= KBUILD_MODNAME,		\
+	.proc_name			= KBUILD_MODNAME,		\
+	.queuecommand			= bridge_queuecommand,		\
+	.eh_abort_handler		= bridge_eh_abort,		\
+	.eh_device_reset_handler	= bridge_eh_reset_target,	\
+	.eh_target_reset_handler	= bridge_eh_reset_target,	\
+	.eh_bus_reset_handler		= bridge_eh_reset_bus,		\
+	.eh_host_reset_handler		= bridge_eh_reset_bus,		\
+	.target_alloc			= bridge_target_alloc,		\
+	.this_id			= -1,				\
+	.can_queue			= QST_BRIDGE_MAX_TARGETS,	\
+	.cmd_per_lun			= 1,				\
+	.sg_tablesize			= SG_MAX_SEGMENTS,		\
+	.max_segment_size		= QST_BRIDGE_MAX_TRANSFER_BYTES,\
+	.skip_settle_delay		= 1
+
+static struct scsi_host_template bridge_template = { BRIDGE_TEMPLATE };
+static struct scsi_host_template emulated_template = { BRIDGE_TEMPLATE, .emulated = 1 };
 
 /* Unlike scsi_scan_host(), this returns only when the drivers have been probed. */
 static void bridge_scan(struct work_struct *work)
@@ -80,10 +82,12 @@ static void bridge_scan(struct work_struct *work)
 
 struct bridge *bridge_host_create(const struct qst_bridge_host *params, struct device *parent)
 {
-	struct Scsi_Host *shost = scsi_host_alloc(&bridge_template, sizeof(struct bridge));
+	bool emulated = params->flags & QST_BRIDGE_EMULATED;
+	struct Scsi_Host *shost;
 	struct bridge *bridge;
 	int ret;
 
+	shost = scsi_host_alloc(emulated ? &emulated_template : &bridge_template, sizeof(*bridge));
 	if (!shost)
 		return ERR_PTR(-ENOMEM);
 	shost->max_id = params->nr_targets;

@@ -64,6 +64,9 @@ static struct qst_traits traits_of(struct qst_scsi *scsi)
 	traits.max_transfer_bytes = min_not_zero(limit, (u64)traits.max_transfer_bytes);
 	traits.best_transfer_bytes = min3((u64)traits.best_transfer_bytes, limit,
 					  (u64)queue_max_segments(queue) * PAGE_SIZE);
+	/* A command over USB is mostly waiting, so the ring's overlap is worth its copy. */
+	if (scsi->sdev->host->hostt->emulated)
+		traits.flags &= ~QST_MAPS_PAGES;
 	if (scsi2) {
 		traits.options |= MT_ST_CAN_BSR;
 	} else {

@@ -28,6 +28,7 @@ TEST(layout)
 	EXPECT_EQ(4, AT(qst_bridge_host, nr_luns));
 	EXPECT_EQ(8, AT(qst_bridge_host, max_transfer_bytes));
 	EXPECT_EQ(12, AT(qst_bridge_host, host_no));
+	EXPECT_EQ(16, AT(qst_bridge_host, flags));
 
 	EXPECT_EQ(8, AT(qst_bridge_request, data_size));
 	EXPECT_EQ(12, AT(qst_bridge_request, len));
@@ -80,7 +81,8 @@ TEST(bad_hosts_are_refused)
 		{ 1, 1, 4096 - 512 },
 		{ 1, 1, 4096 + 1 },
 		{ 1, 1, QST_BRIDGE_MAX_TRANSFER_BYTES + 512 },
-		{ 1, 1, 4096, .reserved[11] = 1 },
+		{ 1, 1, 4096, .flags = QST_BRIDGE_EMULATED << 1 },
+		{ 1, 1, 4096, .reserved[10] = 1 },
 	};
 	int fd = open_bridge();
 

@@ -33,16 +33,36 @@ without_privilege() {
 
 serves() {
 	serve
+	grep /dev/bus/usb "/proc/$(worker_of "$server")/maps"
+	chrt -p "$(worker_of "$server")" | grep SCHED_FIFO
 	mt_and_tar
 	mt rewind
 	printf USBS123456789 >"$TAPE"
 	mt rewind
 	equal "$(dd if="$TAPE" bs=64k status=none)" USBS123456789
+	equal "$(perl -e 'ioctl(STDIN, 0x2203, $emulated) or die "SG_EMULATED_HOST: $!";
+		print unpack("i", $emulated)' <"$TAPE")" 1
 	qstusb --list >list
 	grep 'served by qstusb' list
 	grep 'id 0: tape .*/dev/nst0' list
 	stop
 	[ ! -e "$TAPE" ]
+}
+
+# usbfs has no megabyte to map, and the process may not raise its priority.
+with_little() {
+	local limit=/sys/module/usbcore/parameters/usbfs_memory_mb usual
+
+	usual=$(<"$limit")
+	echo 1 >"$limit"
+	setpriv --bounding-set -sys_nice qstusb --device "$qemu" 2>log &
+	server=$!
+	said 'id 0: tape'
+	echo "$usual" >"$limit"
+	fails '' grep /dev/bus/usb "/proc/$(worker_of "$server")/maps"
+	chrt -p "$(worker_of "$server")" | grep SCHED_OTHER
+	mt_and_tar
+	stop
 }
 
 takes_only_when_named() {
@@ -87,6 +107,7 @@ soon compgen -G '/sys/bus/usb/devices/[0-9]-1:1.0' >/dev/null
 check "--list asks a free adapter what is behind it" lists_free_adapter
 check "missing privilege and a wrong address say what to do" without_privilege
 check "mt and tar work, and a record that looks like a status is data" serves
+check "so they do without mapped memory or priority" with_little
 check "usb-storage loses an adapter only if it is named and idle, and gets it back" \
 	takes_only_when_named
 check "SIGKILL fails the writer, and the adapter is given back" killed main

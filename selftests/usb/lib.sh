@@ -5,16 +5,6 @@
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../lib/tap.sh"
 
-# soon COMMAND...: it must come to succeed.
-soon() {
-	for _ in {1..600}; do
-		"$@" && return
-		sleep 0.1
-	done
-	echo "'$*' never succeeded" >&2
-	return 1
-}
-
 # said PATTERN: qstusb must come to say it.
 said() {
 	soon grep -qE -- "$1" log
@@ -59,11 +49,6 @@ sim() {
 	return $status
 }
 
-# reported MEMBER: its value in the last sim's report.
-reported() {
-	jq ".$1 // 0" report.json
-}
-
 # unplug, plug: from a function that sim runs.
 unplug() {
 	kill -USR1 $PPID
@@ -73,13 +58,6 @@ unplug() {
 plug() {
 	kill -USR2 $PPID
 	soon test -e "$QSTSIM_USB_PORT"
-}
-
-# at FILE [BLOCK]: where mt says that $TAPE is.
-at() {
-	mt status | grep -E "File number=$1, block number=${2:+${2}[,.]}" >/dev/null && return
-	mt status >&2
-	return 1
 }
 
 # Three archives, and the ways of getting to them that every drive has.

@@ -38,32 +38,39 @@ void bridge_destroy(struct bridge *bridge)
 	*bridge = (struct bridge){ .fd = -1 };
 }
 
+int bridge_fetch_to(struct bridge *bridge, struct qst_bridge_request *req, uint8_t *buffer)
+{
+	*req = (struct qst_bridge_request){
+		.data = (uintptr_t)buffer,
+		.data_size = bridge->host.max_transfer_bytes,
+	};
+	return ioctl(bridge->fd, QST_BRIDGE_FETCH, req) ? -errno : 0;
+}
+
 int bridge_fetch(struct bridge *bridge, struct qst_bridge_request *req)
 {
 	uint8_t *filled = bridge->spare;
+	int ret = bridge_fetch_to(bridge, req, filled);
 
-	*req = (struct qst_bridge_request){
-		.data = (uintptr_t)filled,
-		.data_size = bridge->host.max_transfer_bytes,
-	};
-	if (ioctl(bridge->fd, QST_BRIDGE_FETCH, req))
-		return -errno;
+	if (ret)
+		return ret;
 	if (req->direction == QST_BRIDGE_DATA_OUT) {
 		bridge->spare = bridge->buffers[req->target];
 		bridge->buffers[req->target] = filled;
 	}
+	req->data = (uintptr_t)bridge->buffers[req->target];
 	return 0;
 }
 
 uint8_t *bridge_data(const struct bridge *bridge, const struct qst_bridge_request *req)
 {
-	return bridge->buffers[req->target];
+	return (uint8_t *)(uintptr_t)req->data;
 }
 
 int bridge_reply(struct bridge *bridge, const struct qst_bridge_request *req,
 		 struct qst_bridge_reply *reply)
 {
 	reply->tag = req->tag;
-	reply->data = (uintptr_t)bridge_data(bridge, req);
+	reply->data = req->data;
 	return ioctl(bridge->fd, QST_BRIDGE_REPLY, reply) && errno != ESTALE ? -errno : 0;
 }

@@ -36,6 +36,9 @@ void bridge_destroy(struct bridge *bridge);
 
 int bridge_fetch(struct bridge *bridge, struct qst_bridge_request *req);
 
+/* The same, but the command's data is in @buffer, of the host's max_transfer_bytes. */
+int bridge_fetch_to(struct bridge *bridge, struct qst_bridge_request *req, uint8_t *buffer);
+
 /* Where the data of the command @req is, or is to be put. */
 uint8_t *bridge_data(const struct bridge *bridge, const struct qst_bridge_request *req);
 

@@ -6,9 +6,13 @@
  * is answered BUSY, which is true and costs its drive nothing; a timeout would
  * cost it its position. A command that is under way is broken off only when
  * the kernel gives up on that very command, or resets the whole bus.
+ *
+ * A command that need not wait has its data in memory that the USB controller
+ * reaches, which spares usbfs an allocation and a copy.
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,6 +38,7 @@ struct waiter {
  * @listener: first, for the way back from it
  * @adapter: what is served
  * @bridge: its SCSI host
+ * @mapped: usbfs's memory for one command's data, or NULL if it had none to give
  * @waiters: each target's next command
  * @running: the command that is under way
  * @recovery: an abort or reset that is to be carried out next
@@ -43,6 +48,7 @@ struct server {
 	struct listener listener;
 	struct adapter *adapter;
 	struct bridge bridge;
+	uint8_t *mapped;
 	struct waiter waiters[NARROW_TARGETS];
 	struct qst_bridge_request running;
 	struct qst_bridge_request recovery;
@@ -104,10 +110,30 @@ static void take_recovery(struct server *server, struct qst_bridge_request *req)
 	}
 }
 
+static struct waiter *oldest_waiter(struct server *server)
+{
+	struct waiter *oldest = NULL;
+
+	for (unsigned int id = 0; id < NARROW_TARGETS; id++) {
+		struct waiter *waiter = &server->waiters[id];
+
+		if (waiter->req.tag && (!oldest || waiter->req.tag < oldest->req.tag))
+			oldest = waiter;
+	}
+	return oldest;
+}
+
+static int fetch(struct server *server, struct qst_bridge_request *req)
+{
+	if (server->mapped && !server->running.tag && !oldest_waiter(server))
+		return bridge_fetch_to(&server->bridge, req, server->mapped);
+	return bridge_fetch(&server->bridge, req);
+}
+
 static void take_request(struct server *server)
 {
 	struct qst_bridge_request req;
-	int err = bridge_fetch(&server->bridge, &req);
+	int err = fetch(server, &req);
 	uint32_t wait_ms = req.timeout_ms / WAIT_DIVISOR;
 
 	if (err) {
@@ -141,19 +167,6 @@ static void attend(struct listener *listener)
 		else if (waiter->req.tag)
 			listener->due_ms = MIN(listener->due_ms, waiter->busy_at_ms);
 	}
-}
-
-static struct waiter *oldest_waiter(struct server *server)
-{
-	struct waiter *oldest = NULL;
-
-	for (unsigned int id = 0; id < NARROW_TARGETS; id++) {
-		struct waiter *waiter = &server->waiters[id];
-
-		if (waiter->req.tag && (!oldest || waiter->req.tag < oldest->req.tag))
-			oldest = waiter;
-	}
-	return oldest;
 }
 
 /* Requests stay with the kernel meanwhile, which withdraws those that time out. */
@@ -228,18 +241,45 @@ static void run(struct server *server)
 	}
 }
 
+/*
+ * Each record wakes this process three or four times, for microseconds. Were it to
+ * queue behind the backup program each time, the tape would stop. Refusal is no harm.
+ */
+static void take_priority(void)
+{
+	struct sched_param lowest = { .sched_priority = sched_get_priority_min(SCHED_FIFO) };
+
+	sched_setscheduler(0, SCHED_FIFO, &lowest);
+}
+
+static int create_host(struct server *server, uint32_t flags)
+{
+	struct qst_bridge_host host = server->adapter->host;
+	int fd = open("/dev/" BRIDGE_DEVICE, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+
+	host.flags = flags;
+	return fd < 0 ? -errno : bridge_create(&server->bridge, fd, &host);
+}
+
 int serve(struct adapter *adapter, int lease)
 {
 	struct server server = { .adapter = adapter };
-	int fd = open("/dev/" BRIDGE_DEVICE, O_RDWR | O_NONBLOCK | O_CLOEXEC);
-	int err = fd < 0 ? -errno : bridge_create(&server.bridge, fd, &adapter->host);
+	uint32_t size = adapter->host.max_transfer_bytes;
+	int err = create_host(&server, QST_BRIDGE_EMULATED);
 
+	/* After an upgrade, the module that is loaded may not know the flag. */
+	if (err == -EINVAL)
+		err = create_host(&server, 0);
 	if (!err) {
-		server.listener = (struct listener){ fd, NEVER, attend };
+		take_priority();
+		server.mapped = libusb_dev_mem_alloc(adapter->usb.handle, size);
+		server.listener = (struct listener){ server.bridge.fd, NEVER, attend };
 		server.error = lease_set_host(lease, server.bridge.host.host_no);
 		adapter->usb.listener = &server.listener;
 		run(&server);
 		adapter->usb.listener = NULL;
+		if (server.mapped)
+			libusb_dev_mem_free(adapter->usb.handle, server.mapped, size);
 		bridge_destroy(&server.bridge);
 		err = server.error;
 	}
