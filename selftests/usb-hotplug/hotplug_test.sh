@@ -69,6 +69,17 @@ firmware_files() {
 	equal "$(grep -c '^  id ' list)" 1
 }
 
+# The drive misses the first two rounds of INQUIRY.
+empty_bus() {
+	local advice='check its power, cable and termination'
+
+	qstusb --list | grep "no drive has answered: $advice"
+	start
+	said "no drive answers: $advice, and that its id is below 7"
+	said 'id 0: tape.*/dev/nst0'
+	stop
+}
+
 second_adapter() {
 	said 'id 0: tape.*/dev/nst1'
 	tar cf /dev/nst0 data &
@@ -97,6 +108,9 @@ check "likewise a reader, on CBI" \
 	sim --set adapter=usb-cbi --set usb-fault=unplug-data:08:3 a.tap -- unplugged_while_reading
 check "firmware that is missing or damaged is named; from the driver, it loads at each plug" \
 	sim --set adapter=usb2xchange --set usb-host=none a.tap -- firmware_files
+check "an empty bus is named with what to check, and a drive that comes late is found" \
+	sim --set adapter=euscsi --set usb-host=none \
+	--set usb-fault=no-target:12:1,no-target:12:8 a.tap -- empty_bus
 check "two adapters work at once, and one outlasts the other" \
 	sim --set adapter=euscsi --set usb-host=none a.tap -- first_adapter
 finish

@@ -52,21 +52,93 @@ whole_sense() {
 		print unpack("x67C", $io), " ", unpack("x7C", $sense) + 8' <"$TAPE")" "61 61"
 }
 
+rewind_both() {
+	mt -f "$TAPE0" rewind
+	mt -f "$TAPE1" rewind
+}
+
 both_at_once() {
 	head -c 100k /dev/urandom >data0
 	head -c 100k /dev/urandom >data1
 	dd if=data0 of="$TAPE0" bs=10k status=none &
 	dd if=data1 of="$TAPE1" bs=10k status=none
 	wait $!
-	mt -f "$TAPE0" rewind
-	mt -f "$TAPE1" rewind
+	rewind_both
 	dd if="$TAPE0" bs=10k status=none | cmp - data0 &
 	dd if="$TAPE1" bs=10k status=none | cmp - data1
 	wait $!
 }
 
+# One archive begins in the second drive, and goes on in the first.
+both_in_turn() {
+	local drives=(-M -f "$TAPE1" -f "$TAPE0")
+
+	equal "$(qstctl -f "$TAPE0" --json status | jq -r .profile)" tdc3600
+	equal "$(qstctl -f "$TAPE1" --json status | jq -r .profile)" tsz05
+	rewind_both
+	cat data0 data1 >long
+	tar c "${drives[@]}" long
+	rewind_both
+	tar xO "${drives[@]}" | cmp - long
+	mt -f "$TAPE0" rewind
+	dd if="$TAPE0" of=label bs=10k count=1 status=none
+	equal "$(head -c 4 label)" long
+}
+
+both() {
+	both_at_once
+	both_in_turn
+}
+
 two_drives() {
-	sim --set adapter="$1" --drive tdc3660 a.tap --drive tsz05 b.tap -- both_at_once
+	sim --set adapter="$1" --drive tdc3660 a.tap --drive tsz05 --capacity 160k b.tap -- both
+}
+
+requests() {
+	echo $(($(<"/sys/class/scsi_tape/${1##*/}/device/iorequest_cnt")))
+}
+
+# requested NODE COUNT: the mid-layer has handed over that many commands.
+requested() {
+	[ "$(requests "$1")" -ge "$2" ]
+}
+
+# The first drive's command lasts for as long as the simulator is stopped.
+held_up() {
+	local holder writer count
+
+	head -c 4k /dev/urandom >data
+	echo first >"$TAPE1"
+	mt -f "$TAPE1" sttimeout 4
+	mt -f "$TAPE2" sttimeout 32
+	exec 3>"$TAPE2"
+	head -c 1k data >&3
+
+	count=$(requests "$TAPE0")
+	trap 'kill -CONT $PPID' EXIT
+	kill -STOP "$PPID"
+	mt -f "$TAPE0" rewind 3>&- &
+	holder=$!
+	soon requested "$TAPE0" $((count + 1))
+	count=$(requests "$TAPE2")
+	dd if=data bs=1k skip=1 status=none >&3 &
+	writer=$!
+	exec 3>&-
+	fails 'busy' mt -f "$TAPE1" rewind
+	soon requested "$TAPE2" $((count + 2))
+	kill -CONT "$PPID"
+	wait "$holder"
+	wait "$writer"
+
+	TAPE=$TAPE1 at 1 0
+	mt -f "$TAPE2" rewind
+	dd if="$TAPE2" bs=1k status=none | cmp - data
+}
+
+long_command() {
+	sim --set adapter=euscsi a.tap b.tap c.tap -- held_up
+	equal "$(reported usb_abandoned) $(reported usb_class_resets)" "0 0"
+	fails '' grep failed log
 }
 
 check "Bulk-Only keeps each record's length" records usb-bot
@@ -81,6 +153,7 @@ check "so does a USB2Xchange" records usb2xchange
 check "the adapter's limit splits fixed blocks and refuses a longer record" \
 	sim --set adapter=usb2xchange --set usb-quirks=warm a.tap -- limit
 check "the first sense is whole" sim --set adapter=usb-bot --drive tsz05 a.tap -- whole_sense
-check "two drives work at once on an eUSCSI" two_drives euscsi
-check "two drives work at once on a USB2Xchange" two_drives usb2xchange
+check "two drives on an eUSCSI work at once, and in turn for tar -M" two_drives euscsi
+check "so they do on a USB2Xchange" two_drives usb2xchange
+check "behind a long command, other drives wait or get EBUSY, and lose nothing" long_command
 finish

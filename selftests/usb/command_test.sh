@@ -58,8 +58,19 @@ installs() {
 	[ -f usr/lib/udev/rules.d/70-qstusb.rules ]
 }
 
+# systemd-analyze only warns of a setting that it cannot parse.
+units_verify() {
+	make -s -C "$top" install-system DESTDIR="$PWD/root" PREFIX="$PWD"
+	mkdir bin
+	ln -s "$(command -v qstusb)" bin
+	SYSTEMD_UNIT_PATH=$PWD/root$PWD/lib/systemd/system: systemd-analyze verify --man=no \
+		qstusb.service qstusb@.service >output 2>&1 || { cat output; false; }
+	equal "$(grep qstusb output)" ''
+}
+
 check "a wrong command line is a usage error" usage_errors
 check "a file that is no firmware is refused at the start" unusable_firmware
 check "udev's rule lists just the known SCSI adapters" rules_know_the_adapters
 check "rules and units are installed, and name the program's place" installs
+check "systemd accepts the units" units_verify
 finish

@@ -291,8 +291,8 @@ static void take_cbw(ssize_t len)
 	if (id < 0 || !initiator_accepts(&cmd))
 		return;
 
-	target = target_by_id(id);
 	fault = faults_take(cmd.cdb[0]);
+	target = fault == USB_NO_TARGET ? NULL : target_by_id(id);
 	if (fault == USB_UNPLUG_COMMAND)
 		usb_unplug();
 	else if (fault == USB_STALL_COMMAND)

@@ -33,6 +33,7 @@ static const char *const names[USB_NR_FAULTS] = {
 	[USB_WRONG_SIGNATURE]	= "wrong-signature",
 	[USB_WRONG_RESIDUE]	= "wrong-residue",
 	[USB_EARLY_STATUS]	= "early-status",
+	[USB_NO_TARGET]		= "no-target",
 };
 
 static struct planned_fault plan[MAX_FAULTS];
