@@ -27,6 +27,7 @@ on_every_transport() {
 	whole_test "--drive qic02" "adapter diagnostics"
 	whole_test "--drive tsz05" diagnostics verify
 	whole_test "--drive ctt8000" diagnostics
+	whole_test "--set commands=mandatory" diagnostics
 	whole_test "--drive tdc3660 --set adapter=euscsi" diagnostics verify
 }
 

@@ -24,6 +24,7 @@ static bool stdout_has_data;
 /* Within attempt(): where fail() leads, and what it said. */
 static jmp_buf *way_out;
 static const char *failure;
+static int failure_errno;
 
 /* *@list starts as NULL. */
 void append(char **list, const char *separator, const char *item)
@@ -89,6 +90,12 @@ const char *attempt(void (*part)(struct drive *drive), struct drive *drive,
 	return failure;
 }
 
+/* That of the last attempt() that failed. */
+int attempt_errno(void)
+{
+	return failure_errno;
+}
+
 static void complain(int err, const char *message)
 {
 	struct json_object *error = json_put_object(report, "error");
@@ -96,6 +103,7 @@ static void complain(int err, const char *message)
 	json_put_text(error, "errno", strerrorname_np(err));
 	json_put_text(error, "text", message);
 	failure = escape_text(message);
+	failure_errno = err;
 	if (way_out)
 		longjmp(*way_out, 1);
 	fflush(stdout);

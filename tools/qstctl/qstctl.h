@@ -78,6 +78,7 @@ void misuse(const char *format, ...) PRINTF(1, 2) NORETURN;
 void finish(int status) NORETURN;
 const char *attempt(void (*part)(struct drive *drive), struct drive *drive,
 		    struct json_object *object);
+int attempt_errno(void);
 void confirm(const char *format, ...) PRINTF(1, 2);
 void hold_signals(bool held);
 void *allocate(void *old, size_t size);

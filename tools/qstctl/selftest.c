@@ -72,6 +72,14 @@ static void get_consent(struct drive *drive)
 	confirm("this destroys everything on the tape in %s (%s)", name, model_name(&drive->info));
 }
 
+static void pass_over(const struct step *step, struct json_object *entry, struct outcome *outcome,
+		      const char *why)
+{
+	json_put_text(entry, "verdict", "not-run");
+	say("NOT RUN  %s, since %s\n", step->name, why);
+	outcome->nr_not_run++;
+}
+
 static void take_step(struct drive *drive, const struct step *step, struct outcome *outcome)
 {
 	struct json_object *entry = json_put_object(outcome->steps, step->name);
@@ -79,13 +87,16 @@ static void take_step(struct drive *drive, const struct step *step, struct outco
 	const char *failure;
 
 	if (outcome->stopped_by) {
-		json_put_text(entry, "verdict", "not-run");
-		say("NOT RUN  %s, since %s failed\n", step->name, outcome->stopped_by);
-		outcome->nr_not_run++;
+		pass_over(step, entry, outcome, text_of("%s failed", outcome->stopped_by));
 		return;
 	}
 	fflush(stdout);
 	failure = attempt(step->run, drive, entry);
+	/* A drive of no known family is taken to have each command until it refuses it. */
+	if (failure && step->needs && !step->vital && attempt_errno() == EOPNOTSUPP) {
+		pass_over(step, entry, outcome, "the drive lacks it");
+		return;
+	}
 	seconds = monotonic_seconds() - start;
 	json_put_text(entry, "verdict", failure ? "failed" : "passed");
 	json_put_rate(entry, "seconds", seconds);
