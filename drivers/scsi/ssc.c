@@ -15,6 +15,23 @@ static bool any_drive(const struct scsi_device *sdev)
 	return true;
 }
 
+/*
+ * tgt's virtual tape goes one record too far back over a filemark, and says
+ * nothing. Read-ahead would then give that record twice, or a write destroy it.
+ * Where the mark lies right behind the head, a block's space crosses it as well:
+ * in silence on tgt, and with the standard's report should tgt be mended.
+ */
+static struct qst_result ssc_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
+{
+	struct qst_result result;
+
+	if (unit != QST_FILEMARKS || count != -1 || drive->head.block || !drive->head.file ||
+	    !qst_scsi_is(to_scsi(drive)->sdev, "IET", "VIRTUAL-TAPE"))
+		return qst_scsi_space(drive, unit, count);
+	result = qst_scsi_space(drive, QST_BLOCKS, -1);
+	return result.event == QST_FILEMARK ? qst_result(QST_OK, 1) : result;
+}
+
 static const struct qst_choice default_speed[] = { { 0, "default" }, {} };
 
 static const struct qst_knob ssc_knobs[] = {
@@ -77,4 +94,5 @@ const struct qst_scsi_profile qst_ssc_profile = {
 		[QST_SCSI_LONG] = 14000,
 		[QST_SCSI_ERASING] = 8 * 14000,
 	},
+	.ops.space = ssc_space,
 };

@@ -25,6 +25,18 @@ under_sts_names() {
 	TAPE=/dev/nst0 two_archives
 }
 
+# tgt itself overshoots in going back over a filemark, as read-ahead needs it to.
+after_reading_ahead() {
+	export TAPE=/dev/nst0
+	mt rewind
+	writes 0 80
+	mt rewind
+	{ dd of=/dev/null bs=10k count=2 status=none; sleep 0.5; } <"$TAPE"
+	reads 40 20
+	mt rewind
+	qstctl selftest --yes 30k
+}
+
 # What udev does for a new tape, while a QIC-02 drive has made qst take st's names.
 late_arrival() {
 	rmmod qst_scsi
@@ -78,6 +90,7 @@ exchange() {
 }
 
 check "two archives, under st's names" under_sts_names
+check "reading goes on at the right record, and qstctl selftest passes" after_reading_ahead
 check "a tape that asks for st gets qst_scsi" late_arrival
 check "the drive is removed while open, and comes back" hot_removal
 check "two archives, beside a loaded st" beside_st
