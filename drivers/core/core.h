@@ -158,6 +158,7 @@ struct qst_tape {
 	wait_queue_head_t use_wait;
 	struct work_struct close_work;
 	struct module *pinned[2];
+	fl_owner_t writer;		/* wrote last, and has closed no descriptor since */
 	unsigned int file_flags;
 	bool rewinding_node;
 	bool closed;

@@ -3,8 +3,11 @@
  * The tape nodes' file operations: exclusive use, locking, and copying.
  *
  * close() does its work in flush, where an error can still be returned, when
- * the last descriptor goes. A program that was killed does not wait for the
- * tape: close_work ends its file for it, and the next open() waits for that.
+ * the last descriptor goes. That may be a shell's, which heeds no error, so the
+ * process that wrote last also waits for the ring when it closes its own.
+ *
+ * A program that was killed does not wait for the tape: close_work ends its
+ * file for it, and the next open() waits for that.
  */
 #include <linux/compat.h>
 #include <linux/module.h>
@@ -164,11 +167,29 @@ static bool killed(void)
 	return current->flags & PF_SIGNALED || fatal_signal_pending(current);
 }
 
+/* The file stays open, so it gets no filemark, and the drive keeps its buffer. */
+static int close_shared(struct qst_tape *tape)
+{
+	int err = 0;
+
+	if (mutex_lock_killable(&tape->lock))
+		return -EINTR;
+	if (tape->activity == QST_WRITING)
+		err = tape->gone ? -EIO : qst_drain(tape);
+	qst_unlock(tape);
+	return err;
+}
+
 static int tape_flush(struct file *file, fl_owner_t id)
 {
-	if (file_count(file) > 1 || killed())
+	struct qst_tape *tape = file->private_data;
+	bool wrote_last = cmpxchg(&tape->writer, id, NULL) == id;
+
+	if (killed())
 		return 0;
-	return close_once(file->private_data);
+	if (file_count(file) == 1)
+		return close_once(tape);
+	return wrote_last ? close_shared(tape) : 0;
 }
 
 void qst_close_work(struct work_struct *work)
@@ -218,6 +239,7 @@ static ssize_t tape_write(struct file *file, const char __user *buf, size_t coun
 
 	if (len)
 		return len;
+	WRITE_ONCE(tape->writer, current->files);
 	len = qst_write(tape, buf, count);
 	qst_unlock(tape);
 	return len;
