@@ -39,14 +39,19 @@ static struct qst_result read_past(struct qst_tape *tape, s32 count)
 		u32 len = block_size ? min_t(u64, size, (u64)(count - total.done) * block_size) :
 				       size;
 		struct qst_result result = qst_result(QST_INTERRUPTED, 0);
+		struct qst_position after_data = tape->drive.head;
 
 		if (!qst_interrupted(&tape->drive))
 			result = qst_cmd_read(tape, chunk->data, len);
+		qst_pos_pass_data(&after_data, block_size, result.done);
 		total.done += block_size ? result.done / block_size : result.done > 0;
 		if (result.done)
 			nr_bad = 0;
+		/* A bad block does not count if the drive has stalled in front of it. */
 		if (result.event == QST_WRONG_LENGTH ||
-		    (result.event == QST_BAD_BLOCK && ++nr_bad < MAX_BAD_IN_A_ROW))
+		    (result.event == QST_BAD_BLOCK && ++nr_bad < MAX_BAD_IN_A_ROW &&
+		     (after_data.record == QST_UNKNOWN ||
+		      after_data.record != tape->drive.head.record)))
 			total.done++;
 		else
 			total.event = result.event;

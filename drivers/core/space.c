@@ -124,6 +124,7 @@ static enum qst_event use_up_ring(struct qst_tape *tape, enum qst_unit unit, s32
 	while (*count && (chunk = qst_ahead_peek(tape))) {
 		u32 len = chunk->len - chunk->used;
 		enum qst_event event = chunk->event;
+		bool stalled;
 
 		if (len) {
 			if (unit == QST_BLOCKS && block_size)
@@ -134,9 +135,11 @@ static enum qst_event use_up_ring(struct qst_tape *tape, enum qst_unit unit, s32
 			continue;
 		}
 
+		/* A drive may have stalled in front of a bad block. */
+		stalled = tape->pos.record != QST_UNKNOWN && tape->pos.record == chunk->end.record;
 		qst_ahead_take_event(tape, chunk);
 		if (event == QST_BAD_BLOCK || event == QST_WRONG_LENGTH)
-			*count -= unit == QST_BLOCKS;
+			*count -= unit == QST_BLOCKS && !stalled;
 		else if (event == QST_FILEMARK && unit != QST_BLOCKS)
 			*count -= unit == QST_FILEMARKS;
 		else if (event == QST_SETMARK && unit == QST_SETMARKS)

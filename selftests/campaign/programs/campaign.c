@@ -9,7 +9,8 @@
  *	QST_VERBOSE=1		print every trial, and not only those that fail
  *
  * With no QST_SEEDS there is one round, in which each drive has only a share of
- * the faults and each transport has all, and then the scripts.
+ * the faults and each transport has all, and then the scripts. The debug kernel
+ * is slower, so there one drive of each transport has a share, and no script.
  */
 #include <err.h>
 #include <fnmatch.h>
@@ -75,6 +76,8 @@ static const struct script scripts[] = {
 	{ "ssc",	 "busy",	   7, APPEND },
 	/* A TDC's reset looks like another cartridge. */
 	{ "tdc3620",	 "bus-reset",	   3, REOPEN },
+	/* Spacing by reading must not count the errors of a stalled tape as blocks. */
+	{ "ata-ctt8000", "stall",	   1, { { OPEN }, { FSR, 2 }, { CLOSE } } },
 };
 
 struct count {
@@ -102,8 +105,20 @@ static bool is_debug_kernel(void)
 	return !strcmp(getenv("QST_KERNEL") ?: "", "debug");
 }
 
+static bool is_quick(void)
+{
+	return !getenv("QST_SEEDS");
+}
+
+static bool is_brief(void)
+{
+	return is_quick() && is_debug_kernel();
+}
+
 static bool is_chosen(const struct drive *drive)
 {
+	if (is_brief() && drive > drives && drive[-1].transport == drive->transport)
+		return false;
 	return matches("QST_DRIVE", drive->name) &&
 	       (!rig.is_st || drive->transport & (BRIDGE | HBA));
 }
@@ -120,13 +135,22 @@ static bool is_quick_share(const struct drive *drive, const struct hazard *hazar
 	return (hazard - hazards) % nr_drives == rank;
 }
 
+/* The transports that a fault can come on take turns. */
+static bool is_brief_share(const struct drive *drive, const struct hazard *hazard)
+{
+	return (hazard - hazards) % __builtin_popcount(hazard->transports) ==
+	       __builtin_popcount(hazard->transports & (drive->transport - 1));
+}
+
 static bool applies(const struct drive *drive, const struct hazard *hazard)
 {
 	if (!(hazard->transports & drive->transport) || !matches("QST_FAULT", hazard->name))
 		return false;
 	if (hazard->flags & NEEDS_INJECTION)
 		return is_debug_kernel();
-	return getenv("QST_SEEDS") || is_quick_share(drive, hazard);
+	if (is_brief())
+		return is_brief_share(drive, hazard);
+	return !is_quick() || is_quick_share(drive, hazard);
 }
 
 static void add(struct count *count, bool came, unsigned int verdicts)
@@ -195,7 +219,7 @@ static void run_drive(const struct drive *drive)
 		for (const struct hazard *hazard = hazards; hazard->name; hazard++)
 			if (applies(drive, hazard))
 				passed &= run_fault(hazard, round);
-	for (size_t i = 0; i < ARRAY_SIZE(scripts) && !getenv("QST_SEEDS"); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(scripts) && is_quick() && !is_brief(); i++)
 		if (!strcmp(scripts[i].drive, drive->name) &&
 		    matches("QST_FAULT", scripts[i].hazard))
 			passed &= run_script(&scripts[i]);

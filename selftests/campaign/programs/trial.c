@@ -440,7 +440,7 @@ static void load(struct tape *tape, int nr_objects, bool writing)
 	judge.harmless = hazard->flags & HARMLESS;
 	judge.has_bad_block = hazard->flags & BAD_BLOCK;
 	judge.one_attention = !writing && !strncmp(rig.drive->model, "tdc", 3);
-	if (hazard->kind == FAULT_STALL && !writing)
+	if (hazard->kind == FAULT_STALL && fault.object < tape->nr)
 		judge.reach = fault.object;
 	trial.struck = judge.has_bad_block;
 	/* A blocking open() waits two minutes for a cartridge, as it should. */
