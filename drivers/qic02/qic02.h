@@ -228,6 +228,7 @@ struct qic02_unit {
  * @selection: the last SELECT command, or 0 if that is not known
  * @away: that drive's tape is not at its beginning, so no other can be selected
  * @pending: what the drive met just after the last block that the core was given
+ * @paused: the last block was a partial one, so the next needs a command
  * @holding: @block has been read, and the drive has yet to say if it is good
  * @block: that block
  * @why: the explanation of the event about to be reported
@@ -256,6 +257,7 @@ struct qic02_cable {
 	u8 selection;
 	bool away;
 	enum qst_event pending;
+	bool paused;
 	bool holding;
 	u8 block[QIC02_BLOCK_BYTES];
 	char why[128];

@@ -31,9 +31,13 @@ static enum qst_event await_block(struct qic02_cable *cable, u8 command, enum qi
 		qic02_why(cable, "a read goes on in one direction until a filemark or a rewind");
 		return QST_REFUSED;
 	}
-	if (cable->state != state) {
+	if (cable->state == state && cable->paused)
+		event = qic02_outcome(cable, QIC02_WAIT_BLOCK);
+	if (!event && (cable->state != state || cable->paused)) {
 		event = qic02_start(cable, command, state);
 		cable->away |= !event;
+		if (!event)
+			cable->paused = false;
 	}
 	event = event ?: qic02_outcome(cable, QIC02_WAIT_BLOCK);
 	if (event == QST_REFUSED)
@@ -210,6 +214,7 @@ static enum qst_event write_partial(struct qic02_cable *cable, const u8 *data, u
 		event = qic02_start(cable, bytes[i], QIC02_WRITING) ?:
 			qic02_outcome(cable, QIC02_WAIT_COMMAND);
 	cable->away |= !event;
+	cable->paused |= !event;
 	event = event ?: qic02_put_data(cable, data, len, &done);
 	return as_write_event(cable, !event && done < len ? cut_short(cable, done) : event);
 }

@@ -77,11 +77,14 @@ TEST_F(drive, write_partial)
 				   &(struct qst_motion){ ADDRESS(block), sizeof(block) }));
 	ASSERT_EQ(0, error_of(self->fd, QSTIOC_WRITE_PARTIAL, &motion));
 	EXPECT_EQ(sizeof(text), motion.done);
+	memset(block, 'w', sizeof(block));
+	ASSERT_EQ(sizeof(block), write(self->fd, block, sizeof(block)));
 	ASSERT_EQ(0, mt(self->fd, MTWEOF, 1));
 	ASSERT_EQ(0, mt(self->fd, MTREW, 1));
 	ASSERT_EQ(0, mt(self->fd, MTFSF, 4));
 	ASSERT_EQ('s', next_block(self->fd));
 	EXPECT_STREQ(text, (char *)block);
+	EXPECT_EQ('w', next_block(self->fd));
 }
 
 /* The caller finds these bytes in the drive's report. */
