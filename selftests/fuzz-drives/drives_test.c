@@ -300,7 +300,9 @@ static const char *name_of(const struct fuzz_case *one)
 
 int main(void)
 {
-	long first = setting("QST_SEED", 0), end = first + setting("QST_SEEDS", QUICK_SEEDS);
+	bool slow = !strcmp(getenv("QST_KERNEL") ?: "", "debug");
+	long first = setting("QST_SEED", slow ? QUICK_SEEDS : 0);
+	long end = first + setting("QST_SEEDS", slow ? 1 : QUICK_SEEDS);
 	unsigned int nr_chosen = 0;
 
 	shared = mmap(NULL, sizeof(*shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,

@@ -323,6 +323,30 @@ TEST_F_TIMEOUT(variable, a_read_too_small_is_enomem_with_the_true_length, TIMEOU
 	EXPECT_TRUE(next_is(5));
 }
 
+FIXTURE(qic02) {
+};
+
+FIXTURE_SETUP(qic02)
+{
+	drive.model = "qic02";
+	drive.cable = "cable=good";
+}
+
+FIXTURE_TEARDOWN(qic02)
+{
+	EXPECT_EQ(NULL, stop());
+}
+
+TEST_F_TIMEOUT(qic02, a_write_inside_a_file_is_refused_by_name, TIMEOUT_S)
+{
+	ASSERT_EQ(0, start("....|", NULL));
+	EXPECT_TRUE(next_is(0));
+	EXPECT_EQ(-EIO, tape_write(block(9)));
+	EXPECT_EQ(1, log_count("cannot start to write inside a file; 'mt eod'"));
+	EXPECT_TRUE(next_is(1));
+	EXPECT_TRUE(ends_as("....|"));
+}
+
 static void __attribute__((constructor)) prepare(void)
 {
 	rig_prepare();
