@@ -10,6 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <tools/lib/clock.h>
+
 #include "manifest.h"
 
 #define MANIFEST_VERSION	1
@@ -231,13 +233,13 @@ static int save(struct manifest *manifest, bool durably)
 
 void manifest_checkpoint(struct manifest *manifest)
 {
-	double start_s = manifest->changed ? now_s() : 0;
+	double start_s = manifest->changed ? monotonic_seconds() : 0;
 
 	if (!manifest->changed || start_s < manifest->next_save_s)
 		return;
 	/* The tape matters more than a failure here, which the last save will meet again. */
 	manifest->changed = save(manifest, false);
-	manifest->next_save_s = start_s + (now_s() - start_s) * REST_FACTOR;
+	manifest->next_save_s = start_s + (monotonic_seconds() - start_s) * REST_FACTOR;
 }
 
 enum status manifest_finish(struct manifest *manifest, enum status status)

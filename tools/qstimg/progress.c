@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* One line on a terminal, redrawn a few times a second. A file or a pipe gets none. */
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
+#include <tools/lib/clock.h>
 #include <tools/lib/terminal.h>
 
 #include "tally.h"
@@ -13,14 +13,6 @@
 #define RATE_SPAN_S	4.0
 
 static bool shown;
-
-double now_s(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec + now.tv_nsec / 1e9;
-}
 
 void progress_clear(void)
 {
@@ -40,9 +32,9 @@ void progress_show(const char *doing, const struct tally *tally)
 
 	if (is_terminal < 0) {
 		is_terminal = isatty(STDERR_FILENO);
-		span_start_s = now_s();
+		span_start_s = monotonic_seconds();
 	}
-	at_s = is_terminal ? now_s() : 0;
+	at_s = is_terminal ? monotonic_seconds() : 0;
 	if (!is_terminal || (shown && at_s - drawn_s < REDRAW_S))
 		return;
 	drawn_s = at_s;

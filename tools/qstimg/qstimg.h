@@ -105,6 +105,5 @@ struct tally;
 
 void progress_show(const char *doing, const struct tally *tally);
 void progress_clear(void);
-double now_s(void);
 
 #endif
