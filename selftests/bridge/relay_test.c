@@ -78,7 +78,7 @@ TEST_F(relay, data_out)
 		FETCH(QST_BRIDGE_COMMAND);
 		ASSERT_EQ(QST_BRIDGE_DATA_OUT, self->req.direction);
 		ASSERT_EQ(sizes[i], self->req.len);
-		EXPECT_EQ(0, memcmp(data, bridge_data(&self->rig.bridge, &self->req), sizes[i]));
+		EXPECT_EQ(0, memcmp(data, bridge_data(&self->req), sizes[i]));
 		ASSERT_EQ(0, REPLY(.done = sizes[i] - i));
 		COLLECT(DID_OK);
 		EXPECT_EQ(i, self->result.resid);
@@ -146,8 +146,8 @@ TEST_F(relay, targets_do_not_wait_for_each_other)
 	ASSERT_TRUE(rig_submit(&self->rig, 1, SG_DXFER_TO_DEV, "other", 6, LONG_MS));
 	ASSERT_TRUE(rig_fetch(&self->rig, &other));
 	EXPECT_EQ(1, other.target);
-	EXPECT_STREQ("first", (char *)bridge_data(&self->rig.bridge, &self->req));
-	EXPECT_STREQ("other", (char *)bridge_data(&self->rig.bridge, &other));
+	EXPECT_STREQ("first", (char *)bridge_data(&self->req));
+	EXPECT_STREQ("other", (char *)bridge_data(&other));
 
 	ASSERT_EQ(0, rig_reply(&self->rig, (struct qst_bridge_reply){ .tag = other.tag }));
 	EXPECT_TRUE(rig_collect(&self->rig, 1, &self->result));
@@ -241,7 +241,7 @@ TEST_F(relay, a_bad_buffer_leaves_the_command_queued)
 	ASSERT_EQ(-1, ioctl(self->rig.bridge.fd, QST_BRIDGE_FETCH, &req));
 	EXPECT_EQ(EFAULT, errno);
 	FETCH(QST_BRIDGE_COMMAND);
-	EXPECT_STREQ("data", (char *)bridge_data(&self->rig.bridge, &self->req));
+	EXPECT_STREQ("data", (char *)bridge_data(&self->req));
 }
 
 TEST_F(relay, a_timeout_aborts)

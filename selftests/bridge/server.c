@@ -81,7 +81,7 @@ static bool serve_scan(struct rig *rig)
 
 		if (req.kind == QST_BRIDGE_SCANNED)
 			return true;
-		memcpy(bridge_data(&rig->bridge, &req), inquiry, reply.done);
+		memcpy(bridge_data(&req), inquiry, reply.done);
 		if (req.cdb[0] != INQUIRY || bridge_reply(&rig->bridge, &req, &reply))
 			break;
 	}

@@ -62,7 +62,7 @@ int bridge_fetch(struct bridge *bridge, struct qst_bridge_request *req)
 	return 0;
 }
 
-uint8_t *bridge_data(const struct bridge *bridge, const struct qst_bridge_request *req)
+uint8_t *bridge_data(const struct qst_bridge_request *req)
 {
 	return (uint8_t *)(uintptr_t)req->data;
 }

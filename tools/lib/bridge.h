@@ -40,7 +40,7 @@ int bridge_fetch(struct bridge *bridge, struct qst_bridge_request *req);
 int bridge_fetch_to(struct bridge *bridge, struct qst_bridge_request *req, uint8_t *buffer);
 
 /* Where the data of the command @req is, or is to be put. */
-uint8_t *bridge_data(const struct bridge *bridge, const struct qst_bridge_request *req);
+uint8_t *bridge_data(const struct qst_bridge_request *req);
 
 /* Fills in the tag and data of @reply, and sends it. To be too late is no error. */
 int bridge_reply(struct bridge *bridge, const struct qst_bridge_request *req,

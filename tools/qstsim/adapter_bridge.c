@@ -69,7 +69,7 @@ static void start_command(const struct qst_bridge_request *req)
 			.cdb_len = req->cdb_len,
 			.lun = req->lun,
 			.direction = directions[req->direction],
-			.data = bridge_data(&bridge, req),
+			.data = bridge_data(req),
 			.len = req->len,
 		},
 		.timer = { .fn = end_command, .ctx = exchange },

@@ -191,7 +191,7 @@ static void run_command(struct server *server, struct waiter *waiter)
 		.lun = waiter->req.lun,
 		.cdb_len = waiter->req.cdb_len,
 		.in = waiter->req.direction == QST_BRIDGE_DATA_IN,
-		.data = bridge_data(&server->bridge, &waiter->req),
+		.data = bridge_data(&waiter->req),
 		.len = waiter->req.len,
 	};
 	struct qst_bridge_reply reply;
