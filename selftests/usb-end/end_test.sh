@@ -35,7 +35,9 @@ check "usb-storage on Bulk-Only turns the early warning into EIO" \
 check "usb-storage on CB drops it, and st writes to the physical end" \
 	ends usb-storage usb-cb "3[01]0 ENOSPC .* 300"
 rmmod st
+# How much the ring holds at the warning, up to 128 KiB, depends on when its thread ran.
+whole='(1[0-9]0|2[0-2]0) ENOSPC closed \1'
 check "qstusb on Bulk-Only gives ENOSPC, and all that was accepted is on the tape" \
-	ends qstusb usb-bot "200 ENOSPC closed 200"
-check "so it does on CB" ends qstusb usb-cb "200 ENOSPC closed 200"
+	ends qstusb usb-bot "$whole"
+check "so it does on CB" ends qstusb usb-cb "$whole"
 finish
