@@ -47,27 +47,13 @@ static int map(struct request *req, const struct qst_scsi_command *command)
 	return 0;
 }
 
-/* Note any command that was not the back end's. One that the mid-layer repeated counts too. */
-void qst_scsi_count_others(struct qst_scsi *scsi)
-{
-	unsigned int nr_sent = atomic_read(&scsi->sdev->iorequest_cnt);
-	unsigned int nr_failed = atomic_read(&scsi->sdev->ioerr_cnt);
-	struct qst_scsi_others *others = &scsi->others;
-
-	others->failed |= nr_failed != others->nr_failed;
-	others->sent |= nr_sent != others->nr_sent || others->failed;
-	others->nr_sent = nr_sent;
-	others->nr_failed = nr_failed;
-}
-
 static blk_status_t execute(struct qst_scsi *scsi, struct request *req)
 {
 	blk_status_t status;
 
 	qst_scsi_count_others(scsi);
 	status = blk_execute_rq(req, true);
-	scsi->others.nr_sent++;
-	scsi->others.nr_failed = atomic_read(&scsi->sdev->ioerr_cnt);
+	qst_scsi_count_own(scsi);
 	return status;
 }
 
@@ -217,11 +203,8 @@ static int run_once(struct qst_drive *drive, const struct qst_scsi_command *comm
 			reply->event = QST_RESET;
 	}
 	/* The report has come here, so nobody else has had it. */
-	if (reply->event == QST_MEDIUM_CHANGED && reply->key == UNIT_ATTENTION) {
-		qst_scsi_count_others(scsi);
-		scsi->others.sent = false;
-		scsi->others.failed = false;
-	}
+	if (reply->event == QST_MEDIUM_CHANGED && reply->key == UNIT_ATTENTION)
+		qst_scsi_forget_others(scsi);
 	return result;
 }
 

@@ -9,14 +9,24 @@
 
 #define own_or_generic(drive, op)	(to_scsi(drive)->profile->ops.op ?: qst_scsi_##op)
 
+/* Vouch for an operation that shows the program what is on the cartridge, or adds to that. */
+static enum qst_event acquaint(struct qst_drive *drive)
+{
+	enum qst_event event = qst_scsi_vouch(drive);
+
+	to_scsi(drive)->acquainted = true;
+	return event;
+}
+
 #define vouched(drive, transfer) ({						\
-	enum qst_event _event = qst_scsi_vouch(drive);				\
+	enum qst_event _event = acquaint(drive);				\
 										\
 	_event ? qst_result(_event, 0) : (transfer);				\
 })
 
 static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *medium)
 {
+	to_scsi(drive)->acquainted = false;
 	return qst_scsi_vouch(drive) ?: own_or_generic(drive, check)(drive, medium);
 }
 
@@ -58,13 +68,19 @@ static struct qst_result op_space(struct qst_drive *drive, enum qst_unit unit, s
 
 static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
 {
-	return qst_scsi_vouch(drive) ?: own_or_generic(drive, wind)(drive, how, slot, immediate);
+	enum qst_event event;
+
+	if (how == QST_TO_END_OF_DATA || how == QST_ERASE_SHORT || how == QST_ERASE_LONG)
+		event = acquaint(drive);
+	else
+		event = qst_scsi_vouch_place(drive);
+	return event ?: own_or_generic(drive, wind)(drive, how, slot, immediate);
 }
 
 static enum qst_event op_locate(struct qst_drive *drive, struct qst_address *address,
 				bool immediate)
 {
-	return qst_scsi_vouch(drive) ?: own_or_generic(drive, locate)(drive, address, immediate);
+	return acquaint(drive) ?: own_or_generic(drive, locate)(drive, address, immediate);
 }
 
 static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *address)

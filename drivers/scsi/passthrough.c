@@ -78,8 +78,10 @@ enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, voi
 int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd, void __user *arg)
 {
 	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
+	struct qst_scsi_others *others = &to_scsi(drive)->others;
 	struct scsi_device *sdev = to_scsi(drive)->sdev;
 	int err = scsi_ioctl_block_when_processing_errors(sdev, cmd, file->f_flags & O_NONBLOCK);
+	bool failed_unseen;
 
 	if (err)
 		return err;
@@ -90,5 +92,11 @@ int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		if (profile->disturbed)
 			profile->disturbed(drive);
 	}
-	return scsi_ioctl(sdev, qst_scsi_ioctl_mode(file), cmd, arg);
+
+	qst_scsi_count_others(to_scsi(drive));
+	failed_unseen = others->failed_unseen;
+	err = scsi_ioctl(sdev, qst_scsi_ioctl_mode(file), cmd, arg);
+	qst_scsi_count_others(to_scsi(drive));
+	others->failed_unseen = failed_unseen;
+	return err;
 }

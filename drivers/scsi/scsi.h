@@ -172,12 +172,14 @@ struct qst_scsi_profile {
  * @nr_failed: its count of those that failed, after the back end's last
  * @sent: there have been some since qst_scsi_vouch()
  * @failed: and one of them failed
+ * @failed_unseen: and that one was not the program's own, whose sense it would have seen
  */
 struct qst_scsi_others {
 	unsigned int nr_sent;
 	unsigned int nr_failed;
 	bool sent;
 	bool failed;
+	bool failed_unseen;
 };
 
 /**
@@ -192,6 +194,7 @@ struct qst_scsi_others {
  * @winding: an immediate command may still be running
  * @warned: the early warning came with another command than a write
  * @in_transfer: the last command that moved the tape read or wrote data
+ * @acquainted: the program has read, written or searched the cartridge since it was checked
  * @missed_reset: the drive has been reset, and told somebody else
  * @others: see there
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
@@ -208,6 +211,7 @@ struct qst_scsi {
 	bool winding;
 	bool warned;
 	bool in_transfer;
+	bool acquainted;
 	bool missed_reset;
 	struct qst_scsi_others others;
 	u8 *page;
@@ -245,7 +249,6 @@ extern const struct qst_drive_ops qst_scsi_ops, qst_scsi_ops_uncompressed;
 
 /* execute.c */
 unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace);
-void qst_scsi_count_others(struct qst_scsi *scsi);
 enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_command *command,
 			     struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
@@ -284,8 +287,14 @@ enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *addres
 enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count);
 enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
 
-/* medium.c */
+/* others.c */
+void qst_scsi_count_own(struct qst_scsi *scsi);
+void qst_scsi_count_others(struct qst_scsi *scsi);
+void qst_scsi_forget_others(struct qst_scsi *scsi);
 enum qst_event qst_scsi_vouch(struct qst_drive *drive);
+enum qst_event qst_scsi_vouch_place(struct qst_drive *drive);
+
+/* medium.c */
 enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium);
 enum qst_event qst_scsi_lock(struct qst_drive *drive, bool locked);
 enum qst_event qst_scsi_reserve(struct qst_drive *drive, bool reserved);

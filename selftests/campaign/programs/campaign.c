@@ -51,6 +51,7 @@ static const struct drive drives[] = {
 
 #define APPEND	{ { OPEN }, { FSF, 2 }, { WRITE, 512 }, { MARK, 1 }, { CLOSE } }
 #define REOPEN	{ { OPEN }, { FSF, 2 }, { CLOSE }, { OPEN }, { WRITE, 512 }, { CLOSE } }
+#define RETURN	{ { OPEN }, { FSR, 1 }, { BSR, 1 }, { READ, 512 }, { CLOSE } }
 
 /* Moments that chance seldom hits, at which a driver can destroy a tape. */
 static const struct script scripts[] = {
@@ -67,6 +68,12 @@ static const struct script scripts[] = {
 	{ "tsz05",	 "unheard-reset",  2, APPEND },
 	{ "ata-ctt8000", "libata-reset",   2, APPEND },
 	{ "ata-ctt8000", "libata-reset",   3, REOPEN },
+	/* Back at the beginning, the position shows nothing. */
+	{ "ssc",	 "unheard-change", 3, RETURN },
+	{ "tsz05",	 "unheard-change", 3, RETURN },
+	{ "tdc3640",	 "unheard-change", 3, RETURN },
+	{ "ata-ctt8000", "unheard-change", 3, RETURN },
+	{ "ssc",	 "onlooker",	   3, RETURN },
 	/* But a command that takes none costs nothing, and nor does one that is repeated. */
 	{ "ssc",	 "onlooker",	   3, APPEND },
 	{ "ssc-minimal", "onlooker",	   3, APPEND },
