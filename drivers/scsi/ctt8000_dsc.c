@@ -31,6 +31,8 @@
 #define FIRST_POLL_MS		2
 #define LAST_TRANSFER_POLL_MS	16
 #define LAST_MOTION_POLL_MS	256
+/* The end of a wait is then seen at most this share of it late. */
+#define POLL_GROWTH_SHARE	4
 /* Retries may take "more than a minute" ("Read"). */
 #define TRANSFER_WAIT_S		120
 
@@ -105,7 +107,7 @@ static enum qst_event await_dsc(struct qst_drive *drive, struct qst_scsi_reply *
 		}
 		ctt->dsc = CTT_DSC_WORKS;
 		msleep(ms);
-		ms = min(2 * ms, last_ms);
+		ms = min(ms + DIV_ROUND_UP(ms, POLL_GROWTH_SHARE), last_ms);
 	}
 	ctt->working = false;
 	return QST_OK;
