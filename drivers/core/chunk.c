@@ -4,8 +4,8 @@
  *
  * The allocator rounds sizes up to a power of two, which would waste a third of
  * the ring on tar's records, so small chunks are cut from shared segments. A
- * segment goes when its last chunk does. None needs contiguous pages. A few
- * empty ones are kept until the drive has been quiet for a while.
+ * segment goes when its last chunk does. None needs contiguous pages. Empty
+ * ones are kept, within the ring's size, until the drive has been quiet for a while.
  *
  * What is counted against the ring's size is memory, and not data.
  */
@@ -19,7 +19,6 @@
 #define MAX_SHARED_BYTES	SZ_256K
 #define MIN_SEGMENTS_IN_RING	32
 #define MIN_CHUNKS_IN_SEGMENT	4
-#define MAX_SPARES		3
 
 struct qst_segment {
 	struct list_head link;
@@ -105,38 +104,36 @@ static struct qst_segment *new_segment(u32 size)
 	return segment;
 }
 
-static struct qst_segment *take_spare(struct qst_stream *stream, struct qst_segment *spare)
-{
-	list_del(&spare->link);
-	stream->nr_spares--;
-	stream->spare_bytes -= spare->size;
-	return spare;
-}
-
 static struct qst_segment *find_spare(struct qst_stream *stream, u32 size)
 {
 	struct qst_segment *spare;
 
-	list_for_each_entry(spare, &stream->spares, link)
-		if (spare->size == size)
-			return take_spare(stream, spare);
+	list_for_each_entry(spare, &stream->spares, link) {
+		if (spare->size == size) {
+			list_del(&spare->link);
+			stream->spare_bytes -= size;
+			return spare;
+		}
+	}
 	return NULL;
 }
 
-/* Free the oldest spares until @nr_kept are left. */
-void qst_chunk_free_spares(struct qst_stream *stream, unsigned int nr_kept)
+void qst_chunk_free_spares(struct qst_stream *stream)
 {
-	while (READ_ONCE(stream->nr_spares) > nr_kept) {
-		struct qst_segment *spare = NULL;
+	struct qst_segment *spare, *next;
+	LIST_HEAD(spares);
 
-		spin_lock(&stream->lock);
-		if (stream->nr_spares)
-			spare = take_spare(stream, list_last_entry(&stream->spares,
-								   struct qst_segment, link));
-		spin_unlock(&stream->lock);
-		if (spare)
-			free_segment(spare);
-	}
+	spin_lock(&stream->lock);
+	list_splice_init(&stream->spares, &spares);
+	stream->spare_bytes = 0;
+	spin_unlock(&stream->lock);
+	list_for_each_entry_safe(spare, next, &spares, link)
+		free_segment(spare);
+}
+
+static bool crowded(struct qst_stream *stream, u32 more)
+{
+	return stream->held_bytes + stream->spare_bytes + more > READ_ONCE(stream->limit_bytes);
 }
 
 /* A segment with room for a chunk of @size. Drops the lock if it has to allocate. */
@@ -151,12 +148,11 @@ static struct qst_segment *find_room(struct qst_stream *stream, u32 size)
 	wanted = segment_size(stream, size);
 	segment = find_spare(stream, wanted);
 	if (!segment) {
-		bool crowded = stream->held_bytes + stream->spare_bytes + wanted >
-			       READ_ONCE(stream->limit_bytes);
+		bool excess = crowded(stream, wanted);
 
 		spin_unlock(&stream->lock);
-		if (crowded)
-			qst_chunk_free_spares(stream, 0);
+		if (excess)
+			qst_chunk_free_spares(stream);
 		segment = new_segment(wanted);
 		spin_lock(&stream->lock);
 		if (!segment)
@@ -200,6 +196,7 @@ void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk)
 {
 	struct qst_segment *segment = chunk->segment;
 	struct qst_stream *stream = &tape->stream;
+	bool excess = false;
 
 	kfree(chunk);
 	spin_lock(&stream->lock);
@@ -207,14 +204,16 @@ void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk)
 	if (!--segment->nr_chunks) {
 		if (segment == stream->open_segment)
 			stream->open_segment = NULL;
+		/* One spare is kept even with no ring. There are more if it was made smaller. */
+		excess = stream->spare_bytes && crowded(stream, 0);
 		list_add(&segment->link, &stream->spares);
-		stream->nr_spares++;
 		stream->held_bytes -= segment->size;
 		stream->spare_bytes += segment->size;
 		qst_stream_tidy_later(stream);
 	}
 	spin_unlock(&stream->lock);
-	qst_chunk_free_spares(stream, MAX_SPARES);
+	if (excess)
+		qst_chunk_free_spares(stream);
 }
 
 /* A short block must not hold on to a large buffer. @chunk is the newest, and is replaced. */

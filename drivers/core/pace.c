@@ -21,6 +21,7 @@
 #define MAX_COAST_NS		NSEC_PER_SEC
 #define REPOSITION_JIFFIES	HZ
 #define MIN_LAP_BYTES		SZ_8M
+#define GLIMPSE_SHARE		8
 
 static u64 bytes_moved(struct qst_tape *tape)
 {
@@ -92,18 +93,41 @@ bool qst_pace_coasting(struct qst_tape *tape, u64 now_ns)
 	return now_ns < tape->stream.pace.stop_ns;
 }
 
+static void begin_lap(struct qst_tape *tape, bool glimpse)
+{
+	struct qst_pace *pace = &tape->stream.pace;
+
+	pace->lap_began = jiffies;
+	pace->lap_bytes = bytes_moved(tape);
+	pace->glimpse = glimpse;
+}
+
+/*
+ * The program starts to read or write. Its first lap is short, so that a fast drive
+ * is soon known as one. A slow drive's buffer can pass that test too, which
+ * costs the ring one second here, but would cut short each of its later runs.
+ */
+void qst_pace_begin_transfers(struct qst_tape *tape)
+{
+	struct qst_pace *pace = &tape->stream.pace;
+
+	if (pace->outruns && jiffies - pace->lap_began <= REPOSITION_JIFFIES)
+		return;
+	pace->outruns = false;
+	begin_lap(tape, true);
+}
+
 /* Does a whole ring pass in less time than a reposition takes? Then it can bridge nothing. */
 bool qst_pace_outruns_ring(struct qst_tape *tape)
 {
 	size_t lap = max_t(size_t, READ_ONCE(tape->stream.limit_bytes), MIN_LAP_BYTES);
 	struct qst_pace *pace = &tape->stream.pace;
-	bool late = jiffies - pace->lap_began > REPOSITION_JIFFIES;
-	u64 moved = bytes_moved(tape);
+	unsigned int share = pace->glimpse ? GLIMPSE_SHARE : 1;
+	bool late = jiffies - pace->lap_began > REPOSITION_JIFFIES / share;
 
-	if (late || moved - pace->lap_bytes >= lap) {
+	if (late || bytes_moved(tape) - pace->lap_bytes >= lap / share) {
 		pace->outruns = !late;
-		pace->lap_began = jiffies;
-		pace->lap_bytes = moved;
+		begin_lap(tape, false);
 	}
 	return pace->outruns;
 }

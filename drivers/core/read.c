@@ -146,8 +146,10 @@ ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 		if (len)
 			return len;
 	}
-	if (tape->activity != QST_READING)
+	if (tape->activity != QST_READING) {
 		tape->stream.read_bytes = 0;
+		qst_pace_begin_transfers(tape);
+	}
 	/* A read that fails here has not entered a file, but it does end a write. */
 	if (tape->edge != QST_EDGE_END || tape->activity == QST_WRITING)
 		tape->activity = QST_READING;

@@ -167,7 +167,7 @@ static void gone_quiet(struct kthread_work *work)
 	spin_unlock(&stream->lock);
 	if (spent)
 		drop_filling(tape);
-	qst_chunk_free_spares(stream, 0);
+	qst_chunk_free_spares(stream);
 }
 
 /* The program is still at work. */
@@ -247,5 +247,5 @@ void qst_stream_destroy(struct qst_tape *tape)
 	qst_stream_clear(tape);
 	kthread_cancel_delayed_work_sync(&stream->quiet_work);
 	kthread_destroy_worker(stream->worker);
-	qst_chunk_free_spares(stream, 0);
+	qst_chunk_free_spares(stream);
 }

@@ -49,6 +49,7 @@ struct qst_chunk {
  * @stop_ns: the head's: when the drive will have written all that it was given
  * @lap_began: the program's: when a ring's worth began to pass, in jiffies
  * @lap_bytes: the program's: what the drive had transferred by then
+ * @glimpse: the program's: the lap is its first, and a short one
  * @outruns: the program's: the last ring's worth passed too quickly to matter
  */
 struct qst_pace {
@@ -59,6 +60,7 @@ struct qst_pace {
 	u64 stop_ns;
 	unsigned long lap_began;
 	u64 lap_bytes;
+	bool glimpse;
 	bool outruns;
 };
 
@@ -68,7 +70,6 @@ struct qst_pace {
  * @ring: chunks, oldest first
  * @open_segment: where the next small chunk is cut from
  * @spares: emptied segments, kept while the tape is busy
- * @nr_spares: how many
  * @spare_bytes: the memory that they take
  * @held_bytes: the memory that chunks take
  * @queued_bytes: the data in @ring that has not been passed on
@@ -104,7 +105,6 @@ struct qst_stream {
 	struct list_head ring;
 	struct qst_segment *open_segment;
 	struct list_head spares;
-	unsigned int nr_spares;
 	size_t spare_bytes;
 	size_t held_bytes;
 	size_t queued_bytes;
@@ -158,7 +158,7 @@ bool qst_chunk_fits(struct qst_stream *stream, u32 size);
 struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size);
 void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk);
 struct qst_chunk *qst_chunk_shrink(struct qst_tape *tape, struct qst_chunk *chunk);
-void qst_chunk_free_spares(struct qst_stream *stream, unsigned int nr_kept);
+void qst_chunk_free_spares(struct qst_stream *stream);
 
 /* direct.c */
 bool qst_direct_suits(struct qst_tape *tape, const void __user *buf, size_t len);
@@ -172,6 +172,7 @@ void qst_pace_sample(struct qst_tape *tape, u64 now_ns);
 void qst_pace_begin_writing(struct qst_tape *tape);
 void qst_pace_wrote(struct qst_tape *tape, u64 start_ns, u32 len);
 bool qst_pace_coasting(struct qst_tape *tape, u64 now_ns);
+void qst_pace_begin_transfers(struct qst_tape *tape);
 bool qst_pace_outruns_ring(struct qst_tape *tape);
 
 /* stream.c */

@@ -73,6 +73,7 @@ void qst_behind_begin(struct qst_tape *tape)
 {
 	tape->stream.lead_ms = FIRST_LEAD_MS;
 	qst_pace_begin_writing(tape);
+	qst_pace_begin_transfers(tape);
 	measure_room(tape);
 }
 

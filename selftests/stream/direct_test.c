@@ -7,7 +7,7 @@
 #include "deck.h"
 
 #define RECORD		(64 * KIB)
-/* The untimed drive outruns the ring, which shows after 8 MiB; the ring holds as much again. */
+/* The untimed drive outruns the ring, which shows within 8 MiB; the ring holds as much again. */
 #define NR_TO_OUTRUN	(20 * MIB / RECORD)
 
 FIXTURE(direct) {
@@ -103,6 +103,23 @@ TEST_F_TIMEOUT(direct, the_ring_is_left_while_it_is_outrun, TIMEOUT_S)
 	deck_settle(deck);
 	EXPECT_EQ(end * RECORD, deck_get(deck, "stats/read_byte_cnt"));
 	EXPECT_EQ(end, deck_read(deck, NR_TO_OUTRUN + 1, end));
+}
+
+TEST_F_TIMEOUT(direct, a_fast_drive_is_known_before_the_ring_has_filled, TIMEOUT_S)
+{
+	struct deck *deck = &self->deck;
+	long nr_read = 6 * MIB / RECORD, before;
+
+	deck_start(deck, NULL);
+	ASSERT_EQ(2 * nr_read, deck_write(deck, 0, 2 * nr_read));
+	ASSERT_EQ(0, deck_op(deck, MTREW, 1));
+	/* The clock leaps while code is fetched from the host, so only the second pass counts. */
+	ASSERT_EQ(nr_read, deck_read(deck, 0, nr_read));
+	ASSERT_EQ(0, deck_op(deck, MTREW, 1));
+	before = deck_get(deck, "stats/read_byte_cnt");
+	sleep(2);
+	ASSERT_EQ(nr_read, deck_read(deck, 0, nr_read));
+	EXPECT_EQ(nr_read * RECORD, deck_get(deck, "stats/read_byte_cnt") - before);
 }
 
 TEST_HARNESS_MAIN
