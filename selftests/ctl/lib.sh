@@ -41,3 +41,12 @@ next_block() {
 	byte=$(dd if="$TAPE" bs=512 count=1 status=none | od -An -N1 -tu1)
 	equal $((byte)) "$1"
 }
+
+# asks WARNING ANSWER STATUS COMMAND: at a terminal, where ANSWER is typed.
+asks() {
+	local status=0
+
+	printf '%b' "$2" | script -qec "$4" /dev/null >screen || status=$?
+	grep -E "$1"'\. Go on\? \[y/N\]' screen
+	equal "$status" "$3"
+}

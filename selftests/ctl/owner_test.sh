@@ -33,11 +33,7 @@ on_every_transport() {
 
 # answer TEXT STATUS: type TEXT at a terminal. The result goes to a file.
 answer() {
-	local status=0
-
-	printf '%b' "$1" | script -qec 'qstctl selftest 10k >result' /dev/null >screen || status=$?
-	grep -E 'destroys everything on the tape in nst0 \(.+\)\. Go on\? \[y/N\]' screen
-	equal "$status" "$2"
+	asks 'destroys everything on the tape in nst0 \(.+\)' "$@" 'qstctl selftest 10k >result'
 }
 
 # shellcheck disable=SC2094

@@ -109,11 +109,7 @@ refused_values() {
 
 # answer TEXT STATUS: type TEXT at a terminal, to a test that erases.
 answer() {
-	local status=0
-
-	printf '%b' "$1" | script -qec 'qstctl diag self-test-2' /dev/null >screen || status=$?
-	grep -F 'overwrites the tape in nst0. Go on? [y/N]' screen
-	equal "$status" "$2"
+	asks 'overwrites the tape in nst0' "$@" 'qstctl diag self-test-2'
 }
 
 say_no() {
