@@ -109,6 +109,15 @@ static void observe(struct outcome *out)
 	trial.has_moved |= !out->at_beginning;
 }
 
+/* A QIC-02 drive does so when its port is given up, and when it abandons a write. */
+static bool rewinds_by_itself(void)
+{
+	const struct hazard *hazard = trial.hazard;
+
+	return rig.drive->transport == QIC02 &&
+	       (hazard->mend || (hazard->flags & AT_RECORD && hazard->kind == FAULT_WRITE_ERROR));
+}
+
 /* Make one call, with the fault if that is due, and have it judged. */
 static long step(enum verb verb, int count)
 {
@@ -136,10 +145,9 @@ static long step(enum verb verb, int count)
 	if (trial.is_watched)
 		observe(&out);
 
-	/* A QIC-02 drive rewinds by itself when its port is given up. */
-	out.wound &= !(came && trial.hazard->mend && rig.drive->transport == QIC02);
 	/* The drive may meet a fault in its buffer with no call under way. */
 	came |= !trial.struck && trial.view.nr_fired;
+	out.wound &= !(came && rewinds_by_itself());
 	trial.struck |= came;
 	out.struck = trial.struck;
 	note(came ? " FAULT" : "");
@@ -532,11 +540,12 @@ bool trial_run(const struct hazard *hazard, bool writing, uint64_t seed, unsigne
 	return run(hazard, NULL, writing, verdicts);
 }
 
-bool trial_follow(const struct hazard *hazard, const struct script *script, unsigned int *verdicts)
+bool trial_follow(const struct hazard *hazard, const struct script *script, int moment,
+		  unsigned int *verdicts)
 {
-	struct hazard at_rest = *hazard;
+	struct hazard timed = *hazard;
 
-	at_rest.flags |= AT_REST;
-	srand48(0);
-	return run(&at_rest, script, true, verdicts);
+	timed.flags |= moment ? 0 : AT_REST;
+	srand48(moment);
+	return run(&timed, script, true, verdicts);
 }
