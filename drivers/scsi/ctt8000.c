@@ -354,6 +354,7 @@ const struct qst_scsi_profile qst_ctt8000_profile = {
 	.max_block = CTT_BLOCK_BYTES,
 	.packet_bytes = 12,					/* "ATAPI Identify Device" */
 	.header_page = CTT_CAPABILITIES_PAGE,			/* "Mode Sense" has no page 0 */
+	.watches_position = true,
 	.state_bytes = sizeof(struct ctt),
 	.ops = {
 		.check = ctt_check,

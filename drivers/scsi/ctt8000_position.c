@@ -12,11 +12,7 @@
  * of 0 blocks came first ("ATAPI Interface"). That one has no place in a stream,
  * so it is sent only when the capacity log shows no tape used.
  */
-#include <scsi/scsi_host.h>
-
 #include "ctt8000.h"
-
-#define MAX_QUESTIONS	8
 
 /* The tape is now at @block or past it, having been moved there. */
 void qst_ctt_expect(struct qst_drive *drive, u8 partition, u32 block)
@@ -76,20 +72,9 @@ enum qst_event qst_ctt_prime(struct qst_drive *drive)
 	return event == QST_END_OF_DATA || event == QST_REFUSED ? QST_OK : event;
 }
 
-/*
- * libata puts a reset off until the command in flight has ended, and the next one
- * waits for it. An answer that comes while its error handler is due is out of date.
- */
 static enum qst_event ask_position(struct qst_drive *drive, struct qst_address *address)
 {
-	for (int i = 0; i < MAX_QUESTIONS; i++) {
-		enum qst_event event = qst_ctt_prime(drive) ?: qst_scsi_tell(drive, address);
-
-		if (event || !scsi_host_in_recovery(to_scsi(drive)->sdev->host))
-			return event;
-	}
-	qst_explain(drive, "the adapter is recovering from errors again and again");
-	return QST_FAULT;
+	return qst_ctt_prime(drive) ?: qst_scsi_tell(drive, address);
 }
 
 /* Learn where the tape is. %QST_RESET if it cannot have got there otherwise. */
@@ -103,7 +88,7 @@ enum qst_event qst_ctt_confirm(struct qst_drive *drive)
 	/* A reset would change nothing here, and asking would start the tape. */
 	if (ctt->place == CTT_AT_START && !ctt->partition)
 		return QST_OK;
-	event = ask_position(drive, &address);
+	event = qst_scsi_tell_afresh(drive, &address, ask_position);
 	if (event == QST_UNSUPPORTED) {
 		qst_ctt_forget(drive);
 		return QST_OK;

@@ -7,8 +7,19 @@
  * beginning, where the next write would erase it. So after others' commands the
  * drive is asked where it is. Where that proves nothing, any command that failed
  * is taken to have had the report. The operation that follows then meets the reset.
+ *
+ * libata's error handler uses the report up too, and its commands are not counted.
+ * Behind it, the drive is asked after any pause that had room for a reset.
  */
+#include <linux/jiffies.h>
+#include <scsi/scsi_host.h>
+#include <scsi/scsi_transport.h>
+
 #include "scsi.h"
+
+/* libata waits 150 ms after a reset, ATA_WAIT_AFTER_RESET. */
+#define SHORTEST_RESET_MS	100
+#define MAX_QUESTIONS		8
 
 /* libata ends a failed command by way of a timeout, which the mid-layer counts apart. */
 static unsigned int count_failures(struct scsi_device *sdev)
@@ -23,6 +34,24 @@ void qst_scsi_count_own(struct qst_scsi *scsi)
 	scsi->others.nr_failed = count_failures(scsi->sdev);
 }
 
+/* A host with an error handler of its own does not tell the mid-layer of its resets. */
+static bool hides_resets(struct qst_scsi *scsi)
+{
+	return scsi->sdev->host->transportt->eh_strategy_handler &&
+	       !scsi->profile->watches_position;
+}
+
+static bool may_have_reset(struct qst_scsi *scsi)
+{
+	unsigned long last = scsi->others.counted_at;
+
+	if (!hides_resets(scsi))
+		return false;
+	scsi->others.counted_at = jiffies;
+	return scsi->others.counted_at - last >= msecs_to_jiffies(SHORTEST_RESET_MS) ||
+	       scsi_host_in_recovery(scsi->sdev->host);
+}
+
 /* Note any command that was not the back end's. One that the mid-layer repeated counts too. */
 void qst_scsi_count_others(struct qst_scsi *scsi)
 {
@@ -32,7 +61,7 @@ void qst_scsi_count_others(struct qst_scsi *scsi)
 
 	others->failed_unseen |= nr_failed != others->nr_failed;
 	others->failed |= others->failed_unseen;
-	others->sent |= nr_sent != others->nr_sent || others->failed;
+	others->sent |= may_have_reset(scsi) || nr_sent != others->nr_sent || others->failed;
 	others->nr_sent = nr_sent;
 	others->nr_failed = nr_failed;
 }
@@ -55,11 +84,34 @@ static bool should_be_away(struct qst_drive *drive)
 	       (head->block == QST_UNKNOWN && !head->lost && to_scsi(drive)->in_transfer);
 }
 
+/*
+ * libata puts a reset off until the command in flight has ended, and the next one
+ * waits for it. An answer that comes while its error handler is due is out of date.
+ */
+enum qst_event qst_scsi_tell_afresh(struct qst_drive *drive, struct qst_address *address,
+				    enum qst_event (*tell)(struct qst_drive *drive,
+							   struct qst_address *address))
+{
+	for (int i = 0; i < MAX_QUESTIONS; i++) {
+		enum qst_event event = tell(drive, address);
+
+		if (event || !scsi_host_in_recovery(to_scsi(drive)->sdev->host))
+			return event;
+	}
+	qst_explain(drive, "the adapter is recovering from errors again and again");
+	return QST_FAULT;
+}
+
 static enum qst_event has_start_address(struct qst_drive *drive, bool *there)
 {
+	struct qst_scsi *scsi = to_scsi(drive);
 	struct qst_address address = {};
-	enum qst_event event = drive->ops->tell(drive, &address);
+	enum qst_event event;
 
+	if (hides_resets(scsi))
+		event = qst_scsi_tell_afresh(drive, &address, qst_scsi_tell);
+	else
+		event = drive->ops->tell(drive, &address);
 	*there = address.block == drive->traits.first_address;
 	return event;
 }
@@ -67,7 +119,7 @@ static enum qst_event has_start_address(struct qst_drive *drive, bool *there)
 static void miss_reset(struct qst_drive *drive, const char *what)
 {
 	to_scsi(drive)->missed_reset = true;
-	sdev_printk(KERN_WARNING, to_scsi(drive)->sdev, "%s: after another program's command, %s\n",
+	sdev_printk(KERN_WARNING, to_scsi(drive)->sdev, "%s: after a command that was not ours, %s\n",
 		    qst_name(drive), what);
 }
 

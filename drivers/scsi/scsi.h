@@ -133,6 +133,7 @@ struct qst_scsi_bit {
  * @gives_tape_density: MODE SENSE gives the density of the tape that was read,
  *	which is not to be selected
  * @pauses_at_warning: a SPACE that stops at the early warning can be continued
+ * @watches_position: @ops notice for themselves that a reset has moved the tape
  * @state_bytes: the size of &qst_scsi.state
  * @ops: the operations that differ from the generic ones. ops.c says which may.
  * @run: stands in for qst_scsi_send(), around every command. Optional.
@@ -157,6 +158,7 @@ struct qst_scsi_profile {
 	u8 header_page;
 	bool gives_tape_density;
 	bool pauses_at_warning;
+	bool watches_position;
 	size_t state_bytes;
 	struct qst_drive_ops ops;
 	enum qst_event (*run)(struct qst_drive *drive, const struct qst_scsi_command *command,
@@ -170,13 +172,15 @@ struct qst_scsi_profile {
  * struct qst_scsi_others - what is known of commands that others have sent the drive
  * @nr_sent: the mid-layer's count of commands, as it would be with none of theirs
  * @nr_failed: its count of those that failed, after the back end's last
- * @sent: there have been some since qst_scsi_vouch()
+ * @counted_at: when they were last counted, in jiffies, on a host that hides its resets
+ * @sent: there may have been some since qst_scsi_vouch()
  * @failed: and one of them failed
  * @failed_unseen: and that one was not the program's own, whose sense it would have seen
  */
 struct qst_scsi_others {
 	unsigned int nr_sent;
 	unsigned int nr_failed;
+	unsigned long counted_at;
 	bool sent;
 	bool failed;
 	bool failed_unseen;
@@ -291,6 +295,9 @@ enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
 void qst_scsi_count_own(struct qst_scsi *scsi);
 void qst_scsi_count_others(struct qst_scsi *scsi);
 void qst_scsi_forget_others(struct qst_scsi *scsi);
+enum qst_event qst_scsi_tell_afresh(struct qst_drive *drive, struct qst_address *address,
+				    enum qst_event (*tell)(struct qst_drive *drive,
+							   struct qst_address *address));
 enum qst_event qst_scsi_vouch(struct qst_drive *drive);
 enum qst_event qst_scsi_vouch_place(struct qst_drive *drive);
 

@@ -158,6 +158,8 @@ static int sim_softreset(struct ata_link *link, unsigned int *classes, unsigned 
 	spin_lock_irq(link->ap->lock);
 	queue_request(port, QST_SIM_ATA_RESET);
 	spin_unlock_irq(link->ap->lock);
+	/* As ata_sff_wait_after_reset() does on a real port. */
+	ata_msleep(link->ap, ATA_WAIT_AFTER_RESET);
 	if (!wait_event_timeout(port->wait,
 				READ_ONCE(port->state) == PORT_IDLE || READ_ONCE(port->closed),
 				max_t(long, deadline - jiffies, 1)))

@@ -43,6 +43,7 @@ static const struct drive drives[] = {
 	{ "hba-ssc", "ssc", HBA, 8, true, false, { "adapter=hba", "buffer=4k" } },
 	{ "hba-tdc3660", "tdc3660", HBA, 8, false, false, { "adapter=hba" } },
 	{ "ata-ctt8000", "ctt8000", ATA, 64 },
+	{ "ata-ssc", "ssc-atapi", ATA, 8, true, false, { "buffer=4k" } },
 	{ "usb-ssc", "ssc", USB, 8, true, false, { "adapter=usb-bot", "buffer=4k" } },
 	{ "usb-tdc3660", "tdc3660", USB, 8, false, false, { "adapter=usb2xchange" } },
 	{ "usb-tsz05", "tsz05", USB, 8, true, true, { "adapter=usb-cbi" } },
@@ -68,6 +69,8 @@ static const struct script scripts[] = {
 	{ "tsz05",	 "unheard-reset",  2, APPEND },
 	{ "ata-ctt8000", "libata-reset",   2, APPEND, 60 },
 	{ "ata-ctt8000", "libata-reset",   3, REOPEN },
+	{ "ata-ssc",	 "libata-reset",   2, APPEND, 10 },
+	{ "ata-ssc",	 "libata-reset",   3, REOPEN },
 	/* Back at the beginning, the position shows nothing. */
 	{ "ssc",	 "unheard-change", 3, RETURN },
 	{ "tsz05",	 "unheard-change", 3, RETURN },

@@ -82,6 +82,7 @@ bool flash_firmware(struct unit *unit, const uint8_t *image, size_t len, unsigne
 
 /* The drives. */
 extern const struct target_model ssc_model;
+extern const struct target_model ssc_atapi_model;
 extern const struct target_model tdc3620_model;
 extern const struct target_model tdc3640_model;
 extern const struct target_model tdc3660_model;

@@ -9,19 +9,8 @@
 #include <stdio.h>
 
 #include "../report.h"
+#include "ata.h"
 #include "ctt8000.h"
-
-enum ata_opcode {
-	ATA_READ_SECTORS	= 0x20,
-	ATA_DIAGNOSE		= 0x90,
-	ATA_IDENTIFY_PACKET	= 0xa1,
-	ATA_STANDBY		= 0xe0,
-	ATA_IDLE		= 0xe1,
-	ATA_CHECK_POWER_MODE	= 0xe5,
-	ATA_SLEEP		= 0xe6,
-	ATA_IDENTIFY		= 0xec,
-	ATA_SET_FEATURES	= 0xef,
-};
 
 #define FEATURE_TRANSFER_MODE	0x03
 #define FEATURE_KEEP_SETTINGS	0x66
@@ -34,23 +23,10 @@ enum ata_opcode {
 #define DIAGNOSIS_BAD_BUFFER	0x03
 #define CYCLE_NS		240
 
-static void put_word(uint8_t *data, unsigned int word, uint16_t value)
-{
-	data[2 * word] = value;
-	data[2 * word + 1] = value >> 8;
-}
-
-/* The first character of a word is its high byte. */
-static void put_words(uint8_t *data, unsigned int first, unsigned int last, const char *text)
-{
-	for (unsigned int i = 2 * first; i < 2 * last + 2; i++)
-		data[i ^ 1] = *text ? *text++ : ' ';
-}
-
 static void identify(const struct ctt *ctt, struct target_ata *ata)
 {
 	static const uint16_t words[] = {
-		[0] = 0x81c0,	/* streaming tape, removable, accelerated DRQ, 12-byte packets */
+		[0] = ATA_ID_TAPE,
 		[20] = 0x4002,
 		[21] = CTT_BUFFER_BLOCKS,
 		[49] = 0x0300,	/* LBA and DMA, no IORDY */
@@ -62,11 +38,9 @@ static void identify(const struct ctt *ctt, struct target_ata *ata)
 	};
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(words); i++)
-		put_word(ata->data, i, words[i]);
-	put_word(ata->data, 62, 0x0100 << ctt->dma_mode | 0x07);
-	put_words(ata->data, 10, 19, "");
-	put_words(ata->data, 23, 26, ctt->unit.revision);
-	put_words(ata->data, 27, 46, "CONNER CTT 8000");
+		ata_put_word(ata->data, i, words[i]);
+	ata_put_word(ata->data, 62, 0x0100 << ctt->dma_mode | 0x07);
+	ata_put_names(ata->data, ctt->unit.revision, "CONNER CTT 8000");
 	ata->done = TARGET_ATA_ID_BYTES;
 }
 

@@ -7,6 +7,7 @@
 
 const struct target_model *const target_models[] = {
 	&ssc_model,
+	&ssc_atapi_model,
 	&tdc3620_model,
 	&tdc3640_model,
 	&tdc3660_model,

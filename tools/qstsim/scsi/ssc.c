@@ -380,12 +380,23 @@ static struct target *ssc_create(const struct target_model *model, struct sim_dr
 	return &unit->target;
 }
 
+#define SSC_OPERATIONS			\
+	.create = ssc_create,		\
+	.destroy = unit_destroy,	\
+	.execute = unit_execute,	\
+	.data_phase = unit_data_phase,	\
+	.abort = unit_abort,		\
+	.reset = unit_reset
+
 const struct target_model ssc_model = {
 	.name = "ssc",
-	.create = ssc_create,
-	.destroy = unit_destroy,
-	.execute = unit_execute,
-	.data_phase = unit_data_phase,
-	.abort = unit_abort,
-	.reset = unit_reset,
+	SSC_OPERATIONS,
+};
+
+const struct target_model ssc_atapi_model = {
+	.name = "ssc-atapi",
+	.atapi = true,
+	SSC_OPERATIONS,
+	.ata_command = ssc_ata_command,
+	.ata_status = ssc_ata_status,
 };

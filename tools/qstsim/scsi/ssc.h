@@ -34,5 +34,7 @@ static inline struct ssc *to_ssc(struct unit *unit)
 void ssc_set_defaults(struct unit *unit);
 void ssc_mode_sense(struct unit *unit, struct target_cmd *cmd);
 void ssc_mode_select(struct unit *unit, struct target_cmd *cmd);
+void ssc_ata_command(struct target *target, struct target_ata *ata);
+uint8_t ssc_ata_status(struct target *target, uint64_t when_ns);
 
 #endif
