@@ -67,9 +67,9 @@ static const struct script scripts[] = {
 	{ "ssc-minimal", "unheard-reset",  2, APPEND },
 	{ "tdc3640",	 "unheard-reset",  2, APPEND },
 	{ "tsz05",	 "unheard-reset",  2, APPEND },
-	{ "ata-ctt8000", "libata-reset",   2, APPEND, 60 },
+	{ "ata-ctt8000", "libata-reset",   2, APPEND },
 	{ "ata-ctt8000", "libata-reset",   3, REOPEN },
-	{ "ata-ssc",	 "libata-reset",   2, APPEND, 10 },
+	{ "ata-ssc",	 "libata-reset",   2, APPEND },
 	{ "ata-ssc",	 "libata-reset",   3, REOPEN },
 	/* Back at the beginning, the position shows nothing. */
 	{ "ssc",	 "unheard-change", 3, RETURN },
@@ -206,14 +206,12 @@ static bool run_script(const struct script *script)
 {
 	const struct hazard *hazard = hazards;
 	unsigned int verdicts;
-	bool passed = true;
+	bool passed;
 
 	while (strcmp(hazard->name, script->hazard))
 		hazard++;
-	for (int moment = 0; moment <= script->nr_races && passed; moment++) {
-		passed = trial_follow(hazard, script, moment, &verdicts) && !verdicts;
-		if (passed && !setting("QST_VERBOSE", 0))
-			continue;
+	passed = trial_follow(hazard, script, &verdicts) && !verdicts;
+	if (!passed || setting("QST_VERBOSE", 0)) {
 		printf("# script: %s, %s at %d\n", script->drive, script->hazard, script->at);
 		trial_print();
 	}

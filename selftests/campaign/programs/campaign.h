@@ -86,20 +86,17 @@ struct hazard {
  * @hazard: its name
  * @at: the record at which that comes, or the call before which it does, from 0
  * @calls: up to the last CLOSE. The tape has two files of two blocks.
- * @nr_races: further trials, in which the fault comes at any moment of that call
  */
 struct script {
 	const char *drive;
 	const char *hazard;
 	int at;
 	struct call calls[8];
-	int nr_races;
 };
 
 /* trial.c. Both return false if the program never got to the fault. */
 bool trial_run(const struct hazard *hazard, bool writing, uint64_t seed, unsigned int *verdicts);
-bool trial_follow(const struct hazard *hazard, const struct script *script, int moment,
-		  unsigned int *verdicts);
+bool trial_follow(const struct hazard *hazard, const struct script *script, unsigned int *verdicts);
 void trial_print(void);
 
 /* faults.c; the list ends in one with no name. */

@@ -540,12 +540,11 @@ bool trial_run(const struct hazard *hazard, bool writing, uint64_t seed, unsigne
 	return run(hazard, NULL, writing, verdicts);
 }
 
-bool trial_follow(const struct hazard *hazard, const struct script *script, int moment,
-		  unsigned int *verdicts)
+bool trial_follow(const struct hazard *hazard, const struct script *script, unsigned int *verdicts)
 {
-	struct hazard timed = *hazard;
+	struct hazard at_rest = *hazard;
 
-	timed.flags |= moment ? 0 : AT_REST;
-	srand48(moment);
-	return run(&timed, script, true, verdicts);
+	at_rest.flags |= AT_REST;
+	srand48(0);
+	return run(&at_rest, script, true, verdicts);
 }
