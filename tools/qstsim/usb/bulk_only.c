@@ -226,11 +226,13 @@ static void data_received(ssize_t len)
 	refuse();
 }
 
+/* An adapter that is being unplugged expects no CBW, which would take the rest of the data. */
 static void cut_data_off(ssize_t len)
 {
-	if (fault == USB_STALL_DATA)
+	if (fault == USB_STALL_DATA) {
 		pipe_stall(PIPE_OUT);
-	expect_cbw();
+		expect_cbw();
+	}
 	command_ended();
 }
 
