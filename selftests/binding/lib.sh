@@ -11,9 +11,7 @@
 
 plug() {
 	modprobe virtio_scsi
-	until compgen -G '/sys/bus/virtio/drivers/virtio_scsi/*/host*/target*/*/bsg' >/dev/null; do
-		sleep 0.1
-	done
+	soon compgen -G '/sys/bus/virtio/drivers/virtio_scsi/*/host*/target*/*/bsg' >/dev/null
 	settle
 	tgt=$(basename /sys/bus/virtio/drivers/virtio_scsi/*/host*/target*/*:*:*:*)
 }

@@ -81,5 +81,9 @@ check "crossed data lines that hide the beginning" hidden_beginning 5,6
 check "faults that look alike" suspected stuck-low=14 14 stuck-high=14 14,16 \
 	stuck-low=16 14,16 stuck-high=11 11,14 crossed=2,9 2,3,4,5,6,7,8,9
 check "no drive, and no adapter" nothing_there
-check "the verdict on a port's speed" speeds
+if [ "${QST_KERNEL-}" = debug ]; then
+	skip "the verdict on a port's speed" "KASAN makes each access slower"
+else
+	check "the verdict on a port's speed" speeds
+fi
 finish
