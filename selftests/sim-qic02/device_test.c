@@ -10,6 +10,8 @@
 #include <uapi/qst_sim.h>
 
 #define HEADER_BYTES	offsetof(struct qst_sim_message, cells)
+/* Virtual time leaps while the guest waits for a file of the host's. */
+#define TIMEOUT_S	100000
 
 FIXTURE(sim) {
 	int fd;
@@ -85,7 +87,7 @@ TEST(layout)
 	EXPECT_EQ(32 + 64 * 516, sizeof(struct qst_sim_message));
 }
 
-TEST_F(sim, refuses_a_bad_config)
+TEST_F_TIMEOUT(sim, refuses_a_bad_config, TIMEOUT_S)
 {
 	static const struct qst_sim_config bad[] = {
 		{ .nr_units = 0 },
@@ -108,7 +110,7 @@ TEST_F(sim, refuses_a_bad_config)
 	EXPECT_EQ(EINVAL, operate(self->fd, QST_SIM_FLUSH + 1));
 }
 
-TEST_F(sim, refuses_a_bad_answer)
+TEST_F_TIMEOUT(sim, refuses_a_bad_answer, TIMEOUT_S)
 {
 	static struct qst_sim_message message = { .type = QST_SIM_READ };
 	struct pollfd pollfd = { .fd = self->fd, .events = POLLIN };
@@ -135,7 +137,7 @@ TEST_F(sim, refuses_a_bad_answer)
 	EXPECT_STREQ("8100 ", run_host("status"));
 }
 
-TEST_F(sim, removal_raises_an_exception)
+TEST_F_TIMEOUT(sim, removal_raises_an_exception, TIMEOUT_S)
 {
 	ASSERT_EQ(0, create(self->fd, &self->config));
 	EXPECT_STREQ("0089 ", run_host("status"));
@@ -149,7 +151,7 @@ TEST_F(sim, removal_raises_an_exception)
 	EXPECT_STREQ("[E] 0089 ", run_host("lines status"));
 }
 
-TEST_F(sim, quiet_removal_leaves_a_stale_bit)
+TEST_F_TIMEOUT(sim, quiet_removal_leaves_a_stale_bit, TIMEOUT_S)
 {
 	self->config.quirks = 1ULL << QST_SIM_QUIET_REMOVAL;
 	ASSERT_EQ(0, create(self->fd, &self->config));
@@ -158,7 +160,7 @@ TEST_F(sim, quiet_removal_leaves_a_stale_bit)
 	EXPECT_STREQ("[R] c000 0088 ", run_host("lines status status"));
 }
 
-TEST_F(sim, removal_at_bot_is_noticed_only_when_locked)
+TEST_F_TIMEOUT(sim, removal_at_bot_is_noticed_only_when_locked, TIMEOUT_S)
 {
 	self->config.quirks = 1ULL << QST_SIM_REMOVAL_NEEDS_LIGHT;
 	ASSERT_EQ(0, create(self->fd, &self->config));
@@ -169,7 +171,7 @@ TEST_F(sim, removal_at_bot_is_noticed_only_when_locked)
 	EXPECT_STREQ("[E] c000 ", run_host("lines status"));
 }
 
-TEST_F(sim, auto_initialisation_winds_a_new_cartridge)
+TEST_F_TIMEOUT(sim, auto_initialisation_winds_a_new_cartridge, TIMEOUT_S)
 {
 	self->config.timing.wind_ns = 1000000;
 	ASSERT_EQ(0, create(self->fd, &self->config));
