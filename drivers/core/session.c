@@ -99,6 +99,8 @@ static void take_news(struct qst_tape *tape, struct qst_news news, enum qst_read
 		/* A drive that restarts reloads its cartridge, so that is no proof of a new one. */
 		qst_take_event(tape, QST_RESET);
 	} else {
+		if (tape->drive.medium.settings_in_doubt && qst_pos_at_beginning(&tape->drive.head))
+			qst_apply_for_reading(tape);
 		return;
 	}
 	qst_arrive(tape, QST_OK);

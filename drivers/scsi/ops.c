@@ -26,8 +26,16 @@ static enum qst_event acquaint(struct qst_drive *drive)
 
 static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *medium)
 {
-	to_scsi(drive)->acquainted = false;
-	return qst_scsi_vouch(drive) ?: own_or_generic(drive, check)(drive, medium);
+	struct qst_scsi *scsi = to_scsi(drive);
+	enum qst_event event;
+
+	scsi->acquainted = false;
+	event = qst_scsi_vouch(drive) ?: own_or_generic(drive, check)(drive, medium);
+	if (event)
+		return event;
+	medium->settings_in_doubt = scsi->settings_in_doubt;
+	scsi->settings_in_doubt = false;
+	return QST_OK;
 }
 
 static struct qst_result op_read(struct qst_drive *drive, void *buf, u32 len)

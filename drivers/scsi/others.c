@@ -160,7 +160,10 @@ enum qst_event qst_scsi_vouch_place(struct qst_drive *drive)
 	if (!others.sent)
 		return QST_OK;
 	qst_scsi_forget_others(scsi);
-	return should_be_away(drive) ? look_at_position(drive, others) : QST_OK;
+	if (should_be_away(drive))
+		return look_at_position(drive, others);
+	scsi->settings_in_doubt |= others.failed_unseen;
+	return QST_OK;
 }
 
 /* A program that has seen the tape and gone back to its beginning counts on the same one. */

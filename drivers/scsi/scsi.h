@@ -200,6 +200,7 @@ struct qst_scsi_others {
  * @in_transfer: the last command that moved the tape read or wrote data
  * @acquainted: the program has read, written or searched the cartridge since it was checked
  * @missed_reset: the drive has been reset, and told somebody else
+ * @settings_in_doubt: it may have been, at the beginning of the tape; for the next check
  * @others: see there
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
  * @words: the last sense, in words
@@ -217,6 +218,7 @@ struct qst_scsi {
 	bool in_transfer;
 	bool acquainted;
 	bool missed_reset;
+	bool settings_in_doubt;
 	struct qst_scsi_others others;
 	u8 *page;
 	char words[128];
