@@ -21,8 +21,9 @@
 #include <uapi/qst_sim_hba.h>
 
 /**
- * struct sim_hba - one host; its host_lock guards @cmd to @closed
+ * struct sim_hba - one host
  * @shost: the mid-layer's side
+ * @lock: guards @cmd to @closed. It is not the host_lock, which scsi_done() may take.
  * @cmd: the command that is on the bus, or NULL
  * @tag: its name
  * @fetched: qstsim has it
@@ -35,6 +36,7 @@
  */
 struct sim_hba {
 	struct Scsi_Host *shost;
+	spinlock_t lock;		/* see above */
 	struct scsi_cmnd *cmd;
 	u64 tag;
 	bool fetched;
@@ -52,7 +54,7 @@ static void end_command(struct sim_hba *hba, u8 host_byte)
 {
 	struct scsi_cmnd *cmd = hba->cmd;
 
-	lockdep_assert_held(hba->shost->host_lock);
+	lockdep_assert_held(&hba->lock);
 	if (!cmd)
 		return;
 	hba->cmd = NULL;
@@ -66,7 +68,7 @@ static int sim_queuecommand(struct Scsi_Host *shost, struct scsi_cmnd *cmd)
 	unsigned long flags;
 	int ret = 0;
 
-	spin_lock_irqsave(shost->host_lock, flags);
+	spin_lock_irqsave(&hba->lock, flags);
 	if (hba->cmd) {
 		ret = SCSI_MLQUEUE_HOST_BUSY;
 	} else {
@@ -80,7 +82,7 @@ static int sim_queuecommand(struct Scsi_Host *shost, struct scsi_cmnd *cmd)
 		else if (scsi_bufflen(cmd) > QST_SIM_HBA_BUFFER_BYTES)
 			end_command(hba, DID_ERROR);
 	}
-	spin_unlock_irqrestore(shost->host_lock, flags);
+	spin_unlock_irqrestore(&hba->lock, flags);
 	wake_up(&hba->wait);
 	return ret;
 }
@@ -89,10 +91,10 @@ static int sim_reset_bus(struct scsi_cmnd *cmd)
 {
 	struct sim_hba *hba = shost_priv(cmd->device->host);
 
-	spin_lock_irq(hba->shost->host_lock);
+	spin_lock_irq(&hba->lock);
 	hba->resetting = true;
 	end_command(hba, DID_RESET);
-	spin_unlock_irq(hba->shost->host_lock);
+	spin_unlock_irq(&hba->lock);
 	wake_up(&hba->wait);
 	return SUCCESS;
 }
@@ -153,8 +155,11 @@ static int reply(struct sim_hba *hba, const struct qst_sim_hba_request *req)
 	    req->out != goes_out(cmd))
 		return -EINVAL;
 	if (req->outcome != QST_SIM_HBA_DONE) {
-		if (req->outcome == QST_SIM_HBA_BUS_RESET)
+		if (req->outcome == QST_SIM_HBA_BUS_RESET) {
+			spin_lock(hba->shost->host_lock);
 			scsi_report_bus_reset(hba->shost, 0);
+			spin_unlock(hba->shost->host_lock);
+		}
 		end_command(hba, req->outcome == QST_SIM_HBA_ERROR ? DID_ERROR : DID_RESET);
 		return 0;
 	}
@@ -182,9 +187,9 @@ static int exchange(struct sim_hba *hba, bool fetching, struct qst_sim_hba_reque
 	    copy_from_user(hba->buffer, u64_to_user_ptr(req.data), req.len))
 		return -EFAULT;
 
-	spin_lock_irq(hba->shost->host_lock);
+	spin_lock_irq(&hba->lock);
 	ret = fetching ? fetch(hba, &req) : reply(hba, &req);
-	spin_unlock_irq(hba->shost->host_lock);
+	spin_unlock_irq(&hba->lock);
 	if (ret || !fetching)
 		return ret;
 
@@ -217,9 +222,9 @@ static __poll_t sim_hba_poll(struct file *file, poll_table *table)
 	bool ready;
 
 	poll_wait(file, &hba->wait, table);
-	spin_lock_irq(hba->shost->host_lock);
+	spin_lock_irq(&hba->lock);
 	ready = has_request(hba);
-	spin_unlock_irq(hba->shost->host_lock);
+	spin_unlock_irq(&hba->lock);
 	return ready ? EPOLLIN | EPOLLRDNORM : 0;
 }
 
@@ -245,6 +250,7 @@ static int sim_hba_open(struct inode *inode, struct file *file)
 	shost->max_lun = 1;
 	hba = shost_priv(shost);
 	hba->shost = shost;
+	spin_lock_init(&hba->lock);
 	init_waitqueue_head(&hba->wait);
 	INIT_WORK(&hba->scan_work, scan);
 	mutex_init(&hba->buffer_lock);
@@ -265,10 +271,10 @@ static int sim_hba_release(struct inode *inode, struct file *file)
 	struct sim_hba *hba = file->private_data;
 
 	/* First, since the scan and the drivers' removal wait for commands. */
-	spin_lock_irq(hba->shost->host_lock);
+	spin_lock_irq(&hba->lock);
 	hba->closed = true;
 	end_command(hba, DID_NO_CONNECT);
-	spin_unlock_irq(hba->shost->host_lock);
+	spin_unlock_irq(&hba->lock);
 
 	cancel_work_sync(&hba->scan_work);
 	scsi_remove_host(hba->shost);
