@@ -4,6 +4,7 @@
 # shellcheck source=selftests/lib/clients.sh
 . "$(dirname "${BASH_SOURCE[0]}")/clients.sh"
 
+# A TDC's volume takes up to 128 KiB more, as much as the ring holds at the warning.
 export files=$TMPDIR/files volume_bytes=100k
 mkdir -p "$files/a/sub" "$files/b"
 head -c 30001 /dev/urandom >"$files/a/one"
@@ -62,7 +63,8 @@ cpio_archive() {
 }
 
 # dump calls its script between volumes, and restore before the first one too.
-# There are two volumes: across three, dump -a loses data under st too.
+# There are two volumes: across three, dump -a loses data under st too. The first
+# must end well before the 310 KiB do: dump gives up if its last records meet the end.
 dump_volumes() {
 	cat >next <<-END
 	#!/bin/sh
@@ -152,7 +154,7 @@ archivers() {
 		check "$model: tar -M" on "$model" tar_volumes --capacity $volume_bytes
 		check "$model: tar through rmt" on "$model" tar_remote
 		check "$model: cpio" on "$model" cpio_archive
-		check "$model: dump and restore" on "$model" dump_volumes --capacity 170k
+		check "$model: dump and restore" on "$model" dump_volumes --capacity $volume_bytes
 		check "$model: dd and mt" on "$model" dd_and_mt
 		check "$model: tapestat" on "$model" tapestat_counts
 		if has_variable_blocks "$model"; then
