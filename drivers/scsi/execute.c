@@ -204,7 +204,7 @@ static int run_once(struct qst_drive *drive, const struct qst_scsi_command *comm
 	}
 	/* The report has come here, so nobody else has had it. */
 	if (reply->event == QST_MEDIUM_CHANGED && reply->key == UNIT_ATTENTION)
-		qst_scsi_forget_others(scsi);
+		qst_scsi_take_others(scsi);
 	return result;
 }
 

@@ -12,7 +12,7 @@
 /* Vouch for an operation that shows the program what is on the cartridge, or adds to that. */
 static enum qst_event acquaint(struct qst_drive *drive)
 {
-	enum qst_event event = qst_scsi_vouch(drive);
+	enum qst_event event = qst_scsi_vouch(drive) ?: qst_scsi_vouch_block_size(drive);
 
 	to_scsi(drive)->acquainted = true;
 	return event;
@@ -35,6 +35,7 @@ static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *mediu
 		return event;
 	medium->settings_in_doubt = scsi->settings_in_doubt;
 	scsi->settings_in_doubt = false;
+	scsi->block_size_in_doubt = false;
 	return QST_OK;
 }
 

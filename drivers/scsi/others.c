@@ -10,6 +10,8 @@
  *
  * libata's error handler uses the report up too, and its commands are not counted.
  * Behind it, the drive is asked after any pause that had room for a reset.
+ *
+ * At the beginning of the tape a reset shows only in the settings that it undid.
  */
 #include <linux/jiffies.h>
 #include <scsi/scsi_host.h>
@@ -37,8 +39,7 @@ void qst_scsi_count_own(struct qst_scsi *scsi)
 /* A host with an error handler of its own does not tell the mid-layer of its resets. */
 static bool hides_resets(struct qst_scsi *scsi)
 {
-	return scsi->sdev->host->transportt->eh_strategy_handler &&
-	       !scsi->profile->watches_position;
+	return scsi->sdev->host->transportt->eh_strategy_handler;
 }
 
 static bool may_have_reset(struct qst_scsi *scsi)
@@ -61,17 +62,24 @@ void qst_scsi_count_others(struct qst_scsi *scsi)
 
 	others->failed_unseen |= nr_failed != others->nr_failed;
 	others->failed |= others->failed_unseen;
-	others->sent |= may_have_reset(scsi) || nr_sent != others->nr_sent || others->failed;
+	others->sent |= nr_sent != others->nr_sent || others->failed;
+	others->paused |= may_have_reset(scsi);
 	others->nr_sent = nr_sent;
 	others->nr_failed = nr_failed;
 }
 
-void qst_scsi_forget_others(struct qst_scsi *scsi)
+/* Returns what has been noted up to now, and begins afresh. */
+struct qst_scsi_others qst_scsi_take_others(struct qst_scsi *scsi)
 {
+	struct qst_scsi_others noted;
+
 	qst_scsi_count_others(scsi);
+	noted = scsi->others;
 	scsi->others.sent = false;
 	scsi->others.failed = false;
 	scsi->others.failed_unseen = false;
+	scsi->others.paused = false;
+	return noted;
 }
 
 static bool should_be_away(struct qst_drive *drive)
@@ -108,7 +116,7 @@ static enum qst_event has_start_address(struct qst_drive *drive, bool *there)
 	struct qst_address address = {};
 	enum qst_event event;
 
-	if (hides_resets(scsi))
+	if (hides_resets(scsi) && !scsi->profile->watches_position)
 		event = qst_scsi_tell_afresh(drive, &address, qst_scsi_tell);
 	else
 		event = drive->ops->tell(drive, &address);
@@ -153,16 +161,32 @@ static enum qst_event look_at_position(struct qst_drive *drive, struct qst_scsi_
 enum qst_event qst_scsi_vouch_place(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	struct qst_scsi_others others;
+	struct qst_scsi_others others = qst_scsi_take_others(scsi);
 
-	qst_scsi_count_others(scsi);
-	others = scsi->others;
-	if (!others.sent)
-		return QST_OK;
-	qst_scsi_forget_others(scsi);
-	if (should_be_away(drive))
+	if (!should_be_away(drive)) {
+		scsi->settings_in_doubt |= others.failed_unseen || others.paused;
+		scsi->block_size_in_doubt |= others.failed_unseen || others.paused;
+	} else if (others.sent || (others.paused && !scsi->profile->watches_position)) {
 		return look_at_position(drive, others);
-	scsi->settings_in_doubt |= others.failed_unseen;
+	}
+	return QST_OK;
+}
+
+/* A drive that has another block size than the program counts in may take a part for the whole. */
+enum qst_event qst_scsi_vouch_block_size(struct qst_drive *drive)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	struct qst_medium now = drive->medium;
+	enum qst_event event;
+
+	if (!scsi->block_size_in_doubt || drive->traits.flags & QST_ONE_BLOCK_SIZE)
+		return QST_OK;
+	event = qst_scsi_read_format(drive, &now);
+	if (event && !qst_scsi_refused(event))
+		return event;
+	scsi->block_size_in_doubt = false;
+	if (now.format.block_size != drive->medium.format.block_size)
+		miss_reset(drive, "the block size is another");
 	return QST_OK;
 }
 

@@ -176,6 +176,7 @@ struct qst_scsi_profile {
  * @sent: there may have been some since qst_scsi_vouch()
  * @failed: and one of them failed
  * @failed_unseen: and that one was not the program's own, whose sense it would have seen
+ * @paused: such a host has had the time for a reset since then
  */
 struct qst_scsi_others {
 	unsigned int nr_sent;
@@ -184,6 +185,7 @@ struct qst_scsi_others {
 	bool sent;
 	bool failed;
 	bool failed_unseen;
+	bool paused;
 };
 
 /**
@@ -201,6 +203,7 @@ struct qst_scsi_others {
  * @acquainted: the program has read, written or searched the cartridge since it was checked
  * @missed_reset: the drive has been reset, and told somebody else
  * @settings_in_doubt: it may have been, at the beginning of the tape; for the next check
+ * @block_size_in_doubt: the same, for the next transfer if that comes first
  * @others: see there
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
  * @words: the last sense, in words
@@ -219,6 +222,7 @@ struct qst_scsi {
 	bool acquainted;
 	bool missed_reset;
 	bool settings_in_doubt;
+	bool block_size_in_doubt;
 	struct qst_scsi_others others;
 	u8 *page;
 	char words[128];
@@ -296,12 +300,13 @@ enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
 /* others.c */
 void qst_scsi_count_own(struct qst_scsi *scsi);
 void qst_scsi_count_others(struct qst_scsi *scsi);
-void qst_scsi_forget_others(struct qst_scsi *scsi);
+struct qst_scsi_others qst_scsi_take_others(struct qst_scsi *scsi);
 enum qst_event qst_scsi_tell_afresh(struct qst_drive *drive, struct qst_address *address,
 				    enum qst_event (*tell)(struct qst_drive *drive,
 							   struct qst_address *address));
 enum qst_event qst_scsi_vouch(struct qst_drive *drive);
 enum qst_event qst_scsi_vouch_place(struct qst_drive *drive);
+enum qst_event qst_scsi_vouch_block_size(struct qst_drive *drive);
 
 /* medium.c */
 enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium);

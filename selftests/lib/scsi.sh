@@ -56,4 +56,12 @@ attribute() {
 	echo "$(</sys/class/scsi_tape/"${TAPE##*/}/$1")"
 }
 
-export -f put gets attribute
+# A rescan makes libata reset the drive, and use up the unit attention.
+hidden_reset() {
+	local host
+
+	host=$(readlink -f /sys/class/scsi_tape/"${TAPE##*/}"/device/../..)
+	echo "- - -" >"$host/scsi_host/${host##*/}/scan"
+}
+
+export -f put gets attribute hidden_reset

@@ -10,15 +10,6 @@ on_ctt() {
 	on_drive --drive ctt8000 --set unprimed=hang "$@"
 }
 
-# A rescan makes libata reset the drive, and use up the unit attention.
-hidden_reset() {
-	local host
-
-	host=$(readlink -f /sys/class/scsi_tape/"${TAPE##*/}"/device/../..)
-	echo "- - -" >"$host/scsi_host/${host##*/}/scan"
-}
-export -f hidden_reset
-
 spaces_and_marks() {
 	make_tape 'abcd|ef|'
 	on_ctt "$@" <<-'END'

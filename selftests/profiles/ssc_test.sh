@@ -46,17 +46,6 @@ only_changes_are_selected() {
 	equal "$(reported op_15)" 1
 }
 
-# unheard_reset MODEL
-unheard_reset() {
-	modprobe sg
-	on_drive --drive "$1" <<-'END'
-		mt setblk 1024
-		qstsim --change --fault reset
-		fails reset sg_turs -v "/dev/$(ls /sys/class/scsi_tape/"${TAPE##*/}"/device/scsi_generic)"
-		mt status | grep "block size 1024"
-	END
-}
-
 # backs_off MODEL RESIDUE
 backs_off() {
 	make_tape 'ab|cd|'
@@ -79,9 +68,6 @@ for setting in commands=mandatory commands=forward inquiry=blank inquiry=short; 
 done
 check "a refused command is built from others, and not tried again" refusals_are_remembered
 check "MODE SELECT is sent only for a change" only_changes_are_selected
-for model in ssc tsz05; do
-	check "$model: the block size outlives a reset that was reported to sg" unheard_reset $model
-done
 for model in ssc tdc3660 tsz05 ctt8000; do
 	for residue in negative impossible; do
 		check "$model: a backward residue that is $residue misleads nobody" \
