@@ -112,9 +112,16 @@ removed() {
 	reads 0 1
 }
 
-read_ahead_survives() {
-	dd if="$TAPE" of=got bs=512 count=9 status=none
+has_read_ahead() {
 	[ "$(sysfs stats/ring_fill_bytes)" -gt 0 ]
+}
+
+read_ahead_survives() {
+	{
+		dd of=got bs=512 count=9 status=none
+		soon has_read_ahead
+	} <"$TAPE"
+	has_read_ahead
 	at 0 9
 	reads 9 2
 	image 2 mark >other.tap

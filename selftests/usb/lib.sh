@@ -93,13 +93,13 @@ across_cartridges() {
 	tar xO "${change[@]}" 'qstsim --change v$TAR_VOLUME.tap' | cmp - long
 }
 
-# everything PROFILE: qst writes on for 100 KiB after a TDC's early warning.
+# everything PROFILE: qst writes on for up to 128 KiB after a TDC's early warning.
 everything() {
 	mt_and_tar
 	qstctl --json status | grep -E "\"profile\": *\"$1\""
 	qstctl mode >/dev/null
 	if [ "$1" = tdc3600 ]; then
-		across_cartridges 350000
+		across_cartridges 420000
 	else
 		across_cartridges 150000
 	fi
