@@ -9,17 +9,13 @@
 
 modprobe sg
 
-reset_by_libata() {
-	hidden_reset
-}
-
 reset_told_to_sg() {
 	qstsim --change --fault reset
 	fails reset sg_turs -v "/dev/$(ls /sys/class/scsi_tape/"${TAPE##*/}"/device/scsi_generic)"
 }
-export -f reset_by_libata reset_told_to_sg
+export -f reset_told_to_sg
 
-# These take a model, and one of the two resets.
+# These take a model, and reset_told_to_sg or hidden_reset.
 between_programs() {
 	reset=$2 on_drive --drive "$1" <<-'END'
 		mt setblk 1024
@@ -59,12 +55,12 @@ harmless_while_open() {
 ctt8000_speed() {
 	on_drive --drive ctt8000 <<-'END'
 		qstctl mode speed=450
-		reset_by_libata
+		hidden_reset
 		equal "$(qstctl --json mode current-speed | jq '.settings[].value')" 450
 	END
 }
 
-for pair in "ssc reset_told_to_sg" "tsz05 reset_told_to_sg" "ssc-atapi reset_by_libata"; do
+for pair in "ssc reset_told_to_sg" "tsz05 reset_told_to_sg" "ssc-atapi hidden_reset"; do
 	read -r model reset <<<"$pair"
 	check "$model: the next program has its block size again" between_programs "$model" "$reset"
 	check "$model: a write in blocks that the drive no longer has fails" \
