@@ -7,6 +7,8 @@ KRELEASE = $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
 KBUILD_DIR = $(abspath $(BUILD))/$(KRELEASE)
 MODULE_DIR = $(DESTDIR)/lib/modules/$(KRELEASE)/extra
 FIND_SOURCES = find Kbuild drivers uapi \( -name Kbuild -o -name '*.[ch]' \) ! -name '*.mod.c'
+# modules.order names objects since 6.2, and by relative paths since 6.13.
+LIST_MODULES = sed -e 's/\.k\?o$$/.ko/' -e 's|^[^/]|$(KBUILD_DIR)/&|' $(KBUILD_DIR)/modules.order
 DEPMOD ?= /sbin/depmod
 SIGN = $(KDIR)/scripts/sign-file sha256 "$(SIGN_KEY)" "$(SIGN_CERT)"
 
@@ -31,7 +33,7 @@ install-modules: modules
 	$(if $(SIGN_KEY)$(SIGN_CERT),$(if $(and $(SIGN_KEY),$(SIGN_CERT)),, \
 		$(error Signing needs both SIGN_KEY and SIGN_CERT)))
 	install -d "$(MODULE_DIR)"
-	@set -e; for module in $$(sed 's/\.k\?o$$/.ko/' $(KBUILD_DIR)/modules.order); do \
+	@set -e; for module in $$($(LIST_MODULES)); do \
 		$(if $(SIGN_KEY),$(SIGN) $$module $$module.signed;) \
 		install -m 644 $$module$(if $(SIGN_KEY),.signed) \
 			"$(MODULE_DIR)/$${module##*/}"; \

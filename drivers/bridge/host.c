@@ -11,6 +11,8 @@
 #include <scsi/scsi_device.h>
 #include <scsi/scsi_host.h>
 
+#include <drivers/compat.h>
+
 #include "bridge.h"
 
 static struct bridge *bridge_of(struct scsi_cmnd *cmd)
@@ -18,7 +20,7 @@ static struct bridge *bridge_of(struct scsi_cmnd *cmd)
 	return shost_priv(cmd->device->host);
 }
 
-static int bridge_queuecommand(struct Scsi_Host *shost, struct scsi_cmnd *cmd)
+static QST_QUEUE_STATUS bridge_queuecommand(struct Scsi_Host *shost, struct scsi_cmnd *cmd)
 {
 	return bridge_submit(shost_priv(shost), cmd);
 }

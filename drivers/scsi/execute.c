@@ -39,7 +39,7 @@ static int map(struct request *req, const struct qst_scsi_command *command)
 	if (!command->len)
 		return 0;
 	if (!command->user_data)
-		return blk_rq_map_kern(queue, req, command->data, command->len, GFP_NOIO);
+		return qst_rq_map_kern(req, command->data, command->len, GFP_NOIO);
 	/* The block layer would copy the rest, and might fault once the block had been read. */
 	if (!blk_rq_aligned(queue, (unsigned long)command->user_data, command->len) ||
 	    blk_rq_map_user(queue, req, NULL, command->user_data, command->len, GFP_KERNEL))
@@ -173,14 +173,35 @@ static enum qst_event judge(struct qst_drive *drive, int result, struct qst_scsi
 	}
 }
 
-/* The error handler uses up the drive's own report of a reset, and leaves this. */
-static bool take_reset(struct qst_scsi *scsi)
+/* The drive took the command only to pass on something that harms nothing. */
+static bool mere_notice(const struct qst_scsi_reply *reply)
 {
-	if (!scsi->sdev->was_reset && !scsi->missed_reset)
+	if (reply->event == QST_RESET && reply->key != UNIT_ATTENTION)
 		return false;
-	scsi->sdev->was_reset = 0;
-	scsi->missed_reset = false;
-	return true;
+	if (reply->deferred)
+		return reply->key == NO_SENSE || reply->key == RECOVERED_ERROR;
+	return reply->key == UNIT_ATTENTION && reply->code >> 8 == ASC_PARAMETERS_CHANGED;
+}
+
+/* A reset or a new cartridge that came while the command ran outweighs its own result. */
+static void check_attentions(struct qst_scsi *scsi, struct qst_scsi_reply *reply)
+{
+	enum qst_event own = mere_notice(reply) ? QST_OK : reply->event;
+	enum qst_event event;
+
+	if (qst_scsi_take_reset(scsi))
+		event = QST_RESET;
+	else if (own != QST_RESET && qst_scsi_take_new_medium(scsi))
+		event = QST_MEDIUM_CHANGED;
+	else
+		return;
+	if (own == QST_TIMEOUT || own == QST_GONE)
+		return;
+	if (mere_notice(reply)) {
+		reply->deferred = false;
+		reply->code = 0;
+	}
+	reply->event = event;
 }
 
 static int run_once(struct qst_drive *drive, const struct qst_scsi_command *command,
@@ -194,28 +215,21 @@ static int run_once(struct qst_drive *drive, const struct qst_scsi_command *comm
 	reply->resid = command->len;
 	if (!scsi_block_when_processing_errors(scsi->sdev)) {
 		reply->event = QST_GONE;
-	} else if (take_reset(scsi)) {
+	} else if (qst_scsi_take_reset(scsi)) {
 		reply->event = QST_RESET;
+	} else if (qst_scsi_take_new_medium(scsi)) {
+		reply->event = QST_MEDIUM_CHANGED;
+		reply->key = UNIT_ATTENTION;
 	} else {
 		result = submit(drive, command, reply);
 		reply->event = judge(drive, result, reply);
-		if (take_reset(scsi) && reply->event != QST_TIMEOUT && reply->event != QST_GONE)
-			reply->event = QST_RESET;
+		qst_scsi_note_attention(scsi, reply);
+		check_attentions(scsi, reply);
 	}
-	/* The report has come here, so nobody else has had it. */
+	/* The new cartridge is reported, so there is no need to look for it. */
 	if (reply->event == QST_MEDIUM_CHANGED && reply->key == UNIT_ATTENTION)
 		qst_scsi_take_others(scsi);
 	return result;
-}
-
-/* The drive took the command only to pass on something that harms nothing. */
-static bool mere_notice(const struct qst_scsi_reply *reply)
-{
-	if (reply->event == QST_RESET && reply->key != UNIT_ATTENTION)
-		return false;
-	if (reply->deferred)
-		return reply->key == NO_SENSE || reply->key == RECOVERED_ERROR;
-	return reply->key == UNIT_ATTENTION && reply->code >> 8 == ASC_PARAMETERS_CHANGED;
 }
 
 static bool still_busy(struct qst_drive *drive, int result, const struct qst_scsi_reply *reply)

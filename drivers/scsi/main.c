@@ -76,9 +76,9 @@ static struct qst_traits traits_of(struct qst_scsi *scsi)
 	return traits;
 }
 
-static int qst_scsi_probe(struct device *dev)
+static int qst_scsi_probe(struct scsi_device *sdev)
 {
-	struct scsi_device *sdev = to_scsi_device(dev);
+	struct device *dev = &sdev->sdev_gendev;
 	struct qst_traits traits;
 	struct qst_scsi *scsi;
 	int err;
@@ -97,6 +97,7 @@ static int qst_scsi_probe(struct device *dev)
 	if (!scsi->state)
 		return -ENOMEM;
 	scsi->lacks = scsi->profile->lacks;
+	qst_scsi_init_attentions(scsi);
 	traits = traits_of(scsi);
 
 	/* Held for good: a drive that is powered down while idle forgets its place. */
@@ -115,33 +116,25 @@ static int qst_scsi_probe(struct device *dev)
 	return 0;
 }
 
-static int qst_scsi_remove(struct device *dev)
+static void qst_scsi_remove(struct scsi_device *sdev)
 {
-	struct qst_scsi *scsi = dev_get_drvdata(dev);
+	struct qst_scsi *scsi = dev_get_drvdata(&sdev->sdev_gendev);
 
 	qst_unregister(scsi->drive);
-	scsi_autopm_put_device(scsi->sdev);
-	return 0;
+	scsi_autopm_put_device(sdev);
 }
 
-static struct scsi_driver qst_scsi_driver = {
-	.gendrv = {
-		.name	= KBUILD_MODNAME,
-		.owner	= THIS_MODULE,
-		.probe	= qst_scsi_probe,
-		.remove	= qst_scsi_remove,
-	},
-};
+QST_DEFINE_SCSI_DRIVER(qst_scsi_driver, qst_scsi_probe, qst_scsi_remove);
 
 static int __init qst_scsi_init(void)
 {
-	return scsi_register_driver(&qst_scsi_driver.gendrv);
+	return scsi_register_driver(qst_scsi_driver_handle(&qst_scsi_driver));
 }
 module_init(qst_scsi_init);
 
 static void __exit qst_scsi_exit(void)
 {
-	scsi_unregister_driver(&qst_scsi_driver.gendrv);
+	scsi_unregister_driver(qst_scsi_driver_handle(&qst_scsi_driver));
 }
 module_exit(qst_scsi_exit);
 

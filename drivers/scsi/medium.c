@@ -51,7 +51,7 @@ enum qst_event qst_scsi_lock(struct qst_drive *drive, bool locked)
 
 enum qst_event qst_scsi_reserve(struct qst_drive *drive, bool reserved)
 {
-	struct qst_scsi_command command = { .cdb = { reserved ? RESERVE : RELEASE } };
+	struct qst_scsi_command command = { .cdb = { reserved ? RESERVE_6 : RELEASE_6 } };
 
 	return qst_scsi_simple(drive, &command);
 }

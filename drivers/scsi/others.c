@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * News that the drive has given to somebody else.
+ * Finding a reset or a new cartridge that the mid-layer's counters (attention.c) miss.
  *
- * A drive reports a reset or a new cartridge once, to whichever command comes
- * first, and that may be one through /dev/sg. Either leaves the tape at its
- * beginning, where the next write would erase it. So after others' commands the
- * drive is asked where it is. Where that proves nothing, any command that failed
- * is taken to have had the report. The operation that follows then meets the reset.
+ * Either leaves the tape at its beginning, where the next write would erase it. Any
+ * other program's command may have cleared the UNIT ATTENTION, and a REQUEST SENSE does
+ * so uncounted on every kernel. So after such commands the drive is asked where it is.
  *
- * libata's error handler uses the report up too, and its commands are not counted.
+ * Where that proves nothing, and the kernel has no counters or the drive's codes escape
+ * them, any command that failed is taken to have had the UNIT ATTENTION. The operation
+ * that follows then meets the reset.
+ *
+ * libata's error handler clears a UNIT ATTENTION too, and its commands are not counted.
  * Behind it, the drive is asked after any pause that had room for a reset.
  *
  * At the beginning of the tape a reset shows only in the settings that it undid.
@@ -60,12 +62,21 @@ void qst_scsi_count_others(struct qst_scsi *scsi)
 	unsigned int nr_failed = count_failures(scsi->sdev);
 	struct qst_scsi_others *others = &scsi->others;
 
-	others->failed_unseen |= nr_failed != others->nr_failed;
+	others->failed_unseen |= !scsi->attentions.counted && nr_failed != others->nr_failed;
 	others->failed |= others->failed_unseen;
 	others->sent |= nr_sent != others->nr_sent || others->failed;
 	others->paused |= may_have_reset(scsi);
 	others->nr_sent = nr_sent;
 	others->nr_failed = nr_failed;
+}
+
+/* The same, after a command that the program sent by SG_IO, and whose sense it has seen. */
+void qst_scsi_count_programs(struct qst_scsi *scsi)
+{
+	bool failed_unseen = scsi->others.failed_unseen;
+
+	qst_scsi_count_others(scsi);
+	scsi->others.failed_unseen = failed_unseen;
 }
 
 /* Returns what has been noted up to now, and begins afresh. */
@@ -82,7 +93,8 @@ struct qst_scsi_others qst_scsi_take_others(struct qst_scsi *scsi)
 	return noted;
 }
 
-static bool should_be_away(struct qst_drive *drive)
+/* Is the tape known not to be at its beginning? */
+bool qst_scsi_should_be_away(struct qst_drive *drive)
 {
 	const struct qst_position *head = &drive->head;
 
@@ -163,7 +175,7 @@ enum qst_event qst_scsi_vouch_place(struct qst_drive *drive)
 	struct qst_scsi *scsi = to_scsi(drive);
 	struct qst_scsi_others others = qst_scsi_take_others(scsi);
 
-	if (!should_be_away(drive)) {
+	if (!qst_scsi_should_be_away(drive)) {
 		scsi->settings_in_doubt |= others.failed_unseen || others.paused;
 		scsi->block_size_in_doubt |= others.failed_unseen || others.paused;
 	} else if (others.sent || (others.paused && !scsi->profile->watches_position)) {
@@ -196,7 +208,7 @@ enum qst_event qst_scsi_vouch(struct qst_drive *drive)
 	struct qst_scsi *scsi = to_scsi(drive);
 
 	qst_scsi_count_others(scsi);
-	if (scsi->others.failed_unseen && scsi->acquainted && !should_be_away(drive))
+	if (scsi->others.failed_unseen && scsi->acquainted && !qst_scsi_should_be_away(drive))
 		miss_reset(drive, "the cartridge may be another");
 	return qst_scsi_vouch_place(drive);
 }

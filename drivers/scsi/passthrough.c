@@ -38,8 +38,8 @@ static enum qst_bearing bearing_of(u8 opcode)
 	case PERSISTENT_RESERVE_OUT:
 	case MAINTENANCE_IN:
 	case SECURITY_PROTOCOL_IN:
-	case RESERVE:
-	case RELEASE:
+	case RESERVE_6:
+	case RELEASE_6:
 		return QST_IGNORES_POSITION;
 	case READ_POSITION:
 	case SSC_REQUEST_BLOCK:
@@ -78,10 +78,9 @@ enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, voi
 int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd, void __user *arg)
 {
 	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
-	struct qst_scsi_others *others = &to_scsi(drive)->others;
 	struct scsi_device *sdev = to_scsi(drive)->sdev;
 	int err = scsi_ioctl_block_when_processing_errors(sdev, cmd, file->f_flags & O_NONBLOCK);
-	bool failed_unseen;
+	bool pending;
 
 	if (err)
 		return err;
@@ -93,10 +92,12 @@ int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd,
 			profile->disturbed(drive);
 	}
 
+	pending = qst_scsi_has_new_medium(to_scsi(drive));
 	qst_scsi_count_others(to_scsi(drive));
-	failed_unseen = others->failed_unseen;
 	err = scsi_ioctl(sdev, qst_scsi_ioctl_mode(file), cmd, arg);
-	qst_scsi_count_others(to_scsi(drive));
-	others->failed_unseen = failed_unseen;
+	qst_scsi_count_programs(to_scsi(drive));
+	/* A program that loads a cartridge by SG_IO, and gets the drive's report, expects it. */
+	if (!pending && !qst_scsi_should_be_away(drive))
+		qst_scsi_take_new_medium(to_scsi(drive));
 	return err;
 }

@@ -134,6 +134,7 @@ struct qst_scsi_bit {
  *	which is not to be selected
  * @pauses_at_warning: a SPACE that stops at the early warning can be continued
  * @watches_position: @ops notice for themselves that a reset has moved the tape
+ * @own_attention_codes: a UNIT ATTENTION may lack the ASC 28h or 29h that the mid-layer counts
  * @state_bytes: the size of &qst_scsi.state
  * @ops: the operations that differ from the generic ones. ops.c says which may.
  * @run: stands in for qst_scsi_send(), around every command. Optional.
@@ -159,6 +160,7 @@ struct qst_scsi_profile {
 	bool gives_tape_density;
 	bool pauses_at_warning;
 	bool watches_position;
+	bool own_attention_codes;
 	size_t state_bytes;
 	struct qst_drive_ops ops;
 	enum qst_event (*run)(struct qst_drive *drive, const struct qst_scsi_command *command,
@@ -169,12 +171,24 @@ struct qst_scsi_profile {
 };
 
 /**
+ * struct qst_scsi_attentions - the mid-layer's counts of UNIT ATTENTIONs, as last reported
+ * @nr_resets: those with ASC 29h
+ * @nr_new_media: those with ASC 28h
+ * @counted: the kernel has these counters, and the drive uses these codes
+ */
+struct qst_scsi_attentions {
+	unsigned int nr_resets;
+	unsigned int nr_new_media;
+	bool counted;
+};
+
+/**
  * struct qst_scsi_others - what is known of commands that others have sent the drive
  * @nr_sent: the mid-layer's count of commands, as it would be with none of theirs
  * @nr_failed: its count of those that failed, after the back end's last
  * @counted_at: when they were last counted, in jiffies, on a host that hides its resets
  * @sent: there may have been some since qst_scsi_vouch()
- * @failed: and one of them failed
+ * @failed: and one of them failed, perhaps with a UNIT ATTENTION that nothing counts
  * @failed_unseen: and that one was not the program's own, whose sense it would have seen
  * @paused: such a host has had the time for a reset since then
  */
@@ -204,6 +218,7 @@ struct qst_scsi_others {
  * @missed_reset: the drive has been reset, and told somebody else
  * @settings_in_doubt: it may have been, at the beginning of the tape; for the next check
  * @block_size_in_doubt: the same, for the next transfer if that comes first
+ * @attentions: see there
  * @others: see there
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
  * @words: the last sense, in words
@@ -223,6 +238,7 @@ struct qst_scsi {
 	bool missed_reset;
 	bool settings_in_doubt;
 	bool block_size_in_doubt;
+	struct qst_scsi_attentions attentions;
 	struct qst_scsi_others others;
 	u8 *page;
 	char words[128];
@@ -297,10 +313,19 @@ enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *addres
 enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count);
 enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
 
+/* attention.c */
+void qst_scsi_init_attentions(struct qst_scsi *scsi);
+void qst_scsi_note_attention(struct qst_scsi *scsi, const struct qst_scsi_reply *reply);
+bool qst_scsi_take_reset(struct qst_scsi *scsi);
+bool qst_scsi_has_new_medium(const struct qst_scsi *scsi);
+bool qst_scsi_take_new_medium(struct qst_scsi *scsi);
+
 /* others.c */
 void qst_scsi_count_own(struct qst_scsi *scsi);
 void qst_scsi_count_others(struct qst_scsi *scsi);
+void qst_scsi_count_programs(struct qst_scsi *scsi);
 struct qst_scsi_others qst_scsi_take_others(struct qst_scsi *scsi);
+bool qst_scsi_should_be_away(struct qst_drive *drive);
 enum qst_event qst_scsi_tell_afresh(struct qst_drive *drive, struct qst_address *address,
 				    enum qst_event (*tell)(struct qst_drive *drive,
 							   struct qst_address *address));

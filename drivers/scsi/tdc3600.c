@@ -298,6 +298,7 @@ const struct qst_scsi_profile qst_tdc3600_profile = {
 	.select_save = { .byte = 5, .mask = BIT(6) },		/* 9.3.5 */
 	.unload_at_end = { .byte = 5, .mask = BIT(7) },		/* 9.3.4 */
 	.gives_tape_density = true,				/* 9.3.6 */
+	.own_attention_codes = true,	/* 9.3.14.2 */
 	.state_bytes = sizeof(struct tdc),
 	.ops = {
 		.read = tdc_read,

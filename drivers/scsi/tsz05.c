@@ -267,6 +267,7 @@ const struct qst_scsi_profile qst_tsz05_profile = {
 	.min_block = 1,						/* 2.5.9 */
 	.max_block = SZ_64K,
 	.pauses_at_warning = true,				/* with RDEW, 2.6.6 */
+	.own_attention_codes = true,	/* table 2-8 */
 	.state_bytes = sizeof(struct tsz),
 	.ops = {
 		.check = tsz_check,

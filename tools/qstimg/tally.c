@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A bad record counts as a record, with whatever bytes it holds. Extras do not count. */
 #include <nettle/base16.h>
+#include <nettle/version.h>
 #include <sys/param.h>
 
 #include "tally.h"
@@ -61,7 +62,11 @@ char *hash_text(char text[HASH_TEXT_BYTES], const struct counts *counts)
 	struct sha256_ctx copy = counts->hash;
 	uint8_t digest[SHA256_DIGEST_SIZE];
 
+#if NETTLE_VERSION_MAJOR >= 4
+	sha256_digest(&copy, digest);
+#else
 	sha256_digest(&copy, sizeof(digest), digest);
+#endif
 	base16_encode_update(text, sizeof(digest), digest);
 	text[HASH_TEXT_BYTES - 1] = '\0';
 	return text;

@@ -18,6 +18,7 @@
 #include <scsi/scsi_eh.h>
 #include <scsi/scsi_host.h>
 
+#include <drivers/compat.h>
 #include <uapi/qst_sim_hba.h>
 
 /**
@@ -62,7 +63,7 @@ static void end_command(struct sim_hba *hba, u8 host_byte)
 	scsi_done(cmd);
 }
 
-static int sim_queuecommand(struct Scsi_Host *shost, struct scsi_cmnd *cmd)
+static QST_QUEUE_STATUS sim_queuecommand(struct Scsi_Host *shost, struct scsi_cmnd *cmd)
 {
 	struct sim_hba *hba = shost_priv(shost);
 	unsigned long flags;
