@@ -3,7 +3,7 @@
 
 KDIR	?= /lib/modules/$(shell uname -r)/build
 PREFIX	?= /usr
-KERNELS	?= 6.1 6.12
+KERNELS	:= $(or $(KERNELS),$(shell . selftests/guest/machine.sh && echo $$default_kernels))
 BUILD	:= build
 
 export KERNELS
@@ -42,8 +42,7 @@ test-debug:
 	@selftests/run --debug
 
 test-install:
-	@selftests/guest/setup install $(KERNELS)
-	@selftests/install/run
+	@selftests/install/run $(PARTS)
 
 bench:
 	@selftests/guest/setup bench $(firstword $(KERNELS))

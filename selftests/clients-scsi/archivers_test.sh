@@ -5,6 +5,6 @@
 
 # shellcheck disable=SC2046
 archivers $(models "$scsi_models")
-check "tdc3620, so slow that the ring is full at the warning: dump and restore" \
+peer=dump check "tdc3620, so slow that the ring is full at the warning: dump and restore" \
 	on tdc3620 dump_volumes --timed --capacity $volume_bytes
 finish

@@ -220,13 +220,13 @@ for bits in 8 16 32 64; do
 done
 check "VCD" kind vcd RDP
 check "VCD with a vector" kind vcd-vector "bus[2]"
-check "files that sigrok-cli wrote" written_by_sigrok
-check "sigrok-cli reads what encode writes" read_by_sigrok
+peer=sigrok-cli check "files that sigrok-cli wrote" written_by_sigrok
+peer=sigrok-cli check "sigrok-cli reads what encode writes" read_by_sigrok
 check "a session's chunks in any order" chunks_out_of_order
 check "pulses of either sign, and levels" signals
 check "options override what is found" overrides
 check "CSV that a spreadsheet has saved" resaved
-check "CSV without a heading" no_heading
+peer=sigrok-cli check "CSV without a heading" no_heading
 check "Logic 2 CSV with any names, and a gap" logic2_names_and_gaps
 check "a capture that is cut off" cut_off
 check "files that are no capture" refusals

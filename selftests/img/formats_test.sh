@@ -191,6 +191,6 @@ check "damaged compression loses one record" spoilt_compression
 check "an ambiguous file is said to be, and --format chooses" ambiguous
 check "other files are refused" not_images
 check "a conversion that fails changes nothing" nothing_is_overwritten
-check "mtdump reads SIMH, E11 and TPC" mtdump_accepts
-check "hetmap reads AWS and HET, and hetupd's output is read" hercules_accepts
+peer=mtdump check "mtdump reads SIMH, E11 and TPC" mtdump_accepts
+peer=hetmap check "hetmap reads AWS and HET, and hetupd's output is read" hercules_accepts
 finish

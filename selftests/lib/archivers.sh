@@ -154,9 +154,10 @@ archivers() {
 		check "$model: tar -M" on "$model" tar_volumes --capacity $volume_bytes
 		check "$model: tar through rmt" on "$model" tar_remote
 		check "$model: cpio" on "$model" cpio_archive
-		check "$model: dump and restore" on "$model" dump_volumes --capacity $volume_bytes
+		peer=dump check "$model: dump and restore" \
+			on "$model" dump_volumes --capacity $volume_bytes
 		check "$model: dd and mt" on "$model" dd_and_mt
-		check "$model: tapestat" on "$model" tapestat_counts
+		peer=tapestat check "$model: tapestat" on "$model" tapestat_counts
 		if has_variable_blocks "$model"; then
 			check "$model: tar -r" on "$model" tar_appends
 		else

@@ -10,16 +10,11 @@
 scsi_models="ssc tdc3620 tdc3640 tdc3660 tsz05 ctt8000"
 qic02_models="qic02 qic02-full sidewinder viper wangtek"
 
-# The programs that were only unpacked go where they expect to be.
+# On Debian the programs were only unpacked, and go where they expect to be.
 unpacked=$(realpath "$top/build/clients")
-if [ ! -e "$unpacked/packages" ]; then
-	echo "Bail out! The backup programs are not in the cache: 'make test' fetches them."
-	exit 1
-fi
-if [ ! -e /run/clients ]; then
+if [ -e "$unpacked/packages" ] && [ ! -e /run/clients ]; then
 	mount -t overlay -o "lowerdir=$unpacked/usr:/usr" overlay /usr && touch /run/clients
 fi
-export PATH=$PATH:$unpacked/sbin LD_LIBRARY_PATH=$unpacked/lib/x86_64-linux-gnu
 [ "${QST_DRIVER-}" != st ] || modprobe st
 
 # models DEFAULT...

@@ -10,11 +10,16 @@ tap_failed=0
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 echo "TAP version 13"
 
-# check DESCRIPTION COMMAND...
+# [peer=PROGRAM] check DESCRIPTION COMMAND...
+# It is skipped if the set-up has said that the distribution lacks that program.
 check() {
 	local description=$1 dir status
 	shift
 
+	if [[ ${peer-} && " ${QST_ABSENT-} " == *" $peer "* ]]; then
+		skip "$description" "this machine has no $peer"
+		return
+	fi
 	dir=$(mktemp -d)
 	mkdir "$dir/work"
 	(
