@@ -9,12 +9,13 @@ obj-m += $(patsubst $(src)/%Kbuild,%,$(wildcard $(src)/drivers/core/Kbuild \
 probes := $(shell sed -n 's/^.ifdef PROBE_//p' $(src)/drivers/probes.c)
 probe_results := $(probes:%=$(obj)/%.probe)
 probe_flags = $(NOSTDINC_FLAGS) $(LINUXINCLUDE) -include linux/compiler_types.h \
-	$(KBUILD_CPPFLAGS) $(KBUILD_CFLAGS) -DMODULE -DKBUILD_MODNAME='"probe"' \
-	-DKBUILD_BASENAME='"probe"' -fsyntax-only -Wno-error -Werror=incompatible-pointer-types \
-	-Werror=implicit-function-declaration
+	$(KBUILD_CPPFLAGS) $(KBUILD_CFLAGS) $(KBUILD_CFLAGS_MODULE) -g0 \
+	-DKBUILD_MODNAME='"probe"' -DKBUILD_BASENAME='"probe"' \
+	-Wno-error -Wno-missing-prototypes -Wno-missing-declarations \
+	-Werror=incompatible-pointer-types -Werror=implicit-function-declaration
 
 quiet_cmd_probe = PROBE   $*
-      cmd_probe = if $(CC) $(probe_flags) -DPROBE_$* $< 2>$@.log; then \
+      cmd_probe = if $(CC) $(probe_flags) -DPROBE_$* -c -o $@.o $< 2>$@.log; then \
 			echo '$(pound)define QST_HAVE_$*'; fi >$@
 
 $(obj)/%.probe: $(src)/drivers/probes.c $(objtree)/include/generated/utsrelease.h FORCE

@@ -27,9 +27,9 @@
 
 /* blk_rq_map_kern() lost its first argument in 6.16. */
 #ifdef QST_HAVE_MAP_KERN_QUEUE
-#define qst_rq_map_kern(req, buf, len, gfp)	blk_rq_map_kern((req)->q, req, buf, len, gfp)
+#define qst_rq_map_kern(queue, req, ...)	blk_rq_map_kern(queue, req, __VA_ARGS__)
 #else
-#define qst_rq_map_kern(req, buf, len, gfp)	blk_rq_map_kern(req, buf, len, gfp)
+#define qst_rq_map_kern(queue, req, ...)	blk_rq_map_kern(req, __VA_ARGS__)
 #endif
 
 /* The second argument of scsi_ioctl(), which is a bool since 6.5. */

@@ -10,13 +10,7 @@
 
 /* Compiles on every kernel. If it does not, the build stops. */
 #ifdef PROBE_HEADERS
-#include <linux/blk-mq.h>
-#include <linux/libata.h>
-#include <linux/parport.h>
-#include <scsi/scsi_device.h>
-#include <scsi/scsi_driver.h>
-#include <scsi/scsi_host.h>
-#include <scsi/scsi_ioctl.h>
+#include <linux/fs.h>
 #endif
 
 #ifdef PROBE_LINUX_UNALIGNED

@@ -55,8 +55,9 @@ enum qst_event qic02_meet(struct qic02_cable *cable)
 	qic02_test_bus(cable, &stuck_true, &stuck_false);
 	wrong = stuck_true | stuck_false;
 	if (wrong) {
-		qic02_why(cable, "HB%lu, pin %lu, is stuck", __ffs(wrong),
-			  QIC02_FIRST_DATA_PIN + __ffs(wrong));
+		unsigned int bit = __ffs(wrong);
+
+		qic02_why(cable, "HB%u, pin %u, is stuck", bit, QIC02_FIRST_DATA_PIN + bit);
 		return QST_FAULT;
 	}
 

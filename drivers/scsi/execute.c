@@ -39,7 +39,7 @@ static int map(struct request *req, const struct qst_scsi_command *command)
 	if (!command->len)
 		return 0;
 	if (!command->user_data)
-		return qst_rq_map_kern(req, command->data, command->len, GFP_NOIO);
+		return qst_rq_map_kern(queue, req, command->data, command->len, GFP_NOIO);
 	/* The block layer would copy the rest, and might fault once the block had been read. */
 	if (!blk_rq_aligned(queue, (unsigned long)command->user_data, command->len) ||
 	    blk_rq_map_user(queue, req, NULL, command->user_data, command->len, GFP_KERNEL))
