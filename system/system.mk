@@ -11,7 +11,8 @@ USB_RULES	:= 70-qstusb.rules
 BINDING_RULES	:= $(filter-out $(USB_RULES),$(notdir $(wildcard system/*.rules)))
 BINDING_DATA	 = $(BINDING_RULES:%=$(UDEV_DIR)/rules.d/%) $(MODPROBE_DIR)/qst.conf \
 		   $(PREFIX)/lib/qst/drives.sh
-BINDING_PROGRAMS = $(UDEV_DIR)/qst-take $(UDEV_DIR)/qst-id $(PREFIX)/bin/qstbind
+BINDING_PROGRAMS = $(UDEV_DIR)/qst-take $(UDEV_DIR)/qst-id $(UDEV_DIR)/qst-group \
+		   $(PREFIX)/bin/qstbind
 SERVICE_DATA	 = $(UDEV_DIR)/rules.d/$(USB_RULES) \
 		   $(SYSTEMD_DIR)/qstusb.service $(SYSTEMD_DIR)/qstusb@.service
 COMPLETED	 = $(TOOLS) qstbind

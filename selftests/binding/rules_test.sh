@@ -14,7 +14,7 @@ has_links() {
 	equal "$(links_to "$name")" "${links// /-nst }-nst"
 	nodes=(/dev/{n,}"${name#n}"{,l,m,a})
 	[ ! -d /sys/module/qst ] || nodes+=("/dev/qstctl${name##*st}")
-	equal "$(stat -c '%G %a' "${nodes[@]}" | uniq)" "tape 660"
+	equal "$(stat -c '%G %a' "${nodes[@]}" | uniq)" "${access:-tape 660}"
 	echo "$links" >>links
 }
 
@@ -77,6 +77,17 @@ qic02() {
 	same_as_before qic02
 }
 
+# without_group_tape GROUP ACCESS: that group takes its place, as udev starts.
+without_group_tape() {
+	udevadm control --exit
+	rm -f /run/udev/control
+	cp /etc/group group
+	trap 'cp group /etc/group' EXIT
+	sed -i "/^storage:/d; s/^tape:/$1:/" /etc/group
+	start_udev
+	access=$2 qic02
+}
+
 start_udev
 export stem
 for names in none st own; do
@@ -98,5 +109,7 @@ for names in none st own; do
 	check "ATAPI, $under" atapi
 	check "scsi_id spares only the TDC that it would hang, $under" bridge
 done
+check "where the group is called storage, the nodes are its" without_group_tape storage "storage 660"
+check "with neither group, the nodes are root's alone" without_group_tape other "root 600"
 afresh
 finish
