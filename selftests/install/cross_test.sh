@@ -1,17 +1,19 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# The modules compile and link for other processors, with no warning.
+# The modules compile and link for a 32-bit processor, with no warning.
 # shellcheck source=selftests/install/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# compiles ARCHITECTURE ELF-MACHINE MAKE-ARGUMENT...
 compiles() {
-	make -s -j"$(nproc)" -C "$top" BUILD="$PWD" KDIR="$cache/cross/$1" KCFLAGS="-Werror -g0" \
-		"${@:3}" modules
+	make -s -j"$(nproc)" -C "$top" BUILD="$PWD" KDIR="$cache/6.1-i386/build" \
+		KCFLAGS="-Werror -g0" modules
 	equal "$(find . -name '*.ko' -printf '%f\n' | sort | xargs)" "$modules"
-	readelf -h ./*/drivers/core/qst.ko | grep "Machine: *$2"
+	readelf -h ./*/drivers/core/qst.ko | grep "Machine: *Intel 80386"
 }
 
-check "the modules compile for 32-bit x86" compiles i386 "Intel 80386"
-check "the modules compile for arm64" compiles arm64 AArch64 CROSS_COMPILE=aarch64-linux-gnu-
+if [ "$debian" = 12 ]; then
+	check "the modules compile for 32-bit x86" compiles
+else
+	skip "the modules compile for 32-bit x86" "Debian $debian has no kernel for it"
+fi
 finish

@@ -51,8 +51,8 @@ for series in "${kernels[@]}"; do
 done
 must "the clone is removed" hide_clone
 for series in "${kernels[@]:1}"; do
-	in_guest "$series"
+	in_guest "$series" user.sh
 done
-in_guest "${kernels[0]}" --remove "$uninstall" /srv/built
+in_guest "${kernels[0]}" user.sh --remove "$uninstall" /srv/built
 check "make uninstall leaves every file as it was" uninstalls
 finish

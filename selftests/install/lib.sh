@@ -7,6 +7,8 @@
 . "$(dirname "${BASH_SOURCE[0]}")/../lib/tap.sh"
 # shellcheck source=selftests/guest/cache.sh
 . "$top/selftests/guest/cache.sh"
+# shellcheck source=selftests/guest/machine.sh
+. "$top/selftests/guest/machine.sh"
 PATH=$PATH:/usr/sbin:/sbin
 unset MAKEFLAGS MAKELEVEL
 umask 022
@@ -18,9 +20,12 @@ fi
 mount -t tmpfs -o mode=755 tmpfs "$SCRATCH" || exit
 root=$SCRATCH/root
 read -ra kernels <<<"${KERNELS:?}"
-# shellcheck disable=SC2034
-modules=$(find "$top/drivers" -name Kbuild -exec sed -n 's/^obj-.*= *\(.*\)\.o$/\1.ko/p' {} + |
-	sort | xargs)
+
+# modules_in DIRECTORY: the modules whose source is there.
+modules_in() {
+	find "$top/$1" -name Kbuild -exec sed -n 's/^obj-.*= *\(.*\)\.o$/\1.ko/p' {} + | sort | xargs
+}
+modules=$(modules_in drivers)
 
 release_of() {
 	cat "$cache/$1/release"
@@ -40,8 +45,19 @@ as_user() {
 	as_root "cd /home/user; $1"
 }
 
+# add_kernel SERIES: its own modules and its headers.
+add_kernel() {
+	local to
+
+	to=$root/usr/lib/modules/$(release_of "$1")
+	mkdir -p "${to%/*}"
+	cp -R "$top/build/guest-$1-stock/root/usr/lib/modules/${to##*/}" "$to"
+	ln -s "$cache/$1/build" "$to/build"
+	depmod -b "$root" "${to##*/}"
+}
+
 make_machine() {
-	local dir series to
+	local dir series
 
 	mkdir -p "$root"/{dev,proc,sys,run,tmp,srv,boot,home/user}
 	for dir in usr etc var; do
@@ -64,13 +80,20 @@ make_machine() {
 	mount --bind -o ro "$cache" "$root$cache"
 
 	rm -rf "$root/usr/lib/modules"
-	mkdir "$root/usr/lib/modules"
 	for series in "${kernels[@]}"; do
-		to=$root/usr/lib/modules/$(release_of "$series")
-		cp -R "$top/build/guest-$series-stock/root/usr/lib/modules/${to##*/}" "$to"
-		ln -s "$cache/$series/build" "$to/build"
-		depmod -b "$root" "${to##*/}"
+		add_kernel "$series"
 	done
+}
+
+install_dkms() {
+	as_root "apt-get -qq update
+		apt-get -qq -y --no-install-recommends install dkms"
+}
+
+# apt_install ARGUMENT...: some machines are set up to leave out man pages.
+apt_install() {
+	as_root "apt-get -qq -y -o 'DPkg::Options::=--path-include=/*' install $*" ||
+		{ tail -n 20 "$root"/var/cache/qst*/*/make.log; false; }
 }
 
 # The tree as it stands, committed or not, reaches the user by a git URL.
@@ -96,7 +119,7 @@ note_state() {
 
 state_is_as_noted() {
 	changes | diff "$SCRATCH/before" -
-	equal "$(cd "$SCRATCH/upper" && find usr etc var/lib -name '*qst*')" ""
+	equal "$(cd "$SCRATCH/upper" && find usr etc var/{lib,cache} -name '*qst*')" ""
 }
 
 # has_modules SERIES DIRECTORY SIGNER
@@ -104,20 +127,23 @@ has_modules() {
 	local release
 
 	release=$(release_of "$1")
-	equal "$(cd "$root/usr/lib/modules/$release/$2" && echo *)" "$modules"
+	equal "$(find "$root/usr/lib/modules/$release/$2" -type f -printf '%f\n' |
+		sed 's/\.xz$//' | sort | xargs)" "$modules"
 	equal "$(as_root "modinfo -k $release -F signer ${modules//.ko/}" | uniq -c | xargs)" \
 		"$(wc -w <<<"$modules") $3"
 }
 
-# in_guest SERIES ARGUMENT...: run user.sh there, and pass its results on as ours.
+# in_guest SERIES SCRIPT ARGUMENT...: run a script of this directory there,
+# and pass its results on as ours. The guest has tgt's tape, behind $tgt_adapter.
 in_guest() {
 	local line status=0
 
 	mkdir -p "$root/opt/selftests"/{lib,install}
 	cp "$top"/selftests/lib/{tap,tape}.sh "$root/opt/selftests/lib"
-	cp "$top/selftests/install/user.sh" "$root/opt/selftests/install"
-	"$top/selftests/guest/run" --no-build --root "$root" --kernel "$1" --timeout 900 -- \
-		/opt/selftests/install/user.sh "$top" "${@:2}" >"$SCRATCH/guest" 2>&1 || status=$?
+	cp "$top/selftests/install/$2" "$root/opt/selftests/install"
+	"$top/selftests/guest/run" --no-build --root "$root" --kernel "$1" --timeout 900 \
+		"${tgt_adapter:---tgt}" -- "/opt/selftests/install/$2" "$top" "${@:3}" \
+		>"$SCRATCH/guest" 2>&1 || status=$?
 	while IFS= read -r line; do
 		case $line in
 		"ok "*) check "on $1, ${line#ok * }" true ;;

@@ -26,11 +26,29 @@ main_job() {
 	qstimg read copy.tap
 }
 
-# works MODEL PROFILE
+# works MODEL PROFILE [QSTSIM-OPTION]...
 works() {
 	export profile=$2
-	with_drive main_job --drive "$1" a.tap
+	with_drive main_job --drive "$1" "${@:3}" a.tap
 	cmp a.tap copy.tap
+}
+
+has_qemus_adapter() {
+	grep -qsx 46f4 /sys/bus/usb/devices/*/idVendor
+}
+
+# tgt's tape is on a SCSI host, or behind QEMU's USB adapter.
+works_on_tgt() {
+	export profile=ssc TAPE=/dev/nst0
+	modprobe -a qst_scsi virtio_scsi xhci_pci
+	if ! compgen -G '/sys/bus/virtio/drivers/virtio_scsi/virtio*'; then
+		soon has_qemus_adapter
+		qstusb --device 46f4:0001 &
+		trap 'kill $!; wait' EXIT
+	fi
+	soon test -e "$TAPE"
+	main_job
+	rmmod virtio_scsi
 }
 
 driver() {
@@ -77,8 +95,13 @@ inserts() {
 }
 
 check "the checkout is out of reach" no_checkout "$1"
-check "mt, tar, qstctl and qstimg work on a simulated QIC-02 drive" works qic02 qic02
-check "mt, tar, qstctl and qstimg work on a simulated SCSI drive" works tdc3660 tdc3600
+job="mt, tar, qstctl and qstimg work"
+check "$job on a simulated QIC-02 drive" works qic02 qic02
+check "$job on a simulated TDC 3660" works tdc3660 tdc3600
+check "$job on a simulated TSZ05" works tsz05 tsz05
+check "$job on a simulated CTT8000" works ctt8000 ctt8000
+check "$job behind a simulated USB adapter" works ssc ssc --set adapter=usb-bot
+check "$job on tgt's tape" works_on_tgt
 if [ "${2-}" = --remove ]; then
 	export remove=$3
 	# The simulator outlives the install, for the sake of the last case.
