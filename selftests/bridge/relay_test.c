@@ -131,8 +131,11 @@ TEST_F(relay, the_limit_reaches_the_queue_and_holds)
 	ASSERT_EQ(0, ioctl(self->rig.sg[0], BLKSECTGET, &max_bytes));
 	EXPECT_EQ(65024, max_bytes);
 
-	/* sg does not heed it. */
-	SUBMIT(SG_DXFER_TO_DEV, data, sizeof(data), LONG_MS);
+	/* Newer kernels refuse a longer transfer themselves. In older ones it reaches the host. */
+	if (!rig_submit(&self->rig, 0, SG_DXFER_TO_DEV, data, sizeof(data), LONG_MS)) {
+		EXPECT_EQ(EINVAL, errno);
+		return;
+	}
 	COLLECT(DID_ABORT);
 	EXPECT_FALSE(readable(self->rig.bridge.fd, 0));
 }

@@ -65,6 +65,12 @@ cpio_archive() {
 # dump calls its script between volumes, and restore before the first one too.
 # There are two volumes: across three, dump -a loses data under st too. The first
 # must end well before the 310 KiB do: dump gives up if its last records meet the end.
+# restore 0.4b49 cannot read a volume that ends inside a record, under st either. So the
+# two blocks that a QIC-02 drive takes after its early warning complete the tenth record.
+dump_volume_bytes() {
+	if is_qic02 "$1"; then echo 99k; else echo $volume_bytes; fi
+}
+
 dump_volumes() {
 	cat >next <<-END
 	#!/bin/sh
@@ -155,7 +161,7 @@ archivers() {
 		check "$model: tar through rmt" on "$model" tar_remote
 		check "$model: cpio" on "$model" cpio_archive
 		peer=dump check "$model: dump and restore" \
-			on "$model" dump_volumes --capacity $volume_bytes
+			on "$model" dump_volumes --capacity "$(dump_volume_bytes "$model")"
 		check "$model: dd and mt" on "$model" dd_and_mt
 		peer=tapestat check "$model: tapestat" on "$model" tapestat_counts
 		if has_variable_blocks "$model"; then

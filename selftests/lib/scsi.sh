@@ -64,4 +64,15 @@ hidden_reset() {
 	echo "- - -" >"$host/scsi_host/${host##*/}/scan"
 }
 
-export -f put gets attribute hidden_reset
+# The drive's node in /dev/sg, by which another program reaches it. It needs the module sg.
+sg_node() {
+	echo "/dev/$(ls /sys/class/scsi_tape/"${TAPE##*/}"/device/scsi_generic)"
+}
+
+# Was qst built for a mid-layer that counts unit attentions?
+# shellcheck disable=SC2154
+kernel_counts_attentions() {
+	grep -q QST_HAVE_SCSI_UA_COUNTERS "$top/build/$(uname -r)/qst_probed.h"
+}
+
+export -f put gets attribute hidden_reset sg_node

@@ -113,4 +113,9 @@ reported() {
 	fi
 }
 
-export -f equal fails logged soon at
+# test_unit_ready NODE: sg_turs of sg3_utils 1.48 can succeed without sending anything.
+test_unit_ready() {
+	sg_raw "$1" 00 00 00 00 00 00
+}
+
+export -f equal fails logged soon at test_unit_ready

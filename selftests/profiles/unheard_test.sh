@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # A reset at the beginning of the tape, whose report goes to somebody else. The
 # position shows nothing there, but the simulated drive has lost its settings.
+# Where the kernel counts that report, counters_test.sh has the cases.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 # shellcheck source=selftests/lib/scsi.sh
@@ -11,7 +12,7 @@ modprobe sg
 
 reset_told_to_sg() {
 	qstsim --change --fault reset
-	fails reset sg_turs -v "/dev/$(ls /sys/class/scsi_tape/"${TAPE##*/}"/device/scsi_generic)"
+	fails reset test_unit_ready "$(sg_node)"
 }
 export -f reset_told_to_sg
 
@@ -62,6 +63,7 @@ ctt8000_speed() {
 
 for pair in "ssc reset_told_to_sg" "tsz05 reset_told_to_sg" "ssc-atapi hidden_reset"; do
 	read -r model reset <<<"$pair"
+	if [ "$reset" = reset_told_to_sg ] && kernel_counts_attentions; then continue; fi
 	check "$model: the next program has its block size again" between_programs "$model" "$reset"
 	check "$model: a write in blocks that the drive no longer has fails" \
 		while_open_to_write "$model" "$reset"

@@ -10,7 +10,7 @@
 serve_ctt() {
 	serve --drive ctt8000 "$@"
 	sg=$(generic_of "$TAPE")
-	soon sg_turs "$sg"
+	soon test_unit_ready "$sg"
 }
 
 # dsc_is 0|1: by CHECK POWER MODE in ATA PASS-THROUGH(16), with CK_COND.
@@ -56,7 +56,7 @@ residues() {
 sense() {
 	serve_ctt a.tap
 	fails "Illegal Request" sg_raw "$sg" 1f 0 0 0 0 0
-	sg_turs "$sg"
+	test_unit_ready "$sg"
 }
 
 dsc() {
@@ -65,7 +65,7 @@ dsc() {
 	# LOAD with retension runs the length of the tape.
 	sg_raw "$sg" 1b 0 0 0 3 0
 	dsc_is 0
-	sg_turs "$sg"
+	test_unit_ready "$sg"
 }
 
 hidden_reset() {
@@ -73,11 +73,11 @@ hidden_reset() {
 
 	serve_ctt --report r.json a.tap
 	qstsim --change --fault reset
-	fails "Unit Attention" sg_turs -v "$sg"
+	fails "Unit Attention" test_unit_ready "$sg"
 
 	host=$(realpath "$(device_of "$TAPE")"/../../scsi_host/*)
 	echo "- - -" >"$host/scan"
-	sg_turs "$sg"
+	test_unit_ready "$sg"
 	had_resets 2
 }
 

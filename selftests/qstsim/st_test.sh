@@ -69,9 +69,9 @@ hang_and_reset() {
 	equal "$(next_record)" BB
 
 	sg_reset --device --no-esc "$(generic_of "$TAPE")"
-	fails "reset" sg_turs -v "$(generic_of "$TAPE")"
+	fails reset test_unit_ready "$(generic_of "$TAPE")"
 	qstsim --change --fault reset
-	fails "reset" sg_turs -v "$(generic_of "$TAPE")"
+	fails reset test_unit_ready "$(generic_of "$TAPE")"
 }
 
 killed_while_writing() {

@@ -64,6 +64,9 @@ void deck_start(struct deck *deck, bool qst, const char *setting)
 		rig_move_to_qst(&deck->player);
 	if (deck_reopen(deck, "n", "", O_RDWR))
 		err(1, "%s", deck->player.name);
+	/* Newer versions of st know no file number until they have rewound the tape. */
+	if (!qst && mt(deck, MTREW, 1))
+		errx(1, "st cannot rewind %s", deck->player.name);
 	close(open(TRACING "/trace", O_WRONLY | O_TRUNC));
 }
 

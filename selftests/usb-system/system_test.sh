@@ -34,10 +34,10 @@ starts_the_service() {
 	local device
 
 	device=$(grep -lx 03f3 /sys/bus/usb/devices/*/idVendor)
-	udevadm test "${device%/*}" 2>/dev/null | grep -x 'SYSTEMD_WANTS=qstusb.service'
+	udevadm test "${device%/*}" 2>/dev/null | grep -x ' *SYSTEMD_WANTS=qstusb.service'
 	device=$(grep -lx 46f4 /sys/bus/usb/devices/*/idVendor)
 	udevadm test "${device%/*}" >properties 2>/dev/null
-	grep ^DEVTYPE=usb_device properties
+	grep -x ' *DEVTYPE=usb_device' properties
 	fails '' grep qstusb.service properties
 }
 
