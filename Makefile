@@ -35,11 +35,11 @@ shell:
 
 test:
 	@selftests/guest/setup test $(KERNELS)
-	@selftests/run
+	@selftests/run $(PARTS)
 
 test-debug:
 	@selftests/guest/setup debug $(firstword $(KERNELS)) debug
-	@selftests/run --debug
+	@selftests/run --debug $(PARTS)
 
 test-install:
 	@selftests/install/run $(PARTS)
@@ -52,8 +52,12 @@ lint:
 	@selftests/guest/setup lint $(KERNELS)
 	@selftests/lint
 
+warnings:
+	@selftests/guest/setup guest $(KERNELS)
+	@selftests/lint --warnings
+
 clean:
 	rm -rf $(BUILD)
 
-.PHONY: all install uninstall demo shell test test-debug test-install bench lint clean
+.PHONY: all install uninstall demo shell test test-debug test-install bench lint warnings clean
 .DELETE_ON_ERROR:

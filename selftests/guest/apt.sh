@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=bash
-# Getting Debian's packages. Source it after cache.sh.
+# shellcheck shell=bash disable=SC2154
+# Getting Debian's packages. Source it after cache.sh and machine.sh.
 #
 # Only install_packages changes the machine. What is merely unpacked is looked up in
 # lists that are kept in the cache, so the machine's apt learns of no backports and

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # The set-up on Debian 12 and 13: packages are installed, and kernels, their source and the
 # backup programs are unpacked into the cache. Source it from ./setup.
 

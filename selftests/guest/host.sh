@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # The set-up with what the machine has: its installed kernel, and on a distribution other
 # than Debian 12 or 13 its programs. Nothing is installed; what is missing is named, with
 # the command that installs it. Source it from ./setup.
@@ -159,8 +159,6 @@ installed_source() {
 check_host() {
 	local missing peers
 
-	[[ " $* " != *" "@(debug|install|lint|bench)" "* ]] ||
-		die "This needs Debian 12 or 13; only 'make demo', 'shell' and 'test' run elsewhere."
 	missing=$(lacking "${@/#@(peer|unpack)/-}" && lacking_kernel)
 	if [ -n "$missing" ]; then
 		say_lacking "This machine lacks" "$missing"
