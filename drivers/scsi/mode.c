@@ -194,11 +194,14 @@ static enum qst_event fetch(struct qst_drive *drive, u8 code, enum qst_page_valu
 	*len = end - start;
 	if (!code || code == ALL_PAGES)
 		return QST_OK;
-	if (*len < PAGE_HEADER_BYTES || (data[start] & PAGE_CODE) != code ||
-	    PAGE_HEADER_BYTES + data[start + 1] > *len)
+	if (*len < PAGE_HEADER_BYTES || (data[start] & PAGE_CODE) != code)
 		return QST_UNSUPPORTED;
+	/*
+	 * The page length counts even if the mode data length ends before it, as it does in
+	 * scsi_debug's tape pages. MODE SELECT wants the whole page, and the rest reads as 0.
+	 */
 	*len = PAGE_HEADER_BYTES + data[start + 1];
-	return QST_OK;
+	return start + *len > QST_SCSI_PAGE_BYTES ? QST_UNSUPPORTED : QST_OK;
 }
 
 /* Fetch a mode page. @page then points at it in the page buffer, and its length fits. */
