@@ -20,16 +20,17 @@ static long general_status(struct qst_tape *tape)
 	bool ready = qst_is_ready(tape);
 	u8 density = tape->waiting ? 0 : medium->format.density;
 	bool at_file_start = !tape->pos.block && !tape->waiting;
+	enum qst_edge edge = tape->pos.lost ? QST_EDGE_NONE : tape->edge;
 	const struct {
 		u32 bit;
 		bool set;
 	} bits[] = {
 		{ GMT_BOT(~0U), at_file_start && !tape->pos.file },
 		{ GMT_EOF(~0U), at_file_start && tape->pos.file },
-		{ GMT_EOT(~0U), tape->edge == QST_EDGE_WARNED },
-		{ GMT_EOD(~0U), tape->edge == QST_EDGE_END || tape->edge == QST_EDGE_BLANK ||
-				tape->edge == QST_EDGE_TRAILER || tape->edge == QST_EDGE_LAST },
-		{ GMT_SM(~0U), tape->at_setmark },
+		{ GMT_EOT(~0U), edge == QST_EDGE_WARNED },
+		{ GMT_EOD(~0U), edge == QST_EDGE_END || edge == QST_EDGE_BLANK ||
+				edge == QST_EDGE_TRAILER || edge == QST_EDGE_LAST },
+		{ GMT_SM(~0U), tape->at_setmark && !tape->pos.lost },
 		{ GMT_WR_PROT(~0U), medium->write_protected },
 		{ GMT_ONLINE(~0U), ready },
 		{ GMT_DR_OPEN(~0U), tape->readiness == QST_EMPTY },
