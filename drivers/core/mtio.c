@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* MTIOCTOP: each operation is a row that says what must happen before it. */
 #include <linux/capability.h>
+#include <linux/string.h>
 
 #include "core.h"
 
@@ -21,6 +22,8 @@ enum mt_flag {
 	MT_STAYS	= BIT(5),
 	/* Changes the tape. */
 	MT_WRITES	= BIT(6),
+	/* The drive may report a new cartridge after it. */
+	MT_RELOADS	= BIT(7),
 };
 
 static int space(struct qst_tape *tape, enum qst_unit unit, s64 count)
@@ -214,13 +217,14 @@ static const struct mt_operation {
 	[MTWEOFI]	= { mt_weofi, MT_WRITES },
 	[MTWSM]		= { mt_wsm, MT_WRITES | MT_NEUTRAL },
 	[MTREW]		= { mt_rewind, MT_AFRESH | MT_ENDS_FILE },
-	[MTRETEN]	= { mt_retension, MT_AFRESH | MT_MAY_END_FILE },
+	[MTRETEN]	= { mt_retension, MT_AFRESH | MT_MAY_END_FILE | MT_RELOADS },
 	[MTEOM]		= { mt_eom, MT_AFRESH },
 	[MTSEEK]	= { mt_seek, MT_ANY_TIME | MT_AFRESH | MT_ENDS_FILE | MT_STAYS },
 	[MTERASE]	= { mt_erase, MT_WRITES | MT_MAY_END_FILE },
 	[MTOFFL]	= { mt_offline, MT_ANY_TIME | MT_AFRESH | MT_ENDS_FILE | MT_STAYS },
 	[MTUNLOAD]	= { mt_unload, MT_AFRESH | MT_MAY_END_FILE | MT_STAYS },
-	[MTLOAD]	= { mt_load, MT_ANY_TIME | MT_AFRESH | MT_MAY_END_FILE | MT_STAYS },
+	[MTLOAD]	= { mt_load,
+			    MT_ANY_TIME | MT_AFRESH | MT_MAY_END_FILE | MT_STAYS | MT_RELOADS },
 	[MTLOCK]	= { mt_lock, MT_ANY_TIME | MT_STAYS },
 	[MTUNLOCK]	= { mt_unlock, MT_ANY_TIME | MT_STAYS },
 	[MTNOP]		= { mt_nop, MT_NEUTRAL },
@@ -307,12 +311,25 @@ static int leave_lost_position(struct qst_tape *tape, const struct mtop *op, u32
 	return op->mt_op == MTLOAD && !qst_is_ready(tape) ? 0 : err;
 }
 
+/* A load that ends a lost position keeps what the program chose, as a rewind does. */
+static int reload(struct qst_tape *tape, const struct mt_operation *operation, int count)
+{
+	struct qst_wishes chosen = tape->chosen;
+	int err = operation->run(tape, count);
+
+	if (err || !qst_is_ready(tape) || tape->pos.lost ||
+	    !memcmp(&chosen, &tape->chosen, sizeof(chosen)))
+		return err;
+	tape->chosen = chosen;
+	return qst_apply_for_reading(tape);
+}
+
 int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 {
 	const struct mt_operation *operation = find_operation(op->mt_op);
 	u32 flags = operation->flags;
 	int count = op->mt_count;
-	bool was_spoilt;
+	bool was_spoilt, was_lost;
 	int err;
 
 	if (op->mt_op == MTSETDRVBUFFER && !capable(CAP_SYS_ADMIN))
@@ -322,7 +339,8 @@ int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 
 	err = quiesce(tape);
 	was_spoilt = tape->buffer == QST_SPOILT;
-	if (!err && tape->pos.lost)
+	was_lost = tape->pos.lost;
+	if (!err && was_lost)
 		err = leave_lost_position(tape, op, flags);
 	if (!err && !(flags & MT_ANY_TIME))
 		err = qst_usable(tape);
@@ -340,7 +358,10 @@ int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 	if (err)
 		return err;
 
-	err = operation->run(tape, count);
+	if (was_lost && flags & MT_RELOADS)
+		err = reload(tape, operation, count);
+	else
+		err = operation->run(tape, count);
 	if (tape->loss_reported && tape->buffer != QST_SPOILT) {
 		tape->loss_reported = false;
 		tape->activity = QST_IDLE;

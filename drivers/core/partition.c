@@ -16,7 +16,10 @@ void qst_forget_partitions(struct qst_tape *tape)
 	tape->nr_partitions = 0;
 }
 
-/* A retension is a kind of load. What is known of the other partitions still holds. */
+/*
+ * A retension is a kind of load, so the drive may report a new cartridge after it.
+ * If it does not, what is known of the other partitions still holds.
+ */
 int qst_retension(struct qst_tape *tape, bool immediate)
 {
 	int err = qst_wind(tape, QST_RETENSION, 0, immediate);
@@ -28,7 +31,7 @@ int qst_retension(struct qst_tape *tape, bool immediate)
 	tape->bookmarks[tape->drive.partition].valid = false;
 	tape->drive.partition = 0;
 	tape->next_partition = 0;
-	return 0;
+	return immediate ? 0 : qst_check(tape, !(tape->file_flags & O_NONBLOCK));
 }
 
 static int leave(struct qst_tape *tape)
