@@ -235,9 +235,37 @@ static void wrote(struct qst_tape *tape, struct qst_result result)
 	tape->buffer = QST_UNFLUSHED;
 }
 
+/*
+ * At the early warning, a drive that is not buffering may give the whole length of
+ * a variable block as the residue, though it has written the block. Only its address
+ * tells, so that must be known before the first write.
+ */
+static bool residue_is_ambiguous(struct qst_tape *tape)
+{
+	return !qst_block_size(tape) && !tape->drive.medium.format.buffering;
+}
+
+void qst_cmd_prepare_writes(struct qst_tape *tape)
+{
+	struct qst_position *head = &tape->drive.head;
+
+	if (residue_is_ambiguous(tape) && head->record == QST_UNKNOWN && !head->lost)
+		head->record = ask_record(tape);
+}
+
+static bool wrote_despite_residue(struct qst_tape *tape, struct qst_result result)
+{
+	s64 record = tape->drive.head.record;
+
+	return result.event == QST_EARLY_WARNING && !result.done && residue_is_ambiguous(tape) &&
+	       record != QST_UNKNOWN && ask_record(tape) == record + 1;
+}
+
 static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *buf, u32 len,
 				   struct qst_result result)
 {
+	if (wrote_despite_residue(tape, result))
+		result.done = len;
 	count_traffic(tape, "write", start_ns, result.event, QST_TRAFFIC_WRITE, result.done);
 	qst_pace_wrote(tape, start_ns, result.done);
 	if (result.done < len)

@@ -267,6 +267,7 @@ enum qst_event qst_cmd_end(struct qst_tape *tape, const char *name, u64 start_ns
 			   enum qst_event event);
 enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium);
 struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len);
+void qst_cmd_prepare_writes(struct qst_tape *tape);
 struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len);
 struct qst_result qst_cmd_read_user(struct qst_tape *tape, void __user *buf, u32 len);
 struct qst_result qst_cmd_write_user(struct qst_tape *tape, const void __user *buf, u32 len);
