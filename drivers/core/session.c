@@ -277,12 +277,18 @@ int qst_end_writing(struct qst_tape *tape)
 
 static int end_reading(struct qst_tape *tape)
 {
+	int err;
+
 	if (tape->pos.lost)
 		return 0;
 	if (tape->activity == QST_READING && qst_option(tape, MT_ST_SYSV) &&
 	    (tape->edge == QST_EDGE_NONE || tape->edge == QST_EDGE_BLANK)) {
 		tape->activity = QST_IDLE;
-		return qst_space(tape, QST_FILEMARKS, 1);
+		err = qst_space(tape, QST_FILEMARKS, 1);
+		/* As with st, a file that has no filemark is still to be ended. */
+		if (tape->edge == QST_EDGE_END)
+			tape->edge = QST_EDGE_BLANK;
+		return err;
 	}
 	return qst_step_back_if_easy(tape);
 }
