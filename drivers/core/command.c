@@ -2,6 +2,10 @@
 /*
  * One operation of the back end at a time: count it, and follow the head.
  * Nothing here knows of the program's position, or tries anything twice.
+ *
+ * Nothing is read or written once the head's position is lost. The command that
+ * met the reset may have been one whose failure does not stop the caller, such as
+ * locking the door.
  */
 #include <linux/ktime.h>
 
@@ -202,6 +206,8 @@ struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len)
 {
 	u64 start_ns;
 
+	if (tape->drive.head.lost)
+		return qst_result(QST_FAULT, 0);
 	if (tape->beyond == QST_BEYOND_WRITTEN)
 		return meet_own_end(tape);
 	start_ns = qst_cmd_begin(tape);
@@ -212,6 +218,8 @@ struct qst_result qst_cmd_read_user(struct qst_tape *tape, void __user *buf, u32
 {
 	u64 start_ns;
 
+	if (tape->drive.head.lost)
+		return qst_result(QST_FAULT, 0);
 	if (tape->beyond == QST_BEYOND_WRITTEN)
 		return meet_own_end(tape);
 	start_ns = qst_cmd_begin(tape);
@@ -280,15 +288,21 @@ static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *bu
 
 struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len)
 {
-	u64 start_ns = qst_cmd_begin(tape);
+	u64 start_ns;
 
+	if (tape->drive.head.lost)
+		return qst_result(QST_FAULT, 0);
+	start_ns = qst_cmd_begin(tape);
 	return end_write(tape, start_ns, buf, len, tape->drive.ops->write(&tape->drive, buf, len));
 }
 
 struct qst_result qst_cmd_write_user(struct qst_tape *tape, const void __user *buf, u32 len)
 {
-	u64 start_ns = qst_cmd_begin(tape);
+	u64 start_ns;
 
+	if (tape->drive.head.lost)
+		return qst_result(QST_FAULT, 0);
+	start_ns = qst_cmd_begin(tape);
 	return end_write(tape, start_ns, NULL, len,
 			 tape->drive.ops->write_user(&tape->drive, buf, len));
 }
@@ -296,9 +310,12 @@ struct qst_result qst_cmd_write_user(struct qst_tape *tape, const void __user *b
 /* @block is a whole one, of which the drive is given @len bytes. It counts as whole. */
 struct qst_result qst_cmd_write_partial(struct qst_tape *tape, void *block, u32 len)
 {
-	u64 start_ns = qst_cmd_begin(tape);
 	struct qst_result result;
+	u64 start_ns;
 
+	if (tape->drive.head.lost)
+		return qst_result(QST_FAULT, 0);
+	start_ns = qst_cmd_begin(tape);
 	result = qst_controls_of(tape)->write_partial(&tape->drive, block, len);
 	if (result.done)
 		result.done = qst_block_size(tape);
@@ -309,10 +326,13 @@ struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit,
 				      bool immediate)
 {
 	struct qst_position *head = &tape->drive.head;
-	u64 start_ns = qst_cmd_begin(tape);
 	struct qst_result result;
+	u64 start_ns;
 	s32 i;
 
+	if (tape->drive.head.lost)
+		return qst_result(QST_FAULT, 0);
+	start_ns = qst_cmd_begin(tape);
 	/* Without a flush, nothing but another filemark could confirm this one. */
 	immediate = immediate && tape->drive.ops->flush;
 	result = tape->drive.ops->write_marks(&tape->drive, unit, count, immediate);

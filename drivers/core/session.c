@@ -154,14 +154,32 @@ int qst_usable(struct qst_tape *tape)
 	return qst_is_ready(tape) ? 0 : -EIO;
 }
 
-int qst_set_door(struct qst_tape *tape, enum qst_door door)
+static enum qst_event set_door(struct qst_tape *tape, enum qst_door door)
 {
+	bool was_lost = tape->drive.head.lost;
 	enum qst_event event = qst_cmd(tape, lock, door != QST_UNLOCKED);
 
 	if (event == QST_UNSUPPORTED && door == QST_LOCKED)
 		qst_log(tape, "the drive cannot lock its cartridge in");
 	tape->door = event ? QST_UNLOCKABLE : door;
-	return qst_errno(event);
+	/* Most callers go on whether or not the door obeys, but a reset must stop them. */
+	if (tape->drive.head.lost && !was_lost)
+		qst_arrive(tape, QST_OK);
+	return event;
+}
+
+int qst_set_door(struct qst_tape *tape, enum qst_door door)
+{
+	return qst_errno(set_door(tape, door));
+}
+
+/* The program has finished, so a UNIT ATTENTION is for the next open(). */
+static void unlock_at_close(struct qst_tape *tape)
+{
+	enum qst_event event = set_door(tape, QST_UNLOCKED);
+
+	tape->news.reset |= event == QST_RESET;
+	tape->news.changed |= event == QST_MEDIUM_CHANGED;
 }
 
 /* What a read and a write both need. */
@@ -189,9 +207,10 @@ int qst_prepare_transfer(struct qst_tape *tape, size_t count)
 	if (!qst_option(tape, MT_ST_AUTO_LOCK) || tape->door != QST_UNLOCKED)
 		return 0;
 	err = qst_ahead_halt(tape) ?: qst_behind_drain(tape);
-	if (!err)
-		qst_set_door(tape, QST_LOCKED_UNTIL_CLOSE);
-	return err;
+	if (err)
+		return err;
+	qst_set_door(tape, QST_LOCKED_UNTIL_CLOSE);
+	return tape->pos.lost ? -EIO : 0;
 }
 
 int qst_refuse_lost(struct qst_tape *tape)
@@ -347,6 +366,6 @@ int qst_close(struct qst_tape *tape)
 		later = qst_usable(tape);
 	}
 	if (tape->door == QST_LOCKED_UNTIL_CLOSE)
-		qst_set_door(tape, QST_UNLOCKED);
+		unlock_at_close(tape);
 	return err ?: later;
 }
