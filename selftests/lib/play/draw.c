@@ -46,9 +46,9 @@ static int draw_length(struct draw *draw, const struct drive *drive)
 	if (draw->themes & WITH_LARGE_BLOCKS && draw_chance(draw, 6))
 		return ONE_OF(draw, 1 + below(draw, large), MIN(limit, 65536), large,
 			      draw->themes & (WITH_OPTIONS | WITH_DEFAULTS) ? large : limit + 1);
-	return ONE_OF(draw, 1 + below(draw, 16), 1 + below(draw, drive->typical_bytes),
-		      1 + below(draw, drive->typical_bytes), draw->block_bytes, draw->block_bytes,
-		      drive->typical_bytes);
+	return ONE_OF(draw, MAX(drive->min_block_bytes - 1, 1) + below(draw, 16),
+		      1 + below(draw, drive->typical_bytes), 1 + below(draw, drive->typical_bytes),
+		      draw->block_bytes, draw->block_bytes, drive->typical_bytes);
 }
 
 static void draw_tape(struct draw *draw, struct oracle *oracle)
@@ -196,6 +196,9 @@ static int draw_count(struct draw *draw, const struct oracle *oracle, int op, un
 	case MTSETPART:
 		return ONE_OF(draw, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 4, -1);
 	case MTMKPART:
+		/* A tape that is measured in records takes the size as a count of those. */
+		if (oracle->partitions[0].max_records)
+			return ONE_OF(draw, 0, 1, 100 + below(draw, 50), -100 - below(draw, 50));
 		return ONE_OF(draw, 0, 1, 2, 2, 2);
 	case MTERASE:
 	case MTCOMPRESSION:

@@ -223,6 +223,8 @@ static bool operate(struct oracle *oracle, int op, int count, bool failed)
 		if (drive->only_block_bytes ? count != drive->only_block_bytes :
 					      count > drive->max_block_bytes)
 			return false;
+		if (count && count < drive->min_block_bytes)
+			return false;
 		oracle->block_bytes = count;
 		return true;
 	case MTSETPART:

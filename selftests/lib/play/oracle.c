@@ -14,6 +14,8 @@
 #include "oracle.h"
 
 #define PARTITION_1_BYTES	2000000
+/* No drive that is measured in records has a shorter block. */
+#define SECTOR_BYTES		512
 
 void oracle_init(struct oracle *oracle, const struct drive *drive, const char *image)
 {
@@ -62,6 +64,8 @@ bool oracle_near_end(const struct partition *partition, long bytes)
 
 	if (partition->filled_at && partition->records.pos + 1 >= partition->filled_at)
 		return true;
+	if (partition->warning_record)
+		return partition->records.pos + bytes / SECTOR_BYTES > partition->warning_record;
 	return place.bytes + place.file * partition->mark_bytes + bytes >= partition->warning_bytes;
 }
 
@@ -101,7 +105,9 @@ bool write_marks(struct oracle *oracle, enum kind kind, int count, bool may_fail
 	struct records *records = &oracle->now->records;
 	int fitted = count;
 
-	if (may_fail && oracle_near_end(oracle->now, 0)) {
+	if (oracle->now->max_records) {
+		fitted = MIN(count, oracle->now->max_records - records->pos);
+	} else if (may_fail && oracle_near_end(oracle->now, 0)) {
 		long length = image_length(oracle->now->image);
 
 		fitted = length == records->nr ? 0 : MIN(count, length - records->pos);
@@ -162,11 +168,17 @@ static const char *follow_close(struct oracle *oracle, long ret)
 	return expect(ret, worked);
 }
 
-static const char *expect_data(const struct outcome *out, long at, uint32_t offset, long len)
+/* At @at, the read must have @len bytes of @record, from its byte @from. */
+static const char *expect_data(const struct oracle *oracle, const struct outcome *out, long at,
+			       struct record record, long from, long len)
 {
+	long stored = oracle->drive->stored_bytes ?: record.len;
+
 	if (out->ret < at + len)
 		return "the read is too short";
-	return memcmp(out->data + at, pool() + offset, len) ? "the data is wrong" : NULL;
+	stored = MIN(MAX(stored - from, 0), len);
+	return memcmp(out->data + at, pool() + record.offset + from, stored) ?
+	       "the data is wrong" : NULL;
 }
 
 /* The next record is none that the read can deliver. */
@@ -195,7 +207,7 @@ static const char *read_variable(struct oracle *oracle, long count, const struct
 		return expect_exactly(out->ret, -ENOMEM);
 	oracle->after_mark = false;
 	count = MIN(count, record.len);
-	return expect_exactly(out->ret, count) ?: expect_data(out, 0, record.offset, count);
+	return expect_exactly(out->ret, count) ?: expect_data(oracle, out, 0, record, 0, count);
 }
 
 static const char *read_fixed(struct oracle *oracle, long count, const struct outcome *out)
@@ -215,7 +227,7 @@ static const char *read_fixed(struct oracle *oracle, long count, const struct ou
 			oracle->rest_bytes = record.len;
 		}
 		len = MIN(oracle->rest_bytes, count - total);
-		wrong = expect_data(out, total, record.offset + record.len - oracle->rest_bytes,
+		wrong = expect_data(oracle, out, total, record, record.len - oracle->rest_bytes,
 				    len);
 		oracle->rest_bytes -= len;
 		total += len;
@@ -235,8 +247,9 @@ static void enter_partition(struct oracle *oracle)
 
 static bool is_block_length(const struct oracle *oracle, int count)
 {
-	return oracle->block_bytes ? count % oracle->block_bytes == 0 :
-				     count <= oracle->drive->max_block_bytes;
+	if (oracle->block_bytes)
+		return count % oracle->block_bytes == 0;
+	return count >= oracle->drive->min_block_bytes && count <= oracle->drive->max_block_bytes;
 }
 
 static const char *follow_read(struct oracle *oracle, int count, const struct outcome *out)
@@ -248,6 +261,13 @@ static const char *follow_read(struct oracle *oracle, int count, const struct ou
 	oracle->now->reading = true;
 	return oracle->block_bytes ? read_fixed(oracle, count, out) :
 				     read_variable(oracle, count, out);
+}
+
+/* Is the next variable block the one that the drive writes, yet gives as the residue? */
+static bool meets_warning_with_residue(const struct oracle *oracle)
+{
+	return oracle->drive->habits & WARNS_WITH_RESIDUE && !oracle->block_bytes &&
+	       oracle->next->records.pos == oracle->next->warning_record;
 }
 
 static const char *follow_write(struct oracle *oracle, const struct step *step,
@@ -366,7 +386,8 @@ static bool may_apply_defaults(const struct oracle *oracle, const struct step *s
 
 bool oracle_needs_probe(const struct oracle *oracle, const struct step *step)
 {
-	return may_apply_defaults(oracle, step);
+	return may_apply_defaults(oracle, step) ||
+	       (step->call == CALL_WRITE && meets_warning_with_residue(oracle));
 }
 
 bool oracle_needs_status(const struct oracle *oracle, const struct step *step)

@@ -25,6 +25,8 @@
  * @ENDS_AT_DOUBLE_MARK: MTEOM stops between the next two filemarks in a row
  * @LONG_ERASE_REWINDS: when it is done
  * @TWO_PARTITIONS: every tape has them, and erasing the first erases the second
+ * @WARNS_WITH_RESIDUE: the variable block that meets the early warning is written, though
+ *	the residue is its whole length
  */
 enum habit {
 	APPENDS_ONLY		= 1 << 0,
@@ -36,6 +38,7 @@ enum habit {
 	ENDS_AT_DOUBLE_MARK	= 1 << 6,
 	LONG_ERASE_REWINDS	= 1 << 7,
 	TWO_PARTITIONS		= 1 << 8,
+	WARNS_WITH_RESIDUE	= 1 << 9,
 };
 
 /**
@@ -47,7 +50,9 @@ enum habit {
  * @options: those that start out set for it
  * @themes: what sequences on it may go in for, beyond the usual
  * @only_block_bytes: its one block size, or 0
+ * @min_block_bytes: its shortest block, or 0
  * @max_block_bytes: its longest block
+ * @stored_bytes: how much of a block it keeps, if not all
  * @mark_bytes: what a filemark counts for, toward the early warning
  * @first_address: of the beginning of the tape
  * @typical_bytes: the scale of transfers and tapes, smaller for a slow simulation
@@ -60,7 +65,9 @@ struct drive {
 	int options;
 	unsigned int themes;
 	int only_block_bytes;
+	int min_block_bytes;
 	int max_block_bytes;
+	int stored_bytes;
 	int mark_bytes;
 	int first_address;
 	int typical_bytes;
@@ -71,6 +78,8 @@ struct partition {
 	char image[64];
 	long warning_bytes;
 	int mark_bytes;
+	long warning_record;	/* of a tape that is measured in records, or 0 */
+	long max_records;	/* likewise */
 	long filled_at;		/* the record that last did not fit, plus one */
 	bool reading;
 	bool writing;

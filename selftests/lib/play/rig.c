@@ -147,7 +147,7 @@ void rig_store(const char *path, const char *format, ...)
 	va_end(args);
 }
 
-static const char *sysfs_file(const struct player *player, const char *name)
+const char *rig_sysfs_file(const struct player *player, const char *name)
 {
 	static char path[PATH_MAX];
 	struct stat node;
@@ -164,7 +164,7 @@ void rig_move_to_qst(struct player *player)
 {
 	char device[PATH_MAX], link[PATH_MAX + sizeof("/tape")], node[PATH_MAX];
 
-	if (!realpath(sysfs_file(player, "device"), device))
+	if (!realpath(rig_sysfs_file(player, "device"), device))
 		err(1, "%s", player->name);
 	rig_store("/sys/bus/scsi/drivers/st/unbind", "%s", basename(device));
 	rig_store("/sys/bus/scsi/drivers/qst_scsi/bind", "%s", basename(device));
@@ -177,10 +177,11 @@ void rig_move_to_qst(struct player *player)
 void rig_set_ring(const struct player *player, const struct oracle *oracle, enum ring ring)
 {
 	if (ring == RING_OFF)
-		rig_store(sysfs_file(player, "ring_bytes"), "0");
+		rig_store(rig_sysfs_file(player, "ring_bytes"), "0");
 	else if (ring == RING_SMALL)
-		rig_store(sysfs_file(player, "ring_bytes"), "%d",
+		rig_store(rig_sysfs_file(player, "ring_bytes"), "%d",
 			  3 * oracle->drive->typical_bytes);
 	else if (ring == RING_WITH_CAPACITY)
-		rig_store(sysfs_file(player, "capacity_bytes"), "%ld", oracle->now->warning_bytes);
+		rig_store(rig_sysfs_file(player, "capacity_bytes"), "%ld",
+			  oracle->now->warning_bytes);
 }

@@ -32,6 +32,8 @@ pid_t rig_start(const struct oracle *oracle, const char *const *images, struct p
 /* Returns NULL, or what went wrong. */
 const char *rig_stop(pid_t pid);
 
+/* The path of the attribute @name of the player's drive, until the next call. */
+const char *rig_sysfs_file(const struct player *player, const char *name);
 void rig_move_to_qst(struct player *player);
 void rig_set_ring(const struct player *player, const struct oracle *oracle, enum ring ring);
 

@@ -129,6 +129,7 @@ static struct entry {
 	struct step step;
 	struct outcome outcomes[2];
 	int nr_outcomes;
+	const char *note;
 } journal[JOURNAL_STEPS];
 static unsigned int nr_entries;
 
@@ -143,6 +144,11 @@ void journal_add(const struct step *step, const struct outcome *first,
 	journal[nr_entries++ % JOURNAL_STEPS] = (struct entry){
 		*step, { *first, *(second ?: first) }, second ? 2 : 1
 	};
+}
+
+void journal_note(const char *text)
+{
+	journal[nr_entries++ % JOURNAL_STEPS] = (struct entry){ .note = text };
 }
 
 static const char *op_name(unsigned int op)
@@ -205,7 +211,10 @@ void journal_print(void)
 		const struct entry *entry = &journal[i % JOURNAL_STEPS];
 
 		printf("# %4u ", i);
-		print_step(&entry->step);
+		if (entry->note)
+			printf("%s", entry->note);
+		else
+			print_step(&entry->step);
 		for (int side = 0; side < entry->nr_outcomes; side++) {
 			printf(side ? " |" : ":");
 			print_outcome(&entry->outcomes[side]);

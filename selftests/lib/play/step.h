@@ -86,6 +86,8 @@ static inline bool step_is(const struct step *step, int op)
 void journal_clear(void);
 void journal_add(const struct step *step, const struct outcome *first,
 		 const struct outcome *second);
+/* Something that was no step. @text must last. */
+void journal_note(const char *text);
 void journal_print(void);
 
 #endif

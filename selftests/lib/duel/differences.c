@@ -15,7 +15,7 @@
 #define GMT_POSITION_FLAGS	(GMT_BOT(~0L) | GMT_EOF(~0L))
 #define GMT_TAPE_FLAGS		(GMT_EOT(~0L) | GMT_EOD(~0L) | GMT_WR_PROT(~0L))
 
-static long nr_wrong_numbers, nr_end_flags, nr_setmark_flags;
+static long nr_wrong_numbers, nr_end_flags, nr_setmark_flags, nr_warning_blocks;
 
 static bool writes_marks(const struct step *step)
 {
@@ -394,9 +394,20 @@ static bool statuses_agree(const struct duel *duel, const struct mtget *st,
 	       numbers_agree(duel, st->mt_blkno, qst->mt_blkno, place.block);
 }
 
+static bool results_agree(const struct oracle *after, long st, long qst)
+{
+	if (st == qst)
+		return true;
+	if (!(after->drive->habits & WARNS_WITH_RESIDUE) || after->block_bytes ||
+	    after->now->records.pos != after->now->warning_record + 1 || st != -ENOSPC || qst <= 0)
+		return false;
+	nr_warning_blocks++;
+	return true;
+}
+
 bool outcomes_agree(const struct duel *after, const struct outcome *st, const struct outcome *qst)
 {
-	return st->ret == qst->ret && st->address == qst->address &&
+	return results_agree(&after->oracle, st->ret, qst->ret) && st->address == qst->address &&
 	       (!st->data || st->ret <= 0 || !memcmp(st->data, qst->data, st->ret)) &&
 	       st->has_status == qst->has_status &&
 	       (!st->has_status || statuses_agree(after, &st->status, &qst->status));
@@ -406,6 +417,7 @@ void print_differences(void)
 {
 	printf("# wrong-number: %ld\n# end-flag: %ld\n# setmark-flag: %ld\n", nr_wrong_numbers,
 	       nr_end_flags, nr_setmark_flags);
+	printf("# warning-block: %ld\n", nr_warning_blocks);
 	for (size_t i = 0; i < ARRAY_SIZE(differences); i++)
 		printf("# %s: %ld\n", differences[i].name, differences[i].nr_seen);
 }

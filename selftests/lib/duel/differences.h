@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /* The differences that Documentation/st-differences.rst lists, under the same names. */
-#ifndef DIFFERENTIAL_DIFFERENCES_H
-#define DIFFERENTIAL_DIFFERENCES_H
+#ifndef DUEL_DIFFERENCES_H
+#define DUEL_DIFFERENCES_H
 
 #include <selftests/lib/play/oracle.h>
 
