@@ -348,6 +348,7 @@ bool qst_needs_filemark(struct qst_tape *tape);
 
 /* session.c */
 int qst_check(struct qst_tape *tape, bool wait);
+int qst_check_for_news(struct qst_tape *tape, bool wait);
 int qst_usable(struct qst_tape *tape);
 int qst_refuse_lost(struct qst_tape *tape);
 int qst_find_position(struct qst_tape *tape);

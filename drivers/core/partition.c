@@ -31,7 +31,7 @@ int qst_retension(struct qst_tape *tape, bool immediate)
 	tape->bookmarks[tape->drive.partition].valid = false;
 	tape->drive.partition = 0;
 	tape->next_partition = 0;
-	return immediate ? 0 : qst_check(tape, !(tape->file_flags & O_NONBLOCK));
+	return immediate ? 0 : qst_check_for_news(tape, !(tape->file_flags & O_NONBLOCK));
 }
 
 static int leave(struct qst_tape *tape)

@@ -146,6 +146,23 @@ int qst_check(struct qst_tape *tape, bool wait)
 	}
 }
 
+/* Leave a UNIT ATTENTION for the next qst_check() to act on. */
+static void keep_news(struct qst_tape *tape, enum qst_event event)
+{
+	tape->news.reset |= event == QST_RESET;
+	tape->news.changed |= event == QST_MEDIUM_CHANGED;
+}
+
+/* Like qst_check(), but a drive that is ready and has nothing to report changes nothing. */
+int qst_check_for_news(struct qst_tape *tape, bool wait)
+{
+	struct qst_medium medium = tape->drive.medium;
+	enum qst_event event = qst_cmd_check(tape, &medium);
+
+	keep_news(tape, event);
+	return event ? qst_check(tape, wait) : 0;
+}
+
 /* Is there a cartridge to work with? */
 int qst_usable(struct qst_tape *tape)
 {
@@ -171,15 +188,6 @@ static enum qst_event set_door(struct qst_tape *tape, enum qst_door door)
 int qst_set_door(struct qst_tape *tape, enum qst_door door)
 {
 	return qst_errno(set_door(tape, door));
-}
-
-/* The program has finished, so a UNIT ATTENTION is for the next open(). */
-static void unlock_at_close(struct qst_tape *tape)
-{
-	enum qst_event event = set_door(tape, QST_UNLOCKED);
-
-	tape->news.reset |= event == QST_RESET;
-	tape->news.changed |= event == QST_MEDIUM_CHANGED;
 }
 
 /* What a read and a write both need. */
@@ -365,7 +373,8 @@ int qst_close(struct qst_tape *tape)
 	} else if (tape->rewinding_node && tape->waiting) {
 		later = qst_usable(tape);
 	}
+	/* The program has finished, so a UNIT ATTENTION is for the next open(). */
 	if (tape->door == QST_LOCKED_UNTIL_CLOSE)
-		unlock_at_close(tape);
+		keep_news(tape, set_door(tape, QST_UNLOCKED));
 	return err ?: later;
 }
