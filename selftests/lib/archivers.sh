@@ -158,7 +158,7 @@ archivers() {
 	for model; do
 		check "$model: tar" on "$model" tar_archives
 		check "$model: tar -M" on "$model" tar_volumes --capacity $volume_bytes
-		check "$model: tar through rmt" on "$model" tar_remote
+		peer=rmt check "$model: tar through rmt" on "$model" tar_remote
 		check "$model: cpio" on "$model" cpio_archive
 		peer=dump check "$model: dump and restore" \
 			on "$model" dump_volumes --capacity "$(dump_volume_bytes "$model")"
