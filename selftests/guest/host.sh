@@ -34,7 +34,10 @@ has() {
 	*.h) gcc -E -x c -include "$1" /dev/null ;;
 	static-libc) links_statically ;;
 	32-bit-libc) links_statically -m32 ;;
-	qemu-iscsi) qemu-system-x86_64 -drive format=help | grep -w iscsi ;;
+	# The driver, if it is there, asks for the options that this lacks.
+	qemu-iscsi)
+		grep portal <(qemu-system-x86_64 -M none -display none -drive driver=iscsi,if=none 2>&1)
+		;;
 	# The initramfs has no libraries.
 	busybox) type -P busybox && ! ldd "$(type -P busybox)" ;;
 	*) type -P "$1" ;;
