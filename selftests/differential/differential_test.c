@@ -5,6 +5,7 @@
  *
  * QST_STEPS is how many steps must agree, and QST_SEED the first sequence.
  */
+#include <fcntl.h>
 #include <kselftest.h>
 
 #include <selftests/lib/duel/sequence.h>
@@ -13,7 +14,6 @@
 #define QUICK_STEPS		4000
 #define SEQUENCE_STEPS		500
 #define CALM_STEPS		380
-#define MAX_FAILURES		8
 #define THEMES			(WITH_OPTIONS | WITH_DEFAULTS | WITH_PARTITIONS | WITH_SETMARKS | \
 				 WITH_SPLIT_BLOCKS | WITH_LARGE_BLOCKS | WITH_UNLOADING | \
 				 WITH_SHORT_TAPE)
@@ -76,34 +76,40 @@ static const char *run_sequence(long seed)
 	return wrong;
 }
 
+static bool st_keeps_file_number_at_load(void)
+{
+	static const struct step steps[] = {
+		{ CALL_OPEN, .flags = O_RDWR }, { CALL_MTOP, MTREW, 1 }, { CALL_MTOP, MTWEOF, 1 },
+		{ CALL_MTOP, MTLOAD, 0 },
+	};
+	const char *argv[] = { "qstsim", "st.tap", NULL };
+	struct player player = {};
+	pid_t pid = rig_spawn(argv, &player, 1);
+	struct outcome out;
+
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++)
+		if (step_play(&player, &steps[i]).ret)
+			ksft_exit_fail_msg("st cannot write a filemark and load the tape\n");
+	out = step_play(&player, &(struct step){ CALL_GET });
+	close(player.fd);
+	rig_stop(pid);
+	return out.status.mt_fileno;
+}
+
 int main(void)
 {
-	long first = setting("QST_SEED", 0), nr_steps = setting("QST_STEPS", QUICK_STEPS);
-	int nr_failed[NR_RINGS] = {}, nr_failures = 0;
-	long seed;
+	int nr_failed[NR_RINGS] = {};
 
 	setlinebuf(stdout);
 	ksft_print_header();
 	ksft_set_plan(NR_RINGS + 1);
 	rig_load_both_drivers();
 	rig_prepare();
+	st_is_stale_after_load = st_keeps_file_number_at_load();
 
-	for (seed = first; nr_agreed < nr_steps || seed < first + NR_RINGS; seed++) {
-		const char *wrong = run_sequence(seed);
-
-		if (!wrong)
-			continue;
-		journal_print();
-		ksft_print_msg("QST_SEED=%ld, st | qst: %s\n", seed, wrong);
-		nr_failed[seed % NR_RINGS]++;
-		if (++nr_failures == MAX_FAILURES)
-			ksft_exit_fail_msg("too many sequences have failed\n");
-	}
-	print_differences();
-	ksft_print_msg("%ld steps agreed, in %ld sequences; %ld of them were ENOSPC\n", nr_agreed,
-		       seed - first, nr_tape_full);
+	sequence_run_many(run_sequence, &nr_agreed, QUICK_STEPS, nr_failed);
 	for (enum ring ring = 0; ring < NR_RINGS; ring++)
 		ksft_test_result(!nr_failed[ring], "qst agrees with st: %s\n", ring_names[ring]);
-	ksft_test_result(nr_tape_full, "some tape was filled\n");
+	ksft_test_result(nr_tape_full, "some tape was filled: %ld steps gave ENOSPC\n", nr_tape_full);
 	ksft_finished();
 }

@@ -16,7 +16,6 @@
 #define CALM_STEPS		420
 #define RESET_PERCENT		2
 #define DENSITY_PERCENT		1
-#define MAX_FAILURES		8
 #define NR_COVERAGE_TESTS	5
 
 static const char *play_next(struct match *match, bool to_part)
@@ -85,9 +84,7 @@ static void report_coverage(void)
 
 int main(void)
 {
-	long first = setting("QST_SEED", 0), nr_steps = setting("QST_STEPS", QUICK_STEPS);
-	int nr_failed[NR_RINGS] = {}, nr_failures = 0;
-	long seed;
+	int nr_failed[NR_RINGS] = {};
 
 	setlinebuf(stdout);
 	ksft_print_header();
@@ -95,20 +92,8 @@ int main(void)
 	rig_load_both_drivers();
 	device_load_module();
 
-	for (seed = first; tally.nr_agreed < nr_steps || seed < first + NR_RINGS; seed++) {
-		const char *wrong = run_sequence(seed);
-
-		if (!wrong)
-			continue;
-		journal_print();
-		ksft_print_msg("QST_SEED=%ld, st | qst: %s\n", seed, wrong);
-		nr_failed[seed % NR_RINGS]++;
-		if (++nr_failures == MAX_FAILURES)
-			ksft_exit_fail_msg("too many sequences have failed\n");
-	}
-	print_differences();
+	sequence_run_many(run_sequence, &tally.nr_agreed, QUICK_STEPS, nr_failed);
 	ksft_print_msg("%s: %ld\n", unseen_reset.name, unseen_reset.nr_seen);
-	ksft_print_msg("%ld steps agreed, in %ld sequences\n", tally.nr_agreed, seed - first);
 	for (enum ring ring = 0; ring < NR_RINGS; ring++)
 		ksft_test_result(!nr_failed[ring], "qst agrees with st: %s\n", ring_names[ring]);
 	report_coverage();

@@ -277,6 +277,13 @@ static bool only_status_differs(const struct duel *before, const struct step *st
 	       (!st->data || st->ret <= 0 || !memcmp(st->data, qst->data, st->ret));
 }
 
+bool st_is_stale_after_load;
+
+static bool leaves_st_stale(const struct duel *duel, const struct step *step)
+{
+	return st_is_stale_after_load && (step_is(step, MTLOAD) || step_is(step, MTMKPART));
+}
+
 static struct difference differences[] = {
 	{ "partition-filemark", closes_in_other_partition, st_marked_elsewhere,
 	  .on_tape = true, .latent = true },
@@ -284,6 +291,7 @@ static struct difference differences[] = {
 	{ "blank-past-warning", reads_blank_past_warning, st_saw_no_end, .latent = true },
 	{ "stale-warning", reads_after_full_tape, only_status_differs, .latent = true },
 	{ "unload-partition", unloads_between_partitions, only_status_differs, .latent = true },
+	{ "stale-after-load", leaves_st_stale, only_status_differs, .latent = true },
 	{ "setmark-past-warning", writes_setmark_past_warning, st_denied_setmark },
 	{ "data-before-error", reads_up_to_error, st_withheld_data },
 	{ "dropped-read-ahead", drops_read_ahead, st_is_further_on },

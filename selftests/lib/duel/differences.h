@@ -48,6 +48,9 @@ struct difference {
 	long nr_seen;
 };
 
+/* Only some versions of st have the fault "stale-after-load"; set this where it was seen. */
+extern bool st_is_stale_after_load;
+
 /* The first difference after @previous, or of all, that can happen at @step. */
 struct difference *next_difference(struct difference *previous, const struct duel *duel,
 				   const struct step *step);

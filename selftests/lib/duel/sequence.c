@@ -3,11 +3,16 @@
  * A sequence ends at the first listed difference that parts the two drives, so
  * steps that could do that are avoided at first, and sought toward the end.
  */
+#include <err.h>
+#include <stdio.h>
 #include <unistd.h>
+
+#include <selftests/lib/play/rig.h>
 
 #include "sequence.h"
 
 #define MAX_DRAWS	40
+#define MAX_FAILURES	8
 
 void sequence_call(struct sequence *sequence, struct step step)
 {
@@ -97,4 +102,26 @@ const char *sequence_judge_st_tape(struct sequence *sequence, bool same)
 	if (parted)
 		parted->nr_seen += sequence->seen || !same;
 	return NULL;
+}
+
+void sequence_run_many(const char *(*run)(long seed), const long *nr_agreed, long default_steps,
+		       int *nr_failed)
+{
+	long first = setting("QST_SEED", 0), nr_steps = setting("QST_STEPS", default_steps);
+	int nr_failures = 0;
+	long seed;
+
+	for (seed = first; *nr_agreed < nr_steps || seed < first + NR_RINGS; seed++) {
+		const char *wrong = run(seed);
+
+		if (!wrong)
+			continue;
+		journal_print();
+		printf("# QST_SEED=%ld, st | qst: %s\n", seed, wrong);
+		nr_failed[seed % NR_RINGS]++;
+		if (++nr_failures == MAX_FAILURES)
+			errx(1, "too many sequences have failed");
+	}
+	print_differences();
+	printf("# %ld steps agreed, in %ld sequences\n", *nr_agreed, seed - first);
 }

@@ -40,4 +40,11 @@ void sequence_close(struct sequence *sequence);
 /* @same says whether st's tape ends up as the oracle's. Returns NULL, or what is wrong. */
 const char *sequence_judge_st_tape(struct sequence *sequence, bool same);
 
+/*
+ * Call @run for each seed from QST_SEED, until @nr_agreed has reached QST_STEPS. The
+ * failures are printed, and counted in @nr_failed for each &enum ring.
+ */
+void sequence_run_many(const char *(*run)(long seed), const long *nr_agreed, long default_steps,
+		       int *nr_failed);
+
 #endif
