@@ -82,7 +82,7 @@ static bool st_keeps_file_number_at_load(void)
 		{ CALL_OPEN, .flags = O_RDWR }, { CALL_MTOP, MTREW, 1 }, { CALL_MTOP, MTWEOF, 1 },
 		{ CALL_MTOP, MTLOAD, 0 },
 	};
-	const char *argv[] = { "qstsim", "st.tap", NULL };
+	const char *argv[3] = { "qstsim", "st.tap", NULL };
 	struct player player = {};
 	pid_t pid = rig_spawn(argv, &player, 1);
 	struct outcome out;
@@ -110,6 +110,7 @@ int main(void)
 	sequence_run_many(run_sequence, &nr_agreed, QUICK_STEPS, nr_failed);
 	for (enum ring ring = 0; ring < NR_RINGS; ring++)
 		ksft_test_result(!nr_failed[ring], "qst agrees with st: %s\n", ring_names[ring]);
-	ksft_test_result(nr_tape_full, "some tape was filled: %ld steps gave ENOSPC\n", nr_tape_full);
+	ksft_test_result(nr_tape_full, "some tape was filled: %ld steps gave ENOSPC\n",
+			 nr_tape_full);
 	ksft_finished();
 }
