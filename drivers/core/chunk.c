@@ -4,8 +4,8 @@
  *
  * The allocator rounds sizes up to a power of two, which would waste a third of
  * the ring on tar's records, so small chunks are cut from shared segments. A
- * segment goes when its last chunk does. None needs contiguous pages. Empty
- * ones are kept, within the ring's size, until the drive has been quiet for a while.
+ * segment goes when its last chunk does. Empty ones are kept, within the
+ * ring's size, until the drive has been quiet for a while.
  *
  * What is counted against the ring's size is memory, and not data.
  */
@@ -15,18 +15,11 @@
 #include <linux/slab.h>
 
 #include "core.h"
+#include "segment.h"
 
 #define MAX_SHARED_BYTES	SZ_256K
 #define MIN_SEGMENTS_IN_RING	32
 #define MIN_CHUNKS_IN_SEGMENT	4
-
-struct qst_segment {
-	struct list_head link;
-	u8 *data;
-	u32 size;
-	u32 used;
-	u32 nr_chunks;
-};
 
 /* How much to transfer at once when @wanted bytes are to go. */
 u32 qst_chunk_len(struct qst_tape *tape, size_t wanted)
@@ -82,28 +75,6 @@ bool qst_chunk_fits(struct qst_stream *stream, u32 size)
 	       READ_ONCE(stream->limit_bytes);
 }
 
-static void free_segment(struct qst_segment *segment)
-{
-	kvfree(segment->data);
-	kfree(segment);
-}
-
-static struct qst_segment *new_segment(u32 size)
-{
-	struct qst_segment *segment = kzalloc(sizeof(*segment), GFP_KERNEL);
-
-	if (!segment)
-		return NULL;
-	/* Zeroed, in case an adapter claims to have delivered more than it did. */
-	segment->data = kvzalloc(size, GFP_KERNEL | __GFP_NOWARN);
-	if (!segment->data) {
-		kfree(segment);
-		return NULL;
-	}
-	segment->size = size;
-	return segment;
-}
-
 static struct qst_segment *find_spare(struct qst_stream *stream, u32 size)
 {
 	struct qst_segment *spare;
@@ -128,7 +99,7 @@ void qst_chunk_free_spares(struct qst_stream *stream)
 	stream->spare_bytes = 0;
 	spin_unlock(&stream->lock);
 	list_for_each_entry_safe(spare, next, &spares, link)
-		free_segment(spare);
+		qst_segment_free(spare);
 }
 
 static bool crowded(struct qst_stream *stream, u32 more)
@@ -137,9 +108,10 @@ static bool crowded(struct qst_stream *stream, u32 more)
 }
 
 /* A segment with room for a chunk of @size. Drops the lock if it has to allocate. */
-static struct qst_segment *find_room(struct qst_stream *stream, u32 size)
-	__must_hold(&stream->lock)
+static struct qst_segment *find_room(struct qst_tape *tape, u32 size, bool optional)
+	__must_hold(&tape->stream.lock)
 {
+	struct qst_stream *stream = &tape->stream;
 	struct qst_segment *segment;
 	u32 wanted;
 
@@ -153,7 +125,7 @@ static struct qst_segment *find_room(struct qst_stream *stream, u32 size)
 		spin_unlock(&stream->lock);
 		if (excess)
 			qst_chunk_free_spares(stream);
-		segment = new_segment(wanted);
+		segment = qst_segment_new(wanted, tape->drive.traits.max_segments, optional);
 		spin_lock(&stream->lock);
 		if (!segment)
 			return NULL;
@@ -165,7 +137,7 @@ static struct qst_segment *find_room(struct qst_stream *stream, u32 size)
 	return segment;
 }
 
-struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size)
+static struct qst_chunk *get(struct qst_tape *tape, u32 size, bool optional)
 {
 	struct qst_chunk *chunk = kzalloc(sizeof(*chunk), GFP_KERNEL);
 	struct qst_stream *stream = &tape->stream;
@@ -174,7 +146,7 @@ struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size)
 	if (!chunk)
 		return NULL;
 	spin_lock(&stream->lock);
-	segment = find_room(stream, size);
+	segment = find_room(tape, size, optional);
 	if (segment) {
 		u32 offset = next_offset(segment, size);
 
@@ -192,22 +164,56 @@ struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size)
 	return NULL;
 }
 
+struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size)
+{
+	return get(tape, size, false);
+}
+
+/* For work that the program has not asked for, and that must not make memory short. */
+struct qst_chunk *qst_chunk_get_optional(struct qst_tape *tape, u32 size)
+{
+	return get(tape, size, true);
+}
+
+static size_t footprint(const struct qst_segment *segment)
+{
+	return segment->size + segment->nr_chunks * sizeof(struct qst_chunk);
+}
+
+/* @chunk has left the ring for an unknown time, so the ring may have that memory again. */
+void qst_chunk_set_aside(struct qst_stream *stream, struct qst_chunk *chunk)
+{
+	struct qst_segment *segment = chunk->segment;
+
+	lockdep_assert_held(&stream->lock);
+	if (segment->set_aside)
+		return;
+	segment->set_aside = true;
+	stream->held_bytes -= footprint(segment);
+	stream->set_aside_bytes += footprint(segment);
+	if (segment == stream->open_segment)
+		stream->open_segment = NULL;
+}
+
 void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk)
 {
 	struct qst_segment *segment = chunk->segment;
 	struct qst_stream *stream = &tape->stream;
 	bool excess = false;
+	size_t *account;
 
 	kfree(chunk);
 	spin_lock(&stream->lock);
-	stream->held_bytes -= sizeof(*chunk);
+	account = segment->set_aside ? &stream->set_aside_bytes : &stream->held_bytes;
+	*account -= sizeof(*chunk);
 	if (!--segment->nr_chunks) {
 		if (segment == stream->open_segment)
 			stream->open_segment = NULL;
 		/* One spare is kept even with no ring. There are more if it was made smaller. */
-		excess = stream->spare_bytes && crowded(stream, 0);
+		excess = segment->set_aside || (stream->spare_bytes && crowded(stream, 0));
+		segment->set_aside = false;
 		list_add(&segment->link, &stream->spares);
-		stream->held_bytes -= segment->size;
+		*account -= segment->size;
 		stream->spare_bytes += segment->size;
 		qst_stream_tidy_later(stream);
 	}
@@ -237,7 +243,7 @@ struct qst_chunk *qst_chunk_shrink(struct qst_tape *tape, struct qst_chunk *chun
 	if (chunk->len > chunk->size / 2)
 		return chunk;
 
-	small = qst_chunk_get(tape, chunk->len);
+	small = qst_chunk_get_optional(tape, chunk->len);
 	if (!small)
 		return chunk;
 	memcpy(small->data, chunk->data, chunk->len);

@@ -67,20 +67,32 @@ enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium)
 	return event;
 }
 
+/* A cartridge that is found to be another at open() is the caller's to take, as at a check. */
+enum qst_event qst_cmd_confirm(struct qst_tape *tape, enum qst_occasion occasion)
+{
+	u64 start_ns = qst_cmd_begin(tape);
+	enum qst_event event = tape->drive.ops->confirm(&tape->drive, occasion);
+
+	count_traffic(tape, "confirm", start_ns, event, QST_TRAFFIC_OTHER, 0);
+	if (event != QST_MEDIUM_CHANGED || occasion != QST_AT_OPEN)
+		qst_take_event(tape, event);
+	return event;
+}
+
 enum qst_event qst_cmd_tell(struct qst_tape *tape, struct qst_address *address)
 {
 	return qst_cmd(tape, tell, address);
 }
 
 /* Where the drive says that the head is, as a record, or QST_UNKNOWN. */
-static s64 ask_record(struct qst_tape *tape)
+s64 qst_cmd_ask_record(struct qst_tape *tape)
 {
-	struct qst_address address = { .logical = true };
-	u32 first = tape->drive.traits.first_address;
+	struct qst_address address = { .logical = true, .unasked = true };
 
-	if (qst_cmd_tell(tape, &address) || !address.logical || address.block < first)
+	if (qst_cmd_tell(tape, &address) || !address.logical ||
+	    address.block < tape->drive.traits.first_address)
 		return QST_UNKNOWN;
-	return address.block - first;
+	return address.block - tape->drive.traits.first_address;
 }
 
 bool qst_did_nothing(struct qst_result result)
@@ -94,6 +106,7 @@ bool qst_did_nothing(struct qst_result result)
 	case QST_OUT_OF_RANGE:
 	case QST_NO_MEMORY:
 	case QST_INTERRUPTED:
+	case QST_MOVED:
 		return !result.done;
 	default:
 		return false;
@@ -109,12 +122,13 @@ static void moved(struct qst_tape *tape, enum qst_event event)
 		tape->buffer = QST_FLUSHED;
 	tape->beyond = event == QST_END_OF_DATA ? QST_BEYOND_BLANK : QST_BEYOND_UNKNOWN;
 	tape->near_end = false;
+	tape->write_address = QST_UNKNOWN;
 	tape->nr_moves++;
 	if (event == QST_BEGINNING)
 		qst_pos_begin(head);
 	qst_map_complete(tape, head);
 	if (head->record == QST_UNKNOWN && !head->lost && qst_has(tape, QST_ADDRESSED)) {
-		head->record = ask_record(tape);
+		head->record = qst_cmd_ask_record(tape);
 		qst_map_complete(tape, head);
 	}
 	qst_map_learn(tape);
@@ -133,11 +147,25 @@ static void pass_bad_block(struct qst_tape *tape)
 		qst_pos_pass_blocks(head, 1);
 		return;
 	}
-	record = head->record == QST_UNKNOWN ? QST_UNKNOWN : ask_record(tape);
+	record = head->record == QST_UNKNOWN ? QST_UNKNOWN : qst_cmd_ask_record(tape);
 	if (record != QST_UNKNOWN && (record == head->record || record == head->record + 1))
 		qst_pos_pass_blocks(head, record - head->record);
 	else
 		qst_pos_skip_files(head, 0);
+}
+
+/* The drive has failed a read at @place. Its address may show whether it went on. */
+static void find_place_of_error(struct qst_tape *tape, struct qst_position place)
+{
+	s64 record;
+
+	if (place.record == QST_UNKNOWN || tape->drive.head.lost || !qst_has(tape, QST_GENERIC))
+		return;
+	record = qst_cmd_ask_record(tape);
+	if (record != place.record && record != place.record + 1)
+		return;
+	qst_pos_pass_blocks(&place, record - place.record);
+	tape->drive.head = place;
 }
 
 enum qst_event qst_cmd_flush(struct qst_tape *tape)
@@ -168,12 +196,14 @@ static struct qst_result end_read(struct qst_tape *tape, u64 start_ns, u32 len,
 				  struct qst_result result)
 {
 	struct qst_position *head = &tape->drive.head;
+	struct qst_position after_data;
 
 	count_traffic(tape, "read", start_ns, result.event, QST_TRAFFIC_READ, result.done);
 	if (result.done < len)
 		atomic64_inc(&tape->stats.short_count);
 
 	qst_pos_pass_data(head, qst_block_size(tape), result.done);
+	after_data = *head;
 	qst_take_event(tape, result.event);
 	if (!qst_did_nothing(result)) {
 		tape->beyond = QST_BEYOND_UNKNOWN;
@@ -192,6 +222,9 @@ static struct qst_result end_read(struct qst_tape *tape, u64 start_ns, u32 len,
 		break;
 	case QST_BAD_BLOCK:
 		pass_bad_block(tape);
+		break;
+	case QST_DRIVE_ERROR:
+		find_place_of_error(tape, after_data);
 		break;
 	case QST_END_OF_DATA:
 		tape->beyond = QST_BEYOND_BLANK;
@@ -231,7 +264,7 @@ static void wrote(struct qst_tape *tape, struct qst_result result)
 {
 	if (result.event == QST_EARLY_WARNING || result.event == QST_END_OF_MEDIUM)
 		tape->near_end = true;
-	if (qst_did_nothing(result))
+	if (qst_did_nothing(result) || tape->buffer == QST_SPOILT)
 		return;
 	if (tape->beyond != QST_BEYOND_WRITTEN)
 		qst_map_truncate(tape);
@@ -243,37 +276,71 @@ static void wrote(struct qst_tape *tape, struct qst_result result)
 	tape->buffer = QST_UNFLUSHED;
 }
 
-/*
- * At the early warning, a drive that is not buffering may give the whole length of
- * a variable block as the residue, though it has written the block. Only its address
- * tells, so that must be known before the first write.
- */
-static bool residue_is_ambiguous(struct qst_tape *tape)
-{
-	return !qst_block_size(tape) && !tape->drive.medium.format.buffering;
-}
-
+/* Only a drive's address can show what it has really written near the end of the tape. */
 void qst_cmd_prepare_writes(struct qst_tape *tape)
 {
 	struct qst_position *head = &tape->drive.head;
 
-	if (residue_is_ambiguous(tape) && head->record == QST_UNKNOWN && !head->lost)
-		head->record = ask_record(tape);
+	tape->write_address = QST_UNKNOWN;
+	if (head->lost || !qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNCONFIRMED))
+		return;
+	tape->write_address = qst_cmd_ask_record(tape);
+	if (head->record == QST_UNKNOWN && tape->write_address > 0)
+		head->record = tape->write_address;
 }
 
-static bool wrote_despite_residue(struct qst_tape *tape, struct qst_result result)
+/* Ask how many blocks lie behind write_address. Returns false if the drive does not say. */
+static bool count_written(struct qst_tape *tape, s64 *nr_blocks)
 {
-	s64 record = tape->drive.head.record;
+	s64 record = qst_cmd_ask_record(tape);
 
-	return result.event == QST_EARLY_WARNING && !result.done && residue_is_ambiguous(tape) &&
-	       record != QST_UNKNOWN && ask_record(tape) == record + 1;
+	*nr_blocks = record - tape->write_address;
+	return record > 0;
+}
+
+/*
+ * Past the early warning, some drives take a block and drop it. Others, when they are not
+ * buffering, give the whole length of a variable block as the residue though they wrote it.
+ */
+static struct qst_result check_claim(struct qst_tape *tape, u32 len, struct qst_result result)
+{
+	u32 block_size = qst_block_size(tape);
+	s64 nr_claimed = block_size ? result.done / block_size : result.done > 0;
+	s64 nr_written;
+
+	if (tape->write_address == QST_UNKNOWN ||
+	    (result.event ? qst_errno(result.event) != -ENOSPC : !tape->near_end) ||
+	    !count_written(tape, &nr_written))
+		return result;
+	if (nr_written == 1 && !nr_claimed && result.event == QST_EARLY_WARNING && !block_size &&
+	    !tape->drive.medium.format.buffering)
+		result.done = len;
+	if (nr_written >= nr_claimed)
+		return result;
+
+	/* The address may leave out what is still in the drive's buffer. */
+	if (tape->drive.medium.format.buffering)
+		qst_cmd(tape, flush);
+	if (!count_written(tape, &nr_written) || nr_written >= nr_claimed)
+		return result;
+	qst_explain(&tape->drive, "the drive's address shows %lld blocks fewer than it has taken",
+		    nr_claimed - nr_written);
+	if (nr_written < 0)
+		return qst_result(QST_WRITE_ERROR, 0);
+	return qst_result(QST_END_OF_MEDIUM, nr_written * block_size);
 }
 
 static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *buf, u32 len,
 				   struct qst_result result)
 {
-	if (wrote_despite_residue(tape, result))
-		result.done = len;
+	u32 block_size = qst_block_size(tape);
+
+	result = check_claim(tape, len, result);
+	if (tape->write_address != QST_UNKNOWN)
+		tape->write_address += block_size ? result.done / block_size : result.done > 0;
+	/* A failure that came to light meanwhile is this write's. */
+	if (tape->buffer == QST_SPOILT || tape->drive.head.lost)
+		result.done = 0;
 	count_traffic(tape, "write", start_ns, result.event, QST_TRAFFIC_WRITE, result.done);
 	qst_pace_wrote(tape, start_ns, result.done);
 	if (result.done < len)
@@ -281,7 +348,7 @@ static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *bu
 	if (!qst_did_nothing(result))
 		qst_rescue_keep(tape, buf, result.done);
 	wrote(tape, result);
-	qst_pos_pass_data(&tape->drive.head, qst_block_size(tape), result.done);
+	qst_pos_pass_data(&tape->drive.head, block_size, result.done);
 	qst_take_event(tape, result.event);
 	return result;
 }
@@ -337,6 +404,7 @@ struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit,
 	immediate = immediate && tape->drive.ops->flush;
 	result = tape->drive.ops->write_marks(&tape->drive, unit, count, immediate);
 	wrote(tape, result);
+	tape->write_address = QST_UNKNOWN;
 	if (unit == QST_SETMARKS)
 		qst_pos_cross_setmarks(head, result.done);
 	for (i = 0; unit == QST_FILEMARKS && i < result.done; i++) {
@@ -451,7 +519,7 @@ enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address,
 	    ((address.logical && !immediate) || address.block == first))
 		head->record = address.block - first;
 	else if (event == QST_END_OF_DATA)
-		head->record = ask_record(tape);
+		head->record = qst_cmd_ask_record(tape);
 	moved(tape, event);
 	return event;
 }

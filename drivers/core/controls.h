@@ -55,6 +55,7 @@ struct qst_knob {
  * @id: the back end's own
  * @run: fill in @report's verdict, text and raw. A test that finds a fault has
  *	still been run, and gives %QST_OK.
+ * @needs_rawio: it acts on other devices too, so it takes CAP_SYS_RAWIO
  */
 struct qst_selftest {
 	const char *name;
@@ -63,6 +64,7 @@ struct qst_selftest {
 	unsigned long id;
 	enum qst_event (*run)(struct qst_drive *drive, const struct qst_selftest *test,
 			      struct qst_test *report);
+	bool needs_rawio;
 };
 
 /**

@@ -2,16 +2,16 @@
 /*
  * The core's own state. Calls go down this list and never up:
  *
- *	fops, sysfs, device		entry from the kernel
+ *	fops, sysfs, device, power	entry from the kernel
  *	control_node
  *	ioctl, actions, diagnose,	qst's own ioctls
  *	  motion, knobs, prepare
  *	session, read, write, mtio,	st's semantics, at the program's position
  *	  status, options, format,
- *	  partition
+ *	  partition, confirm
  *	space, retrace			moves, built from what the drive has
  *	readahead, writebehind, stream,	what lies between program and drive
- *	  chunk, direct, pace
+ *	  chunk, segment, direct, pace
  *	command, event, position	one operation, and where it left the head
  *	journal, rescue			what is kept of it for qst's own ioctls
  *
@@ -64,7 +64,7 @@ struct qst_mode {
 enum qst_use {
 	QST_FREE,
 	QST_OPEN,
-	QST_ATTENDED,	/* by close_work for a killed program, or by the control node */
+	QST_ATTENDED,	/* by close_work, by resume_work or by the control node */
 };
 
 enum qst_readiness {
@@ -75,7 +75,7 @@ enum qst_readiness {
 
 /* What the drive has reported since it was last ready. */
 struct qst_news {
-	bool reset;
+	enum qst_event reset;		/* QST_RESET, QST_MISPLACED or QST_OK */
 	bool changed;
 };
 
@@ -109,6 +109,7 @@ enum qst_beyond {
 	QST_BEYOND_UNKNOWN,
 	QST_BEYOND_BLANK,	/* the drive said so */
 	QST_BEYOND_WRITTEN,	/* nothing: the head has just written */
+	QST_BEYOND_DOUBTED,	/* one of those, before somebody else came between */
 };
 
 enum qst_door {
@@ -157,6 +158,8 @@ struct qst_tape {
 	enum qst_use use;
 	wait_queue_head_t use_wait;
 	struct work_struct close_work;
+	struct work_struct resume_work;
+	struct work_struct reboot_work;
 	struct module *pinned[2];
 	fl_owner_t writer;		/* wrote last, and has closed no descriptor since */
 	unsigned int file_flags;
@@ -166,6 +169,7 @@ struct qst_tape {
 	/* The program's view. */
 	enum qst_readiness readiness;
 	bool waiting;			/* the drive said that it is not ready, or empty */
+	bool slept;			/* the system was suspended with the tape not rewound */
 	struct qst_news news;
 	struct qst_position pos;
 	enum qst_activity activity;
@@ -194,6 +198,9 @@ struct qst_tape {
 	enum qst_buffer buffer;
 	enum qst_beyond beyond;
 	unsigned long nr_moves;		/* changes whenever the tape may have moved */
+	bool displaced;			/* another program has moved the tape */
+	bool cannot_step_back;		/* that has failed on this cartridge */
+	s64 write_address;		/* the drive's record number for the next block written */
 	bool near_end;			/* past the early warning */
 	struct xarray file_starts;
 	char explanation[160];
@@ -222,6 +229,13 @@ static inline bool qst_option(const struct qst_tape *tape, u32 option)
 static inline bool qst_is_ready(const struct qst_tape *tape)
 {
 	return tape->readiness == QST_READY && !tape->waiting;
+}
+
+/* Would a read end from memory, without asking the drive? */
+static inline bool qst_at_remembered_end(const struct qst_tape *tape)
+{
+	return tape->edge == QST_EDGE_END || tape->edge == QST_EDGE_LAST ||
+	       tape->edge == QST_EDGE_TRAILER;
 }
 
 /* Which kind of address does the program mean? SCSI-1 has only the drive's own. */
@@ -266,6 +280,8 @@ u64 qst_cmd_begin(struct qst_tape *tape);
 enum qst_event qst_cmd_end(struct qst_tape *tape, const char *name, u64 start_ns,
 			   enum qst_event event);
 enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium);
+enum qst_event qst_cmd_confirm(struct qst_tape *tape, enum qst_occasion occasion);
+s64 qst_cmd_ask_record(struct qst_tape *tape);
 struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len);
 void qst_cmd_prepare_writes(struct qst_tape *tape);
 struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len);
@@ -309,11 +325,20 @@ enum qst_event qst_retrace(struct qst_tape *tape, struct qst_position from, enum
 int qst_arrive(struct qst_tape *tape, enum qst_event event);
 int qst_step_back(struct qst_tape *tape);
 int qst_step_back_if_easy(struct qst_tape *tape);
+int qst_undo_failed_read_ahead(struct qst_tape *tape);
 int qst_space(struct qst_tape *tape, enum qst_unit unit, s32 count);
 int qst_space_to_end(struct qst_tape *tape);
 int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate);
 int qst_seek(struct qst_tape *tape, struct qst_address address);
 int qst_tell(struct qst_tape *tape, struct qst_address *address);
+
+/* confirm.c */
+void qst_doubt_end(struct qst_tape *tape);
+bool qst_find_head(struct qst_tape *tape);
+enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_occasion occasion);
+int qst_confirm(struct qst_tape *tape);
+int qst_confirm_for_control(struct qst_tape *tape);
+void qst_note_position(struct qst_tape *tape);
 
 /* partition.c */
 void qst_forget_partitions(struct qst_tape *tape);
@@ -379,10 +404,16 @@ int qst_add_nodes(struct qst_tape *tape);
 void qst_remove_nodes(struct qst_tape *tape);
 void qst_decode_minor(unsigned int minor, u32 *index, unsigned int *mode, bool *rewinds);
 
-/* device.c */
+/* power.c */
 extern const struct dev_pm_ops qst_pm_ops;
 extern struct notifier_block qst_reboot_notifier;
+void qst_resume_work(struct work_struct *work);
+void qst_reboot_work(struct work_struct *work);
+
+/* device.c */
+struct qst_tape *qst_get_from(unsigned long *index, unsigned long last);
 struct qst_tape *qst_get(u32 index);
 void qst_put(struct qst_tape *tape);
+void qst_finish(struct qst_tape *tape);
 
 #endif

@@ -1,18 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The life of a drive: registration, removal, suspend and shutdown.
+ * The life of a drive: registration and removal.
  *
  * An open file keeps the struct but not the back end. Removal ends the call
  * that is in progress if it can, finishes a file that is being written if the
  * drive still answers, and from then on every call fails with ENODEV.
  */
 #include <linux/module.h>
-#include <linux/reboot.h>
 #include <linux/slab.h>
 
 #include "core.h"
 
 #define LOG_BURST	30
+
+static bool strict_position;
+module_param(strict_position, bool, 0644);
+MODULE_PARM_DESC(strict_position,
+		 "for new drives: lose the position wherever a reset cannot be ruled out");
 
 static DEFINE_XARRAY_ALLOC(tapes);
 static const struct qst_controls no_controls;
@@ -31,7 +35,7 @@ void qst_put(struct qst_tape *tape)
 }
 
 /* The first drive from *index up, with a reference. */
-static struct qst_tape *get_from(unsigned long *index, unsigned long last)
+struct qst_tape *qst_get_from(unsigned long *index, unsigned long last)
 {
 	struct qst_tape *tape;
 
@@ -47,7 +51,7 @@ struct qst_tape *qst_get(u32 index)
 {
 	unsigned long first = index;
 
-	return get_from(&first, index);
+	return qst_get_from(&first, index);
 }
 
 static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_ops *ops,
@@ -67,6 +71,9 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 	mutex_init(&tape->lock);
 	init_waitqueue_head(&tape->use_wait);
 	INIT_WORK(&tape->close_work, qst_close_work);
+	INIT_WORK(&tape->resume_work, qst_resume_work);
+	INIT_WORK(&tape->reboot_work, qst_reboot_work);
+	tape->drive.settings.strict_position = READ_ONCE(strict_position);
 	xa_init(&tape->file_starts);
 	ratelimit_state_init(&tape->log_limit, DEFAULT_RATELIMIT_INTERVAL, LOG_BURST);
 	qst_pos_forget(&tape->drive.head);
@@ -80,7 +87,7 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 }
 
 /* Make safe what has been written. Only a file that could not be ended is left open. */
-static void finish(struct qst_tape *tape)
+void qst_finish(struct qst_tape *tape)
 {
 	bool failed = qst_ahead_halt(tape) || qst_end_writing(tape);
 
@@ -89,10 +96,11 @@ static void finish(struct qst_tape *tape)
 
 static void retire(struct qst_tape *tape)
 {
+	cancel_work_sync(&tape->resume_work);
 	flush_work(&tape->close_work);
 	WRITE_ONCE(tape->evictor, current);
 	mutex_lock(&tape->lock);
-	finish(tape);
+	qst_finish(tape);
 	/* If a signal cut that short, the thread still has the drive. */
 	kthread_cancel_delayed_work_sync(&tape->stream.quiet_work);
 	kthread_flush_worker(tape->stream.worker);
@@ -105,6 +113,7 @@ static void retire(struct qst_tape *tape)
 	qst_map_clear(tape);
 	mutex_unlock(&tape->lock);
 	flush_work(&tape->close_work);
+	flush_work(&tape->reboot_work);
 	xa_erase(&tapes, tape->index);
 	qst_put(tape);
 }
@@ -176,41 +185,3 @@ const char *qst_name(const struct qst_drive *drive)
 	return to_tape(drive)->name;
 }
 EXPORT_SYMBOL_GPL(qst_name);
-
-/* A drive that loses power rewinds, and so does a QIC-02 drive whose port does. */
-static int prepare_to_sleep(struct device *node)
-{
-	struct qst_mode *mode = dev_get_drvdata(node);
-	struct qst_tape *tape = mode->tape;
-	const struct qst_position *head = &tape->drive.head;
-
-	if (READ_ONCE(tape->use) != QST_FREE)
-		return qst_refuse(tape, -EBUSY, "cannot suspend while the drive is open");
-	if (tape->readiness == QST_READY && !head->lost && !qst_pos_at_beginning(head))
-		return qst_refuse(tape, -EBUSY, "suspending would lose the position; rewind first");
-	return 0;
-}
-
-const struct dev_pm_ops qst_pm_ops = {
-	.prepare = prepare_to_sleep,
-};
-
-static int finish_all(struct notifier_block *block, unsigned long action, void *unused)
-{
-	struct qst_tape *tape;
-	unsigned long index;
-
-	for (index = 0; (tape = get_from(&index, ULONG_MAX)); index++) {
-		flush_work(&tape->close_work);
-		mutex_lock(&tape->lock);
-		if (!tape->gone)
-			finish(tape);
-		mutex_unlock(&tape->lock);
-		qst_put(tape);
-	}
-	return NOTIFY_DONE;
-}
-
-struct notifier_block qst_reboot_notifier = {
-	.notifier_call = finish_all,
-};

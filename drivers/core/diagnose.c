@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The ioctls that ask after a drive's health: counters, self tests and the port. */
+#include <linux/capability.h>
 #include <linux/string.h>
 
 #include "core.h"
@@ -57,6 +58,8 @@ int qst_run_test(struct qst_tape *tape, void *arg)
 
 	if (!test)
 		return -ENOENT;
+	if (test->needs_rawio && !capable(CAP_SYS_RAWIO))
+		return qst_refuse(tape, -EPERM, "%s needs CAP_SYS_RAWIO", test->name);
 	if (test->flags & QST_TEST_DESTROYS)
 		err = qst_need_writable(tape) ?: qst_may_write(tape);
 	if (test->flags & QST_TEST_MOVES_TAPE)

@@ -28,6 +28,9 @@
  * @QST_WRONG_LENGTH: a block did not fit the request, and was passed
  * @QST_BAD_BLOCK: a block could not be read, and was passed
  * @QST_MEDIUM_ERROR: the tape failed, and the drive cannot say where it stopped
+ * @QST_DRIVE_ERROR: the drive failed a read or a move for another cause than the tape. What
+ *	a read did is exact, and it may have passed one more block.
+ * @QST_UNCOUNTED: a read's count is missing or impossible, so its data cannot be used
  * @QST_WRITE_ERROR: data that the drive took will not reach the tape
  * @QST_ABORTED: the drive gave up on a read or write, and rewound
  * @QST_NO_MEDIUM: there is no cartridge
@@ -35,6 +38,8 @@
  * @QST_PROTECTED: the cartridge is write-protected
  * @QST_MEDIUM_CHANGED: another cartridge is in, at its beginning
  * @QST_RESET: the drive was reset
+ * @QST_MISPLACED: the tape is not where it was left, and nothing explains that
+ * @QST_MOVED: another program has moved the tape; the operation did not run
  * @QST_TIMEOUT: the drive did not finish in time
  * @QST_FAULT: the drive or the path to it failed, and the tape may be anywhere
  * @QST_NO_DRIVE: nothing answers
@@ -59,6 +64,8 @@ enum qst_event {
 	QST_WRONG_LENGTH,
 	QST_BAD_BLOCK,
 	QST_MEDIUM_ERROR,
+	QST_DRIVE_ERROR,
+	QST_UNCOUNTED,
 	QST_WRITE_ERROR,
 	QST_ABORTED,
 	QST_NO_MEDIUM,
@@ -66,6 +73,8 @@ enum qst_event {
 	QST_PROTECTED,
 	QST_MEDIUM_CHANGED,
 	QST_RESET,
+	QST_MISPLACED,
+	QST_MOVED,
 	QST_TIMEOUT,
 	QST_FAULT,
 	QST_NO_DRIVE,
@@ -82,6 +91,13 @@ enum qst_event {
 #define QST_UNKNOWN	(-1)
 /* The largest count that an operation is given: SCSI's has 24 bits and a sign. */
 #define QST_MAX_COUNT	0x7fffff
+/*
+ * The block layer copies a buffer that is aligned worse than its adapter wants. The
+ * core's buffers begin at such a boundary, and have room up to the next one behind them.
+ */
+#define QST_DMA_ALIGN	512
+/* The longest run of contiguous memory that the core will ask for, as an order of pages. */
+#define QST_MAX_RUN_ORDER	6
 
 /**
  * struct qst_result - how an operation went
@@ -143,11 +159,15 @@ struct qst_position {
  * @logical: @block counts records from &qst_traits.first_address. Otherwise it
  *	means something only to the drive. The core says here which kind it
  *	wants, and the back end which kind it used.
+ * @unasked: the program did not ask for it, so a failure is %QST_UNSUPPORTED
+ * @at_beginning: the drive says that this is the beginning of the partition
  */
 struct qst_address {
 	u32 block;
 	u8 partition;
 	bool logical;
+	bool unasked;
+	bool at_beginning;
 };
 
 /**
@@ -199,6 +219,8 @@ struct qst_medium {
  * @QST_LONG_ERASE_REWINDS: a long erase takes the rest of the tape, then rewinds
  * @QST_ERASES_PARTITIONS: an erase in partition 0 takes the others too
  * @QST_MAPS_PAGES: it has read_user() and write_user(), and no &qst_traits.buffer_bytes
+ * @QST_GENERIC: no manual stands behind its profile, so the core takes less for granted
+ * @QST_UNCONFIRMED: it has proved unable to confirm where this cartridge's tape is
  */
 enum qst_trait {
 	QST_REVERSES		= BIT(0),
@@ -214,6 +236,8 @@ enum qst_trait {
 	QST_LONG_ERASE_REWINDS	= BIT(10),
 	QST_ERASES_PARTITIONS	= BIT(11),
 	QST_MAPS_PAGES		= BIT(12),
+	QST_GENERIC		= BIT(13),
+	QST_UNCONFIRMED		= BIT(14),
 };
 
 /**
@@ -226,6 +250,7 @@ enum qst_trait {
  * @unit: its number among the drives that share a parent device
  * @first_address: the logical address of the beginning of the tape
  * @max_transfer_bytes: the most that one read or write may carry
+ * @max_segments: in how many runs of contiguous memory, or 0 for any number
  * @best_transfer_bytes: how much to move at a time in fixed blocks
  * @bytes_per_s: the tape's speed, or 0 if the core is to find out
  * @reserve_bytes: what the drive is sure to take after the early warning
@@ -245,6 +270,7 @@ struct qst_traits {
 	u32 unit;
 	u32 first_address;
 	u32 max_transfer_bytes;
+	u32 max_segments;
 	u32 best_transfer_bytes;
 	u32 bytes_per_s;
 	u32 reserve_bytes;
@@ -256,13 +282,14 @@ struct qst_traits {
 };
 
 /**
- * struct qst_settings - what MTSETDRVBUFFER set that a back end must honour
+ * struct qst_settings - what the user has set that a back end must honour
  * @options: the MT_ST_* options that belong to the drive and not to a mode
  * @timeout_s: for ordinary commands, or 0 for the profile's
  * @long_timeout_s: for commands that may cross the tape, or 0 for the profile's
  * @cleaning_byte: the sense byte that asks for cleaning, or 0
  * @cleaning_mask: the bits of it that count
  * @cleaning_value: what they must be, or 0 for "any set"
+ * @strict_position: lose the position where a reset cannot be ruled out
  */
 struct qst_settings {
 	u32 options;
@@ -271,6 +298,7 @@ struct qst_settings {
 	u8 cleaning_byte;
 	u8 cleaning_mask;
 	u8 cleaning_value;
+	bool strict_position;
 };
 
 /* How a back end's own ioctl bears on the position. */
@@ -282,6 +310,32 @@ enum qst_bearing {
 	QST_UNLOADS,		/* if it succeeds */
 };
 
+/**
+ * enum qst_occasion - why the core wants the position confirmed
+ * @QST_AT_OPEN: the drive has been closed, and has no news of what happened meanwhile
+ * @QST_AFTER_RESUME: likewise, but the system has been suspended
+ * @QST_IN_USE: a call is to act on what the core remembers
+ * @QST_BEFORE_CONTROL: a member of &struct qst_controls is to move the tape
+ * @QST_AT_REST: the core is going to rely on the position, so its address is to be noted
+ */
+enum qst_occasion {
+	QST_AT_OPEN,
+	QST_AFTER_RESUME,
+	QST_IN_USE,
+	QST_BEFORE_CONTROL,
+	QST_AT_REST,
+};
+
+/**
+ * struct qst_room - what is left of the tape
+ * @bytes: how many still fit before the early warning, at the least
+ * @valid_bytes: ask again once this many have been written, or 0 to leave that to the core
+ */
+struct qst_room {
+	u64 bytes;
+	u64 valid_bytes;
+};
+
 struct qst_drive;
 
 /**
@@ -290,9 +344,14 @@ struct qst_drive;
  * @check: without moving tape, report the oldest news (%QST_RESET,
  *	%QST_MEDIUM_CHANGED), or else why the drive cannot be used, or else fill
  *	in @medium. %QST_OK vouches that the cartridge is still the same.
+ * @disturbed: has anybody else sent the drive a command since the last @confirm? It
+ *	must not sleep, and may be called while an operation runs. Optional, with @confirm.
+ * @confirm: without moving tape, find out whether it is where it was left. That is
+ *	%QST_OK unless there is evidence to the contrary.
+ * @forget: the cartridge has gone, and with it all that was learnt of it. Optional.
  * @read: read @len bytes of fixed blocks, or one variable block of at most
- *	that length. A shorter variable block is %QST_OK. An event that lies
- *	beyond the last byte asked for belongs to the next operation.
+ *	that length. A shorter variable block is %QST_OK. A filemark that the
+ *	drive has crossed behind the last byte asked for may come with the data.
  * @write: write @len bytes of fixed blocks, or one variable block
  * @read_user: as @read, straight into the calling program's memory, or else
  *	%QST_NO_MEMORY. Optional, with %QST_MAPS_PAGES.
@@ -312,8 +371,7 @@ struct qst_drive;
  * @lock: keep the cartridge in, or let it out. Optional.
  * @count_partitions: how many the cartridge has. Optional.
  * @make_partitions: format the tape; @size_mb is as for MTMKPART. Optional.
- * @room: how many bytes still fit before the early warning, at the least,
- *	without stopping the tape. Optional.
+ * @room: say what is left, without stopping the tape. Optional.
  * @bearing: classify an ioctl that the core does not know. Optional, with
  *	@ioctl.
  * @ioctl: carry out such an ioctl
@@ -321,6 +379,9 @@ struct qst_drive;
 struct qst_drive_ops {
 	struct module *owner;
 	enum qst_event (*check)(struct qst_drive *drive, struct qst_medium *medium);
+	bool (*disturbed)(struct qst_drive *drive);
+	enum qst_event (*confirm)(struct qst_drive *drive, enum qst_occasion occasion);
+	void (*forget)(struct qst_drive *drive);
 	struct qst_result (*read)(struct qst_drive *drive, void *buf, u32 len);
 	struct qst_result (*write)(struct qst_drive *drive, void *buf, u32 len);
 	struct qst_result (*read_user)(struct qst_drive *drive, void __user *buf, u32 len);
@@ -340,7 +401,7 @@ struct qst_drive_ops {
 	enum qst_event (*lock)(struct qst_drive *drive, bool locked);
 	enum qst_event (*count_partitions)(struct qst_drive *drive, u32 *count);
 	enum qst_event (*make_partitions)(struct qst_drive *drive, s32 size_mb);
-	enum qst_event (*room)(struct qst_drive *drive, u64 *bytes);
+	enum qst_event (*room)(struct qst_drive *drive, struct qst_room *room);
 	enum qst_bearing (*bearing)(struct qst_drive *drive, unsigned int cmd, void __user *arg);
 	int (*ioctl)(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		     void __user *arg);

@@ -10,6 +10,7 @@
 
 enum harm {
 	HARMLESS,
+	POSITION_MOVED,		/* unknown, until confirm.c has followed the tape */
 	POSITION_UNKNOWN,	/* and unflushed data is spoilt */
 	POSITION_LOST,		/* likewise */
 };
@@ -34,6 +35,8 @@ static const struct meaning {
 	[QST_BAD_BLOCK]		= { "unreadable block", -EIO, HARMLESS, true,
 				    "reading again continues after it" },
 	[QST_MEDIUM_ERROR]	= { "tape error", -EIO, POSITION_UNKNOWN, true },
+	[QST_DRIVE_ERROR]	= { "drive error", -EIO, POSITION_UNKNOWN, true },
+	[QST_UNCOUNTED]		= { "unusable read", -EIO, POSITION_UNKNOWN, true },
 	[QST_WRITE_ERROR]	= { "write error", -EIO, POSITION_UNKNOWN, true },
 	[QST_ABORTED]		= { "drive gave up", -EIO, POSITION_LOST, true, REPOSITION },
 	[QST_NO_MEDIUM]		= { "no cartridge", -ENOMEDIUM, POSITION_LOST, true },
@@ -41,6 +44,9 @@ static const struct meaning {
 	[QST_PROTECTED]		= { "write-protected cartridge", -EACCES, HARMLESS, true },
 	[QST_MEDIUM_CHANGED]	= { "cartridge changed", -EIO, POSITION_LOST, true, REPOSITION },
 	[QST_RESET]		= { "drive was reset", -EIO, POSITION_LOST, true, REPOSITION },
+	[QST_MISPLACED]		= { "position not confirmed", -EIO, POSITION_LOST, true,
+				    REPOSITION },
+	[QST_MOVED]		= { "tape moved by another program", -EIO, POSITION_MOVED },
 	[QST_TIMEOUT]		= { "timeout", -EIO, POSITION_LOST, true, REPOSITION },
 	[QST_FAULT]		= { "drive or cable fault", -EIO, POSITION_LOST, true, REPOSITION },
 	[QST_NO_DRIVE]		= { "no drive", -ENXIO, POSITION_LOST, true,
@@ -77,6 +83,8 @@ enum qst_cause qst_event_cause(enum qst_event event)
 		[QST_BEGINNING] = QST_CAUSE_BEGINNING,
 		[QST_BAD_BLOCK] = QST_CAUSE_BAD_BLOCK,
 		[QST_MEDIUM_ERROR] = QST_CAUSE_TAPE_ERROR,
+		[QST_UNCOUNTED] = QST_CAUSE_TAPE_ERROR,
+		[QST_DRIVE_ERROR] = QST_CAUSE_FAULT,
 		[QST_ABORTED] = QST_CAUSE_TAPE_ERROR,
 		[QST_WRITE_ERROR] = QST_CAUSE_WRITE_ERROR,
 		[QST_NO_MEDIUM] = QST_CAUSE_CARTRIDGE,
@@ -84,6 +92,7 @@ enum qst_cause qst_event_cause(enum qst_event event)
 		[QST_PROTECTED] = QST_CAUSE_CARTRIDGE,
 		[QST_MEDIUM_CHANGED] = QST_CAUSE_CARTRIDGE,
 		[QST_RESET] = QST_CAUSE_RESET,
+		[QST_MISPLACED] = QST_CAUSE_RESET,
 		[QST_TIMEOUT] = QST_CAUSE_TIMEOUT,
 		[QST_FAULT] = QST_CAUSE_FAULT,
 		[QST_NO_DRIVE] = QST_CAUSE_FAULT,
@@ -188,12 +197,18 @@ void qst_take_event(struct qst_tape *tape, enum qst_event event)
 	if (meaning->harm == HARMLESS)
 		return;
 
-	if (tape->buffer == QST_UNFLUSHED || event == QST_WRITE_ERROR)
+	if (meaning->harm == POSITION_MOVED) {
+		WRITE_ONCE(tape->displaced, true);
+		qst_map_clear(tape);
+	} else if (tape->buffer == QST_UNFLUSHED || event == QST_WRITE_ERROR) {
 		qst_spoil(tape);
+	}
 	tape->beyond = QST_BEYOND_UNKNOWN;
 	qst_pos_forget(&tape->drive.head);
 	if (meaning->harm == POSITION_LOST) {
 		qst_pos_lose(&tape->drive.head);
 		qst_map_clear(tape);
+		/* The drive says this once, and the next program is to start on the new tape. */
+		tape->news.changed = event == QST_MEDIUM_CHANGED && tape->buffer != QST_SPOILT;
 	}
 }

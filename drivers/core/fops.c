@@ -6,8 +6,8 @@
  * the last descriptor goes. That may be a shell's, which heeds no error, so the
  * process that wrote last also waits for the ring when it closes its own.
  *
- * A program that was killed does not wait for the tape: close_work ends its
- * file for it, and the next open() waits for that.
+ * A program has not ended until its file has, unless SIGKILL has ended it. Then
+ * close_work ends its file for it, and the next open() waits for that.
  */
 #include <linux/compat.h>
 #include <linux/module.h>
@@ -15,6 +15,8 @@
 #include <linux/uaccess.h>
 
 #include "core.h"
+
+#define EXIT_CODE_SIGNAL	GENMASK(6, 0)
 
 int qst_lock(struct qst_tape *tape)
 {
@@ -162,9 +164,16 @@ static int close_once(struct qst_tape *tape)
 	return err;
 }
 
+/*
+ * Whatever ends a process, be it exit() or SIGTERM, sends SIGKILL to its other threads.
+ * Only the group's exit code tells that from the real thing.
+ */
 static bool killed(void)
 {
-	return current->flags & PF_SIGNALED || fatal_signal_pending(current);
+	const struct signal_struct *signal = current->signal;
+
+	return READ_ONCE(signal->flags) & SIGNAL_GROUP_EXIT &&
+	       (READ_ONCE(signal->group_exit_code) & EXIT_CODE_SIGNAL) == SIGKILL;
 }
 
 /* The file stays open, so it gets no filemark, and the drive keeps its buffer. */
@@ -216,6 +225,10 @@ static int tape_release(struct inode *inode, struct file *file)
 	if (deferred)
 		queue_work(system_long_wq, &tape->close_work);
 	qst_unlock(tape);
+	/* A signal that was pending has cut close_once() short. */
+	if (deferred && !killed())
+		wait_event_idle(tape->use_wait, !work_busy(&tape->close_work) ||
+						READ_ONCE(tape->use) != QST_ATTENDED);
 	qst_put(tape);
 	return 0;
 }
@@ -271,6 +284,8 @@ static int pass_through(struct qst_tape *tape, struct file *file, unsigned int c
 		return -ENOTTY;
 	bearing = drive->ops->bearing(drive, cmd, arg);
 	err = qst_ahead_halt(tape) ?: qst_behind_drain(tape);
+	if (!err && bearing != QST_IGNORES_POSITION && qst_ahead_peek(tape))
+		err = qst_confirm(tape);
 	if (!err && bearing != QST_IGNORES_POSITION && !drive->head.lost) {
 		qst_ahead_end_block(tape);
 		err = qst_step_back(tape);
@@ -294,7 +309,8 @@ static int pass_through(struct qst_tape *tape, struct file *file, unsigned int c
 		qst_map_clear(tape);
 		tape->beyond = QST_BEYOND_UNKNOWN;
 		tape->edge = QST_EDGE_NONE;
-		tape->stream.room_bytes = 0;
+		tape->write_address = QST_UNKNOWN;
+		qst_behind_forget_room(tape);
 		qst_arrive(tape, QST_OK);
 	}
 	return err;

@@ -119,9 +119,9 @@ static int run(struct qst_tape *tape, const struct entry *entry, enum qst_access
 		qst_journal_status(tape);
 	}
 	err = entry->run(tape, data);
-	/* If the drive lost its place meanwhile, so has a program that has nothing read ahead. */
+	/* If the drive lost its place meanwhile, so has a program that has nothing in the ring. */
 	if (!(entry->rules & CONTROL) && entry->cmd != QSTIOC_GET_BAD_BLOCK &&
-	    !qst_ahead_peek(tape) && !READ_ONCE(tape->stream.running) && tape->drive.head.lost)
+	    qst_stream_idle(&tape->stream) && tape->drive.head.lost)
 		qst_arrive(tape, QST_OK);
 	return err;
 }

@@ -54,6 +54,8 @@ struct qst_journal {
  * @nr_owed: after a failure, how many of the last ones are yet to be given back
  * @flags: for those, from &enum qst_salvage_flag
  * @ask_drive: the drive itself may still have some
+ * @failed: acknowledged data has failed since writing last began
+ * @dropped: writing began again before all of such data had been given back
  * @end: the place after the last block that the drive took
  * @unsent: chunks that never left the ring
  * @unsent_block_size: what they are cut into
@@ -68,6 +70,8 @@ struct qst_rescue {
 	u32 nr_owed;
 	u32 flags;
 	bool ask_drive;
+	bool failed;
+	bool dropped;
 	struct qst_position end;
 	struct list_head unsent;
 	u32 unsent_block_size;

@@ -21,6 +21,12 @@ static int arrive(struct qst_tape *tape, enum qst_event event, int direction, co
 		if (direction > 0)
 			tape->edge = QST_EDGE_FILEMARK;
 		break;
+	case QST_SETMARK:
+		qst_pos_cross_setmarks(head, direction);
+		if (direction > 0)
+			tape->edge = QST_EDGE_FILEMARK;
+		event = QST_FILEMARK;
+		break;
 	case QST_BAD_BLOCK:
 	case QST_WRONG_LENGTH:
 		if (event == QST_WRONG_LENGTH || qst_has(tape, QST_SKIPS_BAD_BLOCKS))
@@ -179,7 +185,8 @@ int qst_copy(struct qst_tape *tape, void *arg)
 	if (copy->way > QST_COPY_FROM_TAPE || !copy->count || copy->count > S32_MAX)
 		return -EINVAL;
 	err = writes ? qst_prepare_transfer(tape, 0) ?: qst_may_write(tape) ?:
-		       qst_enter_partition(tape) ?: qst_start_writing(tape) : qst_take_tape(tape);
+		       qst_enter_partition(tape) ?: qst_start_writing(tape) ?:
+		       qst_confirm_for_control(tape) : qst_take_tape(tape);
 	if (err)
 		return err;
 
@@ -191,6 +198,7 @@ int qst_copy(struct qst_tape *tape, void *arg)
 			qst_map_truncate(tape);
 			qst_rescue_keep(tape, NULL, 0);
 			tape->buffer = QST_UNFLUSHED;
+			tape->write_address = QST_UNKNOWN;
 			tape->activity = QST_WRITING;
 		}
 		/* The count is of the other device's blocks, which may be of another size. */

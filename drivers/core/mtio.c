@@ -255,7 +255,7 @@ static void end_activity(struct qst_tape *tape, u32 flags)
 /* Take the drive from the stream. A loss is reported once before anything may hide it. */
 static int quiesce(struct qst_tape *tape)
 {
-	int err = qst_ahead_halt(tape) ?: qst_behind_drain(tape);
+	int err = qst_ahead_halt(tape) ?: qst_behind_drain(tape) ?: qst_confirm(tape);
 
 	if (err)
 		return err;

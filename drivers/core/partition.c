@@ -78,7 +78,7 @@ int qst_enter_partition(struct qst_tape *tape)
 	tape->pos = bookmark->pos;
 	tape->activity = bookmark->activity;
 	/* The room that was measured is another partition's. */
-	tape->stream.room_bytes = 0;
+	qst_behind_forget_room(tape);
 	return 0;
 }
 

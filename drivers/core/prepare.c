@@ -54,7 +54,8 @@ int qst_take_between_files(struct qst_tape *tape)
 /* Bring the head to the program's position. */
 int qst_take_tape(struct qst_tape *tape)
 {
-	int err = qst_take_between_files(tape) ?: qst_need_cartridge(tape);
+	int err = qst_take_between_files(tape) ?: qst_need_cartridge(tape) ?:
+		  qst_confirm_for_control(tape);
 
 	if (err)
 		return err;

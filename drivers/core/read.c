@@ -56,6 +56,8 @@ static int meet_event(struct qst_tape *tape, struct qst_chunk *chunk, size_t cou
 	bool after_filemark = tape->edge == QST_EDGE_FILEMARK;
 	enum qst_event event = chunk->event;
 
+	if (chunk->retry)
+		return qst_undo_failed_read_ahead(tape) ?: -EAGAIN;
 	if (event == QST_WRONG_LENGTH)
 		return meet_wrong_length(tape, chunk, count);
 
@@ -113,7 +115,7 @@ static ssize_t read_piece(struct qst_tape *tape, char __user *buf, size_t total,
 		return PTR_ERR(chunk);
 	if (chunk->used < chunk->len)
 		return deliver(tape, chunk, buf + total, count - total);
-	return total ? 0 : meet_event(tape, chunk, count);
+	return total && !chunk->retry ? 0 : meet_event(tape, chunk, count);
 }
 
 static ssize_t gather(struct qst_tape *tape, char __user *buf, size_t count)
@@ -123,17 +125,56 @@ static ssize_t gather(struct qst_tape *tape, char __user *buf, size_t count)
 	do {
 		ssize_t len = read_piece(tape, buf, total, count);
 
+		if (len == -EAGAIN)
+			continue;
 		if (len <= 0)
 			return total ?: len;
 		total += len;
-	} while (total < count && qst_block_size(tape));
+	} while (!total || (total < count && qst_block_size(tape)));
 	return total;
+}
+
+/*
+ * Before the ring fills, find out whether the drive's addresses count records. Only
+ * then can it confirm the position, or be sent back there.
+ */
+static void note_early_position(struct qst_tape *tape)
+{
+	struct qst_position *head = &tape->drive.head;
+
+	if (!qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNCONFIRMED) ||
+	    !qst_ahead_is_starting(tape))
+		return;
+	if (head->record == QST_UNKNOWN) {
+		head->record = qst_cmd_ask_record(tape);
+		tape->pos = *head;
+	}
+	qst_note_position(tape);
+}
+
+/* The end of the data is only remembered. If the drive has more, forget it. */
+static int ask_for_end(struct qst_tape *tape, size_t count)
+{
+	struct qst_chunk *chunk;
+
+	/* Such a drive would go on into an older recording. */
+	if (tape->beyond != QST_BEYOND_DOUBTED || qst_has(tape, QST_ENDS_AT_DOUBLE_MARK))
+		return 0;
+	chunk = qst_ahead_next(tape, count);
+	if (IS_ERR(chunk))
+		return PTR_ERR(chunk);
+	if (!chunk->len && (chunk->event == QST_END_OF_DATA || chunk->event == QST_END_OF_MEDIUM ||
+			    chunk->event == QST_REFUSED))
+		qst_ahead_take_event(tape, chunk);
+	else
+		tape->edge = QST_EDGE_NONE;
+	return 0;
 }
 
 ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 {
 	u32 block_size = qst_block_size(tape);
-	ssize_t len = qst_prepare_transfer(tape, count);
+	ssize_t len = qst_confirm(tape) ?: qst_prepare_transfer(tape, count);
 
 	qst_rescue_bad_block(tape, NULL);
 	if (len || !count)
@@ -147,8 +188,13 @@ ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 			return len;
 	}
 	if (tape->activity != QST_READING) {
-		tape->stream.read_bytes = 0;
+		qst_ahead_begin(tape);
 		qst_pace_begin_transfers(tape);
+	}
+	if (qst_at_remembered_end(tape)) {
+		len = ask_for_end(tape, count);
+		if (len)
+			return len;
 	}
 	/* A read that fails here has not entered a file, but it does end a write. */
 	if (tape->edge != QST_EDGE_END || tape->activity == QST_WRITING)
@@ -162,11 +208,10 @@ ssize_t qst_read(struct qst_tape *tape, char __user *buf, size_t count)
 	}
 
 	tape->at_setmark = false;
-	do
-		len = gather(tape, buf, count);
-	while (len == -EAGAIN);
+	len = gather(tape, buf, count);
 	if (len > 0) {
 		tape->edge = QST_EDGE_NONE;
+		note_early_position(tape);
 		qst_ahead_continue(tape, buf, count, len);
 	}
 	return len;

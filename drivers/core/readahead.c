@@ -7,10 +7,14 @@
  * fills the window and then rests until little is left, so that a slow program
  * costs few long stops and not many short ones. It never goes past an event:
  * that waits at the end of its chunk until the program gets there.
+ *
+ * The program did not ask for these reads. If one fails where the program's own
+ * might not have, the failure is dropped, and the program reads there itself.
  */
 #include <linux/err.h>
 #include <linux/log2.h>
 #include <linux/minmax.h>
+#include <linux/mm.h>
 #include <linux/uaccess.h>
 
 #include "core.h"
@@ -22,6 +26,12 @@
 /* The program, and whatever halts the thread, waits for a whole transfer. */
 #define TRANSFER_MS	250
 #define MIN_TRANSFERS	4
+/* Reading ahead begins after this many reads. */
+#define NR_FIRST_READS	2
+/* And after this much, where nothing could show that the ring is out of date. */
+#define UNCONFIRMED_START_BYTES	SZ_1M
+/* It stops when less than this share of the machine's memory is available. */
+#define RESERVED_MEMORY_SHARE	32
 
 static void record(struct qst_tape *tape, struct qst_chunk *chunk, struct qst_result result)
 {
@@ -31,14 +41,53 @@ static void record(struct qst_tape *tape, struct qst_chunk *chunk, struct qst_re
 	chunk->end = tape->drive.head;
 }
 
-/* Read once. Returns NULL if there is no memory, before the tape moves. */
-static struct qst_chunk *fetch(struct qst_tape *tape, u32 len)
+static void fetch(struct qst_tape *tape, struct qst_chunk *chunk)
 {
-	struct qst_chunk *chunk = qst_chunk_get(tape, len);
+	record(tape, chunk, qst_cmd_read(tape, chunk->data, chunk->size));
+	if (chunk->len)
+		tape->stream.good_len = max(tape->stream.good_len, chunk->size);
+}
 
-	if (chunk)
-		record(tape, chunk, qst_cmd_read(tape, chunk->data, len));
-	return chunk;
+static bool memory_is_short(u32 len)
+{
+	return si_mem_available() < totalram_pages() / RESERVED_MEMORY_SHARE + PFN_UP(len);
+}
+
+/* The thread's read into @chunk has failed. It began with the head at @start. */
+static void judge_failure(struct qst_tape *tape, struct qst_chunk *chunk,
+			  const struct qst_position *start)
+{
+	struct qst_stream *stream = &tape->stream;
+	const struct qst_position *head = &tape->drive.head;
+	enum qst_event event = chunk->event;
+	bool longer = chunk->size > READ_ONCE(stream->own_len);
+	bool untried = longer && chunk->size > stream->good_len && !chunk->len;
+
+	if (head->lost || event == QST_MOVED)
+		return;
+	if (qst_did_nothing(qst_result(event, 0))) {
+		chunk->event = QST_OK;
+		if (untried && event != QST_INTERRUPTED && event != QST_NO_MEMORY)
+			stream->max_len = max(stream->good_len, READ_ONCE(stream->own_len));
+		return;
+	}
+	if (!qst_has(tape, QST_GENERIC) || event == QST_FILEMARK || event == QST_SETMARK ||
+	    event == QST_WRONG_LENGTH || !(untried || (longer && event == QST_UNCOUNTED)))
+		return;
+
+	stream->max_len = untried && event != QST_UNCOUNTED ?
+			  max(stream->good_len, READ_ONCE(stream->own_len)) :
+			  READ_ONCE(stream->own_len);
+	if (event == QST_END_OF_DATA || event == QST_END_OF_MEDIUM ||
+	    (start->record != QST_UNKNOWN && qst_cmd_ask_record(tape) == start->record)) {
+		tape->drive.head = *start;
+		tape->beyond = QST_BEYOND_UNKNOWN;
+		chunk->event = QST_OK;
+	} else {
+		chunk->retry = !head->lost &&
+			       (start->record != QST_UNKNOWN ||
+				(start->file != QST_UNKNOWN && start->block != QST_UNKNOWN));
+	}
 }
 
 static bool may_go_on(struct qst_stream *stream)
@@ -50,20 +99,24 @@ static bool may_go_on(struct qst_stream *stream)
 static bool step(struct qst_tape *tape)
 {
 	struct qst_stream *stream = &tape->stream;
+	struct qst_position start = tape->drive.head;
 	struct qst_chunk *chunk;
 	u32 len;
 
 	spin_lock(&stream->lock);
 	len = stream->request_len;
+	if (stream->max_len && qst_block_size(tape))
+		len = qst_chunk_len(tape, min(len, stream->max_len));
 	if (stream->halted || !may_go_on(stream) || stream->queued_bytes >= stream->window_bytes ||
 	    !qst_chunk_fits(stream, len))
 		return qst_stream_stop_running(tape);
 	spin_unlock(&stream->lock);
 
-	chunk = fetch(tape, len);
-	/* The program did not ask for this read, so its own may yet succeed. */
-	if (chunk && (chunk->event == QST_INTERRUPTED || chunk->event == QST_NO_MEMORY))
-		chunk->event = QST_OK;
+	chunk = memory_is_short(len) ? NULL : qst_chunk_get_optional(tape, len);
+	if (chunk)
+		fetch(tape, chunk);
+	if (chunk && chunk->event)
+		judge_failure(tape, chunk, &start);
 	if (chunk && !chunk->event && !chunk->len) {
 		qst_chunk_put(tape, chunk);
 		chunk = NULL;
@@ -126,21 +179,12 @@ struct qst_chunk *qst_ahead_next(struct qst_tape *tape, size_t wanted)
 	if (chunk)
 		return chunk;
 
-	chunk = fetch(tape, qst_chunk_len(tape, wanted));
+	chunk = qst_chunk_get(tape, qst_chunk_len(tape, wanted));
 	if (!chunk)
 		return ERR_PTR(-ENOMEM);
+	fetch(tape, chunk);
 	add_first(&tape->stream, chunk);
 	return chunk;
-}
-
-static bool at_head(struct qst_stream *stream)
-{
-	bool idle;
-
-	spin_lock(&stream->lock);
-	idle = !stream->running && list_empty(&stream->ring);
-	spin_unlock(&stream->lock);
-	return idle;
 }
 
 /*
@@ -154,7 +198,7 @@ u32 qst_ahead_direct(struct qst_tape *tape, char __user *buf, size_t count)
 	struct qst_result result;
 	struct qst_chunk *chunk;
 
-	if (len > count || !qst_direct_suits(tape, buf, len) || !at_head(&tape->stream))
+	if (len > count || !qst_direct_suits(tape, buf, len) || !qst_stream_idle(&tape->stream))
 		return 0;
 	chunk = qst_chunk_get(tape, len);
 	if (!chunk)
@@ -214,7 +258,23 @@ static bool may_read_ahead(struct qst_tape *tape)
 {
 	/* With SILI a drive cuts a long block short in silence, so only the program may ask. */
 	return qst_option(tape, MT_ST_READ_AHEAD) &&
-	       (qst_block_size(tape) || !qst_option(tape, MT_ST_SILI));
+	       (qst_block_size(tape) || !qst_option(tape, MT_ST_SILI)) &&
+	       (!qst_has(tape, QST_UNCONFIRMED) ||
+		tape->stream.read_bytes >= UNCONFIRMED_START_BYTES);
+}
+
+/* The program starts to read. */
+void qst_ahead_begin(struct qst_tape *tape)
+{
+	tape->stream.nr_reads = 0;
+	tape->stream.read_bytes = 0;
+}
+
+/* Is the read that has just been made one of those that come before the thread starts? */
+bool qst_ahead_is_starting(struct qst_tape *tape)
+{
+	return tape->stream.nr_reads < NR_FIRST_READS && may_read_ahead(tape) &&
+	       READ_ONCE(tape->stream.limit_bytes) && qst_stream_idle(&tape->stream);
 }
 
 static u32 request_len(struct qst_tape *tape, size_t window, size_t asked)
@@ -240,18 +300,22 @@ void qst_ahead_continue(struct qst_tape *tape, const char __user *buf, size_t as
 
 	if (!may_read_ahead(tape) || qst_direct_preferred(tape, buf, qst_chunk_len(tape, asked)))
 		window = 0;
+	stream->nr_reads++;
 	stream->read_bytes += got;
+	WRITE_ONCE(stream->own_len, qst_chunk_len(tape, asked));
 	qst_stream_touch(tape);
 
 	spin_lock(&stream->lock);
 	stream->window_bytes = window;
 	stream->request_len = request_len(tape, window, asked);
 	if (window && !stream->running && may_go_on(stream) &&
-	    stream->queued_bytes <= low_mark(tape, window) && stream->held_bytes <= limit / 2) {
+	    (stream->paused ||
+	     (stream->queued_bytes <= low_mark(tape, window) && stream->held_bytes <= limit / 2))) {
 		stream->step = step;
 		stream->halted = false;
 		qst_stream_start(tape);
 	}
+	stream->paused = false;
 	spin_unlock(&stream->lock);
 }
 
@@ -268,6 +332,15 @@ int qst_ahead_halt(struct qst_tape *tape)
 	if (!err)
 		WRITE_ONCE(stream->halted, false);
 	return err;
+}
+
+/* Likewise, but the program's next read starts it again, before the tape stops. */
+int qst_ahead_pause(struct qst_tape *tape)
+{
+	struct qst_stream *stream = &tape->stream;
+
+	stream->paused |= stream->step == step && READ_ONCE(stream->running);
+	return qst_ahead_halt(tape);
 }
 
 /* The thread must have been halted. */
@@ -305,6 +378,7 @@ struct qst_lead qst_ahead_lead(struct qst_tape *tape)
 		default:
 			lead.uncertain = true;
 		}
+		lead.uncertain |= chunk->retry;
 	}
 	return lead;
 }

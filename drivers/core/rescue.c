@@ -24,6 +24,19 @@ static void drop_unsent(struct qst_tape *tape)
 	}
 }
 
+/* The oldest chunk that has something left to give. */
+static struct qst_chunk *first_unsent(struct qst_tape *tape)
+{
+	struct qst_chunk *chunk;
+
+	while ((chunk = list_first_entry_or_null(&tape->rescue.unsent, struct qst_chunk, link)) &&
+	       chunk->used == chunk->len) {
+		list_del(&chunk->link);
+		qst_chunk_put(tape, chunk);
+	}
+	return chunk;
+}
+
 static u8 *slot(struct qst_rescue *rescue, u64 number)
 {
 	u32 index;
@@ -37,6 +50,9 @@ static void start_keeping(struct qst_tape *tape)
 	struct qst_rescue *rescue = &tape->rescue;
 	u32 block_size = qst_block_size(tape);
 
+	rescue->dropped |= rescue->failed && (rescue->nr_owed || first_unsent(tape) ||
+					      rescue->flags & QST_SALVAGE_AFTER_GAP);
+	rescue->failed = false;
 	drop_unsent(tape);
 	rescue->nr_sent = 0;
 	rescue->nr_owed = 0;
@@ -78,6 +94,8 @@ void qst_rescue_drive_buffer(struct qst_tape *tape)
 	struct qst_rescue *rescue = &tape->rescue;
 	u64 at_risk = tape->buffer == QST_UNFLUSHED ? rescue->nr_sent : 0;
 
+	rescue->failed = true;
+	rescue->dropped = false;
 	rescue->ask_drive = qst_controls_of(tape)->recover;
 	rescue->nr_owed = min_t(u64, at_risk, rescue->kept ? rescue->nr_slots : 0);
 	if (nr_unwritten == QST_UNKNOWN)
@@ -93,7 +111,11 @@ void qst_rescue_drive_buffer(struct qst_tape *tape)
 /* Take what the stopped thread could not write. */
 void qst_rescue_ring(struct qst_tape *tape)
 {
+	struct qst_chunk *chunk;
+
 	spin_lock(&tape->stream.lock);
+	list_for_each_entry(chunk, &tape->stream.ring, link)
+		qst_chunk_set_aside(&tape->stream, chunk);
 	list_splice_tail_init(&tape->stream.ring, &tape->rescue.unsent);
 	spin_unlock(&tape->stream.lock);
 	tape->rescue.unsent_block_size = qst_block_size(tape);
@@ -227,19 +249,6 @@ static int give_unsent(struct qst_tape *tape, struct qst_salvage *salvage, struc
 	return 0;
 }
 
-/* The oldest chunk that has something left to give. */
-static struct qst_chunk *first_unsent(struct qst_tape *tape)
-{
-	struct qst_chunk *chunk;
-
-	while ((chunk = list_first_entry_or_null(&tape->rescue.unsent, struct qst_chunk, link)) &&
-	       chunk->used == chunk->len) {
-		list_del(&chunk->link);
-		qst_chunk_put(tape, chunk);
-	}
-	return chunk;
-}
-
 int qst_recover(struct qst_tape *tape, void *arg)
 {
 	struct qst_rescue *rescue = &tape->rescue;
@@ -261,7 +270,12 @@ int qst_recover(struct qst_tape *tape, void *arg)
 	chunk = first_unsent(tape);
 	if (chunk)
 		return give_unsent(tape, arg, chunk);
-	if (!(rescue->flags & QST_SALVAGE_AFTER_GAP) || tape->buffer != QST_SPOILT)
+	if (rescue->dropped)
+		return qst_refuse(tape, -ENODATA,
+				  "the data of the failed write was dropped when writing began again");
+	if (!(rescue->flags & QST_SALVAGE_AFTER_GAP) || !rescue->failed)
 		return -ENODATA;
-	return qst_refuse(tape, -ENODATA, "the drive cannot give back what was in its buffer");
+	return qst_refuse(tape, -ENODATA, tape->buffer == QST_SPOILT ?
+			  "the drive cannot give back what was in its buffer" :
+			  "what was in the drive's buffer was lost when the tape was moved");
 }

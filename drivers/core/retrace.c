@@ -98,13 +98,19 @@ static struct qst_result pass_files(struct qst_tape *tape, s32 count, bool learn
 	while (done < count) {
 		s32 n = learn ? nr_mapped_files(tape, count - done) : count - done;
 		struct qst_result result = qst_result(QST_UNSUPPORTED, 0);
-
 		/* Counting is no use where the record number is unknown to begin with. */
-		if (n || qst_has(tape, QST_ADDRESSED) || tape->drive.head.record == QST_UNKNOWN)
+		bool counting = !n && !qst_has(tape, QST_ADDRESSED) &&
+				tape->drive.head.record != QST_UNKNOWN;
+
+		if (!counting)
 			result = space_on(tape, QST_FILEMARKS, n ?: 1);
 		if (result.event == QST_UNSUPPORTED) {
 			result.event = count_file(tape);
 			result.done = !result.event;
+			/* Spacing by filemarks may pass what has stopped the count of blocks. */
+			if (counting && qst_has(tape, QST_GENERIC) &&
+			    (result.event == QST_MEDIUM_ERROR || result.event == QST_DRIVE_ERROR))
+				result = space_on(tape, QST_FILEMARKS, 1);
 		}
 		if (result.done == QST_UNKNOWN)
 			return result;
@@ -143,6 +149,19 @@ static enum qst_event go_forward_to(struct qst_tape *tape, s64 record)
 	return head->record == record ? QST_OK : QST_MEDIUM_ERROR;
 }
 
+/* A generic drive may fail a seek that the program did not ask for with any sense. */
+static enum qst_event try_locate(struct qst_tape *tape, struct qst_address address)
+{
+	enum qst_event event = qst_cmd_locate(tape, address, false);
+
+	if (!qst_has(tape, QST_GENERIC) || tape->drive.head.lost)
+		return event;
+	if (event == QST_END_OF_DATA)
+		qst_pos_forget(&tape->drive.head);
+	return event == QST_REFUSED || event == QST_DRIVE_ERROR || event == QST_MEDIUM_ERROR ||
+	       event == QST_END_OF_DATA || event == QST_PROTECTED ? QST_UNSUPPORTED : event;
+}
+
 enum qst_event qst_go_to_record(struct qst_tape *tape, s64 record)
 {
 	const struct qst_position *head = &tape->drive.head;
@@ -150,13 +169,14 @@ enum qst_event qst_go_to_record(struct qst_tape *tape, s64 record)
 		.block = record + tape->drive.traits.first_address,
 		.partition = tape->drive.partition,
 		.logical = true,
+		.unasked = true,
 	};
 	enum qst_event event = QST_UNSUPPORTED;
 
 	if (head->record == record)
 		return QST_OK;
 	if (record && record < U32_MAX)
-		event = qst_cmd_locate(tape, address, false);
+		event = try_locate(tape, address);
 	if (event != QST_UNSUPPORTED)
 		return event;
 
@@ -165,7 +185,7 @@ enum qst_event qst_go_to_record(struct qst_tape *tape, s64 record)
 		if (event || !record)
 			return event;
 		/* A drive that could not seek in the middle of a read can now. */
-		event = qst_cmd_locate(tape, address, false);
+		event = try_locate(tape, address);
 		if (event != QST_UNSUPPORTED)
 			return event;
 	}

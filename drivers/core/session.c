@@ -4,7 +4,8 @@
  *
  * Opening moves no tape. It asks the drive what has happened since the last
  * time: another cartridge starts afresh, a reset loses the position, and only
- * if neither happened does the position, and any data read ahead, still stand.
+ * if neither happened, and the drive confirms the position, does any data read
+ * ahead still stand.
  *
  * Closing ends a file that was being written with a filemark, and fails if any
  * of that file may be missing from the tape.
@@ -17,9 +18,20 @@
 /* A drive that has nothing but news to report is broken. */
 #define MAX_NEWS	10
 
+/* Leave a UNIT ATTENTION for qst_check() to act on. Returns false if @event is none. */
+static bool keep_news(struct qst_tape *tape, enum qst_event event)
+{
+	if (event == QST_MEDIUM_CHANGED)
+		tape->news.changed = true;
+	else if (event == QST_RESET || event == QST_MISPLACED)
+		tape->news.reset = event;
+	else
+		return false;
+	return true;
+}
+
 /* Ask until the drive has no more news, and is ready or has had its time. */
-static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_medium *medium,
-				 struct qst_news *news)
+static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_medium *medium)
 {
 	unsigned long deadline = jiffies + (wait ? tape->drive.traits.load_wait_s * HZ : 0);
 	unsigned int nr_news = 0;
@@ -27,11 +39,9 @@ static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_me
 	for (;;) {
 		enum qst_event event = qst_cmd_check(tape, medium);
 
-		if (event == QST_RESET || event == QST_MEDIUM_CHANGED) {
+		if (keep_news(tape, event)) {
 			/* If the drive still wants it, it says so again. */
 			WRITE_ONCE(tape->drive.wants_cleaning, false);
-			news->reset |= event == QST_RESET;
-			news->changed |= event == QST_MEDIUM_CHANGED;
 			if (++nr_news == MAX_NEWS)
 				return QST_FAULT;
 			continue;
@@ -63,47 +73,79 @@ static void forget_cartridge(struct qst_tape *tape)
 	tape->activity = QST_IDLE;
 	tape->edge = QST_EDGE_NONE;
 	tape->at_setmark = false;
+	tape->displaced = false;
+	tape->cannot_step_back = false;
+	tape->write_address = QST_UNKNOWN;
 	tape->chosen = QST_NO_WISHES;
+	qst_stream_forget_cartridge(tape);
 	qst_journal_cartridge(tape);
+	if (tape->drive.ops->forget)
+		tape->drive.ops->forget(&tape->drive);
 }
 
 /* At first sight a drive may stand anywhere, and its power-on report proves nothing. */
-static void find_head(struct qst_tape *tape, struct qst_news news, bool at_beginning)
+static void meet_cartridge(struct qst_tape *tape, bool has_news)
 {
-	struct qst_address address = { .logical = true };
 	struct qst_position *head = &tape->drive.head;
-	u32 first = tape->drive.traits.first_address;
 
-	if (at_beginning) {
+	forget_cartridge(tape);
+	if (tape->drive.medium.at_beginning || (!qst_find_head(tape) && has_news && !head->lost))
 		qst_pos_begin(head);
-	} else if (!qst_cmd_tell(tape, &address) && address.partition < QST_NR_PARTITIONS) {
-		tape->drive.partition = address.partition;
-		tape->next_partition = address.partition;
-		if (address.logical && address.block >= first)
-			head->record = address.block - first;
-		qst_map_complete(tape, head);
-	} else if ((news.reset || news.changed) && !head->lost) {
-		qst_pos_begin(head);
-	}
 }
 
-static void take_news(struct qst_tape *tape, struct qst_news news, enum qst_readiness before)
+static void start_cartridge(struct qst_tape *tape)
 {
+	forget_cartridge(tape);
+	qst_pos_begin(&tape->drive.head);
+}
+
+/* The drive has reported nothing. Returns true if the cartridge proves to be another. */
+static bool confirm_cartridge(struct qst_tape *tape, bool slept)
+{
+	if (qst_confirm_now(tape, slept ? QST_AFTER_RESUME : QST_AT_OPEN) == QST_MEDIUM_CHANGED &&
+	    !slept) {
+		pr_info("%s: the tape is at its beginning, and is taken for a new cartridge\n",
+			tape->name);
+		return true;
+	}
+	if (tape->drive.medium.settings_in_doubt && qst_pos_at_beginning(&tape->drive.head))
+		qst_apply_for_reading(tape);
+	return false;
+}
+
+static void take_news(struct qst_tape *tape, enum qst_readiness before)
+{
+	struct qst_news news = tape->news;
+	bool slept = tape->slept;
+
+	tape->news = (struct qst_news){};
+	tape->slept = false;
+	/* After a suspend, a drive that has lost power may look like one with a new cartridge. */
+	if (slept && news.changed && !news.reset) {
+		qst_explain(&tape->drive, "the tape was rewound or changed during the suspend");
+		news.reset = QST_MISPLACED;
+	}
+
 	if (before == QST_UNSEEN) {
-		forget_cartridge(tape);
-		find_head(tape, news, tape->drive.medium.at_beginning);
+		meet_cartridge(tape, news.reset || news.changed);
 	} else if (before == QST_EMPTY || (news.changed && !news.reset)) {
-		forget_cartridge(tape);
-		qst_pos_begin(&tape->drive.head);
+		start_cartridge(tape);
 	} else if (news.reset) {
 		/* A drive that restarts reloads its cartridge, so that is no proof of a new one. */
-		qst_take_event(tape, QST_RESET);
+		qst_take_event(tape, news.reset);
+	} else if (confirm_cartridge(tape, slept)) {
+		start_cartridge(tape);
 	} else {
-		if (tape->drive.medium.settings_in_doubt && qst_pos_at_beginning(&tape->drive.head))
-			qst_apply_for_reading(tape);
+		if (tape->drive.head.lost)
+			qst_arrive(tape, QST_OK);
 		return;
 	}
 	qst_arrive(tape, QST_OK);
+	/* Another program may have used the new cartridge first. */
+	if (qst_confirm_now(tape, QST_AT_OPEN) == QST_MEDIUM_CHANGED) {
+		start_cartridge(tape);
+		qst_arrive(tape, QST_OK);
+	}
 	if (!tape->pos.lost)
 		qst_apply_for_reading(tape);
 }
@@ -115,20 +157,21 @@ static void take_news(struct qst_tape *tape, struct qst_news news, enum qst_read
 int qst_check(struct qst_tape *tape, bool wait)
 {
 	struct qst_medium medium = tape->drive.medium;
-	struct qst_news *news = &tape->news;
-	enum qst_event event = poll_drive(tape, wait, &medium, news);
+	enum qst_event event = poll_drive(tape, wait, &medium);
+	bool reformatted = medium.format.block_size != qst_block_size(tape);
 	enum qst_readiness before = tape->readiness;
 
 	tape->journal.failed = event && event != QST_NO_MEDIUM && event != QST_NOT_READY;
 	switch (event) {
 	case QST_OK:
-		if (medium.format.block_size != qst_block_size(tape) && qst_ahead_peek(tape))
-			news->reset = true;
-		tape->drive.medium = medium;
 		tape->readiness = QST_READY;
 		tape->waiting = false;
-		take_news(tape, *news, before);
-		*news = (struct qst_news){};
+		/* What was read ahead is cut into blocks of the old size. */
+		if (reformatted && before == QST_READY && !tape->news.reset && !tape->news.changed &&
+		    qst_ahead_peek(tape) && !qst_confirm(tape))
+			qst_step_back(tape);
+		tape->drive.medium = medium;
+		take_news(tape, before);
 		return 0;
 	case QST_NO_MEDIUM:
 		forget_cartridge(tape);
@@ -144,13 +187,6 @@ int qst_check(struct qst_tape *tape, bool wait)
 			qst_arrive(tape, QST_OK);
 		return qst_errno(event);
 	}
-}
-
-/* Leave a UNIT ATTENTION for the next qst_check() to act on. */
-static void keep_news(struct qst_tape *tape, enum qst_event event)
-{
-	tape->news.reset |= event == QST_RESET;
-	tape->news.changed |= event == QST_MEDIUM_CHANGED;
 }
 
 /* Like qst_check(), but a drive that is ready and has nothing to report changes nothing. */
@@ -240,6 +276,8 @@ int qst_open(struct qst_tape *tape, unsigned int mode)
 	/* At the beginning of the tape, some drives do not notice a change of cartridge. */
 	if (qst_pos_at_beginning(&tape->drive.head))
 		qst_map_clear(tape);
+	if (qst_pos_at_beginning(&tape->drive.head) || qst_has(tape, QST_GENERIC))
+		qst_doubt_end(tape);
 
 	err = qst_check(tape, blocking);
 	if (err)
@@ -317,7 +355,8 @@ static int end_reading(struct qst_tape *tape)
 			tape->edge = QST_EDGE_BLANK;
 		return err;
 	}
-	return qst_step_back_if_easy(tape);
+	/* The program did not ask for that, so it hears of no failure. */
+	return qst_step_back_if_easy(tape) == -EINTR ? -EINTR : 0;
 }
 
 /*
@@ -336,7 +375,7 @@ int qst_find_position(struct qst_tape *tape)
 		return err;
 	/* The drive may have gone to partition 0, or stayed where it was. */
 	qst_forget_partitions(tape);
-	find_head(tape, (struct qst_news){}, false);
+	qst_find_head(tape);
 	tape->next_partition = partition;
 	return qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK) ?:
 	       qst_apply_for_reading(tape);
@@ -354,7 +393,7 @@ static int rewind_at_close(struct qst_tape *tape)
 /* Returns -EINTR if the program was killed part-way; it may then be called again. */
 int qst_close(struct qst_tape *tape)
 {
-	int err = qst_ahead_halt(tape), later = 0;
+	int err = qst_ahead_halt(tape) ?: qst_confirm(tape), later = 0;
 
 	if (err)
 		return err;
@@ -370,9 +409,14 @@ int qst_close(struct qst_tape *tape)
 			later = later ?: rewind_at_close(tape);
 		else if (!err)
 			later = later ?: end_reading(tape);
+		if (!err && !later)
+			qst_note_position(tape);
 	} else if (tape->rewinding_node && tape->waiting) {
 		later = qst_usable(tape);
 	}
+	/* What was read before a reset was good only for this program. */
+	if (tape->drive.head.lost)
+		qst_arrive(tape, QST_OK);
 	/* The program has finished, so a UNIT ATTENTION is for the next open(). */
 	if (tape->door == QST_LOCKED_UNTIL_CLOSE)
 		keep_news(tape, set_door(tape, QST_UNLOCKED));

@@ -14,8 +14,11 @@
 
 static int move_errno(struct qst_tape *tape, enum qst_event event)
 {
+	const char *why = tape->explanation;
+
 	if (event == QST_UNSUPPORTED)
-		qst_log(tape, "the drive has no command for that move");
+		qst_log(tape, "the drive has no command for that move%s%s%s", *why ? " (" : "", why,
+			*why ? ")" : "");
 	return qst_errno(event);
 }
 
@@ -47,28 +50,43 @@ static int end_move(struct qst_tape *tape, enum qst_event event, unsigned long n
 	return qst_arrive(tape, event);
 }
 
-/* Space the head back to the program, with the drive's own commands alone. */
-static enum qst_event undo_lead(struct qst_tape *tape, struct qst_lead *lead)
+/*
+ * Space back over what was read ahead. A drive may refuse that with any sense, so after
+ * a failure its address has to show whether it moved.
+ */
+static enum qst_event space_back(struct qst_tape *tape, enum qst_unit unit, s32 count)
 {
-	struct qst_result result;
+	struct qst_position *head = &tape->drive.head, before = *head;
+	struct qst_result result = qst_cmd_space(tape, unit, -count);
 
-	if (lead->uncertain || lead->nr_blocks > QST_MAX_COUNT)
+	/* Some drives remark on reaching the beginning, though the count is done. */
+	if (result.event == QST_BEGINNING && unit == QST_BLOCKS &&
+	    qst_pos_at_beginning(&tape->pos) && !qst_has(tape, QST_GENERIC))
+		return QST_OK;
+	if (!result.event || head->lost || (qst_did_nothing(result) && !result.done &&
+					    result.event != QST_REFUSED))
+		return result.event;
+
+	qst_pos_forget(head);
+	if (before.record != QST_UNKNOWN && qst_cmd_ask_record(tape) == before.record)
+		*head = before;
+	return head->lost ? QST_FAULT : QST_UNSUPPORTED;
+}
+
+/* Space the head back to the program, with the drive's own commands alone. */
+static enum qst_event undo_lead(struct qst_tape *tape, struct qst_lead lead)
+{
+	enum qst_event event = QST_OK;
+
+	if (lead.uncertain || lead.nr_blocks > QST_MAX_COUNT)
 		return QST_UNSUPPORTED;
-	if (lead->nr_marks) {
-		result = qst_cmd_space(tape, lead->setmark ? QST_SETMARKS : QST_FILEMARKS, -1);
-		if (result.event)
-			return result.event;
-		lead->nr_marks = 0;
-	}
-	if (lead->nr_blocks) {
-		result = qst_cmd_space(tape, QST_BLOCKS, -(s32)lead->nr_blocks);
-		/* Some drives remark on reaching the beginning, though the count is done. */
-		if (result.event && !(result.event == QST_BEGINNING &&
-				      qst_pos_at_beginning(&tape->pos)))
-			return result.event == QST_UNSUPPORTED ? QST_UNSUPPORTED : QST_MEDIUM_ERROR;
-	}
-	tape->drive.head = tape->pos;
-	return QST_OK;
+	if (lead.nr_marks)
+		event = space_back(tape, lead.setmark ? QST_SETMARKS : QST_FILEMARKS, 1);
+	if (!event && lead.nr_blocks)
+		event = space_back(tape, QST_BLOCKS, lead.nr_blocks);
+	if (!event)
+		tape->drive.head = tape->pos;
+	return event;
 }
 
 static bool has_lead(struct qst_lead lead)
@@ -76,22 +94,66 @@ static bool has_lead(struct qst_lead lead)
 	return lead.nr_blocks || lead.nr_marks || lead.uncertain;
 }
 
+static bool same_place(const struct qst_position *a, const struct qst_position *b)
+{
+	return a->file == b->file && a->block == b->block && a->record == b->record &&
+	       (a->record != QST_UNKNOWN || (a->file != QST_UNKNOWN && a->block != QST_UNKNOWN));
+}
+
+/* With can-bsr cleared, the user has said that the drive is not to space backward. */
+static bool may_reverse(struct qst_tape *tape)
+{
+	return qst_has(tape, QST_REVERSES) && qst_option(tape, MT_ST_CAN_BSR) &&
+	       !tape->cannot_step_back;
+}
+
+static bool can_retrace(const struct qst_position *pos)
+{
+	return pos->record != QST_UNKNOWN || (pos->file != QST_UNKNOWN && pos->block != QST_UNKNOWN);
+}
+
+/* Spacing back has stopped part-way. Put the head at @end, behind the ring, if that is easy. */
+static bool return_to_ring(struct qst_tape *tape, struct qst_lead lead,
+			   const struct qst_position *end, unsigned long nr_moves)
+{
+	struct qst_position *head = &tape->drive.head;
+
+	if (tape->nr_moves == nr_moves || same_place(head, end))
+		return true;
+	if (!lead.nr_marks || lead.setmark || head->file == QST_UNKNOWN ||
+	    head->file != end->file - 1 || qst_cmd_space(tape, QST_FILEMARKS, 1).event)
+		return false;
+	*head = *end;
+	return true;
+}
+
 static int step_back(struct qst_tape *tape, bool at_any_cost)
 {
-	struct qst_lead lead = qst_ahead_lead(tape), left = lead;
-	enum qst_event event;
+	struct qst_position end = tape->drive.head;
+	struct qst_lead lead = qst_ahead_lead(tape);
+	unsigned long nr_moves = tape->nr_moves;
+	enum qst_event event = QST_UNSUPPORTED;
 
 	if (!has_lead(lead))
 		return qst_arrive(tape, QST_OK);
 	if (tape->drive.head.lost)
 		return qst_arrive(tape, QST_FAULT);
+	if (!at_any_cost && !may_reverse(tape))
+		return 0;
 
-	event = undo_lead(tape, &left);
+	if (may_reverse(tape) || !qst_has(tape, QST_REVERSES) || !can_retrace(&tape->pos))
+		event = undo_lead(tape, lead);
+	if (event && !tape->drive.head.lost && tape->nr_moves == nr_moves &&
+	    event != QST_UNSUPPORTED)
+		return qst_errno(event);
 	if (event == QST_UNSUPPORTED) {
-		if (!at_any_cost && left.nr_marks == lead.nr_marks &&
-		    !(qst_has(tape, QST_REVERSES) && qst_has(tape, QST_ADDRESSED)))
-			return 0;
-		event = qst_retrace(tape, tape->pos, QST_BLOCKS, 0);
+		if (!at_any_cost && !qst_has(tape, QST_ADDRESSED)) {
+			tape->cannot_step_back = !lead.uncertain;
+			if (return_to_ring(tape, lead, &end, nr_moves))
+				return 0;
+		}
+		event = tape->drive.head.lost ? QST_FAULT :
+						qst_retrace(tape, tape->pos, QST_BLOCKS, 0);
 	}
 	if (event)
 		qst_pos_lose(&tape->drive.head);
@@ -104,12 +166,18 @@ int qst_step_back(struct qst_tape *tape)
 	return step_back(tape, true);
 }
 
-/* Likewise, unless that would take a rewind. Then the ring is kept. */
+/* Likewise, unless that would take a rewind, or is not allowed. Then the ring is kept. */
 int qst_step_back_if_easy(struct qst_tape *tape)
 {
 	if (!qst_has(tape, QST_REVERSES) || tape->drive.head.lost)
 		return 0;
 	return step_back(tape, false);
+}
+
+/* The program has come to a read of the thread's that is to be made again. */
+int qst_undo_failed_read_ahead(struct qst_tape *tape)
+{
+	return qst_ahead_halt(tape) ?: qst_step_back(tape);
 }
 
 /*
@@ -135,10 +203,15 @@ static enum qst_event use_up_ring(struct qst_tape *tape, enum qst_unit unit, s32
 			continue;
 		}
 
+		if (chunk->retry)
+			return qst_undo_failed_read_ahead(tape) ? QST_FAULT : QST_OK;
+
 		/* A drive may have stalled in front of a bad block. */
 		stalled = tape->pos.record != QST_UNKNOWN && tape->pos.record == chunk->end.record;
 		qst_ahead_take_event(tape, chunk);
-		if (event == QST_BAD_BLOCK || event == QST_WRONG_LENGTH)
+		if (event == QST_BAD_BLOCK || event == QST_WRONG_LENGTH ||
+		    (event == QST_DRIVE_ERROR &&
+		     (unit != QST_BLOCKS || tape->pos.record != QST_UNKNOWN)))
 			*count -= unit == QST_BLOCKS && !stalled;
 		else if (event == QST_FILEMARK && unit != QST_BLOCKS)
 			*count -= unit == QST_FILEMARKS;
@@ -190,7 +263,7 @@ static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 		event = qst_cmd_space(tape, unit, -(count + lead.setmark)).event;
 	} else {
 		if (has_lead(lead))
-			event = undo_lead(tape, &lead);
+			event = undo_lead(tape, lead);
 		if (event && event != QST_UNSUPPORTED)
 			return end_move(tape, QST_MEDIUM_ERROR, nr_moves);
 		if (!event)
@@ -251,7 +324,7 @@ static enum qst_event find_double_mark(struct qst_tape *tape)
 
 static enum qst_event find_end(struct qst_tape *tape)
 {
-	enum qst_event event = QST_UNSUPPORTED;
+	enum qst_event event = QST_UNSUPPORTED, by_command;
 
 	if (tape->beyond == QST_BEYOND_WRITTEN)
 		return qst_cmd_flush(tape);
@@ -266,7 +339,12 @@ static enum qst_event find_end(struct qst_tape *tape)
 	do
 		event = qst_pass_files(tape, QST_MAX_COUNT).event;
 	while (!event || event == QST_SETMARK);
-	return event;
+	if (event != QST_MEDIUM_ERROR && event != QST_DRIVE_ERROR && event != QST_BAD_BLOCK)
+		return event;
+
+	/* The drive's own command need not read the spot that has stopped the count. */
+	by_command = qst_cmd_wind(tape, QST_TO_END_OF_DATA, 0, false);
+	return by_command == QST_UNSUPPORTED ? event : by_command;
 }
 
 int qst_space_to_end(struct qst_tape *tape)
@@ -326,7 +404,7 @@ static void learn_address(struct qst_tape *tape, const struct qst_address *addre
 	qst_arrive(tape, QST_OK);
 }
 
-/* The address of the program's position. This never rewinds. */
+/* The address of the program's position. Only a generic drive may be rewound for it. */
 int qst_tell(struct qst_tape *tape, struct qst_address *address)
 {
 	u32 first = tape->drive.traits.first_address;
@@ -357,7 +435,8 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 		address->block -= lead.nr_blocks + lead.nr_marks;
 		return 0;
 	}
-	err = qst_step_back_if_easy(tape);
+	err = lead.uncertain && !can_retrace(&tape->pos) ? 0 :
+	      qst_has(tape, QST_GENERIC) ? qst_step_back(tape) : qst_step_back_if_easy(tape);
 	if (!err && qst_ahead_peek(tape))
 		err = qst_refuse(tape, -EIO, "the block number is unknown next to a tape error");
 	return err ?: qst_errno(qst_cmd_tell(tape, address));

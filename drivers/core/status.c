@@ -64,7 +64,7 @@ static int settle(struct qst_tape *tape)
 
 	if (!tape->mode->defined)
 		return -ENXIO;
-	err = qst_behind_drain(tape);
+	err = qst_behind_drain(tape) ?: qst_confirm(tape);
 	qst_ahead_end_block(tape);
 	if (err || tape->pos.lost || !qst_is_ready(tape))
 		return err;

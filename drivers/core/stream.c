@@ -193,9 +193,28 @@ void qst_stream_clear(struct qst_tape *tape)
 	stream->queued_bytes = 0;
 	stream->filling = NULL;
 	stream->step = NULL;
+	stream->failure = QST_OK;
+	stream->warned = false;
 	spin_unlock(&stream->lock);
 	list_for_each_entry_safe(chunk, next, &chunks, link)
 		qst_chunk_put(tape, chunk);
+}
+
+/* Is the ring empty, and the thread at rest? */
+bool qst_stream_idle(struct qst_stream *stream)
+{
+	bool idle;
+
+	spin_lock(&stream->lock);
+	idle = !stream->running && list_empty(&stream->ring);
+	spin_unlock(&stream->lock);
+	return idle;
+}
+
+void qst_stream_forget_cartridge(struct qst_tape *tape)
+{
+	tape->stream.good_len = 0;
+	tape->stream.max_len = 0;
 }
 
 /**

@@ -10,9 +10,6 @@
 
 #include "drive.h"
 
-/* The block layer copies a buffer that is aligned worse than its adapter wants. */
-#define QST_DMA_ALIGN	512
-
 struct qst_segment;
 struct qst_tape;
 
@@ -26,6 +23,7 @@ struct qst_tape;
  * @used: how many of those have been passed on
  * @event: in reading, what the drive met after them
  * @length: what the drive gave with @event
+ * @retry: @event may be the fault of reading ahead, so the program is to read here itself
  * @end: in reading, where @event left the head
  */
 struct qst_chunk {
@@ -37,6 +35,7 @@ struct qst_chunk {
 	u32 used;
 	enum qst_event event;
 	u32 length;
+	bool retry;
 	struct qst_position end;
 };
 
@@ -71,6 +70,7 @@ struct qst_pace {
  * @open_segment: where the next small chunk is cut from
  * @spares: emptied segments, kept while the tape is busy
  * @spare_bytes: the memory that they take
+ * @set_aside_bytes: the memory of chunks that wait to be recovered
  * @held_bytes: the memory that chunks take
  * @queued_bytes: the data in @ring that has not been passed on
  * @step: does the thread's next piece of work; returns false once it has
@@ -88,7 +88,12 @@ struct qst_pace {
  * @nr_runs: how often the thread has started
  * @nr_underruns: the drive's count, when it was last traced
  * @pace: see pace.c
- * @read_bytes: reading: what the program has read since it last did anything else
+ * @own_len: the length of a transfer that the program has made itself
+ * @good_len: the longest transfer that has succeeded on this cartridge
+ * @max_len: after a longer one has failed, the length to keep to; or else 0
+ * @nr_reads: reading: how many the program has made since it last did anything else
+ * @paused: reading: the thread was stopped only for a moment
+ * @read_bytes: reading: what those reads have given
  * @window_bytes: reading: how far ahead to go
  * @request_len: reading: how much to ask of the drive at a time
  * @filling: writing: the last chunk, to which the program may still add
@@ -97,6 +102,7 @@ struct qst_pace {
  * @capacity_bytes: writing: the cartridge's capacity as the user states it, or 0
  * @room_bytes: writing: what is sure to fit between the head and the early warning
  * @trusted_bytes: writing: how much may be written before that is measured again
+ * @measuring: writing: the room is known, or may yet come to be
  * @failure: writing: what stopped the thread with data still queued
  * @warned: writing: the thread has met the early warning
  */
@@ -106,6 +112,7 @@ struct qst_stream {
 	struct qst_segment *open_segment;
 	struct list_head spares;
 	size_t spare_bytes;
+	size_t set_aside_bytes;
 	size_t held_bytes;
 	size_t queued_bytes;
 	bool (*step)(struct qst_tape *tape);
@@ -124,6 +131,12 @@ struct qst_stream {
 	u64 nr_underruns;
 	struct qst_pace pace;
 
+	u32 own_len;
+	u32 good_len;
+	u32 max_len;
+
+	unsigned long nr_reads;
+	bool paused;
 	u64 read_bytes;
 	size_t window_bytes;
 	u32 request_len;
@@ -134,6 +147,7 @@ struct qst_stream {
 	atomic64_t capacity_bytes;
 	s64 room_bytes;
 	s64 trusted_bytes;
+	bool measuring;
 	enum qst_event failure;
 	bool warned;
 };
@@ -156,6 +170,8 @@ struct qst_lead {
 u32 qst_chunk_len(struct qst_tape *tape, size_t wanted);
 bool qst_chunk_fits(struct qst_stream *stream, u32 size);
 struct qst_chunk *qst_chunk_get(struct qst_tape *tape, u32 size);
+struct qst_chunk *qst_chunk_get_optional(struct qst_tape *tape, u32 size);
+void qst_chunk_set_aside(struct qst_stream *stream, struct qst_chunk *chunk);
 void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk);
 struct qst_chunk *qst_chunk_shrink(struct qst_tape *tape, struct qst_chunk *chunk);
 void qst_chunk_free_spares(struct qst_stream *stream);
@@ -188,20 +204,26 @@ int qst_stream_await(struct qst_tape *tape, bool (*ready)(struct qst_tape *tape,
 void qst_stream_tidy_later(struct qst_stream *stream);
 void qst_stream_touch(struct qst_tape *tape);
 void qst_stream_clear(struct qst_tape *tape);
+bool qst_stream_idle(struct qst_stream *stream);
+void qst_stream_forget_cartridge(struct qst_tape *tape);
 
 /* readahead.c */
+void qst_ahead_begin(struct qst_tape *tape);
+bool qst_ahead_is_starting(struct qst_tape *tape);
 struct qst_chunk *qst_ahead_next(struct qst_tape *tape, size_t wanted);
 u32 qst_ahead_direct(struct qst_tape *tape, char __user *buf, size_t count);
 void qst_ahead_take(struct qst_tape *tape, struct qst_chunk *chunk, u32 len);
 void qst_ahead_take_event(struct qst_tape *tape, struct qst_chunk *chunk);
 void qst_ahead_continue(struct qst_tape *tape, const char __user *buf, size_t asked, size_t got);
 int qst_ahead_halt(struct qst_tape *tape);
+int qst_ahead_pause(struct qst_tape *tape);
 struct qst_chunk *qst_ahead_peek(struct qst_tape *tape);
 void qst_ahead_end_block(struct qst_tape *tape);
 struct qst_lead qst_ahead_lead(struct qst_tape *tape);
 
 /* writebehind.c */
-void qst_behind_begin(struct qst_tape *tape);
+void qst_behind_begin(struct qst_tape *tape, size_t count);
+void qst_behind_forget_room(struct qst_tape *tape);
 bool qst_behind_takes_first(struct qst_tape *tape, size_t count);
 void qst_behind_account(struct qst_tape *tape, u32 len);
 ssize_t qst_behind_queue(struct qst_tape *tape, const char __user *buf, size_t count);

@@ -92,6 +92,27 @@ static ssize_t capacity_bytes_store(struct device *dev, struct device_attribute 
 }
 static DEVICE_ATTR_RW(capacity_bytes);
 
+static ssize_t strict_position_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct qst_mode *mode = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%d\n", READ_ONCE(mode->tape->drive.settings.strict_position));
+}
+
+static ssize_t strict_position_store(struct device *dev, struct device_attribute *attr,
+				     const char *buf, size_t count)
+{
+	struct qst_mode *mode = dev_get_drvdata(dev);
+	bool strict;
+	int err = kstrtobool(buf, &strict);
+
+	if (err)
+		return err;
+	WRITE_ONCE(mode->tape->drive.settings.strict_position, strict);
+	return count;
+}
+static DEVICE_ATTR_RW(strict_position);
+
 static struct attribute *node_attrs[] = {
 	&dev_attr_defined.attr,
 	&dev_attr_default_blksize.attr,
@@ -105,6 +126,7 @@ static struct attribute *node_attrs[] = {
 	&dev_attr_unit.attr,
 	&dev_attr_ring_bytes.attr,
 	&dev_attr_capacity_bytes.attr,
+	&dev_attr_strict_position.attr,
 	NULL
 };
 
@@ -124,7 +146,8 @@ QST_ATTR_RO(soft_error_cnt, "%lld", atomic64_read(&tape->drive.soft_errors));
 QST_ATTR_RO(underrun_cnt, "%lld", atomic64_read(&tape->drive.underruns));
 QST_ATTR_RO(ring_fill_bytes, "%zu", READ_ONCE(tape->stream.queued_bytes));
 QST_ATTR_RO(ring_memory_bytes, "%zu",
-	    READ_ONCE(tape->stream.held_bytes) + READ_ONCE(tape->stream.spare_bytes));
+	    READ_ONCE(tape->stream.held_bytes) + READ_ONCE(tape->stream.spare_bytes) +
+	    READ_ONCE(tape->stream.set_aside_bytes));
 QST_ATTR_RO(ring_run_cnt, "%lu", READ_ONCE(tape->stream.nr_runs));
 
 static struct attribute *stats_attrs[] = {

@@ -62,7 +62,7 @@ int qst_may_write(struct qst_tape *tape)
 int qst_start_writing(struct qst_tape *tape)
 {
 	struct qst_lead lead;
-	int err = qst_ahead_halt(tape) ?: qst_drain(tape);
+	int err = qst_ahead_halt(tape) ?: qst_confirm(tape) ?: qst_drain(tape);
 
 	if (err)
 		return err;
@@ -191,7 +191,7 @@ static ssize_t begin_writing(struct qst_tape *tape, const char __user *buf, size
 	if (len)
 		return len;
 	qst_cmd_prepare_writes(tape);
-	qst_behind_begin(tape);
+	qst_behind_begin(tape, count);
 	len = qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK);
 	if (len || !qst_behind_takes_first(tape, count))
 		return len;

@@ -31,7 +31,7 @@ static void measure_room(struct qst_tape *tape)
 	struct qst_stream *stream = &tape->stream;
 	u64 capacity = atomic64_read(&stream->capacity_bytes);
 	s64 used = head->bytes;
-	u64 room = 0;
+	struct qst_room room = {};
 
 	/* Where all blocks have one size, filemarks have it too. */
 	if (medium->max_block && medium->min_block == medium->max_block &&
@@ -39,15 +39,22 @@ static void measure_room(struct qst_tape *tape)
 		used = head->record * medium->max_block;
 
 	if (capacity && used != QST_UNKNOWN && !tape->drive.partition)
-		room = capacity - min_t(u64, used, capacity);
+		room.bytes = capacity - min_t(u64, used, capacity);
 	else if (!READ_ONCE(stream->limit_bytes) || qst_cmd(tape, room, &room))
-		room = 0;
-	room = min_t(u64, room, S64_MAX);
+		room = (struct qst_room){};
 
 	spin_lock(&stream->lock);
-	stream->room_bytes = room;
+	stream->room_bytes = min_t(u64, room.bytes, S64_MAX);
 	spin_unlock(&stream->lock);
-	stream->trusted_bytes = room / TRUSTED_SHARE;
+	stream->measuring = room.bytes || room.valid_bytes;
+	stream->trusted_bytes = min_not_zero(room.bytes / TRUSTED_SHARE, room.valid_bytes);
+}
+
+/* The head is somewhere else than where the room was measured. */
+void qst_behind_forget_room(struct qst_tape *tape)
+{
+	tape->stream.room_bytes = 0;
+	tape->stream.measuring = false;
 }
 
 /*
@@ -58,7 +65,7 @@ void qst_behind_account(struct qst_tape *tape, u32 len)
 {
 	struct qst_stream *stream = &tape->stream;
 
-	if (stream->room_bytes <= 0 || tape->buffer == QST_SPOILT)
+	if (!stream->measuring || tape->near_end || tape->buffer == QST_SPOILT)
 		return;
 	spin_lock(&stream->lock);
 	stream->room_bytes -= len;
@@ -68,9 +75,10 @@ void qst_behind_account(struct qst_tape *tape, u32 len)
 		measure_room(tape);
 }
 
-/* The program starts to write. */
-void qst_behind_begin(struct qst_tape *tape)
+/* The program starts to write, with @count bytes. */
+void qst_behind_begin(struct qst_tape *tape, size_t count)
 {
+	tape->stream.own_len = qst_chunk_len(tape, count);
 	tape->stream.lead_ms = FIRST_LEAD_MS;
 	qst_pace_begin_writing(tape);
 	qst_pace_begin_transfers(tape);
@@ -106,6 +114,24 @@ static size_t allowance(struct qst_tape *tape)
 	return min_t(s64, sure, READ_ONCE(stream->limit_bytes));
 }
 
+/* Fixed blocks are gathered, and a drive may refuse more at once than the program writes. */
+static struct qst_result write_some(struct qst_tape *tape, u8 *data, u32 len)
+{
+	struct qst_stream *stream = &tape->stream;
+	u32 own_len = qst_chunk_len(tape, stream->own_len);
+	struct qst_result result;
+
+	if (!qst_block_size(tape))
+		return qst_cmd_write(tape, data, len);
+	if (stream->max_len)
+		len = min(len, qst_chunk_len(tape, stream->max_len));
+	result = qst_cmd_write(tape, data, len);
+	if (result.event != QST_REFUSED || len <= own_len)
+		return result;
+	stream->max_len = own_len;
+	return qst_cmd_write(tape, data, own_len);
+}
+
 static bool step(struct qst_tape *tape)
 {
 	struct qst_stream *stream = &tape->stream;
@@ -121,7 +147,7 @@ static bool step(struct qst_tape *tape)
 	len = chunk->len - chunk->used;
 	spin_unlock(&stream->lock);
 
-	result = len ? qst_cmd_write(tape, chunk->data + chunk->used, len) : qst_result(QST_OK, 0);
+	result = len ? write_some(tape, chunk->data + chunk->used, len) : qst_result(QST_OK, 0);
 	if (!result.event)
 		qst_behind_account(tape, result.done);
 	/* Measuring the room may itself have met a deferred error. */
@@ -260,6 +286,8 @@ ssize_t qst_behind_queue(struct qst_tape *tape, const char __user *buf, size_t c
 	while (total < count) {
 		ssize_t len = append(tape, buf + total, count - total);
 
+		if (len == -ENOMEM && !total)
+			return 0;
 		if (len < 0)
 			return total ?: len;
 		qst_pos_pass_data(&tape->pos, qst_block_size(tape), len);
@@ -297,8 +325,6 @@ int qst_behind_drain(struct qst_tape *tape)
 		tape->edge = QST_EDGE_WARNED;
 	}
 	qst_stream_clear(tape);
-	stream->failure = QST_OK;
-	stream->warned = false;
 	tape->pos = tape->drive.head;
 	return 0;
 }

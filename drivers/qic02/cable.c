@@ -16,6 +16,8 @@
 /* For a drive to act on ONLINE dropping, and for READY to stop bouncing. */
 #define OFFLINE_NOTICE_US	100000
 #define BOUNCE_US		1000
+#define OTHER_UNIT_WAIT_S	2
+#define OTHER_UNIT_POLL_MS	20
 
 /* Does @event end whatever was going on, so that it must be reported at once? */
 bool qic02_is_fatal(enum qst_event event)
@@ -221,15 +223,43 @@ busy:
 	return QST_BUSY;
 }
 
+/*
+ * Another unit's operation may take minutes. Its status command does not, and is waited
+ * for. The selected unit has only such commands, and its own rewind, to wait for.
+ */
+enum qst_event qic02_lock_cable(struct qst_drive *drive)
+{
+	struct qic02_unit *unit = drive->priv;
+	struct qic02_cable *cable = unit->cable;
+	unsigned long deadline = jiffies + OTHER_UNIT_WAIT_S * HZ;
+
+	while (!mutex_trylock(&cable->lock)) {
+		struct qic02_unit *selected = READ_ONCE(cable->selected);
+
+		if (selected == unit)
+			return mutex_lock_killable(&cable->lock) ? QST_INTERRUPTED : QST_OK;
+		if (time_after(jiffies, deadline)) {
+			qst_explain(drive, "unit %u shares its cable, and is at work",
+				    selected->number);
+			return QST_BUSY;
+		}
+		if (qst_interrupted(drive))
+			return QST_INTERRUPTED;
+		msleep(OTHER_UNIT_POLL_MS);
+	}
+	return QST_OK;
+}
+
 /* Take the cable for an operation of @drive. Call qic02_end() whatever this returns. */
 enum qst_event qic02_begin(struct qst_drive *drive)
 {
 	struct qic02_unit *unit = drive->priv;
 	struct qic02_cable *cable = unit->cable;
-	enum qst_event event = QST_OK;
+	enum qst_event event = qic02_lock_cable(drive);
 
-	mutex_lock(&cable->lock);
-	cable->caller = drive;
+	if (event)
+		return event;
+	WRITE_ONCE(cable->caller, drive);
 	cable->why[0] = '\0';
 	cable->has_status = false;
 
@@ -256,6 +286,8 @@ enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event)
 	struct qic02_unit *unit = drive->priv;
 	struct qic02_cable *cable = unit->cable;
 
+	if (READ_ONCE(cable->caller) != drive)
+		return event;
 	if (event == QST_RESET)
 		unit->was_reset = false;
 	if (qic02_is_fatal(event) && event != QST_INTERRUPTED && event != QST_UNSUPPORTED &&
@@ -267,7 +299,7 @@ enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event)
 		qst_explain(drive, "%s", cable->why);
 	atomic64_add(xchg(&unit->soft_errors, 0), &drive->soft_errors);
 	atomic64_add(xchg(&unit->underruns, 0), &drive->underruns);
-	cable->caller = NULL;
+	WRITE_ONCE(cable->caller, NULL);
 	mutex_unlock(&cable->lock);
 	return event;
 }

@@ -95,7 +95,8 @@ static enum qst_event set_parameters(struct qst_drive *drive, const u8 *bytes, u
 			       qic02_put_data(cable, bytes, len, &done) ?:
 			       qic02_outcome(cable, QIC02_WAIT_BLOCK);
 
-	qic02_drive_bus(cable, false);
+	if (READ_ONCE(cable->caller) == drive)
+		qic02_drive_bus(cable, false);
 	return qic02_end(drive, event ?: done < len ? QST_REFUSED : QST_OK);
 }
 

@@ -171,9 +171,11 @@ static void exercise(struct qic02_cable *cable, struct qst_port *port)
 enum qst_event qic02_test_port(struct qst_drive *drive, struct qst_port *port)
 {
 	struct qic02_cable *cable = to_cable(drive);
+	enum qst_event event = qic02_lock_cable(drive);
 	bool has_place;
 
-	mutex_lock(&cable->lock);
+	if (event)
+		return event;
 	port->high = high_pins(status_wires, qic02_sample(cable)) |
 		     high_pins(control_wires, cable->control) |
 		     (u8)~qic02_get(cable) << QIC02_FIRST_DATA_PIN;

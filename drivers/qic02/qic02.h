@@ -329,6 +329,7 @@ enum qst_event qic02_start(struct qic02_cable *cable, u8 command, enum qic02_sta
 enum qst_event qic02_ask(struct qic02_cable *cable, u8 command, u8 *bytes, unsigned int count);
 void qic02_go_offline(struct qic02_cable *cable);
 enum qst_event qic02_finish_winding(struct qic02_cable *cable);
+enum qst_event qic02_lock_cable(struct qst_drive *drive);
 enum qst_event qic02_begin(struct qst_drive *drive);
 enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event);
 

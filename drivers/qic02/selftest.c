@@ -16,10 +16,11 @@ static enum qst_event report_status(struct qst_drive *drive, const struct qst_se
 	struct qic02_unit *unit = drive->priv;
 	struct qic02_cable *cable = unit->cable;
 	enum qst_event event = qic02_begin(drive);
-	bool fresh = cable->state == QIC02_IDLE;
+	bool fresh;
 
 	if (event && event != QST_NO_MEDIUM)
 		return qic02_end(drive, event);
+	fresh = cable->state == QIC02_IDLE;
 	event = fresh ? qic02_read_status(cable) : QST_OK;
 	if (qic02_is_fatal(event) && event != QST_NO_MEDIUM)
 		return qic02_end(drive, event);

@@ -155,8 +155,10 @@ struct qst_result qst_scsi_copy(struct qst_drive *drive, const struct qst_copy *
 
 	if (reply.has_residue && reply.residue >= 0 && reply.residue <= copy->count)
 		done = copy->count - reply.residue;
-	if (reply.key == COPY_ABORTED && event == QST_FAULT)
+	if (reply.key == COPY_ABORTED && (event == QST_FAULT || event == QST_DRIVE_ERROR))
 		event = aborted(&reply, copy);
+	if (event == QST_DRIVE_ERROR)
+		event = to_this_tape(copy) ? QST_FAULT : QST_MEDIUM_ERROR;
 	if (event == QST_WRONG_LENGTH || (done && qst_scsi_refused(event)))
 		event = QST_MEDIUM_ERROR;
 	return qst_result(event, done);

@@ -5,6 +5,8 @@
  * else. ctt8000_dsc.c makes each command wait for its end, and each operation here
  * tells ctt8000_position.c where it leaves the tape.
  */
+#include <linux/sizes.h>
+
 #include "ctt8000.h"
 
 #define TRANSFER_BLOCKS		52
@@ -72,7 +74,9 @@ static enum qst_event ctt_check(struct qst_drive *drive, struct qst_medium *medi
 		event = meet(drive);
 	if (!event && to_ctt(drive)->stale_counters)
 		event = clear_counters(drive);
-	if (!event && to_ctt(drive)->place != CTT_ANYWHERE)
+	/* Where another program has been at the drive, position.c looks into that. */
+	qst_scsi_count_others(to_scsi(drive));
+	if (!event && to_ctt(drive)->place != CTT_ANYWHERE && !to_scsi(drive)->others.sent)
 		event = qst_ctt_confirm(drive);
 	return event;
 }
@@ -109,8 +113,8 @@ static struct qst_result confirmed(struct qst_drive *drive, struct qst_result re
 {
 	enum qst_event event = orderly(result.event) ? qst_ctt_confirm(drive) : QST_OK;
 
-	if (event == QST_RESET || event == QST_MEDIUM_CHANGED || event == QST_NO_MEDIUM ||
-	    event == QST_TIMEOUT || event == QST_GONE)
+	if (event == QST_RESET || event == QST_MISPLACED || event == QST_MEDIUM_CHANGED ||
+	    event == QST_NO_MEDIUM || event == QST_TIMEOUT || event == QST_GONE)
 		return qst_result(event, 0);
 	return event ? qst_result(QST_FAULT, 0) : result;
 }
@@ -134,7 +138,8 @@ static struct qst_result explained(struct qst_drive *drive, struct qst_result re
 {
 	if (result.event == QST_REFUSED)
 		qst_explain(drive,
-			    "the drive writes and erases only at the beginning of a partition or the end of data");
+			    "the drive writes and erases only at the beginning of a partition or the end of data; %s",
+			    to_scsi(drive)->words);
 	return result;
 }
 
@@ -228,7 +233,7 @@ static enum qst_event check_first_record(struct qst_drive *drive)
 	qst_ctt_expect(drive, 0, 0);
 	event = event ?: qst_ctt_confirm(drive);
 	if (event || to_ctt(drive)->block != 1)
-		return QST_RESET;
+		return QST_MISPLACED;
 	return locate(drive, &start);
 }
 
@@ -324,6 +329,11 @@ static enum qst_event ctt_make_partitions(struct qst_drive *drive, s32 size_mb)
 	return QST_REFUSED;
 }
 
+static void ctt_disturbed(struct qst_drive *drive, bool reset)
+{
+	qst_ctt_forget(drive);
+}
+
 const struct qst_scsi_profile qst_ctt8000_profile = {
 	.name = "ctt8000",
 	.matches = ctt_matches,
@@ -352,6 +362,7 @@ const struct qst_scsi_profile qst_ctt8000_profile = {
 	},
 	.min_block = CTT_BLOCK_BYTES,
 	.max_block = CTT_BLOCK_BYTES,
+	.capacity_unit = SZ_1K,					/* "Log Sense" */
 	.packet_bytes = 12,					/* "ATAPI Identify Device" */
 	.header_page = CTT_CAPABILITIES_PAGE,			/* "Mode Sense" has no page 0 */
 	.watches_position = true,
@@ -371,5 +382,5 @@ const struct qst_scsi_profile qst_ctt8000_profile = {
 	},
 	.run = qst_ctt_run,
 	.decode_sense = qst_ctt_decode_sense,
-	.disturbed = qst_ctt_forget,
+	.disturbed = ctt_disturbed,
 };

@@ -120,7 +120,7 @@ static enum qst_event test_ata(struct qst_drive *drive, const struct qst_selftes
 
 static const struct qst_selftest ctt_tests[] = {
 	{ "ata-diagnostic", "restarts both devices on the cable, to run the power-up tests",
-	  QST_TEST_MOVES_TAPE, 0, test_ata },
+	  QST_TEST_MOVES_TAPE, 0, test_ata, .needs_rawio = true },
 	{}
 };
 

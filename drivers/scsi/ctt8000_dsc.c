@@ -47,6 +47,8 @@ static enum qst_event pass_through(struct qst_drive *drive, u8 opcode, u8 *statu
 						   sizeof(reply->sense) - ATA_RETURN_BYTES,
 						   ATA_RETURN_DESCRIPTOR);
 
+	if (event == QST_DRIVE_ERROR)
+		event = QST_FAULT;
 	if (registers && (!event || event == QST_FAULT)) {
 		*status = registers[ATA_RETURN_STATUS];
 		*error = registers[ATA_RETURN_ERROR];

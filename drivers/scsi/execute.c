@@ -2,10 +2,10 @@
 /*
  * Sending a command through the block layer, once.
  *
- * The mid-layer sends some commands again whatever their retry count: those
- * without data that end in DID_RESET, and any that ends in DID_IMM_RETRY. Only
- * a command's age stops it, so one that moves tape is made to look too old.
- * A command is sent again here only when the drive says that it did not run.
+ * The mid-layer sends a command without data again if it ends in DID_RESET, whatever
+ * its retry count. Only a command's age stops that, so one that would do harm the
+ * second time is made to look too old. A command is sent again here only when the
+ * drive or the adapter says that it did not run.
  */
 #include <linux/blk-mq.h>
 #include <linux/delay.h>
@@ -32,6 +32,19 @@ unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace)
 	return min_t(u64, seconds * HZ, INT_MAX / 2);
 }
 
+/*
+ * The block layer copies a buffer of odd length into single pages, which may be more
+ * than the adapter takes. The core's buffers for blocks have room behind them.
+ */
+static u32 padding(struct request_queue *queue, const struct qst_scsi_command *command)
+{
+	if ((command->cdb[0] != READ_6 && command->cdb[0] != WRITE_6) || command->user_data ||
+	    DIV_ROUND_UP(command->len, PAGE_SIZE) <= queue_max_segments(queue) ||
+	    blk_rq_aligned(queue, (unsigned long)command->data, command->len))
+		return 0;
+	return ALIGN(command->len, QST_DMA_ALIGN) - command->len;
+}
+
 static int map(struct request *req, const struct qst_scsi_command *command)
 {
 	struct request_queue *queue = req->q;
@@ -39,7 +52,8 @@ static int map(struct request *req, const struct qst_scsi_command *command)
 	if (!command->len)
 		return 0;
 	if (!command->user_data)
-		return qst_rq_map_kern(queue, req, command->data, command->len, GFP_NOIO);
+		return qst_rq_map_kern(queue, req, command->data,
+				       command->len + padding(queue, command), GFP_NOIO);
 	/* The block layer would copy the rest, and might fault once the block had been read. */
 	if (!blk_rq_aligned(queue, (unsigned long)command->user_data, command->len) ||
 	    blk_rq_map_user(queue, req, NULL, command->user_data, command->len, GFP_KERNEL))
@@ -47,14 +61,23 @@ static int map(struct request *req, const struct qst_scsi_command *command)
 	return 0;
 }
 
-static blk_status_t execute(struct qst_scsi *scsi, struct request *req)
+static blk_status_t execute(struct qst_scsi *scsi, struct request *req, bool moves_tape)
 {
 	blk_status_t status;
 
-	qst_scsi_count_others(scsi);
+	qst_scsi_begin_own(scsi);
 	status = blk_execute_rq(req, true);
-	qst_scsi_count_own(scsi);
+	qst_scsi_end_own(scsi, moves_tape);
 	return status;
+}
+
+/* A second REWIND or LOCATE ends where the first did. */
+static bool repeating_harms(const struct qst_scsi_command *command)
+{
+	u8 opcode = command->cdb[0];
+
+	return !command->len && command->pace != QST_SCSI_QUICK && opcode != SSC_REWIND &&
+	       opcode != SSC_LOCATE && opcode != SSC_SEEK_BLOCK;
 }
 
 /* Returns the mid-layer's result, or an errno if the command was never queued. */
@@ -83,14 +106,15 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	scmd->allowed = 0;
 	req->timeout = qst_scsi_timeout(drive, command->pace);
 	req->rq_flags |= RQF_QUIET;
-	if (command->pace != QST_SCSI_QUICK)
+	if (repeating_harms(command))
 		scmd->jiffies_at_alloc -= req->timeout + 1;
 
-	if (execute(to_scsi(drive), req) && !scmd->result)
+	if (execute(to_scsi(drive), req, command->pace != QST_SCSI_QUICK) && !scmd->result)
 		result = DID_ERROR << 16;
 	else
 		result = scmd->result & S32_MAX;
-	reply->resid = min(scmd->resid_len, command->len);
+	reply->resid = min(scmd->resid_len - min(scmd->resid_len, padding(queue, command)),
+			   command->len);
 	if (scmd->sense_len)
 		memcpy(reply->sense, scmd->sense_buffer, sizeof(reply->sense));
 	if (command->user_data)
@@ -131,6 +155,7 @@ static enum qst_event host_event(struct qst_drive *drive, int result)
 	case DID_BAD_TARGET:
 		return QST_GONE;
 	case DID_REQUEUE:
+	case DID_IMM_RETRY:
 		return QST_BUSY;
 	default:
 		if (!scsi_device_online(sdev) || sdev->sdev_state == SDEV_CANCEL)
@@ -176,11 +201,11 @@ static enum qst_event judge(struct qst_drive *drive, int result, struct qst_scsi
 /* The drive took the command only to pass on something that harms nothing. */
 static bool mere_notice(const struct qst_scsi_reply *reply)
 {
-	if (reply->event == QST_RESET && reply->key != UNIT_ATTENTION)
+	if (reply->event == QST_RESET || reply->event == QST_MEDIUM_CHANGED)
 		return false;
-	if (reply->deferred)
-		return reply->key == NO_SENSE || reply->key == RECOVERED_ERROR;
-	return reply->key == UNIT_ATTENTION && reply->code >> 8 == ASC_PARAMETERS_CHANGED;
+	if (reply->key == UNIT_ATTENTION)
+		return true;
+	return reply->deferred && (reply->key == NO_SENSE || reply->key == RECOVERED_ERROR);
 }
 
 /* A reset or a new cartridge that came while the command ran outweighs its own result. */
@@ -197,10 +222,6 @@ static void check_attentions(struct qst_scsi *scsi, struct qst_scsi_reply *reply
 		return;
 	if (own == QST_TIMEOUT || own == QST_GONE)
 		return;
-	if (mere_notice(reply)) {
-		reply->deferred = false;
-		reply->code = 0;
-	}
 	reply->event = event;
 }
 
@@ -226,10 +247,47 @@ static int run_once(struct qst_drive *drive, const struct qst_scsi_command *comm
 		qst_scsi_note_attention(scsi, reply);
 		check_attentions(scsi, reply);
 	}
-	/* The new cartridge is reported, so there is no need to look for it. */
-	if (reply->event == QST_MEDIUM_CHANGED && reply->key == UNIT_ATTENTION)
-		qst_scsi_take_others(scsi);
+	if (reply->event == QST_MEDIUM_CHANGED || reply->event == QST_RESET)
+		scsi->last.valid = false;
 	return result;
+}
+
+/* A UNIT ATTENTION may be the vendor's word for a reset, so the position has to show that. */
+static enum qst_event take_notice(struct qst_drive *drive, const struct qst_scsi_command *command,
+				  const struct qst_scsi_reply *reply)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+
+	scsi->warned |= reply->end_of_medium && command->pace < QST_SCSI_LONG;
+	if (reply->key != UNIT_ATTENTION || reply->code >> 8 == ASC_PARAMETERS_CHANGED)
+		return QST_OK;
+	/* The address would overwrite a parameter list. */
+	if (command->pace == QST_SCSI_QUICK || command->data == scsi->page ||
+	    !(drive->traits.flags & QST_GENERIC)) {
+		scsi->others.attention = true;
+		return QST_OK;
+	}
+	return qst_scsi_verify_not_rewound(drive, drive->settings.strict_position &&
+						  qst_scsi_should_be_away(drive));
+}
+
+/* Keep track of what @command has done with the tape. */
+static void follow(struct qst_scsi *scsi, const struct qst_scsi_command *command,
+		   const struct qst_scsi_reply *reply)
+{
+	u8 opcode = command->cdb[0];
+
+	if (command->pace == QST_SCSI_QUICK)
+		return;
+	scsi->winding = false;
+	scsi->last.unmoved = false;
+	if (command->pace >= QST_SCSI_LONG || opcode == READ_REVERSE)
+		scsi->in_transfer = false;
+	else if (opcode == READ_6 || opcode == WRITE_6)
+		scsi->in_transfer |= command->len && !reply->event;
+	if (!qst_scsi_refused(reply->event) &&
+	    (opcode != WRITE_FILEMARKS || get_unaligned_be24(&command->cdb[2])))
+		scsi->writing = opcode == WRITE_6;
 }
 
 static bool still_busy(struct qst_drive *drive, int result, const struct qst_scsi_reply *reply)
@@ -270,7 +328,12 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 			/* The mid-layer logs each BUSY of a command that looks old. */
 			next = &test;
 		} else if (mere_notice(reply) && ++nr_notices < MAX_NOTICES) {
-			scsi->warned |= reply->end_of_medium && command->pace < QST_SCSI_LONG;
+			enum qst_event event = take_notice(drive, command, reply);
+
+			if (event) {
+				*reply = (struct qst_scsi_reply){ .event = event, .resid = command->len };
+				return event;
+			}
 			next = command;
 		} else if (next != command && is_ready(reply)) {
 			next = command;
@@ -278,7 +341,7 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 			break;
 		}
 	}
-	if (mere_notice(reply))
+	if (mere_notice(reply) && reply->deferred)
 		reply->event = QST_FAULT;
 	if (next != command) {
 		reply->resid = command->len;
@@ -286,12 +349,7 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 		if (reply->event == QST_END_OF_DATA || reply->event == QST_MEDIUM_ERROR)
 			reply->event = QST_FAULT;
 	}
-	if (command->pace != QST_SCSI_QUICK)
-		scsi->winding = false;
-	if (command->pace >= QST_SCSI_LONG || command->cdb[0] == READ_REVERSE)
-		scsi->in_transfer = false;
-	else if (command->cdb[0] == READ_6 || command->cdb[0] == WRITE_6)
-		scsi->in_transfer |= command->len && !reply->event;
+	follow(scsi, command, reply);
 	return reply->event;
 }
 
@@ -318,9 +376,38 @@ enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_r
 	qst_scsi_decode_sense(drive, reply);
 	if (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW)
 		reply->event = QST_WRITE_ERROR;
-	else if (reply->key != UNIT_ATTENTION && reply->key != HARDWARE_ERROR)
+	else if (reply->key == HARDWARE_ERROR)
+		reply->event = QST_FAULT;
+	else if (reply->key != UNIT_ATTENTION || mere_notice(reply))
 		reply->event = QST_OK;
 	return reply->event;
+}
+
+/*
+ * A command that moves no tape has done nothing, whatever sense it has failed with.
+ * But SCSI-1 has no deferred errors, so there the sense may be about an earlier write.
+ */
+static enum qst_event quick_event(struct qst_scsi *scsi, const struct qst_scsi_reply *reply)
+{
+	if (!reply->sense[0] || reply->deferred || reply->opcode == TEST_UNIT_READY)
+		return reply->event;
+	if (scsi->writing && qst_scsi_is_scsi1(scsi) &&
+	    (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW))
+		return QST_WRITE_ERROR;
+
+	switch (reply->event) {
+	case QST_FILEMARK:
+	case QST_SETMARK:
+	case QST_WRONG_LENGTH:
+	case QST_END_OF_DATA:
+	case QST_END_OF_MEDIUM:
+	case QST_MEDIUM_ERROR:
+	case QST_DRIVE_ERROR:
+	case QST_PROTECTED:
+		return QST_REFUSED;
+	default:
+		return reply->event;
+	}
 }
 
 /* For a command with no count, to which the early warning means nothing. */
@@ -329,6 +416,8 @@ enum qst_event qst_scsi_simple(struct qst_drive *drive, const struct qst_scsi_co
 	struct qst_scsi_reply reply;
 
 	qst_scsi_run(drive, command, &reply);
+	if (command->pace == QST_SCSI_QUICK)
+		reply.event = quick_event(to_scsi(drive), &reply);
 	/* The drive had to empty its buffer first, and could not. */
 	if (reply.key == VOLUME_OVERFLOW && reply.event == QST_END_OF_MEDIUM)
 		return QST_WRITE_ERROR;
@@ -347,12 +436,19 @@ enum qst_event qst_scsi_query(struct qst_drive *drive, struct qst_scsi_command *
 	return qst_scsi_simple(drive, command);
 }
 
+/* Do without something until the cartridge is changed. */
+void qst_scsi_learn_lack(struct qst_scsi *scsi, enum qst_scsi_lack lack)
+{
+	scsi->learnt_lacks |= lack & ~scsi->lacks;
+	scsi->lacks |= lack;
+}
+
 /* The outcome of an optional command. If the drive refused it, it is not sent again. */
 enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,
 				 enum qst_scsi_lack lack)
 {
 	if (!qst_scsi_refused(event))
 		return event;
-	to_scsi(drive)->lacks |= lack;
+	qst_scsi_learn_lack(to_scsi(drive), lack);
 	return QST_UNSUPPORTED;
 }

@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Log pages (SCSI-2 8.3.2). No length that a drive gives is trusted to fit. */
-#include <linux/sizes.h>
-
 #include "scsi.h"
 
 #define WRITE_ERROR_LOG		0x02
 #define READ_ERROR_LOG		0x03
 #define ERRORS_RETRIED		0x0002
 #define ERRORS_CORRECTED	0x0003
-#define CAPACITY_LOG		0x31
 #define LOG_CURRENT_VALUES	0x40
 #define LOG_PAGE_CODE		GENMASK(5, 0)
 #define LOG_HEADER_BYTES	4
@@ -55,30 +52,6 @@ bool qst_scsi_log_value(struct qst_drive *drive, u16 code, u64 *value)
 	return false;
 }
 
-enum qst_event qst_scsi_capacity_log(struct qst_drive *drive)
-{
-	if (to_scsi(drive)->lacks & QST_LACKS_CAPACITY_LOG)
-		return QST_UNSUPPORTED;
-	return qst_scsi_optional(drive, qst_scsi_log_sense(drive, CAPACITY_LOG),
-				 QST_LACKS_CAPACITY_LOG);
-}
-
-/* The unit is the vendor's: the smallest in use, 1000 bytes, errs on the safe side. */
-enum qst_event qst_scsi_room(struct qst_drive *drive, u64 *bytes)
-{
-	enum qst_event event = drive->partition > 1 ? QST_UNSUPPORTED :
-						      qst_scsi_capacity_log(drive);
-	u64 units;
-
-	if (event)
-		return event;
-	if (!qst_scsi_log_value(drive, QST_CAPACITY_LEFT + drive->partition, &units) ||
-	    units > U32_MAX)
-		return qst_scsi_optional(drive, QST_UNSUPPORTED, QST_LACKS_CAPACITY_LOG);
-	*bytes = units * 1000;
-	return QST_OK;
-}
-
 /* Leaves @counter alone if the page that was fetched has no such parameter. */
 void qst_scsi_log_counter(struct qst_drive *drive, u16 code, u32 unit, s64 *counter)
 {
@@ -86,21 +59,6 @@ void qst_scsi_log_counter(struct qst_drive *drive, u16 code, u32 unit, s64 *coun
 
 	if (qst_scsi_log_value(drive, code, &value) && value <= div_u64(S64_MAX, unit))
 		*counter = value * unit;
-}
-
-/* The page counts KiB, except on LTO drives. */
-enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters)
-{
-	u32 unit = strncasecmp(to_scsi(drive)->sdev->model, "ULT", 3) ? SZ_1K : SZ_1M;
-	enum qst_event event = qst_scsi_capacity_log(drive);
-
-	if (!event && drive->partition <= 1) {
-		qst_scsi_log_counter(drive, QST_CAPACITY_LEFT + drive->partition, unit,
-				     &counters->remaining_bytes);
-		qst_scsi_log_counter(drive, QST_CAPACITY_WHOLE + drive->partition, unit,
-				     &counters->capacity_bytes);
-	}
-	return event == QST_UNSUPPORTED ? QST_OK : event;
 }
 
 /* The drive decides when its counters start again; most do so with each cartridge. */

@@ -5,6 +5,7 @@
  * alias, so installing it never takes a drive from st unasked.
  */
 #include <linux/blkdev.h>
+#include <linux/log2.h>
 #include <linux/module.h>
 #include <linux/slab.h>
 #include <scsi/scsi_driver.h>
@@ -48,20 +49,29 @@ static const struct qst_scsi_profile *find_profile(const struct scsi_device *sde
 	return *profile;
 }
 
+/* A buffer is mapped as one bio, in no more runs of pages than the adapter has segments. */
+static u64 longest_transfer(struct request_queue *queue)
+{
+	u64 run = rounddown_pow_of_two(clamp_t(unsigned long, queue_max_segment_size(queue),
+					       PAGE_SIZE, PAGE_SIZE << QST_MAX_RUN_ORDER));
+
+	return min3((u64)queue_max_hw_sectors(queue) << SECTOR_SHIFT,
+		    (u64)UIO_MAXIOV * PAGE_SIZE, run * queue_max_segments(queue));
+}
+
 static struct qst_traits traits_of(struct qst_scsi *scsi)
 {
 	struct request_queue *queue = scsi->sdev->request_queue;
 	struct qst_traits traits = scsi->profile->traits;
-	bool scsi2 = scsi->sdev->scsi_level >= SCSI_2;
-	/* A buffer is mapped as one bio, and may be in pages that lie apart. */
-	u64 limit = min_t(u64, (u64)queue_max_hw_sectors(queue) << SECTOR_SHIFT,
-			  UIO_MAXIOV * PAGE_SIZE);
+	bool scsi2 = !qst_scsi_is_scsi1(scsi);
+	u64 limit = longest_transfer(queue);
 
 	traits.transport = "scsi";
 	traits.profile = scsi->profile->name;
 	traits.host_module = scsi->sdev->host->hostt->module;
 	traits.mt_type = scsi2 ? MT_ISSCSI2 : MT_ISSCSI1;
 	traits.max_transfer_bytes = min_not_zero(limit, (u64)traits.max_transfer_bytes);
+	traits.max_segments = queue_max_segments(queue);
 	traits.best_transfer_bytes = min3((u64)traits.best_transfer_bytes, limit,
 					  (u64)queue_max_segments(queue) * PAGE_SIZE);
 	/* A command over USB is mostly waiting, so the ring's overlap is worth its copy. */

@@ -54,10 +54,15 @@ enum qst_event qst_scsi_read_format(struct qst_drive *drive, struct qst_medium *
 	const struct mode_data *data = (void *)scsi->page;
 	enum qst_event event = QST_UNSUPPORTED;
 
+	/* Only a drive that has no such command is not asked again: the block size depends on it. */
 	if (!(scsi->lacks & QST_LACKS_MODE_SENSE))
-		event = qst_scsi_optional(drive, sense_header(drive), QST_LACKS_MODE_SENSE);
+		event = sense_header(drive);
+	if (event == QST_UNSUPPORTED)
+		qst_scsi_learn_lack(scsi, QST_LACKS_MODE_SENSE);
+	if (event == QST_REFUSED)
+		event = QST_UNSUPPORTED;
+	medium->write_protected = !event && data->header.flags & MODE_WRITE_PROTECTED;
 	if (!event) {
-		medium->write_protected = data->header.flags & MODE_WRITE_PROTECTED;
 		medium->format.buffering = FIELD_GET(MODE_BUFFERING, data->header.flags);
 		scsi->speed = FIELD_GET(MODE_SPEED, data->header.flags);
 	}
@@ -95,6 +100,8 @@ static enum qst_event select(struct qst_drive *drive, u8 len, bool save, enum qs
 		if (!qst_scsi_run(drive, &command, &reply))
 			scsi->lacks ^= QST_LACKS_PAGE_FORMAT;
 	}
+	if (reply.event == QST_DRIVE_ERROR && pace == QST_SCSI_QUICK)
+		return QST_REFUSED;
 	return reply.event == QST_UNSUPPORTED ? QST_REFUSED : reply.event;
 }
 

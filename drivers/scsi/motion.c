@@ -9,6 +9,7 @@
 #define LOCATE_PARTITION	BIT(1)
 #define LOCATE_OWN_ADDRESS	BIT(2)
 #define POSITION_OWN_ADDRESS	BIT(0)
+#define POSITION_AT_BEGINNING	BIT(7)
 #define POSITION_UNKNOWN	BIT(2)
 #define POSITION_BYTES		20
 #define BLOCK_ADDRESS_BYTES	3
@@ -23,6 +24,9 @@ static enum qst_event space_event(const struct qst_scsi_reply *reply, s32 count)
 	/* The drive had to empty its buffer first, and could not. */
 	if (reply->key == VOLUME_OVERFLOW && at_an_end && count < 0)
 		return QST_WRITE_ERROR;
+	/* There is no blank tape behind the head. Drives say so at the beginning, or to refuse. */
+	if ((reply->event == QST_END_OF_DATA && count < 0) || reply->event == QST_PROTECTED)
+		return QST_DRIVE_ERROR;
 	if (!at_an_end)
 		return reply->event == QST_WRONG_LENGTH ? QST_MEDIUM_ERROR : reply->event;
 	if (count < 0)
@@ -69,6 +73,8 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 		return qst_result(QST_OK, abs(count));
 	case QST_REFUSED:	/* optional in SCSI-1; backward, in SCSI-2 too */
 		return qst_result(QST_UNSUPPORTED, 0);
+	case QST_DRIVE_ERROR:
+		return qst_result(event, QST_UNKNOWN);
 	case QST_FILEMARK:
 	case QST_SETMARK:
 	case QST_END_OF_DATA:
@@ -134,7 +140,7 @@ enum qst_event qst_scsi_wind(struct qst_drive *drive, enum qst_wind how, u32 slo
 
 static bool is_scsi1(struct qst_drive *drive)
 {
-	return to_scsi(drive)->sdev->scsi_level < SCSI_2;
+	return qst_scsi_is_scsi1(to_scsi(drive));
 }
 
 static enum qst_event locate(struct qst_drive *drive, const struct qst_address *address,
@@ -173,6 +179,8 @@ static enum qst_event choose_kind(struct qst_drive *drive, struct qst_address *a
 {
 	u32 lacks = to_scsi(drive)->lacks;
 
+	if (address->unasked && lacks & QST_LACKS_UNASKED_ADDRESSES)
+		return QST_UNSUPPORTED;
 	if (lacks & QST_LACKS_OWN_ADDRESSES)
 		address->logical = true;
 	else if (is_scsi1(drive) && address->logical)
@@ -198,9 +206,17 @@ static enum qst_event tell(struct qst_drive *drive, struct qst_address *address)
 		return event;
 	}
 	event = qst_scsi_query(drive, &command, POSITION_BYTES);
+	address->at_beginning = data[0] & POSITION_AT_BEGINNING;
 	address->partition = data[1];
 	address->block = get_unaligned_be32(&data[4]);
 	return event;
+}
+
+/* From now on the drive is asked for an address only if a program wants one. */
+void qst_scsi_do_without_addresses(struct qst_drive *drive)
+{
+	qst_scsi_learn_lack(to_scsi(drive), QST_LACKS_UNASKED_ADDRESSES);
+	drive->traits.flags |= QST_UNCONFIRMED;
 }
 
 enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *address)
@@ -212,16 +228,21 @@ enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *addres
 		return event;
 	event = tell(drive, address);
 	if (qst_scsi_refused(event) && !address->logical && !is_scsi1(drive)) {
-		scsi->lacks |= QST_LACKS_OWN_ADDRESSES;
+		qst_scsi_learn_lack(scsi, QST_LACKS_OWN_ADDRESSES);
 		address->logical = true;
 		event = tell(drive, address);
 	}
 	if (!event && !is_scsi1(drive) && scsi->page[0] & POSITION_UNKNOWN)
 		return QST_UNSUPPORTED;
-	event = qst_scsi_optional(drive, event, QST_LACKS_ADDRESSES);
-	if (event == QST_UNSUPPORTED)
+	if (!qst_scsi_refused(event))
+		return event;
+
+	qst_scsi_do_without_addresses(drive);
+	if (!address->unasked || (event == QST_UNSUPPORTED && !is_scsi1(drive))) {
+		qst_scsi_learn_lack(scsi, QST_LACKS_ADDRESSES);
 		drive->traits.flags |= QST_COUNTED;
-	return event;
+	}
+	return QST_UNSUPPORTED;
 }
 
 enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *address,
@@ -232,6 +253,8 @@ enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *addr
 
 	if (event)
 		return event;
+	if (address->unasked && to_scsi(drive)->last.miscounts)
+		return QST_UNSUPPORTED;
 	event = locate(drive, address, immediate);
 	if (!qst_scsi_refused(event) || address->partition != drive->partition)
 		return event;

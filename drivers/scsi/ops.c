@@ -9,70 +9,112 @@
 
 #define own_or_generic(drive, op)	(to_scsi(drive)->profile->ops.op ?: qst_scsi_##op)
 
-/* Vouch for an operation that shows the program what is on the cartridge, or adds to that. */
+/* Before an operation that shows the program what is on the cartridge, or adds to that. */
 static enum qst_event acquaint(struct qst_drive *drive)
 {
-	enum qst_event event = qst_scsi_vouch(drive) ?: qst_scsi_vouch_block_size(drive);
+	enum qst_event event = qst_scsi_verify_cartridge(drive) ?: qst_scsi_verify_block_size(drive);
 
 	to_scsi(drive)->acquainted = true;
 	return event;
 }
 
-#define vouched(drive, transfer) ({						\
-	enum qst_event _event = acquaint(drive);				\
+/*
+ * A drive may restart after an error of its own, and libata resets it after some. The
+ * sense that the program is told of must outlast the question about that.
+ */
+static enum qst_event after_motion(struct qst_drive *drive, enum qst_event event, bool forward)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	bool hidden = qst_scsi_hides_resets(scsi);
+	char words[sizeof(scsi->words)];
+
+	if (event != QST_DRIVE_ERROR ||
+	    (!hidden && (!forward || !(drive->traits.flags & QST_GENERIC))))
+		return event;
+	strscpy(words, scsi->words, sizeof(words));
+	if (qst_scsi_verify_not_rewound(drive, hidden))
+		event = QST_FAULT;
+	qst_explain(drive, "%s", words);
+	return event;
+}
+
+#define verified(drive, forward, operation) ({					\
+	struct qst_result _result = qst_result(acquaint(drive), 0);		\
 										\
-	_event ? qst_result(_event, 0) : (transfer);				\
+	if (!_result.event) {							\
+		_result = (operation);						\
+		_result.event = after_motion(drive, _result.event, forward);	\
+	}									\
+	_result;								\
 })
 
 static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *medium)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	enum qst_event event;
+	enum qst_event event = own_or_generic(drive, check)(drive, medium);
 
 	scsi->acquainted = false;
-	event = qst_scsi_vouch(drive) ?: own_or_generic(drive, check)(drive, medium);
 	if (event)
 		return event;
-	medium->settings_in_doubt = scsi->settings_in_doubt;
+	qst_scsi_count_others(scsi);
+	medium->settings_in_doubt = scsi->settings_in_doubt || scsi->others.failed_unseen ||
+				    scsi->others.paused;
 	scsi->settings_in_doubt = false;
 	scsi->block_size_in_doubt = false;
 	return QST_OK;
 }
 
+static void op_forget(struct qst_drive *drive)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	u32 learnt_traits = QST_COUNTED | QST_UNCONFIRMED;
+
+	scsi->lacks &= ~scsi->learnt_lacks;
+	scsi->learnt_lacks = 0;
+	drive->traits.flags &= ~learnt_traits | scsi->profile->traits.flags;
+	scsi->in_transfer = false;
+	scsi->writing = false;
+	scsi->last = (struct qst_scsi_last){};
+	scsi->gauge = (struct qst_scsi_gauge){};
+	/* The drive's news is explained, but the new tape may have been moved since. */
+	scsi->others = (struct qst_scsi_others){ .sent = scsi->others.sent };
+}
+
 static struct qst_result op_read(struct qst_drive *drive, void *buf, u32 len)
 {
-	return vouched(drive, own_or_generic(drive, read)(drive, buf, len));
+	return verified(drive, true, own_or_generic(drive, read)(drive, buf, len));
 }
 
 static struct qst_result op_write(struct qst_drive *drive, void *buf, u32 len)
 {
-	return vouched(drive, own_or_generic(drive, write)(drive, buf, len));
+	return verified(drive, true, own_or_generic(drive, write)(drive, buf, len));
 }
 
 static struct qst_result op_read_user(struct qst_drive *drive, void __user *buf, u32 len)
 {
-	return vouched(drive, qst_scsi_read_user(drive, buf, len));
+	return verified(drive, true, qst_scsi_read_user(drive, buf, len));
 }
 
 static struct qst_result op_write_user(struct qst_drive *drive, const void __user *buf, u32 len)
 {
-	return vouched(drive, qst_scsi_write_user(drive, buf, len));
+	return verified(drive, true, qst_scsi_write_user(drive, buf, len));
 }
 
 static struct qst_result op_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
 					bool immediate)
 {
-	return vouched(drive, own_or_generic(drive, write_marks)(drive, unit, count, immediate));
+	return verified(drive, true,
+			own_or_generic(drive, write_marks)(drive, unit, count, immediate));
 }
 
 static enum qst_event op_flush(struct qst_drive *drive)
 {
-	return qst_scsi_vouch(drive) ?: own_or_generic(drive, flush)(drive);
+	return qst_scsi_verify_cartridge(drive) ?: own_or_generic(drive, flush)(drive);
 }
 
 static struct qst_result op_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
-	return vouched(drive, own_or_generic(drive, space)(drive, unit, count));
+	return verified(drive, count > 0, own_or_generic(drive, space)(drive, unit, count));
 }
 
 static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
@@ -82,19 +124,36 @@ static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 sl
 	if (how == QST_TO_END_OF_DATA || how == QST_ERASE_SHORT || how == QST_ERASE_LONG)
 		event = acquaint(drive);
 	else
-		event = qst_scsi_vouch_place(drive);
-	return event ?: own_or_generic(drive, wind)(drive, how, slot, immediate);
+		event = qst_scsi_verify_place(drive);
+	return event ?: after_motion(drive, own_or_generic(drive, wind)(drive, how, slot, immediate),
+				     how == QST_TO_END_OF_DATA);
 }
 
 static enum qst_event op_locate(struct qst_drive *drive, struct qst_address *address,
 				bool immediate)
 {
-	return acquaint(drive) ?: own_or_generic(drive, locate)(drive, address, immediate);
+	return acquaint(drive) ?:
+	       after_motion(drive, own_or_generic(drive, locate)(drive, address, immediate), false);
 }
 
+/* The core asks on its own account while it is still working out where the head is. */
 static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *address)
 {
-	return qst_scsi_vouch(drive) ?: own_or_generic(drive, tell)(drive, address);
+	struct qst_scsi *scsi = to_scsi(drive);
+	enum qst_event event;
+
+	if (!address->unasked)
+		return qst_scsi_verify_cartridge(drive) ?: own_or_generic(drive, tell)(drive, address);
+	if (address->logical && scsi->last.miscounts)
+		return QST_UNSUPPORTED;
+	event = own_or_generic(drive, tell)(drive, address);
+	if (event || address->block > 1 || !(drive->traits.flags & QST_GENERIC))
+		return event;
+	if (address->at_beginning && !qst_scsi_should_be_away(drive))
+		drive->traits.first_address = address->block;
+	/* A reset that nobody has reported must not pass for the place that the head has reached. */
+	return address->block == drive->traits.first_address && qst_scsi_should_be_away(drive) ?
+	       QST_UNSUPPORTED : QST_OK;
 }
 
 static enum qst_event op_set_format(struct qst_drive *drive, const struct qst_format *format,
@@ -116,6 +175,9 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 #define COMMON_OPS						\
 	.owner			= THIS_MODULE,			\
 	.check			= op_check,			\
+	.disturbed		= qst_scsi_disturbed,		\
+	.confirm		= qst_scsi_confirm,		\
+	.forget			= op_forget,			\
 	.read			= op_read,			\
 	.write			= op_write,			\
 	.read_user		= op_read_user,			\

@@ -1,19 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Finding a reset or a new cartridge that the mid-layer's counters (attention.c) miss.
+ * Noticing commands that other programs have sent the drive, through /dev/sg or SG_IO.
  *
- * Either leaves the tape at its beginning, where the next write would erase it. Any
- * other program's command may have cleared the UNIT ATTENTION, and a REQUEST SENSE does
- * so uncounted on every kernel. So after such commands the drive is asked where it is.
+ * The mid-layer counts each device's commands, and those of them that failed. That says
+ * nothing of what they were: one may have moved the tape, or taken a UNIT ATTENTION.
+ * position.c asks the drive what came of them.
  *
- * Where that proves nothing, and the kernel has no counters or the drive's codes escape
- * them, any command that failed is taken to have had the UNIT ATTENTION. The operation
- * that follows then meets the reset.
- *
- * libata's error handler clears a UNIT ATTENTION too, and its commands are not counted.
- * Behind it, the drive is asked after any pause that had room for a reset.
- *
- * At the beginning of the tape a reset shows only in the settings that it undid.
+ * libata's error handler takes a UNIT ATTENTION too, and its commands are not counted.
+ * Behind it, any pause that had room for a reset is noted.
  */
 #include <linux/jiffies.h>
 #include <scsi/scsi_host.h>
@@ -23,7 +17,6 @@
 
 /* libata waits 150 ms after a reset, ATA_WAIT_AFTER_RESET. */
 #define SHORTEST_RESET_MS	100
-#define MAX_QUESTIONS		8
 
 /* libata ends a failed command by way of a timeout, which the mid-layer counts apart. */
 static unsigned int count_failures(struct scsi_device *sdev)
@@ -31,43 +24,47 @@ static unsigned int count_failures(struct scsi_device *sdev)
 	return atomic_read(&sdev->ioerr_cnt) + atomic_read(&sdev->iotmo_cnt);
 }
 
-/* The back end's own command has ended. */
-void qst_scsi_count_own(struct qst_scsi *scsi)
+/* A command of the back end's that the mid-layer has repeated counts as another's too. */
+static unsigned int count_foreign(struct qst_scsi *scsi)
 {
-	scsi->others.nr_sent++;
-	scsi->others.nr_failed = count_failures(scsi->sdev);
+	unsigned int nr_sent = atomic_read(&scsi->sdev->iorequest_cnt);
+
+	/* Pairs with qst_scsi_begin_own(), so that its command is never taken for another's. */
+	smp_rmb();
+	return nr_sent - READ_ONCE(scsi->counts.nr_own);
 }
 
 /* A host with an error handler of its own does not tell the mid-layer of its resets. */
-static bool hides_resets(struct qst_scsi *scsi)
+bool qst_scsi_hides_resets(const struct qst_scsi *scsi)
 {
 	return scsi->sdev->host->transportt->eh_strategy_handler;
 }
 
 static bool may_have_reset(struct qst_scsi *scsi)
 {
-	unsigned long last = scsi->others.counted_at;
+	unsigned long last = scsi->counts.counted_at;
 
-	if (!hides_resets(scsi))
+	if (!qst_scsi_hides_resets(scsi))
 		return false;
-	scsi->others.counted_at = jiffies;
-	return scsi->others.counted_at - last >= msecs_to_jiffies(SHORTEST_RESET_MS) ||
+	scsi->counts.counted_at = jiffies;
+	return scsi->counts.counted_at - last >= msecs_to_jiffies(SHORTEST_RESET_MS) ||
 	       scsi_host_in_recovery(scsi->sdev->host);
 }
 
-/* Note any command that was not the back end's. One that the mid-layer repeated counts too. */
+/* Note any command that was not the back end's. */
 void qst_scsi_count_others(struct qst_scsi *scsi)
 {
-	unsigned int nr_sent = atomic_read(&scsi->sdev->iorequest_cnt);
 	unsigned int nr_failed = count_failures(scsi->sdev);
+	unsigned int nr_foreign = count_foreign(scsi);
 	struct qst_scsi_others *others = &scsi->others;
+	struct qst_scsi_counts *counts = &scsi->counts;
 
-	others->failed_unseen |= !scsi->attentions.counted && nr_failed != others->nr_failed;
+	others->failed_unseen |= !scsi->attentions.counted && nr_failed != counts->nr_failed;
 	others->failed |= others->failed_unseen;
-	others->sent |= nr_sent != others->nr_sent || others->failed;
+	others->sent |= nr_foreign != counts->nr_foreign || others->failed;
 	others->paused |= may_have_reset(scsi);
-	others->nr_sent = nr_sent;
-	others->nr_failed = nr_failed;
+	counts->nr_foreign = nr_foreign;
+	counts->nr_failed = nr_failed;
 }
 
 /* The same, after a command that the program sent by SG_IO, and whose sense it has seen. */
@@ -79,6 +76,26 @@ void qst_scsi_count_programs(struct qst_scsi *scsi)
 	scsi->others.failed_unseen = failed_unseen;
 }
 
+void qst_scsi_begin_own(struct qst_scsi *scsi)
+{
+	qst_scsi_count_others(scsi);
+	WRITE_ONCE(scsi->counts.nr_own, scsi->counts.nr_own + 1);
+	/* Pairs with count_foreign(). */
+	smp_wmb();
+}
+
+void qst_scsi_end_own(struct qst_scsi *scsi, bool moves_tape)
+{
+	struct qst_scsi_counts *counts = &scsi->counts;
+	int nr_new = count_foreign(scsi) - counts->nr_foreign;
+
+	/* The command was never dispatched. */
+	if (nr_new < 0)
+		WRITE_ONCE(counts->nr_own, counts->nr_own + nr_new);
+	scsi->others.overlapped |= nr_new > 0 && moves_tape;
+	counts->nr_failed = count_failures(scsi->sdev);
+}
+
 /* Returns what has been noted up to now, and begins afresh. */
 struct qst_scsi_others qst_scsi_take_others(struct qst_scsi *scsi)
 {
@@ -86,129 +103,27 @@ struct qst_scsi_others qst_scsi_take_others(struct qst_scsi *scsi)
 
 	qst_scsi_count_others(scsi);
 	noted = scsi->others;
-	scsi->others.sent = false;
-	scsi->others.failed = false;
-	scsi->others.failed_unseen = false;
-	scsi->others.paused = false;
+	scsi->others = (struct qst_scsi_others){};
 	return noted;
 }
 
-/* Is the tape known not to be at its beginning? */
-bool qst_scsi_should_be_away(struct qst_drive *drive)
+/* The drive could not be asked about @noted, so that is still to be done. */
+void qst_scsi_keep_others(struct qst_scsi *scsi, struct qst_scsi_others noted)
 {
-	const struct qst_position *head = &drive->head;
+	struct qst_scsi_others *others = &scsi->others;
 
-	if (head->record != QST_UNKNOWN)
-		return head->record;
-	return head->file > 0 || head->block > 0 ||
-	       (head->block == QST_UNKNOWN && !head->lost && to_scsi(drive)->in_transfer);
+	others->sent |= noted.sent;
+	others->failed |= noted.failed;
+	others->failed_unseen |= noted.failed_unseen;
+	others->overlapped |= noted.overlapped;
+	others->paused |= noted.paused;
+	others->attention |= noted.attention;
 }
 
-/*
- * libata puts a reset off until the command in flight has ended, and the next one
- * waits for it. An answer that comes while its error handler is due is out of date.
- */
-enum qst_event qst_scsi_tell_afresh(struct qst_drive *drive, struct qst_address *address,
-				    enum qst_event (*tell)(struct qst_drive *drive,
-							   struct qst_address *address))
-{
-	for (int i = 0; i < MAX_QUESTIONS; i++) {
-		enum qst_event event = tell(drive, address);
-
-		if (event || !scsi_host_in_recovery(to_scsi(drive)->sdev->host))
-			return event;
-	}
-	qst_explain(drive, "the adapter is recovering from errors again and again");
-	return QST_FAULT;
-}
-
-static enum qst_event has_start_address(struct qst_drive *drive, bool *there)
-{
-	struct qst_scsi *scsi = to_scsi(drive);
-	struct qst_address address = {};
-	enum qst_event event;
-
-	if (hides_resets(scsi) && !scsi->profile->watches_position)
-		event = qst_scsi_tell_afresh(drive, &address, qst_scsi_tell);
-	else
-		event = drive->ops->tell(drive, &address);
-	*there = address.block == drive->traits.first_address;
-	return event;
-}
-
-static void miss_reset(struct qst_drive *drive, const char *what)
-{
-	to_scsi(drive)->missed_reset = true;
-	sdev_printk(KERN_WARNING, to_scsi(drive)->sdev, "%s: after a command that was not ours, %s\n",
-		    qst_name(drive), what);
-}
-
-static enum qst_event look_at_position(struct qst_drive *drive, struct qst_scsi_others others)
-{
-	struct qst_scsi *scsi = to_scsi(drive);
-	enum qst_event event;
-	bool there;
-
-	if (!scsi->profile->at_beginning)
-		event = has_start_address(drive, &there);
-	else if (others.failed)
-		event = scsi->profile->at_beginning(drive, &there);
-	else
-		return QST_OK;
-	if (event && !qst_scsi_refused(event)) {
-		/* If the drive was not asked at all, the question stands. */
-		if (event == QST_BUSY || event == QST_INTERRUPTED || event == QST_NO_MEMORY) {
-			scsi->others.sent = true;
-			scsi->others.failed |= others.failed;
-		}
-		return event;
-	}
-	if (event ? others.failed : there)
-		miss_reset(drive, event ? "the tape may be at its beginning" :
-					  "the tape is at its beginning");
-	return QST_OK;
-}
-
-/* Enough for a rewind, to which one cartridge at its beginning is as good as another. */
-enum qst_event qst_scsi_vouch_place(struct qst_drive *drive)
-{
-	struct qst_scsi *scsi = to_scsi(drive);
-	struct qst_scsi_others others = qst_scsi_take_others(scsi);
-
-	if (!qst_scsi_should_be_away(drive)) {
-		scsi->settings_in_doubt |= others.failed_unseen || others.paused;
-		scsi->block_size_in_doubt |= others.failed_unseen || others.paused;
-	} else if (others.sent || (others.paused && !scsi->profile->watches_position)) {
-		return look_at_position(drive, others);
-	}
-	return QST_OK;
-}
-
-/* A drive that has another block size than the program counts in may take a part for the whole. */
-enum qst_event qst_scsi_vouch_block_size(struct qst_drive *drive)
-{
-	struct qst_scsi *scsi = to_scsi(drive);
-	struct qst_medium now = drive->medium;
-	enum qst_event event;
-
-	if (!scsi->block_size_in_doubt || drive->traits.flags & QST_ONE_BLOCK_SIZE)
-		return QST_OK;
-	event = qst_scsi_read_format(drive, &now);
-	if (event && !qst_scsi_refused(event))
-		return event;
-	scsi->block_size_in_doubt = false;
-	if (now.format.block_size != drive->medium.format.block_size)
-		miss_reset(drive, "the block size is another");
-	return QST_OK;
-}
-
-/* A program that has seen the tape and gone back to its beginning counts on the same one. */
-enum qst_event qst_scsi_vouch(struct qst_drive *drive)
+/* This may run beside an operation. */
+bool qst_scsi_disturbed(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 
-	qst_scsi_count_others(scsi);
-	if (scsi->others.failed_unseen && scsi->acquainted && !qst_scsi_should_be_away(drive))
-		miss_reset(drive, "the cartridge may be another");
-	return qst_scsi_vouch_place(drive);
+	return (int)(count_foreign(scsi) - scsi->counts.nr_confirmed) > 0;
 }

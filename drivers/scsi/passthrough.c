@@ -29,6 +29,7 @@ static enum qst_bearing bearing_of(u8 opcode)
 	case MODE_SENSE:
 	case MODE_SENSE_10:
 	case LOG_SELECT:
+	case LOG_SENSE:
 	case ALLOW_MEDIUM_REMOVAL:
 	case RECEIVE_DIAGNOSTIC:
 	case REPORT_DENSITY_SUPPORT:
@@ -43,7 +44,6 @@ static enum qst_bearing bearing_of(u8 opcode)
 		return QST_IGNORES_POSITION;
 	case READ_POSITION:
 	case SSC_REQUEST_BLOCK:
-	case LOG_SENSE:
 	case SECURITY_PROTOCOL_OUT:
 		return QST_NEEDS_POSITION;
 	case MODE_SELECT:
@@ -77,7 +77,6 @@ enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, voi
 
 int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd, void __user *arg)
 {
-	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
 	struct scsi_device *sdev = to_scsi(drive)->sdev;
 	int err = scsi_ioctl_block_when_processing_errors(sdev, cmd, file->f_flags & O_NONBLOCK);
 	bool pending;
@@ -86,11 +85,8 @@ int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		return err;
 	if (sends_own_command(cmd) && !capable(CAP_SYS_RAWIO))
 		return -EPERM;
-	if (qst_scsi_bearing(drive, cmd, arg) == QST_MAY_MOVE) {
-		to_scsi(drive)->in_transfer = false;
-		if (profile->disturbed)
-			profile->disturbed(drive);
-	}
+	if (qst_scsi_bearing(drive, cmd, arg) == QST_MAY_MOVE)
+		qst_scsi_forget_position(drive, false);
 
 	pending = qst_scsi_has_new_medium(to_scsi(drive));
 	qst_scsi_count_others(to_scsi(drive));

@@ -84,7 +84,7 @@ struct qst_scsi_reply {
 	u8 sense[SCSI_SENSE_BUFFERSIZE];
 };
 
-/* Optional things that a drive lacks, by its profile or because it refused them. */
+/* Optional things that a drive lacks, by its profile or for the cartridge that is in it. */
 enum qst_scsi_lack {
 	QST_LACKS_BLOCK_LIMITS	= BIT(0),
 	QST_LACKS_MODE_SENSE	= BIT(1),
@@ -102,6 +102,7 @@ enum qst_scsi_lack {
 	QST_LACKS_SAVED_PAGES	= BIT(13),	/* the SP bit */
 	QST_LACKS_PAGE_VALUES	= BIT(14),	/* any but the current ones */
 	QST_LACKS_TAPE_COPY	= BIT(15),	/* COPY between two tapes */
+	QST_LACKS_UNASKED_ADDRESSES = BIT(16),	/* only a program's own request is passed on */
 };
 
 /* The parameters of the tape capacity log; each is followed by partition 1's. */
@@ -125,6 +126,7 @@ struct qst_scsi_bit {
  * @timeout_s: for each &enum qst_scsi_pace
  * @min_block: the shortest block, if @max_block is given
  * @max_block: the longest block, or 0 to ask the drive
+ * @capacity_unit: the bytes in a unit of the tape capacity log, or 0 to measure that
  * @packet_bytes: a shorter command is padded to this length
  * @marks_immediate: the immediate bit of WRITE FILEMARKS
  * @select_save: the bit of MODE SELECT that saves
@@ -142,7 +144,7 @@ struct qst_scsi_bit {
  *	it. Optional; without it the sense is taken as SCSI-2's.
  * @at_beginning: ask the drive whether its tape is there. Optional; for a drive
  *	that has no addresses.
- * @disturbed: a command of the user's own may have moved the tape. Optional.
+ * @disturbed: another program may have moved the tape, or a @reset may have. Optional.
  */
 struct qst_scsi_profile {
 	const char *name;
@@ -152,6 +154,7 @@ struct qst_scsi_profile {
 	u32 timeout_s[QST_SCSI_ERASING + 1];
 	u32 min_block;
 	u32 max_block;
+	u32 capacity_unit;
 	u8 packet_bytes;
 	struct qst_scsi_bit marks_immediate;
 	struct qst_scsi_bit select_save;
@@ -167,7 +170,7 @@ struct qst_scsi_profile {
 			      struct qst_scsi_reply *reply);
 	void (*decode_sense)(struct qst_drive *drive, struct qst_scsi_reply *reply);
 	enum qst_event (*at_beginning)(struct qst_drive *drive, bool *there);
-	void (*disturbed)(struct qst_drive *drive);
+	void (*disturbed)(struct qst_drive *drive, bool reset);
 };
 
 /**
@@ -183,23 +186,77 @@ struct qst_scsi_attentions {
 };
 
 /**
- * struct qst_scsi_others - what is known of commands that others have sent the drive
- * @nr_sent: the mid-layer's count of commands, as it would be with none of theirs
- * @nr_failed: its count of those that failed, after the back end's last
+ * struct qst_scsi_counts - the mid-layer's counts of commands, as last seen
+ * @nr_own: the back end's
+ * @nr_foreign: all the others
+ * @nr_confirmed: @nr_foreign when the core last had the position confirmed
+ * @nr_failed: those that failed, whoever sent them
  * @counted_at: when they were last counted, in jiffies, on a host that hides its resets
- * @sent: there may have been some since qst_scsi_vouch()
- * @failed: and one of them failed, perhaps with a UNIT ATTENTION that nothing counts
- * @failed_unseen: and that one was not the program's own, whose sense it would have seen
- * @paused: such a host has had the time for a reset since then
  */
-struct qst_scsi_others {
-	unsigned int nr_sent;
+struct qst_scsi_counts {
+	unsigned int nr_own;
+	unsigned int nr_foreign;
+	unsigned int nr_confirmed;
 	unsigned int nr_failed;
 	unsigned long counted_at;
+};
+
+/**
+ * struct qst_scsi_others - what has happened since the position was last verified
+ * @sent: others have sent the drive commands
+ * @failed: and one of them failed, perhaps with a UNIT ATTENTION that nothing counts
+ * @failed_unseen: and that one was not the program's own, whose sense it would have seen
+ * @overlapped: one came while the back end had a command under way that moves tape
+ * @paused: a host that hides its resets has had the time for one
+ * @attention: the drive has given a UNIT ATTENTION of unknown meaning
+ */
+struct qst_scsi_others {
 	bool sent;
 	bool failed;
 	bool failed_unseen;
+	bool overlapped;
 	bool paused;
+	bool attention;
+};
+
+/**
+ * struct qst_scsi_last - the address that the drive last gave, and what its addresses are worth
+ * @address: that address
+ * @record: the core's number for it, or %QST_UNKNOWN
+ * @file: likewise
+ * @valid: there is one
+ * @unmoved: the back end has not moved the tape since
+ * @first_known: &qst_traits.first_address is from the drive
+ * @varies: the drive does not give the same address everywhere
+ * @counts_records: its logical addresses have followed the records passed
+ * @miscounts: they have failed to
+ */
+struct qst_scsi_last {
+	struct qst_address address;
+	s64 record;
+	s64 file;
+	bool valid;
+	bool unmoved;
+	bool first_known;
+	bool varies;
+	bool counts_records;
+	bool miscounts;
+};
+
+/**
+ * struct qst_scsi_gauge - the measuring of the tape capacity log's unit
+ * @written_bytes: what has been written on this cartridge
+ * @start_bytes: @written_bytes when the present measurement began
+ * @start_units: the capacity left by then, or 0 if none has begun
+ * @unit_bytes: the smallest result
+ * @nr_results: how many there have been
+ */
+struct qst_scsi_gauge {
+	u64 written_bytes;
+	u64 start_bytes;
+	u32 start_units;
+	u32 unit_bytes;
+	unsigned int nr_results;
 };
 
 /**
@@ -209,17 +266,23 @@ struct qst_scsi_others {
  * @profile: its kind
  * @state: the profile's own, zeroed at first
  * @lacks: from &enum qst_scsi_lack
+ * @learnt_lacks: those of them that go with the cartridge
  * @speed: the speed field of the mode header, which a MODE SELECT must keep
  * @density: the last one that was asked for
  * @winding: an immediate command may still be running
  * @warned: the early warning came with another command than a write
  * @in_transfer: the last command that moved the tape read or wrote data
+ * @writing: it wrote data, and no filemark has followed
  * @acquainted: the program has read, written or searched the cartridge since it was checked
- * @missed_reset: the drive has been reset, and told somebody else
- * @settings_in_doubt: it may have been, at the beginning of the tape; for the next check
+ * @doubt_logged: the log has said that the position cannot be confirmed
+ * @settings_in_doubt: the drive may have been reset at the beginning of the tape, and told
+ *	somebody else; for the next check
  * @block_size_in_doubt: the same, for the next transfer if that comes first
  * @attentions: see there
+ * @counts: see there
  * @others: see there
+ * @last: see there
+ * @gauge: see there
  * @page: a buffer of %QST_SCSI_PAGE_BYTES that is fit for DMA
  * @words: the last sense, in words
  */
@@ -229,17 +292,22 @@ struct qst_scsi {
 	const struct qst_scsi_profile *profile;
 	void *state;
 	u32 lacks;
+	u32 learnt_lacks;
 	u8 speed;
 	u8 density;
 	bool winding;
 	bool warned;
 	bool in_transfer;
+	bool writing;
 	bool acquainted;
-	bool missed_reset;
+	bool doubt_logged;
 	bool settings_in_doubt;
 	bool block_size_in_doubt;
 	struct qst_scsi_attentions attentions;
+	struct qst_scsi_counts counts;
 	struct qst_scsi_others others;
+	struct qst_scsi_last last;
+	struct qst_scsi_gauge gauge;
 	u8 *page;
 	char words[128];
 };
@@ -247,6 +315,11 @@ struct qst_scsi {
 static inline struct qst_scsi *to_scsi(const struct qst_drive *drive)
 {
 	return drive->priv;
+}
+
+static inline bool qst_scsi_is_scsi1(const struct qst_scsi *scsi)
+{
+	return scsi->sdev->scsi_level < SCSI_2;
 }
 
 /* Eight bytes, and as many more as the last of them says. */
@@ -284,10 +357,13 @@ enum qst_event qst_scsi_simple(struct qst_drive *drive, const struct qst_scsi_co
 enum qst_event qst_scsi_query(struct qst_drive *drive, struct qst_scsi_command *command, u32 len);
 enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,
 				 enum qst_scsi_lack lack);
+void qst_scsi_learn_lack(struct qst_scsi *scsi, enum qst_scsi_lack lack);
 
 /* sense.c */
 void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
 __printf(3, 4) void qst_scsi_say(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+				 const char *fmt, ...);
+__printf(3, 4) void qst_scsi_add(struct qst_drive *drive, const struct qst_scsi_reply *reply,
 				 const char *fmt, ...);
 void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply);
@@ -310,6 +386,7 @@ enum qst_event qst_scsi_wind(struct qst_drive *drive, enum qst_wind how, u32 slo
 enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *address,
 			       bool immediate);
 enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *address);
+void qst_scsi_do_without_addresses(struct qst_drive *drive);
 enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count);
 enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
 
@@ -321,17 +398,26 @@ bool qst_scsi_has_new_medium(const struct qst_scsi *scsi);
 bool qst_scsi_take_new_medium(struct qst_scsi *scsi);
 
 /* others.c */
-void qst_scsi_count_own(struct qst_scsi *scsi);
+bool qst_scsi_hides_resets(const struct qst_scsi *scsi);
 void qst_scsi_count_others(struct qst_scsi *scsi);
 void qst_scsi_count_programs(struct qst_scsi *scsi);
+void qst_scsi_begin_own(struct qst_scsi *scsi);
+void qst_scsi_end_own(struct qst_scsi *scsi, bool moves_tape);
 struct qst_scsi_others qst_scsi_take_others(struct qst_scsi *scsi);
+void qst_scsi_keep_others(struct qst_scsi *scsi, struct qst_scsi_others noted);
+bool qst_scsi_disturbed(struct qst_drive *drive);
+
+/* position.c */
 bool qst_scsi_should_be_away(struct qst_drive *drive);
 enum qst_event qst_scsi_tell_afresh(struct qst_drive *drive, struct qst_address *address,
 				    enum qst_event (*tell)(struct qst_drive *drive,
 							   struct qst_address *address));
-enum qst_event qst_scsi_vouch(struct qst_drive *drive);
-enum qst_event qst_scsi_vouch_place(struct qst_drive *drive);
-enum qst_event qst_scsi_vouch_block_size(struct qst_drive *drive);
+void qst_scsi_forget_position(struct qst_drive *drive, bool reset);
+enum qst_event qst_scsi_verify_place(struct qst_drive *drive);
+enum qst_event qst_scsi_verify_cartridge(struct qst_drive *drive);
+enum qst_event qst_scsi_verify_block_size(struct qst_drive *drive);
+enum qst_event qst_scsi_verify_not_rewound(struct qst_drive *drive, bool must_prove);
+enum qst_event qst_scsi_confirm(struct qst_drive *drive, enum qst_occasion occasion);
 
 /* medium.c */
 enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium);
@@ -420,10 +506,12 @@ enum qst_event qst_scsi_make_partitions(struct qst_drive *drive, s32 size_mb);
 enum qst_event qst_scsi_log_sense(struct qst_drive *drive, u8 page_code);
 bool qst_scsi_log_value(struct qst_drive *drive, u16 code, u64 *value);
 void qst_scsi_log_counter(struct qst_drive *drive, u16 code, u32 unit, s64 *counter);
-enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters);
-enum qst_event qst_scsi_capacity_log(struct qst_drive *drive);
-enum qst_event qst_scsi_room(struct qst_drive *drive, u64 *bytes);
 enum qst_event qst_scsi_counters(struct qst_drive *drive, struct qst_counters *counters);
+
+/* capacity.c */
+enum qst_event qst_scsi_capacity_log(struct qst_drive *drive);
+enum qst_event qst_scsi_room(struct qst_drive *drive, struct qst_room *room);
+enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters);
 
 /* passthrough.c */
 enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, void __user *arg);

@@ -9,6 +9,7 @@
 #define SENSE_VALID		BIT(7)
 #define FIXED_FLAGS		2
 #define FIXED_INFORMATION	3
+#define VENDOR_BYTES_START	8
 #define DESCRIPTOR_FORMAT	0x72
 #define STREAM_DESCRIPTOR	0x04
 #define STREAM_FLAGS		3
@@ -23,6 +24,7 @@
 #define CODE_CLEANING_WANTED	0x0017
 #define ASC_INVALID_OPCODE	0x20
 #define ASC_MEDIUM_CHANGED	0x28
+#define ASC_RESET		0x29
 #define ASC_NO_MEDIUM		0x3a
 
 static void decode_flags(struct qst_scsi_reply *reply, bool descriptors)
@@ -60,10 +62,22 @@ static enum qst_event remark(const struct qst_scsi_reply *reply)
 		return QST_BEGINNING;
 	if (reply->end_of_medium)
 		return QST_EARLY_WARNING;
-	if (reply->key == RECOVERED_ERROR || reply->code == CODE_CLEANING_WANTED)
+	/* A code with no key is a notice, such as a request for cleaning. */
+	if (reply->key == RECOVERED_ERROR || reply->code)
 		return QST_OK;
 	/* The command failed, and the reason has been lost on the way. */
-	return QST_FAULT;
+	return QST_DRIVE_ERROR;
+}
+
+/* Any other UNIT ATTENTION only means that the command did not run. */
+static enum qst_event attention(const struct qst_scsi_reply *reply)
+{
+	u8 asc = reply->code >> 8;
+
+	if (asc == ASC_RESET)
+		return QST_RESET;
+	/* SCSI-1 gives no code, and a new cartridge is by far the usual cause. */
+	return asc == ASC_MEDIUM_CHANGED || !reply->code ? QST_MEDIUM_CHANGED : QST_REFUSED;
 }
 
 /* The event for the fields of @reply, taken as SCSI-2 means them. */
@@ -84,8 +98,7 @@ enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply)
 	case ILLEGAL_REQUEST:
 		return asc == ASC_INVALID_OPCODE ? QST_UNSUPPORTED : QST_REFUSED;
 	case UNIT_ATTENTION:
-		/* SCSI-1 gives no code, and a new cartridge is by far the usual cause. */
-		return asc == ASC_MEDIUM_CHANGED || !asc ? QST_MEDIUM_CHANGED : QST_RESET;
+		return attention(reply);
 	case DATA_PROTECT:
 		return QST_PROTECTED;
 	case BLANK_CHECK:
@@ -93,8 +106,21 @@ enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply)
 	case VOLUME_OVERFLOW:
 		return QST_END_OF_MEDIUM;
 	default:
-		return QST_FAULT;
+		return QST_DRIVE_ERROR;
 	}
+}
+
+/*
+ * Below SCSI-2, bytes 12 and 13 are the vendor's, and often count retries. They are
+ * used only where the command did not run, and where a count is most unlikely.
+ */
+static u16 scsi1_code(const struct qst_scsi_reply *reply)
+{
+	u8 asc = reply->code >> 8;
+
+	if (reply->key == UNIT_ATTENTION)
+		return asc == ASC_RESET ? reply->code : 0;
+	return asc && (reply->key == NOT_READY || reply->key == ILLEGAL_REQUEST) ? reply->code : 0;
 }
 
 static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *reply)
@@ -121,6 +147,30 @@ void qst_scsi_say(struct qst_drive *drive, const struct qst_scsi_reply *reply, c
 	qst_explain_raw(drive, reply->sense, qst_scsi_sense_len(reply));
 }
 
+/* Put the driver's own finding in front of what the drive has said, if it has. */
+void qst_scsi_add(struct qst_drive *drive, const struct qst_scsi_reply *reply, const char *fmt, ...)
+{
+	bool has_words = reply->sense[0];
+	struct va_format finding;
+	va_list args;
+
+	va_start(args, fmt);
+	finding = (struct va_format){ fmt, &args };
+	qst_explain(drive, "%pV%s%s", &finding, has_words ? "; " : "",
+		    has_words ? to_scsi(drive)->words : "");
+	va_end(args);
+}
+
+static void explain_scsi1(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+{
+	int nr_vendors = min(qst_scsi_sense_len(reply) - VENDOR_BYTES_START, 10U);
+	const char *key = scsi_sense_key_string(reply->key);
+
+	qst_scsi_say(drive, reply, "%s%ssense key %x%s%*ph", key ?: "", key ? ", " : "", reply->key,
+		     nr_vendors ? ", vendor bytes " : "", nr_vendors,
+		     &reply->sense[VENDOR_BYTES_START]);
+}
+
 /* Explain @reply in the words of the standard. */
 void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
@@ -137,6 +187,7 @@ void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *repl
 void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
 	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
+	bool scsi1 = !profile->decode_sense && qst_scsi_is_scsi1(to_scsi(drive));
 	struct scsi_sense_hdr header;
 
 	if (!scsi_normalize_sense(reply->sense, sizeof(reply->sense), &header)) {
@@ -146,6 +197,8 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 	}
 	reply->key = header.sense_key;
 	reply->code = header.asc << 8 | header.ascq;
+	if (scsi1)
+		reply->code = scsi1_code(reply);
 	reply->deferred = scsi_sense_is_deferred(&header);
 	decode_flags(reply, header.response_code >= DESCRIPTOR_FORMAT);
 
@@ -155,7 +208,9 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 	} else {
 		if (reply->key == RECOVERED_ERROR)
 			atomic64_inc(&drive->soft_errors);
-		if (reply->event != QST_WRONG_LENGTH)
+		if (scsi1)
+			explain_scsi1(drive, reply);
+		else
 			qst_scsi_explain(drive, reply);
 	}
 	note_cleaning(drive, reply);

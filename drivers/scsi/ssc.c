@@ -32,6 +32,24 @@ static struct qst_result ssc_space(struct qst_drive *drive, enum qst_unit unit, 
 	return result.event == QST_FILEMARK ? qst_result(QST_OK, 1) : result;
 }
 
+/* NOT READY means that the cartridge has gone only if TEST UNIT READY says so too. */
+static enum qst_event ssc_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+			      struct qst_scsi_reply *reply)
+{
+	static const struct qst_scsi_command test = { .cdb = { TEST_UNIT_READY } };
+	enum qst_event event = qst_scsi_send(drive, command, reply);
+	struct qst_scsi_reply readiness;
+
+	if ((event != QST_NOT_READY && event != QST_NO_MEDIUM) || command->cdb[0] == TEST_UNIT_READY)
+		return event;
+	event = qst_scsi_send(drive, &test, &readiness);
+	if (!event)
+		reply->event = QST_DRIVE_ERROR;
+	else if (event == QST_RESET || event == QST_MEDIUM_CHANGED)
+		reply->event = event;
+	return reply->event;
+}
+
 static const struct qst_choice default_speed[] = { { 0, "default" }, {} };
 
 static const struct qst_knob ssc_knobs[] = {
@@ -82,7 +100,7 @@ const struct qst_scsi_profile qst_ssc_profile = {
 	.name = "ssc",
 	.matches = any_drive,
 	.traits = {
-		.flags = QST_REVERSES | QST_PARTITIONS | QST_MAPS_PAGES,
+		.flags = QST_GENERIC | QST_REVERSES | QST_PARTITIONS | QST_MAPS_PAGES,
 		.best_transfer_bytes = SZ_256K,
 		.load_wait_s = 120,
 		.controls = &ssc_controls,
@@ -95,4 +113,5 @@ const struct qst_scsi_profile qst_ssc_profile = {
 		[QST_SCSI_ERASING] = 8 * 14000,
 	},
 	.ops.space = ssc_space,
+	.run = ssc_run,
 };

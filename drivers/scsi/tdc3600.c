@@ -310,4 +310,5 @@ const struct qst_scsi_profile qst_tdc3600_profile = {
 	},
 	.run = qst_tdc_run,
 	.decode_sense = qst_tdc_decode_sense,
+	.disturbed = qst_tdc_disturbed,
 };

@@ -85,6 +85,7 @@ extern const struct qst_controls qst_tdc_controls;
 /* tdc3600_sense.c */
 void qst_tdc_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
 enum qst_event qst_tdc_count(struct qst_drive *drive, struct qst_scsi_reply *reply);
+void qst_tdc_disturbed(struct qst_drive *drive, bool reset);
 enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			   struct qst_scsi_reply *reply);
 

@@ -291,6 +291,13 @@ static void take_news(struct qst_drive *drive, enum qst_event event)
 		memset(tdc->totals, 0, sizeof(tdc->totals));
 }
 
+void qst_tdc_disturbed(struct qst_drive *drive, bool reset)
+{
+	if (reset)
+		take_news(drive, QST_RESET);
+	to_tdc(drive)->return_to = 0;
+}
+
 enum qst_event qst_tdc_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			   struct qst_scsi_reply *reply)
 {

@@ -43,9 +43,9 @@ static struct qst_result distrust(struct qst_drive *drive, const struct qst_scsi
 				  enum qst_event event)
 {
 	if (reply->has_residue)
-		qst_explain(drive, "the drive gave an impossible residue, %d", reply->residue);
+		qst_scsi_add(drive, reply, "the residue of %d does not fit", reply->residue);
 	else
-		qst_explain(drive, "the drive or adapter did not say how much was transferred");
+		qst_scsi_add(drive, reply, "nothing says how much was transferred");
 	return qst_result(event, 0);
 }
 
@@ -67,6 +67,8 @@ static enum qst_event read_event(const struct qst_scsi_reply *reply)
 		return reply->residue ? QST_END_OF_MEDIUM : QST_OK;
 	case QST_BEGINNING:
 		return QST_MEDIUM_ERROR;
+	case QST_PROTECTED:	/* an encrypted block */
+		return QST_DRIVE_ERROR;
 	default:
 		return reply->event;
 	}
@@ -78,16 +80,19 @@ static struct qst_result read_variable(struct qst_drive *drive, const struct qst
 	struct qst_result result = qst_result(read_event(reply), 0);
 
 	if (result.event == QST_WRONG_LENGTH) {
-		if (!reply->residue || reply->residue >= (s32)len ||
-		    reply->resid > max(reply->residue, 0))
-			return distrust(drive, reply, QST_MEDIUM_ERROR);
+		/* With no length from the drive, the block is too long unless less has arrived. */
+		if (!reply->residue)
+			return reply->resid && reply->resid < len ?
+			       qst_result(QST_OK, len - reply->resid) : result;
+		if (reply->residue >= (s32)len || (reply->residue > 0 && reply->resid > reply->residue))
+			return distrust(drive, reply, QST_UNCOUNTED);
 		if (reply->residue > 0)
 			return qst_result(QST_OK, len - reply->residue);
 		result.length = len - reply->residue;
 	} else if (!result.event) {
 		result.done = len - reply->resid;
 		if (!result.done)
-			return distrust(drive, reply, QST_MEDIUM_ERROR);
+			return distrust(drive, reply, QST_UNCOUNTED);
 	} else if (result.event == QST_BAD_BLOCK && reply->resid) {
 		result.length = len - reply->resid;
 	}
@@ -109,21 +114,34 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	case QST_FILEMARK:
 	case QST_SETMARK:
 	case QST_END_OF_DATA:
+		/* These bring no bytes of their own, so the adapter's count will do. */
+		if (!reply->has_residue && reply->resid && !(arrived % block_size)) {
+			left = reply->resid / block_size;
+			break;
+		}
+		/* Some drives report a filemark with the last block before it. */
+		if (reply->has_residue && !left && result.event != QST_END_OF_DATA)
+			break;
+		fallthrough;
 	case QST_END_OF_MEDIUM:
 	case QST_BEGINNING:
 	case QST_WRONG_LENGTH:
 	case QST_BAD_BLOCK:
+	case QST_DRIVE_ERROR:
 		if (!reply->has_residue && (nr_blocks == 1 || !arrived))
 			left = nr_blocks;
 		if (left <= 0 || left > nr_blocks)
-			return distrust(drive, reply, QST_MEDIUM_ERROR);
+			return distrust(drive, reply, QST_UNCOUNTED);
 		break;
 	default:
 		return result;
 	}
 	result.done = (nr_blocks - left) * block_size;
 	if (result.done > arrived)
-		return distrust(drive, reply, QST_MEDIUM_ERROR);
+		return distrust(drive, reply, QST_UNCOUNTED);
+	/* A drive may stop at the early warning. If the data ends there, the next read says so. */
+	if (reply->event == QST_EARLY_WARNING && reply->opcode == READ_6 && result.done)
+		result.event = QST_OK;
 	if (result.event == QST_BAD_BLOCK && reply->resid)
 		result.length = min(arrived - result.done, block_size);
 	return result;
@@ -233,6 +251,8 @@ static struct qst_result written(struct qst_drive *drive, const struct qst_scsi_
 		return qst_result(QST_WRITE_ERROR, 0);
 	case QST_END_OF_DATA:	/* a drive that only appends was not at the end */
 		return qst_result(QST_REFUSED, 0);
+	case QST_DRIVE_ERROR:
+		return qst_result(QST_FAULT, 0);
 	default:
 		return qst_result(reply->event, 0);
 	}
@@ -254,6 +274,7 @@ static struct qst_result write_from(struct qst_drive *drive, struct buffer buf, 
 		result.done *= block_size;
 	else if (result.done && result.done != len)
 		return distrust(drive, &reply, QST_WRITE_ERROR);
+	to_scsi(drive)->gauge.written_bytes += result.done;
 	return result;
 }
 

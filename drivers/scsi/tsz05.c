@@ -143,7 +143,7 @@ static void tsz_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *rep
 
 	if (reply->key == RECOVERED_ERROR)
 		atomic64_inc(&drive->soft_errors);
-	if (reply->event != QST_WRONG_LENGTH && (reply->key || reply->opcode != REQUEST_SENSE))
+	if (reply->key || reply->opcode != REQUEST_SENSE)
 		explain(drive, reply);
 }
 
@@ -229,7 +229,7 @@ struct qst_result qst_tsz_copy(struct qst_drive *drive, const struct qst_copy *c
 	return result;
 }
 
-static void tsz_disturbed(struct qst_drive *drive)
+static void tsz_disturbed(struct qst_drive *drive, bool reset)
 {
 	*to_tsz(drive) = (struct tsz){ .met = true };
 }

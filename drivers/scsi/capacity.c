@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The tape capacity log, page 31h. No standard gives its unit, and drives count bytes,
+ * KiB or MiB. Unless the profile knows, it is measured against the bytes written.
+ *
+ * Compression, and data that is still in the drive's buffer, make the unit look larger
+ * than it is. So the smallest result counts, two are needed, and measuring never stops.
+ */
+#include <linux/math64.h>
+#include <linux/sizes.h>
+
+#include "scsi.h"
+
+#define CAPACITY_LOG		0x31
+/* With fewer, rounding would decide the result. */
+#define MIN_UNITS_MEASURED	8
+#define MIN_RESULTS		2
+/* No more than this is believed, since only the end of a tape depends on it. */
+#define MAX_TRUSTED_UNIT	1000
+#define MIN_INTERVAL_BYTES	SZ_4K
+#define MAX_INTERVAL_BYTES	SZ_16M
+
+enum qst_event qst_scsi_capacity_log(struct qst_drive *drive)
+{
+	if (to_scsi(drive)->lacks & QST_LACKS_CAPACITY_LOG)
+		return QST_UNSUPPORTED;
+	return qst_scsi_optional(drive, qst_scsi_log_sense(drive, CAPACITY_LOG),
+				 QST_LACKS_CAPACITY_LOG);
+}
+
+static void measure(struct qst_scsi *scsi, u32 units_left)
+{
+	struct qst_scsi_gauge *gauge = &scsi->gauge;
+	u32 nr_units = gauge->start_units - units_left;
+
+	/* A measurement ends with the run of writes that it began in. */
+	if (scsi->writing && gauge->start_units && units_left <= gauge->start_units) {
+		u64 unit = div_u64(gauge->written_bytes - gauge->start_bytes, nr_units ?: 1);
+
+		if (nr_units < MIN_UNITS_MEASURED)
+			return;
+		unit = clamp_t(u64, unit, 1, SZ_1M);
+		gauge->unit_bytes = min_not_zero(gauge->unit_bytes, (u32)unit);
+		gauge->nr_results++;
+	}
+	gauge->start_units = units_left;
+	gauge->start_bytes = gauge->written_bytes;
+}
+
+/* The bytes in a unit, or 0 if that is not known yet. */
+static u32 measured_unit(const struct qst_scsi *scsi)
+{
+	return scsi->gauge.nr_results >= MIN_RESULTS ? scsi->gauge.unit_bytes : 0;
+}
+
+enum qst_event qst_scsi_room(struct qst_drive *drive, struct qst_room *room)
+{
+	enum qst_event event = drive->partition > 1 ? QST_UNSUPPORTED :
+						      qst_scsi_capacity_log(drive);
+	struct qst_scsi *scsi = to_scsi(drive);
+	u32 unit = scsi->profile->capacity_unit;
+	u64 units, interval;
+
+	if (event)
+		return event;
+	if (!qst_scsi_log_value(drive, QST_CAPACITY_LEFT + drive->partition, &units) ||
+	    units > U32_MAX)
+		return qst_scsi_optional(drive, QST_UNSUPPORTED, QST_LACKS_CAPACITY_LOG);
+	if (!unit) {
+		measure(scsi, units);
+		unit = measured_unit(scsi);
+		interval = unit ? scsi->gauge.written_bytes : scsi->gauge.written_bytes / 4;
+		room->valid_bytes = clamp_t(u64, interval, MIN_INTERVAL_BYTES, MAX_INTERVAL_BYTES);
+	}
+	room->bytes = units * min_t(u32, unit, MAX_TRUSTED_UNIT);
+	return QST_OK;
+}
+
+/* For a report, the usual unit will do until the true one is known: KiB, but MiB on LTO. */
+static u32 reported_unit(const struct qst_scsi *scsi)
+{
+	u32 measured = measured_unit(scsi);
+
+	if (measured)
+		return measured < SZ_32 ? 1 : measured < SZ_256K ? SZ_1K : SZ_1M;
+	return strncasecmp(scsi->sdev->model, "ULT", 3) ? SZ_1K : SZ_1M;
+}
+
+enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters)
+{
+	enum qst_event event = qst_scsi_capacity_log(drive);
+	u32 unit = reported_unit(to_scsi(drive));
+
+	if (!event && drive->partition <= 1) {
+		qst_scsi_log_counter(drive, QST_CAPACITY_LEFT + drive->partition, unit,
+				     &counters->remaining_bytes);
+		qst_scsi_log_counter(drive, QST_CAPACITY_WHOLE + drive->partition, unit,
+				     &counters->capacity_bytes);
+	}
+	return event == QST_UNSUPPORTED ? QST_OK : event;
+}
