@@ -28,7 +28,7 @@ usage_errors() {
 	refused 2 "for the whole cable" a.tap --set max-transfer=8k b.tap
 	refused 2 "more than 8 images" {1..9}.tap
 	refused 2 "does not go with --change" --change --timed a.tap
-	refused 2 "needs an IMAGE or a --fault" --change
+	refused 2 "needs an IMAGE, a --fault or a --set" --change
 	equal "$(ls)" ""
 	[[ $(qstsim --help) = *"ssc"*"max-transfer=N"* ]]
 	equal "$(qstsim --version)" "qstsim $(<"$top/VERSION")"

@@ -73,6 +73,18 @@ partitions_are_made() {
 	test -s tape.tap.p1
 }
 
+odd_drive_takes_settings() {
+	fails "set fail=34:9: SENSE is" qstsim --drive odd --set fail=34:9 tape.tap -- true
+	on_drive --drive odd --set first-address=1 <<-'END'
+		equal "$(mt tell)" "At block 1."
+		qstsim --change --set first-address=0 --set fail=34:4/44/00:once
+		fails "Input/output error" mt tell
+		equal "$(mt tell)" "At block 0."
+		fails "set bt=no: the value must be" qstsim --change --set bt=no
+	END
+	on_drive <<<'fails "only the odd drive" qstsim --change --set bt=same'
+}
+
 for model in ssc tdc3620 tsz05 ctt8000; do
 	check "$model: files are written, found, read and appended" files_round_trip $model
 done
@@ -83,4 +95,5 @@ check "ssc: a deferred write error is reported" write_error_is_reported ssc
 check "ssc: blocks are addressed from 0" blocks_are_addressed ssc 7
 check "tdc3660: blocks are addressed from 1" blocks_are_addressed tdc3660 6
 check "ssc: two partitions, and compression" partitions_are_made
+check "odd: settings are taken at power-on and while it runs" odd_drive_takes_settings
 finish

@@ -8,6 +8,7 @@
 #include "cartridge.h"
 
 #define BAY_MAX_FAULTS	64
+#define BAY_SETTINGS_BYTES	1024
 #define FAULT_NOW	UINT64_MAX
 
 enum fault_kind {
@@ -34,6 +35,7 @@ struct fault {
  * @capacity_bytes: 0 leaves it to the model
  * @nr_faults: entries in @faults
  * @faults: they leave with the cartridge
+ * @settings: for a running drive, not for its bay: "NAME=VALUE", one a line
  */
 struct bay_order {
 	char path[PATH_MAX];
@@ -41,6 +43,7 @@ struct bay_order {
 	uint64_t capacity_bytes;
 	unsigned int nr_faults;
 	struct fault faults[BAY_MAX_FAULTS];
+	char settings[BAY_SETTINGS_BYTES];
 };
 
 /**

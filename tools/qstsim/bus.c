@@ -135,6 +135,13 @@ static int start(struct sim_drive *drives, unsigned int nr_drives)
 	return 0;
 }
 
+static const char *set(struct sim_drive *drive, const char *setting)
+{
+	struct target *target = target_by_id(drive->index);
+
+	return target->model->set ? target->model->set(target, setting) : SIM_SETTINGS_FIXED;
+}
+
 static void stop(void)
 {
 	adapter->stop();
@@ -148,5 +155,6 @@ const struct sim_family scsi_family = {
 	.max_drives	= SIM_MAX_DRIVES,
 	.has_status	= true,
 	.start		= start,
+	.set		= set,
 	.stop		= stop,
 };

@@ -30,7 +30,7 @@ struct answer {
 
 struct listener {
 	const struct sim_family *family;
-	struct cartridge *cart;
+	struct sim_drive *drive;
 	int fd;
 	/* One client at a time; the others wait in the backlog. */
 	int client_fd;
@@ -64,10 +64,30 @@ static bool well_formed(const struct bay_order *order)
 {
 	if (!memchr(order->path, '\0', sizeof(order->path)) || order->nr_faults > BAY_MAX_FAULTS)
 		return false;
+	if (!memchr(order->settings, '\0', sizeof(order->settings)))
+		return false;
 	for (unsigned int i = 0; i < order->nr_faults; i++)
 		if (order->faults[i].kind >= FAULT_NR_KINDS)
 			return false;
 	return true;
+}
+
+/* Returns NULL, or why a setting was refused; those before it stay in force. */
+static const char *apply_settings(const struct listener *listener, char *lines)
+{
+	static char refusal[ANSWER_BYTES];
+
+	for (char *setting = strtok(lines, "\n"); setting; setting = strtok(NULL, "\n")) {
+		const char *wrong = SIM_SETTINGS_FIXED;
+
+		if (listener->family->set)
+			wrong = listener->family->set(listener->drive, setting);
+		if (wrong) {
+			snprintf(refusal, sizeof(refusal), "--set %s: %s", setting, wrong);
+			return refusal;
+		}
+	}
+	return NULL;
 }
 
 static void accept_client(void *ctx);
@@ -83,9 +103,10 @@ static void take_order(void *ctx)
 	if (recv(listener->client_fd, &order, sizeof(order), MSG_TRUNC) == sizeof(order) &&
 	    well_formed(&order))
 		refusal = family_refusal(listener->family, &order) ?:
-			  bay_change(listener->cart, &order) ?: "";
+			  apply_settings(listener, order.settings) ?:
+			  bay_change(listener->drive->cart, &order) ?: "";
 	snprintf(answer.refusal, sizeof(answer.refusal), "%s", refusal);
-	answer.view = bay_look(listener->cart);
+	answer.view = bay_look(listener->drive->cart);
 	send(listener->client_fd, &answer,
 	     offsetof(struct answer, refusal) + strlen(answer.refusal) + 1, MSG_NOSIGNAL);
 	close(listener->client_fd);
@@ -124,7 +145,7 @@ int control_listen(const struct sim_family *family, struct sim_drive *drive)
 			close(fd);
 		return -1;
 	}
-	*listener = (struct listener){ family, drive->cart, fd, .client_fd = -1 };
+	*listener = (struct listener){ family, drive, fd, .client_fd = -1 };
 	nr_listeners++;
 	loop_watch(fd, accept_client, listener);
 	return 0;

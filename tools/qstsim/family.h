@@ -16,6 +16,7 @@
 
 #define SIM_MAX_DRIVES		8
 #define SIM_MAX_SETTINGS	16
+#define SIM_SETTINGS_FIXED	"only the odd drive takes settings while it runs"
 
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
 
@@ -67,6 +68,8 @@ struct sim_drive {
  * @has_status: a command ends in a status, which the drop fault can lose
  * @start: load modules, create the drives, join the event loop and have the
  *	tape driver attach. Returns 0, or -1 with everything undone.
+ * @set: apply "NAME=VALUE" to a running drive. Returns NULL, or what is wrong
+ *	with it. May be NULL.
  * @stop: detach the driver and remove the drives. The loop still works, and
  *	the cartridges are still there to take what a drive has buffered.
  */
@@ -77,6 +80,7 @@ struct sim_family {
 	unsigned int max_drives;
 	bool has_status;
 	int (*start)(struct sim_drive *drives, unsigned int nr_drives);
+	const char *(*set)(struct sim_drive *drive, const char *setting);
 	void (*stop)(void);
 };
 

@@ -61,7 +61,8 @@ static const char *const fault_names[] = {
 
 static const char help[] =
 	"Usage: qstsim [OPTION]... IMAGE [[OPTION]... IMAGE]... [-- COMMAND [ARG]...]\n"
-	"       qstsim --change [-f DEVICE] [CARTRIDGE OPTION]... [IMAGE]\n"
+	"       qstsim --change [-f DEVICE] [--set NAME=VALUE]... [CARTRIDGE OPTION]...\n"
+	"              [IMAGE]\n"
 	"\n"
 	"Play each IMAGE (SIMH .tap; a missing file is a blank tape) in a simulated\n"
 	"drive. Run COMMAND with $TAPE set to the first drive's no-rewind node, or\n"
@@ -71,7 +72,7 @@ static const char help[] =
 	"  --set NAME=VALUE        a setting of that model, from the lists below\n"
 	"  --timed                 keep the manual's speed, buffer and delays\n"
 	"  --report FILE           write counters to FILE as JSON\n"
-	"  --change                give a running drive another IMAGE, or more faults\n"
+	"  --change                give a running drive another IMAGE, faults or settings\n"
 	"  -f DEVICE               that drive (default: $TAPE, then " DEFAULT_NODE ")\n"
 	"  -h, --help, --version\n"
 	"\n"
@@ -192,7 +193,6 @@ static void take_option(struct parser *p, int option)
 		if (drive->nr_settings == SIM_MAX_SETTINGS)
 			errx(EXIT_USAGE, "a drive takes at most %d settings", SIM_MAX_SETTINGS);
 		drive->settings[drive->nr_settings++] = optarg;
-		p->serving_option = "--set";
 		break;
 	case OPT_TIMED:
 		p->timed = true;
@@ -248,9 +248,21 @@ static unsigned int count_images(int argc, char **argv)
 	return nr_images;
 }
 
+static void order_settings(struct bay_order *order, const struct sim_drive *drive)
+{
+	size_t len = 0;
+
+	for (unsigned int i = 0; i < drive->nr_settings; i++) {
+		len += snprintf(order->settings + len, sizeof(order->settings) - len, "%s\n",
+				drive->settings[i]);
+		if (len >= sizeof(order->settings))
+			errx(EXIT_USAGE, "the settings are too long for one --change");
+	}
+}
+
 static void finish_change(const struct parser *p)
 {
-	const struct bay_order *order = &p->opts->orders[0];
+	struct bay_order *order = &p->opts->orders[0];
 	const char *tape = getenv("TAPE");
 
 	if (p->serving_option)
@@ -259,8 +271,9 @@ static void finish_change(const struct parser *p)
 		errx(EXIT_USAGE, "--change takes one IMAGE and no COMMAND");
 	if (!p->nr_images && (order->read_only || order->capacity_bytes))
 		errx(EXIT_USAGE, "--read-only and --capacity need an IMAGE");
-	if (!p->nr_images && !order->nr_faults)
-		errx(EXIT_USAGE, "--change needs an IMAGE or a --fault");
+	order_settings(order, &p->opts->drives[0]);
+	if (!p->nr_images && !order->nr_faults && !order->settings[0])
+		errx(EXIT_USAGE, "--change needs an IMAGE, a --fault or a --set");
 	p->opts->change_node = p->node ?: tape && tape[0] ? tape : DEFAULT_NODE;
 }
 

@@ -134,6 +134,8 @@ struct target {
  * @abort: the host gave up the last command before its @end_ns. Returns false
  *	if the drive does not listen, and the host has to reset it.
  * @reset: also ends a command that is still running, and a hang
+ * @set: apply "NAME=VALUE" to the running drive. Returns NULL, or what is wrong
+ *	with it. NULL in a model whose settings are fixed at power-on.
  * @ata_command: run an ATA command, which takes no time
  * @ata_status: DRDY and DSC as the status register shows them at @when_ns,
  *	which is now or the end of the command just executed
@@ -148,6 +150,7 @@ struct target_model {
 	void (*data_phase)(struct target *target, struct target_cmd *cmd);
 	bool (*abort)(struct target *target);
 	void (*reset)(struct target *target, enum target_reset kind);
+	const char *(*set)(struct target *target, const char *setting);
 	void (*ata_command)(struct target *target, struct target_ata *ata);
 	uint8_t (*ata_status)(struct target *target, uint64_t when_ns);
 };

@@ -64,6 +64,7 @@ bool take_mode_list(struct unit *unit, struct target_cmd *cmd, size_t len, struc
 #define LOG_WRITE_ERRORS	0x02
 #define LOG_READ_ERRORS		0x03
 #define LOG_TAPE_CAPACITY	0x31
+#define LOG_CAPACITY_UNIT	1024
 
 struct log_page {
 	uint8_t data[64];
@@ -73,7 +74,7 @@ struct log_page {
 void log_begin(struct log_page *page, uint8_t code);
 void log_add_byte(struct log_page *page, uint8_t byte);
 void log_add_counter(struct log_page *page, uint16_t code, uint64_t value);
-void log_add_capacity(struct log_page *page, const struct deck *deck);
+void log_add_capacity(struct log_page *page, const struct deck *deck, uint32_t unit_bytes);
 void log_give(struct target_cmd *cmd, struct log_page *page);
 void do_log_select(struct unit *unit, struct target_cmd *cmd);
 
@@ -83,6 +84,7 @@ bool flash_firmware(struct unit *unit, const uint8_t *image, size_t len, unsigne
 /* The drives. */
 extern const struct target_model ssc_model;
 extern const struct target_model ssc_atapi_model;
+extern const struct target_model odd_model;
 extern const struct target_model tdc3620_model;
 extern const struct target_model tdc3640_model;
 extern const struct target_model tdc3660_model;

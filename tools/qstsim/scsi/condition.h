@@ -49,6 +49,11 @@ enum condition {
 	COND_APPEND,
 	COND_SEQUENCE,
 
+	/* Their sense comes from a setting; see odd.h. */
+	COND_SET_FAILURE,
+	COND_SET_ATTENTION,
+	COND_STOPPED_AT_BAD,	/* in front of a bad block */
+
 	/* COPY; see copy.h. */
 	COND_COPY_LIST_LENGTH,
 	COND_COPY_NO_HEADER,

@@ -158,7 +158,7 @@ void ctt_log_sense(struct unit *unit, struct target_cmd *cmd)
 		break;
 	case LOG_TAPE_CAPACITY:
 		if (unit_ready(unit))
-			log_add_capacity(&page, &unit->deck);
+			log_add_capacity(&page, &unit->deck, LOG_CAPACITY_UNIT);
 		else
 			unit_fail(unit, COND_NO_CARTRIDGE);
 		break;

@@ -224,8 +224,13 @@ static enum condition kind_of_mark(const struct deck *deck, unsigned int partiti
 static enum condition pass_forward(struct deck *deck, void *buf, size_t *len)
 {
 	struct cart_position from = cart_tell(deck->cart);
-	enum cart_result result = cart_read(deck->cart, buf, buf ? DECK_MAX_RECORD : 0, len);
+	enum condition obstacle = deck->obstacle ? deck->obstacle(deck) : COND_NONE;
+	enum cart_result result;
 
+	*len = 0;
+	if (obstacle)
+		return obstacle;
+	result = cart_read(deck->cart, buf, buf ? DECK_MAX_RECORD : 0, len);
 	passed(deck, from);
 	if (result == CART_MARK)
 		return kind_of_mark(deck, from.partition, from.objects);

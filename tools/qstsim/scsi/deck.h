@@ -94,6 +94,8 @@ struct entry {
  * @read_start_bytes: free space in it at which the tape starts
  * @held: what it holds
  * @stall: why the oldest entry cannot be written
+ * @obstacle: asked before each object is passed forward; a condition that it
+ *	returns stops the tape in front of the object. May be NULL.
  */
 struct deck {
 	const struct deck_spec *spec;
@@ -122,6 +124,8 @@ struct deck {
 	size_t read_start_bytes;
 	struct tally held;
 	enum condition stall;
+
+	enum condition (*obstacle)(struct deck *deck);
 };
 
 void deck_init(struct deck *deck, const struct deck_spec *spec, const struct sim_drive *drive);

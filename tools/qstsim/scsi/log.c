@@ -8,7 +8,6 @@
 #define LOG_HEADER_BYTES	4
 #define LOG_RESET		0x02	/* PCR, in byte 1 of LOG SELECT */
 #define LOG_NOT_SAVED		0x40	/* DS, in a parameter's control byte */
-#define LOG_CAPACITY_UNIT	1024
 
 enum { REMAINING_0 = 1, REMAINING_1, MAXIMUM_0, MAXIMUM_1 };
 
@@ -34,7 +33,7 @@ void log_add_counter(struct log_page *page, uint16_t code, uint64_t value)
 }
 
 /* What remains is counted from the head; the other partition counts as empty. */
-void log_add_capacity(struct log_page *page, const struct deck *deck)
+void log_add_capacity(struct log_page *page, const struct deck *deck, uint32_t unit_bytes)
 {
 	struct cart_position at = deck_tell(deck);
 	uint64_t bytes[DECK_PARTITIONS] = {};
@@ -44,10 +43,10 @@ void log_add_capacity(struct log_page *page, const struct deck *deck)
 	for (unsigned int i = 0; i < DECK_PARTITIONS; i++) {
 		uint64_t used = i == at.partition ? MIN(at.bytes, bytes[i]) : 0;
 
-		log_add_counter(page, REMAINING_0 + i, (bytes[i] - used) / LOG_CAPACITY_UNIT);
+		log_add_counter(page, REMAINING_0 + i, (bytes[i] - used) / unit_bytes);
 	}
 	for (unsigned int i = 0; i < DECK_PARTITIONS; i++)
-		log_add_counter(page, MAXIMUM_0 + i, bytes[i] / LOG_CAPACITY_UNIT);
+		log_add_counter(page, MAXIMUM_0 + i, bytes[i] / unit_bytes);
 }
 
 void log_give(struct target_cmd *cmd, struct log_page *page)

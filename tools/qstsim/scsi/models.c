@@ -13,6 +13,7 @@ const struct target_model *const target_models[] = {
 	&tdc3660_model,
 	&tsz05_model,
 	&ctt8000_model,
+	&odd_model,
 	NULL
 };
 
@@ -46,5 +47,26 @@ const struct sim_setting target_settings[] = {
 	{ "srst", "reset|keep", "ctt8000: what an ATA soft reset does to the tape" },
 	{ "dsc", "true|high|low", "ctt8000: the DSC bit after an ATA command" },
 	{ "firmware-size", "N", "ctt8000: the length of a download (0x26800)" },
+	{ "fail", "OPCODE:SENSE[:WHEN]...", "odd: a command fails, as in 34:4/44/00:once" },
+	{ "attention", "SENSE", "odd: a unit attention is pending, as in 6/3f/0e" },
+	{ "attentions", "all|no-reset|no-cartridge|none", "odd: the unit attentions it raises" },
+	{ "level", "2|1|3", "odd: the SCSI standard that it claims" },
+	{ "retries", "N", "odd: at level 1, a count in sense bytes 12 and 13" },
+	{ "block", "N", "odd: its block size at power-on" },
+	{ "block-sizes", "any|one", "odd: whether it takes others" },
+	{ "valid-bit", "set|clear|clear-in-space", "odd: the VALID bit of a residue" },
+	{ "overlong", "negative|zero", "odd: the residue of a block that is too long" },
+	{ "filemark", "alone|with-data", "odd: which fixed READ reports a filemark" },
+	{ "host-residue", "true|zero", "odd: the residue that its adapter reports" },
+	{ "check-data", "kept|dropped", "odd: data that comes with CHECK CONDITION" },
+	{ "blank-sense", "SENSE", "odd: the sense for blank tape" },
+	{ "bot-sense", "SENSE", "odd: the sense for spacing into BOT" },
+	{ "bad-sense", "SENSE", "odd: the sense for a bad block" },
+	{ "bad-read", "passes|stops", "odd: READ at a bad block" },
+	{ "bad-space", "passes|stops", "odd: spacing over filemarks at a bad block" },
+	{ "first-address", "0|1", "odd: the address of BOT" },
+	{ "bt", "same|refused|no-filemarks", "odd: addresses with the BT bit" },
+	{ "capacity-unit", "KiB|bytes|MiB", "odd: the unit of log page 31h" },
+	{ "warning", "current|deferred", "odd: how early warning is first reported" },
 	{}
 };

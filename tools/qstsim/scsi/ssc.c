@@ -285,7 +285,7 @@ static void ssc_log_sense(struct unit *unit, struct target_cmd *cmd)
 		break;
 	case LOG_TAPE_CAPACITY:
 		if (unit_ready(unit))
-			log_add_capacity(&page, &unit->deck);
+			log_add_capacity(&page, &unit->deck, to_ssc(unit)->capacity_unit_bytes);
 		else
 			unit_fail(unit, COND_NO_CARTRIDGE);
 		break;
@@ -351,7 +351,7 @@ static void ssc_inserted(struct unit *unit)
 	to_ssc(unit)->wants_cleaning = false;
 }
 
-static const struct unit_spec ssc_spec = {
+const struct unit_spec ssc_spec = {
 	.commands = ssc_commands,
 	.codes = standard_codes,
 	.habits = DEFERS | WITHDRAWS | SEARCHES | REVERSES_BYTES | EOM_AT_END_OF_DATA,
@@ -361,9 +361,9 @@ static const struct unit_spec ssc_spec = {
 	.inserted = ssc_inserted,
 };
 
-static struct target *ssc_create(const struct target_model *model, struct sim_drive *drive)
+void *ssc_power_on(const struct unit_spec *spec, size_t size, struct sim_drive *drive)
 {
-	struct ssc *ssc = unit_create(&ssc_spec, &ssc_deck, sizeof(*ssc), drive);
+	struct ssc *ssc = unit_create(spec, &ssc_deck, size, drive);
 	struct unit *unit;
 
 	if (!ssc)
@@ -376,8 +376,14 @@ static struct target *ssc_create(const struct target_model *model, struct sim_dr
 	unit->deck.buffer_bytes = drive_setting_number(drive, "buffer", ssc_deck.buffer_bytes);
 	unit->deck.write_start_bytes = unit->deck.buffer_bytes / 2;
 	unit->deck.read_start_bytes = unit->deck.buffer_bytes / 2;
+	ssc->capacity_unit_bytes = LOG_CAPACITY_UNIT;
 	ssc_set_defaults(unit);
-	return &unit->target;
+	return ssc;
+}
+
+static struct target *ssc_create(const struct target_model *model, struct sim_drive *drive)
+{
+	return ssc_power_on(&ssc_spec, sizeof(struct ssc), drive);
 }
 
 #define SSC_OPERATIONS			\

@@ -22,6 +22,7 @@ struct ssc {
 	bool locked;
 	bool wants_cleaning;
 	uint8_t density;
+	uint32_t capacity_unit_bytes;
 	uint8_t pages[SSC_NR_PAGES][SSC_PAGE_BYTES];
 	uint8_t echo[SSC_ECHO_BYTES];
 };
@@ -30,6 +31,11 @@ static inline struct ssc *to_ssc(struct unit *unit)
 {
 	return (struct ssc *)unit;
 }
+
+extern const struct unit_spec ssc_spec;
+
+/* As unit_create(), for a drive whose state begins with struct ssc. */
+void *ssc_power_on(const struct unit_spec *spec, size_t size, struct sim_drive *drive);
 
 void ssc_set_defaults(struct unit *unit);
 void ssc_mode_sense(struct unit *unit, struct target_cmd *cmd);

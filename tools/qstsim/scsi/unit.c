@@ -440,7 +440,10 @@ static void run(struct unit *unit, const struct command *command, struct target_
 	uint64_t from = deck_tell(&unit->deck).objects;
 	uint8_t opcode = cmd->cdb[0];
 
-	command->run(unit, cmd);
+	if (unit->spec->intercept)
+		unit->spec->intercept(unit, command, cmd);
+	else
+		command->run(unit, cmd);
 	if (!cart_present(unit->deck.cart) || deck_tell(&unit->deck).objects == from)
 		return;
 	if (opcode == OP_READ || opcode == OP_WRITE || opcode == OP_WRITE_FILEMARKS)

@@ -96,6 +96,7 @@ enum habit {
  * @revision: of its firmware
  * @set_defaults: what a reset does to its settings
  * @inserted: a cartridge has come; may be NULL
+ * @intercept: is called in place of a command's @run; may be NULL
  * @finished: looks at every command, after @run or a refusal; may be NULL
  */
 struct unit_spec {
@@ -106,6 +107,8 @@ struct unit_spec {
 	const char *revision;
 	void (*set_defaults)(struct unit *unit);
 	void (*inserted)(struct unit *unit);
+	void (*intercept)(struct unit *unit, const struct command *command,
+			  struct target_cmd *cmd);
 	void (*finished)(struct unit *unit, struct target_cmd *cmd);
 };
 

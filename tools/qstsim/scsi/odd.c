@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A drive whose oddities are settings. With none it is ssc under another name.
+ *
+ * This file has what surrounds a command: the unit attention before it, what
+ * stops the tape during it, and the sense and the residue after it. The adapter's
+ * oddities are played here too, so that they work on any bus.
+ */
+#include <err.h>
+#include <string.h>
+
+#include "commands.h"
+#include "odd.h"
+
+static enum condition odd_obstacle(struct deck *deck)
+{
+	struct odd *odd = (struct odd *)((char *)deck - offsetof(struct odd, ssc.unit.deck));
+	uint64_t object = cart_tell(deck->cart).objects;
+	const uint8_t *cdb = odd->cmd->cdb;
+	bool stops = false;
+	size_t len;
+
+	if (odd_fails_at(odd, object, object + 1))
+		return COND_SET_FAILURE;
+	if (cdb[0] == OP_READ)
+		stops = odd_is(odd, ODD_BAD_READ, "stops");
+	else if (cdb[0] == OP_SPACE && cdb[1] == SPACE_FILEMARKS)
+		stops = odd_is(odd, ODD_BAD_SPACE, "stops");
+	return stops && cart_peek(deck->cart, &len) == CART_BAD ? COND_STOPPED_AT_BAD : COND_NONE;
+}
+
+static void replace_sense(struct outcome *result, const struct odd_sense *sense)
+{
+	if (!sense->given)
+		return;
+	result->code = sense->code;
+	result->flags = sense->flags;
+	result->deferred = sense->deferred;
+}
+
+static void apply_rule(struct outcome *result, const struct odd_rule *rule)
+{
+	uint8_t flags = result->flags;
+
+	replace_sense(result, &rule->sense);
+	result->flags |= flags;
+	if (rule->info != ODD_ANY) {
+		result->valid = true;
+		result->info = rule->info;
+	}
+}
+
+static void choose_sense(struct odd *odd, struct outcome *result)
+{
+	switch (result->what) {
+	case COND_BAD_OPCODE:
+		if (odd_fails_before(odd) || odd_fails_after(odd, 0, 0))
+			apply_rule(result, odd->fired);
+		break;
+	case COND_SET_FAILURE:
+		apply_rule(result, odd->fired);
+		break;
+	case COND_END_OF_DATA:
+		replace_sense(result, &odd->blank_sense);
+		break;
+	case COND_BEGINNING:
+		replace_sense(result, &odd->bot_sense);
+		break;
+	case COND_BAD_BLOCK:
+	case COND_STOPPED_AT_BAD:
+		result->code = standard_codes[COND_BAD_BLOCK];
+		replace_sense(result, &odd->bad_sense);
+		break;
+	default:
+		break;
+	}
+}
+
+static void odd_finished(struct unit *unit, struct target_cmd *cmd)
+{
+	struct outcome *result = &unit->result;
+	struct odd *odd = to_odd(unit);
+
+	choose_sense(odd, result);
+	if (result->flags & SENSE_ILI && result->info < 0 && odd_is(odd, ODD_OVERLONG, "zero"))
+		result->info = 0;
+	if (odd_is(odd, ODD_VALID_BIT, "clear") ||
+	    (odd_is(odd, ODD_VALID_BIT, "clear-in-space") && cmd->cdb[0] == OP_SPACE)) {
+		result->valid = false;
+		result->info = 0;
+	}
+}
+
+static bool raises(const struct odd *odd, enum condition attention)
+{
+	if (attention != COND_WAS_RESET && attention != COND_WAS_CHANGED)
+		return true;
+	return !odd_is(odd, ODD_ATTENTIONS, "none") &&
+	       !odd_is(odd, ODD_ATTENTIONS,
+		       attention == COND_WAS_RESET ? "no-reset" : "no-cartridge");
+}
+
+/* An extra attention is lent to the unit for one command, so that it hides no real one. */
+static void execute_with_attention(struct odd *odd, struct target_cmd *cmd)
+{
+	struct unit *unit = &odd->ssc.unit;
+
+	unit->attention = COND_SET_ATTENTION;
+	unit->codes[COND_SET_ATTENTION] = odd->attentions[0];
+	unit_execute(&unit->target, cmd);
+	if (unit->attention == COND_SET_ATTENTION)
+		unit->attention = COND_NONE;
+	else
+		memmove(odd->attentions, odd->attentions + 1,
+			--odd->nr_attentions * sizeof(*odd->attentions));
+}
+
+static void play_adapter(const struct odd *odd, struct target_cmd *cmd)
+{
+	bool data_in = cmd->direction == TARGET_DATA_IN;
+
+	if (data_in && cmd->status == TARGET_CHECK_CONDITION &&
+	    odd_is(odd, ODD_CHECK_DATA, "dropped"))
+		cmd->done = 0;
+	if (!odd_is(odd, ODD_HOST_RESIDUE, "zero") || cmd->cdb[0] == OP_REQUEST_SENSE)
+		return;
+	if (data_in && cmd->done < cmd->len)
+		memset(cmd->data + cmd->done, 0, cmd->len - cmd->done);
+	cmd->done = cmd->len;
+}
+
+static void odd_execute(struct target *target, struct target_cmd *cmd)
+{
+	struct unit *unit = (struct unit *)target;
+	struct odd *odd = to_odd(unit);
+
+	odd->cmd = cmd;
+	odd->fired = NULL;
+	if (!raises(odd, unit->attention))
+		unit->attention = COND_NONE;
+	if (!unit->attention && odd->nr_attentions)
+		execute_with_attention(odd, cmd);
+	else
+		unit_execute(target, cmd);
+	play_adapter(odd, cmd);
+}
+
+static void odd_set_defaults(struct unit *unit)
+{
+	ssc_set_defaults(unit);
+	unit->block_bytes = to_odd(unit)->block_bytes;
+}
+
+static struct target *odd_create(const struct target_model *model, struct sim_drive *drive)
+{
+	static struct unit_spec spec;
+	struct unit *unit;
+
+	spec = ssc_spec;
+	spec.set_defaults = odd_set_defaults;
+	spec.intercept = odd_intercept;
+	spec.finished = odd_finished;
+	unit = ssc_power_on(&spec, sizeof(struct odd), drive);
+	if (!unit)
+		return NULL;
+	unit->deck.obstacle = odd_obstacle;
+	for (unsigned int i = 0; i < drive->nr_settings; i++) {
+		const char *setting = drive->settings[i];
+		const char *wrong = NULL;
+
+		if (odd_owns_setting(setting))
+			wrong = odd_set(&unit->target, setting);
+		if (wrong) {
+			warnx("--set %s: %s", setting, wrong);
+			unit_destroy(&unit->target);
+			return NULL;
+		}
+	}
+	return &unit->target;
+}
+
+const struct target_model odd_model = {
+	.name = "odd",
+	.create = odd_create,
+	.destroy = unit_destroy,
+	.execute = odd_execute,
+	.data_phase = unit_data_phase,
+	.abort = unit_abort,
+	.reset = unit_reset,
+	.set = odd_set,
+};
