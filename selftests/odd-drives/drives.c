@@ -1,0 +1,279 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The drives and their host; see drives.h. @lock covers the models and @now. */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <poll.h>
+#include <pthread.h>
+#include <scsi/sg.h>
+#include <semaphore.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <selftests/sim-scsi/world.h>
+#include <tools/lib/bridge.h>
+#include <tools/qstsim/scsi/commands.h>
+
+#include "bay.h"
+#include "drives.h"
+
+#define NR_LEVELS		3
+#define MAX_TRANSFER_BYTES	(1 << 20)
+#define MAX_SILENCE_MS		(3600 * 1000)
+#define MAX_COMMANDS		100000
+#define SG_TIMEOUT_MS		60000
+#define SERVER_PRIORITY		2
+
+struct drive {
+	struct sim_drive sim;
+	struct cartridge cart;
+	struct target *target;
+	char address[32];
+	int sg_fd;
+};
+
+static struct drive drives[NR_LEVELS];
+static struct bridge bridge;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static sem_t scanned;
+static void (*report_stuck)(const char *why);
+
+static struct {
+	struct drive *drive;
+	const char *driver;
+	struct trace *trace;
+	uint32_t command_us;
+} now;
+
+static void trace_command(const struct target_cmd *cmd, const struct target *target)
+{
+	struct traced_command *entry;
+
+	if (now.trace->nr_commands++ == MAX_COMMANDS)
+		report_stuck("the driver sends commands without end");
+	if (now.trace->nr_commands > TRACE_MAX_COMMANDS)
+		return;
+	entry = &now.trace->commands[now.trace->nr_commands - 1];
+	memcpy(entry->cdb, cmd->cdb, sizeof(entry->cdb));
+	memcpy(entry->sense, cmd->sense, sizeof(entry->sense));
+	entry->status = cmd->status;
+	entry->done = cmd->done;
+	entry->at = deck_tell(&((const struct unit *)target)->deck).objects;
+	entry->nr_calls = now.trace->nr_calls;
+}
+
+static void run_command(const struct qst_bridge_request *req, struct qst_bridge_reply *reply)
+{
+	static const enum target_direction directions[] = {
+		[QST_BRIDGE_NO_DATA]	= TARGET_NO_DATA,
+		[QST_BRIDGE_DATA_IN]	= TARGET_DATA_IN,
+		[QST_BRIDGE_DATA_OUT]	= TARGET_DATA_OUT,
+	};
+	struct target *target = drives[req->target].target;
+	struct target_cmd cmd = {
+		.cdb_len = req->cdb_len,
+		.direction = directions[req->direction],
+		.data = bridge_data(req),
+		.len = req->len,
+	};
+
+	memcpy(cmd.cdb, req->cdb, sizeof(cmd.cdb));
+	target_execute(target, &cmd);
+	wait_until(cmd.end_ns);
+	if (now.trace)
+		trace_command(&cmd, target);
+	if (cmd.overrun) {
+		reply->outcome = QST_BRIDGE_FAILED;
+		return;
+	}
+	reply->status = cmd.status;
+	reply->done = cmd.done;
+	reply->sense_len = cmd.sense_len;
+	memcpy(reply->sense, cmd.sense, cmd.sense_len);
+}
+
+static void serve_one(const struct qst_bridge_request *req)
+{
+	struct qst_bridge_reply reply = {};
+	uint32_t command_us;
+
+	pthread_mutex_lock(&lock);
+	if (req->kind == QST_BRIDGE_COMMAND)
+		run_command(req, &reply);
+	else if (req->kind != QST_BRIDGE_ABORT)
+		odd_model.reset(drives[req->target].target, TARGET_RESET_BUS);
+	command_us = now.command_us;
+	pthread_mutex_unlock(&lock);
+	if (command_us)
+		usleep(command_us);
+	if (bridge_reply(&bridge, req, &reply))
+		errx(1, "the bridge refuses a reply");
+}
+
+static void *serve(void *unused)
+{
+	struct sched_param priority = { SERVER_PRIORITY };
+	struct qst_bridge_request req;
+
+	if (pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority))
+		errx(1, "cannot raise the priority of the drive's thread");
+	for (;;) {
+		int ret;
+
+		if (!poll(&(struct pollfd){ bridge.fd, POLLIN }, 1, MAX_SILENCE_MS) && now.trace)
+			report_stuck("a call has not returned in an hour");
+		ret = bridge_fetch(&bridge, &req);
+		if (ret && ret != -EAGAIN)
+			errx(1, "cannot fetch from the bridge: %s", strerror(-ret));
+		if (!ret && req.kind == QST_BRIDGE_SCANNED)
+			sem_post(&scanned);
+		else if (!ret)
+			serve_one(&req);
+	}
+	return NULL;
+}
+
+static void power_on(struct drive *drive, struct tape *tape)
+{
+	if (drive->target)
+		target_destroy(drive->target);
+	bay_put(&drive->cart, tape);
+	drive->target = target_create(&odd_model, &drive->sim);
+	if (!drive->target)
+		exit(1);
+}
+
+static void tell_driver(const char *driver, const char *file, const struct drive *drive)
+{
+	char path[64];
+	int fd;
+
+	snprintf(path, sizeof(path), "/sys/bus/scsi/drivers/%s/%s", driver, file);
+	fd = open(path, O_WRONLY);
+	if (fd < 0 || write(fd, drive->address, strlen(drive->address)) < 0 || close(fd))
+		err(1, "%s: %s", path, drive->address);
+}
+
+static void open_generic_node(struct drive *drive)
+{
+	char path[PATH_MAX];
+	glob_t found;
+
+	snprintf(path, sizeof(path), "/sys/bus/scsi/devices/%s/scsi_generic/*", drive->address);
+	if (glob(path, 0, NULL, &found))
+		errx(1, "%s has no generic node", drive->address);
+	snprintf(path, sizeof(path), "/dev/%s", basename(found.gl_pathv[0]));
+	globfree(&found);
+	drive->sg_fd = open(path, O_RDWR);
+	if (drive->sg_fd < 0)
+		err(1, "%s", path);
+}
+
+void drives_start(void (*stuck)(const char *why))
+{
+	static const char *const levels[NR_LEVELS] = { "level=1", "level=2", "level=3" };
+	struct qst_bridge_host host = { NR_LEVELS, 1, MAX_TRANSFER_BYTES };
+	int fd = open("/dev/" BRIDGE_DEVICE, O_RDWR | O_NONBLOCK);
+	pthread_t thread;
+
+	report_stuck = stuck;
+	for (int i = 0; i < NR_LEVELS; i++) {
+		drives[i].sim = (struct sim_drive){
+			.index = i,
+			.cart = &drives[i].cart,
+			.settings = { levels[i] },
+			.nr_settings = 1,
+		};
+		power_on(&drives[i], NULL);
+	}
+	sem_init(&scanned, 0, 0);
+	if (fd < 0 || bridge_create(&bridge, fd, &host) ||
+	    pthread_create(&thread, NULL, serve, NULL))
+		errx(1, "cannot create a SCSI host");
+	sem_wait(&scanned);
+	for (int i = 0; i < NR_LEVELS; i++) {
+		snprintf(drives[i].address, sizeof(drives[i].address), "%u:0:%d:0",
+			 bridge.host.host_no, i);
+		open_generic_node(&drives[i]);
+		tell_driver("st", "unbind", &drives[i]);
+	}
+}
+
+const char *drive_attach(const struct job *job, const char *driver, struct tape *tape,
+			 struct trace *trace)
+{
+	struct drive *drive = &drives[job->level - 1];
+	static char node[PATH_MAX];
+	char link[64];
+	ssize_t len;
+
+	pthread_mutex_lock(&lock);
+	drive->sim.nr_settings = 0;
+	for (int i = 0; i < job->nr_settings; i++)
+		if (job->settings[i].step == AT_POWER_ON)
+			drive->sim.settings[drive->sim.nr_settings++] = job->settings[i].text;
+	power_on(drive, tape);
+	trace->nr_calls = 0;
+	trace->nr_commands = 0;
+	now = (typeof(now)){ drive, driver, trace, job->command_us };
+	pthread_mutex_unlock(&lock);
+
+	tell_driver(driver, "bind", drive);
+	snprintf(link, sizeof(link), "/sys/bus/scsi/devices/%s/tape", drive->address);
+	len = readlink(link, node, sizeof(node) - 1);
+	if (len < 0)
+		err(1, "%s", link);
+	node[len] = '\0';
+	return basename(node);
+}
+
+void drive_detach(void)
+{
+	drive_change_tape(NULL);
+	tell_driver(now.driver, "unbind", now.drive);
+	pthread_mutex_lock(&lock);
+	now.trace = NULL;
+	pthread_mutex_unlock(&lock);
+}
+
+void drive_set(const char *setting)
+{
+	const char *wrong;
+
+	pthread_mutex_lock(&lock);
+	wrong = odd_model.set(now.drive->target, setting);
+	pthread_mutex_unlock(&lock);
+	if (wrong)
+		errx(1, "%s: %s", setting, wrong);
+}
+
+void drive_change_tape(struct tape *tape)
+{
+	pthread_mutex_lock(&lock);
+	bay_put(&now.drive->cart, tape);
+	pthread_mutex_unlock(&lock);
+}
+
+int drive_send(const uint8_t *cdb, size_t cdb_len, size_t in_len)
+{
+	uint8_t data[UINT8_MAX], sense[TARGET_SENSE_BYTES];
+	struct sg_io_hdr hdr = {
+		.interface_id = 'S',
+		.dxfer_direction = in_len ? SG_DXFER_FROM_DEV : SG_DXFER_NONE,
+		.cmd_len = cdb_len,
+		.mx_sb_len = sizeof(sense),
+		.dxfer_len = MIN(in_len, sizeof(data)),
+		.dxferp = data,
+		.cmdp = (uint8_t *)cdb,
+		.sbp = sense,
+		.timeout = SG_TIMEOUT_MS,
+	};
+
+	if (ioctl(now.drive->sg_fd, SG_IO, &hdr))
+		err(1, "SG_IO");
+	return hdr.status || hdr.host_status ? -EIO : 0;
+}
