@@ -115,6 +115,7 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 		result = scmd->result & S32_MAX;
 	reply->resid = min(scmd->resid_len - min(scmd->resid_len, padding(queue, command)),
 			   command->len);
+	to_scsi(drive)->counts_bytes |= reply->resid && reply->resid < command->len;
 	if (scmd->sense_len)
 		memcpy(reply->sense, scmd->sense_buffer, sizeof(reply->sense));
 	if (command->user_data)

@@ -77,7 +77,10 @@ static void op_forget(struct qst_drive *drive)
 	scsi->last = (struct qst_scsi_last){};
 	scsi->gauge = (struct qst_scsi_gauge){};
 	/* The drive's news is explained, but the new tape may have been moved since. */
-	scsi->others = (struct qst_scsi_others){ .sent = scsi->others.sent };
+	scsi->others = (struct qst_scsi_others){
+		.sent = scsi->others.sent,
+		.succeeded = scsi->others.succeeded,
+	};
 }
 
 static struct qst_result op_read(struct qst_drive *drive, void *buf, u32 len)

@@ -62,6 +62,7 @@ void qst_scsi_count_others(struct qst_scsi *scsi)
 	others->failed_unseen |= !scsi->attentions.counted && nr_failed != counts->nr_failed;
 	others->failed |= others->failed_unseen;
 	others->sent |= nr_foreign != counts->nr_foreign || others->failed;
+	others->succeeded |= nr_foreign - counts->nr_foreign > nr_failed - counts->nr_failed;
 	others->paused |= may_have_reset(scsi);
 	counts->nr_foreign = nr_foreign;
 	counts->nr_failed = nr_failed;
@@ -113,6 +114,7 @@ void qst_scsi_keep_others(struct qst_scsi *scsi, struct qst_scsi_others noted)
 	struct qst_scsi_others *others = &scsi->others;
 
 	others->sent |= noted.sent;
+	others->succeeded |= noted.succeeded;
 	others->failed |= noted.failed;
 	others->failed_unseen |= noted.failed_unseen;
 	others->overlapped |= noted.overlapped;

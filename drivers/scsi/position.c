@@ -229,34 +229,51 @@ static enum qst_event misplaced(struct qst_drive *drive, const char *finding,
 	return QST_MISPLACED;
 }
 
-static enum qst_event without_evidence(struct qst_drive *drive, struct qst_scsi_others others)
+static void log_doubt(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 
+	if (scsi->doubt_logged)
+		return;
+	scsi->doubt_logged = true;
+	sdev_printk(KERN_NOTICE, scsi->sdev,
+		    "%s: nothing shows whether another program has hidden a reset; going on as st does, since strict_position is 0\n",
+		    qst_name(drive));
+}
+
+static enum qst_event without_evidence(struct qst_drive *drive, struct qst_scsi_others others)
+{
 	if (drive->settings.strict_position && (others.failed || others.attention))
 		return misplaced(drive, "the drive cannot show that it was not reset", others);
-	if (!scsi->doubt_logged && (others.sent || others.attention)) {
-		scsi->doubt_logged = true;
-		sdev_printk(KERN_NOTICE, scsi->sdev,
-			    "%s: the drive cannot confirm its position after a command from elsewhere; going on as st does\n",
-			    qst_name(drive));
-	}
+	if (others.sent || others.attention)
+		log_doubt(drive);
 	return QST_OK;
 }
 
-/* The tape is at its beginning. Could that be anything but a reset? */
-static enum qst_event explain_rewinding(struct qst_drive *drive, struct qst_scsi_others others,
-					enum qst_occasion occasion)
+/* The tape is at its beginning. Does anything but a reset explain that? */
+static bool rewinding_explained(struct qst_drive *drive, struct qst_scsi_others others,
+				enum qst_occasion occasion)
 {
-	struct qst_scsi *scsi = to_scsi(drive);
+	if (drive->settings.strict_position || qst_scsi_hides_resets(to_scsi(drive)) ||
+	    occasion == QST_AFTER_RESUME)
+		return false;
+	/* Between two programs: a command that may have been REWIND, or a silent change. */
+	if (occasion == QST_AT_OPEN)
+		return others.succeeded || !others.failed;
+	return others.succeeded && !others.failed;
+}
 
-	if (drive->settings.strict_position || others.failed || qst_scsi_hides_resets(scsi) ||
-	    occasion == QST_AFTER_RESUME || (!others.sent && occasion != QST_AT_OPEN))
+static enum qst_event follow_rewinding(struct qst_drive *drive, struct qst_scsi_others others,
+				       enum qst_occasion occasion)
+{
+	if (!rewinding_explained(drive, others, occasion))
 		return misplaced(drive, "the tape is at its beginning", others);
-	qst_scsi_forget_position(drive, !others.sent);
-	if (!others.sent)
+	qst_scsi_forget_position(drive, others.failed || !others.succeeded);
+	if (!others.succeeded)
 		return QST_MEDIUM_CHANGED;
-	scsi->block_size_in_doubt |= occasion != QST_AT_OPEN;
+	if (others.failed)
+		log_doubt(drive);
+	to_scsi(drive)->block_size_in_doubt |= occasion != QST_AT_OPEN;
 	return QST_MOVED;
 }
 
@@ -280,7 +297,7 @@ static enum qst_event conclude(struct qst_drive *drive, enum finding finding,
 		return misplaced(drive, finding == REWOUND ? "the tape is at its beginning" :
 							     "the tape has moved", others);
 	if (finding == REWOUND)
-		return explain_rewinding(drive, others, occasion);
+		return follow_rewinding(drive, others, occasion);
 	qst_scsi_forget_position(drive, false);
 	return QST_MOVED;
 }

@@ -204,7 +204,8 @@ struct qst_scsi_counts {
 /**
  * struct qst_scsi_others - what has happened since the position was last verified
  * @sent: others have sent the drive commands
- * @failed: and one of them failed, perhaps with a UNIT ATTENTION that nothing counts
+ * @succeeded: one of them did, and so may have moved the tape
+ * @failed: one of them failed, perhaps with a UNIT ATTENTION that nothing counts
  * @failed_unseen: and that one was not the program's own, whose sense it would have seen
  * @overlapped: one came while the back end had a command under way that moves tape
  * @paused: a host that hides its resets has had the time for one
@@ -212,6 +213,7 @@ struct qst_scsi_counts {
  */
 struct qst_scsi_others {
 	bool sent;
+	bool succeeded;
 	bool failed;
 	bool failed_unseen;
 	bool overlapped;
@@ -274,6 +276,7 @@ struct qst_scsi_gauge {
  * @in_transfer: the last command that moved the tape read or wrote data
  * @writing: it wrote data, and no filemark has followed
  * @acquainted: the program has read, written or searched the cartridge since it was checked
+ * @counts_bytes: the adapter has been seen to report a residue
  * @doubt_logged: the log has said that the position cannot be confirmed
  * @settings_in_doubt: the drive may have been reset at the beginning of the tape, and told
  *	somebody else; for the next check
@@ -300,6 +303,7 @@ struct qst_scsi {
 	bool in_transfer;
 	bool writing;
 	bool acquainted;
+	bool counts_bytes;
 	bool doubt_logged;
 	bool settings_in_doubt;
 	bool block_size_in_doubt;

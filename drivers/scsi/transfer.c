@@ -147,14 +147,37 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	return result;
 }
 
+/*
+ * A filemark has come with no residue, and the adapter says that all the data has come too.
+ * That is true if the adapter reports residues at all, which a long INQUIRY shows.
+ */
+static void settle_residue(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	u8 len = min(ALIGN(scsi->sdev->inquiry_len + 1, 4), QST_SCSI_PAGE_BYTES);
+	struct qst_scsi_command inquiry = { .cdb = { INQUIRY, [4] = len } };
+	enum qst_event event = QST_OK;
+
+	if (reply->event != QST_FILEMARK || reply->has_residue || reply->resid ||
+	    !(drive->traits.flags & QST_GENERIC))
+		return;
+	if (!scsi->counts_bytes)
+		event = qst_scsi_query(drive, &inquiry, len);
+	if (event && !qst_scsi_refused(event))
+		reply->event = event == QST_RESET || event == QST_MEDIUM_CHANGED ? event : QST_FAULT;
+	reply->has_residue = scsi->counts_bytes;
+}
+
 static struct qst_result fetch(struct qst_drive *drive, u8 opcode, u8 flags, struct buffer buf,
 			       u32 len)
 {
 	struct qst_scsi_reply reply;
 	u32 count = transfer(drive, opcode, flags, buf, len, &reply);
 
-	return drive->medium.format.block_size ? read_fixed(drive, &reply, count) :
-						 read_variable(drive, &reply, count);
+	if (!drive->medium.format.block_size)
+		return read_variable(drive, &reply, count);
+	settle_residue(drive, &reply);
+	return read_fixed(drive, &reply, count);
 }
 
 static struct qst_result read_to(struct qst_drive *drive, struct buffer buf, u32 len)

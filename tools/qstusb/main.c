@@ -17,7 +17,6 @@
 #include "qstusb.h"
 
 #define EXIT_USAGE	2
-#define TAPE_MODULE	"qst_scsi"
 
 static const char help[] =
 	"usage: qstusb [--list] [--device VID:PID|BUS/ADDRESS]... [--firmware FILE]\n"

@@ -3,11 +3,14 @@
 #ifndef QSTUSB_H
 #define QSTUSB_H
 
+#include <pthread.h>
+#include <stdatomic.h>
 #include <stddef.h>
 
 #include "adapter.h"
 
 #define MAX_NAMED	32
+#define TAPE_MODULE	"qst_scsi"
 
 /**
  * struct name - an argument of --device
@@ -42,6 +45,17 @@ int work(const struct device *device, const char *firmware);
 
 /* serve.c: until the adapter goes, or a signal comes. */
 int serve(struct adapter *adapter, int lease);
+
+/* unbind.c. unbind_end() waits, so the drives must be done with or gone by then. */
+struct unbinding {
+	pthread_t thread;
+	unsigned int host_no;
+	bool started;
+	atomic_bool done;
+};
+
+void unbind_begin(struct unbinding *unbinding, unsigned int host_no);
+void unbind_end(struct unbinding *unbinding);
 
 /* list.c */
 int list(const struct options *options);

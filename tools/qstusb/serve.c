@@ -9,10 +9,13 @@
  *
  * A command that need not wait has its data in memory that the USB controller
  * reaches, which spares usbfs an allocation and a copy.
+ *
+ * After a signal, the adapter is served until the tape driver has finished its writing.
  */
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
+#include <scsi/scsi.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,6 +29,8 @@
 /* A command waits for its turn at most this long, and this part of its timeout. */
 #define MAX_WAIT_MS		10000
 #define WAIT_DIVISOR		8
+#define UNBIND_POLL_MS		20
+#define LOCATE			SEEK_10
 
 /* A request with no tag is none. */
 struct waiter {
@@ -42,6 +47,8 @@ struct waiter {
  * @waiters: each target's next command
  * @running: the command that is under way
  * @recovery: an abort or reset that is to be carried out next
+ * @writing: a bit for each target that last wrote to its tape
+ * @unbinding: takes the tape driver off the drives
  * @error: -errno, once the bridge has failed
  */
 struct server {
@@ -52,6 +59,8 @@ struct server {
 	struct waiter waiters[NARROW_TARGETS];
 	struct qst_bridge_request running;
 	struct qst_bridge_request recovery;
+	unsigned int writing;
+	struct unbinding unbinding;
 	int error;
 };
 
@@ -182,6 +191,18 @@ static int reset(struct server *server, unsigned int target, bool port)
 	return err;
 }
 
+/* An ATAPI drive is asked to space over nothing while it writes a filemark. */
+static void note_writing(struct server *server, const struct command *cmd)
+{
+	const uint8_t *cdb = cmd->cdb;
+
+	if (cdb[0] == WRITE_6 || cdb[0] == WRITE_FILEMARKS)
+		server->writing |= 1U << cmd->target;
+	else if (cdb[0] == READ_6 || cdb[0] == REZERO_UNIT || cdb[0] == START_STOP ||
+		 cdb[0] == ERASE || cdb[0] == LOCATE || (cdb[0] == SPACE && cdb[2] | cdb[3] | cdb[4]))
+		server->writing &= ~(1U << cmd->target);
+}
+
 static void run_command(struct server *server, struct waiter *waiter)
 {
 	struct qst_bridge_request *req = &server->running;
@@ -199,6 +220,10 @@ static void run_command(struct server *server, struct waiter *waiter)
 	*req = waiter->req;
 	waiter->req.tag = 0;
 	memcpy(cmd.cdb, req->cdb, sizeof(cmd.cdb));
+	note_writing(server, &cmd);
+	adapter->usb.patient = server->writing & 1U << cmd.target;
+	if (adapter->usb.stopping)
+		adapter->usb.deadline_ms = usb_stop_deadline(&adapter->usb);
 	command_run(adapter, &cmd, &reply);
 
 	if (reply.outcome == QST_BRIDGE_FAILED)
@@ -225,19 +250,25 @@ static void recover(struct server *server)
 
 static void run(struct server *server)
 {
+	struct unbinding *unbinding = &server->unbinding;
 	struct adapter *adapter = server->adapter;
 
-	while (!server->error && !adapter->usb.gone && !adapter->usb.stopping) {
+	while (!server->error && !adapter->usb.gone && !unbinding->done) {
 		struct waiter *waiter = oldest_waiter(server);
 
-		if (server->recovery.tag)
+		if (adapter->usb.stopping && adapter->needs_reset)
+			return;
+		if (adapter->usb.stopping && !unbinding->started)
+			unbind_begin(unbinding, server->bridge.host.host_no);
+		else if (server->recovery.tag)
 			recover(server);
 		else if (adapter->needs_reset)
 			return;
 		else if (waiter)
 			run_command(server, waiter);
 		else
-			usb_wait(&adapter->usb, NEVER);
+			usb_wait(&adapter->usb,
+				 unbinding->started ? now_ms() + UNBIND_POLL_MS : NEVER);
 	}
 }
 
@@ -281,6 +312,7 @@ int serve(struct adapter *adapter, int lease)
 		if (server.mapped)
 			libusb_dev_mem_free(adapter->usb.handle, server.mapped, size);
 		bridge_destroy(&server.bridge);
+		unbind_end(&server.unbinding);
 		err = server.error;
 	}
 	if (err)

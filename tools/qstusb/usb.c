@@ -20,6 +20,8 @@
 #define REQUEST_TIMEOUT_MS	5000
 /* After a signal, so that a short command is not broken off. */
 #define STOP_GRACE_MS		2000
+/* A filemark waits for the drive's whole buffer, and a first write for a rewind. */
+#define PATIENT_GRACE_MS	150000
 #define BRIEF_MS		20
 /* A wait also ends with any other transfer. */
 #define NR_BRIEF_WAITS		2
@@ -92,6 +94,11 @@ static uint64_t earlier(uint64_t a, uint64_t b)
 	return a < b ? a : b;
 }
 
+uint64_t usb_stop_deadline(const struct usb *usb)
+{
+	return now_ms() + (usb->patient ? PATIENT_GRACE_MS : STOP_GRACE_MS);
+}
+
 void usb_wait(struct usb *usb, uint64_t until_ms)
 {
 	struct listener *listener = usb->listener;
@@ -113,7 +120,7 @@ void usb_wait(struct usb *usb, uint64_t until_ms)
 	}
 	if (fds[1].revents) {
 		usb->stopping = true;
-		usb->deadline_ms = earlier(usb->deadline_ms, now_ms() + STOP_GRACE_MS);
+		usb->deadline_ms = earlier(usb->deadline_ms, usb_stop_deadline(usb));
 	}
 	if (listener && (fds[2].revents || !ms_until(due_ms)))
 		listener->attend(listener);

@@ -28,6 +28,7 @@ struct listener {
  * @handle: libusb's
  * @listener: optional
  * @deadline_ms: when transfers are cancelled, or NEVER
+ * @patient: after a signal, a transfer gets minutes to end and not seconds
  * @stopping: a signal has asked the process to stop
  * @gone: the device has been unplugged
  */
@@ -37,6 +38,7 @@ struct usb {
 	libusb_device_handle *handle;
 	struct listener *listener;
 	uint64_t deadline_ms;
+	bool patient;
 	bool stopping;
 	bool gone;
 };
@@ -53,6 +55,7 @@ struct transfer {
 
 /* Returns 0, or -1 after saying why not. */
 int usb_open(struct usb *usb, const struct device *device);
+uint64_t usb_stop_deadline(const struct usb *usb);
 void usb_close(struct usb *usb);
 
 /* A control request that the device answers at once. Returns 0 or a libusb error. */

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Taking qst off an adapter's drives before the adapter is given up. The driver then
+ * writes out its ring and ends the file, so the adapter must be served meanwhile, and
+ * the request is made from a thread.
+ */
+#include <fcntl.h>
+#include <glob.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "qstusb.h"
+
+#define DRIVER_DIR	"/sys/bus/scsi/drivers/" TAPE_MODULE
+
+static void *unbind_all(void *arg)
+{
+	struct unbinding *unbinding = arg;
+	int fd = open(DRIVER_DIR "/unbind", O_WRONLY | O_CLOEXEC);
+	char pattern[PATH_MAX];
+	glob_t drives = {};
+
+	snprintf(pattern, sizeof(pattern), DRIVER_DIR "/%u:*", unbinding->host_no);
+	glob(pattern, 0, NULL, &drives);
+	for (size_t i = 0; fd >= 0 && i < drives.gl_pathc; i++)
+		dprintf(fd, "%s", basename(drives.gl_pathv[i]));
+	globfree(&drives);
+	if (fd >= 0)
+		close(fd);
+	unbinding->done = true;
+	return NULL;
+}
+
+void unbind_begin(struct unbinding *unbinding, unsigned int host_no)
+{
+	unbinding->host_no = host_no;
+	unbinding->started = !pthread_create(&unbinding->thread, NULL, unbind_all, unbinding);
+	if (!unbinding->started)
+		unbinding->done = true;
+}
+
+void unbind_end(struct unbinding *unbinding)
+{
+	if (unbinding->started)
+		pthread_join(unbinding->thread, NULL);
+}
