@@ -38,6 +38,7 @@
 #define QST_NR_MODES		4
 #define QST_NR_PARTITIONS	4
 #define QST_MAX_RING_BYTES	SZ_1G
+#define QST_EXPLANATION_BYTES	160
 #define QST_MAX_DRIVES		0x20000
 
 /* The options that each mode has for itself. The rest belong to the drive. */
@@ -76,6 +77,7 @@ enum qst_readiness {
 /* What the drive has reported since it was last ready. */
 struct qst_news {
 	enum qst_event reset;		/* QST_RESET, QST_MISPLACED or QST_OK */
+	char explanation[QST_EXPLANATION_BYTES];	/* of that */
 	bool changed;
 };
 
@@ -203,7 +205,7 @@ struct qst_tape {
 	s64 write_address;		/* the drive's record number for the next block written */
 	bool near_end;			/* past the early warning */
 	struct xarray file_starts;
-	char explanation[160];
+	char explanation[QST_EXPLANATION_BYTES];
 	struct qst_rescue rescue;
 
 	struct qst_journal journal;

@@ -21,13 +21,15 @@
 /* Leave a UNIT ATTENTION for qst_check() to act on. Returns false if @event is none. */
 static bool keep_news(struct qst_tape *tape, enum qst_event event)
 {
-	if (event == QST_MEDIUM_CHANGED)
-		tape->news.changed = true;
-	else if (event == QST_RESET || event == QST_MISPLACED)
-		tape->news.reset = event;
-	else
-		return false;
-	return true;
+	struct qst_news *news = &tape->news;
+	bool reset = event == QST_RESET || event == QST_MISPLACED;
+
+	if (reset && !news->reset) {
+		news->reset = event;
+		strscpy(news->explanation, tape->explanation, sizeof(news->explanation));
+	}
+	news->changed |= event == QST_MEDIUM_CHANGED;
+	return reset || event == QST_MEDIUM_CHANGED;
 }
 
 /* Ask until the drive has no more news, and is ready or has had its time. */
@@ -122,7 +124,8 @@ static void take_news(struct qst_tape *tape, enum qst_readiness before)
 	tape->slept = false;
 	/* After a suspend, a drive that has lost power may look like one with a new cartridge. */
 	if (slept && news.changed && !news.reset) {
-		qst_explain(&tape->drive, "the tape was rewound or changed during the suspend");
+		strscpy(news.explanation, "the tape was rewound or changed during the suspend",
+			sizeof(news.explanation));
 		news.reset = QST_MISPLACED;
 	}
 
@@ -132,6 +135,7 @@ static void take_news(struct qst_tape *tape, enum qst_readiness before)
 		start_cartridge(tape);
 	} else if (news.reset) {
 		/* A drive that restarts reloads its cartridge, so that is no proof of a new one. */
+		qst_explain(&tape->drive, "%s", news.explanation);
 		qst_take_event(tape, news.reset);
 	} else if (confirm_cartridge(tape, slept)) {
 		start_cartridge(tape);

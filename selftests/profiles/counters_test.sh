@@ -100,10 +100,11 @@ own_load_by_sg_io() {
 	tape_is 'a|' other.tap
 }
 
-# These have a report that the mid-layer does not count.
+# These have a report that the mid-layer does not count, and so need strict_position.
 reset_told_to_request_sense() {
 	make_tape 'ab|'
 	on_drive <<-'END'
+		echo 1 >/sys/class/scsi_tape/${TAPE##*/}/strict_position
 		mt eod
 		qstsim --change --fault reset
 		sg_requests "$(sg_node)" 2>&1 | grep "Unit Attention"
@@ -116,6 +117,7 @@ uncounted_cartridge() {
 	make_tape 'abc|'
 	make_tape 'xyz|' other.tap
 	on_drive --drive "$1" <<-'END'
+		echo 1 >/sys/class/scsi_tape/${TAPE##*/}/strict_position
 		exec 3<$TAPE
 		equal "$(next_block)" a
 		perl -e 'ioctl(STDIN, 0x40086d01, my $rewind = pack("sxxi", 6, 1)) or die $!' <&3

@@ -32,7 +32,7 @@ while_open_to_write() {
 		exec 3>$TAPE
 		$reset
 		fails "Input/output" sh -c "dd if=data bs=4k conv=fsync >&3"
-		logged "the block size is another"
+		logged "the block size has changed from 1024"
 		exec 3>&-
 		[ ! -s tape.tap ]
 		mt rewind

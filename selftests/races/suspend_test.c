@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * System suspend is refused where it would lose data or position.
+ * System suspend is refused while a drive is open. The position of a closed one is
+ * checked afterwards.
  *
  * The guest's root would not survive a suspend. So a later drive, which is asked
  * after the one under test, is held open to refuse whatever that one allows.
@@ -13,7 +14,6 @@
 #include "drive.h"
 
 #define IS_OPEN		"cannot suspend while the drive is open"
-#define IS_AWAY		"suspending would lose the position; rewind first"
 #define NO_OBJECTION	""
 
 FIXTURE(suspend) {
@@ -89,7 +89,7 @@ static const char *objection(FIXTURE_DATA(suspend) * self)
 	return words;
 }
 
-TEST_F_TIMEOUT(suspend, only_when_closed_and_rewound, TIMEOUT_S)
+TEST_F_TIMEOUT(suspend, only_when_closed, TIMEOUT_S)
 {
 	struct numbered record;
 	uint32_t count;
@@ -104,13 +104,13 @@ TEST_F_TIMEOUT(suspend, only_when_closed_and_rewound, TIMEOUT_S)
 	EXPECT_STREQ(IS_OPEN, objection(self));
 	EXPECT_TRUE(record_write(fd, 0, 2));
 	EXPECT_EQ(0, close(fd));
-	EXPECT_STREQ(IS_AWAY, objection(self));
+	EXPECT_STREQ(NO_OBJECTION, objection(self));
 
 	fd = open(self->drive.node, O_RDONLY);
 	EXPECT_EQ(0, tape_op(fd, MTREW, 1));
 	EXPECT_EQ(RECORD_BYTES, record_read(fd, &record));
 	EXPECT_EQ(0, close(fd));
-	EXPECT_STREQ(IS_AWAY, objection(self));
+	EXPECT_STREQ(NO_OBJECTION, objection(self));
 
 	fd = open(self->drive.node, O_RDONLY);
 	EXPECT_EQ(RECORD_BYTES, record_read(fd, &record));

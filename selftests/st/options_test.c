@@ -109,6 +109,10 @@ static bool writes_behind(void)
 /* st, with direct I/O, holds nothing back even where it may. */
 TEST_F(tape, buffer_writes_and_async_writes)
 {
+	/* These writes show qst the unit of the capacity log. */
+	for (int i = 0; i < 64; i++)
+		ASSERT_EQ(BLOCK_BYTES, put(deck, BLOCK_BYTES));
+	ASSERT_EQ(0, mt(deck, MTWEOF, 1));
 	ASSERT_EQ(0, mt_set(deck, MT_ST_BOOLEANS | MT_ST_BUFFER_WRITES));
 	EXPECT_EQ(10, nr_written_through());
 	ASSERT_EQ(0, mt(deck, MTSETBLK, BLOCK_BYTES));

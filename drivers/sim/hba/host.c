@@ -51,6 +51,10 @@ struct sim_hba {
 
 static struct miscdevice sim_hba_device;
 
+static unsigned int retry_every;
+module_param(retry_every, uint, 0644);
+MODULE_PARM_DESC(retry_every, "end every Nth command in DID_IMM_RETRY before it is sent");
+
 static void end_command(struct sim_hba *hba, u8 host_byte)
 {
 	struct scsi_cmnd *cmd = hba->cmd;
@@ -66,6 +70,7 @@ static void end_command(struct sim_hba *hba, u8 host_byte)
 static QST_QUEUE_STATUS sim_queuecommand(struct Scsi_Host *shost, struct scsi_cmnd *cmd)
 {
 	struct sim_hba *hba = shost_priv(shost);
+	unsigned int period = READ_ONCE(retry_every);
 	unsigned long flags;
 	int ret = 0;
 
@@ -82,6 +87,8 @@ static QST_QUEUE_STATUS sim_queuecommand(struct Scsi_Host *shost, struct scsi_cm
 			end_command(hba, DID_NO_CONNECT);
 		else if (scsi_bufflen(cmd) > QST_SIM_HBA_BUFFER_BYTES)
 			end_command(hba, DID_ERROR);
+		else if (period > 1 && !((u32)hba->tag % period))
+			end_command(hba, DID_IMM_RETRY);
 	}
 	spin_unlock_irqrestore(&hba->lock, flags);
 	wake_up(&hba->wait);
