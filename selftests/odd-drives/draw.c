@@ -136,8 +136,9 @@ void job_draw(struct job *job, long seed)
 	job->seed = seed;
 	job_seed_dice(seed, 0);
 	draw_oddities(job);
-	job->command_us = PICK(0, 0, 0, 300, 10000);
-	job->call_us = PICK(0, 0, 1000);
+	job->is_cold = job_has(job, ODDITY_MISSING_ATTENTION) || one_in(8);
+	job->command_us = one_in(5) ? PICK(300, 300, 5000) : 0;
+	job->call_us = one_in(4) ? 500 : 0;
 
 	plan.job = job;
 	plan.at_known = true;
@@ -154,12 +155,15 @@ void job_draw(struct job *job, long seed)
 
 	nr_tasks = PICK(1, 2, 2, 3);
 	for (int i = 0; i < nr_tasks; i++) {
-		plan.task = choose_task(job, has_bad_block, i == nr_tasks - 1);
+		int step = job->nr_steps;
+
 		if (i)
 			draw_interlude(&plan);
 		else
 			draw_block_mode(&plan);
-		draw_task(&plan, plan.task);
+		draw_task(&plan, choose_task(job, has_bad_block, i == nr_tasks - 1));
+		for (; step < job->nr_steps; step++)
+			job->steps[step].task = plan.task;
 	}
 	draw_settings(&plan);
 }

@@ -12,7 +12,6 @@
 void add_step(struct plan *plan, struct job_step step)
 {
 	assert(plan->job->nr_steps < JOB_MAX_STEPS);
-	step.task = plan->task;
 	plan->job->steps[plan->job->nr_steps++] = step;
 }
 

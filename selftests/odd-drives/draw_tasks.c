@@ -254,6 +254,7 @@ void draw_task(struct plan *plan, enum task task)
 		[TASK_VOLUMES]		= fill,
 	};
 
+	plan->task = task;
 	plan->task_step = plan->job->nr_steps;
 	plan->one_program = one_in(3);
 	if (!tasks[task](plan)) {

@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
-#include <poll.h>
 #include <pthread.h>
 #include <scsi/sg.h>
 #include <semaphore.h>
@@ -12,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/mtio.h>
 #include <unistd.h>
 
 #include <selftests/sim-scsi/world.h>
@@ -22,8 +22,9 @@
 #include "drives.h"
 
 #define NR_LEVELS		3
+#define NR_DRIVES		(2 * NR_LEVELS)
 #define MAX_TRANSFER_BYTES	(1 << 20)
-#define MAX_SILENCE_MS		(3600 * 1000)
+#define WATCH_S			3600
 #define MAX_COMMANDS		100000
 #define SG_TIMEOUT_MS		60000
 #define SERVER_PRIORITY		2
@@ -33,13 +34,16 @@ struct drive {
 	struct cartridge cart;
 	struct target *target;
 	char address[32];
+	char node[32];
 	int sg_fd;
+	bool stays_bound;
 };
 
-static struct drive drives[NR_LEVELS];
+static struct drive drives[NR_DRIVES];
 static struct bridge bridge;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static sem_t scanned;
+static unsigned long nr_runs;
 static void (*report_stuck)(const char *why);
 
 static struct {
@@ -122,17 +126,26 @@ static void *serve(void *unused)
 	if (pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority))
 		errx(1, "cannot raise the priority of the drive's thread");
 	for (;;) {
-		int ret;
+		int ret = bridge_fetch(&bridge, &req);
 
-		if (!poll(&(struct pollfd){ bridge.fd, POLLIN }, 1, MAX_SILENCE_MS) && now.trace)
-			report_stuck("a call has not returned in an hour");
-		ret = bridge_fetch(&bridge, &req);
-		if (ret && ret != -EAGAIN)
+		if (ret && ret != -EINTR)
 			errx(1, "cannot fetch from the bridge: %s", strerror(-ret));
 		if (!ret && req.kind == QST_BRIDGE_SCANNED)
 			sem_post(&scanned);
 		else if (!ret)
 			serve_one(&req);
+	}
+	return NULL;
+}
+
+static void *watch(void *unused)
+{
+	for (unsigned long nr_seen = 0;; sleep(WATCH_S)) {
+		pthread_mutex_lock(&lock);
+		if (now.trace && nr_runs == nr_seen)
+			report_stuck("a job has not ended in an hour");
+		nr_seen = nr_runs;
+		pthread_mutex_unlock(&lock);
 	}
 	return NULL;
 }
@@ -158,6 +171,16 @@ static void tell_driver(const char *driver, const char *file, const struct drive
 		err(1, "%s: %s", path, drive->address);
 }
 
+static void find_tape_node(struct drive *drive)
+{
+	char link[64], path[PATH_MAX] = "";
+
+	snprintf(link, sizeof(link), "/sys/bus/scsi/devices/%s/tape", drive->address);
+	if (readlink(link, path, sizeof(path) - 1) < 0)
+		err(1, "%s", link);
+	snprintf(drive->node, sizeof(drive->node), "%.31s", basename(path));
+}
+
 static void open_generic_node(struct drive *drive)
 {
 	char path[PATH_MAX];
@@ -176,67 +199,101 @@ static void open_generic_node(struct drive *drive)
 void drives_start(void (*stuck)(const char *why))
 {
 	static const char *const levels[NR_LEVELS] = { "level=1", "level=2", "level=3" };
-	struct qst_bridge_host host = { NR_LEVELS, 1, MAX_TRANSFER_BYTES };
-	int fd = open("/dev/" BRIDGE_DEVICE, O_RDWR | O_NONBLOCK);
+	struct qst_bridge_host host = { NR_DRIVES, 1, MAX_TRANSFER_BYTES };
+	int fd = open("/dev/" BRIDGE_DEVICE, O_RDWR);
 	pthread_t thread;
 
 	report_stuck = stuck;
-	for (int i = 0; i < NR_LEVELS; i++) {
+	for (int i = 0; i < NR_DRIVES; i++) {
 		drives[i].sim = (struct sim_drive){
 			.index = i,
 			.cart = &drives[i].cart,
-			.settings = { levels[i] },
+			.settings = { levels[i % NR_LEVELS] },
 			.nr_settings = 1,
 		};
 		power_on(&drives[i], NULL);
 	}
 	sem_init(&scanned, 0, 0);
 	if (fd < 0 || bridge_create(&bridge, fd, &host) ||
-	    pthread_create(&thread, NULL, serve, NULL))
+	    pthread_create(&thread, NULL, serve, NULL) ||
+	    pthread_create(&thread, NULL, watch, NULL))
 		errx(1, "cannot create a SCSI host");
 	sem_wait(&scanned);
-	for (int i = 0; i < NR_LEVELS; i++) {
+	for (int i = 0; i < NR_DRIVES; i++) {
 		snprintf(drives[i].address, sizeof(drives[i].address), "%u:0:%d:0",
 			 bridge.host.host_no, i);
 		open_generic_node(&drives[i]);
-		tell_driver("st", "unbind", &drives[i]);
+		find_tape_node(&drives[i]);
+		drives[i].stays_bound = i >= NR_LEVELS;
+		if (!drives[i].stays_bound)
+			tell_driver("st", "unbind", &drives[i]);
 	}
 }
 
-const char *drive_attach(const struct job *job, const char *driver, struct tape *tape,
-			 struct trace *trace)
+/* The power-on attention is taken as a scan would take it, and a cartridge comes. */
+static void warm_up(struct drive *drive, struct tape *tape)
+{
+	struct target_cmd cmd = { .cdb = { OP_TEST_UNIT_READY }, .cdb_len = 6 };
+
+	target_execute(drive->target, &cmd);
+	bay_put(&drive->cart, tape);
+}
+
+static void reset_st(struct drive *drive)
+{
+	static struct tape blank;
+	char path[64];
+	int fd;
+
+	pthread_mutex_lock(&lock);
+	drive->sim.nr_settings = 0;
+	power_on(drive, NULL);
+	warm_up(drive, &blank);
+	pthread_mutex_unlock(&lock);
+	snprintf(path, sizeof(path), "/dev/n%s", drive->node);
+	fd = open(path, O_RDONLY);
+	if (fd < 0 || ioctl(fd, MTIOCTOP, &(struct mtop){ MTREW, 1 }) || close(fd))
+		err(1, "%s", path);
+}
+
+const char *drive_attach(const struct job *job, const char *driver, bool stays_bound,
+			 struct tape *tape, struct trace *trace)
 {
 	struct drive *drive = &drives[job->level - 1];
-	static char node[PATH_MAX];
-	char link[64];
-	ssize_t len;
 
+	if (stays_bound && !job->is_cold) {
+		drive += NR_LEVELS;
+		reset_st(drive);
+	}
 	pthread_mutex_lock(&lock);
 	drive->sim.nr_settings = 0;
 	for (int i = 0; i < job->nr_settings; i++)
 		if (job->settings[i].step == AT_POWER_ON)
 			drive->sim.settings[drive->sim.nr_settings++] = job->settings[i].text;
 	power_on(drive, tape);
+	if (!job->is_cold)
+		warm_up(drive, tape);
 	trace->nr_calls = 0;
 	trace->nr_commands = 0;
 	now = (typeof(now)){ drive, driver, trace, job->command_us };
+	nr_runs++;
 	pthread_mutex_unlock(&lock);
 
-	tell_driver(driver, "bind", drive);
-	snprintf(link, sizeof(link), "/sys/bus/scsi/devices/%s/tape", drive->address);
-	len = readlink(link, node, sizeof(node) - 1);
-	if (len < 0)
-		err(1, "%s", link);
-	node[len] = '\0';
-	return basename(node);
+	if (!drive->stays_bound) {
+		tell_driver(driver, "bind", drive);
+		find_tape_node(drive);
+	}
+	return drive->node;
 }
 
 void drive_detach(void)
 {
 	drive_change_tape(NULL);
-	tell_driver(now.driver, "unbind", now.drive);
+	if (!now.drive->stays_bound)
+		tell_driver(now.driver, "unbind", now.drive);
 	pthread_mutex_lock(&lock);
 	now.trace = NULL;
+	now.command_us = 0;
 	pthread_mutex_unlock(&lock);
 }
 

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * The odd drive, served through /dev/qst-bridge by a thread of the test. The
- * kernel reads a target's SCSI level only once, so one host has a target for each
- * level. For each run the drive is made anew and a driver is bound to it, so
- * nothing is left from the run before.
+ * kernel reads a target's SCSI level only once, so one host has targets of each
+ * level. For each run the drive is made anew, and the driver starts afresh too.
  */
 #ifndef ODD_DRIVES_DRIVES_H
 #define ODD_DRIVES_DRIVES_H
@@ -37,12 +36,16 @@ struct trace {
 	struct traced_command commands[TRACE_MAX_COMMANDS];
 };
 
-/* @stuck is called, and must not return, if a run sends no commands for long or never stops. */
+/* @stuck is called, and must not return, if a run does not end. */
 void drives_start(void (*stuck)(const char *why));
 
-/* Power @job's drive on with @tape in it, and bind @driver. Returns the rewinding node's name. */
-const char *drive_attach(const struct job *job, const char *driver, struct tape *tape,
-			 struct trace *trace);
+/*
+ * Power @job's drive on with @tape in it, and bind @driver. Returns the rewinding
+ * node's name. Binding takes as long as a job, so st may use a target on which it
+ * @stays_bound; unless the job is cold, a new cartridge and a rewind then reset it.
+ */
+const char *drive_attach(const struct job *job, const char *driver, bool stays_bound,
+			 struct tape *tape, struct trace *trace);
 
 /* The tape comes out first, so a driver cannot make good at its removal what close() left. */
 void drive_detach(void);

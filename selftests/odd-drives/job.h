@@ -113,6 +113,7 @@ struct job_setting {
  * @seed: that seed
  * @oddities: a bit for each enum oddity
  * @level: the drive's SCSI level
+ * @is_cold: the drive has just been switched on; otherwise tape 0 has just been put in
  * @block_bytes: the block size that the programs work with; 0 for variable
  * @command_us: the time that the drive takes for each command
  * @call_us: the time that a program takes between two calls
@@ -128,6 +129,7 @@ struct job {
 	long seed;
 	uint64_t oddities;
 	int level;
+	bool is_cold;
 	uint32_t block_bytes;
 	uint32_t command_us;
 	uint32_t call_us;

@@ -70,13 +70,16 @@ static bool take_data(struct judge *judge, const struct tape *tape, const struct
 	return done == call->ret;
 }
 
-static void judge_read_error(struct judge *judge, const struct tape *tape, const struct job_call *call)
+/* A rescue expects errors. So does a reader at a bad block, or on a tape that is all blank. */
+static void judge_read_error(struct judge *judge, const struct tape *tape,
+			     const struct job_call *call)
 {
 	bool at_bad_block = tape_has_block(tape, judge->at) && tape->objects[judge->at].bad;
+	bool expected = call->action == DO_READ_TO_ERROR ? at_bad_block : !tape->nr;
 
 	if (call->ret == -EIO && call->action == DO_RESCUE)
 		judge->after_error = true;
-	else if (call->ret != -EIO || !(call->action == DO_READ_TO_ERROR ? at_bad_block : !tape->nr))
+	else if (call->ret != -EIO || !expected)
 		failed(judge, "read() failed");
 }
 

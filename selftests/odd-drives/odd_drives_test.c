@@ -33,7 +33,7 @@ struct counts {
 };
 
 static struct job job;
-static struct run runs[2] = { { "st" }, { "qst_scsi" } };
+static struct run runs[2] = { { "st", .stays_bound = true }, { "qst_scsi" } };
 static struct run *running;
 static struct counts total, plain, by_oddity[NR_ODDITIES], by_task[NR_TASKS];
 static struct counts by_reason[MAX_REASONS];

@@ -145,8 +145,9 @@ void print_job(const struct job *job)
 		if (job->settings[i].step != AT_POWER_ON)
 			printf(" (before step %d)", job->settings[i].step);
 	}
-	printf("\n#   block size %u; %u us a command, %u us between calls\n", job->block_bytes,
-	       job->command_us, job->call_us);
+	printf("\n#   just %s; block size %u; %u us a command, %u us between calls\n",
+	       job->is_cold ? "switched on" : "loaded", job->block_bytes, job->command_us,
+	       job->call_us);
 	for (int i = 0; i < JOB_NR_TAPES; i++)
 		print_tape(i, &job->tapes[i]);
 	for (int i = 0; i < job->nr_steps; i++) {

@@ -17,7 +17,10 @@
 
 #include "run.h"
 
-#define PAUSE_US		300000
+#define PAUSE_US		2000
+#define PAUSE_COMMANDS		30
+#define LONG_PAUSE_US		500000
+#define LONG_PAUSE_ODDS		300
 #define PAUSE_ODDS		24
 #define MAX_RESCUE_ERRORS	4
 #define MAX_SG_TRIES		4
@@ -77,8 +80,10 @@ static void before_call(struct program *program)
 	const struct query *query;
 
 	job_seed_dice(job->seed, (uint64_t)(program->step + 1) << 32 | program->nr_step_calls++);
-	if (one_in(PAUSE_ODDS))
-		usleep(PAUSE_US);
+	if (one_in(LONG_PAUSE_ODDS))
+		usleep(LONG_PAUSE_US);
+	else if (one_in(PAUSE_ODDS))
+		usleep(PAUSE_US + PAUSE_COMMANDS * job->command_us);
 	else if (job->call_us)
 		usleep(job->call_us);
 	if (!job->monitor_odds || !one_in(job->monitor_odds))
@@ -135,7 +140,7 @@ static void read_to_end(struct program *program, const struct job_step *step)
 		nr_zeros = ret ? 0 : nr_zeros + 1;
 }
 
-static void rescue(struct program *program, const struct job_step *step)
+static void read_past_errors(struct program *program, const struct job_step *step)
 {
 	int nr_errors = 0;
 	long ret;
@@ -261,7 +266,7 @@ static void run_step(struct program *program, const struct job_step *step)
 		read_to_end(program, step);
 		break;
 	case DO_RESCUE:
-		rescue(program, step);
+		read_past_errors(program, step);
 		break;
 	case DO_WRITE:
 	case DO_FILL:
@@ -280,7 +285,8 @@ void run_job(struct run *run, const struct job *job)
 	for (int i = 0; i < JOB_NR_TAPES; i++)
 		tape_copy(&run->tapes[i], &job->tapes[i]);
 	judge_begin(&judge, job);
-	program.node = drive_attach(job, run->driver, &run->tapes[0], &run->trace);
+	program.node = drive_attach(job, run->driver, run->stays_bound,
+				    &run->tapes[0], &run->trace);
 	for (; program.step < job->nr_steps && !judge.verdict.undone; program.step++)
 		run_step(&program, &job->steps[program.step]);
 	if (program.fd >= 0) {

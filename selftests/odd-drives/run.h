@@ -11,6 +11,7 @@
 /**
  * struct run - what a job did
  * @driver: its name in /sys/bus/scsi/drivers
+ * @stays_bound: see drive_attach()
  * @verdict: the judge's
  * @calls: the first of them; @trace counts them all
  * @trace: the commands that the drive got
@@ -18,6 +19,7 @@
  */
 struct run {
 	const char *driver;
+	bool stays_bound;
 	struct verdict verdict;
 	struct job_call calls[RUN_MAX_CALLS];
 	struct trace trace;
