@@ -72,12 +72,12 @@ static void judge_failure(struct qst_tape *tape, struct qst_chunk *chunk,
 		return;
 	}
 	if (!qst_has(tape, QST_GENERIC) || event == QST_FILEMARK || event == QST_SETMARK ||
-	    event == QST_WRONG_LENGTH || !(untried || (longer && event == QST_UNCOUNTED)))
+	    event == QST_WRONG_LENGTH || (!untried && event != QST_UNCOUNTED))
 		return;
 
-	stream->max_len = untried && event != QST_UNCOUNTED ?
-			  max(stream->good_len, READ_ONCE(stream->own_len)) :
-			  READ_ONCE(stream->own_len);
+	if (longer)
+		stream->max_len = max(event == QST_UNCOUNTED ? 0 : stream->good_len,
+				      READ_ONCE(stream->own_len));
 	if (event == QST_END_OF_DATA || event == QST_END_OF_MEDIUM ||
 	    (start->record != QST_UNKNOWN && qst_cmd_ask_record(tape) == start->record)) {
 		tape->drive.head = *start;

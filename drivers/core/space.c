@@ -30,19 +30,43 @@ int qst_arrive(struct qst_tape *tape, enum qst_event event)
 	return move_errno(tape, event);
 }
 
-/*
- * End a move that began at the head, when tape->nr_moves was @nr_moves, without
- * using up the ring. One that was refused changes nothing. After one that failed
- * part-way, the head is neither where the program was nor where it wanted to be,
- * so what lay between would be skipped or repeated unnoticed.
- */
-static int end_move(struct qst_tape *tape, enum qst_event event, unsigned long nr_moves)
+/* Where a move began. */
+struct origin {
+	struct qst_position head;
+	unsigned long nr_moves;
+};
+
+static struct origin origin_of_move(struct qst_tape *tape)
 {
+	return (struct origin){ tape->drive.head, tape->nr_moves };
+}
+
+/* A move has failed in a way that leaves the position unknown. Did the tape move at all? */
+static bool stayed_at(struct qst_tape *tape, const struct qst_position *place)
+{
+	if (tape->drive.head.lost || place->record == QST_UNKNOWN || !qst_has(tape, QST_GENERIC) ||
+	    qst_cmd_ask_record(tape) != place->record)
+		return false;
+	tape->drive.head = *place;
+	return true;
+}
+
+/*
+ * End a move that began at the head without using up the ring. One that was refused
+ * changes nothing. After one that was cut short, the head is neither where the program was
+ * nor where it wanted to be, so what lay between would be skipped or repeated unnoticed.
+ * After an error of the tape or the drive, the unknown position says so.
+ */
+static int end_move(struct qst_tape *tape, enum qst_event event, struct origin origin)
+{
+	bool by_error = event == QST_MEDIUM_ERROR || event == QST_DRIVE_ERROR;
 	bool failed = event && !qst_is_landmark(event);
 
-	if (failed && tape->nr_moves == nr_moves && !tape->drive.head.lost)
+	if (failed && tape->nr_moves == origin.nr_moves && !tape->drive.head.lost)
 		return move_errno(tape, event);
-	if (failed && qst_ahead_peek(tape) &&
+	if (by_error && qst_ahead_peek(tape) && stayed_at(tape, &origin.head))
+		return move_errno(tape, event);
+	if (failed && !by_error && qst_ahead_peek(tape) &&
 	    (tape->pos.record == QST_UNKNOWN || tape->pos.record != tape->drive.head.record))
 		qst_pos_lose(&tape->drive.head);
 	tape->edge = QST_EDGE_NONE;
@@ -68,8 +92,7 @@ static enum qst_event space_back(struct qst_tape *tape, enum qst_unit unit, s32 
 		return result.event;
 
 	qst_pos_forget(head);
-	if (before.record != QST_UNKNOWN && qst_cmd_ask_record(tape) == before.record)
-		*head = before;
+	stayed_at(tape, &before);
 	return head->lost ? QST_FAULT : QST_UNSUPPORTED;
 }
 
@@ -114,11 +137,12 @@ static bool can_retrace(const struct qst_position *pos)
 
 /* Spacing back has stopped part-way. Put the head at @end, behind the ring, if that is easy. */
 static bool return_to_ring(struct qst_tape *tape, struct qst_lead lead,
-			   const struct qst_position *end, unsigned long nr_moves)
+			   const struct origin *origin)
 {
+	const struct qst_position *end = &origin->head;
 	struct qst_position *head = &tape->drive.head;
 
-	if (tape->nr_moves == nr_moves || same_place(head, end))
+	if (tape->nr_moves == origin->nr_moves || same_place(head, end))
 		return true;
 	if (!lead.nr_marks || lead.setmark || head->file == QST_UNKNOWN ||
 	    head->file != end->file - 1 || qst_cmd_space(tape, QST_FILEMARKS, 1).event)
@@ -129,9 +153,8 @@ static bool return_to_ring(struct qst_tape *tape, struct qst_lead lead,
 
 static int step_back(struct qst_tape *tape, bool at_any_cost)
 {
-	struct qst_position end = tape->drive.head;
 	struct qst_lead lead = qst_ahead_lead(tape);
-	unsigned long nr_moves = tape->nr_moves;
+	struct origin origin = origin_of_move(tape);
 	enum qst_event event = QST_UNSUPPORTED;
 
 	if (!has_lead(lead))
@@ -143,13 +166,13 @@ static int step_back(struct qst_tape *tape, bool at_any_cost)
 
 	if (may_reverse(tape) || !qst_has(tape, QST_REVERSES) || !can_retrace(&tape->pos))
 		event = undo_lead(tape, lead);
-	if (event && !tape->drive.head.lost && tape->nr_moves == nr_moves &&
+	if (event && !tape->drive.head.lost && tape->nr_moves == origin.nr_moves &&
 	    event != QST_UNSUPPORTED)
 		return qst_errno(event);
 	if (event == QST_UNSUPPORTED) {
 		if (!at_any_cost && !qst_has(tape, QST_ADDRESSED)) {
 			tape->cannot_step_back = !lead.uncertain;
-			if (return_to_ring(tape, lead, &end, nr_moves))
+			if (return_to_ring(tape, lead, &origin))
 				return 0;
 		}
 		event = tape->drive.head.lost ? QST_FAULT :
@@ -251,7 +274,7 @@ static int space_forward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 {
 	struct qst_lead lead = qst_ahead_lead(tape);
-	unsigned long nr_moves = tape->nr_moves;
+	struct origin origin = origin_of_move(tape);
 	enum qst_event event = QST_OK;
 
 	if (tape->drive.head.lost)
@@ -265,25 +288,25 @@ static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 		if (has_lead(lead))
 			event = undo_lead(tape, lead);
 		if (event && event != QST_UNSUPPORTED)
-			return end_move(tape, QST_MEDIUM_ERROR, nr_moves);
+			return end_move(tape, event, origin);
 		if (!event)
 			event = qst_cmd_space(tape, unit, -count).event;
 	}
 	if (event == QST_UNSUPPORTED && unit != QST_SETMARKS) {
 		event = qst_retrace(tape, tape->pos, unit, count);
 		/* Even an empty ring leaves the program behind, once the tape is rewound. */
-		if (event && !qst_is_landmark(event) && tape->nr_moves != nr_moves)
+		if (event && !qst_is_landmark(event) && tape->nr_moves != origin.nr_moves)
 			qst_pos_lose(&tape->drive.head);
 	}
-	return end_move(tape, event, nr_moves);
+	return end_move(tape, event, origin);
 }
 
 /* The drive may refuse, so the ring is not used up unless it holds the setmark. */
 static int search_setmarks(struct qst_tape *tape, s32 count)
 {
-	unsigned long nr_moves = tape->nr_moves;
+	struct origin origin = origin_of_move(tape);
 	enum qst_event event = qst_cmd_space(tape, QST_SETMARKS, count).event;
-	int err = end_move(tape, event, nr_moves);
+	int err = end_move(tape, event, origin);
 
 	if (event == QST_END_OF_DATA)
 		tape->edge = QST_EDGE_END;
@@ -368,15 +391,15 @@ int qst_space_to_end(struct qst_tape *tape)
 
 int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
 {
-	unsigned long nr_moves = tape->nr_moves;
+	struct origin origin = origin_of_move(tape);
 
-	return end_move(tape, qst_cmd_wind(tape, how, slot, immediate), nr_moves);
+	return end_move(tape, qst_cmd_wind(tape, how, slot, immediate), origin);
 }
 
 int qst_seek(struct qst_tape *tape, struct qst_address address)
 {
 	u32 first = tape->drive.traits.first_address;
-	unsigned long nr_moves = tape->nr_moves;
+	struct origin origin = origin_of_move(tape);
 	enum qst_event event;
 
 	if (tape->drive.head.lost)
@@ -388,7 +411,7 @@ int qst_seek(struct qst_tape *tape, struct qst_address address)
 			       qst_option(tape, MT_ST_NOWAIT) && !qst_has(tape, QST_COUNTED));
 	if (event == QST_UNSUPPORTED && address.partition == tape->drive.partition)
 		event = qst_go_to_record(tape, address.block - first);
-	return end_move(tape, event, nr_moves);
+	return end_move(tape, event, origin);
 }
 
 static void learn_address(struct qst_tape *tape, const struct qst_address *address)

@@ -260,6 +260,7 @@ static enum qst_event take_notice(struct qst_drive *drive, const struct qst_scsi
 	struct qst_scsi *scsi = to_scsi(drive);
 
 	scsi->warned |= reply->end_of_medium && command->pace < QST_SCSI_LONG;
+	scsi->full |= scsi->warned;
 	if (reply->key != UNIT_ATTENTION || reply->code >> 8 == ASC_PARAMETERS_CHANGED)
 		return QST_OK;
 	/* The address would overwrite a parameter list. */
@@ -286,6 +287,10 @@ static void follow(struct qst_scsi *scsi, const struct qst_scsi_command *command
 		scsi->in_transfer = false;
 	else if (opcode == READ_6 || opcode == WRITE_6)
 		scsi->in_transfer |= command->len && !reply->event;
+	if (opcode == WRITE_6 || opcode == WRITE_FILEMARKS)
+		scsi->full |= reply->end_of_medium;
+	else if (opcode != SPACE)
+		scsi->full = false;
 	if (!qst_scsi_refused(reply->event) &&
 	    (opcode != WRITE_FILEMARKS || get_unaligned_be24(&command->cdb[2])))
 		scsi->writing = opcode == WRITE_6;

@@ -74,6 +74,7 @@ static void op_forget(struct qst_drive *drive)
 	drive->traits.flags &= ~learnt_traits | scsi->profile->traits.flags;
 	scsi->in_transfer = false;
 	scsi->writing = false;
+	scsi->full = false;
 	scsi->last = (struct qst_scsi_last){};
 	scsi->gauge = (struct qst_scsi_gauge){};
 	/* The drive's news is explained, but the new tape may have been moved since. */

@@ -212,6 +212,7 @@ void qst_scsi_forget_position(struct qst_drive *drive, bool reset)
 
 	scsi->in_transfer = false;
 	scsi->writing = false;
+	scsi->full = false;
 	scsi->last.valid = false;
 	scsi->last.unmoved = false;
 	if (scsi->profile->disturbed)
@@ -257,9 +258,12 @@ static bool rewinding_explained(struct qst_drive *drive, struct qst_scsi_others 
 	if (drive->settings.strict_position || qst_scsi_hides_resets(to_scsi(drive)) ||
 	    occasion == QST_AFTER_RESUME)
 		return false;
-	/* Between two programs: a command that may have been REWIND, or a silent change. */
+	/*
+	 * Between two programs: a command that may have been REWIND, a change of cartridge that
+	 * the drive does not announce, or the change that follows a full tape.
+	 */
 	if (occasion == QST_AT_OPEN)
-		return others.succeeded || !others.failed;
+		return others.succeeded || !others.failed || to_scsi(drive)->full;
 	return others.succeeded && !others.failed;
 }
 
@@ -269,10 +273,10 @@ static enum qst_event follow_rewinding(struct qst_drive *drive, struct qst_scsi_
 	if (!rewinding_explained(drive, others, occasion))
 		return misplaced(drive, "the tape is at its beginning", others);
 	qst_scsi_forget_position(drive, others.failed || !others.succeeded);
-	if (!others.succeeded)
-		return QST_MEDIUM_CHANGED;
 	if (others.failed)
 		log_doubt(drive);
+	if (!others.succeeded)
+		return QST_MEDIUM_CHANGED;
 	to_scsi(drive)->block_size_in_doubt |= occasion != QST_AT_OPEN;
 	return QST_MOVED;
 }

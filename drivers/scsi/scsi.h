@@ -275,6 +275,7 @@ struct qst_scsi_gauge {
  * @warned: the early warning came with another command than a write
  * @in_transfer: the last command that moved the tape read or wrote data
  * @writing: it wrote data, and no filemark has followed
+ * @full: a write has met the early warning, and the tape has not been wound since
  * @acquainted: the program has read, written or searched the cartridge since it was checked
  * @counts_bytes: the adapter has been seen to report a residue
  * @doubt_logged: the log has said that the position cannot be confirmed
@@ -302,6 +303,7 @@ struct qst_scsi {
 	bool warned;
 	bool in_transfer;
 	bool writing;
+	bool full;
 	bool acquainted;
 	bool counts_bytes;
 	bool doubt_logged;

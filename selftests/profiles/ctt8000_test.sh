@@ -110,7 +110,7 @@ reset_while_closed() {
 		mt eod
 		hidden_reset
 		fails "Input/output" put x
-		logged "reset"
+		logged "position not confirmed .*beginning"
 		mt eod
 		put c
 	END

@@ -221,10 +221,12 @@ FIXTURE_TEARDOWN(ssc)
 TEST_F_TIMEOUT(ssc, the_drives_own_room_opens_the_whole_ring, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
-	long n = NR_HELD + 1, deepest = 0;
+	long n = NR_HELD + 2, deepest = 0;
 
+	/* The first two records go straight to the drive, and show the unit of its log. */
 	deck_start(deck, NULL);
-	ASSERT_EQ(NR_HELD, hold(deck, 0));
+	ASSERT_EQ(RECORD, deck_write_one(deck, 0));
+	ASSERT_EQ(NR_HELD, hold(deck, 1));
 	for (; !deck_get(deck, "stats/ring_run_cnt"); n++) {
 		deepest = held(deck);
 		ASSERT_LE(deck_get(deck, "stats/ring_memory_bytes"), 8 * MIB);

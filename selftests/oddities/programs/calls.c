@@ -26,8 +26,8 @@ static char record[10240];
 
 static void *rest(void *unused)
 {
-	for (;;)
-		pause();
+	pause();
+	return NULL;
 }
 
 static int write_among_threads(int count)

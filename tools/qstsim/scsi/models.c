@@ -68,5 +68,6 @@ const struct sim_setting target_settings[] = {
 	{ "bt", "same|refused|no-filemarks", "odd: addresses with the BT bit" },
 	{ "capacity-unit", "KiB|bytes|MiB", "odd: the unit of log page 31h" },
 	{ "warning", "current|deferred", "odd: how early warning is first reported" },
+	{ "overflow", "reported|dropped", "odd: a WRITE that does not fit on the tape" },
 	{}
 };

@@ -65,6 +65,7 @@ enum odd_choice {
 	ODD_BT,
 	ODD_CAPACITY_UNIT,
 	ODD_WARNING,
+	ODD_OVERFLOW,
 	ODD_NR_CHOICES
 };
 

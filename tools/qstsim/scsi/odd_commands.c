@@ -163,6 +163,11 @@ static void odd_write(struct unit *unit, const struct command *command, struct t
 	} else {
 		write_up_to_rule(unit, command, cmd, count);
 	}
+	if (cmd->cdb[0] == OP_WRITE && odd_is(odd, ODD_OVERFLOW, "dropped") &&
+	    unit->result.what == COND_OVERFLOW) {
+		unit->result = (struct outcome){};
+		unit_fail_residue(unit, COND_EARLY_WARNING, 0);
+	}
 	odd->warning_deferred = was_past;
 	if (defers && !was_past && unit->result.what == COND_EARLY_WARNING)
 		unit->result = (struct outcome){};

@@ -33,6 +33,7 @@ static const char *const choice_names[ODD_NR_CHOICES] = {
 	[ODD_BT]		= "bt",
 	[ODD_CAPACITY_UNIT]	= "capacity-unit",
 	[ODD_WARNING]		= "warning",
+	[ODD_OVERFLOW]		= "overflow",
 };
 
 bool odd_is(const struct odd *odd, enum odd_choice choice, const char *value)
