@@ -105,6 +105,7 @@ static void begin_writing(struct judge *judge, struct tape *tape)
 	if (!judge->writing)
 		judge->unsynced = judge->at;
 	judge->writing = true;
+	judge->write_step = judge->step;
 	tape->nr = judge->at;
 }
 
@@ -273,6 +274,7 @@ static bool holds_wrong_data(const struct tape *tape)
 
 struct verdict judge_end(struct judge *judge, const struct tape *true_tapes)
 {
+	judge->step = judge->write_step;
 	for (int i = 0; i < JOB_NR_TAPES; i++) {
 		judge->verdict.lost_bytes += count_lost_bytes(&judge->tapes[i], &true_tapes[i]);
 		if (holds_wrong_data(&true_tapes[i]))

@@ -68,6 +68,7 @@ struct verdict {
  * @rewinds: close() does
  * @after_error: a rescue has met an error, and may go on anywhere in the file
  * @step: of the last call
+ * @write_step: of the last write, which is blamed for a tape that is wrong at the end
  * @tapes: what the results promise
  */
 struct judge {
@@ -81,6 +82,7 @@ struct judge {
 	bool rewinds;
 	bool after_error;
 	int step;
+	int write_step;
 	struct tape tapes[JOB_NR_TAPES];
 };
 
