@@ -41,7 +41,8 @@ static void follow_move(struct qst_tape *tape)
 	if (tape->drive.head.lost)
 		return;
 	pr_info("%s: another program has moved the tape\n", tape->name);
-	qst_find_head(tape);
+	if (!qst_find_head(tape) && tape->drive.rewound && !tape->drive.head.lost)
+		qst_pos_begin(&tape->drive.head);
 	qst_arrive(tape, QST_OK);
 	if (tape->buffer == QST_UNFLUSHED)
 		tape->buffer = QST_FLUSHED;

@@ -422,6 +422,7 @@ struct qst_drive_ops {
  * @nr_unwritten_blocks: with a failure in writing, the back end sets how many of
  *	the blocks that earlier operations gave as done are not on the tape, if the
  *	drive says
+ * @rewound: with %QST_MOVED, the back end sets whether the tape is at its beginning
  * @wants_cleaning: the back end sets it; a new cartridge clears it
  */
 struct qst_drive {
@@ -436,6 +437,7 @@ struct qst_drive {
 	atomic64_t underruns;
 	u32 nr_cartridges;
 	s32 nr_unwritten_blocks;
+	bool rewound;
 	bool wants_cleaning;
 };
 

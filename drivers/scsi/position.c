@@ -278,6 +278,7 @@ static enum qst_event follow_rewinding(struct qst_drive *drive, struct qst_scsi_
 	if (!others.succeeded)
 		return QST_MEDIUM_CHANGED;
 	to_scsi(drive)->block_size_in_doubt |= occasion != QST_AT_OPEN;
+	drive->rewound = true;
 	return QST_MOVED;
 }
 
@@ -303,6 +304,7 @@ static enum qst_event conclude(struct qst_drive *drive, enum finding finding,
 	if (finding == REWOUND)
 		return follow_rewinding(drive, others, occasion);
 	qst_scsi_forget_position(drive, false);
+	drive->rewound = false;
 	return QST_MOVED;
 }
 

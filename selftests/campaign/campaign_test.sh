@@ -13,6 +13,10 @@ else
 	modprobe -a qst_scsi qst_qic02 sg qst_bridge qst_sim_hba qst_sim_ata qst_sim_qic02 usb_f_fs
 fi
 
+if grep -q QST_HAVE_SCSI_UA_COUNTERS "build/$(uname -r)/qst_probed.h"; then
+	export QST_COUNTS_ATTENTIONS=yes
+fi
+
 mkdir -p "$root"/{usr/bin,run,dev,proc,sys}
 cp "${QST_BUILD:-build}/selftests/campaign/campaign" /usr/bin/{qstsim,qstusb} "$root/usr/bin"
 ldd "$root"/usr/bin/* | grep -o '[[:space:]]/[^ ]*' | sort -u | xargs cp --parents -t "$root"

@@ -43,7 +43,7 @@ void judge_find(struct judge *judge, enum verdict verdict, const char *format, .
 
 bool is_passing(long result)
 {
-	return result == -EFAULT || result == -ENOMEM || result == -EINTR;
+	return result == -EFAULT || result == -ENOMEM || result == -EINTR || result == -EBUSY;
 }
 
 static void allow(struct judge *judge, int first, int last)
@@ -293,7 +293,7 @@ static void judge_failure(struct judge *judge, struct call call, const struct ou
 	    (passing || judge->tape.at[here].bad))
 		judge->resume = here + !passing;
 	widen(judge, call);
-	if (!out->struck || (judge->harmless && !passing))
+	if (!out->struck || (judge->harmless && (!passing || out->result == -EBUSY)))
 		judge_find(judge, NEEDLESS, "a call failed with %s", strerrorname_np(-out->result));
 	if (passing)
 		return;

@@ -44,12 +44,14 @@ program_ends_with_its_file() {
 
 ring_outlasts_a_refusal() {
 	head -c 20k /dev/urandom >data
-	on_drive --fault reset=5 <<-'END'
+	on_drive --drive tsz05 <<-'END'
 		echo 100M >/sys/class/scsi_tape/${TAPE##*/}/capacity_bytes
 		lost() { [ "$(attribute position_lost_in_reset)" = 1 ]; }
 		exec 3>$TAPE
 		# The writer stays, so that its end does not empty the ring.
 		perl -e 'syswrite(STDOUT, $_) while sysread(STDIN, $_, 1024); sleep' <data >&3 &
+		soon ring_filled
+		qstsim --change --fault reset
 		soon lost
 		fails "Invalid argument" calls refused <&3
 		ring_filled
@@ -142,6 +144,8 @@ check "a program with threads, or ended by SIGTERM, has ended its file" program_
 check "a refused ioctl after a reset leaves the ring alone" ring_outlasts_a_refusal
 check "after a failed write, read-ahead works, and dropped data is reported" after_a_failed_write
 check "DID_IMM_RETRY fails nothing, and doubles nothing" retried_by_the_adapter
+# The kernel's own reserve would keep long runs free.
+echo 2048 >/proc/sys/vm/min_free_kbytes
 check "long records are written and read in scattered memory" scattered_memory
 check "read-ahead waits while memory is short" short_memory
 check "ata-diagnostic needs CAP_SYS_RAWIO" diagnostic_needs_privilege

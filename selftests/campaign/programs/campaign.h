@@ -58,6 +58,7 @@ enum fault_flag {
 	ENDS_PROGRAM	= 1 << 8,	/* the program closes the drive, and that is all */
 	IMPATIENT	= 1 << 9,	/* the timeouts are shorter than the fault */
 	NEEDS_INJECTION	= 1 << 10,	/* of the debug kernel */
+	UNHEARD		= 1 << 11,	/* its unit attention goes to another program */
 };
 
 /**

@@ -366,6 +366,22 @@ static void set_ring(void)
 		err(1, "cannot set the ring");
 }
 
+/*
+ * Where nothing counts unit attentions, one that has gone to another program may leave
+ * no evidence. The TDC and the TSZ05 escape the counters on any kernel.
+ */
+static void set_strictness(void)
+{
+	const char *model = rig.drive->model;
+	bool counted = getenv("QST_COUNTS_ATTENTIONS") && strncmp(model, "tdc", 3) &&
+		       strcmp(model, "tsz05");
+	bool strict = trial.hazard->flags & UNHEARD && !counted;
+
+	note(strict ? " strict;" : "");
+	if (!rig.is_st && !store(NODE_DIR "/strict_position", "%d", strict))
+		err(1, "cannot set strict_position");
+}
+
 static void begin_judging(const struct tape *tape)
 {
 	judge_begin(&judge, tape);
@@ -439,6 +455,7 @@ static void load(struct tape *tape, int nr_objects, bool writing)
 	tape_save(tape, IMAGE);
 	rig_order(IMAGE, NULL);
 	set_ring();
+	set_strictness();
 	if (!prepare(impatient ? 1 : SHORT_TIMEOUT_S, impatient ? 1 : LONG_TIMEOUT_S))
 		errx(1, "%s: the drive does not work before any fault", rig.drive->name);
 	if (hazard->flags & AT_RECORD)

@@ -17,7 +17,7 @@
 #define PAGE_BYTES	4096
 #define PIPE_BYTES	(1 << 20)
 #define MAX_PIPES	4096
-#define LAST_FREE_KIB	16384
+#define LAST_FREE_KIB	12288
 #define LONG_RUN_PAGES	31
 
 static long meminfo(const char *name)
