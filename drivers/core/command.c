@@ -336,11 +336,11 @@ static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *bu
 	u32 block_size = qst_block_size(tape);
 
 	result = check_claim(tape, len, result);
+	/* A failure that came to light in that check is this write's. */
+	if (tape->buffer == QST_SPOILT || tape->drive.head.lost)
+		result = qst_result(QST_WRITE_ERROR, 0);
 	if (tape->write_address != QST_UNKNOWN)
 		tape->write_address += block_size ? result.done / block_size : result.done > 0;
-	/* A failure that came to light meanwhile is this write's. */
-	if (tape->buffer == QST_SPOILT || tape->drive.head.lost)
-		result.done = 0;
 	count_traffic(tape, "write", start_ns, result.event, QST_TRAFFIC_WRITE, result.done);
 	qst_pace_wrote(tape, start_ns, result.done);
 	if (result.done < len)
@@ -486,6 +486,7 @@ enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, 
 		qst_pos_forget(head);
 	} else {
 		qst_pos_begin(head);
+		tape->count_doubted = false;
 		if (how != QST_REWIND && how != QST_RETENSION)
 			qst_map_clear(tape);
 	}

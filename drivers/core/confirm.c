@@ -59,8 +59,12 @@ enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_occasion occasion
 
 	if (!tape->drive.ops->confirm || !qst_is_ready(tape))
 		return QST_OK;
-	if (tape->drive.ops->disturbed(&tape->drive))
+	if (tape->drive.ops->disturbed(&tape->drive)) {
 		qst_doubt_end(tape);
+		tape->count_doubted = true;
+		tape->density_sent = QST_UNKNOWN;
+		tape->drive.medium.format_in_doubt |= occasion != QST_AT_OPEN;
+	}
 	event = qst_cmd_confirm(tape, occasion);
 	if (tape->displaced)
 		follow_move(tape);

@@ -201,6 +201,7 @@ struct qst_tape {
 	enum qst_beyond beyond;
 	unsigned long nr_moves;		/* changes whenever the tape may have moved */
 	bool displaced;			/* another program has moved the tape */
+	bool count_doubted;		/* somebody else may have moved it unnoticed */
 	bool cannot_step_back;		/* that has failed on this cartridge */
 	s64 write_address;		/* the drive's record number for the next block written */
 	bool near_end;			/* past the early warning */

@@ -189,6 +189,7 @@ struct qst_format {
  * @max_block: the longest block, or 0 if the drive does not say
  * @write_protected: the cartridge is
  * @at_beginning: the drive says that the tape stands at its beginning
+ * @format_in_doubt: the drive may be set otherwise than @format says
  * @settings_in_doubt: since the last check, the drive may have reported a reset to
  *	somebody else while its tape was at the beginning
  */
@@ -198,6 +199,7 @@ struct qst_medium {
 	u32 max_block;
 	bool write_protected;
 	bool at_beginning;
+	bool format_in_doubt;
 	bool settings_in_doubt;
 };
 

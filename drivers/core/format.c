@@ -9,14 +9,11 @@
  */
 #include "core.h"
 
-static int send(struct qst_tape *tape, struct qst_format format, bool density_asked)
+static int send_anyway(struct qst_tape *tape, struct qst_format format, bool density_asked)
 {
 	struct qst_format *now = &tape->drive.medium.format;
 	int err = 0;
 
-	if (!density_asked && format.block_size == now->block_size &&
-	    format.buffering == now->buffering)
-		return 0;
 	/* What was read ahead is cut into blocks of the old size. */
 	if (format.block_size != now->block_size && !qst_has(tape, QST_ONE_BLOCK_SIZE))
 		err = qst_step_back(tape);
@@ -24,6 +21,24 @@ static int send(struct qst_tape *tape, struct qst_format format, bool density_as
 	if (!err)
 		*now = format;
 	return err;
+}
+
+static int send(struct qst_tape *tape, struct qst_format format, bool density_asked)
+{
+	const struct qst_format *now = &tape->drive.medium.format;
+
+	if (!density_asked && format.block_size == now->block_size &&
+	    format.buffering == now->buffering)
+		return 0;
+	return send_anyway(tape, format, density_asked);
+}
+
+/* What the program asks for is no change only if the drive has said so. */
+static int send_asked(struct qst_tape *tape, struct qst_format format)
+{
+	if (tape->drive.medium.format_in_doubt && !qst_has(tape, QST_ONE_BLOCK_SIZE))
+		return send_anyway(tape, format, false);
+	return send(tape, format, false);
 }
 
 static int check_block_size(struct qst_tape *tape, u32 size)
@@ -47,7 +62,7 @@ int qst_set_block_size(struct qst_tape *tape, int block_size)
 	int err;
 
 	format.block_size = block_size;
-	err = check_block_size(tape, block_size) ?: send(tape, format, false);
+	err = check_block_size(tape, block_size) ?: send_asked(tape, format);
 	if (!err)
 		tape->chosen.block_size = block_size;
 	return err;
@@ -75,7 +90,7 @@ int qst_set_buffering(struct qst_tape *tape, int buffering)
 	struct qst_format format = tape->drive.medium.format;
 
 	format.buffering = buffering & 7;
-	return send(tape, format, false);
+	return send_asked(tape, format);
 }
 
 static int send_compression(struct qst_tape *tape, bool on)

@@ -150,6 +150,8 @@ static void take_news(struct qst_tape *tape, enum qst_readiness before)
 		start_cartridge(tape);
 		qst_arrive(tape, QST_OK);
 	}
+	if (before == QST_UNSEEN)
+		tape->count_doubted = false;
 	if (!tape->pos.lost)
 		qst_apply_for_reading(tape);
 }
@@ -282,6 +284,8 @@ int qst_open(struct qst_tape *tape, unsigned int mode)
 		qst_map_clear(tape);
 	if (qst_pos_at_beginning(&tape->drive.head) || qst_has(tape, QST_GENERIC))
 		qst_doubt_end(tape);
+	if (!qst_pos_at_beginning(&tape->drive.head) && qst_has(tape, QST_GENERIC))
+		tape->count_doubted = true;
 
 	err = qst_check(tape, blocking);
 	if (err)

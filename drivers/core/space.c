@@ -396,6 +396,18 @@ int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
 	return end_move(tape, qst_cmd_wind(tape, how, slot, immediate), origin);
 }
 
+/* Where nothing has confirmed the count of records, it is made afresh from the beginning. */
+static enum qst_event seek_by_counting(struct qst_tape *tape, s64 record)
+{
+	enum qst_event event = QST_OK;
+
+	if (tape->count_doubted && (!qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNCONFIRMED))) {
+		qst_map_clear(tape);
+		event = qst_cmd_wind(tape, QST_REWIND, 0, false);
+	}
+	return event ?: qst_go_to_record(tape, record);
+}
+
 int qst_seek(struct qst_tape *tape, struct qst_address address)
 {
 	u32 first = tape->drive.traits.first_address;
@@ -410,7 +422,7 @@ int qst_seek(struct qst_tape *tape, struct qst_address address)
 	event = qst_cmd_locate(tape, address,
 			       qst_option(tape, MT_ST_NOWAIT) && !qst_has(tape, QST_COUNTED));
 	if (event == QST_UNSUPPORTED && address.partition == tape->drive.partition)
-		event = qst_go_to_record(tape, address.block - first);
+		event = seek_by_counting(tape, address.block - first);
 	return end_move(tape, event, origin);
 }
 

@@ -237,6 +237,23 @@ static enum qst_event check_first_record(struct qst_drive *drive)
 	return locate(drive, &start);
 }
 
+/*
+ * The error of a SPACE goes to the next command, which may be another program's. If the
+ * tape has not passed even @count records, that error was the end of data.
+ */
+static struct qst_result check_distance(struct qst_drive *drive, s32 count)
+{
+	struct ctt *ctt = to_ctt(drive);
+	u32 start = ctt->block;
+	struct qst_result result;
+
+	qst_ctt_expect(drive, ctt->partition, start);
+	result = confirmed(drive, qst_result(QST_OK, count));
+	if (result.event || ctt->place == CTT_ANYWHERE || ctt->block - start >= count)
+		return result;
+	return qst_result(QST_END_OF_DATA, count == 1 ? 0 : QST_UNKNOWN);
+}
+
 /* "Space": filemarks only. */
 static struct qst_result ctt_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
@@ -249,6 +266,9 @@ static struct qst_result ctt_space(struct qst_drive *drive, enum qst_unit unit, 
 	result = qst_scsi_space(drive, unit, count);
 	if (result.event == QST_UNSUPPORTED)
 		return result;
+	qst_scsi_count_others(to_scsi(drive));
+	if (!result.event && count > 0 && ctt->place != CTT_ANYWHERE && to_scsi(drive)->others.sent)
+		return check_distance(drive, count);
 	if (!orderly(result.event) || ctt->place == CTT_ANYWHERE)
 		qst_ctt_forget(drive);
 	else if (result.event == QST_BEGINNING)

@@ -61,6 +61,7 @@ enum qst_event qst_scsi_read_format(struct qst_drive *drive, struct qst_medium *
 		qst_scsi_learn_lack(scsi, QST_LACKS_MODE_SENSE);
 	if (event == QST_REFUSED)
 		event = QST_UNSUPPORTED;
+	medium->format_in_doubt = event || data->header.descriptor_length < DESCRIPTOR_BYTES;
 	medium->write_protected = !event && data->header.flags & MODE_WRITE_PROTECTED;
 	if (!event) {
 		medium->format.buffering = FIELD_GET(MODE_BUFFERING, data->header.flags);

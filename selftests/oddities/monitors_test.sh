@@ -10,8 +10,8 @@ monitors() {
 	local sg
 
 	sg=/dev/$(ls /sys/class/scsi_tape/"${TAPE##*/}"/device/scsi_generic)
-	smartctl -a "$sg" | grep -i "device type" >>answers || :
-	tapeinfo -f "$sg" | grep "Product Type" >>answers || :
+	smartctl -a "$sg" | grep -ai "device type" >>answers || :
+	tapeinfo -f "$sg" | grep -a "Product Type" >>answers || :
 	sg_logs -p 0x2e "$sg" || :
 	stenc -f "$sg" --detail || :
 } >/dev/null 2>&1

@@ -163,11 +163,50 @@ verify_over_a_setmark() {
 	END
 }
 
+seek_after_an_unseen_move() {
+	make_tape 'abcd|'
+	on_odd fail=34:5/20/00 <<-'END'
+		mt fsr 2
+		sg_rewind
+		mt seek 2
+		gets cd
+	END
+}
+
+block_size_set_through_sg() {
+	on_odd <<-'END'
+		exec 3<$TAPE
+		printf '\0\0\x10\x08\0\0\0\0\0\0\x02\0' >list
+		through_sg -s 12 -i list 15 10 00 00 0c 00
+		calls mt 20 0 <&3
+		exec 3<&-
+		mt status | grep "block size 0 "
+	END
+}
+
+# The guest would not survive a suspend, so an open drive behind this one refuses it.
+rewound_in_a_suspend() {
+	make_tape 'ab|' first.tap
+	on_drive --drive odd --set attentions=none first.tap <<-'END'
+		export TAPE=$TAPE0
+		lost() { [ "$(attribute position_lost_in_reset)" = 1 ]; }
+		exec 3<$TAPE1
+		mt eod
+		qstsim --change --fault reset
+		fails "busy" bash -c 'echo freeze >/sys/power/state'
+		soon lost
+		fails "Input/output" put c
+	END
+	tape_is 'ab|' first.tap
+}
+
 check "an unannounced cartridge is appended to, and read" unannounced_cartridge
 check "likewise on a drive with no addresses" unannounced_cartridge fail=34:5/20/00
 for model in ssc tdc3660; do
 	check "$model: eod after a move through sg" eod_after_a_move --drive $model
 done
+check "a seek that is built from spacing does not start from memory" seek_after_an_unseen_move
+check "setblk is sent once another program may have changed the size" block_size_set_through_sg
 check "the next program does not get the last cartridge's read-ahead" changed_under_the_ring
 for options in "--drive ssc" "--drive tdc3660" "--drive tsz05" "--drive ctt8000 --set adapter=scsi"; do
 	read -ra words <<<"$options"
@@ -185,4 +224,5 @@ check "with no evidence a program goes on, unless strict_position is set" no_evi
 check "the module parameter sets strict_position" strict_by_default
 check "COPY, VERIFY, READ REVERSE and SPACE SEQUENTIAL notice a reset" controls_check_too
 check "VERIFY counts a setmark" verify_over_a_setmark
+check "the position is checked on resume" rewound_in_a_suspend
 finish

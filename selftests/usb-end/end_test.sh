@@ -29,6 +29,29 @@ ends() {
 	grep -qxE "$3" outcome
 }
 
+# A timed TDC takes seconds over what the ring holds. The writer has the drive open throughout.
+stop_under_a_writer() {
+	local server
+
+	server=$(pgrep -ox qstusb)
+	echo 100M >/sys/class/scsi_tape/"${TAPE##*/}"/capacity_bytes
+	perl -e 'syswrite(STDOUT, $_) while sysread(STDIN, $_, 10240);
+		open(my $sign, ">", "written"); sleep' <data >"$TAPE" &
+	soon test -e written
+	[ "$(</sys/class/scsi_tape/"${TAPE##*/}"/stats/ring_fill_bytes)" -gt 0 ]
+	kill "$server"
+	soon test ! -e "$TAPE"
+	soon sh -c "! pgrep -x qstusb -r R,S,D"
+	kill $!
+}
+
+stops() {
+	head -c 400k /dev/urandom >data
+	sim --set adapter=usb-bot --drive tdc3660 --timed a.tap -- stop_under_a_writer
+	qstsim --drive tdc3660 a.tap -- sh -ec 'dd if=$TAPE bs=10k | cmp - data; mt status' |
+		grep "File number=1, block number=0"
+}
+
 modprobe st
 check "usb-storage on Bulk-Only turns the early warning into EIO" \
 	ends usb-storage usb-bot "(90|100) EIO .* 100"
@@ -40,4 +63,5 @@ whole='(1[0-9]0|2[0-2]0) ENOSPC closed \1'
 check "qstusb on Bulk-Only gives ENOSPC, and all that was accepted is on the tape" \
 	ends qstusb usb-bot "$whole"
 check "so it does on CB" ends qstusb usb-cb "$whole"
+check "SIGTERM to qstusb loses nothing that is queued, and the file is ended" stops
 finish
