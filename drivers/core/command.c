@@ -276,66 +276,12 @@ static void wrote(struct qst_tape *tape, struct qst_result result)
 	tape->buffer = QST_UNFLUSHED;
 }
 
-/* Only a drive's address can show what it has really written near the end of the tape. */
-void qst_cmd_prepare_writes(struct qst_tape *tape)
-{
-	struct qst_position *head = &tape->drive.head;
-
-	tape->write_address = QST_UNKNOWN;
-	if (head->lost || !qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNCONFIRMED))
-		return;
-	tape->write_address = qst_cmd_ask_record(tape);
-	if (head->record == QST_UNKNOWN && tape->write_address > 0)
-		head->record = tape->write_address;
-}
-
-/* Ask how many blocks lie behind write_address. Returns false if the drive does not say. */
-static bool count_written(struct qst_tape *tape, s64 *nr_blocks)
-{
-	s64 record = qst_cmd_ask_record(tape);
-
-	*nr_blocks = record - tape->write_address;
-	return record > 0;
-}
-
-/*
- * Past the early warning, some drives take a block and drop it. Others, when they are not
- * buffering, give the whole length of a variable block as the residue though they wrote it.
- */
-static struct qst_result check_claim(struct qst_tape *tape, u32 len, struct qst_result result)
-{
-	u32 block_size = qst_block_size(tape);
-	s64 nr_claimed = block_size ? result.done / block_size : result.done > 0;
-	s64 nr_written;
-
-	if (tape->write_address == QST_UNKNOWN ||
-	    (result.event ? qst_errno(result.event) != -ENOSPC : !tape->near_end) ||
-	    !count_written(tape, &nr_written))
-		return result;
-	if (nr_written == 1 && !nr_claimed && result.event == QST_EARLY_WARNING && !block_size &&
-	    !tape->drive.medium.format.buffering)
-		result.done = len;
-	if (nr_written >= nr_claimed)
-		return result;
-
-	/* The address may leave out what is still in the drive's buffer. */
-	if (tape->drive.medium.format.buffering)
-		qst_cmd(tape, flush);
-	if (!count_written(tape, &nr_written) || nr_written >= nr_claimed)
-		return result;
-	qst_explain(&tape->drive, "the drive's address shows %lld blocks fewer than it has taken",
-		    nr_claimed - nr_written);
-	if (nr_written < 0)
-		return qst_result(QST_WRITE_ERROR, 0);
-	return qst_result(QST_END_OF_MEDIUM, nr_written * block_size);
-}
-
 static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *buf, u32 len,
 				   struct qst_result result)
 {
 	u32 block_size = qst_block_size(tape);
 
-	result = check_claim(tape, len, result);
+	result = qst_claim_check(tape, len, result);
 	/* A failure that came to light in that check is this write's. */
 	if (tape->buffer == QST_SPOILT || tape->drive.head.lost)
 		result = qst_result(QST_WRITE_ERROR, 0);

@@ -8,11 +8,12 @@
  *	  motion, knobs, prepare
  *	session, read, write, mtio,	st's semantics, at the program's position
  *	  status, options, format,
- *	  partition, confirm
- *	space, retrace			moves, built from what the drive has
+ *	  partition, cartridge, confirm
+ *	space, stepback, retrace	moves, built from what the drive has
  *	readahead, writebehind, stream,	what lies between program and drive
  *	  chunk, segment, direct, pace
- *	command, event, position	one operation, and where it left the head
+ *	command, event, position,	one operation, and where it left the head
+ *	  claim
  *	journal, rescue			what is kept of it for qst's own ioctls
  *
  * &qst_tape.lock is held throughout, except by the stream's thread. The drive,
@@ -262,6 +263,7 @@ void qst_pos_cross_marks(struct qst_position *pos, s64 count);
 void qst_pos_cross_setmarks(struct qst_position *pos, s64 count);
 void qst_pos_skip_files(struct qst_position *pos, s64 count);
 bool qst_pos_at_beginning(const struct qst_position *pos);
+bool qst_pos_is_known(const struct qst_position *pos);
 s64 qst_map_start(struct qst_tape *tape, s64 file);
 void qst_map_complete(struct qst_tape *tape, struct qst_position *pos);
 void qst_map_learn(struct qst_tape *tape);
@@ -286,7 +288,6 @@ enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium);
 enum qst_event qst_cmd_confirm(struct qst_tape *tape, enum qst_occasion occasion);
 s64 qst_cmd_ask_record(struct qst_tape *tape);
 struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len);
-void qst_cmd_prepare_writes(struct qst_tape *tape);
 struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len);
 struct qst_result qst_cmd_read_user(struct qst_tape *tape, void __user *buf, u32 len);
 struct qst_result qst_cmd_write_user(struct qst_tape *tape, const void __user *buf, u32 len);
@@ -299,6 +300,10 @@ struct qst_result qst_cmd_space(struct qst_tape *tape, enum qst_unit unit, s32 c
 enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate);
 enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address, bool immediate);
 enum qst_event qst_cmd_tell(struct qst_tape *tape, struct qst_address *address);
+
+/* claim.c */
+void qst_claim_prepare(struct qst_tape *tape);
+struct qst_result qst_claim_check(struct qst_tape *tape, u32 len, struct qst_result result);
 
 static inline const struct qst_controls *qst_controls_of(const struct qst_tape *tape)
 {
@@ -324,11 +329,26 @@ enum qst_event qst_go_to_record(struct qst_tape *tape, s64 record);
 enum qst_event qst_retrace(struct qst_tape *tape, struct qst_position from, enum qst_unit unit,
 			   s32 count);
 
-/* space.c */
-int qst_arrive(struct qst_tape *tape, enum qst_event event);
+/* Where a move began. */
+struct qst_origin {
+	struct qst_position head;
+	unsigned long nr_moves;
+};
+
+static inline struct qst_origin qst_origin_of_move(const struct qst_tape *tape)
+{
+	return (struct qst_origin){ tape->drive.head, tape->nr_moves };
+}
+
+/* stepback.c */
+bool qst_stayed_at(struct qst_tape *tape, const struct qst_position *place);
+enum qst_event qst_undo_lead(struct qst_tape *tape, struct qst_lead lead);
 int qst_step_back(struct qst_tape *tape);
 int qst_step_back_if_easy(struct qst_tape *tape);
 int qst_undo_failed_read_ahead(struct qst_tape *tape);
+
+/* space.c */
+int qst_arrive(struct qst_tape *tape, enum qst_event event);
 int qst_space(struct qst_tape *tape, enum qst_unit unit, s32 count);
 int qst_space_to_end(struct qst_tape *tape);
 int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate);
@@ -374,10 +394,13 @@ int qst_flush(struct qst_tape *tape);
 int qst_write_marks(struct qst_tape *tape, enum qst_unit unit, int count, bool immediate);
 bool qst_needs_filemark(struct qst_tape *tape);
 
-/* session.c */
+/* cartridge.c */
+bool qst_keep_news(struct qst_tape *tape, enum qst_event event);
 int qst_check(struct qst_tape *tape, bool wait);
 int qst_check_for_news(struct qst_tape *tape, bool wait);
 int qst_usable(struct qst_tape *tape);
+
+/* session.c */
 int qst_refuse_lost(struct qst_tape *tape);
 int qst_find_position(struct qst_tape *tape);
 int qst_set_door(struct qst_tape *tape, enum qst_door door);

@@ -227,8 +227,7 @@ static int tape_release(struct inode *inode, struct file *file)
 	qst_unlock(tape);
 	/* A signal that was pending has cut close_once() short. */
 	if (deferred && !killed())
-		wait_event_idle(tape->use_wait, !work_busy(&tape->close_work) ||
-						READ_ONCE(tape->use) != QST_ATTENDED);
+		wait_event_idle(tape->use_wait, READ_ONCE(tape->use) != QST_ATTENDED);
 	qst_put(tape);
 	return 0;
 }

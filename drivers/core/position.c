@@ -44,6 +44,13 @@ bool qst_pos_at_beginning(const struct qst_position *pos)
 	return !pos->file && !pos->block;
 }
 
+/* Is there a way to find @pos again from the beginning? */
+bool qst_pos_is_known(const struct qst_position *pos)
+{
+	return pos->record != QST_UNKNOWN ||
+	       (pos->file != QST_UNKNOWN && pos->block != QST_UNKNOWN);
+}
+
 /* Returns false if the sum is impossible. */
 static bool add(s64 *number, s64 count)
 {

@@ -84,9 +84,7 @@ static void judge_failure(struct qst_tape *tape, struct qst_chunk *chunk,
 		tape->beyond = QST_BEYOND_UNKNOWN;
 		chunk->event = QST_OK;
 	} else {
-		chunk->retry = !head->lost &&
-			       (start->record != QST_UNKNOWN ||
-				(start->file != QST_UNKNOWN && start->block != QST_UNKNOWN));
+		chunk->retry = !head->lost && qst_pos_is_known(start);
 	}
 }
 

@@ -30,41 +30,20 @@ int qst_arrive(struct qst_tape *tape, enum qst_event event)
 	return move_errno(tape, event);
 }
 
-/* Where a move began. */
-struct origin {
-	struct qst_position head;
-	unsigned long nr_moves;
-};
-
-static struct origin origin_of_move(struct qst_tape *tape)
-{
-	return (struct origin){ tape->drive.head, tape->nr_moves };
-}
-
-/* A move has failed in a way that leaves the position unknown. Did the tape move at all? */
-static bool stayed_at(struct qst_tape *tape, const struct qst_position *place)
-{
-	if (tape->drive.head.lost || place->record == QST_UNKNOWN || !qst_has(tape, QST_GENERIC) ||
-	    qst_cmd_ask_record(tape) != place->record)
-		return false;
-	tape->drive.head = *place;
-	return true;
-}
-
 /*
  * End a move that began at the head without using up the ring. One that was refused
  * changes nothing. After one that was cut short, the head is neither where the program was
  * nor where it wanted to be, so what lay between would be skipped or repeated unnoticed.
  * After an error of the tape or the drive, the unknown position says so.
  */
-static int end_move(struct qst_tape *tape, enum qst_event event, struct origin origin)
+static int end_move(struct qst_tape *tape, enum qst_event event, struct qst_origin origin)
 {
 	bool by_error = event == QST_MEDIUM_ERROR || event == QST_DRIVE_ERROR;
 	bool failed = event && !qst_is_landmark(event);
 
 	if (failed && tape->nr_moves == origin.nr_moves && !tape->drive.head.lost)
 		return move_errno(tape, event);
-	if (by_error && qst_ahead_peek(tape) && stayed_at(tape, &origin.head))
+	if (by_error && qst_ahead_peek(tape) && qst_stayed_at(tape, &origin.head))
 		return move_errno(tape, event);
 	if (failed && !by_error && qst_ahead_peek(tape) &&
 	    (tape->pos.record == QST_UNKNOWN || tape->pos.record != tape->drive.head.record))
@@ -72,135 +51,6 @@ static int end_move(struct qst_tape *tape, enum qst_event event, struct origin o
 	tape->edge = QST_EDGE_NONE;
 	tape->at_setmark = false;
 	return qst_arrive(tape, event);
-}
-
-/*
- * Space back over what was read ahead. A drive may refuse that with any sense, so after
- * a failure its address has to show whether it moved.
- */
-static enum qst_event space_back(struct qst_tape *tape, enum qst_unit unit, s32 count)
-{
-	struct qst_position *head = &tape->drive.head, before = *head;
-	struct qst_result result = qst_cmd_space(tape, unit, -count);
-
-	/* Some drives remark on reaching the beginning, though the count is done. */
-	if (result.event == QST_BEGINNING && unit == QST_BLOCKS &&
-	    qst_pos_at_beginning(&tape->pos) && !qst_has(tape, QST_GENERIC))
-		return QST_OK;
-	if (!result.event || head->lost || (qst_did_nothing(result) && !result.done &&
-					    result.event != QST_REFUSED))
-		return result.event;
-
-	qst_pos_forget(head);
-	stayed_at(tape, &before);
-	return head->lost ? QST_FAULT : QST_UNSUPPORTED;
-}
-
-/* Space the head back to the program, with the drive's own commands alone. */
-static enum qst_event undo_lead(struct qst_tape *tape, struct qst_lead lead)
-{
-	enum qst_event event = QST_OK;
-
-	if (lead.uncertain || lead.nr_blocks > QST_MAX_COUNT)
-		return QST_UNSUPPORTED;
-	if (lead.nr_marks)
-		event = space_back(tape, lead.setmark ? QST_SETMARKS : QST_FILEMARKS, 1);
-	if (!event && lead.nr_blocks)
-		event = space_back(tape, QST_BLOCKS, lead.nr_blocks);
-	if (!event)
-		tape->drive.head = tape->pos;
-	return event;
-}
-
-static bool has_lead(struct qst_lead lead)
-{
-	return lead.nr_blocks || lead.nr_marks || lead.uncertain;
-}
-
-static bool same_place(const struct qst_position *a, const struct qst_position *b)
-{
-	return a->file == b->file && a->block == b->block && a->record == b->record &&
-	       (a->record != QST_UNKNOWN || (a->file != QST_UNKNOWN && a->block != QST_UNKNOWN));
-}
-
-/* With can-bsr cleared, the user has said that the drive is not to space backward. */
-static bool may_reverse(struct qst_tape *tape)
-{
-	return qst_has(tape, QST_REVERSES) && qst_option(tape, MT_ST_CAN_BSR) &&
-	       !tape->cannot_step_back;
-}
-
-static bool can_retrace(const struct qst_position *pos)
-{
-	return pos->record != QST_UNKNOWN || (pos->file != QST_UNKNOWN && pos->block != QST_UNKNOWN);
-}
-
-/* Spacing back has stopped part-way. Put the head at @end, behind the ring, if that is easy. */
-static bool return_to_ring(struct qst_tape *tape, struct qst_lead lead,
-			   const struct origin *origin)
-{
-	const struct qst_position *end = &origin->head;
-	struct qst_position *head = &tape->drive.head;
-
-	if (tape->nr_moves == origin->nr_moves || same_place(head, end))
-		return true;
-	if (!lead.nr_marks || lead.setmark || head->file == QST_UNKNOWN ||
-	    head->file != end->file - 1 || qst_cmd_space(tape, QST_FILEMARKS, 1).event)
-		return false;
-	*head = *end;
-	return true;
-}
-
-static int step_back(struct qst_tape *tape, bool at_any_cost)
-{
-	struct qst_lead lead = qst_ahead_lead(tape);
-	struct origin origin = origin_of_move(tape);
-	enum qst_event event = QST_UNSUPPORTED;
-
-	if (!has_lead(lead))
-		return qst_arrive(tape, QST_OK);
-	if (tape->drive.head.lost)
-		return qst_arrive(tape, QST_FAULT);
-	if (!at_any_cost && !may_reverse(tape))
-		return 0;
-
-	if (may_reverse(tape) || !qst_has(tape, QST_REVERSES) || !can_retrace(&tape->pos))
-		event = undo_lead(tape, lead);
-	if (event && !tape->drive.head.lost && tape->nr_moves == origin.nr_moves &&
-	    event != QST_UNSUPPORTED)
-		return qst_errno(event);
-	if (event == QST_UNSUPPORTED) {
-		if (!at_any_cost && !qst_has(tape, QST_ADDRESSED)) {
-			tape->cannot_step_back = !lead.uncertain;
-			if (return_to_ring(tape, lead, &origin))
-				return 0;
-		}
-		event = tape->drive.head.lost ? QST_FAULT :
-						qst_retrace(tape, tape->pos, QST_BLOCKS, 0);
-	}
-	if (event)
-		qst_pos_lose(&tape->drive.head);
-	return qst_arrive(tape, event);
-}
-
-/* Bring the head back to the program's position. */
-int qst_step_back(struct qst_tape *tape)
-{
-	return step_back(tape, true);
-}
-
-/* Likewise, unless that would take a rewind, or is not allowed. Then the ring is kept. */
-int qst_step_back_if_easy(struct qst_tape *tape)
-{
-	if (!qst_has(tape, QST_REVERSES) || tape->drive.head.lost)
-		return 0;
-	return step_back(tape, false);
-}
-
-/* The program has come to a read of the thread's that is to be made again. */
-int qst_undo_failed_read_ahead(struct qst_tape *tape)
-{
-	return qst_ahead_halt(tape) ?: qst_step_back(tape);
 }
 
 /*
@@ -274,7 +124,7 @@ static int space_forward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 {
 	struct qst_lead lead = qst_ahead_lead(tape);
-	struct origin origin = origin_of_move(tape);
+	struct qst_origin origin = qst_origin_of_move(tape);
 	enum qst_event event = QST_OK;
 
 	if (tape->drive.head.lost)
@@ -285,8 +135,8 @@ static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 	} else if (unit == QST_SETMARKS) {
 		event = qst_cmd_space(tape, unit, -(count + lead.setmark)).event;
 	} else {
-		if (has_lead(lead))
-			event = undo_lead(tape, lead);
+		if (qst_has_lead(lead))
+			event = qst_undo_lead(tape, lead);
 		if (event && event != QST_UNSUPPORTED)
 			return end_move(tape, event, origin);
 		if (!event)
@@ -304,7 +154,7 @@ static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 /* The drive may refuse, so the ring is not used up unless it holds the setmark. */
 static int search_setmarks(struct qst_tape *tape, s32 count)
 {
-	struct origin origin = origin_of_move(tape);
+	struct qst_origin origin = qst_origin_of_move(tape);
 	enum qst_event event = qst_cmd_space(tape, QST_SETMARKS, count).event;
 	int err = end_move(tape, event, origin);
 
@@ -391,7 +241,7 @@ int qst_space_to_end(struct qst_tape *tape)
 
 int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
 {
-	struct origin origin = origin_of_move(tape);
+	struct qst_origin origin = qst_origin_of_move(tape);
 
 	return end_move(tape, qst_cmd_wind(tape, how, slot, immediate), origin);
 }
@@ -399,9 +249,10 @@ int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
 /* Where nothing has confirmed the count of records, it is made afresh from the beginning. */
 static enum qst_event seek_by_counting(struct qst_tape *tape, s64 record)
 {
+	bool confirmed = qst_has(tape, QST_GENERIC) && !qst_has(tape, QST_UNCONFIRMED);
 	enum qst_event event = QST_OK;
 
-	if (tape->count_doubted && (!qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNCONFIRMED))) {
+	if (tape->count_doubted && !confirmed) {
 		qst_map_clear(tape);
 		event = qst_cmd_wind(tape, QST_REWIND, 0, false);
 	}
@@ -411,7 +262,7 @@ static enum qst_event seek_by_counting(struct qst_tape *tape, s64 record)
 int qst_seek(struct qst_tape *tape, struct qst_address address)
 {
 	u32 first = tape->drive.traits.first_address;
-	struct origin origin = origin_of_move(tape);
+	struct qst_origin origin = qst_origin_of_move(tape);
 	enum qst_event event;
 
 	if (tape->drive.head.lost)
@@ -459,7 +310,7 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 	}
 	if (event)
 		return tape->drive.head.lost ? qst_arrive(tape, event) : qst_errno(event);
-	if (!has_lead(lead)) {
+	if (!qst_has_lead(lead)) {
 		learn_address(tape, address);
 		return 0;
 	}
@@ -470,7 +321,7 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 		address->block -= lead.nr_blocks + lead.nr_marks;
 		return 0;
 	}
-	err = lead.uncertain && !can_retrace(&tape->pos) ? 0 :
+	err = lead.uncertain && !qst_pos_is_known(&tape->pos) ? 0 :
 	      qst_has(tape, QST_GENERIC) ? qst_step_back(tape) : qst_step_back_if_easy(tape);
 	if (!err && qst_ahead_peek(tape))
 		err = qst_refuse(tape, -EIO, "the block number is unknown next to a tape error");

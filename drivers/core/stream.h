@@ -166,6 +166,11 @@ struct qst_lead {
 	bool uncertain;
 };
 
+static inline bool qst_has_lead(struct qst_lead lead)
+{
+	return lead.nr_blocks || lead.nr_marks || lead.uncertain;
+}
+
 /* chunk.c */
 u32 qst_chunk_len(struct qst_tape *tape, size_t wanted);
 bool qst_chunk_fits(struct qst_stream *stream, u32 size);

@@ -190,7 +190,7 @@ static ssize_t begin_writing(struct qst_tape *tape, const char __user *buf, size
 
 	if (len)
 		return len;
-	qst_cmd_prepare_writes(tape);
+	qst_claim_prepare(tape);
 	qst_behind_begin(tape, count);
 	len = qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK);
 	if (len || !qst_behind_takes_first(tape, count))

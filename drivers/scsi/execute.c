@@ -304,11 +304,6 @@ static bool still_busy(struct qst_drive *drive, int result, const struct qst_scs
 	       reply->code >> 8 == ASC_BECOMING_READY;
 }
 
-static bool is_ready(const struct qst_scsi_reply *reply)
-{
-	return !reply->event || reply->event == QST_EARLY_WARNING || reply->event == QST_BEGINNING;
-}
-
 /* Send @command, waiting for a busy drive as long as an earlier command may take. */
 enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_command *command,
 			     struct qst_scsi_reply *reply)
@@ -337,11 +332,12 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 			enum qst_event event = take_notice(drive, command, reply);
 
 			if (event) {
-				*reply = (struct qst_scsi_reply){ .event = event, .resid = command->len };
+				*reply = (struct qst_scsi_reply){ .event = event };
+				reply->resid = command->len;
 				return event;
 			}
 			next = command;
-		} else if (next != command && is_ready(reply)) {
+		} else if (next != command && qst_scsi_succeeded(reply)) {
 			next = command;
 		} else {
 			break;
@@ -387,74 +383,4 @@ enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_r
 	else if (reply->key != UNIT_ATTENTION || mere_notice(reply))
 		reply->event = QST_OK;
 	return reply->event;
-}
-
-/*
- * A command that moves no tape has done nothing, whatever sense it has failed with.
- * But SCSI-1 has no deferred errors, so there the sense may be about an earlier write.
- */
-static enum qst_event quick_event(struct qst_scsi *scsi, const struct qst_scsi_reply *reply)
-{
-	if (!reply->sense[0] || reply->deferred || reply->opcode == TEST_UNIT_READY)
-		return reply->event;
-	if (scsi->writing && qst_scsi_is_scsi1(scsi) &&
-	    (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW))
-		return QST_WRITE_ERROR;
-
-	switch (reply->event) {
-	case QST_FILEMARK:
-	case QST_SETMARK:
-	case QST_WRONG_LENGTH:
-	case QST_END_OF_DATA:
-	case QST_END_OF_MEDIUM:
-	case QST_MEDIUM_ERROR:
-	case QST_DRIVE_ERROR:
-	case QST_PROTECTED:
-		return QST_REFUSED;
-	default:
-		return reply->event;
-	}
-}
-
-/* For a command with no count, to which the early warning means nothing. */
-enum qst_event qst_scsi_simple(struct qst_drive *drive, const struct qst_scsi_command *command)
-{
-	struct qst_scsi_reply reply;
-
-	qst_scsi_run(drive, command, &reply);
-	if (command->pace == QST_SCSI_QUICK)
-		reply.event = quick_event(to_scsi(drive), &reply);
-	/* The drive had to empty its buffer first, and could not. */
-	if (reply.key == VOLUME_OVERFLOW && reply.event == QST_END_OF_MEDIUM)
-		return QST_WRITE_ERROR;
-	return is_ready(&reply) ? QST_OK : reply.event;
-}
-
-/* Fetch up to @len bytes into the drive's page buffer. What does not come reads as 0. */
-enum qst_event qst_scsi_query(struct qst_drive *drive, struct qst_scsi_command *command, u32 len)
-{
-	u8 *page = to_scsi(drive)->page;
-
-	memset(page, 0, QST_SCSI_PAGE_BYTES);
-	command->direction = DMA_FROM_DEVICE;
-	command->data = page;
-	command->len = len;
-	return qst_scsi_simple(drive, command);
-}
-
-/* Do without something until the cartridge is changed. */
-void qst_scsi_learn_lack(struct qst_scsi *scsi, enum qst_scsi_lack lack)
-{
-	scsi->learnt_lacks |= lack & ~scsi->lacks;
-	scsi->lacks |= lack;
-}
-
-/* The outcome of an optional command. If the drive refused it, it is not sent again. */
-enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,
-				 enum qst_scsi_lack lack)
-{
-	if (!qst_scsi_refused(event))
-		return event;
-	qst_scsi_learn_lack(to_scsi(drive), lack);
-	return QST_UNSUPPORTED;
 }

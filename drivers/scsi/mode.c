@@ -54,7 +54,7 @@ enum qst_event qst_scsi_read_format(struct qst_drive *drive, struct qst_medium *
 	const struct mode_data *data = (void *)scsi->page;
 	enum qst_event event = QST_UNSUPPORTED;
 
-	/* Only a drive that has no such command is not asked again: the block size depends on it. */
+	/* The block size depends on this, so after any other failure it is tried again. */
 	if (!(scsi->lacks & QST_LACKS_MODE_SENSE))
 		event = sense_header(drive);
 	if (event == QST_UNSUPPORTED)

@@ -12,8 +12,10 @@
 /* Before an operation that shows the program what is on the cartridge, or adds to that. */
 static enum qst_event acquaint(struct qst_drive *drive)
 {
-	enum qst_event event = qst_scsi_verify_cartridge(drive) ?: qst_scsi_verify_block_size(drive);
+	enum qst_event event = qst_scsi_verify_cartridge(drive);
 
+	if (!event)
+		event = qst_scsi_verify_block_size(drive);
 	to_scsi(drive)->acquainted = true;
 	return event;
 }
@@ -39,11 +41,12 @@ static enum qst_event after_motion(struct qst_drive *drive, enum qst_event event
 }
 
 #define verified(drive, forward, operation) ({					\
-	struct qst_result _result = qst_result(acquaint(drive), 0);		\
+	struct qst_drive *_drive = (drive);					\
+	struct qst_result _result = qst_result(acquaint(_drive), 0);		\
 										\
 	if (!_result.event) {							\
 		_result = (operation);						\
-		_result.event = after_motion(drive, _result.event, forward);	\
+		_result.event = after_motion(_drive, _result.event, forward);	\
 	}									\
 	_result;								\
 })
@@ -129,8 +132,10 @@ static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 sl
 		event = acquaint(drive);
 	else
 		event = qst_scsi_verify_place(drive);
-	return event ?: after_motion(drive, own_or_generic(drive, wind)(drive, how, slot, immediate),
-				     how == QST_TO_END_OF_DATA);
+	if (event)
+		return event;
+	event = own_or_generic(drive, wind)(drive, how, slot, immediate);
+	return after_motion(drive, event, how == QST_TO_END_OF_DATA);
 }
 
 static enum qst_event op_locate(struct qst_drive *drive, struct qst_address *address,
@@ -147,7 +152,8 @@ static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *addre
 	enum qst_event event;
 
 	if (!address->unasked)
-		return qst_scsi_verify_cartridge(drive) ?: own_or_generic(drive, tell)(drive, address);
+		return qst_scsi_verify_cartridge(drive) ?:
+		       own_or_generic(drive, tell)(drive, address);
 	if (address->logical && scsi->last.miscounts)
 		return QST_UNSUPPORTED;
 	event = own_or_generic(drive, tell)(drive, address);
@@ -155,7 +161,7 @@ static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *addre
 		return event;
 	if (address->at_beginning && !qst_scsi_should_be_away(drive))
 		drive->traits.first_address = address->block;
-	/* A reset that nobody has reported must not pass for the place that the head has reached. */
+	/* A reset that nobody has reported must not pass for the place that was reached. */
 	return address->block == drive->traits.first_address && qst_scsi_should_be_away(drive) ?
 	       QST_UNSUPPORTED : QST_OK;
 }

@@ -339,6 +339,12 @@ static inline bool qst_scsi_refused(enum qst_event event)
 	return event == QST_REFUSED || event == QST_UNSUPPORTED;
 }
 
+/* To a command with no count, either end of the tape is only a remark. */
+static inline bool qst_scsi_succeeded(const struct qst_scsi_reply *reply)
+{
+	return !reply->event || reply->event == QST_EARLY_WARNING || reply->event == QST_BEGINNING;
+}
+
 /* Set the profile's @bit in @command, or else the standard's. */
 static inline void qst_scsi_set_bit(struct qst_scsi_command *command, struct qst_scsi_bit bit,
 				    u8 standard_byte, u8 standard_mask)
@@ -359,6 +365,8 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
 enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			    struct qst_scsi_reply *reply);
+
+/* simple.c */
 enum qst_event qst_scsi_simple(struct qst_drive *drive, const struct qst_scsi_command *command);
 enum qst_event qst_scsi_query(struct qst_drive *drive, struct qst_scsi_command *command, u32 len);
 enum qst_event qst_scsi_optional(struct qst_drive *drive, enum qst_event event,

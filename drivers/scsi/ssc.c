@@ -40,7 +40,8 @@ static enum qst_event ssc_run(struct qst_drive *drive, const struct qst_scsi_com
 	enum qst_event event = qst_scsi_send(drive, command, reply);
 	struct qst_scsi_reply readiness;
 
-	if ((event != QST_NOT_READY && event != QST_NO_MEDIUM) || command->cdb[0] == TEST_UNIT_READY)
+	if ((event != QST_NOT_READY && event != QST_NO_MEDIUM) ||
+	    command->cdb[0] == TEST_UNIT_READY)
 		return event;
 	event = qst_scsi_send(drive, &test, &readiness);
 	if (!event)

@@ -84,7 +84,8 @@ static struct qst_result read_variable(struct qst_drive *drive, const struct qst
 		if (!reply->residue)
 			return reply->resid && reply->resid < len ?
 			       qst_result(QST_OK, len - reply->resid) : result;
-		if (reply->residue >= (s32)len || (reply->residue > 0 && reply->resid > reply->residue))
+		if (reply->residue >= (s32)len ||
+		    (reply->residue > 0 && reply->resid > reply->residue))
 			return distrust(drive, reply, QST_UNCOUNTED);
 		if (reply->residue > 0)
 			return qst_result(QST_OK, len - reply->residue);
@@ -164,7 +165,8 @@ static void settle_residue(struct qst_drive *drive, struct qst_scsi_reply *reply
 	if (!scsi->counts_bytes)
 		event = qst_scsi_query(drive, &inquiry, len);
 	if (event && !qst_scsi_refused(event))
-		reply->event = event == QST_RESET || event == QST_MEDIUM_CHANGED ? event : QST_FAULT;
+		reply->event = event == QST_RESET || event == QST_MEDIUM_CHANGED ? event :
+										   QST_FAULT;
 	reply->has_residue = scsi->counts_bytes;
 }
 

@@ -126,7 +126,8 @@ static bool stopped_as_after_a_reset(const struct run *run)
 	int i = MIN(run->trace.nr_calls, RUN_MAX_CALLS) - 1;
 	bool changed = false, queried = false;
 
-	while (i >= 0 && run->calls[i].action != DO_OPEN && run->calls[i].action != DO_OPEN_REWINDING)
+	while (i >= 0 && run->calls[i].action != DO_OPEN &&
+	       run->calls[i].action != DO_OPEN_REWINDING)
 		i--;
 	for (i--; i >= 0 && run->calls[i].action != DO_CLOSE; i--) {
 		const struct job_call *call = &run->calls[i];

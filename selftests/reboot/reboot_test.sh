@@ -17,8 +17,8 @@ in_guest() {
 	setsid qstsim --drive tdc3660 --timed 0.tap 1.tap 2.tap >/dev/null &
 	until [ -e /dev/nst2 ]; do sleep 0.1; done
 	for n in 0 1 2; do
-		echo 100M >/sys/class/scsi_tape/nst$n/capacity_bytes
-		dd if=data of=/dev/nst$n bs=10k count=1 status=none
+		echo 100M >/sys/class/scsi_tape/nst"$n"/capacity_bytes
+		dd if=data of=/dev/nst"$n" bs=10k count=1 status=none
 	done
 
 	mt -f /dev/nst0 rewind
@@ -30,8 +30,9 @@ in_guest() {
 	mt -f /dev/nst2 stsetoptions debug
 	TAPE=/dev/nst1 qstsim --change --fault hang=200
 	for n in 1 2; do
+		# shellcheck disable=SC2016
 		setsid perl -e 'syswrite(STDOUT, $_) while sysread(STDIN, $_, 10240); sleep' \
-			<data >/dev/nst$n &
+			<data >/dev/nst"$n" &
 	done
 	sleep 5
 	echo "<3>the reboot begins" >/dev/kmsg

@@ -48,6 +48,7 @@ stop_under_a_writer() {
 stops() {
 	head -c 400k /dev/urandom >data
 	sim --set adapter=usb-bot --drive tdc3660 --timed a.tap -- stop_under_a_writer
+	# shellcheck disable=SC2016
 	qstsim --drive tdc3660 a.tap -- sh -ec 'dd if=$TAPE bs=10k | cmp - data; mt status' |
 		grep "File number=1, block number=0"
 }

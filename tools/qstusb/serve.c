@@ -199,7 +199,8 @@ static void note_writing(struct server *server, const struct command *cmd)
 	if (cdb[0] == WRITE_6 || cdb[0] == WRITE_FILEMARKS)
 		server->writing |= 1U << cmd->target;
 	else if (cdb[0] == READ_6 || cdb[0] == REZERO_UNIT || cdb[0] == START_STOP ||
-		 cdb[0] == ERASE || cdb[0] == LOCATE || (cdb[0] == SPACE && cdb[2] | cdb[3] | cdb[4]))
+		 cdb[0] == ERASE || cdb[0] == LOCATE ||
+		 (cdb[0] == SPACE && (cdb[2] || cdb[3] || cdb[4])))
 		server->writing &= ~(1U << cmd->target);
 }
 

@@ -44,14 +44,15 @@ static int write_among_threads(int count)
 	return 0;
 }
 
-static int call(int argc, char **argv)
+static int make_call(int argc, char **argv)
 {
 	struct qst_copy copy = { .way = QST_COPY_FROM_DISK, .id = DISK_ID, .count = 1 };
 	struct qst_motion data = { .data = (uintptr_t)record, .size = 512 }, one = { .count = 1 };
 	const char *name = argv[1];
 
 	if (argc == 4 && !strcmp(name, "mt"))
-		return ioctl(STDIN_FILENO, MTIOCTOP, &(struct mtop){ atoi(argv[2]), atoi(argv[3]) });
+		return ioctl(STDIN_FILENO, MTIOCTOP,
+			     &(struct mtop){ atoi(argv[2]), atoi(argv[3]) });
 	if (argc == 3 && !strcmp(name, "threads"))
 		return write_among_threads(atoi(argv[2]));
 	if (!strcmp(name, "verify"))
@@ -71,7 +72,7 @@ int main(int argc, char **argv)
 {
 	if (argc < 2)
 		errx(2, "usage: calls NAME [NUMBER]... <TAPE");
-	if (call(argc, argv))
+	if (make_call(argc, argv))
 		err(1, "%s", argv[1]);
 	return 0;
 }

@@ -20,7 +20,7 @@
 #define LAST_FREE_KIB	12288
 #define LONG_RUN_PAGES	31
 
-static long meminfo(const char *name)
+static long kib_of(const char *name)
 {
 	FILE *file = fopen("/proc/meminfo", "re");
 	char line[128];
@@ -67,7 +67,7 @@ static void scatter(void)
 	static int spare[MAX_PIPES];
 	int nr_spare = 0;
 
-	while (meminfo("MemFree:") > LAST_FREE_KIB && nr_spare < MAX_PIPES) {
+	while (kib_of("MemFree:") > LAST_FREE_KIB && nr_spare < MAX_PIPES) {
 		int run = nr_spare % 2 ? LONG_RUN_PAGES : 1, kept = new_pipe();
 
 		spare[nr_spare] = new_pipe();
@@ -90,7 +90,7 @@ int main(int argc, char **argv)
 	if (!strcmp(argv[1], "scattered"))
 		scatter();
 	else
-		while (meminfo("MemAvailable:") > atol(argv[2]))
+		while (kib_of("MemAvailable:") > atol(argv[2]))
 			fill(new_pipe(), PIPE_BYTES / PAGE_BYTES);
 	execvp(argv[3], &argv[3]);
 	err(1, "%s", argv[3]);
