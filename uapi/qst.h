@@ -176,7 +176,7 @@ struct qst_status {
  * @QST_CAUSE_TAPE_ERROR: the tape failed at a place that the drive cannot give
  * @QST_CAUSE_WRITE_ERROR: data that the drive took did not reach the tape
  * @QST_CAUSE_CARTRIDGE: it is missing, changed, not ready or write-protected
- * @QST_CAUSE_RESET: the drive was reset
+ * @QST_CAUSE_RESET: the drive was reset, or its tape is not where it was left
  * @QST_CAUSE_TIMEOUT: it did not finish in time
  * @QST_CAUSE_FAULT: it, or the path to it, failed
  * @QST_CAUSE_REFUSED: it rejected the request, and did nothing
