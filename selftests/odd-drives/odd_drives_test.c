@@ -10,12 +10,11 @@
 #include <sched.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/param.h>
-#include <sys/utsname.h>
 
 #include <selftests/lib/play/rig.h>
 #include <tools/qstsim/report.h>
 
+#include "allowance.h"
 #include "kernel_log.h"
 #include "print.h"
 
@@ -37,7 +36,7 @@ struct counts {
 static struct job job;
 static struct run runs[2] = { { "st", .stays_bound = true }, { "qst_scsi" } };
 static struct run *running;
-static long nr_like_resets;
+static long nr_allowed[NR_ALLOWANCES];
 static struct counts total, plain, by_oddity[NR_ODDITIES], by_task[NR_TASKS];
 static struct counts by_reason[MAX_REASONS];
 static const char *reasons[MAX_REASONS];
@@ -109,37 +108,6 @@ static void count_job(const char *worse, enum task failed_task)
 		count(counts_of_reason(worse), true);
 }
 
-static bool kernel_counts_attentions(void)
-{
-	struct utsname kernel;
-
-	return !uname(&kernel) && strverscmp(kernel.release, "6.15") > 0;
-}
-
-/*
- * Did @run stop in the first program after a change of cartridge, with nothing but failed
- * queries since the program before? A kernel that counts no unit attentions shows a reset in
- * just the same way, and qst is to lose the position then.
- */
-static bool stopped_as_after_a_reset(const struct run *run)
-{
-	int i = MIN(run->trace.nr_calls, RUN_MAX_CALLS) - 1;
-	bool changed = false, queried = false;
-
-	while (i >= 0 && run->calls[i].action != DO_OPEN &&
-	       run->calls[i].action != DO_OPEN_REWINDING)
-		i--;
-	for (i--; i >= 0 && run->calls[i].action != DO_CLOSE; i--) {
-		const struct job_call *call = &run->calls[i];
-
-		if (call->action != DO_CHANGE && call->ret >= 0)
-			return false;
-		changed |= call->action == DO_CHANGE;
-		queried |= call->action != DO_CHANGE;
-	}
-	return changed && queried && !kernel_counts_attentions();
-}
-
 /* Returns NULL, or how the second driver was worse. */
 static const char *run_both(void)
 {
@@ -156,11 +124,8 @@ static const char *run_both(void)
 	if (report_nr_violations() > nr_violations)
 		return "the drive's protocol was broken";
 	reference = runs[0].verdict;
-	/* Such a run may stop, but still must not lose or invent anything. */
-	if (runs[1].verdict.undone && !reference.undone && stopped_as_after_a_reset(&runs[1])) {
-		reference.undone = runs[1].verdict.undone;
-		nr_like_resets++;
-	}
+	if (verdict_is_worse(&runs[1].verdict, &reference))
+		nr_allowed[allow_for(&job, &runs[0], &runs[1], &reference)]++;
 	return verdict_is_worse(&runs[1].verdict, &reference);
 }
 
@@ -216,8 +181,10 @@ static void print_summary(void)
 	for (int i = 0; reasons[i]; i++)
 		print_counts(reasons[i], &by_reason[i]);
 	print_counts("all", &total);
-	printf("# %ld stopped at a change of cartridge that this kernel shows as a reset\n",
-	       nr_like_resets);
+	printf("# allowed: %ld stopped at a change of cartridge that shows as a reset\n",
+	       nr_allowed[ALLOW_LIKE_RESET]);
+	printf("# allowed: %ld were misled by a change of cartridge that nothing shows\n",
+	       nr_allowed[ALLOW_UNSEEN_CHANGE]);
 }
 
 int main(void)
