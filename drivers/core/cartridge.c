@@ -71,6 +71,7 @@ static void forget_cartridge(struct qst_tape *tape)
 	tape->at_setmark = false;
 	tape->displaced = false;
 	tape->cannot_step_back = false;
+	tape->count = QST_COUNT_FRESH;
 	tape->write_address = QST_UNKNOWN;
 	tape->chosen = QST_NO_WISHES;
 	qst_stream_forget_cartridge(tape);
@@ -145,7 +146,7 @@ static void take_news(struct qst_tape *tape, enum qst_readiness before)
 		qst_arrive(tape, QST_OK);
 	}
 	if (before == QST_UNSEEN)
-		tape->count_doubted = false;
+		tape->count = QST_COUNT_FRESH;
 	if (!tape->pos.lost)
 		qst_apply_for_reading(tape);
 }

@@ -432,7 +432,7 @@ enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, 
 		qst_pos_forget(head);
 	} else {
 		qst_pos_begin(head);
-		tape->count_doubted = false;
+		tape->count = QST_COUNT_FRESH;
 		if (how != QST_REWIND && how != QST_RETENSION)
 			qst_map_clear(tape);
 	}

@@ -61,7 +61,7 @@ enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_occasion occasion
 		return QST_OK;
 	if (tape->drive.ops->disturbed(&tape->drive)) {
 		qst_doubt_end(tape);
-		tape->count_doubted = true;
+		tape->count = QST_COUNT_DISTURBED;
 		tape->density_sent = QST_UNKNOWN;
 		tape->drive.medium.format_in_doubt |= occasion != QST_AT_OPEN;
 	}

@@ -115,6 +115,13 @@ enum qst_beyond {
 	QST_BEYOND_DOUBTED,	/* one of those, before somebody else came between */
 };
 
+/* What has happened since the head's records were last counted from the beginning. */
+enum qst_count {
+	QST_COUNT_FRESH,
+	QST_COUNT_REOPENED,	/* the cartridge may have been changed unannounced */
+	QST_COUNT_DISTURBED,	/* another program has sent commands */
+};
+
 enum qst_door {
 	QST_UNLOCKED,
 	QST_LOCKED,
@@ -202,7 +209,7 @@ struct qst_tape {
 	enum qst_beyond beyond;
 	unsigned long nr_moves;		/* changes whenever the tape may have moved */
 	bool displaced;			/* another program has moved the tape */
-	bool count_doubted;		/* somebody else may have moved it unnoticed */
+	enum qst_count count;
 	bool cannot_step_back;		/* that has failed on this cartridge */
 	s64 write_address;		/* the drive's record number for the next block written */
 	bool near_end;			/* past the early warning */

@@ -80,8 +80,9 @@ int qst_open(struct qst_tape *tape, unsigned int mode)
 		qst_map_clear(tape);
 	if (qst_pos_at_beginning(&tape->drive.head) || qst_has(tape, QST_GENERIC))
 		qst_doubt_end(tape);
-	if (!qst_pos_at_beginning(&tape->drive.head) && qst_has(tape, QST_GENERIC))
-		tape->count_doubted = true;
+	if (!qst_pos_at_beginning(&tape->drive.head) && qst_has(tape, QST_GENERIC) &&
+	    tape->count == QST_COUNT_FRESH)
+		tape->count = QST_COUNT_REOPENED;
 
 	err = qst_check(tape, blocking);
 	if (err)

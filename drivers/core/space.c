@@ -252,7 +252,7 @@ static enum qst_event seek_by_counting(struct qst_tape *tape, s64 record)
 	bool confirmed = qst_has(tape, QST_GENERIC) && !qst_has(tape, QST_UNCONFIRMED);
 	enum qst_event event = QST_OK;
 
-	if (tape->count_doubted && !confirmed) {
+	if (tape->count != QST_COUNT_FRESH && !confirmed) {
 		qst_map_clear(tape);
 		event = qst_cmd_wind(tape, QST_REWIND, 0, false);
 	}
@@ -299,6 +299,9 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 	s64 record = tape->pos.record;
 	int err;
 
+	/* A seek would take this number for good, and nothing can confirm it. */
+	if (tape->count == QST_COUNT_DISTURBED && qst_has(tape, QST_UNCONFIRMED))
+		record = QST_UNKNOWN;
 	if (!qst_has(tape, QST_COUNTED) || record == QST_UNKNOWN)
 		event = qst_cmd_tell(tape, address);
 	if (event == QST_UNSUPPORTED) {

@@ -260,7 +260,10 @@ static enum qst_event take_notice(struct qst_drive *drive, const struct qst_scsi
 	struct qst_scsi *scsi = to_scsi(drive);
 
 	scsi->warned |= reply->end_of_medium && command->pace < QST_SCSI_LONG;
-	scsi->full |= scsi->warned;
+	/* The program is to hear of the early warning before it uses up the room behind it. */
+	if (scsi->warned && !scsi->full && command->cdb[0] == WRITE_6 &&
+	    drive->traits.flags & QST_GENERIC)
+		return QST_EARLY_WARNING;
 	if (reply->key != UNIT_ATTENTION || reply->code >> 8 == ASC_PARAMETERS_CHANGED)
 		return QST_OK;
 	/* The address would overwrite a parameter list. */
@@ -334,6 +337,7 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 			if (event) {
 				*reply = (struct qst_scsi_reply){ .event = event };
 				reply->resid = command->len;
+				reply->unrun = true;
 				return event;
 			}
 			next = command;

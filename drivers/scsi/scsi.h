@@ -65,6 +65,7 @@ struct qst_scsi_command {
  * @end_of_medium: the sense's flag
  * @wrong_length: the sense's flag
  * @deferred: the sense is about an earlier command, and this one did not run
+ * @unrun: a notice has taken the place of the command, which was not sent again
  * @has_residue: @residue is valid
  * @residue: the information field
  * @sense: as it came; zeroes if there was none
@@ -79,6 +80,7 @@ struct qst_scsi_reply {
 	bool end_of_medium;
 	bool wrong_length;
 	bool deferred;
+	bool unrun;
 	bool has_residue;
 	s32 residue;
 	u8 sense[SCSI_SENSE_BUFFERSIZE];

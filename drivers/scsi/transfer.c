@@ -286,20 +286,23 @@ static struct qst_result written(struct qst_drive *drive, const struct qst_scsi_
 static struct qst_result write_from(struct qst_drive *drive, struct buffer buf, u32 len)
 {
 	u32 block_size = drive->medium.format.block_size;
+	struct qst_scsi *scsi = to_scsi(drive);
 	struct qst_scsi_reply reply;
 	u32 count = transfer(drive, WRITE_6, 0, buf, len, &reply);
-	struct qst_result result = written(drive, &reply, count);
+	struct qst_result result = reply.unrun ? qst_result(reply.event, 0) :
+						 written(drive, &reply, count);
 
 	if (result.event == QST_NO_MEMORY)
 		return result;
-	if (!result.event && to_scsi(drive)->warned)
+	if (!result.event && scsi->warned)
 		result.event = QST_EARLY_WARNING;
-	to_scsi(drive)->warned = false;
+	scsi->full |= scsi->warned;
+	scsi->warned = false;
 	if (block_size)
 		result.done *= block_size;
 	else if (result.done && result.done != len)
 		return distrust(drive, &reply, QST_WRITE_ERROR);
-	to_scsi(drive)->gauge.written_bytes += result.done;
+	scsi->gauge.written_bytes += result.done;
 	return result;
 }
 

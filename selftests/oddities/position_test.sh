@@ -168,6 +168,7 @@ seek_after_an_unseen_move() {
 	on_odd fail=34:5/20/00 <<-'END'
 		mt fsr 2
 		sg_rewind
+		fails "Input/output" mt tell
 		mt seek 2
 		gets cd
 	END

@@ -139,6 +139,8 @@ for unit in bytes KiB MiB; do
 done
 check "blocks that the drive drops past the early warning are not acknowledged" \
 	fills --set overflow=dropped --set room=4k
+check "a deferred early warning leaves the room behind it for the filemark" \
+	fills --set warning=deferred --set room=11k --set block=1024 --set capacity-unit=MiB
 check "a drive that refuses long writes gets short ones" long_writes_refused
 check "a program with threads, or ended by SIGTERM, has ended its file" program_ends_with_its_file
 check "a refused ioctl after a reset leaves the ring alone" ring_outlasts_a_refusal
