@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Documentation/odd-drives.rst describes both allowances. Neither covers lost data. */
 #include <string.h>
+#include <sys/mtio.h>
 #include <sys/param.h>
 #include <sys/utsname.h>
 
@@ -18,25 +19,25 @@ static bool is_open(const struct job_call *call)
 	return call->action == DO_OPEN || call->action == DO_OPEN_REWINDING;
 }
 
-static int last_open(const struct run *run)
+static int nr_calls(const struct run *run)
 {
-	int i = MIN(run->trace.nr_calls, RUN_MAX_CALLS) - 1;
-
-	while (i >= 0 && !is_open(&run->calls[i]))
-		i--;
-	return i;
+	return MIN(run->trace.nr_calls, RUN_MAX_CALLS);
 }
 
-/*
- * Did @run stop in the first program after a change of cartridge, with nothing but failed
- * queries since the program before? A kernel that counts no unit attentions shows a reset in
- * just the same way, and qst is to lose the position then.
- */
-static bool stopped_as_after_a_reset(const struct run *run)
+/* The last call of @run to open the drive before call @end, or -1. */
+static int open_before(const struct run *run, int end)
+{
+	while (--end >= 0 && !is_open(&run->calls[end]))
+		continue;
+	return end;
+}
+
+/* Was the cartridge changed before call @open, with nothing but failed queries besides? */
+static bool opened_as_after_a_reset(const struct run *run, int open)
 {
 	bool changed = false, queried = false;
 
-	for (int i = last_open(run) - 1; i >= 0 && run->calls[i].action != DO_CLOSE; i--) {
+	for (int i = open - 1; i >= 0 && run->calls[i].action != DO_CLOSE; i--) {
 		const struct job_call *call = &run->calls[i];
 
 		if (call->action != DO_CHANGE && call->ret >= 0)
@@ -44,7 +45,24 @@ static bool stopped_as_after_a_reset(const struct run *run)
 		changed |= call->action == DO_CHANGE;
 		queried |= call->action != DO_CHANGE;
 	}
-	return changed && queried && !kernel_counts_attentions();
+	return changed && queried;
+}
+
+static bool finds_position(const struct job_call *call)
+{
+	return !call->ret && call->action == DO_MT && (call->op == MTREW || call->op == MTEOM);
+}
+
+/*
+ * A kernel that counts no unit attentions shows such a change just as it shows a reset. qst
+ * is to lose the position then, until a program finds it again.
+ */
+static bool stopped_as_after_a_reset(const struct run *run)
+{
+	for (int i = nr_calls(run) - 1; i >= 0 && !finds_position(&run->calls[i]); i--)
+		if (is_open(&run->calls[i]) && opened_as_after_a_reset(run, i))
+			return !kernel_counts_attentions();
+	return false;
 }
 
 static bool follows_a_change(const struct job *job, int step)
@@ -57,8 +75,8 @@ static bool follows_a_change(const struct job *job, int step)
 /* Was the last program's first read the one that gave a false end? */
 static bool began_with_a_filemark(const struct run *run)
 {
-	for (int i = last_open(run) + 1; i < MIN(run->trace.nr_calls, RUN_MAX_CALLS); i++)
-		if (run->calls[i].action == DO_READ)
+	for (int i = open_before(run, nr_calls(run)) + 1; i < nr_calls(run); i++)
+		if (run->calls[i].action >= DO_READ && run->calls[i].action <= DO_RESCUE)
 			return !run->calls[i].ret && run->calls[i].step == run->verdict.step;
 	return false;
 }
