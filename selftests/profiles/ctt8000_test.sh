@@ -110,7 +110,7 @@ reset_while_closed() {
 		mt eod
 		hidden_reset
 		fails "Input/output" put x
-		logged "position not confirmed .*beginning"
+		logged "position not confirmed .*found at block 0"
 		mt eod
 		put c
 	END
