@@ -195,9 +195,26 @@ static enum qst_event find_double_mark(struct qst_tape *tape)
 	}
 }
 
+/*
+ * An error has stopped the count at @file. The drive's own command need not read that spot.
+ * If it leaves the tape where it is, the error was the drive's way to report the end.
+ */
+static enum qst_event go_on_to_end(struct qst_tape *tape, s64 file)
+{
+	s64 stop = file != QST_UNKNOWN && qst_has(tape, QST_GENERIC) ? qst_cmd_ask_record(tape) :
+								       QST_UNKNOWN;
+	enum qst_event event = qst_cmd_wind(tape, QST_TO_END_OF_DATA, 0, false);
+
+	if (!event && stop != QST_UNKNOWN && qst_cmd_ask_record(tape) == stop)
+		tape->drive.head.file = file;
+	return event;
+}
+
 static enum qst_event find_end(struct qst_tape *tape)
 {
 	enum qst_event event = QST_UNSUPPORTED, by_command;
+	struct qst_result passed;
+	s64 file;
 
 	if (tape->beyond == QST_BEYOND_WRITTEN)
 		return qst_cmd_flush(tape);
@@ -209,14 +226,18 @@ static enum qst_event find_end(struct qst_tape *tape)
 		event = qst_cmd_wind(tape, QST_TO_END_OF_DATA, 0, false);
 	if (event != QST_UNSUPPORTED)
 		return event;
-	do
-		event = qst_pass_files(tape, QST_MAX_COUNT).event;
-	while (!event || event == QST_SETMARK);
+	do {
+		file = tape->drive.head.file;
+		passed = qst_pass_files(tape, QST_MAX_COUNT);
+		event = passed.event;
+	} while (!event || event == QST_SETMARK);
 	if (event != QST_MEDIUM_ERROR && event != QST_DRIVE_ERROR && event != QST_BAD_BLOCK)
 		return event;
 
-	/* The drive's own command need not read the spot that has stopped the count. */
-	by_command = qst_cmd_wind(tape, QST_TO_END_OF_DATA, 0, false);
+	if (event != QST_MEDIUM_ERROR || file == QST_UNKNOWN || passed.done == QST_UNKNOWN)
+		by_command = go_on_to_end(tape, QST_UNKNOWN);
+	else
+		by_command = go_on_to_end(tape, file + passed.done);
 	return by_command == QST_UNSUPPORTED ? event : by_command;
 }
 

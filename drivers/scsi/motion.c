@@ -75,6 +75,10 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 		return qst_result(QST_UNSUPPORTED, 0);
 	case QST_DRIVE_ERROR:
 		return qst_result(event, QST_UNKNOWN);
+	case QST_MEDIUM_ERROR:	/* some drives say so at the end of data */
+		if (unit != QST_FILEMARKS || count < 0)
+			return qst_result(event, 0);
+		fallthrough;
 	case QST_FILEMARK:
 	case QST_SETMARK:
 	case QST_END_OF_DATA:

@@ -73,8 +73,19 @@ eod_over_a_bad_block() {
 	on_odd bad-space=stops <<-'END'
 		mt eod
 		put e
+		at -1 0
 	END
 	tape_is 'ab!c|d|e|'
+}
+
+eod_as_a_medium_error() {
+	make_tape 'ab|c|'
+	on_odd blank-sense=3/14/00 <<-'END'
+		mt eod
+		put d
+		at 3 0
+	END
+	tape_is 'ab|c|d|'
 }
 
 retries_are_no_code() {
@@ -113,6 +124,7 @@ for sense in 4/44/00 b/00/00 7/74/01; do
 done
 check "a long block that was read ahead is read again" long_block_with_no_length
 check "eod falls back to the drive's own command" eod_over_a_bad_block
+check "eod counts the files where the end of data is a MEDIUM ERROR" eod_as_a_medium_error
 check "below SCSI-2, a count of retries is no ASC" retries_are_no_code
 check "the log has the drive's own sense" sense_reaches_the_log
 finish
