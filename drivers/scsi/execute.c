@@ -86,6 +86,7 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 {
 	struct request_queue *queue = to_scsi(drive)->sdev->request_queue;
 	bool out = command->len && command->direction == DMA_TO_DEVICE;
+	unsigned long deadline;
 	struct scsi_cmnd *scmd;
 	struct request *req;
 	struct bio *bio;
@@ -109,10 +110,14 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	if (repeating_harms(command))
 		scmd->jiffies_at_alloc -= req->timeout + 1;
 
+	deadline = jiffies + req->timeout;
 	if (execute(to_scsi(drive), req, command->pace != QST_SCSI_QUICK) && !scmd->result)
 		result = DID_ERROR << 16;
 	else
 		result = scmd->result & S32_MAX;
+	/* libata resets the drive after a timeout, and makes up a sense that says neither. */
+	if (result && qst_scsi_hides_resets(to_scsi(drive)) && time_after_eq(jiffies, deadline))
+		result = DID_TIME_OUT << 16;
 	reply->resid = min(scmd->resid_len - min(scmd->resid_len, padding(queue, command)),
 			   command->len);
 	to_scsi(drive)->counts_bytes |= reply->resid && reply->resid < command->len;

@@ -13,6 +13,10 @@ static enum qst_event quick_event(struct qst_scsi *scsi, const struct qst_scsi_r
 	if (scsi->writing && qst_scsi_is_scsi1(scsi) &&
 	    (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW))
 		return QST_WRITE_ERROR;
+	/* libata says this after a reset of its own, which only the address could have shown. */
+	if (reply->opcode == READ_POSITION && reply->key == ABORTED_COMMAND &&
+	    qst_scsi_hides_resets(scsi))
+		return QST_FAULT;
 
 	switch (reply->event) {
 	case QST_FILEMARK:

@@ -106,8 +106,12 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	u32 block_size = drive->medium.format.block_size;
 	u32 arrived = nr_blocks * block_size - reply->resid;
 	struct qst_result result = qst_result(read_event(reply), 0);
+	enum qst_event unusable = QST_UNCOUNTED;
 	s32 left = reply->residue;
 
+	/* libata may have reset the drive after its error, which the caller has to look into. */
+	if (result.event == QST_DRIVE_ERROR && qst_scsi_hides_resets(to_scsi(drive)))
+		unusable = QST_DRIVE_ERROR;
 	switch (result.event) {
 	case QST_OK:
 		left = 0;
@@ -132,14 +136,14 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 		if (!reply->has_residue && (nr_blocks == 1 || !arrived))
 			left = nr_blocks;
 		if (left <= 0 || left > nr_blocks)
-			return distrust(drive, reply, QST_UNCOUNTED);
+			return distrust(drive, reply, unusable);
 		break;
 	default:
 		return result;
 	}
 	result.done = (nr_blocks - left) * block_size;
 	if (result.done > arrived)
-		return distrust(drive, reply, QST_UNCOUNTED);
+		return distrust(drive, reply, unusable);
 	/* A drive may stop at the early warning. If the data ends there, the next read says so. */
 	if (reply->event == QST_EARLY_WARNING && reply->opcode == READ_6 && result.done)
 		result.event = QST_OK;

@@ -132,6 +132,22 @@ reset_while_writing() {
 	END
 }
 
+reset_after_a_hang() {
+	make_tape 'abcd|ef|'
+	on_ctt <<-'END'
+		echo 0 >/sys/class/scsi_tape/${TAPE##*/}/ring_bytes
+		mt sttimeout 2
+		mt fsf 1
+		qstsim --change --fault hang
+		fails "Input/output" dd if=$TAPE of=/dev/null bs=1k count=1
+		fails "Input/output" dd if=$TAPE of=/dev/null bs=1k count=1
+		fails "Input/output" put x
+		mt rewind
+		gets abcd
+	END
+	tape_is 'abcd|ef|'
+}
+
 reset_while_reading() {
 	make_tape 'abcd|'
 	on_ctt <<-'END'
@@ -169,6 +185,7 @@ done
 check "both partitions are written and found" two_partitions
 check "erase works where the drive allows it, and a flush erases nothing" erases_and_flushes
 check "a hidden reset between two programs is caught" reset_while_closed
+check "so is the reset with which libata ends a hang" reset_after_a_hang
 check "a hidden reset in a write spares the beginning of the tape" reset_while_writing
 check "a hidden reset in a read gives no wrong data" reset_while_reading
 check "a filemark at block 0 is not taken for a reset" filemark_first
