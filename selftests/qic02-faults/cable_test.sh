@@ -135,6 +135,16 @@ round_trip() {
 	reads 0 3 10240
 }
 
+beside_a_retension() {
+	mt -f "$TAPE1" retension &
+	sleep 1
+	fails "busy" mt status
+	kill -0 $!
+	logged "unit 1 shares its cable"
+	wait $!
+	mt status
+}
+
 check "no adapter" on no_adapter --set driver=none --set cable=no-adapter
 check "wrong parameters, a busy port, and a port that was not named" \
 	on parameters --set driver=none
@@ -145,6 +155,8 @@ for pin in 1 2 9 10 11 12 14 15 16 17; do
 done
 check "a drive that hangs times out, and works after a rewind" on hang --fault hang=5
 check "a read that waits can be killed" on killed_in_read --fault hang=5
+check "a unit gives EBUSY while another is at work" \
+	with_drive beside_a_retension --drive qic02 --timed 0.tap 1.tap
 check "a search that waits can be killed" on killed_in_search
 check "a killed writer's file is ended" killed_writer_ends_file
 check "detaching the port ends an open file" detach_ends_file

@@ -201,16 +201,6 @@ two_units() {
 	writes 0 5
 }
 
-beside_a_retension() {
-	mt -f "$TAPE1" retension &
-	sleep 1
-	fails "busy" mt status
-	kill -0 $!
-	logged "unit 1 shares its cable"
-	wait $!
-	mt status
-}
-
 one_at_a_time() {
 	with_drive two_units --drive qic02 0.tap 1.tap 2.tap 3.tap
 	holds 0.tap 5 mark
@@ -250,8 +240,6 @@ check "no format select goes to a drive that has none" on sidewinder no_formats 
 check "retension and erase" then_holds "" on qic02 winding "9 mark"
 check "the error counter is summed" on qic02 counters "" --set soft-errors=10
 check "four drives on a cable, one at a time" one_at_a_time
-check "a unit gives EBUSY while another is at work" \
-	with_drive beside_a_retension --drive qic02 --timed 0.tap 1.tap
 check "wangtek: filemarks near the beginning" then_holds "4 mark 20 mark 3 mark 2 mark" \
 	on wangtek spacing "4 mark 20 mark 3 mark" --set quirks=early-mark-fails
 check "viper: addresses from 1, and a status that is cut short" \
