@@ -138,9 +138,9 @@ static bool get_read_ahead(void)
 {
 	if (tape_read(BLOCK_BYTES) != BLOCK_BYTES || tape_read(BLOCK_BYTES) != BLOCK_BYTES)
 		return false;
-	while (truth().objects <= 2)
+	for (int ms = 0; ms < 30000 && truth().objects <= 2; ms++)
 		usleep(1000);
-	return true;
+	return truth().objects > 2;
 }
 
 CASE(asking_for_status_moves_no_tape)
@@ -153,8 +153,8 @@ CASE(asking_for_status_moves_no_tape)
 
 CASE(what_was_read_ahead_leaves_with_its_cartridge)
 {
-	start((struct setup){ "ssc", "a512 b512 c512 d512 M", { "commands=forward" } },
-	      answer_truly);
+	start((struct setup){ "ssc", "a512 b512 c512 d512 M" }, answer_truly);
+	ASSERT_EQ(0, mt(MTSETDRVBUFFER, MT_ST_CLEARBOOLEANS | MT_ST_CAN_BSR));
 	ASSERT_TRUE(get_read_ahead());
 	ASSERT_EQ(0, tape_close());
 	served_change_tape("x512 y512 z512 M");

@@ -154,7 +154,10 @@ static const char *meet_reset(struct match *match, enum recipient recipient, boo
 		wrong = expect_results(match, step, 0, 0);
 		return wrong ?: oracle_follow(oracle, &step, &sequence->out[QST]);
 	}
-	step = draw_first_step(match, !st_is_late || may_part);
+	/* Under both drivers a rewind finds the position at once, if sg has taken the report. */
+	do
+		step = draw_first_step(match, !st_is_late || may_part);
+	while (recipient == TO_SG && step_is(&step, MTREW) && !writes(oracle, &step));
 	if (st_is_late && leaves_trace(oracle, &step))
 		sequence->parted = &unseen_reset;
 	match->wrote |= writes(oracle, &step);
