@@ -91,10 +91,11 @@ static int step_back(struct qst_tape *tape, bool at_any_cost)
 	struct qst_origin origin = qst_origin_of_move(tape);
 	enum qst_event event = QST_UNSUPPORTED;
 
+	/* The ring may have kept a reset from the program, even if it holds only an end. */
+	if (tape->drive.head.lost && (qst_has_lead(lead) || !tape->pos.lost))
+		return qst_arrive(tape, QST_FAULT);
 	if (!qst_has_lead(lead))
 		return qst_arrive(tape, QST_OK);
-	if (tape->drive.head.lost)
-		return qst_arrive(tape, QST_FAULT);
 	if (!at_any_cost && !may_reverse(tape))
 		return 0;
 

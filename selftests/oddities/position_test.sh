@@ -105,6 +105,20 @@ reset_told_to_sg() {
 	tape_is 'ab|'
 }
 
+# The ring holds no block, only the end of data.
+reset_behind_the_last_block() {
+	make_tape 'abc'
+	on_odd <<-'END'
+		exec 3<>$TAPE
+		dd bs=512 count=3 of=/dev/null <&3
+		sleep 1
+		qstsim --change --fault reset
+		fails "Unit Attention" test_unit_ready "$(sg_node)"
+		fails "Input/output" sh -c "dd if=/dev/zero bs=512 count=1 >&3"
+	END
+	tape_is 'abc'
+}
+
 no_evidence() {
 	make_tape 'abcd|'
 	on_odd level=1 <<-'END'
@@ -221,6 +235,7 @@ done
 check "a writer does not go on where another program has moved the tape" moved_under_a_writer
 check "harmless unit attentions change nothing" harmless_attentions
 check "a reset is noticed where addresses start at 1" reset_told_to_sg first-address=1
+check "read-ahead that met the end of data hides no reset" reset_behind_the_last_block
 check "with no evidence a program goes on, unless strict_position is set" no_evidence
 check "the module parameter sets strict_position" strict_by_default
 check "COPY, VERIFY, READ REVERSE and SPACE SEQUENTIAL notice a reset" controls_check_too

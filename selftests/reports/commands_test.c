@@ -210,6 +210,17 @@ CASE(a_failed_filemark_fails_close_too)
 	EXPECT_EQ(-EIO, tape_close());
 }
 
+/* With the room known, writes go through the ring. */
+static bool state_capacity(void)
+{
+	char path[64];
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/sys/class/scsi_tape/%s/capacity_bytes", name);
+	file = fopen(path, "w");
+	return file && fprintf(file, "%d", 1 << 30) > 0 && !fclose(file);
+}
+
 CASE(a_loss_is_reported_though_the_last_cartridge_had_one)
 {
 	start((struct setup){ "ssc" }, refuse_to_write);
@@ -219,6 +230,7 @@ CASE(a_loss_is_reported_though_the_last_cartridge_had_one)
 	served_change_tape("");
 	watched_opcode = -1;
 	ASSERT_EQ(0, tape_open(name));
+	ASSERT_TRUE(state_capacity());
 	ASSERT_EQ(BLOCK_BYTES, tape_write(tape_data));
 	watched_opcode = WRITE_6;
 	ASSERT_EQ(BLOCK_BYTES, tape_write(tape_data));
