@@ -320,6 +320,9 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 	s64 record = tape->pos.record;
 	int err;
 
+	/* What was read before a reset can still be delivered, but has no address. */
+	if (tape->drive.head.lost)
+		return qst_arrive(tape, QST_FAULT);
 	/* A seek would take this number for good, and nothing can confirm it. */
 	if (tape->count == QST_COUNT_DISTURBED && qst_has(tape, QST_UNCONFIRMED))
 		record = QST_UNKNOWN;
