@@ -78,7 +78,7 @@ int qst_unload_at_end(struct qst_tape *tape, void *arg)
 		qst_set_door(tape, QST_UNLOCKED);
 	event = qst_control(tape, unload_at_end);
 	if (!event) {
-		qst_pos_forget(&tape->drive.head);
+		qst_pos_forget(&tape->head);
 		qst_arrive(tape, QST_OK);
 		tape->readiness = QST_EMPTY;
 	}

@@ -16,7 +16,7 @@
 bool qst_keep_news(struct qst_tape *tape, enum qst_event event)
 {
 	struct qst_news *news = &tape->news;
-	bool reset = event == QST_RESET || event == QST_MISPLACED;
+	bool reset = event == QST_RESET || event == QST_WRONG_POSITION;
 
 	if (reset && !news->reset) {
 		news->reset = event;
@@ -58,8 +58,8 @@ static void forget_cartridge(struct qst_tape *tape)
 {
 	if (tape->buffer == QST_UNFLUSHED)
 		qst_log(tape, "the cartridge left before the drive had confirmed all data");
-	tape->drive.head.lost = false;
-	qst_pos_forget(&tape->drive.head);
+	tape->head.lost = false;
+	qst_pos_forget(&tape->head);
 	qst_map_clear(tape);
 	qst_arrive(tape, QST_OK);
 	qst_forget_partitions(tape);
@@ -76,14 +76,14 @@ static void forget_cartridge(struct qst_tape *tape)
 	tape->chosen = QST_NO_WISHES;
 	qst_stream_forget_cartridge(tape);
 	qst_journal_cartridge(tape);
-	if (tape->drive.ops->forget)
-		tape->drive.ops->forget(&tape->drive);
+	if (tape->drive.ops->forget_medium)
+		tape->drive.ops->forget_medium(&tape->drive);
 }
 
 /* At first sight a drive may stand anywhere, and its power-on report proves nothing. */
 static void meet_cartridge(struct qst_tape *tape, bool has_news)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 
 	forget_cartridge(tape);
 	if (tape->drive.medium.at_beginning || (!qst_find_head(tape) && has_news && !head->lost))
@@ -93,7 +93,7 @@ static void meet_cartridge(struct qst_tape *tape, bool has_news)
 static void start_cartridge(struct qst_tape *tape)
 {
 	forget_cartridge(tape);
-	qst_pos_begin(&tape->drive.head);
+	qst_pos_begin(&tape->head);
 }
 
 /* The drive has reported nothing. Returns true if the cartridge proves to be another. */
@@ -105,7 +105,7 @@ static bool confirm_cartridge(struct qst_tape *tape, bool slept)
 			tape->name);
 		return true;
 	}
-	if (tape->drive.medium.settings_in_doubt && qst_pos_at_beginning(&tape->drive.head))
+	if (tape->drive.medium.settings_in_doubt && qst_pos_at_beginning(&tape->head))
 		qst_apply_for_reading(tape);
 	return false;
 }
@@ -121,7 +121,7 @@ static void take_news(struct qst_tape *tape, enum qst_readiness before)
 	if (slept && news.changed && !news.reset) {
 		strscpy(news.explanation, "the tape was rewound or changed during the suspend",
 			sizeof(news.explanation));
-		news.reset = QST_MISPLACED;
+		news.reset = QST_WRONG_POSITION;
 	}
 
 	if (before == QST_UNSEEN) {
@@ -135,7 +135,7 @@ static void take_news(struct qst_tape *tape, enum qst_readiness before)
 	} else if (confirm_cartridge(tape, slept)) {
 		start_cartridge(tape);
 	} else {
-		if (tape->drive.head.lost)
+		if (tape->head.lost)
 			qst_arrive(tape, QST_OK);
 		return;
 	}
@@ -184,7 +184,7 @@ int qst_check(struct qst_tape *tape, bool wait)
 		return 0;
 	default:
 		qst_take_event(tape, event);
-		if (tape->drive.head.lost)
+		if (tape->head.lost)
 			qst_arrive(tape, QST_OK);
 		return qst_errno(event);
 	}

@@ -11,10 +11,10 @@
 /* The program starts to write. */
 void qst_claim_prepare(struct qst_tape *tape)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 
 	tape->write_address = QST_UNKNOWN;
-	if (head->lost || !qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNCONFIRMED))
+	if (head->lost || !qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNVERIFIABLE))
 		return;
 	tape->write_address = qst_cmd_ask_record(tape);
 	if (head->record == QST_UNKNOWN && tape->write_address > 0)

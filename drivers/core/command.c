@@ -44,7 +44,7 @@ static void count_traffic(struct qst_tape *tape, const char *name, u64 start_ns,
 			    kind == QST_TRAFFIC_WRITE ? bytes : 0);
 	trace_qst_command(tape->index, name, qst_event_text(event), bytes, ns);
 	trace_underruns(tape);
-	if (tape->drive.settings.options & MT_ST_DEBUGGING)
+	if (tape->drive.config.options & MT_ST_DEBUGGING)
 		pr_info("%s: %s of %u bytes: %s %s\n", tape->name, name, bytes,
 			qst_event_text(event), tape->explanation);
 }
@@ -68,10 +68,10 @@ enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium)
 }
 
 /* A cartridge that is found to be another at open() is the caller's to take, as at a check. */
-enum qst_event qst_cmd_confirm(struct qst_tape *tape, enum qst_occasion occasion)
+enum qst_event qst_cmd_confirm(struct qst_tape *tape, enum qst_verify_reason occasion)
 {
 	u64 start_ns = qst_cmd_begin(tape);
-	enum qst_event event = tape->drive.ops->confirm(&tape->drive, occasion);
+	enum qst_event event = tape->drive.ops->verify_position(&tape->drive, occasion);
 
 	count_traffic(tape, "confirm", start_ns, event, QST_TRAFFIC_OTHER, 0);
 	if (event != QST_MEDIUM_CHANGED || occasion != QST_AT_OPEN)
@@ -87,7 +87,7 @@ enum qst_event qst_cmd_tell(struct qst_tape *tape, struct qst_address *address)
 /* Where the drive says that the head is, as a record, or QST_UNKNOWN. */
 s64 qst_cmd_ask_record(struct qst_tape *tape)
 {
-	struct qst_address address = { .logical = true, .unasked = true };
+	struct qst_address address = { .logical = true, .optional = true };
 
 	if (qst_cmd_tell(tape, &address) || !address.logical ||
 	    address.block < tape->drive.traits.first_address)
@@ -116,7 +116,7 @@ bool qst_did_nothing(struct qst_result result)
 /* A drive empties its buffer before it moves, and has then left any error behind. */
 static void moved(struct qst_tape *tape, enum qst_event event)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 
 	if (!event || qst_is_landmark(event))
 		tape->buffer = QST_FLUSHED;
@@ -127,7 +127,7 @@ static void moved(struct qst_tape *tape, enum qst_event event)
 	if (event == QST_BEGINNING)
 		qst_pos_begin(head);
 	qst_map_complete(tape, head);
-	if (head->record == QST_UNKNOWN && !head->lost && qst_has(tape, QST_ADDRESSED)) {
+	if (head->record == QST_UNKNOWN && !head->lost && qst_has(tape, QST_TELLS_RECORD)) {
 		head->record = qst_cmd_ask_record(tape);
 		qst_map_complete(tape, head);
 	}
@@ -140,7 +140,7 @@ static void moved(struct qst_tape *tape, enum qst_event event)
  */
 static void pass_bad_block(struct qst_tape *tape)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	s64 record;
 
 	if (qst_has(tape, QST_SKIPS_BAD_BLOCKS)) {
@@ -159,13 +159,13 @@ static void find_place_of_error(struct qst_tape *tape, struct qst_position place
 {
 	s64 record;
 
-	if (place.record == QST_UNKNOWN || tape->drive.head.lost || !qst_has(tape, QST_GENERIC))
+	if (place.record == QST_UNKNOWN || tape->head.lost || !qst_has(tape, QST_GENERIC))
 		return;
 	record = qst_cmd_ask_record(tape);
 	if (record != place.record && record != place.record + 1)
 		return;
 	qst_pos_pass_blocks(&place, record - place.record);
-	tape->drive.head = place;
+	tape->head = place;
 }
 
 enum qst_event qst_cmd_flush(struct qst_tape *tape)
@@ -195,7 +195,7 @@ static struct qst_result meet_own_end(struct qst_tape *tape)
 static struct qst_result end_read(struct qst_tape *tape, u64 start_ns, u32 len,
 				  struct qst_result result)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	struct qst_position after_data;
 
 	count_traffic(tape, "read", start_ns, result.event, QST_TRAFFIC_READ, result.done);
@@ -239,7 +239,7 @@ struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len)
 {
 	u64 start_ns;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_result(QST_FAULT, 0);
 	if (tape->beyond == QST_BEYOND_WRITTEN)
 		return meet_own_end(tape);
@@ -251,7 +251,7 @@ struct qst_result qst_cmd_read_user(struct qst_tape *tape, void __user *buf, u32
 {
 	u64 start_ns;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_result(QST_FAULT, 0);
 	if (tape->beyond == QST_BEYOND_WRITTEN)
 		return meet_own_end(tape);
@@ -283,7 +283,7 @@ static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *bu
 
 	result = qst_claim_check(tape, len, result);
 	/* A failure that came to light in that check is this write's. */
-	if (tape->buffer == QST_SPOILT || tape->drive.head.lost)
+	if (tape->buffer == QST_SPOILT || tape->head.lost)
 		result = qst_result(QST_WRITE_ERROR, 0);
 	if (tape->write_address != QST_UNKNOWN)
 		tape->write_address += block_size ? result.done / block_size : result.done > 0;
@@ -294,7 +294,7 @@ static struct qst_result end_write(struct qst_tape *tape, u64 start_ns, void *bu
 	if (!qst_did_nothing(result))
 		qst_rescue_keep(tape, buf, result.done);
 	wrote(tape, result);
-	qst_pos_pass_data(&tape->drive.head, block_size, result.done);
+	qst_pos_pass_data(&tape->head, block_size, result.done);
 	qst_take_event(tape, result.event);
 	return result;
 }
@@ -303,7 +303,7 @@ struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len)
 {
 	u64 start_ns;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_result(QST_FAULT, 0);
 	start_ns = qst_cmd_begin(tape);
 	return end_write(tape, start_ns, buf, len, tape->drive.ops->write(&tape->drive, buf, len));
@@ -313,7 +313,7 @@ struct qst_result qst_cmd_write_user(struct qst_tape *tape, const void __user *b
 {
 	u64 start_ns;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_result(QST_FAULT, 0);
 	start_ns = qst_cmd_begin(tape);
 	return end_write(tape, start_ns, NULL, len,
@@ -326,7 +326,7 @@ struct qst_result qst_cmd_write_partial(struct qst_tape *tape, void *block, u32 
 	struct qst_result result;
 	u64 start_ns;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_result(QST_FAULT, 0);
 	start_ns = qst_cmd_begin(tape);
 	result = qst_controls_of(tape)->write_partial(&tape->drive, block, len);
@@ -338,12 +338,12 @@ struct qst_result qst_cmd_write_partial(struct qst_tape *tape, void *block, u32 
 struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit, u32 count,
 				      bool immediate)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	struct qst_result result;
 	u64 start_ns;
 	s32 i;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_result(QST_FAULT, 0);
 	start_ns = qst_cmd_begin(tape);
 	/* Without a flush, nothing but another filemark could confirm this one. */
@@ -367,7 +367,7 @@ struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit,
 static void follow_spacing(struct qst_tape *tape, enum qst_unit unit, int direction,
 			   struct qst_result result)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	s64 next_start;
 
 	if (unit == QST_SETMARKS || (unit == QST_FILEMARKS && result.done == QST_UNKNOWN)) {
@@ -418,7 +418,7 @@ struct qst_result qst_cmd_space(struct qst_tape *tape, enum qst_unit unit, s32 c
 enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
 {
 	bool erase = how == QST_ERASE_SHORT || how == QST_ERASE_LONG;
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	enum qst_event event = qst_cmd(tape, wind, how, slot, immediate);
 
 	if (qst_did_nothing(qst_result(event, 0)))
@@ -445,20 +445,20 @@ enum qst_event qst_cmd_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, 
 enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address, bool immediate)
 {
 	enum qst_event event = qst_cmd(tape, locate, &address, immediate);
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	u32 first = tape->drive.traits.first_address;
 
 	if (qst_did_nothing(qst_result(event, 0)))
 		return event;
 
-	if (address.partition != tape->drive.partition) {
+	if (address.partition != tape->partition) {
 		qst_map_clear(tape);
 		/* Running off the data happens only in the partition that was asked for. */
 		if (event && event != QST_END_OF_DATA) {
 			qst_pos_lose(head);
 			return event;
 		}
-		tape->drive.partition = address.partition;
+		tape->partition = address.partition;
 	}
 	qst_pos_forget(head);
 	/* An immediate seek may yet run off the data. */

@@ -22,12 +22,12 @@ void qst_doubt_end(struct qst_tape *tape)
 /* Take the head's partition and record from the drive. Returns false if it does not say. */
 bool qst_find_head(struct qst_tape *tape)
 {
-	struct qst_address address = { .logical = true, .unasked = true };
-	struct qst_position *head = &tape->drive.head;
+	struct qst_address address = { .logical = true, .optional = true };
+	struct qst_position *head = &tape->head;
 
 	if (qst_cmd_tell(tape, &address) || address.partition >= QST_NR_PARTITIONS)
 		return false;
-	tape->drive.partition = address.partition;
+	tape->partition = address.partition;
 	tape->next_partition = address.partition;
 	if (address.logical && address.block >= tape->drive.traits.first_address)
 		head->record = address.block - tape->drive.traits.first_address;
@@ -38,11 +38,11 @@ bool qst_find_head(struct qst_tape *tape)
 static void follow_move(struct qst_tape *tape)
 {
 	tape->displaced = false;
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return;
 	pr_info("%s: another program has moved the tape\n", tape->name);
-	if (!qst_find_head(tape) && tape->drive.rewound && !tape->drive.head.lost)
-		qst_pos_begin(&tape->drive.head);
+	if (!qst_find_head(tape) && tape->drive.rewound && !tape->head.lost)
+		qst_pos_begin(&tape->head);
 	qst_arrive(tape, QST_OK);
 	if (tape->buffer == QST_UNFLUSHED)
 		tape->buffer = QST_FLUSHED;
@@ -53,13 +53,13 @@ static void follow_move(struct qst_tape *tape)
 }
 
 /* The stream's thread must have stopped. What was read before a reset stays in the ring. */
-enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_occasion occasion)
+enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_verify_reason occasion)
 {
 	enum qst_event event;
 
-	if (!tape->drive.ops->confirm || !qst_is_ready(tape))
+	if (!tape->drive.ops->verify_position || !qst_is_ready(tape))
 		return QST_OK;
-	if (tape->drive.ops->disturbed(&tape->drive)) {
+	if (tape->drive.ops->saw_foreign_command(&tape->drive)) {
 		qst_doubt_end(tape);
 		tape->count = QST_COUNT_DISTURBED;
 		tape->density_sent = QST_UNKNOWN;
@@ -68,7 +68,7 @@ enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_occasion occasion
 	event = qst_cmd_confirm(tape, occasion);
 	if (tape->displaced)
 		follow_move(tape);
-	if (tape->drive.head.lost && !qst_ahead_peek(tape))
+	if (tape->head.lost && !qst_ahead_peek(tape))
 		qst_arrive(tape, QST_OK);
 	return event == QST_MOVED ? QST_OK : event;
 }
@@ -82,8 +82,8 @@ int qst_confirm(struct qst_tape *tape)
 	const struct qst_drive_ops *ops = tape->drive.ops;
 	int err;
 
-	if (!ops->confirm || !qst_is_ready(tape) ||
-	    (!ops->disturbed(&tape->drive) && !READ_ONCE(tape->displaced)))
+	if (!ops->verify_position || !qst_is_ready(tape) ||
+	    (!ops->saw_foreign_command(&tape->drive) && !READ_ONCE(tape->displaced)))
 		return 0;
 	err = qst_ahead_pause(tape) ?: qst_behind_drain(tape);
 	if (!err && qst_confirm_now(tape, QST_IN_USE) == QST_INTERRUPTED)
@@ -96,7 +96,7 @@ int qst_confirm_for_control(struct qst_tape *tape)
 {
 	enum qst_event event = qst_confirm_now(tape, QST_BEFORE_CONTROL);
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		qst_arrive(tape, QST_OK);
 	return qst_errno(event);
 }

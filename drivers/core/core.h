@@ -32,7 +32,7 @@
 #include <linux/workqueue.h>
 #include <linux/xarray.h>
 
-#include "drive.h"
+#include "backend.h"
 #include "ioctl.h"
 #include "stream.h"
 
@@ -77,7 +77,7 @@ enum qst_readiness {
 
 /* What the drive has reported since it was last ready. */
 struct qst_news {
-	enum qst_event reset;		/* QST_RESET, QST_MISPLACED or QST_OK */
+	enum qst_event reset;		/* QST_RESET, QST_WRONG_POSITION or QST_OK */
 	char explanation[QST_EXPLANATION_BYTES];	/* of that */
 	bool changed;
 };
@@ -205,6 +205,8 @@ struct qst_tape {
 	struct qst_stream stream;
 
 	/* Head. */
+	struct qst_position head;
+	u8 partition;
 	enum qst_buffer buffer;
 	enum qst_beyond beyond;
 	unsigned long nr_moves;		/* changes whenever the tape may have moved */
@@ -234,7 +236,7 @@ static inline bool qst_has(const struct qst_tape *tape, enum qst_trait trait)
 
 static inline bool qst_option(const struct qst_tape *tape, u32 option)
 {
-	return (tape->drive.settings.options | tape->mode->options) & option;
+	return (tape->drive.config.options | tape->mode->options) & option;
 }
 
 static inline bool qst_is_ready(const struct qst_tape *tape)
@@ -292,7 +294,7 @@ u64 qst_cmd_begin(struct qst_tape *tape);
 enum qst_event qst_cmd_end(struct qst_tape *tape, const char *name, u64 start_ns,
 			   enum qst_event event);
 enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium);
-enum qst_event qst_cmd_confirm(struct qst_tape *tape, enum qst_occasion occasion);
+enum qst_event qst_cmd_confirm(struct qst_tape *tape, enum qst_verify_reason occasion);
 s64 qst_cmd_ask_record(struct qst_tape *tape);
 struct qst_result qst_cmd_read(struct qst_tape *tape, void *buf, u32 len);
 struct qst_result qst_cmd_write(struct qst_tape *tape, void *buf, u32 len);
@@ -344,7 +346,7 @@ struct qst_origin {
 
 static inline struct qst_origin qst_origin_of_move(const struct qst_tape *tape)
 {
-	return (struct qst_origin){ tape->drive.head, tape->nr_moves };
+	return (struct qst_origin){ tape->head, tape->nr_moves };
 }
 
 /* stepback.c */
@@ -365,7 +367,7 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address);
 /* confirm.c */
 void qst_doubt_end(struct qst_tape *tape);
 bool qst_find_head(struct qst_tape *tape);
-enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_occasion occasion);
+enum qst_event qst_confirm_now(struct qst_tape *tape, enum qst_verify_reason occasion);
 int qst_confirm(struct qst_tape *tape);
 int qst_confirm_for_control(struct qst_tape *tape);
 void qst_note_position(struct qst_tape *tape);

@@ -65,6 +65,7 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 	tape->drive.traits = *traits;
 	tape->drive.traits.controls = traits->controls ?: &no_controls;
 	tape->drive.priv = priv;
+	tape->drive.head = &tape->head;
 	tape->drive.medium.format.buffering = 1;
 	tape->parent = parent;
 	kref_init(&tape->ref);
@@ -73,10 +74,10 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 	INIT_WORK(&tape->close_work, qst_close_work);
 	INIT_WORK(&tape->resume_work, qst_resume_work);
 	INIT_WORK(&tape->reboot_work, qst_reboot_work);
-	tape->drive.settings.strict_position = READ_ONCE(strict_position);
+	tape->drive.config.strict_position = READ_ONCE(strict_position);
 	xa_init(&tape->file_starts);
 	ratelimit_state_init(&tape->log_limit, DEFAULT_RATELIMIT_INTERVAL, LOG_BURST);
-	qst_pos_forget(&tape->drive.head);
+	qst_pos_forget(&tape->head);
 	qst_pos_forget(&tape->pos);
 	init_rwsem(&tape->tables_lock);
 	INIT_LIST_HEAD(&tape->remembered);
@@ -185,3 +186,9 @@ const char *qst_name(const struct qst_drive *drive)
 	return to_tape(drive)->name;
 }
 EXPORT_SYMBOL_GPL(qst_name);
+
+u8 qst_partition(const struct qst_drive *drive)
+{
+	return to_tape(drive)->partition;
+}
+EXPORT_SYMBOL_GPL(qst_partition);

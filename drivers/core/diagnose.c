@@ -73,7 +73,7 @@ int qst_run_test(struct qst_tape *tape, void *arg)
 	event = qst_cmd_end(tape, "test", start_ns, test->run(&tape->drive, test, arg));
 	err = qst_control_errno(tape, event, test->name);
 	if (test->flags & QST_TEST_MOVES_TAPE && event != QST_UNSUPPORTED) {
-		qst_pos_lose(&tape->drive.head);
+		qst_pos_lose(&tape->head);
 		qst_map_clear(tape);
 		qst_arrive(tape, QST_OK);
 		/* The verdict stands even if a drive that failed will not rewind. */

@@ -36,7 +36,7 @@ static const struct meaning {
 				    "reading again continues after it" },
 	[QST_MEDIUM_ERROR]	= { "tape error", -EIO, POSITION_UNKNOWN, true },
 	[QST_DRIVE_ERROR]	= { "drive error", -EIO, POSITION_UNKNOWN, true },
-	[QST_UNCOUNTED]		= { "unusable read", -EIO, POSITION_UNKNOWN, true },
+	[QST_BAD_RESIDUE]		= { "unusable read", -EIO, POSITION_UNKNOWN, true },
 	[QST_WRITE_ERROR]	= { "write error", -EIO, POSITION_UNKNOWN, true },
 	[QST_ABORTED]		= { "drive gave up", -EIO, POSITION_LOST, true, REPOSITION },
 	[QST_NO_MEDIUM]		= { "no cartridge", -ENOMEDIUM, POSITION_LOST, true },
@@ -44,7 +44,7 @@ static const struct meaning {
 	[QST_PROTECTED]		= { "write-protected cartridge", -EACCES, HARMLESS, true },
 	[QST_MEDIUM_CHANGED]	= { "cartridge changed", -EIO, POSITION_LOST, true, REPOSITION },
 	[QST_RESET]		= { "drive was reset", -EIO, POSITION_LOST, true, REPOSITION },
-	[QST_MISPLACED]		= { "position not confirmed", -EIO, POSITION_LOST, true,
+	[QST_WRONG_POSITION]		= { "position not confirmed", -EIO, POSITION_LOST, true,
 				    REPOSITION },
 	[QST_MOVED]		= { "tape moved by another program", -EIO, POSITION_MOVED },
 	[QST_TIMEOUT]		= { "timeout", -EIO, POSITION_LOST, true, REPOSITION },
@@ -83,7 +83,7 @@ enum qst_cause qst_event_cause(enum qst_event event)
 		[QST_BEGINNING] = QST_CAUSE_BEGINNING,
 		[QST_BAD_BLOCK] = QST_CAUSE_BAD_BLOCK,
 		[QST_MEDIUM_ERROR] = QST_CAUSE_TAPE_ERROR,
-		[QST_UNCOUNTED] = QST_CAUSE_TAPE_ERROR,
+		[QST_BAD_RESIDUE] = QST_CAUSE_TAPE_ERROR,
 		[QST_DRIVE_ERROR] = QST_CAUSE_FAULT,
 		[QST_ABORTED] = QST_CAUSE_TAPE_ERROR,
 		[QST_WRITE_ERROR] = QST_CAUSE_WRITE_ERROR,
@@ -92,7 +92,7 @@ enum qst_cause qst_event_cause(enum qst_event event)
 		[QST_PROTECTED] = QST_CAUSE_CARTRIDGE,
 		[QST_MEDIUM_CHANGED] = QST_CAUSE_CARTRIDGE,
 		[QST_RESET] = QST_CAUSE_RESET,
-		[QST_MISPLACED] = QST_CAUSE_RESET,
+		[QST_WRONG_POSITION] = QST_CAUSE_RESET,
 		[QST_TIMEOUT] = QST_CAUSE_TIMEOUT,
 		[QST_FAULT] = QST_CAUSE_FAULT,
 		[QST_NO_DRIVE] = QST_CAUSE_FAULT,
@@ -158,7 +158,7 @@ EXPORT_SYMBOL_GPL(qst_explain);
 static void log_event(struct qst_tape *tape, enum qst_event event)
 {
 	const struct meaning *meaning = &meanings[event];
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 	const char *why = tape->explanation;
 	char where[64] = "", text[QST_TEXT_BYTES];
 
@@ -184,7 +184,7 @@ void qst_spoil(struct qst_tape *tape)
 	}
 	WRITE_ONCE(tape->buffer, QST_SPOILT);
 	tape->beyond = QST_BEYOND_UNKNOWN;
-	qst_pos_forget(&tape->drive.head);
+	qst_pos_forget(&tape->head);
 }
 
 /* Log an event that the head has met, and let it do its harm. */
@@ -204,9 +204,9 @@ void qst_take_event(struct qst_tape *tape, enum qst_event event)
 		qst_spoil(tape);
 	}
 	tape->beyond = QST_BEYOND_UNKNOWN;
-	qst_pos_forget(&tape->drive.head);
+	qst_pos_forget(&tape->head);
 	if (meaning->harm == POSITION_LOST) {
-		qst_pos_lose(&tape->drive.head);
+		qst_pos_lose(&tape->head);
 		qst_map_clear(tape);
 		/* The drive says this once, and the next program is to start on the new tape. */
 		tape->news.changed = event == QST_MEDIUM_CHANGED && tape->buffer != QST_SPOILT;

@@ -274,18 +274,18 @@ static int pass_through(struct qst_tape *tape, struct file *file, unsigned int c
 			void __user *arg)
 {
 	struct qst_drive *drive = &tape->drive;
-	enum qst_bearing bearing;
+	enum qst_ioctl_effect bearing;
 	int err;
 
 	if (!tape->mode->defined)
 		return -ENXIO;
 	if (!drive->ops->ioctl)
 		return -ENOTTY;
-	bearing = drive->ops->bearing(drive, cmd, arg);
+	bearing = drive->ops->ioctl_effect(drive, cmd, arg);
 	err = qst_ahead_halt(tape) ?: qst_behind_drain(tape);
 	if (!err && bearing != QST_IGNORES_POSITION && qst_ahead_peek(tape))
 		err = qst_confirm(tape);
-	if (!err && bearing != QST_IGNORES_POSITION && !drive->head.lost) {
+	if (!err && bearing != QST_IGNORES_POSITION && !tape->head.lost) {
 		qst_ahead_end_block(tape);
 		err = qst_step_back(tape);
 		if (!err && bearing == QST_UNLOADS)
@@ -304,7 +304,7 @@ static int pass_through(struct qst_tape *tape, struct file *file, unsigned int c
 		tape->activity = QST_IDLE;
 	}
 	if (bearing == QST_MAY_MOVE || bearing == QST_UNLOADS) {
-		qst_pos_forget(&drive->head);
+		qst_pos_forget(&tape->head);
 		qst_map_clear(tape);
 		tape->beyond = QST_BEYOND_UNKNOWN;
 		tape->edge = QST_EDGE_NONE;

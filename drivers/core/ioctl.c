@@ -121,7 +121,7 @@ static int run(struct qst_tape *tape, const struct entry *entry, enum qst_access
 	err = entry->run(tape, data);
 	/* If the drive lost its place meanwhile, so has a program that has nothing in the ring. */
 	if (!(entry->rules & CONTROL) && entry->cmd != QSTIOC_GET_BAD_BLOCK &&
-	    qst_stream_idle(&tape->stream) && tape->drive.head.lost)
+	    qst_stream_idle(&tape->stream) && tape->head.lost)
 		qst_arrive(tape, QST_OK);
 	return err;
 }

@@ -7,7 +7,7 @@
 #include <linux/list.h>
 #include <linux/spinlock.h>
 
-#include "controls.h"
+#include "backend.h"
 
 #define QST_NR_ERRORS	32
 

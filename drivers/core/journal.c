@@ -71,7 +71,7 @@ EXPORT_SYMBOL_GPL(qst_explain_raw);
 
 struct qst_place qst_place_of(const struct qst_tape *tape, const struct qst_position *pos)
 {
-	return (struct qst_place){ pos->file, pos->block, pos->record, tape->drive.partition };
+	return (struct qst_place){ pos->file, pos->block, pos->record, tape->partition };
 }
 
 static u64 capabilities(const struct qst_tape *tape)
@@ -162,7 +162,7 @@ void qst_journal_error(struct qst_tape *tape, enum qst_cause cause, const char *
 	*error = (struct qst_error){
 		.sequence = journal->status.nr_errors,
 		.time_ns = ktime_get_real_ns(),
-		.place = qst_place_of(tape, &tape->drive.head),
+		.place = qst_place_of(tape, &tape->head),
 		.cause = cause,
 		.raw_len = journal->raw_len,
 	};

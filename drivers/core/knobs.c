@@ -21,7 +21,7 @@
 /* A knob's value, or with no knob a page. */
 struct remembered {
 	struct list_head link;
-	const struct qst_knob *knob;
+	const struct qst_setting_def *knob;
 	s64 value;
 	struct qst_page page;
 };
@@ -46,7 +46,7 @@ static const struct qst_choice on_off[] = { { 0, "off" }, { 1, "on" }, {} };
 static const struct qst_choice any_length[] = { { 0, "variable" }, {} };
 static const struct qst_choice not_stated[] = { { 0, "unknown" }, {} };
 
-static const struct qst_knob core_knobs[NR_CORE_KNOBS] = {
+static const struct qst_setting_def core_knobs[NR_CORE_KNOBS] = {
 	[KNOB_DENSITY] = {
 		.name = "density", .max = U8_MAX,
 		.help = "the format in which the tape is written",
@@ -80,7 +80,7 @@ const struct qst_choice *qst_densities(const struct qst_tape *tape)
 }
 
 /* Fit a knob of the core's to this drive. */
-static void tailor(struct qst_tape *tape, struct qst_knob *knob)
+static void tailor(struct qst_tape *tape, struct qst_setting_def *knob)
 {
 	const struct qst_medium *medium = &tape->drive.medium;
 	u32 limit = tape->drive.traits.max_transfer_bytes;
@@ -101,10 +101,10 @@ static void tailor(struct qst_tape *tape, struct qst_knob *knob)
  * Find a setting by @name, or by *index if that is empty. A back end's knob is
  * returned as it is, and one of the core's is built in @space.
  */
-static const struct qst_knob *find(struct qst_tape *tape, const char *name, u32 *index,
-				   struct qst_knob *space)
+static const struct qst_setting_def *find(struct qst_tape *tape, const char *name, u32 *index,
+				   struct qst_setting_def *space)
 {
-	const struct qst_knob *knob;
+	const struct qst_setting_def *knob;
 	u32 i = 0, id;
 
 	for (id = 0; id < NR_CORE_KNOBS; id++) {
@@ -119,7 +119,7 @@ static const struct qst_knob *find(struct qst_tape *tape, const char *name, u32 
 		}
 		i++;
 	}
-	for (knob = qst_controls_of(tape)->knobs; knob && knob->name; knob++, i++) {
+	for (knob = qst_controls_of(tape)->settings; knob && knob->name; knob++, i++) {
 		if (*name ? !strcmp(name, knob->name) : i == *index) {
 			*index = i;
 			return knob;
@@ -167,8 +167,8 @@ int qst_get_setting(struct qst_tape *tape, void *arg)
 {
 	struct qst_setting *setting = arg;
 	const struct qst_choice *choice;
-	const struct qst_knob *knob;
-	struct qst_knob own;
+	const struct qst_setting_def *knob;
+	struct qst_setting_def own;
 	u32 index = setting->index;
 	u64 start_ns;
 	bool known;
@@ -201,7 +201,7 @@ int qst_get_setting(struct qst_tape *tape, void *arg)
 	return 0;
 }
 
-static int check_value(struct qst_tape *tape, const struct qst_knob *knob, s64 value)
+static int check_value(struct qst_tape *tape, const struct qst_setting_def *knob, s64 value)
 {
 	bool ranged = !(knob->flags & QST_SETTING_CHOICES_ONLY);
 	const struct qst_choice *choice;
@@ -221,7 +221,7 @@ static int check_value(struct qst_tape *tape, const struct qst_knob *knob, s64 v
 	return qst_refuse(tape, -ERANGE, "%s cannot be %lld; it takes %s", knob->name, value, list);
 }
 
-static enum qst_event turn(struct qst_tape *tape, const struct qst_knob *knob, s64 value, bool save)
+static enum qst_event turn(struct qst_tape *tape, const struct qst_setting_def *knob, s64 value, bool save)
 {
 	u64 start_ns = qst_cmd_begin(tape);
 
@@ -243,7 +243,7 @@ static void remember(struct qst_tape *tape, struct remembered *entry)
 	list_add_tail(&entry->link, &tape->remembered);
 }
 
-static int set_destructive(struct qst_tape *tape, const struct qst_knob *knob, s64 value, bool save)
+static int set_destructive(struct qst_tape *tape, const struct qst_setting_def *knob, s64 value, bool save)
 {
 	int err = qst_need_writable(tape) ?: qst_may_write(tape) ?: qst_take_tape_rewound(tape) ?:
 		  qst_control_errno(tape, turn(tape, knob, value, save), knob->name);
@@ -255,7 +255,7 @@ static int set_destructive(struct qst_tape *tape, const struct qst_knob *knob, s
 	return err;
 }
 
-static int set_drives(struct qst_tape *tape, const struct qst_knob *knob, s64 value, bool save)
+static int set_drives(struct qst_tape *tape, const struct qst_setting_def *knob, s64 value, bool save)
 {
 	struct remembered *entry;
 	int err;
@@ -280,8 +280,8 @@ int qst_set_setting(struct qst_tape *tape, void *arg)
 {
 	const struct qst_change *change = arg;
 	bool save = change->flags & QST_CHANGE_SAVE;
-	const struct qst_knob *knob;
-	struct qst_knob own;
+	const struct qst_setting_def *knob;
+	struct qst_setting_def own;
 	u32 index = U32_MAX;
 	int err;
 
@@ -342,7 +342,7 @@ int qst_set_page(struct qst_tape *tape, void *arg)
 		remember(tape, entry);
 	}
 	if (!err && formats) {
-		qst_pos_lose(&tape->drive.head);
+		qst_pos_lose(&tape->head);
 		qst_map_clear(tape);
 		qst_arrive(tape, QST_OK);
 	}

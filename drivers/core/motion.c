@@ -9,7 +9,7 @@
 static int arrive(struct qst_tape *tape, enum qst_event event, int direction, const char *what,
 		  u32 *cause)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	int err = 0;
 
 	tape->nr_moves++;
@@ -77,9 +77,9 @@ int qst_verify(struct qst_tape *tape, void *arg)
 	result = tape->beyond == QST_BEYOND_WRITTEN ? qst_result(QST_END_OF_DATA, 0) :
 		 qst_controls_of(tape)->verify(&tape->drive, motion->count);
 	if (result.done == QST_UNKNOWN)
-		qst_pos_skip_files(&tape->drive.head, 0);
+		qst_pos_skip_files(&tape->head, 0);
 	else
-		qst_pos_pass_blocks(&tape->drive.head, result.done);
+		qst_pos_pass_blocks(&tape->head, result.done);
 	qst_cmd_end(tape, "verify", start_ns, result.event);
 	motion->done = max(result.done, 0);
 	return arrive(tape, result.event, 1, "VERIFY", &motion->cause);
@@ -107,7 +107,7 @@ int qst_read_reverse(struct qst_tape *tape, void *arg)
 
 	start_ns = qst_cmd_begin(tape);
 	result = qst_controls_of(tape)->read_reverse(&tape->drive, chunk->data, chunk->size);
-	qst_pos_pass_blocks(&tape->drive.head,
+	qst_pos_pass_blocks(&tape->head,
 			    -(s64)(block_size ? result.done / block_size : result.done > 0));
 	qst_cmd_end(tape, "read_reverse", start_ns, result.event);
 	motion->done = result.done;
@@ -133,9 +133,9 @@ int qst_space_sequential(struct qst_tape *tape, void *arg)
 	event = tape->beyond == QST_BEYOND_WRITTEN ? QST_END_OF_DATA :
 		qst_control(tape, space_sequential, motion->count);
 	if (event != QST_UNSUPPORTED && event != QST_REFUSED && tape->beyond != QST_BEYOND_WRITTEN)
-		qst_pos_forget(&tape->drive.head);
+		qst_pos_forget(&tape->head);
 	if (!event)
-		tape->drive.head.block = 0;
+		tape->head.block = 0;
 	motion->done = event ? 0 : motion->count;
 	return arrive(tape, event, 1, what, &motion->cause);
 }
@@ -202,7 +202,7 @@ int qst_copy(struct qst_tape *tape, void *arg)
 			tape->activity = QST_WRITING;
 		}
 		/* The count is of the other device's blocks, which may be of another size. */
-		qst_pos_skip_files(&tape->drive.head, 0);
+		qst_pos_skip_files(&tape->head, 0);
 	}
 	qst_cmd_end(tape, "copy", start_ns, result.event);
 	err = arrive(tape, result.event, 1, "COPY", &copy->cause);

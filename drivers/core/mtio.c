@@ -130,7 +130,7 @@ static int mt_erase(struct qst_tape *tape, int count)
 	int err = qst_has(tape, QST_ERASE_REWINDS) ? 0 : qst_step_back(tape);
 
 	err = err ?: wind(tape, count ? QST_ERASE_LONG : QST_ERASE_SHORT, 0);
-	if (!err && qst_has(tape, QST_ERASES_PARTITIONS) && !tape->drive.partition)
+	if (!err && qst_has(tape, QST_ERASES_PARTITIONS) && !tape->partition)
 		qst_forget_partitions(tape);
 	return err;
 }
@@ -142,7 +142,7 @@ static int mt_unload(struct qst_tape *tape, int count)
 	if (err)
 		return err;
 	tape->readiness = QST_EMPTY;
-	qst_pos_forget(&tape->drive.head);
+	qst_pos_forget(&tape->head);
 	return qst_arrive(tape, QST_OK);
 }
 
@@ -265,7 +265,7 @@ static int quiesce(struct qst_tape *tape)
 	else if (!tape->loss_reported)
 		return qst_drain(tape);
 	/* What was read before a reset is good for reading, but for nothing else. */
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		qst_arrive(tape, QST_OK);
 	return 0;
 }
@@ -369,7 +369,7 @@ int qst_mtop(struct qst_tape *tape, const struct mtop *op)
 		tape->activity = QST_WRITING;
 		tape->loss_reported = err;
 	}
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		qst_arrive(tape, QST_OK);
 	return err;
 }

@@ -35,7 +35,7 @@ void qst_init_options(struct qst_tape *tape)
 	tape->mode->defined = true;
 	if (traits->prefers_variable)
 		tape->mode->defaults.block_size = 0;
-	tape->drive.settings.options = traits->options;
+	tape->drive.config.options = traits->options;
 	tape->chosen = QST_NO_WISHES;
 	tape->density_sent = QST_UNKNOWN;
 	tape->default_buffering = QST_UNKNOWN;
@@ -43,7 +43,7 @@ void qst_init_options(struct qst_tape *tape)
 
 static int change_flags(struct qst_tape *tape, u32 clear, u32 set)
 {
-	struct qst_settings *settings = &tape->drive.settings;
+	struct qst_config *settings = &tape->drive.config;
 	u32 options = ((settings->options | tape->mode->options) & ~clear) | (set & ALL_OPTIONS);
 
 	if (!qst_has(tape, QST_PARTITIONS))
@@ -56,7 +56,7 @@ static int change_flags(struct qst_tape *tape, u32 clear, u32 set)
 
 static int set_cleaning(struct qst_tape *tape, u32 value)
 {
-	struct qst_settings *settings = &tape->drive.settings;
+	struct qst_config *settings = &tape->drive.config;
 	u8 byte = FIELD_GET(CLEANING_BYTE, value);
 
 	if (byte && (byte < FIRST_VENDOR_SENSE || byte >= SENSE_BYTES))
@@ -122,7 +122,7 @@ static int set_default(struct qst_tape *tape, u32 request)
 
 int qst_set_options(struct qst_tape *tape, u32 request)
 {
-	struct qst_settings *settings = &tape->drive.settings;
+	struct qst_config *settings = &tape->drive.config;
 	struct qst_mode *mode = tape->mode;
 	u32 value = request & ~MT_ST_OPTIONS;
 

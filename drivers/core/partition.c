@@ -11,7 +11,7 @@
 void qst_forget_partitions(struct qst_tape *tape)
 {
 	memset(tape->bookmarks, 0, sizeof(tape->bookmarks));
-	tape->drive.partition = 0;
+	tape->partition = 0;
 	tape->next_partition = 0;
 	tape->nr_partitions = 0;
 }
@@ -26,17 +26,17 @@ int qst_retension(struct qst_tape *tape, bool immediate)
 
 	if (err)
 		return err;
-	if (tape->drive.partition)
+	if (tape->partition)
 		qst_map_clear(tape);
-	tape->bookmarks[tape->drive.partition].valid = false;
-	tape->drive.partition = 0;
+	tape->bookmarks[tape->partition].valid = false;
+	tape->partition = 0;
 	tape->next_partition = 0;
 	return immediate ? 0 : qst_check_for_news(tape, !(tape->file_flags & O_NONBLOCK));
 }
 
 static int leave(struct qst_tape *tape)
 {
-	struct qst_bookmark *bookmark = &tape->bookmarks[tape->drive.partition];
+	struct qst_bookmark *bookmark = &tape->bookmarks[tape->partition];
 	struct qst_address address = { .logical = true };
 	int err = qst_ahead_halt(tape);
 
@@ -68,13 +68,13 @@ int qst_enter_partition(struct qst_tape *tape)
 	const struct qst_bookmark *bookmark = &tape->bookmarks[tape->next_partition];
 	int err;
 
-	if (tape->next_partition == tape->drive.partition)
+	if (tape->next_partition == tape->partition)
 		return 0;
 	err = leave(tape) ?: go(tape, bookmark->valid ? bookmark->address : 0, true);
 	if (err || !bookmark->valid)
 		return err;
 
-	tape->drive.head = bookmark->pos;
+	tape->head = bookmark->pos;
 	tape->pos = bookmark->pos;
 	tape->activity = bookmark->activity;
 	/* The room that was measured is another partition's. */
@@ -84,7 +84,7 @@ int qst_enter_partition(struct qst_tape *tape)
 
 int qst_seek_in_partition(struct qst_tape *tape, u32 block)
 {
-	int err = tape->next_partition == tape->drive.partition ? 0 : leave(tape);
+	int err = tape->next_partition == tape->partition ? 0 : leave(tape);
 
 	return err ?: go(tape, block, qst_means_logical(tape));
 }

@@ -159,7 +159,7 @@ void qst_map_complete(struct qst_tape *tape, struct qst_position *pos)
 /* Note what the head's position shows. Without memory, the map just has a gap. */
 void qst_map_learn(struct qst_tape *tape)
 {
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 
 	if (head->file > 0 && head->file <= MAX_MAPPED_FILES && !head->block &&
 	    head->record > 0 && head->record <= S32_MAX)
@@ -172,7 +172,7 @@ void qst_map_truncate(struct qst_tape *tape)
 	unsigned long file;
 	void *entry;
 
-	xa_for_each_start(&tape->file_starts, file, entry, tape->drive.head.file + 1)
+	xa_for_each_start(&tape->file_starts, file, entry, tape->head.file + 1)
 		xa_erase(&tape->file_starts, file);
 }
 

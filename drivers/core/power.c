@@ -26,7 +26,7 @@ static struct qst_tape *tape_of(struct device *node)
 static int prepare_to_sleep(struct device *node)
 {
 	struct qst_tape *tape = tape_of(node);
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 
 	if (READ_ONCE(tape->use) != QST_FREE)
 		return qst_refuse(tape, -EBUSY, "cannot suspend while the drive is open");

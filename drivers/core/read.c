@@ -140,9 +140,9 @@ static ssize_t gather(struct qst_tape *tape, char __user *buf, size_t count)
  */
 static void note_early_position(struct qst_tape *tape)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 
-	if (!qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNCONFIRMED) ||
+	if (!qst_has(tape, QST_GENERIC) || qst_has(tape, QST_UNVERIFIABLE) ||
 	    !qst_ahead_is_starting(tape))
 		return;
 	if (head->record == QST_UNKNOWN) {

@@ -38,7 +38,7 @@ static void record(struct qst_tape *tape, struct qst_chunk *chunk, struct qst_re
 	chunk->len = result.done;
 	chunk->event = result.event;
 	chunk->length = result.length;
-	chunk->end = tape->drive.head;
+	chunk->end = tape->head;
 }
 
 static void fetch(struct qst_tape *tape, struct qst_chunk *chunk)
@@ -58,7 +58,7 @@ static void judge_failure(struct qst_tape *tape, struct qst_chunk *chunk,
 			  const struct qst_position *start)
 {
 	struct qst_stream *stream = &tape->stream;
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 	enum qst_event event = chunk->event;
 	bool longer = chunk->size > READ_ONCE(stream->own_len);
 	bool untried = longer && chunk->size > stream->good_len && !chunk->len;
@@ -72,15 +72,15 @@ static void judge_failure(struct qst_tape *tape, struct qst_chunk *chunk,
 		return;
 	}
 	if (!qst_has(tape, QST_GENERIC) || event == QST_FILEMARK || event == QST_SETMARK ||
-	    event == QST_WRONG_LENGTH || (!untried && event != QST_UNCOUNTED))
+	    event == QST_WRONG_LENGTH || (!untried && event != QST_BAD_RESIDUE))
 		return;
 
 	if (longer)
-		stream->max_len = max(event == QST_UNCOUNTED ? 0 : stream->good_len,
+		stream->max_len = max(event == QST_BAD_RESIDUE ? 0 : stream->good_len,
 				      READ_ONCE(stream->own_len));
 	if (event == QST_END_OF_DATA || event == QST_END_OF_MEDIUM ||
 	    (start->record != QST_UNKNOWN && qst_cmd_ask_record(tape) == start->record)) {
-		tape->drive.head = *start;
+		tape->head = *start;
 		tape->beyond = QST_BEYOND_UNKNOWN;
 		chunk->event = QST_OK;
 	} else {
@@ -97,7 +97,7 @@ static bool may_go_on(struct qst_stream *stream)
 static bool step(struct qst_tape *tape)
 {
 	struct qst_stream *stream = &tape->stream;
-	struct qst_position start = tape->drive.head;
+	struct qst_position start = tape->head;
 	struct qst_chunk *chunk;
 	u32 len;
 
@@ -257,7 +257,7 @@ static bool may_read_ahead(struct qst_tape *tape)
 	/* With SILI a drive cuts a long block short in silence, so only the program may ask. */
 	return qst_option(tape, MT_ST_READ_AHEAD) &&
 	       (qst_block_size(tape) || !qst_option(tape, MT_ST_SILI)) &&
-	       (!qst_has(tape, QST_UNCONFIRMED) ||
+	       (!qst_has(tape, QST_UNVERIFIABLE) ||
 		tape->stream.read_bytes >= UNCONFIRMED_START_BYTES);
 }
 
@@ -344,7 +344,7 @@ int qst_ahead_pause(struct qst_tape *tape)
 /* The thread must have been halted. */
 struct qst_lead qst_ahead_lead(struct qst_tape *tape)
 {
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 	u32 block_size = qst_block_size(tape);
 	struct qst_lead lead = {};
 	struct qst_chunk *chunk;

@@ -76,14 +76,14 @@ void qst_rescue_keep(struct qst_tape *tape, const u8 *buf, u32 len)
 
 	/* Only one run of blocks is kept, so one after an unflushed filemark leaves a gap. */
 	if (tape->buffer != QST_UNFLUSHED || block_size != rescue->kept_block_size ||
-	    rescue->end.block != tape->drive.head.block) {
+	    rescue->end.block != tape->head.block) {
 		start_keeping(tape);
 		rescue->flags = tape->buffer == QST_UNFLUSHED ? QST_SALVAGE_AFTER_GAP : 0;
 	}
 	for (offset = 0; offset < len; offset += block_size ?: len, rescue->nr_sent++)
 		if (rescue->kept)
 			memcpy(slot(rescue, rescue->nr_sent), buf + offset, block_size);
-	rescue->end = tape->drive.head;
+	rescue->end = tape->head;
 	qst_pos_pass_data(&rescue->end, block_size, len);
 }
 
@@ -204,7 +204,7 @@ static int ask_drive(struct qst_tape *tape)
 		return qst_errno(result.event);
 	rescue->ask_drive = false;
 	/* A drive that was reset has an empty buffer too. */
-	if (result.event == QST_END_OF_DATA && !tape->drive.head.lost) {
+	if (result.event == QST_END_OF_DATA && !tape->head.lost) {
 		rescue->flags = 0;
 		rescue->nr_owed = 0;
 	}

@@ -39,7 +39,7 @@ static struct qst_result read_past(struct qst_tape *tape, s32 count)
 		u32 len = block_size ? min_t(u64, size, (u64)(count - total.done) * block_size) :
 				       size;
 		struct qst_result result = qst_result(QST_INTERRUPTED, 0);
-		struct qst_position after_data = tape->drive.head;
+		struct qst_position after_data = tape->head;
 
 		if (!qst_interrupted(&tape->drive))
 			result = qst_cmd_read(tape, chunk->data, len);
@@ -51,7 +51,7 @@ static struct qst_result read_past(struct qst_tape *tape, s32 count)
 		if (result.event == QST_WRONG_LENGTH ||
 		    (result.event == QST_BAD_BLOCK && ++nr_bad < MAX_BAD_IN_A_ROW &&
 		     (after_data.record == QST_UNKNOWN ||
-		      after_data.record != tape->drive.head.record)))
+		      after_data.record != tape->head.record)))
 			total.done++;
 		else
 			total.event = result.event;
@@ -82,7 +82,7 @@ static enum qst_event count_file(struct qst_tape *tape)
 /* How many of the next @count files have a known length. */
 static s32 nr_mapped_files(struct qst_tape *tape, s32 count)
 {
-	s64 file = tape->drive.head.file;
+	s64 file = tape->head.file;
 	s32 n = 0;
 
 	while (file != QST_UNKNOWN && n < count && qst_map_start(tape, file + n + 1) != QST_UNKNOWN)
@@ -99,8 +99,8 @@ static struct qst_result pass_files(struct qst_tape *tape, s32 count, bool learn
 		s32 n = learn ? nr_mapped_files(tape, count - done) : count - done;
 		struct qst_result result = qst_result(QST_UNSUPPORTED, 0);
 		/* Counting is no use where the record number is unknown to begin with. */
-		bool counting = !n && !qst_has(tape, QST_ADDRESSED) &&
-				tape->drive.head.record != QST_UNKNOWN;
+		bool counting = !n && !qst_has(tape, QST_TELLS_RECORD) &&
+				tape->head.record != QST_UNKNOWN;
 
 		if (!counting)
 			result = space_on(tape, QST_FILEMARKS, n ?: 1);
@@ -124,12 +124,12 @@ static struct qst_result pass_files(struct qst_tape *tape, s32 count, bool learn
 struct qst_result qst_pass_files(struct qst_tape *tape, s32 count)
 {
 	return pass_files(tape, count,
-			  qst_has(tape, QST_COUNTED) && !qst_option(tape, MT_ST_FAST_MTEOM));
+			  qst_has(tape, QST_NEEDS_FILE_MAP) && !qst_option(tape, MT_ST_FAST_MTEOM));
 }
 
 static enum qst_event go_forward_to(struct qst_tape *tape, s64 record)
 {
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 
 	while (head->record < record) {
 		s64 next_start = head->file == QST_UNKNOWN ? QST_UNKNOWN :
@@ -154,22 +154,22 @@ static enum qst_event try_locate(struct qst_tape *tape, struct qst_address addre
 {
 	enum qst_event event = qst_cmd_locate(tape, address, false);
 
-	if (!qst_has(tape, QST_GENERIC) || tape->drive.head.lost)
+	if (!qst_has(tape, QST_GENERIC) || tape->head.lost)
 		return event;
 	if (event == QST_END_OF_DATA)
-		qst_pos_forget(&tape->drive.head);
+		qst_pos_forget(&tape->head);
 	return event == QST_REFUSED || event == QST_DRIVE_ERROR || event == QST_MEDIUM_ERROR ||
 	       event == QST_END_OF_DATA || event == QST_PROTECTED ? QST_UNSUPPORTED : event;
 }
 
 enum qst_event qst_go_to_record(struct qst_tape *tape, s64 record)
 {
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 	struct qst_address address = {
 		.block = record + tape->drive.traits.first_address,
-		.partition = tape->drive.partition,
+		.partition = tape->partition,
 		.logical = true,
-		.unasked = true,
+		.optional = true,
 	};
 	enum qst_event event = QST_UNSUPPORTED;
 
@@ -195,7 +195,7 @@ enum qst_event qst_go_to_record(struct qst_tape *tape, s64 record)
 /* Go over the tape from its beginning until the map holds every file up to @pos. */
 static enum qst_event survey(struct qst_tape *tape, struct qst_position *pos)
 {
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 	enum qst_event event = qst_cmd_wind(tape, QST_REWIND, 0, false);
 
 	while (!event && (pos->file == QST_UNKNOWN ? head->record <= pos->record :
@@ -241,7 +241,7 @@ static s64 destination(struct qst_tape *tape, const struct qst_position *from,
 enum qst_event qst_retrace(struct qst_tape *tape, struct qst_position from, enum qst_unit unit,
 			   s32 count)
 {
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 	enum qst_event met, event;
 	s64 record;
 

@@ -11,14 +11,14 @@
 
 static enum qst_event set_door(struct qst_tape *tape, enum qst_door door)
 {
-	bool was_lost = tape->drive.head.lost;
+	bool was_lost = tape->head.lost;
 	enum qst_event event = qst_cmd(tape, lock, door != QST_UNLOCKED);
 
 	if (event == QST_UNSUPPORTED && door == QST_LOCKED)
 		qst_log(tape, "the drive cannot lock its cartridge in");
 	tape->door = event ? QST_UNLOCKABLE : door;
 	/* Most callers go on whether or not the door obeys, but a reset must stop them. */
-	if (tape->drive.head.lost && !was_lost)
+	if (tape->head.lost && !was_lost)
 		qst_arrive(tape, QST_OK);
 	return event;
 }
@@ -76,11 +76,11 @@ int qst_open(struct qst_tape *tape, unsigned int mode)
 	for (i = 0; i < QST_NR_PARTITIONS; i++)
 		tape->bookmarks[i].activity = QST_IDLE;
 	/* At the beginning of the tape, some drives do not notice a change of cartridge. */
-	if (qst_pos_at_beginning(&tape->drive.head))
+	if (qst_pos_at_beginning(&tape->head))
 		qst_map_clear(tape);
-	if (qst_pos_at_beginning(&tape->drive.head) || qst_has(tape, QST_GENERIC))
+	if (qst_pos_at_beginning(&tape->head) || qst_has(tape, QST_GENERIC))
 		qst_doubt_end(tape);
-	if (!qst_pos_at_beginning(&tape->drive.head) && qst_has(tape, QST_GENERIC) &&
+	if (!qst_pos_at_beginning(&tape->head) && qst_has(tape, QST_GENERIC) &&
 	    tape->count == QST_COUNT_FRESH)
 		tape->count = QST_COUNT_REOPENED;
 
@@ -109,8 +109,8 @@ static int back_between_marks(struct qst_tape *tape)
 
 	if (err)
 		return err;
-	tape->drive.head.block = 0;
-	qst_map_complete(tape, &tape->drive.head);
+	tape->head.block = 0;
+	qst_map_complete(tape, &tape->head);
 	return qst_arrive(tape, QST_OK);
 }
 
@@ -182,13 +182,13 @@ int qst_find_position(struct qst_tape *tape)
 	qst_forget_partitions(tape);
 	qst_find_head(tape);
 	tape->next_partition = partition;
-	return qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK) ?:
+	return qst_arrive(tape, tape->head.lost ? QST_FAULT : QST_OK) ?:
 	       qst_apply_for_reading(tape);
 }
 
 static int rewind_at_close(struct qst_tape *tape)
 {
-	if (tape->pos.lost || tape->drive.head.lost) {
+	if (tape->pos.lost || tape->head.lost) {
 		qst_arrive(tape, QST_OK);
 		return qst_find_position(tape);
 	}
@@ -220,7 +220,7 @@ int qst_close(struct qst_tape *tape)
 		later = qst_usable(tape);
 	}
 	/* What was read before a reset was good only for this program. */
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		qst_arrive(tape, QST_OK);
 	/* The program has finished, so a UNIT ATTENTION is for the next open(). */
 	if (tape->door == QST_LOCKED_UNTIL_CLOSE)

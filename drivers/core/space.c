@@ -26,7 +26,7 @@ static int move_errno(struct qst_tape *tape, enum qst_event event)
 int qst_arrive(struct qst_tape *tape, enum qst_event event)
 {
 	qst_stream_clear(tape);
-	tape->pos = tape->drive.head;
+	tape->pos = tape->head;
 	return move_errno(tape, event);
 }
 
@@ -41,13 +41,13 @@ static int end_move(struct qst_tape *tape, enum qst_event event, struct qst_orig
 	bool by_error = event == QST_MEDIUM_ERROR || event == QST_DRIVE_ERROR;
 	bool failed = event && !qst_is_landmark(event);
 
-	if (failed && tape->nr_moves == origin.nr_moves && !tape->drive.head.lost)
+	if (failed && tape->nr_moves == origin.nr_moves && !tape->head.lost)
 		return move_errno(tape, event);
 	if (by_error && qst_ahead_peek(tape) && qst_stayed_at(tape, &origin.head))
 		return move_errno(tape, event);
 	if (failed && !by_error && qst_ahead_peek(tape) &&
-	    (tape->pos.record == QST_UNKNOWN || tape->pos.record != tape->drive.head.record))
-		qst_pos_lose(&tape->drive.head);
+	    (tape->pos.record == QST_UNKNOWN || tape->pos.record != tape->head.record))
+		qst_pos_lose(&tape->head);
 	tape->edge = QST_EDGE_NONE;
 	tape->at_setmark = false;
 	return qst_arrive(tape, event);
@@ -127,7 +127,7 @@ static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 	struct qst_origin origin = qst_origin_of_move(tape);
 	enum qst_event event = QST_OK;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_arrive(tape, QST_FAULT);
 
 	if (unit == QST_FILEMARKS && !lead.uncertain && !lead.setmark && count < QST_MAX_COUNT) {
@@ -146,7 +146,7 @@ static int space_backward(struct qst_tape *tape, enum qst_unit unit, s32 count)
 		event = qst_retrace(tape, tape->pos, unit, count);
 		/* Even an empty ring leaves the program behind, once the tape is rewound. */
 		if (event && !qst_is_landmark(event) && tape->nr_moves != origin.nr_moves)
-			qst_pos_lose(&tape->drive.head);
+			qst_pos_lose(&tape->head);
 	}
 	return end_move(tape, event, origin);
 }
@@ -170,7 +170,7 @@ int qst_space(struct qst_tape *tape, enum qst_unit unit, s32 count)
 
 	if (count < 0)
 		err = space_backward(tape, unit, -count);
-	else if (unit == QST_SETMARKS && count && !lead.setmark && !tape->drive.head.lost)
+	else if (unit == QST_SETMARKS && count && !lead.setmark && !tape->head.lost)
 		err = search_setmarks(tape, count);
 	else
 		err = space_forward(tape, unit, count);
@@ -182,7 +182,7 @@ int qst_space(struct qst_tape *tape, enum qst_unit unit, s32 count)
 /* Stop between the first two filemarks in a row, or else at blank tape. */
 static enum qst_event find_double_mark(struct qst_tape *tape)
 {
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 
 	for (;;) {
 		bool after_mark = !head->block && head->file;
@@ -206,7 +206,7 @@ static enum qst_event go_on_to_end(struct qst_tape *tape, s64 file)
 	enum qst_event event = qst_cmd_wind(tape, QST_TO_END_OF_DATA, 0, false);
 
 	if (!event && stop != QST_UNKNOWN && qst_cmd_ask_record(tape) == stop)
-		tape->drive.head.file = file;
+		tape->head.file = file;
 	return event;
 }
 
@@ -227,7 +227,7 @@ static enum qst_event find_end(struct qst_tape *tape)
 	if (event != QST_UNSUPPORTED)
 		return event;
 	do {
-		file = tape->drive.head.file;
+		file = tape->head.file;
 		passed = qst_pass_files(tape, QST_MAX_COUNT);
 		event = passed.event;
 	} while (!event || event == QST_SETMARK);
@@ -252,7 +252,7 @@ int qst_space_to_end(struct qst_tape *tape)
 	if (err)
 		return err;
 
-	event = tape->drive.head.lost ? QST_FAULT : find_end(tape);
+	event = tape->head.lost ? QST_FAULT : find_end(tape);
 	if (event == QST_END_OF_DATA)
 		event = QST_OK;
 	tape->edge = event ? QST_EDGE_NONE : QST_EDGE_END;
@@ -270,7 +270,7 @@ int qst_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate)
 /* Where nothing has confirmed the count of records, it is made afresh from the beginning. */
 static enum qst_event seek_by_counting(struct qst_tape *tape, s64 record)
 {
-	bool confirmed = qst_has(tape, QST_GENERIC) && !qst_has(tape, QST_UNCONFIRMED);
+	bool confirmed = qst_has(tape, QST_GENERIC) && !qst_has(tape, QST_UNVERIFIABLE);
 	enum qst_event event = QST_OK;
 
 	if (tape->count != QST_COUNT_FRESH && !confirmed) {
@@ -286,14 +286,14 @@ int qst_seek(struct qst_tape *tape, struct qst_address address)
 	struct qst_origin origin = qst_origin_of_move(tape);
 	enum qst_event event;
 
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_arrive(tape, QST_FAULT);
 	/* Address 0 is the beginning, even where the drive counts from 1. */
 	address.block = max(address.block, first);
 	/* Where the core must keep count, it must also see the seek succeed. */
 	event = qst_cmd_locate(tape, address,
-			       qst_option(tape, MT_ST_NOWAIT) && !qst_has(tape, QST_COUNTED));
-	if (event == QST_UNSUPPORTED && address.partition == tape->drive.partition)
+			       qst_option(tape, MT_ST_NOWAIT) && !qst_has(tape, QST_NEEDS_FILE_MAP));
+	if (event == QST_UNSUPPORTED && address.partition == tape->partition)
 		event = seek_by_counting(tape, address.block - first);
 	return end_move(tape, event, origin);
 }
@@ -301,7 +301,7 @@ int qst_seek(struct qst_tape *tape, struct qst_address address)
 static void learn_address(struct qst_tape *tape, const struct qst_address *address)
 {
 	u32 first = tape->drive.traits.first_address;
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 
 	if (head->record != QST_UNKNOWN || address->block < first ||
 	    (!address->logical && address->block != first))
@@ -321,22 +321,22 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 	int err;
 
 	/* What was read before a reset can still be delivered, but has no address. */
-	if (tape->drive.head.lost)
+	if (tape->head.lost)
 		return qst_arrive(tape, QST_FAULT);
 	/* A seek would take this number for good, and nothing can confirm it. */
-	if (tape->count == QST_COUNT_DISTURBED && qst_has(tape, QST_UNCONFIRMED))
+	if (tape->count == QST_COUNT_DISTURBED && qst_has(tape, QST_UNVERIFIABLE))
 		record = QST_UNKNOWN;
-	if (!qst_has(tape, QST_COUNTED) || record == QST_UNKNOWN)
+	if (!qst_has(tape, QST_NEEDS_FILE_MAP) || record == QST_UNKNOWN)
 		event = qst_cmd_tell(tape, address);
 	if (event == QST_UNSUPPORTED) {
 		if (record == QST_UNKNOWN)
 			return qst_refuse(tape, -EIO,
 					  "the block number is unknown until the tape is rewound");
-		*address = (struct qst_address){ record + first, tape->drive.partition, true };
+		*address = (struct qst_address){ record + first, tape->partition, true };
 		return 0;
 	}
 	if (event)
-		return tape->drive.head.lost ? qst_arrive(tape, event) : qst_errno(event);
+		return tape->head.lost ? qst_arrive(tape, event) : qst_errno(event);
 	if (!qst_has_lead(lead)) {
 		learn_address(tape, address);
 		return 0;
@@ -344,7 +344,7 @@ int qst_tell(struct qst_tape *tape, struct qst_address *address)
 
 	/* A drive's own kind of address can be reckoned with only if it proves to be a count. */
 	if (!lead.uncertain &&
-	    (address->logical || address->block == tape->drive.head.record + first)) {
+	    (address->logical || address->block == tape->head.record + first)) {
 		address->block -= lead.nr_blocks + lead.nr_marks;
 		return 0;
 	}

@@ -81,7 +81,7 @@ int qst_mtget(struct qst_tape *tape, struct mtget *status)
 		return err;
 	*status = (struct mtget){
 		.mt_type = tape->drive.traits.mt_type,
-		.mt_resid = tape->drive.partition,
+		.mt_resid = tape->partition,
 		.mt_gstat = general_status(tape),
 		.mt_erreg = min_t(u64, soft_errors - tape->soft_errors_seen, MT_ST_SOFTERR_MASK),
 		.mt_fileno = narrow(tape, tape->pos.file),

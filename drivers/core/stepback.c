@@ -11,10 +11,10 @@
 /* A move has failed in a way that leaves the position unknown. Did the tape move at all? */
 bool qst_stayed_at(struct qst_tape *tape, const struct qst_position *place)
 {
-	if (tape->drive.head.lost || place->record == QST_UNKNOWN || !qst_has(tape, QST_GENERIC) ||
+	if (tape->head.lost || place->record == QST_UNKNOWN || !qst_has(tape, QST_GENERIC) ||
 	    qst_cmd_ask_record(tape) != place->record)
 		return false;
-	tape->drive.head = *place;
+	tape->head = *place;
 	return true;
 }
 
@@ -24,7 +24,7 @@ bool qst_stayed_at(struct qst_tape *tape, const struct qst_position *place)
  */
 static enum qst_event space_back(struct qst_tape *tape, enum qst_unit unit, s32 count)
 {
-	struct qst_position *head = &tape->drive.head, before = *head;
+	struct qst_position *head = &tape->head, before = *head;
 	struct qst_result result = qst_cmd_space(tape, unit, -count);
 
 	/* Some drives remark on reaching the beginning, though the count is done. */
@@ -52,7 +52,7 @@ enum qst_event qst_undo_lead(struct qst_tape *tape, struct qst_lead lead)
 	if (!event && lead.nr_blocks)
 		event = space_back(tape, QST_BLOCKS, lead.nr_blocks);
 	if (!event)
-		tape->drive.head = tape->pos;
+		tape->head = tape->pos;
 	return event;
 }
 
@@ -65,7 +65,7 @@ static bool same_place(const struct qst_position *a, const struct qst_position *
 /* With can-bsr cleared, the user has said that the drive is not to space backward. */
 static bool may_reverse(struct qst_tape *tape)
 {
-	return qst_has(tape, QST_REVERSES) && qst_option(tape, MT_ST_CAN_BSR) &&
+	return qst_has(tape, QST_CAN_BACKSPACE) && qst_option(tape, MT_ST_CAN_BSR) &&
 	       !tape->cannot_step_back;
 }
 
@@ -74,7 +74,7 @@ static bool return_to_ring(struct qst_tape *tape, struct qst_lead lead,
 			   const struct qst_origin *origin)
 {
 	const struct qst_position *end = &origin->head;
-	struct qst_position *head = &tape->drive.head;
+	struct qst_position *head = &tape->head;
 
 	if (tape->nr_moves == origin->nr_moves || same_place(head, end))
 		return true;
@@ -92,29 +92,29 @@ static int step_back(struct qst_tape *tape, bool at_any_cost)
 	enum qst_event event = QST_UNSUPPORTED;
 
 	/* The ring may have kept a reset from the program, even if it holds only an end. */
-	if (tape->drive.head.lost && (qst_has_lead(lead) || !tape->pos.lost))
+	if (tape->head.lost && (qst_has_lead(lead) || !tape->pos.lost))
 		return qst_arrive(tape, QST_FAULT);
 	if (!qst_has_lead(lead))
 		return qst_arrive(tape, QST_OK);
 	if (!at_any_cost && !may_reverse(tape))
 		return 0;
 
-	if (may_reverse(tape) || !qst_has(tape, QST_REVERSES) || !qst_pos_is_known(&tape->pos))
+	if (may_reverse(tape) || !qst_has(tape, QST_CAN_BACKSPACE) || !qst_pos_is_known(&tape->pos))
 		event = qst_undo_lead(tape, lead);
-	if (event && !tape->drive.head.lost && tape->nr_moves == origin.nr_moves &&
+	if (event && !tape->head.lost && tape->nr_moves == origin.nr_moves &&
 	    event != QST_UNSUPPORTED)
 		return qst_errno(event);
 	if (event == QST_UNSUPPORTED) {
-		if (!at_any_cost && !qst_has(tape, QST_ADDRESSED)) {
+		if (!at_any_cost && !qst_has(tape, QST_TELLS_RECORD)) {
 			tape->cannot_step_back = !lead.uncertain;
 			if (return_to_ring(tape, lead, &origin))
 				return 0;
 		}
-		event = tape->drive.head.lost ? QST_FAULT :
+		event = tape->head.lost ? QST_FAULT :
 						qst_retrace(tape, tape->pos, QST_BLOCKS, 0);
 	}
 	if (event)
-		qst_pos_lose(&tape->drive.head);
+		qst_pos_lose(&tape->head);
 	return qst_arrive(tape, event);
 }
 
@@ -127,7 +127,7 @@ int qst_step_back(struct qst_tape *tape)
 /* Likewise, unless that would take a rewind, or is not allowed. Then the ring is kept. */
 int qst_step_back_if_easy(struct qst_tape *tape)
 {
-	if (!qst_has(tape, QST_REVERSES) || tape->drive.head.lost)
+	if (!qst_has(tape, QST_CAN_BACKSPACE) || tape->head.lost)
 		return 0;
 	return step_back(tape, false);
 }

@@ -8,7 +8,7 @@
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 
-#include "drive.h"
+#include "backend.h"
 
 struct qst_segment;
 struct qst_tape;

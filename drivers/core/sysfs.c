@@ -24,8 +24,8 @@ static DEVICE_ATTR_RO(name)
 QST_ATTR_RO(defined, "%d", mode->defined);
 QST_ATTR_RO(default_blksize, "%d", mode->defaults.block_size);
 QST_ATTR_RO(default_compression, "%d", mode->defaults.compression);
-QST_ATTR_RO(options, "0x%08x", mode->options | tape->drive.settings.options);
-QST_ATTR_RO(position_lost_in_reset, "%d", READ_ONCE(tape->drive.head.lost));
+QST_ATTR_RO(options, "0x%08x", mode->options | tape->drive.config.options);
+QST_ATTR_RO(position_lost_in_reset, "%d", READ_ONCE(tape->head.lost));
 QST_ATTR_RO(transport, "%s", tape->drive.traits.transport);
 QST_ATTR_RO(profile, "%s", tape->drive.traits.profile);
 QST_ATTR_RO(control, "qstctl%u", tape->index);
@@ -96,7 +96,7 @@ static ssize_t strict_position_show(struct device *dev, struct device_attribute 
 {
 	struct qst_mode *mode = dev_get_drvdata(dev);
 
-	return sysfs_emit(buf, "%d\n", READ_ONCE(mode->tape->drive.settings.strict_position));
+	return sysfs_emit(buf, "%d\n", READ_ONCE(mode->tape->drive.config.strict_position));
 }
 
 static ssize_t strict_position_store(struct device *dev, struct device_attribute *attr,
@@ -108,7 +108,7 @@ static ssize_t strict_position_store(struct device *dev, struct device_attribute
 
 	if (err)
 		return err;
-	WRITE_ONCE(mode->tape->drive.settings.strict_position, strict);
+	WRITE_ONCE(mode->tape->drive.config.strict_position, strict);
 	return count;
 }
 static DEVICE_ATTR_RW(strict_position);

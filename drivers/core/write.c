@@ -68,7 +68,7 @@ int qst_start_writing(struct qst_tape *tape)
 		return err;
 	qst_ahead_end_block(tape);
 	lead = qst_ahead_lead(tape);
-	if (qst_has(tape, QST_WHOLE_FILES) &&
+	if (qst_has(tape, QST_NO_MID_FILE_WRITE) &&
 	    (lead.nr_blocks || lead.nr_marks ||
 	     (tape->pos.block > 0 && tape->beyond == QST_BEYOND_UNKNOWN)))
 		return qst_refuse(tape, -EIO,
@@ -192,7 +192,7 @@ static ssize_t begin_writing(struct qst_tape *tape, const char __user *buf, size
 		return len;
 	qst_claim_prepare(tape);
 	qst_behind_begin(tape, count);
-	len = qst_arrive(tape, tape->drive.head.lost ? QST_FAULT : QST_OK);
+	len = qst_arrive(tape, tape->head.lost ? QST_FAULT : QST_OK);
 	if (len || !qst_behind_takes_first(tape, count))
 		return len;
 	len = qst_behind_queue(tape, buf, count);

@@ -27,7 +27,7 @@
 static void measure_room(struct qst_tape *tape)
 {
 	const struct qst_medium *medium = &tape->drive.medium;
-	const struct qst_position *head = &tape->drive.head;
+	const struct qst_position *head = &tape->head;
 	struct qst_stream *stream = &tape->stream;
 	u64 capacity = atomic64_read(&stream->capacity_bytes);
 	s64 used = head->bytes;
@@ -38,7 +38,7 @@ static void measure_room(struct qst_tape *tape)
 	    head->record != QST_UNKNOWN)
 		used = head->record * medium->max_block;
 
-	if (capacity && used != QST_UNKNOWN && !tape->drive.partition)
+	if (capacity && used != QST_UNKNOWN && !tape->partition)
 		room.bytes = capacity - min_t(u64, used, capacity);
 	else if (!READ_ONCE(stream->limit_bytes) || qst_cmd(tape, room, &room))
 		room = (struct qst_room){};
@@ -325,6 +325,6 @@ int qst_behind_drain(struct qst_tape *tape)
 		tape->edge = QST_EDGE_WARNED;
 	}
 	qst_stream_clear(tape);
-	tape->pos = tape->drive.head;
+	tape->pos = tape->head;
 	return 0;
 }

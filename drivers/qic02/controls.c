@@ -10,19 +10,19 @@ static const struct qst_choice formats[] = {
 };
 
 /* A knob's id is where its flag is in the unit. */
-static bool *flag_of(struct qst_drive *drive, const struct qst_knob *knob)
+static bool *flag_of(struct qst_drive *drive, const struct qst_setting_def *knob)
 {
 	return drive->priv + knob->id;
 }
 
-static enum qst_event get_flag(struct qst_drive *drive, const struct qst_knob *knob, s64 *value)
+static enum qst_event get_flag(struct qst_drive *drive, const struct qst_setting_def *knob, s64 *value)
 {
 	*value = *flag_of(drive, knob);
 	return QST_OK;
 }
 
 /* It picks the command with which the next transfer begins. */
-static enum qst_event set_flag(struct qst_drive *drive, const struct qst_knob *knob, s64 value,
+static enum qst_event set_flag(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
 			       bool save)
 {
 	*flag_of(drive, knob) = value;
@@ -43,7 +43,7 @@ enum qst_event qic02_begin_idle(struct qst_drive *drive)
 }
 
 /* QIC-02 4.3.2 */
-static enum qst_event set_auto_retension(struct qst_drive *drive, const struct qst_knob *knob,
+static enum qst_event set_auto_retension(struct qst_drive *drive, const struct qst_setting_def *knob,
 					 s64 value, bool save)
 {
 	struct qic02_unit *unit = drive->priv;
@@ -62,7 +62,7 @@ static enum qst_event set_auto_retension(struct qst_drive *drive, const struct q
 	return qic02_end(drive, event);
 }
 
-static const struct qst_knob optional_knobs[] = {
+static const struct qst_setting_def optional_knobs[] = {
 	{
 		.name = "write-without-underruns",
 		.help = "keep the tape moving, at the cost of capacity, while the host is late",
@@ -132,7 +132,7 @@ static const struct qst_controls format_controls = {
 static const struct qst_controls all_controls = {
 	.densities = formats,
 	.only_densities = true,
-	.knobs = optional_knobs,
+	.settings = optional_knobs,
 	.tests = qic02_all_tests,
 	.collect = collect_counts,
 	.test_port = qic02_test_port,

@@ -50,7 +50,7 @@ static enum qst_event look(struct qst_drive *drive)
 	if (qic02_is_fatal(event))
 		return event;
 	/* A tape that was left in the middle and is at its beginning is another tape. */
-	if (unit->was_emptied || (drive->head.record > 0 && !cable->away && !unit->told_changed)) {
+	if (unit->was_emptied || (drive->head->record > 0 && !cable->away && !unit->told_changed)) {
 		unit->told_changed = true;
 		unit->was_emptied = false;
 		cable->holding = false;
@@ -153,9 +153,9 @@ int qic02_register(struct qic02_unit *unit)
 	struct qst_traits traits = {
 		.transport = "qic02",
 		.profile = cable->profile->name,
-		.flags = QST_COUNTED | QST_WHOLE_FILES | QST_ERASE_REWINDS | QST_SKIPS_BAD_BLOCKS |
+		.flags = QST_NEEDS_FILE_MAP | QST_NO_MID_FILE_WRITE | QST_ERASE_REWINDS | QST_SKIPS_BAD_BLOCKS |
 			 QST_ONE_BLOCK_SIZE | QST_COUNTS_RETRIES |
-			 (qic02_has(cable, QIC02_HAS_ADDRESSES) ? QST_ADDRESSED : 0),
+			 (qic02_has(cable, QIC02_HAS_ADDRESSES) ? QST_TELLS_RECORD : 0),
 		/* mt and Amanda believe the rest of MTIOCGET only of a SCSI drive. */
 		.mt_type = MT_ISSCSI1,
 		.unit = unit->number,

@@ -79,7 +79,7 @@ static struct qst_result pass_blocks(struct qic02_cable *cable, s32 count)
 static struct qst_result space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
 	/* Unless told to be fast, the core passes several files at once only if it knows them. */
-	bool known = !(drive->settings.options & MT_ST_FAST_MTEOM);
+	bool known = !(drive->config.options & MT_ST_FAST_MTEOM);
 	struct qic02_cable *cable = to_cable(drive);
 	struct qst_result result;
 

@@ -102,8 +102,8 @@ static s64 limit_us(struct qic02_cable *cable, enum qic02_wait wait)
 	u32 chosen = 0;
 
 	if (cable->caller && wait >= QIC02_WAIT_BLOCK)
-		chosen = wait == QIC02_WAIT_BLOCK ? cable->caller->settings.timeout_s :
-						    cable->caller->settings.long_timeout_s;
+		chosen = wait == QIC02_WAIT_BLOCK ? cable->caller->config.timeout_s :
+						    cable->caller->config.long_timeout_s;
 	return cable->hurried ? HURRIED_US : (s64)(chosen ?: waits[wait].limit_s) * USEC_PER_SEC;
 }
 

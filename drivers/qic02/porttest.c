@@ -185,7 +185,7 @@ enum qst_event qic02_test_port(struct qst_drive *drive, struct qst_port *port)
 	port->access_ns = cable->access_ns;
 	port->flags |= speed_flags(port->access_ns);
 
-	has_place = cable->away && !(cable->selected == drive->priv && drive->head.lost);
+	has_place = cable->away && !(cable->selected == drive->priv && drive->head->lost);
 	if (cable->state == QIC02_CONFUSED || (cable->state == QIC02_IDLE && !has_place))
 		exercise(cable, port);
 	else

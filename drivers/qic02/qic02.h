@@ -21,7 +21,7 @@
 #include <linux/parport.h>
 
 #include <drivers/compat.h>
-#include <drivers/core/controls.h>
+#include <drivers/core/backend.h>
 
 #define QIC02_BLOCK_BYTES	512
 #define QIC02_STATUS_BYTES	6

@@ -252,7 +252,7 @@ static bool passed_warning(enum qst_event event)
 static struct qst_result write_some_marks(struct qst_drive *drive, s32 index, s32 count)
 {
 	struct qic02_cable *cable = to_cable(drive);
-	const struct qst_position *head = &drive->head;
+	const struct qst_position *head = drive->head;
 	enum qst_event event = QST_OK;
 	s32 n = 1;
 

@@ -55,7 +55,7 @@ static u32 measured_unit(const struct qst_scsi *scsi)
 
 enum qst_event qst_scsi_room(struct qst_drive *drive, struct qst_room *room)
 {
-	enum qst_event event = drive->partition > 1 ? QST_UNSUPPORTED :
+	enum qst_event event = qst_partition(drive) > 1 ? QST_UNSUPPORTED :
 						      qst_scsi_capacity_log(drive);
 	struct qst_scsi *scsi = to_scsi(drive);
 	u32 unit = scsi->profile->capacity_unit;
@@ -63,7 +63,7 @@ enum qst_event qst_scsi_room(struct qst_drive *drive, struct qst_room *room)
 
 	if (event)
 		return event;
-	if (!qst_scsi_log_value(drive, QST_CAPACITY_LEFT + drive->partition, &units) ||
+	if (!qst_scsi_log_value(drive, QST_CAPACITY_LEFT + qst_partition(drive), &units) ||
 	    units > U32_MAX)
 		return qst_scsi_optional(drive, QST_UNSUPPORTED, QST_LACKS_CAPACITY_LOG);
 	if (!unit) {
@@ -91,10 +91,10 @@ enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_count
 	enum qst_event event = qst_scsi_capacity_log(drive);
 	u32 unit = reported_unit(to_scsi(drive));
 
-	if (!event && drive->partition <= 1) {
-		qst_scsi_log_counter(drive, QST_CAPACITY_LEFT + drive->partition, unit,
+	if (!event && qst_partition(drive) <= 1) {
+		qst_scsi_log_counter(drive, QST_CAPACITY_LEFT + qst_partition(drive), unit,
 				     &counters->remaining_bytes);
-		qst_scsi_log_counter(drive, QST_CAPACITY_WHOLE + drive->partition, unit,
+		qst_scsi_log_counter(drive, QST_CAPACITY_WHOLE + qst_partition(drive), unit,
 				     &counters->capacity_bytes);
 	}
 	return event == QST_UNSUPPORTED ? QST_OK : event;

@@ -113,7 +113,7 @@ static struct qst_result confirmed(struct qst_drive *drive, struct qst_result re
 {
 	enum qst_event event = orderly(result.event) ? qst_ctt_confirm(drive) : QST_OK;
 
-	if (event == QST_RESET || event == QST_MISPLACED || event == QST_MEDIUM_CHANGED ||
+	if (event == QST_RESET || event == QST_WRONG_POSITION || event == QST_MEDIUM_CHANGED ||
 	    event == QST_NO_MEDIUM || event == QST_TIMEOUT || event == QST_GONE)
 		return qst_result(event, 0);
 	return event ? qst_result(QST_FAULT, 0) : result;
@@ -233,7 +233,7 @@ static enum qst_event check_first_record(struct qst_drive *drive)
 	qst_ctt_expect(drive, 0, 0);
 	event = event ?: qst_ctt_confirm(drive);
 	if (event || to_ctt(drive)->block != 1)
-		return QST_MISPLACED;
+		return QST_WRONG_POSITION;
 	return locate(drive, &start);
 }
 
@@ -358,8 +358,8 @@ const struct qst_scsi_profile qst_ctt8000_profile = {
 	.name = "ctt8000",
 	.matches = ctt_matches,
 	.traits = {
-		.flags = QST_COUNTED |				/* "Space" */
-			 QST_REVERSES | QST_ADDRESSED |		/* "Locate", "Read Position" */
+		.flags = QST_NEEDS_FILE_MAP |				/* "Space" */
+			 QST_CAN_BACKSPACE | QST_TELLS_RECORD |		/* "Locate", "Read Position" */
 			 QST_PARTITIONS |			/* chapter 6 */
 			 QST_ERASES_PARTITIONS |		/* "Erase" */
 			 QST_ONE_BLOCK_SIZE,			/* "Mode Block Descriptor" */

@@ -26,14 +26,14 @@ static const struct qst_choice speed_names[] = {
 static const struct qst_choice two[] = { { CTT_NR_PARTITIONS, "2" }, {} };
 static const struct qst_choice no_yes[] = { { 0, "no" }, { 1, "yes" }, {} };
 
-static enum qst_event get_partitions(struct qst_drive *drive, const struct qst_knob *knob,
+static enum qst_event get_partitions(struct qst_drive *drive, const struct qst_setting_def *knob,
 				     s64 *value)
 {
 	*value = CTT_NR_PARTITIONS;
 	return QST_OK;
 }
 
-static enum qst_event set_partitions(struct qst_drive *drive, const struct qst_knob *knob,
+static enum qst_event set_partitions(struct qst_drive *drive, const struct qst_setting_def *knob,
 				     s64 value, bool save)
 {
 	return qst_ctt_make_partitions(drive);
@@ -45,7 +45,7 @@ static enum qst_event set_partitions(struct qst_drive *drive, const struct qst_k
 
 #define YES_OR_NO	.max = 1, .choices = no_yes, .flags = QST_SETTING_CHOICES_ONLY
 
-static const struct qst_knob ctt_knobs[] = {
+static const struct qst_setting_def ctt_knobs[] = {
 	{
 		.name = "speed", .unit = "KB/s", .max = 600, .choices = speed_names,
 		.help = "the rate of the tape; auto follows the host's",
@@ -182,7 +182,7 @@ static const struct qst_choice ctt_densities[] = { { 0, "default" }, {} };
 const struct qst_controls qst_ctt_controls = {
 	.densities	= ctt_densities,
 	.only_densities	= true,
-	.knobs		= ctt_knobs,
+	.settings		= ctt_knobs,
 	.tests		= ctt_tests,
 	.counters	= ctt_counters,
 	.get_page	= qst_scsi_get_page,

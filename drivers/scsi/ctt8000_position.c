@@ -77,7 +77,7 @@ static enum qst_event ask_position(struct qst_drive *drive, struct qst_address *
 	return qst_ctt_prime(drive) ?: qst_scsi_tell(drive, address);
 }
 
-/* Learn where the tape is. %QST_MISPLACED if it cannot have got there otherwise. */
+/* Learn where the tape is. %QST_WRONG_POSITION if it cannot have got there otherwise. */
 enum qst_event qst_ctt_confirm(struct qst_drive *drive)
 {
 	struct qst_address address = { .logical = true };
@@ -106,5 +106,5 @@ enum qst_event qst_ctt_confirm(struct qst_drive *drive)
 	ctt->place = address.block ? CTT_AT_OR_PAST : CTT_AT_START;
 	ctt->partition = address.partition;
 	ctt->block = address.block;
-	return reset ? QST_MISPLACED : QST_OK;
+	return reset ? QST_WRONG_POSITION : QST_OK;
 }

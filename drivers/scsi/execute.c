@@ -23,8 +23,8 @@
 
 unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace)
 {
-	u64 seconds = pace < QST_SCSI_LONG ? drive->settings.timeout_s :
-					     drive->settings.long_timeout_s;
+	u64 seconds = pace < QST_SCSI_LONG ? drive->config.timeout_s :
+					     drive->config.long_timeout_s;
 
 	if (pace == QST_SCSI_ERASING)
 		seconds *= 8;
@@ -277,7 +277,7 @@ static enum qst_event take_notice(struct qst_drive *drive, const struct qst_scsi
 		scsi->others.attention = true;
 		return QST_OK;
 	}
-	return qst_scsi_verify_not_rewound(drive, drive->settings.strict_position &&
+	return qst_scsi_verify_not_rewound(drive, drive->config.strict_position &&
 						  qst_scsi_should_be_away(drive));
 }
 

@@ -11,13 +11,13 @@
 
 const struct qst_choice qst_scsi_on_off[] = { { 0, "off" }, { 1, "on" }, {} };
 
-static bool is_wide(const struct qst_knob *knob)
+static bool is_wide(const struct qst_setting_def *knob)
 {
 	return FIELD_GET(FIELD_MASK, knob->id) > U8_MAX;
 }
 
 /* Fetch the page that has @knob's field. */
-enum qst_event qst_scsi_fetch_field(struct qst_drive *drive, const struct qst_knob *knob,
+enum qst_event qst_scsi_fetch_field(struct qst_drive *drive, const struct qst_setting_def *knob,
 				    struct qst_page *page)
 {
 	enum qst_event event;
@@ -29,14 +29,14 @@ enum qst_event qst_scsi_fetch_field(struct qst_drive *drive, const struct qst_kn
 	return event;
 }
 
-static u16 bytes_of(const struct qst_knob *knob, const struct qst_page *page)
+static u16 bytes_of(const struct qst_setting_def *knob, const struct qst_page *page)
 {
 	const u8 *at = &page->data[FIELD_GET(FIELD_BYTE, knob->id)];
 
 	return is_wide(knob) ? get_unaligned_be16(at) : *at;
 }
 
-void qst_scsi_put_field(const struct qst_knob *knob, struct qst_page *page, u16 value)
+void qst_scsi_put_field(const struct qst_setting_def *knob, struct qst_page *page, u16 value)
 {
 	u8 *at = &page->data[FIELD_GET(FIELD_BYTE, knob->id)];
 	u16 mask = FIELD_GET(FIELD_MASK, knob->id);
@@ -48,7 +48,7 @@ void qst_scsi_put_field(const struct qst_knob *knob, struct qst_page *page, u16 
 		*at = bytes;
 }
 
-enum qst_event qst_scsi_get_field(struct qst_drive *drive, const struct qst_knob *knob, s64 *value)
+enum qst_event qst_scsi_get_field(struct qst_drive *drive, const struct qst_setting_def *knob, s64 *value)
 {
 	u16 mask = FIELD_GET(FIELD_MASK, knob->id);
 	struct qst_page page;
@@ -59,7 +59,7 @@ enum qst_event qst_scsi_get_field(struct qst_drive *drive, const struct qst_knob
 	return event;
 }
 
-enum qst_event qst_scsi_set_field(struct qst_drive *drive, const struct qst_knob *knob, s64 value,
+enum qst_event qst_scsi_set_field(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
 				  bool save)
 {
 	struct qst_page page;
@@ -74,7 +74,7 @@ enum qst_event qst_scsi_set_field(struct qst_drive *drive, const struct qst_knob
 }
 
 /* Without a table of speeds, the value is the drive's code. */
-enum qst_event qst_scsi_get_speed_knob(struct qst_drive *drive, const struct qst_knob *knob,
+enum qst_event qst_scsi_get_speed_knob(struct qst_drive *drive, const struct qst_setting_def *knob,
 				       s64 *value)
 {
 	const u16 *speeds = (const u16 *)knob->id;
@@ -87,7 +87,7 @@ enum qst_event qst_scsi_get_speed_knob(struct qst_drive *drive, const struct qst
 	return QST_OK;
 }
 
-enum qst_event qst_scsi_set_speed_knob(struct qst_drive *drive, const struct qst_knob *knob,
+enum qst_event qst_scsi_set_speed_knob(struct qst_drive *drive, const struct qst_setting_def *knob,
 				       s64 value, bool save)
 {
 	const u16 *speeds = (const u16 *)knob->id;

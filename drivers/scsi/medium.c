@@ -14,7 +14,7 @@ static enum qst_event read_block_limits(struct qst_drive *drive, struct qst_medi
 	medium->max_block = scsi->profile->max_block;
 	if (medium->max_block)
 		return QST_OK;
-	if (scsi->lacks & QST_LACKS_BLOCK_LIMITS || drive->settings.options & MT_ST_NO_BLKLIMS)
+	if (scsi->lacks & QST_LACKS_BLOCK_LIMITS || drive->config.options & MT_ST_NO_BLKLIMS)
 		return QST_UNSUPPORTED;
 	event = qst_scsi_query(drive, &command, BLOCK_LIMITS_BYTES);
 	if (!event) {

@@ -165,7 +165,7 @@ static enum qst_event locate(struct qst_drive *drive, const struct qst_address *
 		put_unaligned_be32(address->block, &command.cdb[3]);
 		if (!address->logical)
 			command.cdb[1] |= LOCATE_OWN_ADDRESS;
-		if (address->partition != drive->partition) {
+		if (address->partition != qst_partition(drive)) {
 			command.cdb[1] |= LOCATE_PARTITION;
 			command.cdb[8] = address->partition;
 		}
@@ -183,7 +183,7 @@ static enum qst_event choose_kind(struct qst_drive *drive, struct qst_address *a
 {
 	u32 lacks = to_scsi(drive)->lacks;
 
-	if (address->unasked && lacks & QST_LACKS_UNASKED_ADDRESSES)
+	if (address->optional && lacks & QST_LACKS_UNASKED_ADDRESSES)
 		return QST_UNSUPPORTED;
 	if (lacks & QST_LACKS_OWN_ADDRESSES)
 		address->logical = true;
@@ -220,7 +220,7 @@ static enum qst_event tell(struct qst_drive *drive, struct qst_address *address)
 void qst_scsi_do_without_addresses(struct qst_drive *drive)
 {
 	qst_scsi_learn_lack(to_scsi(drive), QST_LACKS_UNASKED_ADDRESSES);
-	drive->traits.flags |= QST_UNCONFIRMED;
+	drive->traits.flags |= QST_UNVERIFIABLE;
 }
 
 enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *address)
@@ -242,9 +242,9 @@ enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *addres
 		return event;
 
 	qst_scsi_do_without_addresses(drive);
-	if (!address->unasked || (event == QST_UNSUPPORTED && !is_scsi1(drive))) {
+	if (!address->optional || (event == QST_UNSUPPORTED && !is_scsi1(drive))) {
 		qst_scsi_learn_lack(scsi, QST_LACKS_ADDRESSES);
-		drive->traits.flags |= QST_COUNTED;
+		drive->traits.flags |= QST_NEEDS_FILE_MAP;
 	}
 	return QST_UNSUPPORTED;
 }
@@ -257,10 +257,10 @@ enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *addr
 
 	if (event)
 		return event;
-	if (address->unasked && to_scsi(drive)->last.miscounts)
+	if (address->optional && to_scsi(drive)->last.miscounts)
 		return QST_UNSUPPORTED;
 	event = locate(drive, address, immediate);
-	if (!qst_scsi_refused(event) || address->partition != drive->partition)
+	if (!qst_scsi_refused(event) || address->partition != qst_partition(drive))
 		return event;
 
 	/* Was it the command, the kind of address or the address itself? tell() finds out. */

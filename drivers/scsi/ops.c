@@ -70,7 +70,7 @@ static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *mediu
 static void op_forget(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	u32 learnt_traits = QST_COUNTED | QST_UNCONFIRMED;
+	u32 learnt_traits = QST_NEEDS_FILE_MAP | QST_UNVERIFIABLE;
 
 	scsi->lacks &= ~scsi->learnt_lacks;
 	scsi->learnt_lacks = 0;
@@ -151,7 +151,7 @@ static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *addre
 	struct qst_scsi *scsi = to_scsi(drive);
 	enum qst_event event;
 
-	if (!address->unasked)
+	if (!address->optional)
 		return qst_scsi_verify_cartridge(drive) ?:
 		       own_or_generic(drive, tell)(drive, address);
 	if (address->logical && scsi->last.miscounts)
@@ -185,9 +185,9 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 #define COMMON_OPS						\
 	.owner			= THIS_MODULE,			\
 	.check			= op_check,			\
-	.disturbed		= qst_scsi_disturbed,		\
-	.confirm		= qst_scsi_confirm,		\
-	.forget			= op_forget,			\
+	.saw_foreign_command	= qst_scsi_disturbed,		\
+	.verify_position	= qst_scsi_confirm,		\
+	.forget_medium		= op_forget,			\
 	.read			= op_read,			\
 	.write			= op_write,			\
 	.read_user		= op_read_user,			\
@@ -203,7 +203,7 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 	.count_partitions	= op_count_partitions,		\
 	.make_partitions	= op_make_partitions,		\
 	.room			= qst_scsi_room,		\
-	.bearing		= qst_scsi_bearing,		\
+	.ioctl_effect		= qst_scsi_bearing,		\
 	.ioctl			= qst_scsi_ioctl
 
 const struct qst_drive_ops qst_scsi_ops = {

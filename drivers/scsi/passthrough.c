@@ -19,7 +19,7 @@ static bool sends_own_command(unsigned int cmd)
 	return cmd == SG_IO || cmd == SCSI_IOCTL_SEND_COMMAND || cmd == CDROM_SEND_PACKET;
 }
 
-static enum qst_bearing bearing_of(u8 opcode)
+static enum qst_ioctl_effect bearing_of(u8 opcode)
 {
 	switch (opcode) {
 	case TEST_UNIT_READY:
@@ -54,7 +54,7 @@ static enum qst_bearing bearing_of(u8 opcode)
 	}
 }
 
-enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, void __user *arg)
+enum qst_ioctl_effect qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, void __user *arg)
 {
 	struct scsi_ioctl_command __user *old = arg;
 	struct sg_io_hdr header;

@@ -36,7 +36,7 @@ static bool is_generic(const struct qst_drive *drive)
 /* Is the tape known not to be at its beginning? */
 bool qst_scsi_should_be_away(struct qst_drive *drive)
 {
-	const struct qst_position *head = &drive->head;
+	const struct qst_position *head = drive->head;
 
 	if (head->record != QST_UNKNOWN)
 		return head->record;
@@ -46,7 +46,7 @@ bool qst_scsi_should_be_away(struct qst_drive *drive)
 
 static bool should_be_at_start(struct qst_drive *drive)
 {
-	return !drive->head.record || (!drive->head.file && !drive->head.block);
+	return !drive->head->record || (!drive->head->file && !drive->head->block);
 }
 
 /*
@@ -72,7 +72,7 @@ static enum qst_event ask_address(struct qst_drive *drive, struct qst_address *a
 	struct qst_scsi *scsi = to_scsi(drive);
 	enum qst_event event;
 
-	*address = (struct qst_address){ .logical = !qst_scsi_is_scsi1(scsi), .unasked = true };
+	*address = (struct qst_address){ .logical = !qst_scsi_is_scsi1(scsi), .optional = true };
 	if (!scsi->profile->watches_position)
 		return qst_scsi_hides_resets(scsi) ?
 		       qst_scsi_tell_afresh(drive, address, qst_scsi_tell) :
@@ -80,7 +80,7 @@ static enum qst_event ask_address(struct qst_drive *drive, struct qst_address *a
 
 	/* Such a profile objects once to an address that it did not expect, and then gives it. */
 	event = scsi->profile->ops.tell(drive, address);
-	return event == QST_MISPLACED ? scsi->profile->ops.tell(drive, address) : event;
+	return event == QST_WRONG_POSITION ? scsi->profile->ops.tell(drive, address) : event;
 }
 
 /* A drive that gives address 0 wherever it is must not seem to have been rewound. */
@@ -112,8 +112,8 @@ static void number_last(struct qst_drive *drive)
 	struct qst_scsi_last *last = &to_scsi(drive)->last;
 
 	if (last->unmoved) {
-		last->record = drive->head.record;
-		last->file = drive->head.file;
+		last->record = drive->head->record;
+		last->file = drive->head->file;
 	}
 }
 
@@ -122,10 +122,10 @@ static bool count_error(struct qst_drive *drive, const struct qst_address *addre
 {
 	const struct qst_scsi_last *last = &to_scsi(drive)->last;
 
-	if (!last->valid || !address->logical || last->address.partition != drive->partition ||
-	    last->record == QST_UNKNOWN || drive->head.record == QST_UNKNOWN)
+	if (!last->valid || !address->logical || last->address.partition != qst_partition(drive) ||
+	    last->record == QST_UNKNOWN || drive->head->record == QST_UNKNOWN)
 		return false;
-	*error = (s64)address->block - last->address.block - (drive->head.record - last->record);
+	*error = (s64)address->block - last->address.block - (drive->head->record - last->record);
 	return true;
 }
 
@@ -157,8 +157,8 @@ static enum finding compare(struct qst_drive *drive, const struct qst_address *a
 	/* A drive may leave the blocks in its buffer out of the count, and some leave out marks. */
 	if (scsi->writing || !last->counts_records || !count_error(drive, address, &error))
 		return at_start ? NO_EVIDENCE : IN_PLACE;
-	nr_marks = abs(drive->head.file - last->file);
-	return abs(error) > nr_marks || address->partition != drive->partition ?
+	nr_marks = abs(drive->head->file - last->file);
+	return abs(error) > nr_marks || address->partition != qst_partition(drive) ?
 	       (at_start ? REWOUND : ELSEWHERE) : IN_PLACE;
 }
 
@@ -227,7 +227,7 @@ static enum qst_event misplaced(struct qst_drive *drive, const char *finding,
 		    others.failed ? ", and another program's command has failed" :
 		    others.sent ? ", and another program has used the drive" :
 		    others.attention ? ", after a unit attention" : "");
-	return QST_MISPLACED;
+	return QST_WRONG_POSITION;
 }
 
 static void log_doubt(struct qst_drive *drive)
@@ -244,7 +244,7 @@ static void log_doubt(struct qst_drive *drive)
 
 static enum qst_event without_evidence(struct qst_drive *drive, struct qst_scsi_others others)
 {
-	if (drive->settings.strict_position && (others.failed || others.attention))
+	if (drive->config.strict_position && (others.failed || others.attention))
 		return misplaced(drive, "the drive cannot show that it was not reset", others);
 	if (others.sent || others.attention)
 		log_doubt(drive);
@@ -253,9 +253,9 @@ static enum qst_event without_evidence(struct qst_drive *drive, struct qst_scsi_
 
 /* The tape is at its beginning. Does anything but a reset explain that? */
 static bool rewinding_explained(struct qst_drive *drive, struct qst_scsi_others others,
-				enum qst_occasion occasion)
+				enum qst_verify_reason occasion)
 {
-	if (drive->settings.strict_position || qst_scsi_hides_resets(to_scsi(drive)) ||
+	if (drive->config.strict_position || qst_scsi_hides_resets(to_scsi(drive)) ||
 	    occasion == QST_AFTER_RESUME)
 		return false;
 	/*
@@ -268,7 +268,7 @@ static bool rewinding_explained(struct qst_drive *drive, struct qst_scsi_others 
 }
 
 static enum qst_event follow_rewinding(struct qst_drive *drive, struct qst_scsi_others others,
-				       enum qst_occasion occasion)
+				       enum qst_verify_reason occasion)
 {
 	if (!rewinding_explained(drive, others, occasion))
 		return misplaced(drive, "the tape is at its beginning", others);
@@ -283,7 +283,7 @@ static enum qst_event follow_rewinding(struct qst_drive *drive, struct qst_scsi_
 }
 
 static enum qst_event conclude(struct qst_drive *drive, enum finding finding,
-			       struct qst_scsi_others others, enum qst_occasion occasion)
+			       struct qst_scsi_others others, enum qst_verify_reason occasion)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 
@@ -309,9 +309,9 @@ static enum qst_event conclude(struct qst_drive *drive, enum finding finding,
 }
 
 static bool must_ask(struct qst_drive *drive, struct qst_scsi_others others,
-		     enum qst_occasion occasion)
+		     enum qst_verify_reason occasion)
 {
-	if (drive->head.lost)
+	if (drive->head->lost)
 		return false;
 	if (others.sent || others.attention || occasion == QST_AFTER_RESUME)
 		return true;
@@ -322,7 +322,7 @@ static bool must_ask(struct qst_drive *drive, struct qst_scsi_others others,
 	       qst_scsi_should_be_away(drive);
 }
 
-static enum qst_event verify(struct qst_drive *drive, enum qst_occasion occasion)
+static enum qst_event verify(struct qst_drive *drive, enum qst_verify_reason occasion)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 	struct qst_scsi_others others = qst_scsi_take_others(scsi);
@@ -357,7 +357,7 @@ enum qst_event qst_scsi_verify_cartridge(struct qst_drive *drive)
 	qst_scsi_count_others(scsi);
 	others = scsi->others;
 	return verify(drive, QST_IN_USE) ?:
-	       others.failed_unseen && scsi->acquainted && !drive->head.lost &&
+	       others.failed_unseen && scsi->acquainted && !drive->head->lost &&
 	       !qst_scsi_should_be_away(drive) ? without_evidence(drive, others) : QST_OK;
 }
 
@@ -379,7 +379,7 @@ enum qst_event qst_scsi_verify_block_size(struct qst_drive *drive)
 	qst_scsi_forget_position(drive, true);
 	qst_explain(drive, "the block size has changed from %u to %u",
 		    drive->medium.format.block_size, now.format.block_size);
-	return QST_MISPLACED;
+	return QST_WRONG_POSITION;
 }
 
 /*
@@ -392,7 +392,7 @@ enum qst_event qst_scsi_verify_not_rewound(struct qst_drive *drive, bool must_pr
 	struct qst_address address;
 	enum qst_event event;
 
-	if (drive->head.lost || (!must_prove && !qst_scsi_should_be_away(drive)))
+	if (drive->head->lost || (!must_prove && !qst_scsi_should_be_away(drive)))
 		return QST_OK;
 	event = ask_address(drive, &address);
 	if (qst_scsi_refused(event))
@@ -420,7 +420,7 @@ static enum qst_event test_addresses(struct qst_drive *drive, const struct qst_a
 	}
 	if (should_be_at_start(drive)) {
 		learn_first_address(drive, address);
-	} else if (count_error(drive, address, &error) && drive->head.record != last->record) {
+	} else if (count_error(drive, address, &error) && drive->head->record != last->record) {
 		last->counts_records = !error && !last->miscounts;
 		last->miscounts |= error && is_generic(drive);
 	}
@@ -437,7 +437,7 @@ static enum qst_event note_address(struct qst_drive *drive)
 	struct qst_address address;
 	enum qst_event event;
 
-	if (drive->head.lost || scsi->winding || scsi->writing || scsi->profile->at_beginning ||
+	if (drive->head->lost || scsi->winding || scsi->writing || scsi->profile->at_beginning ||
 	    (scsi->last.valid && scsi->last.unmoved) ||
 	    (should_be_at_start(drive) && (scsi->last.first_known || !is_generic(drive))))
 		return QST_OK;
@@ -449,7 +449,7 @@ static enum qst_event note_address(struct qst_drive *drive)
 	return scsi->others.sent ? QST_OK : test_addresses(drive, &address);
 }
 
-enum qst_event qst_scsi_confirm(struct qst_drive *drive, enum qst_occasion occasion)
+enum qst_event qst_scsi_confirm(struct qst_drive *drive, enum qst_verify_reason occasion)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 	enum qst_event event;

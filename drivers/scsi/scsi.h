@@ -8,7 +8,7 @@
 #include <scsi/scsi_device.h>
 
 #include <drivers/compat.h>
-#include <drivers/core/controls.h>
+#include <drivers/core/backend.h>
 
 /* What <scsi/scsi_proto.h> knows only by a disk's name, or not at all. */
 #define SSC_REWIND		REZERO_UNIT
@@ -433,7 +433,7 @@ enum qst_event qst_scsi_verify_place(struct qst_drive *drive);
 enum qst_event qst_scsi_verify_cartridge(struct qst_drive *drive);
 enum qst_event qst_scsi_verify_block_size(struct qst_drive *drive);
 enum qst_event qst_scsi_verify_not_rewound(struct qst_drive *drive, bool must_prove);
-enum qst_event qst_scsi_confirm(struct qst_drive *drive, enum qst_occasion occasion);
+enum qst_event qst_scsi_confirm(struct qst_drive *drive, enum qst_verify_reason occasion);
 
 /* medium.c */
 enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium);
@@ -457,15 +457,15 @@ enum qst_event qst_scsi_set_page(struct qst_drive *drive, const struct qst_page 
 /* The values of the speed field that a drive's table of speeds, its knob's id, covers. */
 #define QST_NR_SPEEDS			4
 
-enum qst_event qst_scsi_get_field(struct qst_drive *drive, const struct qst_knob *knob, s64 *value);
-enum qst_event qst_scsi_set_field(struct qst_drive *drive, const struct qst_knob *knob, s64 value,
+enum qst_event qst_scsi_get_field(struct qst_drive *drive, const struct qst_setting_def *knob, s64 *value);
+enum qst_event qst_scsi_set_field(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
 				  bool save);
-enum qst_event qst_scsi_fetch_field(struct qst_drive *drive, const struct qst_knob *knob,
+enum qst_event qst_scsi_fetch_field(struct qst_drive *drive, const struct qst_setting_def *knob,
 				    struct qst_page *page);
-void qst_scsi_put_field(const struct qst_knob *knob, struct qst_page *page, u16 value);
-enum qst_event qst_scsi_get_speed_knob(struct qst_drive *drive, const struct qst_knob *knob,
+void qst_scsi_put_field(const struct qst_setting_def *knob, struct qst_page *page, u16 value);
+enum qst_event qst_scsi_get_speed_knob(struct qst_drive *drive, const struct qst_setting_def *knob,
 				       s64 *value);
-enum qst_event qst_scsi_set_speed_knob(struct qst_drive *drive, const struct qst_knob *knob,
+enum qst_event qst_scsi_set_speed_knob(struct qst_drive *drive, const struct qst_setting_def *knob,
 				       s64 value, bool save);
 extern const struct qst_choice qst_scsi_on_off[];
 
@@ -530,7 +530,7 @@ enum qst_event qst_scsi_room(struct qst_drive *drive, struct qst_room *room);
 enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters);
 
 /* passthrough.c */
-enum qst_bearing qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, void __user *arg);
+enum qst_ioctl_effect qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, void __user *arg);
 int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd, void __user *arg);
 
 /* One file a profile. */

@@ -125,7 +125,7 @@ static u16 scsi1_code(const struct qst_scsi_reply *reply)
 
 static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
-	const struct qst_settings *settings = &drive->settings;
+	const struct qst_config *settings = &drive->config;
 	u8 bits = reply->sense[settings->cleaning_byte] & settings->cleaning_mask;
 
 	if (reply->code == CODE_CLEANING_WANTED ||

@@ -25,7 +25,7 @@ static struct qst_result ssc_space(struct qst_drive *drive, enum qst_unit unit, 
 {
 	struct qst_result result;
 
-	if (unit != QST_FILEMARKS || count != -1 || drive->head.block || !drive->head.file ||
+	if (unit != QST_FILEMARKS || count != -1 || drive->head->block || !drive->head->file ||
 	    !qst_scsi_is(to_scsi(drive)->sdev, "IET", "VIRTUAL-TAPE"))
 		return qst_scsi_space(drive, unit, count);
 	result = qst_scsi_space(drive, QST_BLOCKS, -1);
@@ -53,7 +53,7 @@ static enum qst_event ssc_run(struct qst_drive *drive, const struct qst_scsi_com
 
 static const struct qst_choice default_speed[] = { { 0, "default" }, {} };
 
-static const struct qst_knob ssc_knobs[] = {
+static const struct qst_setting_def ssc_knobs[] = {
 	{
 		.name = "speed", .max = 15, .choices = default_speed,
 		.help = "the drive's code for a tape speed; 1 is its lowest",
@@ -82,7 +82,7 @@ static const struct qst_selftest ssc_tests[] = {
 };
 
 static const struct qst_controls ssc_controls = {
-	.knobs			= ssc_knobs,
+	.settings			= ssc_knobs,
 	.tests			= ssc_tests,
 	.counters		= qst_scsi_counters,
 	.get_page		= qst_scsi_get_page,
@@ -101,7 +101,7 @@ const struct qst_scsi_profile qst_ssc_profile = {
 	.name = "ssc",
 	.matches = any_drive,
 	.traits = {
-		.flags = QST_GENERIC | QST_REVERSES | QST_PARTITIONS | QST_MAPS_PAGES,
+		.flags = QST_GENERIC | QST_CAN_BACKSPACE | QST_PARTITIONS | QST_MAPS_PAGES,
 		.best_transfer_bytes = SZ_256K,
 		.load_wait_s = 120,
 		.controls = &ssc_controls,

@@ -268,7 +268,7 @@ const struct qst_scsi_profile qst_tdc3600_profile = {
 	.name = "tdc3600",
 	.matches = tdc_matches,					/* 9.3.3 */
 	.traits = {
-		.flags = QST_REVERSES |				/* 9.3.19 */
+		.flags = QST_CAN_BACKSPACE |				/* 9.3.19 */
 			 QST_ERASE_REWINDS |			/* 9.3.2 */
 			 QST_SKIPS_BAD_BLOCKS |			/* 9.3.8 */
 			 QST_COUNTS_RETRIES |			/* 9.3.14.2 */

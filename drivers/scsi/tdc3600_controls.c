@@ -104,7 +104,7 @@ static enum qst_event tdc_set_page(struct qst_drive *drive, const struct qst_pag
 	return event;
 }
 
-static enum qst_event set_field(struct qst_drive *drive, const struct qst_knob *knob, s64 value,
+static enum qst_event set_field(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
 				bool save)
 {
 	struct tdc *tdc = to_tdc(drive);
@@ -121,7 +121,7 @@ static enum qst_event set_field(struct qst_drive *drive, const struct qst_knob *
 	return tdc_set_page(drive, &page);
 }
 
-static enum qst_event get_delay(struct qst_drive *drive, const struct qst_knob *knob, s64 *value)
+static enum qst_event get_delay(struct qst_drive *drive, const struct qst_setting_def *knob, s64 *value)
 {
 	enum qst_event event = qst_scsi_get_field(drive, knob, value);
 
@@ -130,7 +130,7 @@ static enum qst_event get_delay(struct qst_drive *drive, const struct qst_knob *
 	return event;
 }
 
-static enum qst_event set_delay(struct qst_drive *drive, const struct qst_knob *knob, s64 value,
+static enum qst_event set_delay(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
 				bool save)
 {
 	u32 ms = value;
@@ -148,7 +148,7 @@ static const struct qst_choice load_functions[] = { { 0, "load" }, { 1, "retensi
 #define VENDOR_FIELD(byte, mask) \
 	.id = QST_FIELD(0, byte, mask), .get = qst_scsi_get_field, .set = set_field
 
-static const struct qst_knob tdc_knobs[] = {
+static const struct qst_setting_def tdc_knobs[] = {
 	{
 		.name = "write-threshold", .unit = "blocks", .min = 1, .max = MAX_BUFFER_BLOCKS,
 		.help = "how much must be in the buffer before the tape starts to write",
@@ -248,7 +248,7 @@ static const struct qst_choice tdc_densities[] = {
 const struct qst_controls qst_tdc_controls = {
 	.densities		= tdc_densities,
 	.only_densities		= true,
-	.knobs			= tdc_knobs,
+	.settings			= tdc_knobs,
 	.tests			= tdc_tests,
 	.counters		= tdc_counters,
 	.get_page		= tdc_get_page,

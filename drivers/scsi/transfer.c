@@ -86,14 +86,14 @@ static struct qst_result read_variable(struct qst_drive *drive, const struct qst
 			       qst_result(QST_OK, len - reply->resid) : result;
 		if (reply->residue >= (s32)len ||
 		    (reply->residue > 0 && reply->resid > reply->residue))
-			return distrust(drive, reply, QST_UNCOUNTED);
+			return distrust(drive, reply, QST_BAD_RESIDUE);
 		if (reply->residue > 0)
 			return qst_result(QST_OK, len - reply->residue);
 		result.length = len - reply->residue;
 	} else if (!result.event) {
 		result.done = len - reply->resid;
 		if (!result.done)
-			return distrust(drive, reply, QST_UNCOUNTED);
+			return distrust(drive, reply, QST_BAD_RESIDUE);
 	} else if (result.event == QST_BAD_BLOCK && reply->resid) {
 		result.length = len - reply->resid;
 	}
@@ -106,7 +106,7 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	u32 block_size = drive->medium.format.block_size;
 	u32 arrived = nr_blocks * block_size - reply->resid;
 	struct qst_result result = qst_result(read_event(reply), 0);
-	enum qst_event unusable = QST_UNCOUNTED;
+	enum qst_event unusable = QST_BAD_RESIDUE;
 	s32 left = reply->residue;
 
 	/* libata may have reset the drive after its error, which the caller has to look into. */
@@ -188,7 +188,7 @@ static struct qst_result fetch(struct qst_drive *drive, u8 opcode, u8 flags, str
 
 static struct qst_result read_to(struct qst_drive *drive, struct buffer buf, u32 len)
 {
-	bool sili = drive->settings.options & MT_ST_SILI &&
+	bool sili = drive->config.options & MT_ST_SILI &&
 		    !(to_scsi(drive)->lacks & QST_LACKS_SILI);
 
 	return fetch(drive, READ_6, sili ? READ_SILI : 0, buf, len);

@@ -194,13 +194,13 @@ static enum qst_event leave_blank(struct qst_drive *drive)
 	if (!to_tsz(drive)->in_blank || drive->medium.write_protected)
 		return QST_OK;
 	event = qst_scsi_space(drive, QST_BLOCKS, -1).event;
-	if (event == QST_BEGINNING && !drive->head.record)
+	if (event == QST_BEGINNING && !drive->head->record)
 		return QST_OK;
 	if (event && event != QST_FILEMARK && event != QST_BEGINNING)
 		return event;
 	event = qst_scsi_space(drive, event == QST_FILEMARK ? QST_FILEMARKS : QST_BLOCKS, 1).event;
 	/* There is no last record, unless the position says otherwise. */
-	if (event == QST_END_OF_DATA && drive->head.record == QST_UNKNOWN && drive->head.file <= 0)
+	if (event == QST_END_OF_DATA && drive->head->record == QST_UNKNOWN && drive->head->file <= 0)
 		event = qst_scsi_wind(drive, QST_REWIND, 0, false);
 	return event ? QST_FAULT : QST_OK;
 }
@@ -238,7 +238,7 @@ const struct qst_scsi_profile qst_tsz05_profile = {
 	.name = "tsz05",
 	.matches = tsz_matches,
 	.traits = {
-		.flags = QST_REVERSES | QST_COUNTED |		/* 2.5.18 */
+		.flags = QST_CAN_BACKSPACE | QST_NEEDS_FILE_MAP |		/* 2.5.18 */
 			 QST_ENDS_AT_DOUBLE_MARK |		/* 2.6.4 */
 			 QST_LONG_ERASE_REWINDS |		/* 2.5.3 */
 			 QST_COUNTS_RETRIES |			/* 2.5.6, with PER */

@@ -39,7 +39,7 @@ static const u16 tsz_speeds[QST_NR_SPEEDS] = { 100, 25, 100, 0 };
 static const struct qst_choice speed_names[] = { { 25, "25" }, { 100, "100" }, { 0, "auto" }, {} };
 static const struct qst_choice tsz_densities[] = { { 0, "default" }, { 2, "1600bpi" }, {} };
 
-static const struct qst_knob tsz_knobs[] = {
+static const struct qst_setting_def tsz_knobs[] = {
 	{
 		.name = "report-recovered", .max = 1, .choices = qst_scsi_on_off,
 		.help = "whether the drive reports each error that it has overcome, for the log",
@@ -170,7 +170,7 @@ static enum qst_event tsz_get_page(struct qst_drive *drive, struct qst_page *pag
 const struct qst_controls qst_tsz_controls = {
 	.densities		= tsz_densities,
 	.only_densities		= true,
-	.knobs			= tsz_knobs,
+	.settings			= tsz_knobs,
 	.tests			= tsz_tests,
 	.counters		= tsz_counters,
 	.get_page		= tsz_get_page,

@@ -7,14 +7,16 @@
  * a command that may have moved tape. The core calls one operation of a drive
  * at a time, in process context, and none once qst_unregister() has returned.
  */
-#ifndef QST_DRIVE_H
-#define QST_DRIVE_H
+#ifndef QST_BACKEND_H
+#define QST_BACKEND_H
 
 #include <linux/atomic.h>
 #include <linux/bits.h>
 #include <linux/device.h>
 #include <linux/mtio.h>
 #include <linux/types.h>
+
+#include <uapi/qst.h>
 
 /**
  * enum qst_event - what ended an operation
@@ -30,7 +32,7 @@
  * @QST_MEDIUM_ERROR: the tape failed, and the drive cannot say where it stopped
  * @QST_DRIVE_ERROR: the drive failed a read or a move for another cause than the tape. What
  *	a read did is exact, and it may have passed one more block.
- * @QST_UNCOUNTED: a read's count is missing or impossible, so its data cannot be used
+ * @QST_BAD_RESIDUE: a read's count is missing or impossible, so its data cannot be used
  * @QST_WRITE_ERROR: data that the drive took will not reach the tape
  * @QST_ABORTED: the drive gave up on a read or write, and rewound
  * @QST_NO_MEDIUM: there is no cartridge
@@ -38,7 +40,7 @@
  * @QST_PROTECTED: the cartridge is write-protected
  * @QST_MEDIUM_CHANGED: another cartridge is in, at its beginning
  * @QST_RESET: the drive was reset
- * @QST_MISPLACED: the tape is not where it was left, and nothing explains that
+ * @QST_WRONG_POSITION: the tape is not where it was left, and nothing explains that
  * @QST_MOVED: another program has moved the tape; the operation did not run
  * @QST_TIMEOUT: the drive did not finish in time
  * @QST_FAULT: the drive or the path to it failed, and the tape may be anywhere
@@ -65,7 +67,7 @@ enum qst_event {
 	QST_BAD_BLOCK,
 	QST_MEDIUM_ERROR,
 	QST_DRIVE_ERROR,
-	QST_UNCOUNTED,
+	QST_BAD_RESIDUE,
 	QST_WRITE_ERROR,
 	QST_ABORTED,
 	QST_NO_MEDIUM,
@@ -73,7 +75,7 @@ enum qst_event {
 	QST_PROTECTED,
 	QST_MEDIUM_CHANGED,
 	QST_RESET,
-	QST_MISPLACED,
+	QST_WRONG_POSITION,
 	QST_MOVED,
 	QST_TIMEOUT,
 	QST_FAULT,
@@ -159,14 +161,14 @@ struct qst_position {
  * @logical: @block counts records from &qst_traits.first_address. Otherwise it
  *	means something only to the drive. The core says here which kind it
  *	wants, and the back end which kind it used.
- * @unasked: the program did not ask for it, so a failure is %QST_UNSUPPORTED
+ * @optional: the program did not ask for it, so a failure is %QST_UNSUPPORTED
  * @at_beginning: the drive says that this is the beginning of the partition
  */
 struct qst_address {
 	u32 block;
 	u8 partition;
 	bool logical;
-	bool unasked;
+	bool optional;
 	bool at_beginning;
 };
 
@@ -205,12 +207,12 @@ struct qst_medium {
 
 /**
  * enum qst_trait - what the core must know of a drive's ways
- * @QST_REVERSES: it can always step back a few blocks without rewinding
- * @QST_COUNTED: it lacks addresses or some kind of spacing, so the core learns
+ * @QST_CAN_BACKSPACE: it can always step back a few blocks without rewinding
+ * @QST_NEEDS_FILE_MAP: it lacks addresses or some kind of spacing, so the core learns
  *	the length of each file that it passes, to build those from
- * @QST_ADDRESSED: with %QST_COUNTED, tell() gives those lengths. Without it,
+ * @QST_TELLS_RECORD: with %QST_NEEDS_FILE_MAP, tell() gives those lengths. Without it,
  *	the core passes a new file block by block.
- * @QST_WHOLE_FILES: it cannot begin to write in the middle of a file
+ * @QST_NO_MID_FILE_WRITE: it cannot begin to write in the middle of a file
  * @QST_ERASE_REWINDS: an erase takes the whole tape and ends at its beginning
  * @QST_ENDS_AT_DOUBLE_MARK: old data may follow the end of the new, which only
  *	two filemarks in a row show
@@ -222,13 +224,13 @@ struct qst_medium {
  * @QST_ERASES_PARTITIONS: an erase in partition 0 takes the others too
  * @QST_MAPS_PAGES: it has read_user() and write_user(), and no &qst_traits.buffer_bytes
  * @QST_GENERIC: no manual stands behind its profile, so the core takes less for granted
- * @QST_UNCONFIRMED: it has proved unable to confirm where this cartridge's tape is
+ * @QST_UNVERIFIABLE: it has proved unable to confirm where this cartridge's tape is
  */
 enum qst_trait {
-	QST_REVERSES		= BIT(0),
-	QST_COUNTED		= BIT(1),
-	QST_ADDRESSED		= BIT(2),
-	QST_WHOLE_FILES		= BIT(3),
+	QST_CAN_BACKSPACE		= BIT(0),
+	QST_NEEDS_FILE_MAP		= BIT(1),
+	QST_TELLS_RECORD		= BIT(2),
+	QST_NO_MID_FILE_WRITE		= BIT(3),
 	QST_ERASE_REWINDS	= BIT(4),
 	QST_ENDS_AT_DOUBLE_MARK	= BIT(5),
 	QST_PARTITIONS		= BIT(6),
@@ -239,7 +241,7 @@ enum qst_trait {
 	QST_ERASES_PARTITIONS	= BIT(11),
 	QST_MAPS_PAGES		= BIT(12),
 	QST_GENERIC		= BIT(13),
-	QST_UNCONFIRMED		= BIT(14),
+	QST_UNVERIFIABLE		= BIT(14),
 };
 
 /**
@@ -284,7 +286,7 @@ struct qst_traits {
 };
 
 /**
- * struct qst_settings - what the user has set that a back end must honour
+ * struct qst_config - what the user has set that a back end must honour
  * @options: the MT_ST_* options that belong to the drive and not to a mode
  * @timeout_s: for ordinary commands, or 0 for the profile's
  * @long_timeout_s: for commands that may cross the tape, or 0 for the profile's
@@ -293,7 +295,7 @@ struct qst_traits {
  * @cleaning_value: what they must be, or 0 for "any set"
  * @strict_position: lose the position where a reset cannot be ruled out
  */
-struct qst_settings {
+struct qst_config {
 	u32 options;
 	u32 timeout_s;
 	u32 long_timeout_s;
@@ -304,7 +306,7 @@ struct qst_settings {
 };
 
 /* How a back end's own ioctl bears on the position. */
-enum qst_bearing {
+enum qst_ioctl_effect {
 	QST_IGNORES_POSITION,
 	QST_NEEDS_POSITION,
 	QST_MAY_REFORMAT,	/* needs it too, and may change &struct qst_format */
@@ -313,14 +315,14 @@ enum qst_bearing {
 };
 
 /**
- * enum qst_occasion - why the core wants the position confirmed
+ * enum qst_verify_reason - why the core wants the position confirmed
  * @QST_AT_OPEN: the drive has been closed, and has no news of what happened meanwhile
  * @QST_AFTER_RESUME: likewise, but the system has been suspended
  * @QST_IN_USE: a call is to act on what the core remembers
  * @QST_BEFORE_CONTROL: a member of &struct qst_controls is to move the tape
  * @QST_AT_REST: the core is going to rely on the position, so its address is to be noted
  */
-enum qst_occasion {
+enum qst_verify_reason {
 	QST_AT_OPEN,
 	QST_AFTER_RESUME,
 	QST_IN_USE,
@@ -346,11 +348,11 @@ struct qst_drive;
  * @check: without moving tape, report the oldest news (%QST_RESET,
  *	%QST_MEDIUM_CHANGED), or else why the drive cannot be used, or else fill
  *	in @medium. %QST_OK vouches that the cartridge is still the same.
- * @disturbed: has anybody else sent the drive a command since the last @confirm? It
- *	must not sleep, and may be called while an operation runs. Optional, with @confirm.
- * @confirm: without moving tape, find out whether it is where it was left. That is
+ * @saw_foreign_command: has anybody else sent the drive a command since the last @verify_position? It
+ *	must not sleep, and may be called while an operation runs. Optional, with @verify_position.
+ * @verify_position: without moving tape, find out whether it is where it was left. That is
  *	%QST_OK unless there is evidence to the contrary.
- * @forget: the cartridge has gone, and with it all that was learnt of it. Optional.
+ * @forget_medium: the cartridge has gone, and with it all that was learnt of it. Optional.
  * @read: read @len bytes of fixed blocks, or one variable block of at most
  *	that length. A shorter variable block is %QST_OK. A filemark that the
  *	drive has crossed behind the last byte asked for may come with the data.
@@ -374,16 +376,16 @@ struct qst_drive;
  * @count_partitions: how many the cartridge has. Optional.
  * @make_partitions: format the tape; @size_mb is as for MTMKPART. Optional.
  * @room: say what is left, without stopping the tape. Optional.
- * @bearing: classify an ioctl that the core does not know. Optional, with
+ * @ioctl_effect: classify an ioctl that the core does not know. Optional, with
  *	@ioctl.
  * @ioctl: carry out such an ioctl
  */
 struct qst_drive_ops {
 	struct module *owner;
 	enum qst_event (*check)(struct qst_drive *drive, struct qst_medium *medium);
-	bool (*disturbed)(struct qst_drive *drive);
-	enum qst_event (*confirm)(struct qst_drive *drive, enum qst_occasion occasion);
-	void (*forget)(struct qst_drive *drive);
+	bool (*saw_foreign_command)(struct qst_drive *drive);
+	enum qst_event (*verify_position)(struct qst_drive *drive, enum qst_verify_reason occasion);
+	void (*forget_medium)(struct qst_drive *drive);
 	struct qst_result (*read)(struct qst_drive *drive, void *buf, u32 len);
 	struct qst_result (*write)(struct qst_drive *drive, void *buf, u32 len);
 	struct qst_result (*read_user)(struct qst_drive *drive, void __user *buf, u32 len);
@@ -404,7 +406,7 @@ struct qst_drive_ops {
 	enum qst_event (*count_partitions)(struct qst_drive *drive, u32 *count);
 	enum qst_event (*make_partitions)(struct qst_drive *drive, s32 size_mb);
 	enum qst_event (*room)(struct qst_drive *drive, struct qst_room *room);
-	enum qst_bearing (*bearing)(struct qst_drive *drive, unsigned int cmd, void __user *arg);
+	enum qst_ioctl_effect (*ioctl_effect)(struct qst_drive *drive, unsigned int cmd, void __user *arg);
 	int (*ioctl)(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		     void __user *arg);
 };
@@ -414,10 +416,9 @@ struct qst_drive_ops {
  * @ops: as registered
  * @priv: as registered
  * @traits: as registered. An operation may correct a flag that proves wrong.
- * @settings: the core's; read-only
+ * @config: the core's; read-only
  * @medium: the core's; read-only
  * @head: where the drive stood when the operation began; read-only
- * @partition: the partition that @head is in; read-only
  * @soft_errors: the back end adds blocks that had to be rewritten or reread
  * @underruns: the back end adds stops that the drive made to wait for the host
  * @nr_cartridges: changes with the cartridge; read-only
@@ -431,10 +432,9 @@ struct qst_drive {
 	const struct qst_drive_ops *ops;
 	void *priv;
 	struct qst_traits traits;
-	struct qst_settings settings;
+	struct qst_config config;
 	struct qst_medium medium;
-	struct qst_position head;
-	u8 partition;
+	const struct qst_position *head;
 	atomic64_t soft_errors;
 	atomic64_t underruns;
 	u32 nr_cartridges;
@@ -448,7 +448,129 @@ struct qst_drive *qst_register(struct device *parent, const struct qst_drive_ops
 void qst_unregister(struct qst_drive *drive);
 
 const char *qst_name(const struct qst_drive *drive);
+u8 qst_partition(const struct qst_drive *drive);
 bool qst_interrupted(struct qst_drive *drive);
 __printf(2, 3) void qst_explain(struct qst_drive *drive, const char *fmt, ...);
+
+/*
+ * The rest is what a back end supplies for the ioctls of <uapi/qst.h>, through
+ * &qst_traits.controls.
+ *
+ * Before any of these is called the core has checked permissions and reserved
+ * fields, and stopped the stream. For those that move tape it has also checked
+ * that there is a cartridge and brought the head to the program's position;
+ * afterwards it follows the head from the result. A hook that is NULL, or that
+ * gives %QST_UNSUPPORTED, is EOPNOTSUPP. Say why with qst_explain() whenever
+ * something is refused: the user sees those words.
+ */
+
+/**
+ * struct qst_setting_def - one setting. The core checks a value against it before @set.
+ * @name: lower case, with hyphens; permanent
+ * @unit: or NULL
+ * @help: under 128 bytes
+ * @flags: from &enum qst_setting_flag; %QST_SETTING_WRITABLE follows from @set
+ * @min: the least
+ * @max: the most
+ * @choices: ending in an empty name; or NULL
+ * @id: the back end's own, such as where the value is in a page
+ * @get: fetch the value
+ * @set: change it, or else change nothing. The core calls it again after a
+ *	reset. With %QST_SETTING_DESTROYS the core has rewound, and takes the tape
+ *	to be blank, in partition 0 and at its beginning afterwards.
+ */
+struct qst_setting_def {
+	const char *name;
+	const char *unit;
+	const char *help;
+	u32 flags;
+	s64 min;
+	s64 max;
+	const struct qst_choice *choices;
+	unsigned long id;
+	enum qst_event (*get)(struct qst_drive *drive, const struct qst_setting_def *knob, s64 *value);
+	enum qst_event (*set)(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
+			      bool save);
+};
+
+/**
+ * struct qst_selftest - one of the drive's own tests
+ * @name: lower case, with hyphens; permanent
+ * @help: under 128 bytes
+ * @flags: from &enum qst_test_flag. With %QST_TEST_MOVES_TAPE the core rewinds
+ *	before and after. Without it, the test must leave the position alone.
+ * @id: the back end's own
+ * @run: fill in @report's verdict, text and raw. A test that finds a fault has
+ *	still been run, and gives %QST_OK.
+ * @needs_rawio: it acts on other devices too, so it takes CAP_SYS_RAWIO
+ */
+struct qst_selftest {
+	const char *name;
+	const char *help;
+	u32 flags;
+	unsigned long id;
+	enum qst_event (*run)(struct qst_drive *drive, const struct qst_selftest *test,
+			      struct qst_test *report);
+	bool needs_rawio;
+};
+
+/**
+ * struct qst_controls - a drive's extras; any member may be NULL
+ * @densities: the names of its densities, ending in an empty name
+ * @only_densities: it takes no others
+ * @settings: its settings, ending in a NULL name. The core adds density,
+ *	block-size, buffering, compression, ring-size and capacity itself.
+ * @tests: its tests, ending in a NULL name
+ * @collect: bring &qst_drive.soft_errors and underruns up to date, if the drive
+ *	can be asked just now
+ * @counters: fill in what the drive knows, counted since the cartridge was
+ *	loaded (&qst_drive.nr_cartridges changes then). The rest is -1, but for
+ *	the bytes and the uncorrected blocks, which the core has filled in. It may
+ *	be called in the middle of a write, and must not end it.
+ * @get_page: fetch a raw mode page
+ * @set_page: send one; the core reads the format again afterwards
+ * @test_port: look at the adapter, whatever state the drive is in
+ * @recover: give the oldest block that the drive took and has not written, as
+ *	read() would; %QST_END_OF_DATA when there are no more. Called after a write
+ *	error. Without it, see &qst_traits.buffer_bytes.
+ * @verify: check @count blocks; done is the good ones, and a bad one is passed
+ * @read_reverse: as read(), backward
+ * @space_sequential: go forward past the first @count filemarks in a row
+ * @write_partial: write a block shorter than the block size
+ * @set_parameters: send the parameter block
+ * @copy: carry out @copy; done counts the other device's blocks
+ * @firmware: check everything, then unless it is a dry run download @image, and
+ *	fill in the revisions with qst_escape(). qst_interrupted() is false
+ *	throughout. Afterwards the core checks the drive as if it were new.
+ * @unload_at_end: unload at the far end of the tape
+ * @reserve: reserve the drive, or release it
+ */
+struct qst_controls {
+	const struct qst_choice *densities;
+	bool only_densities;
+	const struct qst_setting_def *settings;
+	const struct qst_selftest *tests;
+	enum qst_event (*collect)(struct qst_drive *drive);
+	enum qst_event (*counters)(struct qst_drive *drive, struct qst_counters *counters);
+	enum qst_event (*get_page)(struct qst_drive *drive, struct qst_page *page);
+	enum qst_event (*set_page)(struct qst_drive *drive, const struct qst_page *page);
+	enum qst_event (*test_port)(struct qst_drive *drive, struct qst_port *port);
+	struct qst_result (*recover)(struct qst_drive *drive, void *buf, u32 len);
+	struct qst_result (*verify)(struct qst_drive *drive, u32 count);
+	struct qst_result (*read_reverse)(struct qst_drive *drive, void *buf, u32 len);
+	enum qst_event (*space_sequential)(struct qst_drive *drive, u32 count);
+	struct qst_result (*write_partial)(struct qst_drive *drive, void *buf, u32 len);
+	enum qst_event (*set_parameters)(struct qst_drive *drive, const u8 *bytes, u32 len);
+	struct qst_result (*copy)(struct qst_drive *drive, const struct qst_copy *copy);
+	enum qst_event (*firmware)(struct qst_drive *drive, void *image,
+				   struct qst_firmware *request);
+	enum qst_event (*unload_at_end)(struct qst_drive *drive);
+	enum qst_event (*reserve)(struct qst_drive *drive, bool reserved);
+};
+
+void qst_escape(char *to, size_t size, const void *from, size_t len);
+void qst_identify(struct qst_drive *drive, const u8 *vendor, const u8 *product,
+		  const u8 *revision);
+void qst_explain_raw(struct qst_drive *drive, const void *bytes, size_t len);
 
 #endif
