@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What each family offers through qst's own ioctls, and the optional commands that are settings. */
+/* The controls that each profile offers through qst's own ioctls. */
 #include "qic02.h"
 
 static const struct qst_choice on_off[] = { { 0, "off" }, { 1, "on" }, {} };
@@ -9,27 +9,28 @@ static const struct qst_choice formats[] = {
 	{ QIC02_DENSITY_120, "QIC-120" }, { QIC02_DENSITY_150, "QIC-150" }, {}
 };
 
-/* A knob's id is where its flag is in the unit. */
-static bool *flag_of(struct qst_drive *drive, const struct qst_setting_def *knob)
+/* A setting's id is the offset of its flag in struct qic02_unit. */
+static bool *flag_of(struct qst_drive *drive, const struct qst_setting_def *setting)
 {
-	return drive->priv + knob->id;
+	return drive->priv + setting->id;
 }
 
-static enum qst_event get_flag(struct qst_drive *drive, const struct qst_setting_def *knob, s64 *value)
+static enum qst_event get_flag(struct qst_drive *drive, const struct qst_setting_def *setting,
+			       s64 *value)
 {
-	*value = *flag_of(drive, knob);
+	*value = *flag_of(drive, setting);
 	return QST_OK;
 }
 
-/* It picks the command with which the next transfer begins. */
-static enum qst_event set_flag(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
-			       bool save)
+/* The flag selects the command that starts the next transfer. */
+static enum qst_event set_flag(struct qst_drive *drive, const struct qst_setting_def *setting,
+			       s64 value, bool save)
 {
-	*flag_of(drive, knob) = value;
+	*flag_of(drive, setting) = value;
 	return QST_OK;
 }
 
-/* Take the cable for a command that needs an idle drive, but no cartridge. */
+/* Like qic02_begin(), for a command that needs an idle drive but no cartridge. */
 enum qst_event qic02_begin_idle(struct qst_drive *drive)
 {
 	enum qst_event event = qic02_begin(drive);
@@ -38,13 +39,15 @@ enum qst_event qic02_begin_idle(struct qst_drive *drive)
 		return event;
 	if (to_cable(drive)->state == QIC02_IDLE)
 		return QST_OK;
-	qic02_why(to_cable(drive), "the drive takes no such command inside a file; rewind first");
+	qic02_explain(to_cable(drive),
+		      "this command is illegal during a read or write; rewind first");
 	return QST_REFUSED;
 }
 
 /* QIC-02 4.3.2 */
-static enum qst_event set_auto_retension(struct qst_drive *drive, const struct qst_setting_def *knob,
-					 s64 value, bool save)
+static enum qst_event set_auto_retension(struct qst_drive *drive,
+					 const struct qst_setting_def *setting, s64 value,
+					 bool save)
 {
 	struct qic02_unit *unit = drive->priv;
 	enum qst_event event;
@@ -56,16 +59,17 @@ static enum qst_event set_auto_retension(struct qst_drive *drive, const struct q
 			    "QIC-02 has no command to turn that off; reload the driver and switch the drive off and on");
 		return QST_REFUSED;
 	}
-	event = qic02_begin_idle(drive) ?:
-		qic02_command(unit->cable, QIC02_AUTO_RETENSION, QIC02_WAIT_BLOCK);
+	event = qic02_begin_idle(drive);
+	if (!event)
+		event = qic02_command(unit->cable, QIC02_AUTO_RETENSION, QIC02_WAIT_BLOCK);
 	unit->auto_retension = !event;
 	return qic02_end(drive, event);
 }
 
-static const struct qst_setting_def optional_knobs[] = {
+static const struct qst_setting_def optional_settings[] = {
 	{
 		.name = "write-without-underruns",
-		.help = "keep the tape moving, at the cost of capacity, while the host is late",
+		.help = "keep the tape moving, at the cost of capacity, if the host is too slow",
 		.flags = QST_SETTING_CHOICES_ONLY, .max = 1, .choices = on_off,
 		.id = offsetof(struct qic02_unit, avoids_underruns),
 		.get = get_flag, .set = set_flag,
@@ -77,7 +81,7 @@ static const struct qst_setting_def optional_knobs[] = {
 		.get = get_flag, .set = set_flag,
 	}, {
 		.name = "auto-retension",
-		.help = "initialise each cartridge as it goes in, by winding it end to end",
+		.help = "initialise each cartridge when it is inserted, by winding it end to end",
 		.flags = QST_SETTING_CHOICES_ONLY, .max = 1, .choices = on_off,
 		.id = offsetof(struct qic02_unit, auto_retension),
 		.get = get_flag, .set = set_auto_retension,
@@ -85,22 +89,28 @@ static const struct qst_setting_def optional_knobs[] = {
 	{}
 };
 
-/* QIC-02 4.3.4: the bytes go as a short block of data. */
+/* QIC-02 4.3.4: the parameters are sent as a short block of data. */
 static enum qst_event set_parameters(struct qst_drive *drive, const u8 *bytes, u32 len)
 {
 	struct qic02_cable *cable = to_cable(drive);
 	unsigned int done = len;
-	enum qst_event event = qic02_begin_idle(drive) ?:
-			       qic02_command(cable, QIC02_ENTER_PARAMETERS, QIC02_WAIT_COMMAND) ?:
-			       qic02_put_data(cable, bytes, len, &done) ?:
-			       qic02_outcome(cable, QIC02_WAIT_BLOCK);
+	enum qst_event event = qic02_begin_idle(drive);
+
+	if (!event)
+		event = qic02_command(cable, QIC02_ENTER_PARAMETERS, QIC02_WAIT_COMMAND);
+	if (!event)
+		event = qic02_put_data(cable, bytes, len, &done);
+	if (!event)
+		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
+	if (!event && done < len)
+		event = QST_REFUSED;
 
 	if (READ_ONCE(cable->caller) == drive)
 		qic02_drive_bus(cable, false);
-	return qic02_end(drive, event ?: done < len ? QST_REFUSED : QST_OK);
+	return qic02_end(drive, event);
 }
 
-/* The core sums the counts, but the drive gives them only with its status. */
+/* The core sums the error counters, but the drive returns them only with READ STATUS. */
 static enum qst_event collect_counts(struct qst_drive *drive)
 {
 	struct qic02_cable *cable = to_cable(drive);
@@ -132,7 +142,7 @@ static const struct qst_controls format_controls = {
 static const struct qst_controls all_controls = {
 	.densities = formats,
 	.only_densities = true,
-	.settings = optional_knobs,
+	.settings = optional_settings,
 	.tests = qic02_all_tests,
 	.collect = collect_counts,
 	.test_port = qic02_test_port,

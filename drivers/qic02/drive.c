@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A unit as the core sees it: readiness, format and lock. */
+/* Registration with the core, and the operations for readiness, format and lock. */
 #include <linux/module.h>
 #include <linux/sizes.h>
 
@@ -16,22 +16,22 @@ static const struct {
 };
 
 /*
- * READ STATUS is illegal in a transfer, so there the lines must do: a drive that
- * has lost its cartridge raises an exception, or at least gives up the bus.
+ * READ STATUS is illegal during a transfer, so only the lines can be checked. A
+ * drive that has lost its cartridge raises EXCEPTION, or at least drops DIR.
  */
-static enum qst_event look_in_transfer(struct qic02_cable *cable)
+static enum qst_event check_in_transfer(struct qic02_cable *cable)
 {
 	u8 lines = qic02_sample(cable);
 
 	if (lines & QIC02_EXC)
-		/* If a block is held, this is the verdict on it, and read() must have it. */
-		return cable->holding ? QST_OK : qic02_outcome(cable, QIC02_WAIT_EDGE);
+		/* An exception after a held block belongs to it; read() must see it. */
+		return cable->block_held ? QST_OK : qic02_wait_ready(cable, QIC02_WAIT_EDGE);
 	if (cable->state == QIC02_READING && lines & QIC02_RDY && !(lines & QIC02_DIR))
 		return qic02_read_status(cable);
 	return QST_OK;
 }
 
-static enum qst_event look(struct qst_drive *drive)
+static enum qst_event check_medium(struct qst_drive *drive)
 {
 	struct qic02_unit *unit = drive->priv;
 	struct qic02_cable *cable = unit->cable;
@@ -40,23 +40,24 @@ static enum qst_event look(struct qst_drive *drive)
 	if (cable->state == QIC02_IDLE) {
 		event = qic02_read_status(cable);
 	} else {
-		event = look_in_transfer(cable);
+		event = check_in_transfer(cable);
 		if (event == QST_FILEMARK || event == QST_END_OF_DATA)
 			cable->pending = event;
 	}
-	/* A Viper says "no cartridge" once more after a new one is in. */
+	/* A Viper reports "no cartridge" once more after a new one is inserted. */
 	if (event == QST_NO_MEDIUM)
 		event = qic02_read_status(cable);
 	if (qic02_is_fatal(event))
 		return event;
-	/* A tape that was left in the middle and is at its beginning is another tape. */
-	if (unit->was_emptied || (drive->head->record > 0 && !cable->away && !unit->told_changed)) {
-		unit->told_changed = true;
+	/* If the tape was left past BOT and is at BOT now, the cartridge was changed. */
+	if (unit->was_emptied ||
+	    (drive->head->record > 0 && !cable->past_bot && !unit->change_reported)) {
+		unit->change_reported = true;
 		unit->was_emptied = false;
-		cable->holding = false;
+		cable->block_held = false;
 		return QST_MEDIUM_CHANGED;
 	}
-	unit->told_changed = false;
+	unit->change_reported = false;
 	return cable->state == QIC02_IDLE ? qic02_learn_first_address(cable) : QST_OK;
 }
 
@@ -66,19 +67,19 @@ static enum qst_event qic02_check(struct qst_drive *drive, struct qst_medium *me
 	enum qst_event event = qic02_begin(drive);
 
 	if (!event || event == QST_NO_MEDIUM)
-		event = look(drive);
+		event = check_medium(drive);
 	if (!event)
 		*medium = (struct qst_medium){
 			.format = { QIC02_BLOCK_BYTES, unit->density, 1 },
 			.min_block = QIC02_BLOCK_BYTES,
 			.max_block = QIC02_BLOCK_BYTES,
 			.write_protected = qic02_write_protected(unit),
-			.at_beginning = !unit->cable->away && qic02_at_beginning(unit),
+			.at_beginning = !unit->cable->past_bot && qic02_at_bot(unit),
 		};
 	return qic02_end(drive, event);
 }
 
-/* The format commands share a bit with ERASE, so they go only to a drive that has them. */
+/* The format commands share a bit with ERASE, so send them only to a drive that has them. */
 static enum qst_event select_format(struct qic02_unit *unit, u8 density)
 {
 	struct qic02_cable *cable = unit->cable;
@@ -88,25 +89,26 @@ static enum qst_event select_format(struct qic02_unit *unit, u8 density)
 	if (density == unit->density)
 		return QST_OK;
 	if (!qic02_has(cable, QIC02_HAS_FORMATS)) {
-		qic02_why(cable, "drive=%s has no format select", cable->profile->name);
+		qic02_explain(cable, "drive=%s has no format select", cable->profile->name);
 		return QST_REFUSED;
 	}
 	while (i < ARRAY_SIZE(formats) && formats[i].density != density)
 		i++;
 	if (i == ARRAY_SIZE(formats)) {
-		qic02_why(cable,
-			  "the formats are 0x04 (QIC-11), 0x05 (QIC-24), 0x0f (QIC-120) and 0x10 (QIC-150)");
+		qic02_explain(cable,
+			      "the formats are 0x04 (QIC-11), 0x05 (QIC-24), 0x0f (QIC-120) and 0x10 (QIC-150)");
 		return QST_REFUSED;
 	}
-	if (cable->away || cable->state != QIC02_IDLE) {
-		qic02_why(cable, "a format can be selected only at the beginning of the tape");
+	if (cable->past_bot || cable->state != QIC02_IDLE) {
+		qic02_explain(cable, "a format can be selected only at the beginning of the tape");
 		return QST_REFUSED;
 	}
 	/* Some drives refuse a format only in the status that follows. */
-	event = qic02_command(cable, formats[i].command, QIC02_WAIT_BLOCK) ?:
-		qic02_read_status(cable);
+	event = qic02_command(cable, formats[i].command, QIC02_WAIT_BLOCK);
+	if (!event)
+		event = qic02_read_status(cable);
 	if (event == QST_REFUSED)
-		qic02_why(cable, "the drive lacks format 0x%02x", density);
+		qic02_explain(cable, "the drive lacks format 0x%02x", density);
 	if (!event)
 		unit->density = density;
 	return event;
@@ -115,14 +117,19 @@ static enum qst_event select_format(struct qic02_unit *unit, u8 density)
 static enum qst_event qic02_set_format(struct qst_drive *drive, const struct qst_format *format,
 				       bool density_asked)
 {
+	enum qst_event event;
+
 	if (format->block_size != QIC02_BLOCK_BYTES || format->buffering != 1) {
 		qst_explain(drive, "a QIC-02 drive has only buffered blocks of 512 bytes");
 		return QST_REFUSED;
 	}
-	return qic02_end(drive, qic02_begin(drive) ?: select_format(drive->priv, format->density));
+	event = qic02_begin(drive);
+	if (!event)
+		event = select_format(drive->priv, format->density);
+	return qic02_end(drive, event);
 }
 
-/* The lock goes with SELECT, so in a transfer it takes effect when that ends. */
+/* The lock is a bit of SELECT, so a change during a transfer takes effect after it. */
 static enum qst_event qic02_lock(struct qst_drive *drive, bool locked)
 {
 	struct qic02_unit *unit = drive->priv;
@@ -153,10 +160,10 @@ int qic02_register(struct qic02_unit *unit)
 	struct qst_traits traits = {
 		.transport = "qic02",
 		.profile = cable->profile->name,
-		.flags = QST_NEEDS_FILE_MAP | QST_NO_MID_FILE_WRITE | QST_ERASE_REWINDS | QST_SKIPS_BAD_BLOCKS |
-			 QST_ONE_BLOCK_SIZE | QST_COUNTS_RETRIES |
+		.flags = QST_NEEDS_FILE_MAP | QST_NO_MID_FILE_WRITE | QST_ERASE_REWINDS |
+			 QST_SKIPS_BAD_BLOCKS | QST_ONE_BLOCK_SIZE | QST_COUNTS_RETRIES |
 			 (qic02_has(cable, QIC02_HAS_ADDRESSES) ? QST_TELLS_RECORD : 0),
-		/* mt and Amanda believe the rest of MTIOCGET only of a SCSI drive. */
+		/* mt and Amanda use the other fields of MTIOCGET only for a SCSI drive. */
 		.mt_type = MT_ISSCSI1,
 		.unit = unit->number,
 		.max_transfer_bytes = SZ_32K,

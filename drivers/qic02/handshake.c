@@ -2,26 +2,27 @@
 /*
  * The handshakes of QIC-02 3.6.
  *
- * The host has only minimum times to keep, and each step waits for a level that
- * the drive holds until the host answers, so preemption is safe anywhere. The
- * one pulse that the drive does not hold, READY's gap after a command, is
- * waited out if it is not seen. The bus is released before the drive is given
- * any reason to raise DIR, and no command is sent while DIR is true.
+ * The host's timing has only minimums, and each step waits for a level that the
+ * drive holds until the host responds, so preemption is safe anywhere. The
+ * exception is the short drop of READY after a command: if the driver misses
+ * it, it waits for the longest time that the standard allows. The host releases
+ * the bus before anything that can make the drive raise DIR, and sends no
+ * command while DIR is true.
  *
- * A handshake that breaks off leaves the cable confused, and names the line
- * that did not answer with its pin on the DB-25.
+ * A failed handshake sets the state to QIC02_NEEDS_RESET. Its message names the
+ * line that did not respond, and that line's pin on the DB-25.
  */
 #include <linux/irqflags.h>
 #include <linux/ktime.h>
 
 #include "qic02.h"
 
-#define RESET_US		30	/* over 25 */
+#define RESET_US		30	/* RST must be true for over 25 us */
 #define COMMAND_SETUP_US	1
-#define READY_DROP_US		2	/* under 1, after REQ rises */
-#define READY_LOW_US		20	/* at least, before it acknowledges */
-#define READY_GAP_US		105	/* the gap begins under 100 after REQ drops */
-#define STATUS_HOLD_US		22	/* over 20 */
+#define READY_DROP_US		2	/* READY drops within 1 us of REQ rising */
+#define READY_LOW_US		20	/* and stays false for at least this long */
+#define READY_GAP_US		105	/* READY drops within 100 us of REQ dropping */
+#define STATUS_HOLD_US		22	/* REQ must be true for over 20 us */
 #define DATA_PINS		GENMASK(9, 2)
 
 const struct qic02_symptom qic02_symptoms[] = {
@@ -30,7 +31,7 @@ const struct qic02_symptom qic02_symptoms[] = {
 	[QIC02_RESET_IGNORED]	= { QST_FAULT, "RST, pin 16, is stuck false",
 				    .stuck_high = BIT(16) },
 	[QIC02_RESET_NOT_SHOWN]	= { QST_FAULT,
-				    "the status hides a reset: pin 16 or a data line is wrong",
+				    "the status shows no reset: pin 16 or a data line is wrong",
 				    .suspect = BIT(16) | DATA_PINS },
 	[QIC02_ACK_STUCK]	= { QST_FAULT, "ACK, pin 10, is stuck true", .stuck_low = BIT(10) },
 	[QIC02_DIR_STUCK]	= { QST_FAULT, "DIR, pin 12, is stuck true", .stuck_low = BIT(12) },
@@ -51,18 +52,18 @@ const struct qic02_symptom qic02_symptoms[] = {
 	[QIC02_NO_ACK]		= { QST_TIMEOUT,
 				    "ACK, pin 10, does not rise: it or XFR, pin 1, is stuck",
 				    .suspect = BIT(1) | BIT(10) },
-	[QIC02_ACK_STAYS]	= { QST_TIMEOUT,
+	[QIC02_ACK_NOT_RELEASED] = { QST_TIMEOUT,
 				    "ACK, pin 10, does not drop: it or XFR, pin 1, is stuck",
 				    .suspect = BIT(1) | BIT(10) },
 };
 
-enum qst_event qic02_break_off(struct qic02_cable *cable, enum qic02_fault fault)
+enum qst_event qic02_fail_handshake(struct qic02_cable *cable, enum qic02_fault fault)
 {
-	qic02_why(cable, "%s", qic02_symptoms[fault].text);
-	qic02_set(cable, QIC02_REQ | QIC02_XFR, false);
+	qic02_explain(cable, "%s", qic02_symptoms[fault].text);
+	qic02_set_line(cable, QIC02_REQ | QIC02_XFR, false);
 	qic02_drive_bus(cable, false);
 	cable->fault = fault;
-	cable->state = QIC02_CONFUSED;
+	cable->state = QIC02_NEEDS_RESET;
 	return qic02_symptoms[fault].event;
 }
 
@@ -72,28 +73,29 @@ enum qst_event qic02_reset(struct qic02_cable *cable)
 	u8 lines;
 
 	qic02_drive_bus(cable, false);
-	qic02_set(cable, QIC02_RST, true);
-	qic02_hold(RESET_US);
+	qic02_set_line(cable, QIC02_RST, true);
+	qic02_delay_us(RESET_US);
 	lines = qic02_sample(cable);
-	qic02_set(cable, QIC02_RST, false);
-	qic02_set(cable, QIC02_ONL, true);
+	qic02_set_line(cable, QIC02_RST, false);
+	qic02_set_line(cable, QIC02_ONL, true);
 
 	if (lines & QIC02_ACK)
-		return qic02_break_off(cable, QIC02_ACK_STUCK);
+		return qic02_fail_handshake(cable, QIC02_ACK_STUCK);
 	if (lines & QIC02_DIR)
-		return qic02_break_off(cable, QIC02_DIR_STUCK);
+		return qic02_fail_handshake(cable, QIC02_DIR_STUCK);
 	if (lines & QIC02_RDY)
-		return qic02_break_off(cable, lines & QIC02_EXC ? QIC02_RDY_STUCK :
-								  QIC02_RESET_IGNORED);
+		return qic02_fail_handshake(cable, lines & QIC02_EXC ? QIC02_RDY_STUCK :
+								       QIC02_RESET_IGNORED);
 	if (qic02_await(cable, QIC02_EXC, 0, QIC02_WAIT_COMMAND))
-		return qic02_break_off(cable, cable->lines & QIC02_RDY ? QIC02_REQ_STUCK :
-									 QIC02_NO_ANSWER);
+		return qic02_fail_handshake(cable, cable->lines & QIC02_RDY ? QIC02_REQ_STUCK :
+									      QIC02_NO_ANSWER);
 	return QST_OK;
 }
 
 /*
- * Raise REQ, unless an exception that the caller has not seen forbids it.
- * Interrupts are off so that none can come between the look and the request.
+ * Raise REQ, unless there is an exception that the caller has not seen.
+ * Interrupts are disabled to keep the time between sampling EXC and raising REQ
+ * short.
  */
 static bool request(struct qic02_cable *cable, bool answers_exception, bool *ready_stuck)
 {
@@ -105,8 +107,8 @@ static bool request(struct qic02_cable *cable, bool answers_exception, bool *rea
 	start_ns = ktime_get_ns();
 	allowed = !(qic02_sample(cable) & QIC02_EXC) || answers_exception;
 	if (allowed) {
-		qic02_set(cable, QIC02_REQ, true);
-		qic02_hold(READY_DROP_US);
+		qic02_set_line(cable, QIC02_REQ, true);
+		qic02_delay_us(READY_DROP_US);
 		*ready_stuck = qic02_sample(cable) & QIC02_RDY &&
 			       ktime_get_ns() - start_ns < READY_LOW_US * NSEC_PER_USEC;
 	}
@@ -115,10 +117,11 @@ static bool request(struct qic02_cable *cable, bool answers_exception, bool *rea
 }
 
 /*
- * Send a command, or a byte that follows one (QIC-02 3.6.3). The caller has seen
- * READY or EXCEPTION. On return, READY no longer stands for the acknowledgment,
- * so the next one means that the drive has done its work. Gives QST_BUSY,
- * having sent nothing, if the drive has raised an exception meanwhile.
+ * Send a command, or a byte that follows one (QIC-02 3.6.3). The caller has
+ * seen READY or EXCEPTION. On return the READY that acknowledged the byte has
+ * dropped, so the next READY means that the command is complete. Returns
+ * QST_BUSY, having sent nothing, if the drive has raised an exception
+ * meanwhile.
  */
 enum qst_event qic02_send(struct qic02_cable *cable, u8 byte)
 {
@@ -127,30 +130,30 @@ enum qst_event qic02_send(struct qic02_cable *cable, u8 byte)
 
 	if (qic02_await(cable, 0, QIC02_DIR, QIC02_WAIT_EDGE))
 		/* A drive that offers a status byte has dropped its exception. */
-		return qic02_break_off(cable, is_status && cable->lines & QIC02_RDY ?
-					      QIC02_EXC_STUCK : QIC02_DIR_STUCK);
-	qic02_put(cable, byte);
+		return qic02_fail_handshake(cable, is_status && cable->lines & QIC02_RDY ?
+						   QIC02_EXC_STUCK : QIC02_DIR_STUCK);
+	qic02_put_byte(cable, byte);
 	qic02_drive_bus(cable, true);
-	qic02_hold(COMMAND_SETUP_US);
+	qic02_delay_us(COMMAND_SETUP_US);
 	if (!request(cable, is_status, &ready_stuck)) {
 		qic02_drive_bus(cable, false);
 		return QST_BUSY;
 	}
 	if (ready_stuck)
-		return qic02_break_off(cable, QIC02_REQ_STUCK);
+		return qic02_fail_handshake(cable, QIC02_REQ_STUCK);
 
 	if (qic02_await(cable, QIC02_RDY | (is_status ? 0 : QIC02_EXC), 0, QIC02_WAIT_COMMAND))
-		return qic02_break_off(cable, cable->lines & QIC02_EXC ? QIC02_REQ_IGNORED :
-									 QIC02_NO_RDY);
+		return qic02_fail_handshake(cable, cable->lines & QIC02_EXC ? QIC02_REQ_IGNORED :
+									      QIC02_NO_RDY);
 	qic02_drive_bus(cable, false);
-	qic02_set(cable, QIC02_REQ, false);
-	qic02_sees_false(cable, QIC02_RDY, READY_GAP_US);
+	qic02_set_line(cable, QIC02_REQ, false);
+	qic02_poll_false(cable, QIC02_RDY, READY_GAP_US);
 	return QST_OK;
 }
 
 /*
- * Take the bytes that a status command gives (QIC-02 3.6.1). Gives QST_BUSY if
- * the drive raised an exception in their place or in the middle of them.
+ * Receive the bytes of a status command (QIC-02 3.6.1). Returns QST_BUSY if the
+ * drive raises an exception before the last of them.
  */
 enum qst_event qic02_receive(struct qic02_cable *cable, u8 *bytes, unsigned int count)
 {
@@ -158,54 +161,55 @@ enum qst_event qic02_receive(struct qic02_cable *cable, u8 *bytes, unsigned int 
 
 	for (i = 0; i < count; i++) {
 		if (qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, QIC02_WAIT_COMMAND))
-			return qic02_break_off(cable, QIC02_NO_RDY);
+			return qic02_fail_handshake(cable, QIC02_NO_RDY);
 		if (cable->lines & QIC02_EXC)
 			return QST_BUSY;
 		if (!(cable->lines & QIC02_DIR))
-			return qic02_break_off(cable, QIC02_NO_DIR);
-		bytes[i] = qic02_get(cable);
-		qic02_set(cable, QIC02_REQ, true);
+			return qic02_fail_handshake(cable, QIC02_NO_DIR);
+		bytes[i] = qic02_get_byte(cable);
+		qic02_set_line(cable, QIC02_REQ, true);
 		if (qic02_await(cable, 0, QIC02_RDY, QIC02_WAIT_EDGE))
-			return qic02_break_off(cable, QIC02_REQ_STUCK);
-		qic02_hold(STATUS_HOLD_US);
-		qic02_set(cable, QIC02_REQ, false);
+			return qic02_fail_handshake(cable, QIC02_REQ_STUCK);
+		qic02_delay_us(STATUS_HOLD_US);
+		qic02_set_line(cable, QIC02_REQ, false);
 	}
 	if (qic02_await(cable, 0, QIC02_DIR, QIC02_WAIT_COMMAND))
-		return qic02_break_off(cable, QIC02_DIR_STUCK);
+		return qic02_fail_handshake(cable, QIC02_DIR_STUCK);
 	return QST_OK;
 }
 
-/* A step within a byte. An exception ends it too, and shows in cable->lines. */
+/* Wait for ACK to reach @level. An exception also ends the wait, and shows in cable->lines. */
 static enum qst_event await_ack(struct qic02_cable *cable, bool level)
 {
 	if (!qic02_await(cable, QIC02_EXC | (level ? QIC02_ACK : 0), level ? 0 : QIC02_ACK,
 			 QIC02_WAIT_EDGE))
 		return QST_OK;
-	return qic02_break_off(cable, level ? QIC02_NO_ACK : QIC02_ACK_STAYS);
+	return qic02_fail_handshake(cable, level ? QIC02_NO_ACK : QIC02_ACK_NOT_RELEASED);
 }
 
 /*
- * Write a block (QIC-02 3.6.5): five accesses a byte. The drive drops ACK within
- * a set time, so where the next two accesses outlast that, four do. The caller
- * has seen READY. *done falls short if the drive raises an exception.
+ * Write a block (QIC-02 3.6.5). A byte takes five port accesses. The drive
+ * drops ACK within a fixed time, so the access that checks for this is left out
+ * if the next two accesses take longer than that. The caller has seen READY.
+ * *done is less than @count if the drive raises an exception.
  */
 enum qst_event qic02_put_data(struct qic02_cable *cable, const u8 *data, unsigned int count,
 			      unsigned int *done)
 {
-	/* With a tenth to spare. */
+	/* Allow a margin of 10%. */
 	bool slow_port = 2 * cable->access_ns * 9 / 10 > cable->profile->ack_release_ns;
 	enum qst_event event = QST_OK;
 	unsigned int i;
 
 	qic02_drive_bus(cable, true);
 	for (i = 0; i < count && !event; i++) {
-		qic02_put(cable, data[i]);
-		qic02_set(cable, QIC02_XFR, true);
+		qic02_put_byte(cable, data[i]);
+		qic02_set_line(cable, QIC02_XFR, true);
 		event = await_ack(cable, true);
-		qic02_set(cable, QIC02_XFR, false);
+		qic02_set_line(cable, QIC02_XFR, false);
 		if (!(cable->lines & QIC02_ACK))
 			break;
-		/* The first and last bytes always look, so that a stuck ACK shows. */
+		/* Always check after the first and last bytes, to detect a stuck ACK. */
 		if (!slow_port || !i || i == count - 1)
 			event = await_ack(cable, false);
 	}
@@ -213,7 +217,11 @@ enum qst_event qic02_put_data(struct qic02_cable *cable, const u8 *data, unsigne
 	return event;
 }
 
-/* Read a block (QIC-02 3.6.6); otherwise as above. The byte may go once XFR is true. */
+/*
+ * Read a block (QIC-02 3.6.6); READY and *done are as for qic02_put_data().
+ * Each byte is read before XFR is raised, because the drive may remove it after
+ * that.
+ */
 enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int *done)
 {
 	enum qst_event event = QST_OK;
@@ -221,15 +229,15 @@ enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int 
 
 	*done = 0;
 	if (!(cable->lines & QIC02_DIR))
-		return qic02_break_off(cable, QIC02_NO_DIR);
+		return qic02_fail_handshake(cable, QIC02_NO_DIR);
 	for (i = 0; i < QIC02_BLOCK_BYTES && !event; i++) {
 		event = await_ack(cable, true);
 		if (!(cable->lines & QIC02_ACK))
 			break;
-		data[i] = qic02_get(cable);
-		qic02_set(cable, QIC02_XFR, true);
+		data[i] = qic02_get_byte(cable);
+		qic02_set_line(cable, QIC02_XFR, true);
 		event = await_ack(cable, false);
-		qic02_set(cable, QIC02_XFR, false);
+		qic02_set_line(cable, QIC02_XFR, false);
 	}
 	*done = i;
 	return event;

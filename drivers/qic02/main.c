@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Ports. One is touched only when the user names it, by module parameter or in
- * new_port, and is then held exclusively: anything else that moved its lines
- * could write a filemark or rewind the tape. Letting a port go drops ONLINE,
- * which rewinds.
+ * Claiming and releasing parallel ports. The driver touches a port only when
+ * the user names it, by module parameter or in new_port. It then holds the port
+ * exclusively, because another driver that changed its lines could write a
+ * filemark or rewind the tape. Releasing a port drops ONLINE, which rewinds the
+ * tape.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
@@ -38,7 +39,7 @@ static void release(struct qic02_cable *cable)
 		unit->drive = NULL;
 	}
 	/* The next driver may drive the bus, so DIR must be false by then. */
-	if (cable->state != QIC02_UNMET)
+	if (cable->state != QIC02_UNPROBED)
 		qic02_go_offline(cable);
 	parport_release(cable->device);
 	parport_unregister_device(cable->device);
@@ -80,28 +81,36 @@ static struct qic02_cable *claim(struct parport *parport, const struct qic02_pro
 			.cable = cable,
 			.number = i,
 			.first_address = QST_UNKNOWN,
-			.last_blocks = QST_UNKNOWN,
+			.blocks_left = QST_UNKNOWN,
 		};
 	list_add(&cable->link, &cables);
 	return cable;
 }
 
 /* A drive that does not answer still gets its nodes: it may be switched on later. */
-static int populate(struct qic02_cable *cable, unsigned long unit_mask)
+static int register_units(struct qic02_cable *cable, unsigned long unit_mask)
 {
-	int err = 0, i;
+	enum qst_event event;
+	int err, i;
 
-	qic02_take_port(cable);
+	qic02_init_port(cable);
 	if (!(qic02_sample(cable) & QIC02_ADAPTER)) {
 		pr_err("%s has no adapter: pin 13 is high\n", cable->port->name);
 		return -ENODEV;
 	}
-	/* Where a reset costs nothing, prove now that the way out of a timeout works. */
-	if (qic02_meet(cable) || (!cable->away && qic02_meet(cable)))
-		dev_warn(&cable->device->dev, "no drive answers properly: %s\n", cable->why);
-	for_each_set_bit(i, &unit_mask, QIC02_NR_UNITS)
-		err = err ?: qic02_register(&cable->units[i]);
-	return err;
+	event = qic02_probe(cable);
+	/* At BOT a reset loses nothing, so probe again to check that recovery by reset works. */
+	if (!event && !cable->past_bot)
+		event = qic02_probe(cable);
+	if (event)
+		dev_warn(&cable->device->dev, "no drive answers properly: %s\n",
+			 cable->explanation);
+	for_each_set_bit(i, &unit_mask, QIC02_NR_UNITS) {
+		err = qic02_register(&cable->units[i]);
+		if (err)
+			return err;
+	}
+	return 0;
 }
 
 static int attach(int number, const char *profile_name, const char *unit_list)
@@ -113,7 +122,7 @@ static int attach(int number, const char *profile_name, const char *unit_list)
 	int err;
 
 	if (!profile) {
-		pr_err("drive=%s is none of qic02, qic02-full, sidewinder, viper and wangtek\n",
+		pr_err("drive=%s is unknown; use qic02, qic02-full, sidewinder, viper or wangtek\n",
 		       profile_name);
 		return -EINVAL;
 	}
@@ -129,7 +138,7 @@ static int attach(int number, const char *profile_name, const char *unit_list)
 
 	mutex_lock(&cables_lock);
 	cable = claim(parport, profile);
-	err = IS_ERR(cable) ? PTR_ERR(cable) : populate(cable, unit_mask);
+	err = IS_ERR(cable) ? PTR_ERR(cable) : register_units(cable, unit_mask);
 	if (err && !IS_ERR(cable))
 		release(cable);
 	mutex_unlock(&cables_lock);
@@ -158,19 +167,24 @@ static int detach(int number)
 static ssize_t new_port_store(struct device_driver *driver, const char *buf, size_t count)
 {
 	char profile_name[16] = "qic02", unit_list[16] = "0";
-	int number;
+	int number, err;
 
 	if (sscanf(buf, "%d %15s %15s", &number, profile_name, unit_list) < 1)
 		return -EINVAL;
-	return attach(number, profile_name, unit_list) ?: count;
+	err = attach(number, profile_name, unit_list);
+	return err ?: count;
 }
 static DRIVER_ATTR_WO(new_port);
 
 static ssize_t delete_port_store(struct device_driver *driver, const char *buf, size_t count)
 {
-	int number;
+	int number, err;
 
-	return kstrtoint(buf, 10, &number) ?: detach(number) ?: count;
+	err = kstrtoint(buf, 10, &number);
+	if (err)
+		return err;
+	err = detach(number);
+	return err ?: count;
 }
 static DRIVER_ATTR_WO(delete_port);
 
@@ -181,7 +195,7 @@ static struct attribute *port_attrs[] = {
 };
 ATTRIBUTE_GROUPS(port);
 
-/* parport insists on this hook, but a port that appears is not ours until it is named. */
+/* parport requires this hook, but the driver claims a port only when the user names it. */
 static void port_added(struct parport *parport)
 {
 }
@@ -218,7 +232,7 @@ static void __exit qic02_exit(void)
 	struct qic02_cable *cable, *next;
 
 	parport_unregister_driver(&qic02_driver);
-	/* One may have come through new_port while that was going on. */
+	/* A port may have been added through new_port while the driver was unregistering. */
 	list_for_each_entry_safe(cable, next, &cables, link)
 		release(cable);
 }

@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Spacing, winding and addresses.
+ * Spacing, winding and block addresses.
  *
- * In the middle of a read a drive takes none of these commands but READ FILE
- * MARK, and that only with the bus turned round against the clock. So there,
- * and wherever the profile lacks a command, the answer is QST_UNSUPPORTED and
- * the core reads on or rewinds.
+ * During a read, a drive accepts none of these commands except READ FILE MARK,
+ * and that one only if the host reverses the bus within a time limit. So during
+ * a read, and whenever the profile lacks a command, these operations return
+ * QST_UNSUPPORTED, and the core emulates them by reading forward or rewinding.
  */
 #include <linux/minmax.h>
 
 #include "qic02.h"
 
-/* Each SPACE FORWARD stops the tape, so reading is kinder to a longer stretch. */
+/* Each SPACE FORWARD stops the tape, so reading over a longer distance causes less wear. */
 #define MAX_SPACED_BLOCKS	16
 #define MAX_BAD_BLOCKS		1024
 #define ADDRESS_BYTES		3
 
-/* Is the drive at rest where the core believes it to be? */
+/* Is the drive idle, with no filemark crossed that the core has not been told of? */
 static bool at_rest(struct qic02_cable *cable)
 {
 	return cable->state == QIC02_IDLE && cable->pending != QST_FILEMARK;
@@ -28,12 +28,12 @@ static enum qst_event search(struct qic02_cable *cable, u8 command, bool backwar
 	enum qst_event event;
 
 	cable->pending = QST_OK;
-	cable->away = true;
-	cable->selected->last_blocks = QST_UNKNOWN;
+	cable->past_bot = true;
+	cable->selected->blocks_left = QST_UNKNOWN;
 	event = qic02_command(cable, command, QIC02_WAIT_SEARCH);
-	if (cable->state != QIC02_IDLE || cable->away)
+	if (cable->state != QIC02_IDLE || cable->past_bot)
 		return event == QST_EARLY_WARNING ? QST_END_OF_DATA : event;
-	/* The status says "beginning of tape", with or without "no data". */
+	/* The status shows BOT, with or without "no data". */
 	return backward && (!qic02_is_fatal(event) || event == QST_PROTECTED) &&
 	       event != QST_FILEMARK && event != QST_REFUSED ? QST_BEGINNING : event;
 }
@@ -44,14 +44,15 @@ struct qst_result qic02_pass_filemarks(struct qic02_cable *cable, s32 count, boo
 	unsigned int nr_bad = 0;
 
 	while (result.done < abs(count)) {
-		/* A failed READ N FILE MARKS gives no count: it is for tape that is known. */
+		/* A failed READ N FILE MARKS gives no residue, so use it only on known files. */
 		bool repeat = count > 0 && known && !cable->selected->met_bad_block &&
 			      !cable->selected->reduced_density && qic02_has(cable, QIC02_HAS_ALL);
 		s32 n = repeat ? min(count - result.done, QIC02_MAX_REPEAT) : 1;
 		u8 command = count < 0 ? QIC02_READ_FILEMARK_REVERSE :
 			     n > 1 ? QIC02_READ_FILEMARKS | n : QIC02_READ_FILEMARK;
-		enum qst_event event = search(cable, qic02_reading(cable, command), count < 0);
+		enum qst_event event;
 
+		event = search(cable, qic02_read_command(cable, command), count < 0);
 		if (event == QST_FILEMARK)
 			result.done += n;
 		else if (n > 1)
@@ -68,7 +69,7 @@ static struct qst_result pass_blocks(struct qic02_cable *cable, s32 count)
 	struct qst_result result = {};
 
 	while (result.done < abs(count) && !result.event) {
-		result.event = search(cable, qic02_reading(cable, command), count < 0);
+		result.event = search(cable, qic02_read_command(cable, command), count < 0);
 		if (result.event == QST_BAD_BLOCK)
 			result.event = QST_OK;
 		result.done += !result.event;
@@ -78,7 +79,7 @@ static struct qst_result pass_blocks(struct qic02_cable *cable, s32 count)
 
 static struct qst_result space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
-	/* Unless told to be fast, the core passes several files at once only if it knows them. */
+	/* Without MT_ST_FAST_MTEOM, the core spaces over several files only if it knows them. */
 	bool known = !(drive->config.options & MT_ST_FAST_MTEOM);
 	struct qic02_cable *cable = to_cable(drive);
 	struct qst_result result;
@@ -113,17 +114,17 @@ struct qst_result qic02_space(struct qst_drive *drive, enum qst_unit unit, s32 c
 	return result;
 }
 
-/* Begin a move that ends at the beginning of the tape. */
+/* Start a rewind, erase or retension, each of which ends at BOT. */
 static enum qst_event start_winding(struct qic02_cable *cable, u8 command)
 {
 	enum qst_event event = QST_OK;
 
 	cable->pending = QST_OK;
 	if (cable->state != QIC02_IDLE)
-		event = qic02_outcome(cable, QIC02_WAIT_BLOCK);
+		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
 	if (qic02_is_fatal(event))
 		return event;
-	cable->holding = false;
+	cable->block_held = false;
 	if (cable->state != QIC02_IDLE) {
 		qic02_go_offline(cable);
 		if (command == QIC02_REWIND)
@@ -142,10 +143,12 @@ static enum qst_event wind(struct qic02_cable *cable, u8 command, bool immediate
 	if (event || immediate)
 		return event;
 	event = qic02_finish_winding(cable);
-	/* The drive goes on by itself, and the next operation waits for it. */
+	/* The drive finishes by itself, and the next operation waits for it. */
 	if (event == QST_INTERRUPTED)
 		return QST_OK;
-	return event ?: qic02_learn_first_address(cable);
+	if (event)
+		return event;
+	return qic02_learn_first_address(cable);
 }
 
 static enum qst_event seek_end(struct qic02_cable *cable)
@@ -154,11 +157,13 @@ static enum qst_event seek_end(struct qic02_cable *cable)
 
 	if (!qic02_has(cable, QIC02_HAS_SEEK_END))
 		return QST_UNSUPPORTED;
-	if (qic02_has(cable, QIC02_SEEK_END_FROM_BOT) && cable->away)
+	if (qic02_has(cable, QIC02_SEEK_END_FROM_BOT) && cable->past_bot)
 		event = wind(cable, QIC02_REWIND, false);
-	if (event || cable->state != QIC02_IDLE)
-		return event ?: cable->state == QIC02_WINDING ? QST_FAULT : QST_UNSUPPORTED;
-	event = search(cable, qic02_reading(cable, QIC02_SEEK_END), false);
+	if (event)
+		return event;
+	if (cable->state != QIC02_IDLE)
+		return cable->state == QIC02_WINDING ? QST_FAULT : QST_UNSUPPORTED;
+	event = search(cable, qic02_read_command(cable, QIC02_SEEK_END), false);
 	if (event == QST_BAD_BLOCK || event == QST_FILEMARK)
 		return QST_MEDIUM_ERROR;
 	return event == QST_END_OF_DATA ? QST_OK : event;
@@ -169,11 +174,11 @@ enum qst_event qic02_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, 
 	struct qic02_cable *cable = to_cable(drive);
 	enum qst_event event;
 
-	/* The only erase takes the whole tape, which is not what a short one asks for. */
+	/* QIC-02 can only erase the whole tape. */
 	if (how == QST_ERASE_SHORT)
 		return QST_UNSUPPORTED;
 	event = qic02_begin(drive);
-	/* No command loads a cartridge; the check that follows finds one that is in. */
+	/* There is no load command; the core's next check finds an inserted cartridge. */
 	if (event == QST_NO_MEDIUM && how == QST_LOAD)
 		return qic02_end(drive, QST_OK);
 	if (event)
@@ -192,21 +197,21 @@ enum qst_event qic02_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, 
 static enum qst_event tell(struct qic02_cable *cable, s32 *address)
 {
 	u8 bytes[QIC02_STATUS_BYTES];
-	enum qst_event event = qic02_ask(cable, QIC02_TELL_BLOCK, bytes, sizeof(bytes));
+	enum qst_event event = qic02_query(cable, QIC02_TELL_BLOCK, bytes, sizeof(bytes));
 
 	if (!event)
 		*address = get_unaligned_be24(&bytes[sizeof(bytes) - ADDRESS_BYTES]);
 	return event == QST_REFUSED ? QST_UNSUPPORTED : event;
 }
 
-/* No manual says whether addresses start at 0 or 1, so ask while at the beginning. */
+/* No manual says whether block addresses start at 0 or 1, so ask the drive at BOT. */
 enum qst_event qic02_learn_first_address(struct qic02_cable *cable)
 {
 	struct qic02_unit *unit = cable->selected;
 	enum qst_event event;
 
 	if (!qic02_has(cable, QIC02_HAS_ADDRESSES) || unit->first_address != QST_UNKNOWN ||
-	    !qic02_at_beginning(unit))
+	    !qic02_at_bot(unit))
 		return QST_OK;
 	event = tell(cable, &unit->first_address);
 	return event == QST_UNSUPPORTED ? QST_OK : event;
@@ -220,8 +225,9 @@ enum qst_event qic02_tell(struct qst_drive *drive, struct qst_address *address)
 
 	if (unit->first_address == QST_UNKNOWN)
 		return QST_UNSUPPORTED;
-	event = qic02_begin(drive) ?: at_rest(unit->cable) ? tell(unit->cable, &raw) :
-							     QST_UNSUPPORTED;
+	event = qic02_begin(drive);
+	if (!event)
+		event = at_rest(unit->cable) ? tell(unit->cable, &raw) : QST_UNSUPPORTED;
 	if (!event && raw < unit->first_address)
 		event = QST_UNSUPPORTED;
 	*address = (struct qst_address){ .block = raw - unit->first_address, .logical = true };
@@ -249,7 +255,7 @@ enum qst_event qic02_locate(struct qst_drive *drive, struct qst_address *address
 	u64 raw = (u64)address->block + unit->first_address;
 	enum qst_event event;
 
-	/* The core rewinds to reach the beginning, which lets another unit be selected. */
+	/* Leave block 0 to the core, which rewinds; that lets another unit be selected. */
 	if (unit->first_address == QST_UNKNOWN || !address->block || raw >> 24)
 		return QST_UNSUPPORTED;
 	address->logical = true;

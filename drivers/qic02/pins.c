@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The parallel port as QIC-02 lines, and waiting for them.
+ * Access to the QIC-02 lines through the parallel port, and waits for them.
  *
- * Every line is true when low, data included; the rest of the module sees a set
- * bit for true. Each control line changes in an access of its own. A wait is
- * limited in time and never in turns, and gives up only on a sample that was
- * taken after its limit, so being preempted cannot make it fail.
+ * Every line is active low, data included; the rest of the module sees a set
+ * bit for true. Each control line changes in a port access of its own. A wait
+ * is limited by time, not by a number of polls, and times out only on a sample
+ * taken after its deadline, so preemption cannot make it fail.
  */
 #include <linux/delay.h>
 #include <linux/ktime.h>
@@ -20,19 +20,19 @@
 
 /* Longer than the standard lets any step within a byte or a block gap take. */
 #define SPIN_US			120
-#define MIN_NAP_US		50
-#define HURRIED_US		100000
+#define MIN_SLEEP_US		50
+#define SHORT_TIMEOUT_US	100000
 #define TIMING_ROUNDS		16
 #define TIMING_ACCESSES		32
 
 static const struct {
 	u32 limit_s;
-	u32 max_nap_us;
+	u32 max_sleep_us;
 } waits[] = {
 	[QIC02_WAIT_EDGE]	= { 1, 1000 },
 	/* Over 500 ms at a track turn (Sidewinder 4.6), and seconds in a self test. */
 	[QIC02_WAIT_COMMAND]	= { 8, 1000 },
-	/* The nap is short, since the drive's three buffers last only 18 ms. */
+	/* Poll often, because the drive's three buffers last only 18 ms. */
 	[QIC02_WAIT_BLOCK]	= { 60, 1000 },
 	[QIC02_WAIT_WIND]	= { 8 * 60, 50000 },
 	[QIC02_WAIT_SEARCH]	= { 2 * 60 * 60, 50000 },
@@ -43,11 +43,13 @@ u8 qic02_swap_pair(u8 lines, u8 pair)
 	return (lines & pair) && (lines & pair) != pair ? lines ^ pair : lines;
 }
 
-void qic02_set(struct qic02_cable *cable, u8 line, bool on)
+void qic02_set_line(struct qic02_cable *cable, u8 line, bool on)
 {
+	u8 wires;
+
 	cable->control = on ? cable->control | line : cable->control & ~line;
-	parport_write_control(cable->port, qic02_swap_pair(cable->control, cable->swapped_control) ^
-					   CONTROL_TRUE_WHEN_CLEAR);
+	wires = qic02_swap_pair(cable->control, cable->swapped_control);
+	parport_write_control(cable->port, wires ^ CONTROL_TRUE_WHEN_CLEAR);
 }
 
 u8 qic02_sample(struct qic02_cable *cable)
@@ -68,18 +70,18 @@ void qic02_drive_bus(struct qic02_cable *cable, bool on)
 		parport_data_reverse(cable->port);
 }
 
-void qic02_put(struct qic02_cable *cable, u8 byte)
+void qic02_put_byte(struct qic02_cable *cable, u8 byte)
 {
 	parport_write_data(cable->port, ~byte);
 }
 
-u8 qic02_get(struct qic02_cable *cable)
+u8 qic02_get_byte(struct qic02_cable *cable)
 {
 	return ~parport_read_data(cable->port);
 }
 
-/* udelay() alone may be short where its loop was calibrated at another speed. */
-void qic02_hold(u32 us)
+/* udelay() alone can return early if its loop was calibrated at another CPU speed. */
+void qic02_delay_us(u32 us)
 {
 	ktime_t until = ktime_add_us(ktime_get(), us);
 
@@ -88,23 +90,25 @@ void qic02_hold(u32 us)
 		cpu_relax();
 }
 
-void qic02_why(struct qic02_cable *cable, const char *fmt, ...)
+void qic02_explain(struct qic02_cable *cable, const char *fmt, ...)
 {
 	va_list args;
 
 	va_start(args, fmt);
-	vscnprintf(cable->why, sizeof(cable->why), fmt, args);
+	vscnprintf(cable->explanation, sizeof(cable->explanation), fmt, args);
 	va_end(args);
 }
 
 static s64 limit_us(struct qic02_cable *cable, enum qic02_wait wait)
 {
-	u32 chosen = 0;
+	u32 configured_s = 0;
 
 	if (cable->caller && wait >= QIC02_WAIT_BLOCK)
-		chosen = wait == QIC02_WAIT_BLOCK ? cable->caller->config.timeout_s :
-						    cable->caller->config.long_timeout_s;
-	return cable->hurried ? HURRIED_US : (s64)(chosen ?: waits[wait].limit_s) * USEC_PER_SEC;
+		configured_s = wait == QIC02_WAIT_BLOCK ? cable->caller->config.timeout_s :
+							  cable->caller->config.long_timeout_s;
+	if (cable->short_timeouts)
+		return SHORT_TIMEOUT_US;
+	return (s64)(configured_s ?: waits[wait].limit_s) * USEC_PER_SEC;
 }
 
 /* Wait until one of the lines @any_true is true, or one of @any_false is false. */
@@ -121,21 +125,21 @@ enum qst_event qic02_await(struct qic02_cable *cable, u8 any_true, u8 any_false,
 		if (waited_us > limit_us(cable, wait))
 			return QST_TIMEOUT;
 		if (waited_us > SPIN_US) {
-			u32 nap_us = clamp_t(s64, waited_us >> 3, MIN_NAP_US,
-					     waits[wait].max_nap_us);
+			u32 sleep_us = clamp_t(s64, waited_us >> 3, MIN_SLEEP_US,
+					       waits[wait].max_sleep_us);
 
 			if (wait >= QIC02_WAIT_BLOCK && cable->caller &&
 			    qst_interrupted(cable->caller))
 				return QST_INTERRUPTED;
-			usleep_range_state(nap_us, nap_us + nap_us / 4, TASK_IDLE);
+			usleep_range_state(sleep_us, sleep_us + sleep_us / 4, TASK_IDLE);
 		}
 		waited_us = ktime_us_delta(ktime_get(), start);
 	}
 	return QST_OK;
 }
 
-/* Watch for @line to be false, for @limit_us and a sample more. */
-bool qic02_sees_false(struct qic02_cable *cable, u8 line, u32 limit_us)
+/* Poll until @line is false. Give up on the first sample after @limit_us. */
+bool qic02_poll_false(struct qic02_cable *cable, u8 line, u32 limit_us)
 {
 	ktime_t deadline = ktime_add_us(ktime_get(), limit_us);
 	bool late = false;
@@ -144,13 +148,13 @@ bool qic02_sees_false(struct qic02_cable *cable, u8 line, u32 limit_us)
 		if (late)
 			return false;
 		if (limit_us > SPIN_US)
-			usleep_range(MIN_NAP_US, 2 * MIN_NAP_US);
+			usleep_range(MIN_SLEEP_US, 2 * MIN_SLEEP_US);
 		late = ktime_after(ktime_get(), deadline);
 	}
 	return true;
 }
 
-/* The best of several rounds, so that an interrupt cannot make the port seem slow. */
+/* Measure a port access. Take the fastest round, in case an interrupt slowed the others. */
 void qic02_time_access(struct qic02_cable *cable)
 {
 	u64 best_ns = U32_MAX;
@@ -160,21 +164,21 @@ void qic02_time_access(struct qic02_cable *cable)
 		u64 start_ns = ktime_get_ns();
 
 		for (i = 0; i < TIMING_ACCESSES; i++)
-			qic02_put(cable, 0);
+			qic02_put_byte(cable, 0);
 		best_ns = min(best_ns, ktime_get_ns() - start_ns);
 	}
 	cable->access_ns = (u32)best_ns / TIMING_ACCESSES;
 }
 
 /*
- * ONL stays true, as a PC's port leaves it: dropping it would rewind a tape that
- * stands in the middle, and early Archive drives bounce READY while it is false.
+ * ONL stays true, as a PC's port leaves it: dropping it would rewind a tape
+ * that is past BOT, and early Archive drives bounce READY while it is false.
  */
-void qic02_take_port(struct qic02_cable *cable)
+void qic02_init_port(struct qic02_cable *cable)
 {
 	cable->driving = true;
 	qic02_drive_bus(cable, false);
-	qic02_set(cable, QIC02_ONL, true);
+	qic02_set_line(cable, QIC02_ONL, true);
 	qic02_time_access(cable);
 }
 
@@ -189,9 +193,9 @@ void qic02_test_bus(struct qic02_cable *cable, u8 *stuck_true, u8 *stuck_false)
 	for (bit = 0; bit < BITS_PER_BYTE; bit++) {
 		u8 seen;
 
-		qic02_put(cable, BIT(bit));
-		qic02_hold(1);
-		seen = qic02_get(cable);
+		qic02_put_byte(cable, BIT(bit));
+		qic02_delay_us(1);
+		seen = qic02_get_byte(cable);
 		*stuck_true |= seen & ~BIT(bit);
 		*stuck_false |= ~seen & BIT(bit);
 	}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The families of drives. A QIC-02 drive cannot say what it is, and a command
+ * The families of drives. A QIC-02 drive cannot identify itself, and a command
  * that it lacks may mean something else to it, so the user names the family.
  */
 #include <linux/string.h>
@@ -9,18 +9,18 @@
 
 #define STANDARD_ACK_RELEASE_NS		3000	/* QIC-02 3.6.5 */
 /* The standard sets no size. This is a guess on the safe side: 64 KiB. */
-#define ANY_DRIVES_BUFFERS		128
+#define DEFAULT_NR_BUFFERS		128
 
 static const struct qic02_profile profiles[] = {
 	{
 		.name = "qic02",
-		.nr_buffers = ANY_DRIVES_BUFFERS,
+		.nr_buffers = DEFAULT_NR_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	}, {
 		.name = "qic02-full",
 		.features = QIC02_HAS_LOCK | QIC02_HAS_SPACE | QIC02_HAS_SEEK_END |
 			    QIC02_HAS_FORMATS | QIC02_HAS_ALL,
-		.nr_buffers = ANY_DRIVES_BUFFERS,
+		.nr_buffers = DEFAULT_NR_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	}, {
 		.name = "sidewinder",
@@ -31,13 +31,13 @@ static const struct qic02_profile profiles[] = {
 		.name = "viper",
 		.features = QIC02_HAS_SPACE | QIC02_HAS_SEEK_END | QIC02_HAS_ADDRESSES |
 			    QIC02_HAS_FORMATS,
-		.nr_buffers = ANY_DRIVES_BUFFERS,
+		.nr_buffers = DEFAULT_NR_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	}, {
 		.name = "wangtek",
 		.features = QIC02_HAS_SEEK_END | QIC02_SEEK_END_FROM_BOT | QIC02_HAS_FORMATS |
 			    QIC02_EARLY_MARKS_FAIL,
-		.nr_buffers = ANY_DRIVES_BUFFERS,
+		.nr_buffers = DEFAULT_NR_BUFFERS,
 		.ack_release_ns = STANDARD_ACK_RELEASE_NS,
 	},
 };

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The QIC-02 back end. Calls go down this list:
+ * The QIC-02 back end. Each layer calls only those below it:
  *
- *	main			ports, by module parameter or sysfs
- *	drive, transfer, motion	the core's operations
- *	controls, selftest,	those behind qst's own ioctls
+ *	main			claims the ports named by module parameter or in sysfs
+ *	drive, transfer, motion	the operations that the core calls
+ *	controls, selftest,	the operations behind qst's own ioctls
  *	  porttest
- *	cable			what the controller is doing, and for which drive
- *	status			the six status bytes
- *	handshake		commands, bytes and blocks
+ *	cable			the controller's state, and drive selection
+ *	status			READ STATUS and its six bytes
+ *	handshake		the handshakes for commands, status and data
  *	pins			the parallel port
  *
  * "QIC-02" cites revision D of the standard, and "Sidewinder" Archive's theory
@@ -32,14 +32,14 @@
 #define QIC02_REQ		PARPORT_CONTROL_AUTOFD
 #define QIC02_RST		PARPORT_CONTROL_INIT
 #define QIC02_ONL		PARPORT_CONTROL_SELECT
-/* The drive's lines and the adapter's, as bits of the status register; likewise. */
+/* The drive's and the adapter's lines, as bits of the status register; a set bit is true. */
 #define QIC02_ACK		PARPORT_STATUS_ACK
 #define QIC02_RDY		PARPORT_STATUS_BUSY
 #define QIC02_DIR		PARPORT_STATUS_PAPEROUT
 #define QIC02_EXC		PARPORT_STATUS_ERROR
 #define QIC02_ADAPTER		PARPORT_STATUS_SELECT
 
-/* QIC-02 4.1. Those marked are a vendor's own. */
+/* QIC-02 4.1. Commands marked with a vendor's name are not in the standard. */
 enum qic02_command {
 	QIC02_SELECT			= 0x00,	/* with the unit's bit */
 	QIC02_SELECT_LOCKED		= 0x10,
@@ -77,9 +77,9 @@ enum qic02_command {
 
 /* Added to a read or space command, for a tape with fewer tracks than the drive has. */
 #define QIC02_REDUCED_DENSITY	0x04
-#define QIC02_MAX_REPEAT	15	/* the count in a command */
+#define QIC02_MAX_REPEAT	15	/* the largest count that a command holds */
 
-/* The formats, under SCSI's density codes, which is what mt shows and takes. */
+/* The formats are identified by their SCSI density codes, which mt shows and takes. */
 #define QIC02_DENSITY_11	0x04
 #define QIC02_DENSITY_24	0x05
 #define QIC02_DENSITY_120	0x0f
@@ -87,7 +87,7 @@ enum qic02_command {
 
 enum qic02_feature {
 	QIC02_HAS_LOCK		= BIT(0),
-	QIC02_HAS_SPACE		= BIT(1),	/* a block, either way */
+	QIC02_HAS_SPACE		= BIT(1),	/* SPACE FORWARD and SPACE REVERSE */
 	QIC02_HAS_SEEK_END	= BIT(2),
 	QIC02_HAS_ADDRESSES	= BIT(3),
 	QIC02_HAS_FORMATS	= BIT(4),
@@ -95,17 +95,18 @@ enum qic02_feature {
 	QIC02_HAS_ALL		= BIT(5),
 	/* READY may drop while the drive is idle, until it is sent READ STATUS. */
 	QIC02_READY_STICKS	= BIT(6),
-	/* SEEK END is reliable only from the beginning of the tape. */
+	/* SEEK END is reliable only from BOT. */
 	QIC02_SEEK_END_FROM_BOT	= BIT(7),
-	/* WRITE FILE MARK is reported to fail near the beginning of the tape. */
+	/* WRITE FILE MARK is reported to fail near BOT. */
 	QIC02_EARLY_MARKS_FAIL	= BIT(8),
 };
 
 /**
  * struct qic02_profile - a family of drives
  * @name: the value of drive=
- * @features: from &enum qic02_feature. Nothing outside them is ever sent.
- * @nr_buffers: the most blocks that it may hold unwritten
+ * @features: from &enum qic02_feature. An optional command is sent only if its
+ *	feature is listed.
+ * @nr_buffers: the most blocks that the drive can hold in its write buffer
  * @ack_release_ns: the longest that ACK stays true after XFR drops in a write
  */
 struct qic02_profile {
@@ -116,16 +117,16 @@ struct qic02_profile {
 };
 
 enum qic02_state {
-	QIC02_UNMET,		/* nothing is known of the controller */
+	QIC02_UNPROBED,		/* the controller has not been contacted yet */
 	QIC02_IDLE,
 	QIC02_READING,		/* only a filemark, an error or a rewind ends this */
 	QIC02_WRITING,		/* likewise */
 	QIC02_REVERSING,	/* reading backward; likewise */
-	QIC02_WINDING,		/* on its way to the beginning, with nobody waiting */
-	QIC02_CONFUSED,		/* a handshake broke off; only a reset is safe */
+	QIC02_WINDING,		/* moving to BOT; the next operation waits for it */
+	QIC02_NEEDS_RESET,	/* a handshake failed; only a reset is safe */
 };
 
-/* How a handshake can break off. handshake.c says what each shows of the wiring. */
+/* Ways in which a handshake can fail. qic02_symptoms[] maps each to a wiring fault. */
 enum qic02_fault {
 	QIC02_NO_FAULT,
 	QIC02_NO_ADAPTER,
@@ -142,13 +143,13 @@ enum qic02_fault {
 	QIC02_NO_RDY,
 	QIC02_NO_DIR,
 	QIC02_NO_ACK,
-	QIC02_ACK_STAYS,
+	QIC02_ACK_NOT_RELEASED,
 };
 
 /**
- * struct qic02_symptom - what a fault says of the wiring; bit N is DB-25 pin N
- * @event: for the core
- * @text: for the user
+ * struct qic02_symptom - the wiring fault behind a failed handshake; bit N is DB-25 pin N
+ * @event: the event to report to the core
+ * @text: the message for the user
  * @stuck_low: pins that never go high
  * @stuck_high: pins that never go low
  * @suspect: pins of which one is at fault
@@ -167,23 +168,24 @@ struct qic02_cable;
 
 /**
  * struct qic02_unit - one drive
- * @cable: that it is on
- * @drive: the core's, or NULL if this unit was not asked for
+ * @cable: the cable that it is connected to
+ * @drive: the core's drive, or NULL if units= does not list this unit
  * @number: 0 to 3
  * @status: its last status bytes
- * @was_reset: news for the core
- * @was_emptied: it has been seen with no cartridge since the core last heard
- * @told_changed: the core has just been told of another cartridge
- * @wants_lock: it is to be selected with the lock
- * @reduced_density: it is to read with %QIC02_REDUCED_DENSITY
- * @avoids_underruns: it is to write with %QIC02_WRITE_WITHOUT_UNDERRUNS
+ * @was_reset: it was reset, and the core has not been told yet
+ * @was_emptied: it has reported no cartridge, and the core has not been told of
+ *	the media change yet
+ * @change_reported: the last check reported a media change to the core
+ * @wants_lock: select it with the cartridge locked
+ * @reduced_density: read with %QIC02_REDUCED_DENSITY
+ * @avoids_underruns: write with %QIC02_WRITE_WITHOUT_UNDERRUNS
  * @auto_retension: it has been sent %QIC02_AUTO_RETENSION since its last reset
  * @density: the SCSI code of the format selected, or 0
- * @first_address: what TELL gives at the beginning, or %QST_UNKNOWN
- * @last_blocks: past the early warning, how many more it takes; before it,
- *	%QST_UNKNOWN
- * @met_bad_block: this cartridge has one
- * @soft_errors: counted, and not yet handed to the core
+ * @first_address: the address that TELL BLOCK returns at BOT, or %QST_UNKNOWN
+ * @blocks_left: how many more blocks it accepts after the early warning;
+ *	%QST_UNKNOWN before the early warning
+ * @met_bad_block: a bad block has been reported on this cartridge
+ * @soft_errors: the count from READ STATUS that is not yet added to the core's
  * @underruns: likewise
  */
 struct qic02_unit {
@@ -193,14 +195,14 @@ struct qic02_unit {
 	u8 status[QIC02_STATUS_BYTES];
 	bool was_reset;
 	bool was_emptied;
-	bool told_changed;
+	bool change_reported;
 	bool wants_lock;
 	bool reduced_density;
 	bool avoids_underruns;
 	bool auto_retension;
 	u8 density;
 	s32 first_address;
-	int last_blocks;
+	int blocks_left;
 	bool met_bad_block;
 	u32 soft_errors;
 	u32 underruns;
@@ -212,26 +214,31 @@ struct qic02_unit {
  * @device: our claim on the port
  * @port: the port
  * @profile: the drives' family
- * @lock: held from qic02_begin() to qic02_end(); guards all below
+ * @lock: held from qic02_begin() to qic02_end(); protects all the members below
  * @caller: the drive whose operation is in progress, if any
  * @control: the host's lines
  * @lines: the drive's lines, when last read
  * @driving: the port is driving the data lines
- * @access_ns: the least that one access to the port takes
- * @swapped_control: two lines that the port test is trying in each other's place
- * @swapped_status: likewise
- * @hurried: the port test is trying that, and will not wait long for an answer
- * @fault: why the last handshake broke off
+ * @access_ns: the shortest time that one port access takes
+ * @swapped_control: two control lines that the port test has exchanged, to find
+ *	out whether they are crossed
+ * @swapped_status: the same for two status lines
+ * @short_timeouts: the port test is exchanging lines, so every wait is short
+ * @fault: why the last handshake failed
  * @has_status: the operation in progress has read the status
  * @state: what the controller is doing
- * @selected: the drive that it is doing it with
+ * @selected: the selected drive
  * @selection: the last SELECT command, or 0 if that is not known
- * @away: that drive's tape is not at its beginning, so no other can be selected
- * @pending: what the drive met just after the last block that the core was given
- * @paused: the last block was a partial one, so the next needs a command
- * @holding: @block has been read, and the drive has yet to say if it is good
+ * @past_bot: the selected drive's tape is not at BOT, so no other drive can be
+ *	selected
+ * @pending: an event that followed the last block given to the core; the next
+ *	operation reports it
+ * @after_partial: the last block written was a partial one, so the next block
+ *	needs a new command
+ * @block_held: @block has been read, but the drive has not yet shown whether it
+ *	is good
  * @block: that block
- * @why: the explanation of the event about to be reported
+ * @explanation: the text that goes with the event about to be reported
  * @units: the drives
  */
 struct qic02_cable {
@@ -248,19 +255,19 @@ struct qic02_cable {
 	u32 access_ns;
 	u8 swapped_control;
 	u8 swapped_status;
-	bool hurried;
+	bool short_timeouts;
 	enum qic02_fault fault;
 	bool has_status;
 
 	enum qic02_state state;
 	struct qic02_unit *selected;
 	u8 selection;
-	bool away;
+	bool past_bot;
 	enum qst_event pending;
-	bool paused;
-	bool holding;
+	bool after_partial;
+	bool block_held;
 	u8 block[QIC02_BLOCK_BYTES];
-	char why[128];
+	char explanation[128];
 
 	struct qic02_unit units[QIC02_NR_UNITS];
 };
@@ -270,16 +277,16 @@ static inline bool qic02_has(const struct qic02_cable *cable, enum qic02_feature
 	return cable->profile->features & feature;
 }
 
-/* @command, a read or a space, as the selected drive is to be sent it. */
-static inline u8 qic02_reading(const struct qic02_cable *cable, u8 command)
+/* Add the selected drive's density flag to @command, which is a read or a space. */
+static inline u8 qic02_read_command(const struct qic02_cable *cable, u8 command)
 {
 	return command | (cable->selected->reduced_density ? QIC02_REDUCED_DENSITY : 0);
 }
 
-/* How long a wait may be. The first two are never interrupted. */
+/* Classes of timeout. Waits of the first two classes cannot be interrupted. */
 enum qic02_wait {
 	QIC02_WAIT_EDGE,	/* a step of a handshake */
-	QIC02_WAIT_COMMAND,	/* for the controller to attend */
+	QIC02_WAIT_COMMAND,	/* for the controller to respond */
 	QIC02_WAIT_BLOCK,	/* for a block or a filemark, with retries */
 	QIC02_WAIT_WIND,	/* for a pass over the tape at full speed */
 	QIC02_WAIT_SEARCH,	/* for a pass over every track */
@@ -287,23 +294,23 @@ enum qic02_wait {
 
 /* pins.c */
 u8 qic02_swap_pair(u8 lines, u8 pair);
-void qic02_set(struct qic02_cable *cable, u8 line, bool on);
+void qic02_set_line(struct qic02_cable *cable, u8 line, bool on);
 u8 qic02_sample(struct qic02_cable *cable);
 void qic02_drive_bus(struct qic02_cable *cable, bool on);
-void qic02_put(struct qic02_cable *cable, u8 byte);
-u8 qic02_get(struct qic02_cable *cable);
-void qic02_hold(u32 us);
+void qic02_put_byte(struct qic02_cable *cable, u8 byte);
+u8 qic02_get_byte(struct qic02_cable *cable);
+void qic02_delay_us(u32 us);
 enum qst_event qic02_await(struct qic02_cable *cable, u8 any_true, u8 any_false,
 			   enum qic02_wait wait);
-bool qic02_sees_false(struct qic02_cable *cable, u8 line, u32 limit_us);
-void qic02_take_port(struct qic02_cable *cable);
+bool qic02_poll_false(struct qic02_cable *cable, u8 line, u32 limit_us);
+void qic02_init_port(struct qic02_cable *cable);
 void qic02_time_access(struct qic02_cable *cable);
 void qic02_test_bus(struct qic02_cable *cable, u8 *stuck_true, u8 *stuck_false);
-__printf(2, 3) void qic02_why(struct qic02_cable *cable, const char *fmt, ...);
+__printf(2, 3) void qic02_explain(struct qic02_cable *cable, const char *fmt, ...);
 
 /* handshake.c */
 extern const struct qic02_symptom qic02_symptoms[];
-enum qst_event qic02_break_off(struct qic02_cable *cable, enum qic02_fault fault);
+enum qst_event qic02_fail_handshake(struct qic02_cable *cable, enum qic02_fault fault);
 enum qst_event qic02_reset(struct qic02_cable *cable);
 enum qst_event qic02_send(struct qic02_cable *cable, u8 byte);
 enum qst_event qic02_receive(struct qic02_cable *cable, u8 *bytes, unsigned int count);
@@ -314,19 +321,19 @@ enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int 
 /* status.c */
 enum qst_event qic02_read_status(struct qic02_cable *cable);
 void qic02_describe_status(struct qic02_cable *cable);
-bool qic02_fits_reset(u16 raw);
-bool qic02_at_beginning(const struct qic02_unit *unit);
+bool qic02_is_reset_status(u16 raw);
+bool qic02_at_bot(const struct qic02_unit *unit);
 bool qic02_write_protected(const struct qic02_unit *unit);
-bool qic02_gave_filler(const struct qic02_unit *unit);
+bool qic02_sent_filler(const struct qic02_unit *unit);
 bool qic02_past_warning(const struct qic02_unit *unit);
 
 /* cable.c */
 bool qic02_is_fatal(enum qst_event event);
-enum qst_event qic02_meet(struct qic02_cable *cable);
-enum qst_event qic02_outcome(struct qic02_cable *cable, enum qic02_wait wait);
+enum qst_event qic02_probe(struct qic02_cable *cable);
+enum qst_event qic02_wait_ready(struct qic02_cable *cable, enum qic02_wait wait);
 enum qst_event qic02_command(struct qic02_cable *cable, u8 command, enum qic02_wait wait);
 enum qst_event qic02_start(struct qic02_cable *cable, u8 command, enum qic02_state state);
-enum qst_event qic02_ask(struct qic02_cable *cable, u8 command, u8 *bytes, unsigned int count);
+enum qst_event qic02_query(struct qic02_cable *cable, u8 command, u8 *bytes, unsigned int count);
 void qic02_go_offline(struct qic02_cable *cable);
 enum qst_event qic02_finish_winding(struct qic02_cable *cable);
 enum qst_event qic02_lock_cable(struct qst_drive *drive);

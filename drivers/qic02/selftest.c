@@ -9,7 +9,7 @@
 /* "Status register 3" may be extended status 3, or byte 3 of the ordinary status. */
 #define CODE_IN_STATUS		3
 
-/* In a transfer the drive cannot be asked, so this gives the last that it said. */
+/* READ STATUS is illegal during a transfer, so the last status is reported then. */
 static enum qst_event report_status(struct qst_drive *drive, const struct qst_selftest *test,
 				    struct qst_test *report)
 {
@@ -27,7 +27,7 @@ static enum qst_event report_status(struct qst_drive *drive, const struct qst_se
 
 	qic02_describe_status(cable);
 	snprintf(report->text, sizeof(report->text), "%s%s; %u retries, %u underruns",
-		 fresh ? "" : "before this transfer: ", cable->why,
+		 fresh ? "" : "before this transfer: ", cable->explanation,
 		 get_unaligned_be16(&unit->status[2]), get_unaligned_be16(&unit->status[4]));
 	memcpy(report->raw, unit->status, QIC02_STATUS_BYTES);
 	report->raw_len = QIC02_STATUS_BYTES;
@@ -48,17 +48,17 @@ static void decode_extended(u8 command, struct qst_test *report)
 			 "reading file %u, writing file %u, diagnostic code 0x%02x, track %u",
 			 get_unaligned_be16(&raw[0]), get_unaligned_be16(&raw[2]), raw[4], raw[5]);
 	else
-		strscpy(report->text, "64 bytes whose meaning is the vendor's",
-			sizeof(report->text));
+		strscpy(report->text, "64 vendor-specific bytes", sizeof(report->text));
 }
 
 static enum qst_event report_extended(struct qst_drive *drive, const struct qst_selftest *test,
 				      struct qst_test *report)
 {
 	u32 len = test->id == QIC02_READ_EXTENDED_3 ? EXTENDED_3_BYTES : QIC02_STATUS_BYTES;
-	enum qst_event event = qic02_begin_idle(drive) ?:
-			       qic02_ask(to_cable(drive), test->id, report->raw, len);
+	enum qst_event event = qic02_begin_idle(drive);
 
+	if (!event)
+		event = qic02_query(to_cable(drive), test->id, report->raw, len);
 	report->raw_len = len;
 	report->verdict = QST_REPORTED;
 	decode_extended(test->id, report);
@@ -78,7 +78,7 @@ static enum qst_event self_test(struct qic02_unit *unit, u8 command, struct qst_
 		return event;
 	code = unit->status[CODE_IN_STATUS];
 	unit->soft_errors = soft_errors;
-	event = qic02_ask(cable, QIC02_READ_EXTENDED_3, report->raw, EXTENDED_3_BYTES);
+	event = qic02_query(cable, QIC02_READ_EXTENDED_3, report->raw, EXTENDED_3_BYTES);
 	if (event)
 		return event;
 
@@ -88,7 +88,7 @@ static enum qst_event self_test(struct qic02_unit *unit, u8 command, struct qst_
 	report->verdict = code == TEST_PASSED ? QST_PASSED : code ? QST_FAILED : QST_REPORTED;
 	snprintf(report->text, sizeof(report->text), "code 0x%02x: %s", code,
 		 code == TEST_PASSED ? "no fault" :
-		 code ? "a fault, which the vendor's manual names" :
+		 code ? "a fault; look the code up in the drive's manual" :
 			"the test may not have been performed");
 	return QST_OK;
 }
@@ -96,8 +96,11 @@ static enum qst_event self_test(struct qic02_unit *unit, u8 command, struct qst_
 static enum qst_event run_self_test(struct qst_drive *drive, const struct qst_selftest *test,
 				    struct qst_test *report)
 {
-	return qic02_end(drive, qic02_begin_idle(drive) ?:
-				self_test(drive->priv, test->id, report));
+	enum qst_event event = qic02_begin_idle(drive);
+
+	if (!event)
+		event = self_test(drive->priv, test->id, report);
+	return qic02_end(drive, event);
 }
 
 #define STATUS_TEST { "status", "the six status bytes", 0, 0, report_status }
@@ -106,15 +109,15 @@ const struct qst_selftest qic02_standard_tests[] = { STATUS_TEST, {} };
 
 const struct qst_selftest qic02_all_tests[] = {
 	STATUS_TEST,
-	{ "extended-status-1", "the last filemark, and the blocks done and buffered",
+	{ "extended-status-1", "the last filemark, and the counts of good and buffered blocks",
 	  0, QIC02_READ_EXTENDED_1, report_extended },
 	{ "extended-status-2", "the current files and track, and the diagnostic code",
 	  0, QIC02_READ_EXTENDED_2, report_extended },
-	{ "extended-status-3", "the vendor's bytes for finding faults",
+	{ "extended-status-3", "vendor-specific diagnostic bytes",
 	  0, QIC02_READ_EXTENDED_3, report_extended },
-	{ "self-test-1", "the drive's test that leaves the recording alone",
+	{ "self-test-1", "the drive's self test that does not write",
 	  QST_TEST_MOVES_TAPE, QIC02_SELF_TEST_1, run_self_test },
-	{ "self-test-2", "the drive's test that writes on the tape",
+	{ "self-test-2", "the drive's self test that writes on the tape",
 	  QST_TEST_MOVES_TAPE | QST_TEST_DESTROYS, QIC02_SELF_TEST_2, run_self_test },
 	{}
 };

@@ -4,7 +4,7 @@
  *
  * Bits are tested one by one, since real drives give patterns that the
  * standard's table lacks. Reading the status clears most bits and both
- * counters, so it is read in one place only, which keeps all that it says.
+ * counters, so it is read in one place only, which records everything in it.
  */
 #include "qic02.h"
 
@@ -32,7 +32,7 @@ enum {
 #define BYTE_1			GENMASK(7, 0)
 #define ERROR_COUNTER		2
 #define UNDERRUN_COUNTER	4
-/* How often an exception may cut the status short. */
+/* How many times READ STATUS is sent if exceptions keep interrupting it. */
 #define MAX_TRIES		8
 
 static const char * const bit_names[] = {
@@ -48,26 +48,26 @@ static u16 bits_of(const struct qic02_unit *unit)
 	/* Wangtek drives put junk in a byte that they do not mark as valid. */
 	if (raw & BYTE_0_VALID)
 		bits |= raw & BYTE_0;
-	/* QIC-02 5.3 gives the marginal block without the mark. */
+	/* QIC-02 5.3 shows the marginal block bit without the byte's valid bit. */
 	if (raw & BYTE_1_VALID || (bits && (raw & BYTE_1) == MARGINAL_BLOCK))
 		bits |= raw & BYTE_1;
-	/* An empty Wangtek says "unselected" too; a missing drive adds "protected". */
+	/* An empty Wangtek also sets "unselected"; a missing drive sets "protected" as well. */
 	if ((bits & (NO_CARTRIDGE | WRITE_PROTECTED)) == NO_CARTRIDGE)
 		bits &= ~UNSELECTED;
 	return bits;
 }
 
 /* Could a drive that has just been reset give @raw as bytes 0 and 1? */
-bool qic02_fits_reset(u16 raw)
+bool qic02_is_reset_status(u16 raw)
 {
-	u16 lasting = END_OF_MEDIA | WRITE_PROTECTED | UNSELECTED | NO_CARTRIDGE;
+	u16 persistent = END_OF_MEDIA | WRITE_PROTECTED | UNSELECTED | NO_CARTRIDGE;
 
 	if (raw & BYTE_0_VALID)
-		raw &= ~(BYTE_0_VALID | lasting);
+		raw &= ~(BYTE_0_VALID | persistent);
 	return (raw & ~BEGINNING_OF_MEDIA) == (BYTE_1_VALID | RESET_OCCURRED);
 }
 
-bool qic02_at_beginning(const struct qic02_unit *unit)
+bool qic02_at_bot(const struct qic02_unit *unit)
 {
 	return bits_of(unit) & BEGINNING_OF_MEDIA;
 }
@@ -77,7 +77,7 @@ bool qic02_write_protected(const struct qic02_unit *unit)
 	return bits_of(unit) & WRITE_PROTECTED;
 }
 
-bool qic02_gave_filler(const struct qic02_unit *unit)
+bool qic02_sent_filler(const struct qic02_unit *unit)
 {
 	return bits_of(unit) & BLOCK_NOT_LOCATED;
 }
@@ -87,7 +87,7 @@ bool qic02_past_warning(const struct qic02_unit *unit)
 	return bits_of(unit) & END_OF_MEDIA;
 }
 
-/* The gravest thing that the bits say. Write protection is a state, and no event. */
+/* Return the most severe event in the status. Write protection is a state, not an event. */
 static enum qst_event event_of(u16 bits)
 {
 	if (bits & RESET_OCCURRED)
@@ -109,11 +109,11 @@ static enum qst_event event_of(u16 bits)
 	return bits & END_OF_MEDIA ? QST_EARLY_WARNING : QST_OK;
 }
 
-/* Put the last status into words, in cable->why. */
+/* Decode the last status into cable->explanation. */
 void qic02_describe_status(struct qic02_cable *cable)
 {
 	u16 bits = bits_of(cable->selected);
-	size_t len = scnprintf(cable->why, sizeof(cable->why), "status %2ph",
+	size_t len = scnprintf(cable->explanation, sizeof(cable->explanation), "status %2ph",
 			       cable->selected->status);
 	const char *separator = ": ";
 	int bit;
@@ -122,14 +122,14 @@ void qic02_describe_status(struct qic02_cable *cable)
 		if (!(bits & BIT(bit)) || !bit_names[bit] ||
 		    (BIT(bit) == BLOCK_NOT_LOCATED && bits & NO_DATA))
 			continue;
-		len += scnprintf(cable->why + len, sizeof(cable->why) - len, "%s%s", separator,
-				 bit_names[bit]);
+		len += scnprintf(cable->explanation + len, sizeof(cable->explanation) - len,
+				 "%s%s", separator, bit_names[bit]);
 		separator = ", ";
 	}
 }
 
 /* A reset reaches every drive on the cable, and selects the first (QIC-02 4.2.1). */
-static void note_reset(struct qic02_cable *cable)
+static void record_reset(struct qic02_cable *cable)
 {
 	struct qic02_unit *unit;
 
@@ -137,17 +137,17 @@ static void note_reset(struct qic02_cable *cable)
 		unit->was_reset = true;
 		unit->density = 0;
 		unit->auto_retension = false;
-		unit->last_blocks = QST_UNKNOWN;
+		unit->blocks_left = QST_UNKNOWN;
 	}
 	if (cable->selected != cable->units) {
 		memcpy(cable->units->status, cable->selected->status, QIC02_STATUS_BYTES);
-		cable->away = false;
+		cable->past_bot = false;
 	}
 	cable->selected = cable->units;
 	cable->selection = QIC02_SELECT | BIT(0);
 }
 
-static void note(struct qic02_cable *cable, u16 bits)
+static void record_status(struct qic02_cable *cable, u16 bits)
 {
 	struct qic02_unit *unit = cable->selected;
 
@@ -158,7 +158,7 @@ static void note(struct qic02_cable *cable, u16 bits)
 				     "%s: a block needed many retries; clean the head, or copy the cartridge soon\n",
 				     qst_name(unit->drive));
 	if (bits & RESET_OCCURRED) {
-		note_reset(cable);
+		record_reset(cable);
 		unit = cable->selected;
 	}
 	if (bits & (NO_CARTRIDGE | UNSELECTED)) {
@@ -166,32 +166,34 @@ static void note(struct qic02_cable *cable, u16 bits)
 		unit->met_bad_block = false;
 	}
 	if (bits & (NO_CARTRIDGE | UNSELECTED | BEGINNING_OF_MEDIA)) {
-		cable->away = false;
-		unit->last_blocks = QST_UNKNOWN;
+		cable->past_bot = false;
+		unit->blocks_left = QST_UNKNOWN;
 	}
 }
 
-/* Read the status, which ends whatever the controller was doing, and say what it means. */
+/* Send READ STATUS, which leaves the controller idle, and return the event that it shows. */
 enum qst_event qic02_read_status(struct qic02_cable *cable)
 {
 	enum qst_event event = QST_BUSY;
 	u16 bits;
 	int tries;
 
-	for (tries = 0; tries < MAX_TRIES && event == QST_BUSY; tries++)
-		event = qic02_send(cable, QIC02_READ_STATUS) ?:
-			qic02_receive(cable, cable->selected->status, QIC02_STATUS_BYTES);
+	for (tries = 0; tries < MAX_TRIES && event == QST_BUSY; tries++) {
+		event = qic02_send(cable, QIC02_READ_STATUS);
+		if (!event)
+			event = qic02_receive(cable, cable->selected->status, QIC02_STATUS_BYTES);
+	}
 	if (event == QST_BUSY)
-		return qic02_break_off(cable, QIC02_STATUS_REFUSED);
+		return qic02_fail_handshake(cable, QIC02_STATUS_REFUSED);
 	if (event)
 		return event;
-	/* Wait here, so that READY being false later means something else. */
+	/* Wait for READY here, so that a false READY later is not due to this command. */
 	qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, QIC02_WAIT_COMMAND);
 
 	cable->state = QIC02_IDLE;
 	cable->has_status = true;
 	bits = bits_of(cable->selected);
 	qic02_describe_status(cable);
-	note(cable, bits);
+	record_status(cable, bits);
 	return event_of(bits);
 }

@@ -2,18 +2,18 @@
 /*
  * Reading and writing (QIC-02 4.2.7 to 4.2.9).
  *
- * A drive says that a block was bad only after sending it, so a block is held
- * until the drive offers the next or gives its reason. A transfer stays open
- * between operations, since the drive allows nothing else.
+ * A drive reports a bad block only after sending it, so each block is held back
+ * until the drive offers the next one or raises an exception. A transfer stays
+ * open between operations, because the drive has no way to suspend it.
  */
 #include <linux/minmax.h>
 #include <linux/string.h>
 
 #include "qic02.h"
 
-/* What a drive must take after the early warning (QIC-02 4.2.7). */
-#define LAST_BLOCKS		2
-/* How near the beginning a Wangtek is said to fail a filemark. */
+/* The blocks that a drive must still accept after the early warning (QIC-02 4.2.7). */
+#define BLOCKS_AFTER_WARNING	2
+/* Within this many blocks of BOT, a Wangtek is reported to fail WRITE FILE MARK. */
 #define EARLY_MARK_RECORDS	30
 
 static struct qst_result finish(struct qst_drive *drive, struct qst_result result)
@@ -22,36 +22,38 @@ static struct qst_result finish(struct qst_drive *drive, struct qst_result resul
 	return result;
 }
 
-/* Be in the transfer that @command begins, with the drive ready for a block. */
+/* Start the transfer with @command unless it is open, and wait until the drive is ready. */
 static enum qst_event await_block(struct qic02_cable *cable, u8 command, enum qic02_state state)
 {
 	enum qst_event event = QST_OK;
 
 	if (cable->state != state && cable->state != QIC02_IDLE) {
-		qic02_why(cable, "a read goes on in one direction until a filemark or a rewind");
+		qic02_explain(cable,
+			      "a transfer cannot change direction before a filemark or a rewind");
 		return QST_REFUSED;
 	}
-	if (cable->state == state && cable->paused)
-		event = qic02_outcome(cable, QIC02_WAIT_BLOCK);
-	if (!event && (cable->state != state || cable->paused)) {
+	if (cable->state == state && cable->after_partial)
+		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
+	if (!event && (cable->state != state || cable->after_partial)) {
 		event = qic02_start(cable, command, state);
-		cable->away |= !event;
+		cable->past_bot |= !event;
 		if (!event)
-			cable->paused = false;
+			cable->after_partial = false;
 	}
-	event = event ?: qic02_outcome(cable, QIC02_WAIT_BLOCK);
+	if (!event)
+		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
 	if (event == QST_REFUSED)
-		qic02_why(cable,
-			  "illegal command: the format may not suit, or ONL, pin 17, is stuck false");
+		qic02_explain(cable,
+			      "illegal command: the format may be wrong, or ONL, pin 17, is stuck false");
 	if (!event && cable->state != state)
 		return QST_FAULT;
 	return event;
 }
 
-/* Why an exception came part-way through a block, which is then worth nothing. */
-static enum qst_event cut_short(struct qic02_cable *cable, unsigned int done)
+/* Return the event for an exception in the middle of a block. The block is discarded. */
+static enum qst_event short_block_event(struct qic02_cable *cable, unsigned int done)
 {
-	enum qst_event event = qic02_outcome(cable, QIC02_WAIT_EDGE);
+	enum qst_event event = qic02_wait_ready(cable, QIC02_WAIT_EDGE);
 
 	return event && (!done || qic02_is_fatal(event)) ? event : QST_FAULT;
 }
@@ -59,15 +61,16 @@ static enum qst_event cut_short(struct qic02_cable *cable, unsigned int done)
 static enum qst_event fetch_block(struct qic02_cable *cable, enum qic02_state state)
 {
 	u8 command = state == QIC02_READING ? QIC02_READ : QIC02_READ_REVERSE;
-	enum qst_event event = await_block(cable, qic02_reading(cable, command), state);
+	enum qst_event event = await_block(cable, qic02_read_command(cable, command), state);
 	unsigned int done;
 
-	event = event ?: qic02_get_data(cable, cable->block, &done);
+	if (!event)
+		event = qic02_get_data(cable, cable->block, &done);
 	if (event)
 		return event;
 	if (done < QIC02_BLOCK_BYTES)
-		return cut_short(cable, done);
-	cable->holding = true;
+		return short_block_event(cable, done);
+	cable->block_held = true;
 	return QST_OK;
 }
 
@@ -84,16 +87,16 @@ static struct qst_result read_blocks(struct qic02_cable *cable, u8 *buf, u32 len
 	struct qst_result result = qst_result(xchg(&cable->pending, QST_OK), 0);
 
 	while (result.done < len && !result.event) {
-		if (!cable->holding)
+		if (!cable->block_held)
 			result.event = as_read_event(fetch_block(cable, state));
 		if (result.event)
 			break;
-		result.event = as_read_event(qic02_outcome(cable, QIC02_WAIT_BLOCK));
+		result.event = as_read_event(qic02_wait_ready(cable, QIC02_WAIT_BLOCK));
 		if (result.event == QST_INTERRUPTED)
 			break;
 
-		cable->holding = false;
-		if (result.event == QST_BAD_BLOCK && qic02_gave_filler(cable->selected))
+		cable->block_held = false;
+		if (result.event == QST_BAD_BLOCK && qic02_sent_filler(cable->selected))
 			break;
 		memcpy(buf + result.done, cable->block, QIC02_BLOCK_BYTES);
 		if (result.event == QST_BAD_BLOCK)
@@ -116,47 +119,53 @@ struct qst_result qic02_read(struct qst_drive *drive, void *buf, u32 len)
 	return finish(drive, result);
 }
 
-/* Here an event that follows the last block comes with it. */
+/* Unlike qic02_read(), this returns an event that follows the last block with the data. */
 struct qst_result qic02_read_reverse(struct qst_drive *drive, void *buf, u32 len)
 {
 	struct qic02_cable *cable = to_cable(drive);
 	struct qst_result result = qst_result(qic02_begin(drive), 0);
 
 	if (!result.event && cable->pending == QST_FILEMARK) {
-		qic02_why(cable,
-			  "the drive has already crossed the next filemark; space past it first");
+		qic02_explain(cable,
+			      "the drive has already crossed the next filemark; space past it first");
 		result.event = QST_REFUSED;
 	}
 	if (!result.event) {
 		cable->pending = QST_OK;
 		result = read_blocks(cable, buf, len, QIC02_REVERSING);
 	}
-	if (result.event == QST_END_OF_DATA && !cable->away)
+	if (result.event == QST_END_OF_DATA && !cable->past_bot)
 		result.event = QST_BEGINNING;
 	return finish(drive, result);
 }
 
-static enum qst_event may_write(struct qic02_cable *cable)
+/* Like qic02_begin(), for an operation that writes. */
+static enum qst_event begin_write(struct qst_drive *drive)
 {
+	struct qic02_cable *cable = to_cable(drive);
+	enum qst_event event = qic02_begin(drive);
+
+	if (event)
+		return event;
 	if (cable->state == QIC02_READING || cable->state == QIC02_REVERSING ||
 	    cable->pending == QST_FILEMARK) {
-		qic02_why(cable, "a write cannot begin inside a file");
+		qic02_explain(cable, "a write cannot begin inside a file");
 		return QST_REFUSED;
 	}
 	cable->pending = QST_OK;
 	return QST_OK;
 }
 
-/* The first warning leaves room for the last blocks, and a second for none. */
+/* The first "end of media" is the early warning; a second means that the tape is full. */
 static enum qst_event as_write_event(struct qic02_cable *cable, enum qst_event event)
 {
 	struct qic02_unit *unit = cable->selected;
 
 	/* A Wangtek adds the filemark bit to the warning. */
 	if (event == QST_EARLY_WARNING || (event == QST_FILEMARK && qic02_past_warning(unit))) {
-		if (unit->last_blocks != QST_UNKNOWN)
+		if (unit->blocks_left != QST_UNKNOWN)
 			return QST_END_OF_MEDIUM;
-		unit->last_blocks = LAST_BLOCKS;
+		unit->blocks_left = BLOCKS_AFTER_WARNING;
 		return QST_EARLY_WARNING;
 	}
 	if (event == QST_BAD_BLOCK || event == QST_END_OF_DATA || event == QST_FILEMARK)
@@ -169,37 +178,40 @@ static enum qst_event write_block(struct qic02_cable *cable, const u8 *data)
 	struct qic02_unit *unit = cable->selected;
 	enum qst_event event;
 	unsigned int done;
+	u8 command;
 
-	if (!unit->last_blocks) {
-		qic02_why(cable, "the two blocks after the early warning are written");
+	if (!unit->blocks_left) {
+		qic02_explain(cable,
+			      "the two blocks allowed after the early warning have been written");
 		return QST_END_OF_MEDIUM;
 	}
-	event = await_block(cable, unit->avoids_underruns ? QIC02_WRITE_WITHOUT_UNDERRUNS :
-							    QIC02_WRITE, QIC02_WRITING) ?:
-		qic02_put_data(cable, data, QIC02_BLOCK_BYTES, &done);
+	command = unit->avoids_underruns ? QIC02_WRITE_WITHOUT_UNDERRUNS : QIC02_WRITE;
+	event = await_block(cable, command, QIC02_WRITING);
+	if (!event)
+		event = qic02_put_data(cable, data, QIC02_BLOCK_BYTES, &done);
 	if (!event && done < QIC02_BLOCK_BYTES)
-		event = cut_short(cable, done);
-	if (!event && unit->last_blocks > 0)
-		unit->last_blocks--;
+		event = short_block_event(cable, done);
+	if (!event && unit->blocks_left > 0)
+		unit->blocks_left--;
 	return as_write_event(cable, event);
 }
 
 struct qst_result qic02_write(struct qst_drive *drive, void *buf, u32 len)
 {
 	struct qic02_cable *cable = to_cable(drive);
-	struct qst_result result = qst_result(qic02_begin(drive) ?: may_write(cable), 0);
+	struct qst_result result = qst_result(begin_write(drive), 0);
 
 	while (result.done < len && !result.event) {
 		result.event = write_block(cable, buf + result.done);
 		if (!result.event)
 			result.done += QIC02_BLOCK_BYTES;
 	}
-	if (!result.event && cable->selected->last_blocks != QST_UNKNOWN)
+	if (!result.event && cable->selected->blocks_left != QST_UNKNOWN)
 		result.event = QST_EARLY_WARNING;
 	return finish(drive, result);
 }
 
-/* The addendum of 1983: the command, two bytes of length, and the data. */
+/* QIC-02's 1983 addendum: send the command, a length of two bytes, and the data. */
 static enum qst_event write_partial(struct qic02_cable *cable, const u8 *data, u32 len)
 {
 	const u8 bytes[] = { QIC02_WRITE_PARTIAL, len >> 8, len };
@@ -207,39 +219,47 @@ static enum qst_event write_partial(struct qic02_cable *cable, const u8 *data, u
 	unsigned int i, done = len;
 
 	if (cable->state == QIC02_WRITING)
-		event = qic02_outcome(cable, QIC02_WAIT_BLOCK);
-	if (!event && cable->selected->last_blocks != QST_UNKNOWN)
+		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
+	if (!event && cable->selected->blocks_left != QST_UNKNOWN)
 		return QST_END_OF_MEDIUM;
-	for (i = 0; i < sizeof(bytes) && !event; i++)
-		event = qic02_start(cable, bytes[i], QIC02_WRITING) ?:
-			qic02_outcome(cable, QIC02_WAIT_COMMAND);
-	cable->away |= !event;
-	cable->paused |= !event;
-	event = event ?: qic02_put_data(cable, data, len, &done);
-	return as_write_event(cable, !event && done < len ? cut_short(cable, done) : event);
+	for (i = 0; i < sizeof(bytes) && !event; i++) {
+		event = qic02_start(cable, bytes[i], QIC02_WRITING);
+		if (!event)
+			event = qic02_wait_ready(cable, QIC02_WAIT_COMMAND);
+	}
+	cable->past_bot |= !event;
+	cable->after_partial |= !event;
+	if (!event)
+		event = qic02_put_data(cable, data, len, &done);
+	if (!event && done < len)
+		event = short_block_event(cable, done);
+	return as_write_event(cable, event);
 }
 
 struct qst_result qic02_write_partial(struct qst_drive *drive, void *buf, u32 len)
 {
 	struct qic02_cable *cable = to_cable(drive);
-	enum qst_event event = qic02_begin(drive) ?: may_write(cable) ?:
-			       write_partial(cable, buf, len);
+	enum qst_event event = begin_write(drive);
 
+	if (!event)
+		event = write_partial(cable, buf, len);
 	return finish(drive, qst_result(event, event ? 0 : len));
 }
 
-/* Have the drive write the filemark as it goes off line, then come back past it. */
+/* Drop ONLINE, so that the drive writes a filemark and rewinds; then space back past it. */
 static enum qst_event mark_by_rewinding(struct qic02_cable *cable, s32 nr_marks)
 {
 	enum qst_event event = await_block(cable, QIC02_WRITE, QIC02_WRITING);
 
-	/* Past the early warning, WRITE does not begin a transfer for going off line to end. */
+	/* After the early warning WRITE starts no transfer, so dropping ONLINE writes no mark. */
 	if (event == QST_EARLY_WARNING)
 		return qic02_command(cable, QIC02_WRITE_FILEMARK, QIC02_WAIT_BLOCK);
 	if (event)
 		return event;
 	qic02_go_offline(cable);
-	event = qic02_finish_winding(cable) ?: qic02_pass_filemarks(cable, nr_marks, true).event;
+	event = qic02_finish_winding(cable);
+	if (!event)
+		event = qic02_pass_filemarks(cable, nr_marks, true).event;
 	return event == QST_INTERRUPTED ? QST_FAULT : event;
 }
 
@@ -256,20 +276,20 @@ static struct qst_result write_some_marks(struct qst_drive *drive, s32 index, s3
 	enum qst_event event = QST_OK;
 	s32 n = 1;
 
-	/* The last block may have met the early warning, which does not stop a filemark. */
+	/* The last block may have reached the early warning; a filemark can still follow. */
 	if (cable->state == QIC02_WRITING)
-		event = as_write_event(cable, qic02_outcome(cable, QIC02_WAIT_BLOCK));
+		event = as_write_event(cable, qic02_wait_ready(cable, QIC02_WAIT_BLOCK));
 	if (event && !passed_warning(event))
 		return qst_result(event, 0);
 
 	if (qic02_has(cable, QIC02_EARLY_MARKS_FAIL) && head->file != QST_UNKNOWN &&
 	    head->record != QST_UNKNOWN && head->record + index <= EARLY_MARK_RECORDS &&
-	    cable->selected->last_blocks == QST_UNKNOWN) {
+	    cable->selected->blocks_left == QST_UNKNOWN) {
 		event = mark_by_rewinding(cable, head->file + index + 1);
 	} else {
-		if (qic02_has(cable, QIC02_HAS_ALL) && cable->selected->last_blocks == QST_UNKNOWN)
+		if (qic02_has(cable, QIC02_HAS_ALL) && cable->selected->blocks_left == QST_UNKNOWN)
 			n = min(count, QIC02_MAX_REPEAT);
-		cable->away = true;
+		cable->past_bot = true;
 		event = qic02_command(cable, n > 1 ? QIC02_WRITE_FILEMARKS | n :
 						     QIC02_WRITE_FILEMARK, QIC02_WAIT_BLOCK);
 	}
@@ -285,14 +305,14 @@ struct qst_result qic02_write_marks(struct qst_drive *drive, enum qst_unit unit,
 
 	if (unit != QST_FILEMARKS)
 		return result;
-	result.event = qic02_begin(drive) ?: may_write(cable);
+	result.event = begin_write(drive);
 	while (result.done < count && !result.event) {
 		struct qst_result some = write_some_marks(drive, result.done, count - result.done);
 
 		result.event = some.event;
 		result.done += some.done;
 	}
-	if (!result.event && cable->selected->last_blocks != QST_UNKNOWN)
+	if (!result.event && cable->selected->blocks_left != QST_UNKNOWN)
 		result.event = QST_EARLY_WARNING;
 	return finish(drive, result);
 }
