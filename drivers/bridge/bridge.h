@@ -17,7 +17,7 @@ enum slot_state {
 	SLOT_FETCHED,
 };
 
-/* One request on its way. @cmd is set for QST_BRIDGE_COMMAND alone. */
+/* A request that is queued or with the server. @cmd is set only for QST_BRIDGE_COMMAND. */
 struct bridge_slot {
 	enum slot_state state;
 	enum qst_bridge_kind kind;
@@ -26,7 +26,7 @@ struct bridge_slot {
 	struct scsi_cmnd *cmd;
 };
 
-/* The slots below these are those of the targets' commands. */
+/* Slots 0 to QST_BRIDGE_MAX_TARGETS - 1 hold one command for each target. These follow. */
 enum {
 	SLOT_RECOVERY = QST_BRIDGE_MAX_TARGETS,
 	SLOT_NOTICE,
@@ -34,18 +34,20 @@ enum {
 };
 
 /**
- * struct bridge - one host; it is the private data of @shost, and lives as long
+ * struct bridge - one host; it is the private data of @shost, and is freed with it
  * @shost: the SCSI host
  * @max_transfer_bytes: the server's limit
- * @scan_work: the first scan, which needs the server and so cannot run in it
+ * @scan_work: runs the first scan, which sends commands to the server and so
+ *	cannot run in the server's ioctl
  * @recovery_lock: taken before @slot_lock
  * @slot_lock: taken before @lock
- * @lock: never taken in an interrupt, but queuecommand may have them off
+ * @lock: never taken in an interrupt handler, but queuecommand may run with
+ *	interrupts disabled
  * @wait: for a request, for the end of an abort or reset, and for @closed
  * @slots: the requests
- * @last_tag: the newest request's
- * @recovered: how the last abort or reset ended
- * @deaf: the server let an abort or reset time out, and has not fetched since
+ * @last_tag: the tag of the newest request
+ * @recovered: the last abort or reset succeeded
+ * @unresponsive: the server let an abort or reset time out, and has not fetched since
  * @closed: the server is gone
  */
 struct bridge {
@@ -53,13 +55,13 @@ struct bridge {
 	u32 max_transfer_bytes;
 	struct work_struct scan_work;
 	struct mutex recovery_lock;	/* one abort or reset at a time */
-	struct mutex slot_lock;		/* slots in use, @recovered, @deaf */
+	struct mutex slot_lock;		/* slots in use, @recovered, @unresponsive */
 	spinlock_t lock;		/* slots' states, @last_tag, @closed */
 	wait_queue_head_t wait;
 	struct bridge_slot slots[NR_SLOTS];
 	u64 last_tag;
 	bool recovered;
-	bool deaf;
+	bool unresponsive;
 	bool closed;
 };
 

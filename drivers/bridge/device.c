@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * /dev/qst-bridge. Each open file may create one host, which goes with the
- * file. The server is not trusted: whatever can be checked without knowing
- * the request is checked here, on a copy.
+ * /dev/qst-bridge. Each open file may create one host, which is removed when
+ * the file is closed. The server is not trusted: whatever can be checked
+ * without knowing the request is checked here, on a copy.
  */
 #include <linux/blkdev.h>
 #include <linux/capability.h>
@@ -84,7 +84,7 @@ static bool valid_reply(const struct qst_bridge_reply *reply)
 	       !reply->padding && all_zero(reply->reserved);
 }
 
-static int take_reply(struct bridge *bridge, const struct qst_bridge_reply __user *arg)
+static int receive_reply(struct bridge *bridge, const struct qst_bridge_reply __user *arg)
 {
 	struct qst_bridge_reply reply;
 
@@ -104,7 +104,7 @@ static long bridge_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	case QST_BRIDGE_FETCH:
 		return bridge ? fetch_request(bridge, argp, !(file->f_flags & O_NONBLOCK)) : -ENXIO;
 	case QST_BRIDGE_REPLY:
-		return bridge ? take_reply(bridge, argp) : -ENXIO;
+		return bridge ? receive_reply(bridge, argp) : -ENXIO;
 	default:
 		return -ENOTTY;
 	}
@@ -122,7 +122,7 @@ static __poll_t bridge_poll(struct file *file, poll_table *table)
 
 static int bridge_open(struct inode *inode, struct file *file)
 {
-	/* A server can make up any device, for any driver to believe. */
+	/* A server can present any device to any SCSI driver, which will trust it. */
 	if (!capable(CAP_SYS_ADMIN))
 		return -EPERM;
 	file->private_data = NULL;
@@ -155,5 +155,5 @@ static struct miscdevice bridge_device = {
 };
 module_misc_device(bridge_device);
 
-MODULE_DESCRIPTION("SCSI host whose commands a process serves");
+MODULE_DESCRIPTION("SCSI host adapter implemented by a user-space server");
 MODULE_LICENSE("GPL");

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The SCSI host. It has one channel and no id of its own, and gives each
- * target one command at a time. SCSI-2 cannot reset a logical unit alone, and
- * the host has no state beyond its bus, so two kinds of reset serve for four.
+ * The SCSI host. It has one channel and no id of its own, and gives each target
+ * one command at a time. SCSI-2 cannot reset a logical unit alone, and the host
+ * has no state beyond its bus, so a LUN reset is a target reset, and a host
+ * reset is a bus reset.
  */
 #include <linux/blkdev.h>
 #include <linux/module.h>
@@ -114,7 +115,7 @@ struct bridge *bridge_host_create(const struct qst_bridge_host *params, struct d
 
 void bridge_host_remove(struct bridge *bridge)
 {
-	/* First, since the scan and the drivers' removal wait for commands. */
+	/* Fail all commands first, because the scan and scsi_remove_host() wait for them. */
 	bridge_relay_close(bridge);
 	cancel_work_sync(&bridge->scan_work);
 	scsi_remove_host(bridge->shost);

@@ -1,18 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Requests on their way to the server and back.
+ * Passing requests to the server, and its replies to the mid-layer.
  *
  * A slot goes from FREE to QUEUED under the spinlock alone, since queuecommand
  * cannot sleep. Every other change also holds slot_lock, so its holder may use
- * the slot's command: nobody else can end it or take it back.
+ * the slot's command: nobody else can complete or abort it.
  *
  * The server is never waited for under slot_lock, not even through a page
  * fault. Its memory is copied with faults off; if that fails, the lock is
- * dropped, the pages are brought in, and the call starts again.
+ * dropped, the pages are faulted in, and the call starts again.
  *
  * A command reaches the server once. Every failure ends in DID_ABORT or
- * DID_NO_CONNECT, the results that the mid-layer never retries. BUSY is passed
- * on, as by any host: by it the target says that it did not take the command.
+ * DID_NO_CONNECT, the results that the mid-layer never retries. BUSY status is
+ * passed on, as by any host adapter, because it means that the target did not
+ * accept the command.
  */
 #include <linux/pagemap.h>
 #include <linux/scatterlist.h>
@@ -92,7 +93,7 @@ int bridge_submit(struct bridge *bridge, struct scsi_cmnd *cmd)
 	unsigned int target = scmd_id(cmd);
 	int ret;
 
-	/* Not every sender of pass-through commands heeds the queue's limit. */
+	/* Not every sender of pass-through commands respects the queue's limit. */
 	if (scsi_bufflen(cmd) > bridge->max_transfer_bytes || cmd->cmd_len > QST_BRIDGE_CDB_BYTES) {
 		end_command(cmd, DID_ABORT, 0, 0);
 		return 0;
@@ -133,14 +134,18 @@ void bridge_relay_close(struct bridge *bridge)
 	fail_commands(bridge, 0, QST_BRIDGE_MAX_TARGETS, DID_NO_CONNECT);
 }
 
-/* The mid-layer tries five kinds of recovery; a stopped server costs one timeout. */
+/*
+ * Ask the server for an abort or a reset. The error handler escalates through
+ * five of them, so after one has timed out the rest fail at once.
+ */
 static bool recover(struct bridge *bridge, enum qst_bridge_kind kind, unsigned int target)
 {
 	struct bridge_slot *slot = &bridge->slots[SLOT_RECOVERY];
 	bool recovered = false;
 
 	mutex_lock(&bridge->recovery_lock);
-	if (READ_ONCE(bridge->deaf) || queue_request(bridge, SLOT_RECOVERY, kind, target, NULL))
+	if (READ_ONCE(bridge->unresponsive) ||
+	    queue_request(bridge, SLOT_RECOVERY, kind, target, NULL))
 		goto out;
 	wait_event_timeout(bridge->wait,
 			   get_state(bridge, slot) == SLOT_FREE || READ_ONCE(bridge->closed),
@@ -151,7 +156,7 @@ static bool recover(struct bridge *bridge, enum qst_bridge_kind kind, unsigned i
 		recovered = bridge->recovered;
 	} else {
 		set_state(bridge, slot, SLOT_FREE);
-		WRITE_ONCE(bridge->deaf, true);
+		WRITE_ONCE(bridge->unresponsive, true);
 		if (!READ_ONCE(bridge->closed))
 			shost_printk(KERN_ERR, bridge->shost,
 				     "qst_bridge: the server does not answer; is it stopped?\n");
@@ -162,7 +167,7 @@ out:
 	return recovered;
 }
 
-/* Whatever the result, @cmd is the mid-layer's again, and is not touched here. */
+/* Whatever the result, the mid-layer owns @cmd afterwards, and the bridge does not touch it. */
 bool bridge_abort(struct bridge *bridge, struct scsi_cmnd *cmd)
 {
 	struct bridge_slot *slot = &bridge->slots[scmd_id(cmd)];
@@ -211,7 +216,7 @@ static enum qst_bridge_direction direction_of(struct scsi_cmnd *cmd)
 	return cmd->sc_data_direction == DMA_TO_DEVICE ? QST_BRIDGE_DATA_OUT : QST_BRIDGE_DATA_IN;
 }
 
-/* Copies the first @len bytes, the way that the command's data goes. */
+/* Copy the first @len bytes of the command's data to or from the server's buffer. */
 static int copy_data(struct scsi_cmnd *cmd, char __user *data, size_t len)
 {
 	bool out = direction_of(cmd) == QST_BRIDGE_DATA_OUT;
@@ -232,7 +237,7 @@ static int copy_data(struct scsi_cmnd *cmd, char __user *data, size_t len)
 	return ret;
 }
 
-static void describe(const struct bridge_slot *slot, struct qst_bridge_request *req)
+static void fill_request(const struct bridge_slot *slot, struct qst_bridge_request *req)
 {
 	struct scsi_cmnd *cmd = slot->cmd;
 
@@ -258,10 +263,11 @@ static int try_fetch(struct bridge *bridge, struct qst_bridge_request *req)
 {
 	struct bridge_slot *slot = oldest_slot(bridge, SLOT_QUEUED, 0);
 
-	WRITE_ONCE(bridge->deaf, false);
+	lockdep_assert_held(&bridge->slot_lock);
+	WRITE_ONCE(bridge->unresponsive, false);
 	if (!slot)
 		return -EAGAIN;
-	describe(slot, req);
+	fill_request(slot, req);
 	if (req->direction == QST_BRIDGE_DATA_OUT &&
 	    copy_data(slot->cmd, u64_to_user_ptr(req->data), req->len))
 		return -EFAULT;
@@ -296,7 +302,7 @@ static u8 host_byte_of(const struct qst_bridge_reply *reply)
 	case SAM_STAT_BUSY:
 		return reply->done ? DID_ABORT : DID_OK;
 	default:
-		/* The mid-layer would answer it with a retry, or with a reset. */
+		/* The mid-layer would respond to any other status with a retry or a reset. */
 		return DID_ABORT;
 	}
 }
@@ -333,6 +339,7 @@ static int try_reply(struct bridge *bridge, const struct qst_bridge_reply *reply
 {
 	struct bridge_slot *slot = oldest_slot(bridge, SLOT_FETCHED, reply->tag);
 
+	lockdep_assert_held(&bridge->slot_lock);
 	if (!slot || slot->tag != reply->tag)
 		return -ESTALE;
 	if (slot->cmd)
