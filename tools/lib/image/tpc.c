@@ -8,7 +8,7 @@
 #include <errno.h>
 #include <sys/param.h>
 
-#include "image_format.h"
+#include "format.h"
 
 #define LENGTH_BYTES	2
 #define END_OF_MEDIUM	0xffff

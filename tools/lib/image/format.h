@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * What lies between image.c and the image formats. A format is one file that
- * defines a struct image_format, and one line in image_probe.c's list.
+ * defines a struct image_format, and one line in probe.c's list.
  */
 #ifndef QST_IMAGE_FORMAT_H
 #define QST_IMAGE_FORMAT_H
 
 #include <sys/uio.h>
 
-#include "image.h"
+#include <tools/lib/image.h>
 
 #define IMAGE_WINDOW_BYTES	65536
 #define IMAGE_MAX_PARTS		4

@@ -17,7 +17,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "image_format.h"
+#include "format.h"
 
 static int failed(const struct image *image, const char *action)
 {

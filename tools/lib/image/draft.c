@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "image_format.h"
+#include "format.h"
 
 #define BATCH_BYTES	(256 * 1024)
 #define MAX_DRAFTS	1000

@@ -13,7 +13,7 @@
 #include <sys/param.h>
 #include <zlib.h>
 
-#include "image_format.h"
+#include "format.h"
 
 #define FLAG_FIRST	0x80
 #define FLAG_MARK	0x40

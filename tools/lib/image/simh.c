@@ -15,7 +15,7 @@
 #include <inttypes.h>
 #include <sys/param.h>
 
-#include "image_format.h"
+#include "format.h"
 
 #define WORD_BYTES		4
 #define HALF_BYTES		2

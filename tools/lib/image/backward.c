@@ -7,7 +7,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "image_format.h"
+#include "format.h"
 
 #define OBJECTS_PER_LANDMARK	64
 #define LANDMARKS_PER_GROWTH	1024

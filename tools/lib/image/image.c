@@ -12,7 +12,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "image_format.h"
+#include "format.h"
 
 #define REASON_BYTES		400
 

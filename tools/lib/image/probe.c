@@ -13,7 +13,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "image_format.h"
+#include "format.h"
 
 #define ENOUGH_RECORDS		32
 /* Zeros read as filemarks, and a disc image opens with 32 KiB of them. */
