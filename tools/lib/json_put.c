@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* To json-c a failed allocation looks like null, so each is checked here. */
-#include <err.h>
 #include <stdlib.h>
 
 #include "json_put.h"
+#include "output.h"
 #include "terminal.h"
 
 static void need(bool allocated)
 {
 	if (!allocated)
-		errx(1, "out of memory");
+		fail_out_of_memory();
 }
 
 static void add(struct json_object *to, const char *name, struct json_object *value)
@@ -85,6 +85,14 @@ void json_put_text(struct json_object *to, const char *name, const char *text)
 	else
 		json_put_null(to, name);
 	free(safe);
+}
+
+void json_put_time(struct json_object *to, const char *name, time_t when)
+{
+	char text[32];
+
+	strftime(text, sizeof(text), "%FT%TZ", gmtime(&when));
+	json_put_text(to, name, text);
 }
 
 void json_print(FILE *file, struct json_object *root)

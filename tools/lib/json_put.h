@@ -10,6 +10,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <time.h>
 
 struct json_object *json_root(void);
 struct json_object *json_put_object(struct json_object *to, const char *name);
@@ -24,6 +25,9 @@ void json_put_rate(struct json_object *to, const char *name, double value);
 
 /* @text goes through escape_text(), so any bytes are valid. NULL gives null. */
 void json_put_text(struct json_object *to, const char *name, const char *text);
+
+/* ISO 8601, in UTC. */
+void json_put_time(struct json_object *to, const char *name, time_t when);
 
 void json_print(FILE *file, struct json_object *root);
 

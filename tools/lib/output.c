@@ -92,6 +92,7 @@ void print_message(const char *format, ...)
 void print_warning(const char *format, ...)
 {
 	static unsigned int nr_warnings;
+	int saved_errno = errno;
 	va_list args;
 	char *message;
 
@@ -106,6 +107,7 @@ void print_warning(const char *format, ...)
 		json_put_text(warnings, NULL, message);
 	}
 	write_message(message);
+	errno = saved_errno;
 }
 
 static const char *json_text(struct json_object *object, int style)

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array.h"
 #include "spelling.h"
 
 #define SEPARATORS	"-_ "
@@ -38,7 +39,7 @@ bool same_name(const char *a, const char *b)
 
 static const struct scale *find_scale(const char *unit)
 {
-	for (size_t i = 0; i < sizeof(scales) / sizeof(*scales); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(scales); i++)
 		for (const char * const *name = scales[i].names; *name; name++)
 			if (same_name(unit, *name))
 				return &scales[i];

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A pipe or a file on standard input is data, and is never taken for an answer. */
-#include <err.h>
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -8,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "output.h"
 #include "terminal.h"
 
 char *escape_text(const char *text)
@@ -15,7 +15,7 @@ char *escape_text(const char *text)
 	char *safe = malloc(strlen(text) * strlen("\\xNN") + 1), *end = safe;
 
 	if (!safe)
-		err(1, NULL);
+		fail_out_of_memory();
 	for (; *text; text++) {
 		if (*text >= ' ' && *text <= '~')
 			*end++ = *text;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "output.h"
 #include "text.h"
 
 char *vtext_of(const char *format, va_list args)
@@ -10,7 +10,7 @@ char *vtext_of(const char *format, va_list args)
 	char *text;
 
 	if (vasprintf(&text, format, args) < 0)
-		err(EXIT_FAILURE, NULL);
+		fail_out_of_memory();
 	return text;
 }
 
@@ -23,4 +23,12 @@ char *text_of(const char *format, ...)
 	text = vtext_of(format, args);
 	va_end(args);
 	return text;
+}
+
+void text_append(char **list, const char *separator, const char *item)
+{
+	char *old = *list;
+
+	*list = text_of("%s%s%s", old ?: "", old ? separator : "", item);
+	free(old);
 }

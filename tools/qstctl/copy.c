@@ -20,13 +20,13 @@ static struct qst_copy parse_copy(void)
 	char *address = request.args[1];
 	struct qst_copy copy = {};
 
-	copy.way = word_argument(request.args[0], "a copy goes", ways, COUNT_OF(ways));
+	copy.way = word_argument(request.args[0], "a copy goes", ways, ARRAY_SIZE(ways));
 	copy.id = number_argument(strsep(&address, ":"), "ID", "", 0, MAX_ADDRESS);
 	copy.lun = number_argument(address ?: "0", "LUN", "", 0, MAX_ADDRESS);
 	copy.count = number_argument(request.args[2], "BLOCKS", "blocks", 1, UINT32_MAX);
 	copy.disk_block = number_argument(first ?: "0", "--disk-block", "", 0, INT64_MAX);
 	if (first && copy.way != QST_COPY_TO_DISK && copy.way != QST_COPY_FROM_DISK)
-		misuse("--disk-block is for a copy to or from a disk");
+		fail_usage("--disk-block is for a copy to or from a disk");
 	return copy;
 }
 
@@ -56,7 +56,7 @@ void run_copy(struct drive *drive)
 	err = drive_try(drive->tape, QSTIOC_COPY, &copy);
 	json_put_int(report, "blocks", copy.done);
 	if (!err || copy.done)
-		say("Copied %u of %u blocks.\n", copy.done, copy.count);
+		print_text("Copied %u of %u blocks.\n", copy.done, copy.count);
 	if (err)
 		drive_fail(drive, err, "copy");
 	cause = put_cause(report, "stopped_by", copy.cause);

@@ -50,8 +50,8 @@ static struct plan fetch(struct drive *drive)
 			break;
 		if (err)
 			drive_fail(drive, err, "list its tests");
-		plan.tests = allocate(plan.tests, (plan.count + 1) * sizeof(test));
-		plan.chosen = allocate(plan.chosen, (plan.count + 1) * sizeof(bool));
+		plan.tests = xrealloc(plan.tests, (plan.count + 1) * sizeof(test));
+		plan.chosen = xrealloc(plan.chosen, (plan.count + 1) * sizeof(bool));
 		plan.tests[plan.count] = test;
 		plan.chosen[plan.count] = false;
 	}
@@ -68,13 +68,13 @@ static void choose(struct drive *drive, struct plan *plan, const char *name)
 		return;
 	}
 	if (plan->has_port)
-		append(&names, ", ", PORT);
+		text_append(&names, ", ", PORT);
 	for (uint32_t i = 0; i < plan->count; i++) {
 		if (same_name(name, plan->tests[i].name)) {
 			plan->chosen[i] = true;
 			return;
 		}
-		append(&names, ", ", plan->tests[i].name);
+		text_append(&names, ", ", plan->tests[i].name);
 	}
 	fail(ENOENT, "%s: this drive has no test '%s'; it has: %s", drive->info.name, name,
 	     names ?: "none");
@@ -89,7 +89,7 @@ static void choose_harmless(struct plan *plan)
 static void show(struct json_object *tests, const struct qst_test *test)
 {
 	struct json_object *entry = json_put_object(tests, test->name);
-	const char *verdict = verdicts[test->verdict < COUNT_OF(verdicts) ? test->verdict :
+	const char *verdict = verdicts[test->verdict < ARRAY_SIZE(verdicts) ? test->verdict :
 									    QST_REPORTED];
 	const char *effect, *raw;
 
@@ -100,14 +100,16 @@ static void show(struct json_object *tests, const struct qst_test *test)
 	raw = put_raw(entry, "raw", test->raw, test->raw_len);
 
 	if (request.option[OPT_LIST])
-		say("%s: %s%s\n", test->name, test->help, effect ? text_of(" (%s)", effect) : "");
+		print_text("%s: %s%s\n", test->name, test->help,
+			   effect ? text_of(" (%s)", effect) : "");
 	else if (test->verdict == QST_NOT_RUN)
-		say("%s: not run: %s\n", test->name,
-		    test->text[0] ? test->text : text_of("name it to run it (%s)", effect));
+		print_text("%s: not run: %s\n", test->name,
+			   test->text[0] ? test->text : text_of("name it to run it (%s)", effect));
 	else
-		say("%s: %s%s%s\n", test->name, verdict, test->text[0] ? ": " : "", test->text);
+		print_text("%s: %s%s%s\n", test->name, verdict, test->text[0] ? ": " : "",
+			   test->text);
 	for (uint32_t i = 0; i < test->raw_len; i += BYTES_A_LINE)
-		say("    %.*s\n", 3 * BYTES_A_LINE - 1, raw + 3 * i);
+		print_text("    %.*s\n", 3 * BYTES_A_LINE - 1, raw + 3 * i);
 }
 
 /* Open the tape node if a test needs it, and ask before the first test runs. */
@@ -163,7 +165,7 @@ static void carry_out(struct drive *drive, struct plan *plan, struct json_object
 		if (plan->chosen[i] || !plan->by_name)
 			show(tests, &plan->tests[i]);
 		if (plan->tests[i].verdict == QST_FAILED)
-			append(&failed, ", ", plan->tests[i].name);
+			text_append(&failed, ", ", plan->tests[i].name);
 	}
 	if (failed)
 		fail(EIO, "%s: %s failed", drive->info.name, failed);
@@ -184,7 +186,7 @@ void run_diag(struct drive *drive)
 	struct plan plan;
 
 	if (request.option[OPT_LIST] && request.nr_args)
-		misuse("--list takes no test's name");
+		fail_usage("--list takes no test's name");
 	drive_find(drive);
 	drive_need(drive, QST_CAP_TESTS | QST_CAP_PORT_TEST, "tests");
 	plan = fetch(drive);

@@ -18,7 +18,7 @@
 
 /* The last is appended. The first is so short that a Wangtek may fail its filemark. */
 static const int nr_records[] = { 1, 4, 2, 3 };
-#define NR_FILES	((int)COUNT_OF(nr_records))
+#define NR_FILES	((int)ARRAY_SIZE(nr_records))
 
 static struct {
 	uint32_t bytes;
@@ -51,8 +51,8 @@ static void choose_records(struct drive *drive)
 	record.nr_blocks = status.block_size ? MAX(TAR_RECORD_BYTES / block_bytes, 1) : 1;
 	record.bytes = record.nr_blocks * block_bytes;
 	record.seed = record.seed * 31 + time(NULL) + getpid();
-	record.wanted = allocate(record.wanted, record.bytes);
-	record.got = allocate(record.got, record.bytes);
+	record.wanted = xrealloc(record.wanted, record.bytes);
+	record.got = xrealloc(record.got, record.bytes);
 }
 
 static void make_record(int file, int number)
@@ -226,7 +226,7 @@ static void time_pass(struct drive *drive, const char *name,
 	pass(drive, 0, count);
 	rate = (double)count * record.bytes / (monotonic_seconds() - start);
 	json_put_rate(report, text_of("%s_bytes_per_second", name), rate);
-	say("%s: %.1f kB/s\n", name, rate / 1000);
+	print_text("%s: %.1f kB/s\n", name, rate / 1000);
 }
 
 /* One long file, in place of the others. */

@@ -20,19 +20,19 @@ static void load(struct qst_firmware *firmware, const char *path)
 	FILE *file;
 
 	if (stat(path, &st))
-		fail(errno, "%s: %m", path);
+		fail_errno("%s", path);
 	if (!S_ISREG(st.st_mode))
 		fail(EINVAL, "%s is not a regular file", path);
 	if (!st.st_size || st.st_size > MAX_IMAGE_BYTES)
 		fail(EINVAL, "%s is too %s to be firmware", path, st.st_size ? "large" : "small");
 	file = fopen(path, "re");
 	if (!file)
-		fail(errno, "%s: %m", path);
-	image = allocate(NULL, st.st_size + 1);
+		fail_errno("%s", path);
+	image = xrealloc(NULL, st.st_size + 1);
 	firmware->data = (uintptr_t)image;
 	firmware->size = fread(image, 1, st.st_size + 1, file);
 	if (ferror(file))
-		fail(errno, "%s: %m", path);
+		fail_errno("%s", path);
 	if (firmware->size != st.st_size)
 		fail(EIO, "%s changed while it was read", path);
 	fclose(file);
@@ -57,17 +57,18 @@ void run_firmware(struct drive *drive)
 	json_put_text(report, "old_revision", trial.old_revision);
 	json_put_null(report, "new_revision");
 	if (dry_run) {
-		say("%s, revision %s, would be sent %u bytes. Nothing was sent.\n",
-		    model_name(&drive->info), trial.old_revision, firmware.size);
+		print_text("%s, revision %s, would be sent %u bytes. Nothing was sent.\n",
+			   model_name(&drive->info), trial.old_revision, firmware.size);
 		return;
 	}
 
 	confirm("this replaces firmware %s of %s (%s); a wrong image or a power cut can ruin it",
 		trial.old_revision, drive->info.name, model_name(&drive->info));
-	hold_signals(true);
-	say("Sending %u bytes. Leave the power on.\n", firmware.size);
+	block_signals(true);
+	print_text("Sending %u bytes. Leave the power on.\n", firmware.size);
 	fflush(stdout);
 	drive_call(drive, drive->tape, QSTIOC_FIRMWARE, &firmware, "download firmware");
 	json_put_text(report, "new_revision", firmware.new_revision);
-	say("The revision was %s, and is now %s.\n", firmware.old_revision, firmware.new_revision);
+	print_text("The revision was %s, and is now %s.\n", firmware.old_revision,
+		   firmware.new_revision);
 }

@@ -26,22 +26,22 @@ static int show(struct json_object *entry, const struct tape_nodes *nodes)
 	json_put_text(entry, "device", nodes->no_rewind);
 	json_put_text(entry, "driver", nodes->control[0] ? "qst" : "st");
 	if (!nodes->control[0]) {
-		say("%-11s belongs to the kernel's st driver\n", nodes->no_rewind);
+		print_text("%-11s belongs to the kernel's st driver\n", nodes->no_rewind);
 		return 0;
 	}
 	json_put_text(entry, "control", nodes->control);
 	err = get_info(nodes->control, &info);
 	if (err) {
-		say("%-11s cannot be asked\n", nodes->no_rewind);
+		print_text("%-11s cannot be asked\n", nodes->no_rewind);
 		return err;
 	}
 	capabilities = put_info(entry, &info);
-	say("%-11s %-6s %-11s ", nodes->no_rewind, info.transport, info.profile);
+	print_text("%-11s %-6s %-11s ", nodes->no_rewind, info.transport, info.profile);
 	if (info.product[0])
-		say("%s %s\n", model_name(&info), info.revision);
+		print_text("%s %s\n", model_name(&info), info.revision);
 	else
-		say("unit %u\n", info.unit);
-	say("%-11s %s\n", "", capabilities);
+		print_text("unit %u\n", info.unit);
+	print_text("%-11s %s\n", "", capabilities);
 	return 0;
 }
 
@@ -54,7 +54,7 @@ void run_list(struct drive *drive)
 	if (count < 0)
 		fail(-count, "%s", strerror(-count));
 	if (!count)
-		say("No drives. Load qst_scsi, or qst_qic02 with port=N.\n");
+		print_text("No drives. Load qst_scsi, or qst_qic02 with port=N.\n");
 	for (int i = 0; i < count; i++) {
 		int err = show(json_put_object(list, NULL), &drives[i]);
 

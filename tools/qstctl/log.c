@@ -10,7 +10,7 @@ static void show_bytes(const char *member, const char *label, int64_t bytes)
 	char size[FORMAT_BYTES_MAX];
 
 	json_put_count(report, member, bytes);
-	say(FIELD "%s\n", label, bytes < 0 ? UNKNOWN : format_bytes(size, bytes));
+	print_text(FIELD "%s\n", label, bytes < 0 ? UNKNOWN : format_bytes(size, bytes));
 }
 
 static void show_counter(const char *member, const char *label, int64_t count, int64_t bytes,
@@ -22,11 +22,11 @@ static void show_counter(const char *member, const char *label, int64_t count, i
 	json_put_count(counter, "count", count);
 	json_put_rate(counter, "per_megabyte", rate);
 	if (count < 0)
-		say(FIELD UNKNOWN "\n", label);
+		print_text(FIELD UNKNOWN "\n", label);
 	else if (rate < 0)
-		say(FIELD "%" PRId64 "\n", label, count);
+		print_text(FIELD "%" PRId64 "\n", label, count);
 	else
-		say(FIELD "%-10" PRId64 " %.2f per MB %s\n", label, count, rate, moved);
+		print_text(FIELD "%-10" PRId64 " %.2f per MB %s\n", label, count, rate, moved);
 }
 
 void run_log(struct drive *drive)
@@ -35,7 +35,7 @@ void run_log(struct drive *drive)
 
 	drive_find(drive);
 	drive_call(drive, drive->control, QSTIOC_GET_COUNTERS, &log, "get its counters");
-	say("%s, since the cartridge was loaded:\n", drive->info.name);
+	print_text("%s, since the cartridge was loaded:\n", drive->info.name);
 	show_bytes("bytes_read", "Read:", log.bytes_read);
 	show_bytes("bytes_written", "Written:", log.bytes_written);
 	show_counter("rewrites", "Rewrites:", log.rewrites, log.bytes_written, "written");

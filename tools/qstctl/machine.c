@@ -68,7 +68,7 @@ void show_files(struct json_object *files, const char *pattern, size_t nr_hidden
 		if (!value)
 			continue;
 		json_put_text(files, name, value);
-		say("%s = %s\n", name, escape_text(value));
+		print_text("%s = %s\n", name, escape_text(value));
 	}
 	globfree(&found);
 }
@@ -76,7 +76,7 @@ void show_files(struct json_object *files, const char *pattern, size_t nr_hidden
 static void show_fact(const char *member, const char *label, const char *text)
 {
 	json_put_text(report, member, text);
-	say(FIELD "%s\n", label, escape_text(text ?: "not known"));
+	print_text(FIELD "%s\n", label, escape_text(text ?: "not known"));
 }
 
 void show_machine(struct drive *drive)
@@ -86,13 +86,13 @@ void show_machine(struct drive *drive)
 	struct utsname kernel;
 
 	if (uname(&kernel))
-		fail(errno, "uname: %m");
+		fail_errno("uname");
 	show_fact("version", "qstctl:", QST_VERSION);
 	show_fact("kernel", "Kernel:",
 		  text_of("%s %s %s", kernel.release, kernel.version, kernel.machine));
 	show_fact("system", "System:", strsep(&system, "\""));
 	files = json_put_object(report, "files");
-	for (size_t i = 0; i < COUNT_OF(machine_files); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(machine_files); i++)
 		show_files(files, machine_files[i], 0);
 }
 
@@ -107,7 +107,7 @@ void show_path(struct drive *drive)
 	if (udev && !stat(drive->nodes.no_rewind, &st))
 		node = udev_device_new_from_devnum(udev, 'c', st.st_rdev);
 	if (!node)
-		fail(errno, "%s: %m", drive->nodes.no_rewind);
+		fail_errno("%s", drive->nodes.no_rewind);
 	for (up = udev_device_get_parent(node); up; up = udev_device_get_parent(up)) {
 		const char *name = udev_device_get_sysname(up);
 		const char *driver = udev_device_get_driver(up);
@@ -117,8 +117,9 @@ void show_path(struct drive *drive)
 		json_put_text(entry, "name", name);
 		json_put_text(entry, "driver", driver);
 		json_put_text(entry, "modalias", alias);
-		say("%s\n", escape_text(text_of("%s%s%s%s%s", name, driver ? ", driver " : "",
-						driver ?: "", alias ? ", " : "", alias ?: "")));
+		print_text("%s\n",
+			   escape_text(text_of("%s%s%s%s%s", name, driver ? ", driver " : "",
+					       driver ?: "", alias ? ", " : "", alias ?: "")));
 	}
 	udev_device_unref(node);
 	udev_unref(udev);
@@ -130,7 +131,7 @@ static char *read_kernel_log(void)
 	char *log = NULL;
 
 	if (len >= 0) {
-		log = allocate(NULL, len + 1);
+		log = xrealloc(NULL, len + 1);
 		len = klogctl(SYSLOG_ACTION_READ_ALL, log, len);
 	}
 	if (len < 0)
@@ -154,7 +155,7 @@ void show_kernel_log(struct drive *drive)
 			newest[count++ % MAX_LOG_LINES] = line;
 	for (size_t i = count > MAX_LOG_LINES ? count - MAX_LOG_LINES : 0; i < count; i++) {
 		json_put_text(lines, NULL, newest[i % MAX_LOG_LINES]);
-		say("%s\n", escape_text(newest[i % MAX_LOG_LINES]));
+		print_text("%s\n", escape_text(newest[i % MAX_LOG_LINES]));
 	}
 	regfree(&wanted);
 	regfree(&private);

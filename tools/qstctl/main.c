@@ -102,7 +102,7 @@ static const struct command {
 static void NORETURN show_usage(const struct command *only)
 {
 	const struct command *first = only ?: commands;
-	const struct command *end = only ? only + 1 : commands + COUNT_OF(commands);
+	const struct command *end = only ? only + 1 : commands + ARRAY_SIZE(commands);
 
 	puts("Usage: qstctl [-f DEVICE] [--json] [--yes] COMMAND [ARGUMENT]...\n");
 	for (const struct command *command = first; command < end; command++)
@@ -117,8 +117,7 @@ static void NORETURN show_usage(const struct command *only)
 		puts("\nExamples:");
 	for (const struct command *command = first; command < end; command++)
 		fputs(command->examples ?: "", stdout);
-	request.json = false;
-	finish(0);
+	finish_help();
 }
 
 int64_t number_argument(const char *text, const char *what, const char *unit, int64_t min,
@@ -127,8 +126,8 @@ int64_t number_argument(const char *text, const char *what, const char *unit, in
 	int64_t value;
 
 	if (!parse_amount(text, unit, &value) || value < min || value > max)
-		misuse("%s must be from %" PRId64 " to %" PRId64 ", not '%s'", what, min, max,
-		       text);
+		fail_usage("%s must be from %" PRId64 " to %" PRId64 ", not '%s'", what, min, max,
+			   text);
 	return value;
 }
 
@@ -141,23 +140,23 @@ unsigned int word_argument(const char *text, const char *what, const char * cons
 	for (unsigned int i = 0; i < count; i++) {
 		if (same_name(text, words[i]))
 			return i;
-		append(&names, i + 1 < count ? ", " : " or ", words[i]);
+		text_append(&names, i + 1 < count ? ", " : " or ", words[i]);
 	}
-	misuse("%s %s, not '%s'", what, names, text);
+	fail_usage("%s %s, not '%s'", what, names, text);
 }
 
 static const struct command *find_command(const char *name)
 {
 	char *names = NULL;
 
-	for (size_t i = 0; i < COUNT_OF(commands); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
 		if (name && same_name(name, commands[i].name))
 			return &commands[i];
-		append(&names, ", ", commands[i].name);
+		text_append(&names, ", ", commands[i].name);
 	}
 	if (name)
-		misuse("there is no command '%s'; there are: %s", name, names);
-	misuse("name a command: %s", names);
+		fail_usage("there is no command '%s'; there are: %s", name, names);
+	fail_usage("name a command: %s", names);
 }
 
 /* Returns whether help was asked for. A mistake waits until --json has been seen. */
@@ -179,12 +178,10 @@ static bool parse_options(int argc, char **argv)
 			request.yes = true;
 			break;
 		case OPT_JSON:
-			request.json = true;
+			json_output = true;
 			break;
 		case OPT_VERSION:
-			puts("qstctl " QST_VERSION);
-			request.json = false;
-			finish(0);
+			finish_version("qstctl");
 		case ':':
 			mistake = mistake ?: text_of("%s needs a value", argv[optind - 1]);
 			break;
@@ -198,7 +195,7 @@ static bool parse_options(int argc, char **argv)
 		}
 	}
 	if (mistake)
-		misuse("%s", mistake);
+		fail_usage("%s", mistake);
 	return wants_help;
 }
 
@@ -215,11 +212,11 @@ int main(int argc, char **argv)
 	request.nr_args = argc - optind - 1;
 	for (int i = 0; i < NR_OPTIONS; i++)
 		if (request.option[i] && !(command->options & TAKES(i)))
-			misuse("%s does not take --%s", command->name, options[i].name);
+			fail_usage("%s does not take --%s", command->name, options[i].name);
 	if (request.nr_args < command->min_args || request.nr_args > command->max_args)
-		misuse("usage: qstctl %s%s", command->name, command->arguments);
+		fail_usage("usage: qstctl %s%s", command->name, command->arguments);
 
 	command->run(&drive);
 	drive_close(&drive);
-	finish(0);
+	finish(EXIT_SUCCESS);
 }

@@ -35,7 +35,7 @@ static struct settings fetch(struct drive *drive)
 			return settings;
 		if (err)
 			drive_fail(drive, err, "get its settings");
-		settings.all = allocate(settings.all, (settings.count + 1) * sizeof(setting));
+		settings.all = xrealloc(settings.all, (settings.count + 1) * sizeof(setting));
 		settings.all[settings.count] = setting;
 	}
 }
@@ -49,7 +49,7 @@ static struct qst_setting *find(struct drive *drive, struct settings settings, c
 	for (uint32_t i = 0; i < settings.count; i++) {
 		if (same_name(name, settings.all[i].name))
 			return &settings.all[i];
-		append(&names, ", ", settings.all[i].name);
+		text_append(&names, ", ", settings.all[i].name);
 	}
 	fail(ENOENT, "%s: this drive has no setting '%s'; it has: %s", drive->info.name, name,
 	     names ?: "none");
@@ -96,7 +96,7 @@ static void NORETURN give_up(struct drive *drive, struct wish *wishes, struct wi
 		bool for_good = old->flags & (QST_SETTING_DESTROYS | QST_SETTING_UNAVAILABLE);
 
 		if (wishes[i].made && (for_good || send_value(drive, &wishes[i], old->value, 0)))
-			append(&kept, ", ", old->name);
+			text_append(&kept, ", ", old->name);
 	}
 	fail(err, "%s: cannot set %s to %s: %s%s%s", drive->info.name, refused->setting->name,
 	     refused->text, reason, kept ? "; these stay changed: " : "", kept ?: "");
@@ -148,7 +148,7 @@ void show_all_settings(struct drive *drive)
 
 void run_mode(struct drive *drive)
 {
-	struct wish *wishes = allocate(NULL, request.nr_args * sizeof(*wishes));
+	struct wish *wishes = xrealloc(NULL, request.nr_args * sizeof(*wishes));
 	struct json_object *shown;
 	struct settings settings;
 	int nr_changes = 0;
@@ -160,9 +160,9 @@ void run_mode(struct drive *drive)
 	for (int i = 0; i < request.nr_args; i++)
 		nr_changes += !!strchr(request.args[i], '=');
 	if (request.option[OPT_VALUES])
-		misuse("--values needs --page");
+		fail_usage("--values needs --page");
 	if (request.option[OPT_SAVE] && !nr_changes)
-		misuse("--save needs a NAME=VALUE to save");
+		fail_usage("--save needs a NAME=VALUE to save");
 
 	drive_find(drive);
 	if (!request.nr_args) {

@@ -22,9 +22,9 @@ static void parse_bytes(struct qst_page *page, const char *text)
 		if (!strncasecmp(at, "0x", 2))
 			at += 2;
 		if (!isxdigit((unsigned char)at[0]) || !isxdigit((unsigned char)at[1]))
-			misuse("'%s' is not bytes of two hex digits each", text);
+			fail_usage("'%s' is not bytes of two hex digits each", text);
 		if (page->len == sizeof(page->data))
-			misuse("a page has at most %zu bytes", sizeof(page->data));
+			fail_usage("a page has at most %zu bytes", sizeof(page->data));
 		if (sscanf(at, "%2hhx", &page->data[page->len]) == 1)
 			page->len++;
 	}
@@ -36,14 +36,14 @@ void run_page(struct drive *drive)
 	struct qst_page new = { .code = code }, page = { .code = code };
 
 	page.values = word_argument(request.option[OPT_VALUES] ?: values[QST_PAGE_CURRENT],
-				    "--values takes", values, COUNT_OF(values));
+				    "--values takes", values, ARRAY_SIZE(values));
 	new.flags = request.option[OPT_SAVE] ? QST_CHANGE_SAVE : 0;
 	for (int i = 0; i < request.nr_args; i++)
 		parse_bytes(&new, request.args[i]);
 	if (new.len && request.option[OPT_VALUES])
-		misuse("--values is for showing a page, not for setting it");
+		fail_usage("--values is for showing a page, not for setting it");
 	if (!new.len && (new.flags || request.nr_args))
-		misuse("give the page's bytes");
+		fail_usage("give the page's bytes");
 
 	drive_find(drive);
 	drive_need(drive, QST_CAP_MODE_PAGES, "mode pages");
@@ -56,5 +56,5 @@ void run_page(struct drive *drive)
 	drive_call(drive, drive->tape, QSTIOC_GET_PAGE, &page, text_of("get page 0x%02x", code));
 	json_put_int(report, "page", code);
 	json_put_text(report, "values", values[page.values]);
-	say("%s\n", put_raw(report, "raw", page.data, page.len));
+	print_text("%s\n", put_raw(report, "raw", page.data, page.len));
 }

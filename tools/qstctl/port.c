@@ -20,7 +20,7 @@ static const char *fault_of(const struct qst_port *port, uint32_t pin_mask)
 
 static void show_pins(struct json_object *list, const struct qst_port *port)
 {
-	for (unsigned int pin = 1; pin < COUNT_OF(signals); pin++) {
+	for (unsigned int pin = 1; pin < ARRAY_SIZE(signals); pin++) {
 		struct json_object *entry = json_put_object(list, NULL);
 		const char *level = port->high & 1U << pin ? "high" : "low";
 		const char *fault = fault_of(port, 1U << pin);
@@ -29,8 +29,8 @@ static void show_pins(struct json_object *list, const struct qst_port *port)
 		json_put_text(entry, "signal", signals[pin]);
 		json_put_text(entry, "level", level);
 		json_put_text(entry, "fault", fault);
-		say("    pin %-2u %-8s %s\n", pin, signals[pin],
-		    fault ? text_of("%-5s %s", level, fault) : level);
+		print_text("    pin %-2u %-8s %s\n", pin, signals[pin],
+			   fault ? text_of("%-5s %s", level, fault) : level);
 	}
 }
 
@@ -44,9 +44,11 @@ static void show_speed(struct json_object *result, const struct qst_port *port)
 	json_put_bool(result, "streams_30_ips", at_30);
 	json_put_bool(result, "streams_90_ips", at_90);
 	json_put_bool(result, "streams_90_ips_slow_drive", slow_drive);
-	say("    A port access takes %u ns: 30 ips will %s; 90 ips will %s.\n", port->access_ns,
-	    at_30 ? "stream" : "not stream",
-	    !at_90 ? "not stream" : slow_drive ? "stream" : "stream if the drive answers quickly");
+	print_text("    A port access takes %u ns: 30 ips will %s; 90 ips will %s.\n",
+		   port->access_ns, at_30 ? "stream" : "not stream",
+		   !at_90     ? "not stream" :
+		   slow_drive ? "stream" :
+				"stream if the drive answers quickly");
 }
 
 /* Returns only if it passed. A slow port works, and passes. */
@@ -66,11 +68,14 @@ void port_test(struct drive *drive)
 	json_put_bool(result, "drive", port.flags & QST_PORT_DRIVE);
 	json_put_bool(result, "exercised", port.flags & QST_PORT_EXERCISED);
 
-	say("port: %s%s%s\n", passed ? "passed" : "failed", port.text[0] ? ": " : "", port.text);
+	print_text("port: %s%s%s\n", passed ? "passed" : "failed", port.text[0] ? ": " : "",
+		   port.text);
 	if (passed && !(port.flags & QST_PORT_EXERCISED))
-		say("    The lines were only looked at. Rewind the tape for the whole test.\n");
+		print_text(
+			"    The lines were only looked at. Rewind the tape for the whole test.\n");
 	else if (passed)
-		say("    Some faults of XFR, ACK, ONL and the data lines show only in use.\n");
+		print_text(
+			"    Some faults of XFR, ACK, ONL and the data lines show only in use.\n");
 	show_pins(json_put_array(result, "pins"), &port);
 	show_speed(result, &port);
 	if (!passed)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * What qstctl's commands share. A command makes its ioctls, describes the result
- * both with say() and in @report, of which the user sees one, and returns. It
- * ends early through fail() or misuse(), which print the report so far. One that
+ * both with print_text() and in @report, of which the user sees one, and returns. It
+ * ends early through fail() or fail_usage(), which print the report so far. One that
  * must outlive a failure runs its parts through attempt().
  */
 #ifndef QSTCTL_H
@@ -12,17 +12,15 @@
 #include <inttypes.h>
 #include <stdbool.h>
 
+#include <tools/lib/array.h>
 #include <tools/lib/clock.h>
 #include <tools/lib/json_put.h>
+#include <tools/lib/output.h>
 #include <tools/lib/spelling.h>
 #include <tools/lib/tape_nodes.h>
 #include <tools/lib/terminal.h>
 #include <tools/lib/text.h>
 #include <uapi/qst.h>
-
-#define COUNT_OF(array)		(sizeof(array) / sizeof(*(array)))
-#define PRINTF(string, first)	__attribute__((format(printf, string, first)))
-#define NORETURN		__attribute__((noreturn))
 
 /* The label that opens a line of output. */
 #define FIELD			"%-14s"
@@ -44,7 +42,6 @@ enum command_option {
 /**
  * struct request - the command line
  * @device: from -f, or NULL
- * @json: --json
  * @yes: --yes
  * @option: each one's argument, "" if it takes none, or NULL if it was not given
  * @args: the words after the command
@@ -52,7 +49,6 @@ enum command_option {
  */
 struct request {
 	const char *device;
-	bool json;
 	bool yes;
 	const char *option[NR_OPTIONS];
 	char **args;
@@ -67,22 +63,16 @@ int64_t number_argument(const char *text, const char *what, const char *unit, in
 unsigned int word_argument(const char *text, const char *what, const char * const *words,
 			   unsigned int count);
 
-/* output.c */
 struct drive;
-extern struct json_object *report;
 
-void say(const char *format, ...) PRINTF(1, 2);
-void say_to_stderr(void);
-void fail(int err, const char *format, ...) PRINTF(2, 3) NORETURN;
-void misuse(const char *format, ...) PRINTF(1, 2) NORETURN;
-void finish(int status) NORETURN;
+/* attempt.c */
 const char *attempt(void (*part)(struct drive *drive), struct drive *drive,
 		    struct json_object *object);
 int attempt_errno(void);
+
+/* confirm.c */
 void confirm(const char *format, ...) PRINTF(1, 2);
-void hold_signals(bool held);
-void *allocate(void *old, size_t size);
-void append(char **list, const char *separator, const char *item);
+void block_signals(bool block);
 
 /**
  * struct drive - the drive in use

@@ -55,12 +55,12 @@ static void open_output(struct rescue *rescue, const char *path)
 			fail(EEXIST, "%s exists; name a new file", path);
 		rescue->fd = open(path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
 	} else {
-		say_to_stderr();
+		redirect_text_to_stderr();
 	}
 	/* A reader that goes away takes a block with it, which the user must be told. */
 	signal(SIGPIPE, SIG_IGN);
 	if (rescue->fd < 0 || fstat(rescue->fd, &st))
-		fail(errno, "%s: %m", rescue->name);
+		fail_errno("%s", rescue->name);
 	rescue->regular = S_ISREG(st.st_mode);
 }
 
@@ -100,8 +100,8 @@ static void end_run(struct rescue *rescue)
 	json_put_int(entry, "blocks", run->nr_blocks);
 	json_put_int(entry, "block_size", run->first.len);
 	flags = put_flags(entry, "flags", origins, run->first.flags);
-	say("%" PRId64 " x %u bytes at %s%s\n", run->nr_blocks, run->first.len, place,
-	    flags ? text_of(" (%s)", flags) : "");
+	print_text("%" PRId64 " x %u bytes at %s%s\n", run->nr_blocks, run->first.len, place,
+		   flags ? text_of(" (%s)", flags) : "");
 }
 
 static void count_block(struct rescue *rescue, const struct qst_salvage *block)
@@ -127,7 +127,7 @@ static int move_block(struct drive *drive, struct rescue *rescue, const char **t
 	int err;
 
 	for (;; rescue->size *= 2) {
-		rescue->buffer = allocate(rescue->buffer, rescue->size);
+		rescue->buffer = xrealloc(rescue->buffer, rescue->size);
 		block = (struct qst_salvage){ .size = rescue->size };
 		block.data = (uintptr_t)rescue->buffer;
 		err = reserve_room(rescue);
@@ -159,13 +159,14 @@ static void sum_up(struct rescue *rescue)
 	json_put_int(report, "blocks", rescue->nr_blocks);
 	json_put_int(report, "bytes", rescue->bytes);
 	if (rescue->nr_blocks)
-		say("%" PRId64 " bytes are in %s.\n", rescue->bytes, escape_text(rescue->name));
+		print_text("%" PRId64 " bytes are in %s.\n", rescue->bytes,
+			   escape_text(rescue->name));
 	if (rescue->flags & QST_SALVAGE_MAYBE_WRITTEN)
-		say("maybe-written: those blocks may be on the tape as well.\n");
+		print_text("maybe-written: those blocks may be on the tape as well.\n");
 	if (rescue->flags & QST_SALVAGE_AFTER_GAP)
-		say("after-gap: earlier data may be missing, and cannot be had back.\n");
+		print_text("after-gap: earlier data may be missing, and cannot be had back.\n");
 	if (rescue->flags & QST_SALVAGE_FILLER)
-		say("filler: the drive gave none of the block's own data.\n");
+		print_text("filler: the drive gave none of the block's own data.\n");
 }
 
 void run_recover(struct drive *drive)
@@ -175,27 +176,27 @@ void run_recover(struct drive *drive)
 	const char *trouble = NULL;
 	int err;
 
-	if (!path && (request.json || isatty(STDOUT_FILENO)))
-		misuse("name a file for the data");
+	if (!path && (json_output || isatty(STDOUT_FILENO)))
+		fail_usage("name a file for the data");
 	drive_find(drive);
 	drive_open(drive, O_RDONLY);
 	open_output(&rescue, path);
 	rescue.runs = json_put_array(report, "runs");
 	do {
-		hold_signals(rescue.regular);
+		block_signals(rescue.regular);
 		err = move_block(drive, &rescue, &trouble);
-		hold_signals(false);
+		block_signals(false);
 	} while (!err && !request.option[OPT_BAD_BLOCK]);
 	sum_up(&rescue);
 
 	/* Truncating gives back the room that was set aside. */
 	if (path && rescue.regular && (ftruncate(rescue.fd, rescue.bytes) || fsync(rescue.fd)))
-		fail(errno, "%s: %m", path);
+		fail_errno("%s", path);
 	/* The end of the data comes with a reason only if some of it is lost. */
 	if (err && (err != ENODATA || drive_explained()))
 		fail(err, "%s", trouble);
 	if (!rescue.nr_blocks)
-		say("%s: nothing to recover: %s.\n", drive->info.name,
-		    request.option[OPT_BAD_BLOCK] ? "the last read met no bad block" :
-						    "no data is waiting");
+		print_text("%s: nothing to recover: %s.\n", drive->info.name,
+			   request.option[OPT_BAD_BLOCK] ? "the last read met no bad block" :
+							   "no data is waiting");
 }

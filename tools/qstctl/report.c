@@ -17,7 +17,7 @@ static void show_sysfs(struct drive *drive)
 	struct stat st;
 
 	if (stat(drive->nodes.no_rewind, &st))
-		fail(errno, "%s: %m", drive->nodes.no_rewind);
+		fail_errno("%s", drive->nodes.no_rewind);
 	directory = text_of("/sys/dev/char/%u:%u/", major(st.st_rdev), minor(st.st_rdev));
 	show_files(report, text_of("%s{*,stats/*}", directory), strlen(directory));
 }
@@ -33,11 +33,11 @@ static void show_part(struct json_object *to, const char *name, void (*part)(str
 {
 	const char *failure;
 
-	say("\n== %s%s%s\n", drive ? drive->info.name : "", drive ? " " : "", name);
+	print_text("\n== %s%s%s\n", drive ? drive->info.name : "", drive ? " " : "", name);
 	fflush(stdout);
 	failure = attempt(part, drive, json_put_object(to, name));
 	if (failure)
-		say("Missing: %s\n", failure);
+		print_text("Missing: %s\n", failure);
 }
 
 static void show_drive(struct json_object *entry, struct drive *drive)
@@ -45,7 +45,7 @@ static void show_drive(struct json_object *entry, struct drive *drive)
 	const char *failure = attempt(drive_find, drive, entry);
 
 	if (failure) {
-		say("\nMissing: %s\n", failure);
+		print_text("\nMissing: %s\n", failure);
 		return;
 	}
 	show_part(entry, "status", run_status, drive);
@@ -90,6 +90,6 @@ void show_report(struct json_object *to, struct drive *drive)
 
 void run_report(struct drive *drive)
 {
-	say("qstctl report\n");
+	print_text("qstctl report\n");
 	show_report(report, request.device ? drive : NULL);
 }

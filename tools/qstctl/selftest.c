@@ -76,7 +76,7 @@ static void pass_over(const struct step *step, struct json_object *entry, struct
 		      const char *why)
 {
 	json_put_text(entry, "verdict", "not-run");
-	say("NOT RUN  %s, since %s\n", step->name, why);
+	print_text("NOT RUN  %s, since %s\n", step->name, why);
 	outcome->nr_not_run++;
 }
 
@@ -101,13 +101,13 @@ static void take_step(struct drive *drive, const struct step *step, struct outco
 	json_put_text(entry, "verdict", failure ? "failed" : "passed");
 	json_put_rate(entry, "seconds", seconds);
 	if (!failure) {
-		say("PASSED   %s, %.1f s\n", step->name, seconds);
+		print_text("PASSED   %s, %.1f s\n", step->name, seconds);
 		outcome->nr_passed++;
 		return;
 	}
-	say("FAILED   %s, %.1f s: %s\n", step->name, seconds, failure);
+	print_text("FAILED   %s, %.1f s: %s\n", step->name, seconds, failure);
 	outcome->nr_failed++;
-	append(&outcome->failed, ", ", step->name);
+	text_append(&outcome->failed, ", ", step->name);
 	outcome->stopped_by = step->vital ? step->name : NULL;
 	/* A failed write fails the close as well, which must not count against the next step. */
 	attempt(drive_close, drive, json_root());
@@ -122,16 +122,16 @@ void run_selftest(struct drive *drive)
 	drive_find(drive);
 	get_consent(drive);
 
-	say("qstctl selftest of %s (%s)\n\n", drive->info.name, model_name(&drive->info));
+	print_text("qstctl selftest of %s (%s)\n\n", drive->info.name, model_name(&drive->info));
 	outcome.steps = json_put_object(report, "steps");
-	for (const struct step *step = steps; step < steps + COUNT_OF(steps); step++)
+	for (const struct step *step = steps; step < steps + ARRAY_SIZE(steps); step++)
 		if ((drive->info.capabilities & step->needs) == step->needs)
 			take_step(drive, step, &outcome);
 
 	drive_close(drive);
 	show_report(json_put_object(report, "report"), drive);
-	say("\nResult: %d passed, %d failed, %d not run.\n", outcome.nr_passed, outcome.nr_failed,
-	    outcome.nr_not_run);
+	print_text("\nResult: %d passed, %d failed, %d not run.\n", outcome.nr_passed,
+		   outcome.nr_failed, outcome.nr_not_run);
 	if (outcome.failed)
 		fail(EIO, "%s: %s failed", drive->info.name, outcome.failed);
 }

@@ -19,7 +19,7 @@ static const struct flag_name ways[] = {
 /* 0 or 1, or -1 for any other word. */
 static int truth_of(const char *word)
 {
-	for (size_t i = 0; i < COUNT_OF(truths); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(truths); i++)
 		for (int truth = 0; truth < 2; truth++)
 			if (same_name(word, truths[i][truth]))
 				return truth;
@@ -73,14 +73,15 @@ const char *setting_range(const struct qst_setting *setting)
 	char *words = NULL;
 
 	for (uint32_t i = 0; i < setting->nr_choices; i++)
-		append(&words, ", ", setting->choices[i].name);
+		text_append(&words, ", ", setting->choices[i].name);
 	if (has_range(setting) && setting->min == setting->max)
-		append(&words, ", or ", with_unit(setting, setting->max));
+		text_append(&words, ", or ", with_unit(setting, setting->max));
 	else if (has_range(setting) && setting->max == INT64_MAX)
-		append(&words, ", or ", text_of("%s or more", with_unit(setting, setting->min)));
+		text_append(&words, ", or ",
+			    text_of("%s or more", with_unit(setting, setting->min)));
 	else if (has_range(setting))
-		append(&words, ", or ",
-		       text_of("%lld to %s", setting->min, with_unit(setting, setting->max)));
+		text_append(&words, ", or ",
+			    text_of("%lld to %s", setting->min, with_unit(setting, setting->max)));
 	return words ?: "nothing";
 }
 
@@ -119,13 +120,14 @@ void setting_show(struct json_object *settings, const struct qst_setting *settin
 	put_flags(entry, "flags", ways, setting->flags);
 	put_limits(entry, setting);
 
-	say("%s = %s\n    %s\n", setting->name,
-	    known ? name ?: with_unit(setting, setting->value) : "(not available now)",
-	    setting->help);
+	print_text("%s = %s\n    %s\n", setting->name,
+		   known ? name ?: with_unit(setting, setting->value) : "(not available now)",
+		   setting->help);
 	if (!(setting->flags & QST_SETTING_WRITABLE))
-		say("    Read-only.\n");
+		print_text("    Read-only.\n");
 	else
-		say("    Takes %s.%s%s\n", setting_range(setting),
-		    setting->flags & QST_SETTING_SAVEABLE ? " Can be saved." : "",
-		    setting->flags & QST_SETTING_DESTROYS ? " Setting it erases the tape." : "");
+		print_text("    Takes %s.%s%s\n", setting_range(setting),
+			   setting->flags & QST_SETTING_SAVEABLE ? " Can be saved." : "",
+			   setting->flags & QST_SETTING_DESTROYS ? " Setting it erases the tape." :
+								   "");
 }

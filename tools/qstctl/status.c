@@ -26,13 +26,14 @@ static void show_drive(const struct drive *drive)
 	const struct qst_info *info = &drive->info;
 
 	json_put_text(report, "control", drive->nodes.control);
-	say(FIELD "%s, transport %s, profile %s", "Drive:", info->name, info->transport,
-	    info->profile);
+	print_text(FIELD "%s, transport %s, profile %s", "Drive:", info->name, info->transport,
+		   info->profile);
 	if (info->product[0])
-		say("\n" FIELD "%s, revision %s\n", "Model:", model_name(info), info->revision);
+		print_text("\n" FIELD "%s, revision %s\n", "Model:", model_name(info),
+			   info->revision);
 	else
-		say(", unit %u\n", info->unit);
-	say(FIELD "%s\n", "Capabilities:", put_info(report, info));
+		print_text(", unit %u\n", info->unit);
+	print_text(FIELD "%s\n", "Capabilities:", put_info(report, info));
 }
 
 static const char *cartridge(uint32_t flags)
@@ -54,15 +55,17 @@ static void show_format(const struct qst_status *status)
 	json_put_count(report, "max_block", status->max_block ?: -1LL);
 
 	if (status->density_name[0])
-		say(FIELD "%s (0x%02x)\n", "Density:", status->density_name, status->density);
+		print_text(FIELD "%s (0x%02x)\n", "Density:", status->density_name,
+			   status->density);
 	else
-		say(FIELD "0x%02x%s\n", "Density:", status->density,
-		    status->density ? "" : " (the drive's default)");
-	say(FIELD "%s", "Block size:",
-	    status->block_size ? text_of("%u bytes", status->block_size) : "variable");
+		print_text(FIELD "0x%02x%s\n", "Density:", status->density,
+			   status->density ? "" : " (the drive's default)");
+	print_text(FIELD "%s", "Block size:",
+		   status->block_size ? text_of("%u bytes", status->block_size) : "variable");
 	if (status->max_block > status->min_block)
-		say("; the drive takes %u to %u bytes", status->min_block, status->max_block);
-	say("\n");
+		print_text("; the drive takes %u to %u bytes", status->min_block,
+			   status->max_block);
+	print_text("\n");
 }
 
 static void show_error(struct json_object *entry, const struct qst_error *error, bool qic02)
@@ -72,16 +75,16 @@ static void show_error(struct json_object *entry, const struct qst_error *error,
 	const char *raw;
 
 	json_put_int(entry, "sequence", error->sequence);
-	strftime(when, sizeof(when), "%FT%TZ", gmtime(&seconds));
-	json_put_text(entry, "time", when);
+	json_put_time(entry, "time", seconds);
 	put_cause(entry, "cause", error->cause);
 	json_put_text(entry, "text", error->text);
 	raw = put_raw(entry, "raw", error->raw, error->raw_len);
 
 	strftime(when, sizeof(when), "%F %T", localtime(&seconds));
-	say("  %s, at %s: %s\n", when, put_place(entry, "place", &error->place), error->text);
+	print_text("  %s, at %s: %s\n", when, put_place(entry, "place", &error->place),
+		   error->text);
 	if (error->raw_len)
-		say("    %s %s\n", qic02 ? "status" : "sense", raw);
+		print_text("    %s %s\n", qic02 ? "status" : "sense", raw);
 }
 
 static void show_errors(struct drive *drive, uint64_t nr_errors)
@@ -90,8 +93,8 @@ static void show_errors(struct drive *drive, uint64_t nr_errors)
 
 	json_put_int(report, "error_count", nr_errors);
 	list = json_put_array(report, "history");
-	say(FIELD "%s\n", "Errors:",
-	    nr_errors ? text_of("%" PRIu64 ", newest first", nr_errors) : "none");
+	print_text(FIELD "%s\n", "Errors:",
+		   nr_errors ? text_of("%" PRIu64 ", newest first", nr_errors) : "none");
 	for (uint64_t sequence = nr_errors; sequence; sequence--) {
 		struct qst_error error = { .sequence = sequence };
 		int err = drive_try(drive->control, QSTIOC_GET_ERROR, &error);
@@ -114,20 +117,21 @@ void run_status(struct drive *drive)
 	drive_find(drive);
 	status = drive_status(drive);
 	show_drive(drive);
-	say(FIELD "%s\n", "State:",
-	    put_flags(report, "state", states, status.flags) ?: "not ready");
-	say(FIELD "%s\n", "Cartridge:", cartridge(status.flags));
+	print_text(FIELD "%s\n", "State:",
+		   put_flags(report, "state", states, status.flags) ?: "not ready");
+	print_text(FIELD "%s\n", "Cartridge:", cartridge(status.flags));
 	show_format(&status);
 
 	place = put_place(report, "position", &status.position);
 	if (status.flags & QST_STATUS_POSITION_LOST)
 		place = "lost; 'mt rewind' finds it again";
 	if (!(status.flags & QST_STATUS_EMPTY))
-		say(FIELD "%s\n", "Position:", place);
+		print_text(FIELD "%s\n", "Position:", place);
 	json_put_int(report, "buffered_bytes", status.ring_fill_bytes);
 	if (status.ring_fill_bytes)
-		say(FIELD "%s\n", "Buffered:", format_bytes(size, status.ring_fill_bytes));
+		print_text(FIELD "%s\n", "Buffered:", format_bytes(size, status.ring_fill_bytes));
 	show_errors(drive, status.nr_errors);
 	if (status.flags & QST_STATUS_WRITE_FAILED)
-		say("Some data did not reach the tape. Use 'qstctl recover' before moving it.\n");
+		print_text("Some data did not reach the tape. %s\n",
+			   "Use 'qstctl recover' before moving it.");
 }

@@ -21,7 +21,7 @@ static void note_bad_block(struct drive *drive, struct tally *tally)
 
 	place.block -= place.block > 0;
 	place.record -= place.record > 0;
-	say("Bad block at %s.\n", put_place(tally->bad_blocks, NULL, &place));
+	print_text("Bad block at %s.\n", put_place(tally->bad_blocks, NULL, &place));
 	fflush(stdout);
 	tally->nr_bad++;
 }
@@ -37,8 +37,8 @@ static void sum_up(const struct tally *tally)
 {
 	json_put_int(report, "good_blocks", tally->nr_good);
 	json_put_int(report, "filemarks", tally->nr_filemarks);
-	say("Good blocks: %" PRId64 "; bad blocks: %" PRId64 "; filemarks: %" PRId64 ".\n",
-	    tally->nr_good, tally->nr_bad, tally->nr_filemarks);
+	print_text("Good blocks: %" PRId64 "; bad blocks: %" PRId64 "; filemarks: %" PRId64 ".\n",
+		   tally->nr_good, tally->nr_bad, tally->nr_filemarks);
 }
 
 void run_verify(struct drive *drive)
@@ -70,7 +70,7 @@ void run_verify(struct drive *drive)
 	if (err)
 		drive_fail(drive, err, "verify");
 	cause = put_cause(report, "stopped_by", motion.cause);
-	say("Stopped at %s.\n", cause);
+	print_text("Stopped at %s.\n", cause);
 	if (tally.nr_bad)
 		fail(EIO, "%s: the tape has bad blocks", drive->info.name);
 	if (request.nr_args && left > 0)

@@ -53,7 +53,7 @@ const char *put_flags(struct json_object *to, const char *name, const struct fla
 	for (; names->name; names++) {
 		if (flags & names->flag) {
 			json_put_text(list, NULL, names->name);
-			append(&words, ", ", names->name);
+			text_append(&words, ", ", names->name);
 		}
 	}
 	return words;
@@ -69,19 +69,19 @@ const char *put_place(struct json_object *to, const char *name, const struct qst
 	json_put_count(object, "block", place->block);
 	json_put_count(object, "record", place->record);
 	if (place->partition)
-		append(&words, ", ", text_of("partition %u", place->partition));
+		text_append(&words, ", ", text_of("partition %u", place->partition));
 	if (place->file >= 0)
-		append(&words, ", ", text_of("file %lld", place->file));
+		text_append(&words, ", ", text_of("file %lld", place->file));
 	if (place->block >= 0)
-		append(&words, ", ", text_of("block %lld", place->block));
+		text_append(&words, ", ", text_of("block %lld", place->block));
 	if (place->record >= 0 && (place->file < 0 || place->block < 0))
-		append(&words, ", ", text_of("record %lld", place->record));
+		text_append(&words, ", ", text_of("record %lld", place->record));
 	return words ?: "an unknown place";
 }
 
 const char *put_raw(struct json_object *to, const char *name, const uint8_t *raw, size_t len)
 {
-	char *hex = format_hex(allocate(NULL, 3 * len + 1), raw, len);
+	char *hex = format_hex(xrealloc(NULL, 3 * len + 1), raw, len);
 
 	json_put_text(to, name, hex);
 	return hex;
@@ -89,7 +89,7 @@ const char *put_raw(struct json_object *to, const char *name, const uint8_t *raw
 
 const char *put_cause(struct json_object *to, const char *name, uint32_t cause)
 {
-	if (cause >= COUNT_OF(causes))
+	if (cause >= ARRAY_SIZE(causes))
 		cause = QST_CAUSE_OTHER;
 	json_put_text(to, name, causes[cause].name);
 	return causes[cause].words;
@@ -113,8 +113,8 @@ const char *model_name(const struct qst_info *info)
 	char *words = NULL;
 
 	if (info->vendor[0])
-		append(&words, " ", info->vendor);
+		text_append(&words, " ", info->vendor);
 	if (info->product[0])
-		append(&words, " ", info->product);
+		text_append(&words, " ", info->product);
 	return words ?: info->profile;
 }

@@ -68,7 +68,7 @@ static const char *compression_of(const uint8_t *head, size_t len)
 		{ "\3757zXZ", "xz" },
 	};
 
-	for (size_t i = 0; i < COUNT_OF(magics); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(magics); i++)
 		if (len > strlen(magics[i][0]) && !memcmp(head, magics[i][0], strlen(magics[i][0])))
 			return magics[i][1];
 	return "";

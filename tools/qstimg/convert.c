@@ -29,23 +29,23 @@ static bool simplify(struct image_object *obj, uint64_t lost[NR_LOSSES])
 	return obj->kind == IMAGE_MARK || (obj->kind == IMAGE_RECORD && obj->len);
 }
 
-static enum status tell_losses(const char *format, const uint64_t lost[NR_LOSSES])
+static int tell_losses(const char *format, const uint64_t lost[NR_LOSSES])
 {
 	struct json_object *members = json_put_object(report, "lost");
-	enum status status = STATUS_COMPLETE;
+	int status = EXIT_SUCCESS;
 
 	for (int i = 0; i < NR_LOSSES; i++) {
 		json_put_int(members, losses[i].member, lost[i]);
 		if (!lost[i])
 			continue;
-		caution("%s cannot keep %" PRIu64 " %s%s: %s", format, lost[i], losses[i].thing,
-			plural(lost[i]), losses[i].fate);
-		status = STATUS_FLAWED;
+		print_warning("%s cannot keep %" PRIu64 " %s%s: %s", format, lost[i],
+			      losses[i].thing, plural(lost[i]), losses[i].fate);
+		status = EXIT_DAMAGED;
 	}
 	return status;
 }
 
-static enum status run_convert(char **args, int nr_args)
+static int run_convert(char **args, int nr_args)
 {
 	uint64_t lost[NR_LOSSES] = {};
 	bool chunked = false, spoilt = false;
@@ -69,11 +69,12 @@ static enum status run_convert(char **args, int nr_args)
 	close_image(out);
 
 	if (chunked)
-		caution("%s has records of more than %u bytes, which not every %s reader takes",
+		print_warning(
+			"%s has records of more than %u bytes, which not every %s reader takes",
 			args[1], UINT16_MAX, format);
 	json_put_text(report, "from", image_format_name(source.image));
 	json_put_text(report, "to", format);
-	return source_status(&source, tell_losses(format, lost) ?: spoilt ? STATUS_FLAWED : 0);
+	return source_status(&source, tell_losses(format, lost) ?: spoilt ? EXIT_DAMAGED : 0);
 }
 
 const struct command convert_command = {

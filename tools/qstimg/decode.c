@@ -2,7 +2,6 @@
 /* qstimg decode: captures of a drive's read signal to an image. */
 #include <string.h>
 
-#include "flux/memory.h"
 #include "flux/options.h"
 #include "flux/report.h"
 #include "images.h"
@@ -52,10 +51,10 @@ static void write_picture(const struct findings *findings, const char *path)
 	if (file)
 		draw_findings(findings, file);
 	if (!file || ferror(file) || fclose(file))
-		fail(errno, "cannot write %s: %m", path);
+		fail_errno("cannot write %s", path);
 }
 
-static enum status run_decode(char **args, int nr_args)
+static int run_decode(char **args, int nr_args)
 {
 	const char *out = args[nr_args - 1], *svg = option_text("svg");
 	struct scan_options options = {
@@ -73,20 +72,20 @@ static enum status run_decode(char **args, int nr_args)
 	for (int i = 0; i < nr_args - 1; i++)
 		keep_apart(args[i], out);
 	if (svg && !strcmp(svg, out))
-		misuse("--svg names the image");
+		fail_usage("--svg names the image");
 	if (svg)
 		check_output(svg, args, nr_args);
 	image = create_image(out);
 
 	findings.nr_scans = nr_args - 1;
-	findings.scans = zeroed(findings.nr_scans, sizeof(*findings.scans));
+	findings.scans = xcalloc(findings.nr_scans, sizeof(*findings.scans));
 	catalogue_open(&catalogue);
 	for (int i = 0; i < findings.nr_scans; i++) {
 		struct scan *scan = &findings.scans[i];
 
 		scan_capture(scan, args[i], i, &options, &catalogue, findings.histogram);
 		if (!scan->channel)
-			caution("%s, read as %s, holds no block", scan->path, scan->kind);
+			print_warning("%s, read as %s, holds no block", scan->path, scan->kind);
 		flawed |= scan->cut_short;
 	}
 	assemble(&findings.assembly, &catalogue, common_format(&findings),
@@ -98,7 +97,7 @@ static enum status run_decode(char **args, int nr_args)
 	flawed |= report_findings(&findings) > 0;
 	if (svg)
 		write_picture(&findings, svg);
-	return flawed ? STATUS_FLAWED : STATUS_COMPLETE;
+	return flawed ? EXIT_DAMAGED : EXIT_SUCCESS;
 }
 
 const struct command decode_command = {

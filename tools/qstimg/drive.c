@@ -37,7 +37,7 @@ static void catch_signals(void)
 	static const int signals[] = { SIGINT, SIGTERM, SIGHUP };
 	struct sigaction action = { .sa_handler = note_signal, .sa_flags = SA_RESETHAND };
 
-	for (size_t i = 0; i < COUNT_OF(signals); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		if (signal(signals[i], SIG_IGN) != SIG_IGN)
 			sigaction(signals[i], &action, NULL);
 	/* Nor may the loss of whoever reads the messages end a pass. */
@@ -129,7 +129,7 @@ static void identify_under_st(struct drive *drive)
 	struct stat st;
 
 	if (fstat(drive->fd, &st))
-		fail(errno, "%s: %m", drive->nodes.no_rewind);
+		fail_errno("%s", drive->nodes.no_rewind);
 	read_sysfs(st.st_rdev, "vendor", info->vendor, sizeof(info->vendor));
 	read_sysfs(st.st_rdev, "model", info->product, sizeof(info->product));
 	read_sysfs(st.st_rdev, "rev", info->revision, sizeof(info->revision));
@@ -157,7 +157,7 @@ struct drive *drive_open(int mode)
 	if (drive->fd < 0 && errno == EROFS)
 		fail(errno, "%s: the cartridge is write-protected", drive->nodes.no_rewind);
 	if (drive->fd < 0)
-		fail(errno, "%s: %m", drive->nodes.no_rewind);
+		fail_errno("%s", drive->nodes.no_rewind);
 	catch_signals();
 	atexit(close_at_exit);
 

@@ -97,7 +97,7 @@ static void meet_nothing(struct drive *drive, struct reading *reading)
 	else
 		count_passed(drive, 1);
 	if (GMT_SM(status.mt_gstat) && !drive->saw_setmark)
-		caution("the tape has setmarks, which count as filemarks in an image");
+		print_warning("the tape has setmarks, which count as filemarks in an image");
 	drive->saw_setmark |= GMT_SM(status.mt_gstat);
 }
 
@@ -180,7 +180,7 @@ static void settle_run(struct drive *drive, struct reading *reading)
 	drive_step_over(drive, reading);
 	st_forget_log(drive);
 	if (reading->outcome == GOT_END && drive->log_fd < 0)
-		caution("without the kernel's log, a bad last block looks like blank tape");
+		print_warning("without the kernel's log, a bad last block looks like blank tape");
 	if (reading->outcome == GOT_END || reading->outcome == GOT_STOP)
 		drive->nr_owed = 0;
 }

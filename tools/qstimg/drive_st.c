@@ -82,9 +82,9 @@ static enum witness hear_log(struct drive *drive, struct reading *reading, int e
 	while ((line = next_line(drive, record))) {
 		size_t i = 0;
 
-		while (i < COUNT_OF(log_phrases) && !strstr(line, log_phrases[i].text))
+		while (i < ARRAY_SIZE(log_phrases) && !strstr(line, log_phrases[i].text))
 			i++;
-		if (i < COUNT_OF(log_phrases) && log_phrases[i].witness > gravest) {
+		if (i < ARRAY_SIZE(log_phrases) && log_phrases[i].witness > gravest) {
 			gravest = log_phrases[i].witness;
 			reading->cause = log_phrases[i].cause ?: "fault";
 		}

@@ -42,8 +42,8 @@ static struct waveform_setup option_setup(void)
 	};
 
 	if (setup.rate_hz < MIN_CELL_SAMPLES * setup.speed_ips * CELLS_PER_INCH)
-		misuse("%g ips needs a --rate of at least %gMHz", setup.speed_ips,
-		       MIN_CELL_SAMPLES * setup.speed_ips * CELLS_PER_INCH / 1e6);
+		fail_usage("%g ips needs a --rate of at least %gMHz", setup.speed_ips,
+			   MIN_CELL_SAMPLES * setup.speed_ips * CELLS_PER_INCH / 1e6);
 	return setup;
 }
 
@@ -69,17 +69,18 @@ static void report_encoding(const struct layout *layout, double seconds)
 	json_put_int(report, "blocks", layout->nr_written);
 	json_put_int(report, "tracks", nr_tracks);
 	json_object_object_add(report, "seconds", json_object_new_double(seconds));
-	say("%s: %d block%s in %.3f s of signal; the image takes %d track%s\n",
-	    qic_name(layout->format), layout->nr_written, plural(layout->nr_written), seconds,
-	    nr_tracks, plural(nr_tracks));
+	print_text("%s: %d block%s in %.3f s of signal; the image takes %d track%s\n",
+		   qic_name(layout->format), layout->nr_written, plural(layout->nr_written),
+		   seconds, nr_tracks, plural(nr_tracks));
 	if (layout->nr_split)
-		caution("%d record%s of more than 512 bytes will decode as several",
-			layout->nr_split, plural(layout->nr_split));
+		print_warning("%d record%s of more than 512 bytes will decode as several",
+			      layout->nr_split, plural(layout->nr_split));
 	if (layout->nr_bad)
-		caution("%d bad record%s got a wrong CRC", layout->nr_bad, plural(layout->nr_bad));
+		print_warning("%d bad record%s got a wrong CRC", layout->nr_bad,
+			      plural(layout->nr_bad));
 }
 
-static enum status run_encode(char **args, int nr_args)
+static int run_encode(char **args, int nr_args)
 {
 	struct waveform_setup setup = option_setup();
 	struct layout layout = {
@@ -93,7 +94,7 @@ static enum status run_encode(char **args, int nr_args)
 	uint64_t nr_samples;
 
 	if (!export_knows(out))
-		misuse("the name of the capture, %s, must end in .sr, .vcd, .csv or .bin", out);
+		fail_usage("the name of the capture, %s, must end in .sr, .vcd, .csv or .bin", out);
 	check_output(out, args, 1);
 	layout.image = open_image(args[0], 0);
 	rehearse(layout, args[0]);
@@ -103,12 +104,12 @@ static enum status run_encode(char **args, int nr_args)
 	atexit(remove_unfinished);
 	nr_samples = export_waveform(waveform, setup.rate_hz, out, unfinished);
 	if (rename(unfinished, out))
-		fail(errno, "cannot write %s: %m", out);
+		fail_errno("cannot write %s", out);
 	free(waveform);
 	free(layout.data);
 	image_close(layout.image);
 	report_encoding(&layout, nr_samples / setup.rate_hz);
-	return layout.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE;
+	return layout.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS;
 }
 
 const struct command encode_command = {

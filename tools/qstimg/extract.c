@@ -35,10 +35,10 @@ static void prepare(const char *directory)
 	DIR *dir;
 
 	if (mkdir(directory, 0777) && errno != EEXIST)
-		fail(errno, "%s: cannot create: %m", directory);
+		fail_errno("%s: cannot create", directory);
 	dir = opendir(directory);
 	if (!dir)
-		fail(errno, "%s: %m", directory);
+		fail_errno("%s", directory);
 	while (!option_text("force") && (entry = readdir(dir))) {
 		int len = 0;
 
@@ -58,7 +58,7 @@ static void begin_file(const char *image, const char *directory, uint64_t number
 		unlink(out_path);
 	out = fopen(out_path, "wxe");
 	if (!out)
-		fail(errno, "%s: cannot create: %m", out_path);
+		fail_errno("%s: cannot create", out_path);
 }
 
 static void end_file(struct tally *tally)
@@ -69,31 +69,31 @@ static void end_file(struct tally *tally)
 		cannot_write();
 	tally_put_file(tally, entry);
 	json_put_text(entry, "name", basename(out_path));
-	report_element(entry);
+	stream_array_add(entry);
 	free(out_path);
 }
 
 static void warn_of_bad(const struct tally *tally, uint32_t len, bool filled)
 {
 	if (tally->all.nr_bad < MAX_WARNINGS)
-		caution("%s: block %" PRIu64 ", at byte %" PRIu64 ", is bad: %s%u bytes%s",
-			out_path, tally->file.nr_records, tally->file.bytes,
-			filled ? "filled with " : "it gave ", len, filled ? " of zeros" : "");
+		print_warning("%s: block %" PRIu64 ", at byte %" PRIu64 ", is bad: %s%u bytes%s",
+			      out_path, tally->file.nr_records, tally->file.bytes,
+			      filled ? "filled with " : "it gave ", len, filled ? " of zeros" : "");
 	else if (tally->all.nr_bad == MAX_WARNINGS)
-		caution("more blocks are bad");
+		print_warning("more blocks are bad");
 }
 
-static enum status run_extract(char **args, int nr_args)
+static int run_extract(char **args, int nr_args)
 {
 	uint32_t fill_bytes = option_number("fill", 1, 1 << 24, 0);
-	uint8_t *zeros = memset(allocate(NULL, fill_bytes), 0, fill_bytes);
+	uint8_t *zeros = xcalloc(fill_bytes, 1);
 	struct source source;
 	struct tally tally;
 
 	source_open(&source, args[0], 0);
 	prepare(args[1]);
 	tally_start(&tally, end_file);
-	report_array("files");
+	stream_array_begin("files");
 	while (source_next(&source)) {
 		struct image_object obj = source.obj;
 		bool filled = obj.bad && !obj.len && fill_bytes;
@@ -112,7 +112,7 @@ static enum status run_extract(char **args, int nr_args)
 	free(zeros);
 	tally_say_totals(&tally);
 	tally_put_totals(&tally, report);
-	return source_status(&source, tally.all.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE);
+	return source_status(&source, tally.all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS);
 }
 
 const struct command extract_command = {

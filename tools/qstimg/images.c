@@ -11,6 +11,12 @@
 
 static char *draft;
 
+void fail_on_image_error(int ret)
+{
+	if (ret)
+		fail(-ret, "%s", image_error());
+}
+
 struct image *open_image(const char *path, unsigned int flags)
 {
 	const char *format = option_text("format");
@@ -18,12 +24,11 @@ struct image *open_image(const char *path, unsigned int flags)
 	int ret;
 
 	if (format && !image_format_called(format))
-		misuse("--format must be simh, e11, tpc, aws or het, not '%s'", format);
+		fail_usage("--format must be simh, e11, tpc, aws or het, not '%s'", format);
 	ret = image_open_as(&image, path, flags, format);
-	if (ret)
-		fail(-ret, "%s", image_error());
+	fail_on_image_error(ret);
 	if (image_doubt(image))
-		caution("%s: %s; --format chooses", path, image_doubt(image));
+		print_warning("%s: %s; --format chooses", path, image_doubt(image));
 	return image;
 }
 
@@ -40,12 +45,12 @@ static void meet_end(struct source *source, int err)
 	if (err) {
 		source->obj = (struct image_object){ .kind = IMAGE_END };
 		source->damage = text_of("%s", image_error());
-		caution("%s; the last %" PRIu64 " byte%s cannot be used", source->damage, left,
-			plural(left));
+		print_warning("%s; the last %" PRIu64 " byte%s cannot be used", source->damage,
+			      left, plural(left));
 	} else if (source->obj.code && left > END_MARKER_BYTES) {
-		caution("%s: offset %" PRIu64 ": the medium ends, but the file has %" PRIu64
-			" more byte%s", source->path, offset, left - END_MARKER_BYTES,
-			plural(left - END_MARKER_BYTES));
+		print_warning("%s: offset %" PRIu64 ": the medium ends, but the file has %" PRIu64
+			      " more byte%s", source->path, offset, left - END_MARKER_BYTES,
+			      plural(left - END_MARKER_BYTES));
 	}
 }
 
@@ -54,11 +59,12 @@ bool source_next(struct source *source)
 	uint64_t offset = image_offset(source->image);
 	int ret = image_read(source->image, &source->obj, &source->data);
 
-	if (ret && ret != -EBADMSG)
-		fail(-ret, "%s", image_error());
+	if (ret != -EBADMSG)
+		fail_on_image_error(ret);
 	if (!ret && source->obj.spoilt && !source->warned)
-		caution("%s: offset %" PRIu64 ": a record cannot be decompressed, so it is bad",
-			source->path, offset);
+		print_warning("%s: offset %" PRIu64
+			      ": a record cannot be decompressed, so it is bad",
+			      source->path, offset);
 	if (!ret && source->obj.kind != IMAGE_END)
 		return true;
 	if (!source->warned)
@@ -67,7 +73,7 @@ bool source_next(struct source *source)
 	return false;
 }
 
-enum status source_status(const struct source *source, enum status status)
+int source_status(const struct source *source, int status)
 {
 	struct json_object *damage;
 
@@ -78,7 +84,7 @@ enum status source_status(const struct source *source, enum status status)
 	damage = json_put_object(report, "damage");
 	json_put_int(damage, "offset", image_offset(source->image));
 	json_put_text(damage, "text", source->damage);
-	return STATUS_STOPPED;
+	return EXIT_INCOMPLETE;
 }
 
 static void drop_draft(void)
@@ -101,13 +107,13 @@ struct image *create_image(const char *path)
 	int ret;
 
 	if (!image_format_for(path))
-		misuse("%s: the name must end in .tap, .e11, .tpc, .aws or .het", path);
+		fail_usage("%s: the name must end in .tap, .e11, .tpc, .aws or .het", path);
 	ret = image_create(&image, path, option_text("force"));
 	if (ret)
 		fail(-ret, "%s%s", image_error(), ret == -EEXIST ? "; --force replaces it" : "");
 	draft = text_of("%s", image_draft(image));
 	atexit(drop_draft);
-	for (size_t i = 0; i < COUNT_OF(signals); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		if (signal(signals[i], drop_draft_and_die) == SIG_IGN)
 			signal(signals[i], SIG_IGN);
 	return image;
@@ -115,10 +121,7 @@ struct image *create_image(const char *path)
 
 void put_object(struct image *image, const struct image_object *obj, const void *data)
 {
-	int ret = image_write(image, obj, data);
-
-	if (ret)
-		fail(-ret, "%s", image_error());
+	fail_on_image_error(image_write(image, obj, data));
 }
 
 void close_image(struct image *image)
@@ -128,8 +131,7 @@ void close_image(struct image *image)
 
 	if (created)
 		draft = NULL;
-	if (ret)
-		fail(-ret, "%s", image_error());
+	fail_on_image_error(ret);
 }
 
 void keep_apart(const char *input, const char *output)

@@ -26,6 +26,9 @@ struct source {
 	bool warned;
 };
 
+/* Call fail() with image_error() if @ret, the result of an image_*() call, is not 0. */
+void fail_on_image_error(int ret);
+
 /* Heeds --format. */
 struct image *open_image(const char *path, unsigned int flags);
 void source_open(struct source *source, const char *path, unsigned int flags);
@@ -33,8 +36,8 @@ void source_open(struct source *source, const char *path, unsigned int flags);
 /* False at the end, or at damage, which it warns of. */
 bool source_next(struct source *source);
 
-/* STATUS_STOPPED after damage, which it puts in the report; otherwise @status. */
-enum status source_status(const struct source *source, enum status status);
+/* EXIT_INCOMPLETE after damage, which it puts in the report; otherwise @status. */
+int source_status(const struct source *source, int status);
 
 /*
  * One new image at a time, in the format of its extension. Heeds --force. It

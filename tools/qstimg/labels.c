@@ -29,7 +29,7 @@ char from_ebcdic(uint8_t code)
 	static char table[256];
 
 	if (!table[runs[0].first])
-		for (size_t i = 0; i < COUNT_OF(runs); i++)
+		for (size_t i = 0; i < ARRAY_SIZE(runs); i++)
 			memcpy(table + runs[i].first, runs[i].run, strlen(runs[i].run));
 	return table[code];
 }
@@ -38,7 +38,7 @@ static bool has_label_id(const char *text)
 {
 	static const char *const ids[] = { "VOL", "HDR", "EOF", "EOV", "UVL", "UHL", "UTL" };
 
-	for (size_t i = 0; i < COUNT_OF(ids); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(ids); i++)
 		if (!strncmp(text, ids[i], 3))
 			return isdigit(text[3]) || (text[0] == 'U' && isalnum(text[3]));
 	return false;

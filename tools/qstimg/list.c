@@ -51,7 +51,7 @@ static void report_file(const struct tally *tally, const struct content *content
 		json_put_text(one, "name", label->name[0] ? label->name : NULL);
 		json_put_text(one, "text", label->text);
 	}
-	report_element(entry);
+	stream_array_add(entry);
 }
 
 static void say_file(const struct tally *tally, const struct content *content)
@@ -61,23 +61,26 @@ static void say_file(const struct tally *tally, const struct content *content)
 	char sizes[32];
 
 	if (tally->nr_files == 1)
-		say(" File   Records         Bytes  Record sizes    Content\n");
+		print_text(" File   Records         Bytes  Record sizes    Content\n");
 	if (tally->marks_before > 1)
-		say("       (%" PRIu64 " filemarks in a row)\n", tally->marks_before);
+		print_text("       (%" PRIu64 " filemarks in a row)\n", tally->marks_before);
 	snprintf(sizes, sizeof(sizes), counts->min_bytes == counts->max_bytes ? "%u" : "%u-%u",
 		 counts->min_bytes, counts->max_bytes);
-	say("%5" PRIu64 " %9" PRIu64 " %13" PRIu64 "  %-14s  %s%s%s%s%s%s\n", tally->nr_marks,
-	    counts->nr_records, counts->bytes, sizes,
-	    !file.nr_labels ? "" : file.labels[0].ebcdic ? "EBCDIC " : "ANSI ", content->type,
-	    content->compression[0] ? ", " : "", content->compression, *first ? ": " : "", first);
+	print_text("%5" PRIu64 " %9" PRIu64 " %13" PRIu64 "  %-14s  %s%s%s%s%s%s\n",
+		   tally->nr_marks, counts->nr_records, counts->bytes, sizes,
+		   !file.nr_labels	 ? "" :
+		   file.labels[0].ebcdic ? "EBCDIC " :
+					   "ANSI ",
+		   content->type, content->compression[0] ? ", " : "", content->compression,
+		   *first ? ": " : "", first);
 	for (size_t i = 0; i < file.nr_labels; i++)
-		say("       %s\n", file.labels[i].text);
+		print_text("       %s\n", file.labels[i].text);
 	for (size_t i = 0; i < MIN(counts->nr_bad, MAX_BAD_SHOWN); i++)
-		say("%s%" PRIu64, i ? ", " : "       bad blocks: ", file.bad_blocks[i]);
+		print_text("%s%" PRIu64, i ? ", " : "       bad blocks: ", file.bad_blocks[i]);
 	if (counts->nr_bad > MAX_BAD_SHOWN)
-		say(" and %" PRIu64 " more", counts->nr_bad - MAX_BAD_SHOWN);
+		print_text(" and %" PRIu64 " more", counts->nr_bad - MAX_BAD_SHOWN);
 	if (counts->nr_bad)
-		say("\n");
+		print_text("\n");
 	free(first);
 }
 
@@ -87,7 +90,7 @@ static void show_file(struct tally *tally)
 
 	if (!file.nr_labels)
 		content_identify(&content, file.head, file.head_len);
-	if (json_wanted)
+	if (json_output)
 		report_file(tally, &content);
 	else
 		say_file(tally, &content);
@@ -95,7 +98,7 @@ static void show_file(struct tally *tally)
 	file.nr_labels = 0;
 }
 
-static enum status run_list(char **args, int nr_args)
+static int run_list(char **args, int nr_args)
 {
 	uint64_t nr_gaps = 0, nr_extras = 0, odd = 0;
 	struct source source;
@@ -103,7 +106,7 @@ static enum status run_list(char **args, int nr_args)
 
 	source_open(&source, args[0], IMAGE_EXTRAS);
 	tally_start(&tally, show_file);
-	report_array("files");
+	stream_array_begin("files");
 	while (source_next(&source)) {
 		enum image_kind kind = source.obj.kind;
 
@@ -116,18 +119,18 @@ static enum status run_list(char **args, int nr_args)
 	}
 	tally_end(&tally);
 
-	say("Format: %s%s\n", image_format_name(source.image),
-	    image_keeps_all(source.image) && !odd ?
-	    " (with no record of odd length, SIMH and E11 are the same)" : "");
+	print_text("Format: %s%s\n", image_format_name(source.image),
+		   image_keeps_all(source.image) && !odd ?
+		   " (with no record of odd length, SIMH and E11 are the same)" : "");
 	if (nr_gaps || nr_extras)
-		say("%" PRIu64 " gap%s, %" PRIu64 " private or reserved object%s\n", nr_gaps,
-		    plural(nr_gaps), nr_extras, plural(nr_extras));
+		print_text("%" PRIu64 " gap%s, %" PRIu64 " private or reserved object%s\n", nr_gaps,
+			   plural(nr_gaps), nr_extras, plural(nr_extras));
 	tally_say_totals(&tally);
 	json_put_text(report, "format", image_format_name(source.image));
 	json_put_int(report, "gaps", nr_gaps);
 	json_put_int(report, "extras", nr_extras);
 	tally_put_totals(&tally, report);
-	return source_status(&source, STATUS_COMPLETE);
+	return source_status(&source, EXIT_SUCCESS);
 }
 
 const struct command list_command = {

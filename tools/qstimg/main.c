@@ -43,7 +43,6 @@ static const char *const examples[] = {
 };
 
 const char *named_device;
-bool json_wanted;
 
 static const struct command *command;
 static const char *values[MAX_OPTIONS];
@@ -66,8 +65,8 @@ int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallba
 	if (!text)
 		return fallback;
 	if (!parse_size(text, &value) || value > (uint64_t)max || (int64_t)value < min)
-		misuse("--%s must be from %" PRId64 " to %" PRId64 ", not '%s'", name, min, max,
-		       text);
+		fail_usage("--%s must be from %" PRId64 " to %" PRId64 ", not '%s'", name, min, max,
+			   text);
 	return value;
 }
 
@@ -94,21 +93,20 @@ static void NORETURN show_usage(void)
 	     "Exit status: 0 complete, 1 failed, 2 wrong usage, 3 complete but with bad\n"
 	     "records or losses, 4 stopped early with what came before kept.\n\n"
 	     "Examples:");
-	for (size_t i = 0; i < COUNT_OF(examples); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(examples); i++)
 		if (!command || !strncmp(examples[i], command->name, strlen(command->name)))
 			printf("  qstimg %s\n", examples[i]);
-	json_wanted = false;
-	finish(STATUS_COMPLETE);
+	finish_help();
 }
 
 static void find_command(const char *name)
 {
-	char *names = "";
+	char *names = NULL;
 
 	for (int i = 0; commands[i]; i++) {
 		if (name && !strcmp(name, commands[i]->name))
 			command = commands[i];
-		names = text_of("%s%s%s", names, i ? ", " : "", commands[i]->name);
+		text_append(&names, ", ", commands[i]->name);
 	}
 	if (!command && !mistake && name)
 		mistake = text_of("there is no command '%s'; there are: %s", name, names);
@@ -126,12 +124,10 @@ static void take_option(int option, const char *word)
 		wants_help = true;
 		break;
 	case OPT_JSON:
-		json_wanted = true;
+		json_output = true;
 		break;
 	case OPT_VERSION:
-		puts("qstimg " QST_VERSION);
-		json_wanted = false;
-		finish(STATUS_COMPLETE);
+		finish_version("qstimg");
 	case ':':
 		mistake = mistake ?: text_of("%s needs a value", word);
 		break;
@@ -177,11 +173,11 @@ int main(int argc, char **argv)
 	if (argc)
 		parse_options(argc, argv, ":f:h");
 	if (mistake)
-		misuse("%s", mistake);
+		fail_usage("%s", mistake);
 	if (wants_help)
 		show_usage();
 	argc -= optind;
 	if (argc < command->min_args || argc > command->max_args)
-		misuse("usage: qstimg %s %s", command->name, command->arguments);
+		fail_usage("usage: qstimg %s %s", command->name, command->arguments);
 	finish(command->run(argv + optind, argc));
 }

@@ -25,14 +25,6 @@
 /* The arrays whose elements go on from one manifest to the next. */
 static const char *const inherited[] = { "passes", "errors", "conflicts" };
 
-void json_put_time(struct json_object *to, const char *name, time_t when)
-{
-	char text[32];
-
-	strftime(text, sizeof(text), "%FT%TZ", gmtime(&when));
-	json_put_text(to, name, text);
-}
-
 static struct json_object *member(struct json_object *object, const char *name, enum json_type type)
 {
 	struct json_object *value = json_object_object_get(object, name);
@@ -68,7 +60,7 @@ static void check_counts(const char *path, struct json_object *object)
 {
 	static const char *const names[] = { "pass", "partition", "file", "block" };
 
-	for (size_t i = 0; i < COUNT_OF(names); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		if (count_in(object, names[i]) > MAX_COUNT)
 			fail(EBADMSG, "%s has an impossible %s number; move it away to do without",
 			     path, names[i]);
@@ -96,7 +88,7 @@ struct json_object *manifest_load(const char *image)
 			fail(EBADMSG, "%s has version %d, but this qstimg knows only version %d",
 			     path, version_of(root), MANIFEST_VERSION);
 		check_counts(path, member(root, "start", json_type_object));
-		for (size_t i = 0; i < COUNT_OF(inherited); i++) {
+		for (size_t i = 0; i < ARRAY_SIZE(inherited); i++) {
 			struct json_object *array = member(root, inherited[i], json_type_array);
 
 			for (size_t k = 0; k < length_of(array); k++)
@@ -143,7 +135,7 @@ void manifest_inherit(struct manifest *manifest, struct json_object *other)
 	struct origin ours = manifest_origin(manifest->root), theirs = manifest_origin(other);
 	bool same_places = ours.file == theirs.file && ours.block == theirs.block;
 
-	for (size_t i = 0; i < COUNT_OF(inherited); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(inherited); i++) {
 		struct json_object *from = member(other, inherited[i], json_type_array);
 		struct json_object *to = json_object_object_get(manifest->root, inherited[i]);
 
@@ -242,20 +234,21 @@ void manifest_checkpoint(struct manifest *manifest)
 	manifest->next_save_s = start_s + (monotonic_seconds() - start_s) * REST_FACTOR;
 }
 
-enum status manifest_finish(struct manifest *manifest, enum status status)
+int manifest_finish(struct manifest *manifest, int status)
 {
 	int err;
 
 	tally_end(&manifest->tally);
-	json_put_text(manifest->root, "state", status == STATUS_STOPPED ? "stopped" : "complete");
+	json_put_text(manifest->root, "state", status == EXIT_INCOMPLETE ? "stopped" : "complete");
 	if (manifest->reserve_fd >= 0)
 		close(manifest->reserve_fd);
 	err = save(manifest, true);
 	if (err)
-		caution("%s: cannot write: %s; the image is kept", manifest->path, strerror(err));
+		print_warning("%s: cannot write: %s; the image is kept", manifest->path,
+			      strerror(err));
 	json_object_object_foreach(manifest->root, name, value)
 		if (json_object_object_add(report, name, json_object_get(value)))
 			fail(ENOMEM, "out of memory");
 	tally_say_totals(&manifest->tally);
-	return status == STATUS_COMPLETE && err ? STATUS_FLAWED : status;
+	return status == EXIT_SUCCESS && err ? EXIT_DAMAGED : status;
 }

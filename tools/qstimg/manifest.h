@@ -3,8 +3,6 @@
 #ifndef QSTIMG_MANIFEST_H
 #define QSTIMG_MANIFEST_H
 
-#include <time.h>
-
 #include "tally.h"
 
 /* Where on the tape an image begins. A number that is not known is -1. */
@@ -48,8 +46,6 @@ void manifest_inherit(struct manifest *manifest, struct json_object *other);
 void manifest_checkpoint(struct manifest *manifest);
 
 /* Ends the tally, saves it for good and makes it the report. Returns the status to exit with. */
-enum status manifest_finish(struct manifest *manifest, enum status status);
-
-void json_put_time(struct json_object *to, const char *name, time_t when);
+int manifest_finish(struct manifest *manifest, int status);
 
 #endif

@@ -69,8 +69,9 @@ static void note_conflict(const struct pass *kept, const struct pass *other, con
 	json_put_text(entry, "other", other->source.path);
 	json_put_text(entry, "text", text);
 	if (nr_conflicts <= MAX_CONFLICTS_SHOWN)
-		caution("conflict at %s: %s %s; kept that of %s", tally_place(&manifest.tally),
-			other->source.path, text, kept->source.path);
+		print_warning("conflict at %s: %s %s; kept that of %s",
+			      tally_place(&manifest.tally), other->source.path, text,
+			      kept->source.path);
 }
 
 static bool agree(const struct source *a, const struct source *b)
@@ -187,7 +188,7 @@ static bool reached_end(const struct pass *pass)
 	return !pass->source.damage && (!state || !strcmp(state, "complete"));
 }
 
-static enum status run_merge(char **args, int nr_args)
+static int run_merge(char **args, int nr_args)
 {
 	const char *path = args[nr_args - 1], *format = image_format_for(path);
 	bool complete = false;
@@ -195,7 +196,7 @@ static enum status run_merge(char **args, int nr_args)
 	struct image *out;
 
 	if (!format || strcmp(format, "SIMH"))
-		misuse("%s: passes are merged to SIMH format; name it .tap", path);
+		fail_usage("%s: passes are merged to SIMH format; name it .tap", path);
 	open_passes(args, nr_args - 1, path);
 	out = create_image(path);
 	manifest_start(&manifest, path, format);
@@ -212,14 +213,14 @@ static enum status run_merge(char **args, int nr_args)
 	close_image(out);
 
 	if (!complete)
-		caution("no pass reached the end of the tape");
-	say("%" PRIu64 " bad record%s mended, %" PRIu64 " conflict%s\n", nr_mended,
-	    plural(nr_mended), nr_conflicts, plural(nr_conflicts));
+		print_warning("no pass reached the end of the tape");
+	print_text("%" PRIu64 " bad record%s mended, %" PRIu64 " conflict%s\n", nr_mended,
+		   plural(nr_mended), nr_conflicts, plural(nr_conflicts));
 	json_put_int(report, "mended", nr_mended);
 	json_put_int(report, "conflict_count", nr_conflicts);
-	return manifest_finish(&manifest, !complete ? STATUS_STOPPED :
-			       nr_conflicts || manifest.tally.all.nr_bad ? STATUS_FLAWED :
-			       STATUS_COMPLETE);
+	return manifest_finish(&manifest, !complete ? EXIT_INCOMPLETE :
+			       nr_conflicts || manifest.tally.all.nr_bad ? EXIT_DAMAGED :
+			       EXIT_SUCCESS);
 }
 
 const struct command merge_command = {

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* One line on a terminal, redrawn a few times a second. A file or a pipe gets none. */
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <tools/lib/clock.h>
@@ -12,22 +11,12 @@
 /* Longer than the stop and start of a tape, so that the rate holds still. */
 #define RATE_SPAN_S	4.0
 
-static bool shown;
-
-void progress_clear(void)
-{
-	if (shown)
-		fputs("\r\033[K", stderr);
-	shown = false;
-}
-
 void progress_show(const char *doing, const struct tally *tally)
 {
 	static double drawn_s, span_start_s, rate;
 	static uint64_t span_start_bytes;
 	static int is_terminal = -1;
 	char amount[FORMAT_BYTES_MAX], speed[FORMAT_BYTES_MAX], *line;
-	struct winsize size = {};
 	double at_s;
 
 	if (is_terminal < 0) {
@@ -35,7 +24,7 @@ void progress_show(const char *doing, const struct tally *tally)
 		span_start_s = monotonic_seconds();
 	}
 	at_s = is_terminal ? monotonic_seconds() : 0;
-	if (!is_terminal || (shown && at_s - drawn_s < REDRAW_S))
+	if (!is_terminal || (progress_is_visible() && at_s - drawn_s < REDRAW_S))
 		return;
 	drawn_s = at_s;
 	if (at_s - span_start_s >= (span_start_bytes ? RATE_SPAN_S : REDRAW_S))
@@ -48,8 +37,6 @@ void progress_show(const char *doing, const struct tally *tally)
 	line = text_of("%s %s: %s, %s/s, %" PRIu64 " error%s", doing, tally_place(tally),
 		       format_bytes(amount, tally->all.bytes), format_bytes(speed, rate),
 		       tally->all.nr_bad, plural(tally->all.nr_bad));
-	ioctl(STDERR_FILENO, TIOCGWINSZ, &size);
-	fprintf(stderr, "\r%.*s\033[K", size.ws_col ? size.ws_col - 1 : -1, line);
+	print_progress(line);
 	free(line);
-	shown = true;
 }

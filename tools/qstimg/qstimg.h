@@ -11,29 +11,11 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+#include <tools/lib/array.h>
 #include <tools/lib/image.h>
 #include <tools/lib/json_put.h>
+#include <tools/lib/output.h>
 #include <tools/lib/text.h>
-
-#define NORETURN	__attribute__((noreturn))
-#define PRINTF(n, m)	__attribute__((format(printf, n, m)))
-#define COUNT_OF(array)	(sizeof(array) / sizeof(*(array)))
-
-/**
- * enum status - the exit status; of the last two, the greater wins
- * @STATUS_COMPLETE: all was done
- * @STATUS_FAILED: it was refused or failed, or a comparison found a difference
- * @STATUS_USAGE: the command line is wrong
- * @STATUS_FLAWED: all was done, but there are bad records or something was lost
- * @STATUS_STOPPED: it ended early, and what came before is kept
- */
-enum status {
-	STATUS_COMPLETE,
-	STATUS_FAILED,
-	STATUS_USAGE,
-	STATUS_FLAWED,
-	STATUS_STOPPED,
-};
 
 /**
  * struct command_option - a long option; a name means the same in every command
@@ -63,7 +45,7 @@ struct command {
 	const char *help;
 	int min_args, max_args;
 	const struct command_option *options;
-	enum status (*run)(char **args, int nr_args);
+	int (*run)(char **args, int nr_args);
 };
 
 extern const struct command read_command, write_command, verify_command, list_command;
@@ -72,38 +54,21 @@ extern const struct command decode_command, encode_command;
 
 /* main.c */
 extern const char *named_device;
-extern bool json_wanted;
 
 /* Its value, "" if it takes none, or NULL if it was not given. */
 const char *option_text(const char *name);
 /* The same as a whole number, such as 64k; one out of range is a usage error. */
 int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallback);
 
-/* output.c. With --json, @report is printed at the end, and say() prints nothing. */
-extern struct json_object *report;
-
-void say(const char *format, ...) PRINTF(1, 2);
-/* To standard error, and to the report's "warnings". */
-void caution(const char *format, ...) PRINTF(1, 2);
-void NORETURN fail(int err, const char *format, ...) PRINTF(2, 3);
-void NORETURN misuse(const char *format, ...) PRINTF(1, 2);
-void NORETURN finish(enum status status);
-
-/* Start the report with an array that is printed as it grows, and so takes no memory. */
-void report_array(const char *name);
-/* Frees @element. */
-void report_element(struct json_object *element);
-
-/* Exits if memory is short. */
-void *allocate(void *old, size_t size);
-
 /* "s", unless @count is 1. */
-const char *plural(uint64_t count);
+static inline const char *plural(uint64_t count)
+{
+	return count == 1 ? "" : "s";
+}
 
 /* progress.c */
 struct tally;
 
 void progress_show(const char *doing, const struct tally *tally);
-void progress_clear(void);
 
 #endif

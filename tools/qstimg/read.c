@@ -40,7 +40,7 @@ static void note_error(struct pass *pass, const struct reading *reading)
 		      format_hex(sense, reading->sense, reading->sense_len) : NULL);
 	json_put_int(error, "bytes", reading->len);
 	if (reading->outcome == GOT_BAD)
-		caution("%s: %s", tally_place(&pass->manifest.tally), reading->text);
+		print_warning("%s: %s", tally_place(&pass->manifest.tally), reading->text);
 }
 
 /* Returns false if the pass ends here, with the reason in @reading. */
@@ -68,7 +68,7 @@ static bool retry(struct pass *pass, struct reading *reading, struct reading *st
 		struct reading again = *reading;
 
 		if (reading->data != pass->salvage) {
-			pass->salvage = memcpy(allocate(pass->salvage, reading->len), reading->data,
+			pass->salvage = memcpy(xrealloc(pass->salvage, reading->len), reading->data,
 					       reading->len);
 			reading->data = pass->salvage;
 		}
@@ -131,10 +131,10 @@ static void check_name(const char *path)
 	struct stat st;
 
 	if (option_text("resume") && option_text("force"))
-		misuse("--resume keeps the image and --force replaces it; give only one");
+		fail_usage("--resume keeps the image and --force replaces it; give only one");
 	if (format && strcmp(format, "SIMH"))
-		misuse("%s: a tape is read to SIMH format; name it .tap, and convert it later",
-		       path);
+		fail_usage("%s: a tape is read to SIMH format; name it .tap, and convert it later",
+			   path);
 	if (!lstat(path, &st) && !option_text("resume") && !option_text("force"))
 		fail(EEXIST, "%s: already exists; --resume goes on with it, --force replaces it",
 		     path);
@@ -148,13 +148,12 @@ static struct image *new_image(const char *path)
 	if (!option_text("force")) {
 		ret = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 		if (ret < 0)
-			fail(errno, "%s: cannot create: %m", path);
+			fail_errno("%s: cannot create", path);
 		close(ret);
 	}
-	ret = image_open_as(&image, path, IMAGE_WRITE | IMAGE_BLANK_IF_MISSING, "SIMH") ?:
-	      image_erase(image);
-	if (ret)
-		fail(-ret, "%s", image_error());
+	ret = image_open_as(&image, path, IMAGE_WRITE | IMAGE_BLANK_IF_MISSING, "SIMH");
+	fail_on_image_error(ret);
+	fail_on_image_error(image_erase(image));
 	return image;
 }
 
@@ -168,9 +167,9 @@ static void start_anew(struct pass *pass, const char *path)
 	pass->image = new_image(path);
 	manifest_set_origin(&pass->manifest, origin);
 	if (origin.file > 0 || origin.block > 0)
-		caution("the tape is not at its beginning; reading from where it stands");
+		print_warning("the tape is not at its beginning; reading from where it stands");
 	else if (origin.file < 0 || origin.block < 0)
-		caution("the driver does not know where the tape stands; reading from there");
+		print_warning("the driver does not know where the tape stands; reading from there");
 	drive_start_reading(pass->drive);
 }
 
@@ -196,7 +195,7 @@ static void begin_entry(struct pass *pass)
 	manifest_checkpoint(&pass->manifest);
 }
 
-static enum status end_pass(struct pass *pass, struct reading *last)
+static int end_pass(struct pass *pass, struct reading *last)
 {
 	const struct tally *tally = &pass->manifest.tally;
 
@@ -209,16 +208,17 @@ static enum status end_pass(struct pass *pass, struct reading *last)
 	json_put_text(pass->entry, "end", last->outcome == GOT_END ? "end-of-data" : last->cause);
 	if (last->outcome == GOT_STOP) {
 		note_error(pass, last);
-		caution("stopped at %s: %s", tally_place(tally), last->text);
-		caution("what was read is kept; --resume goes on from there");
-		return STATUS_STOPPED;
+		print_warning("stopped at %s: %s", tally_place(tally), last->text);
+		print_warning("what was read is kept; --resume goes on from there");
+		return EXIT_INCOMPLETE;
 	}
 	if (!tally->all.nr_records && !tally->nr_marks)
-		caution("the tape is blank from here on, or in a format that the drive lacks");
-	return tally->all.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE;
+		print_warning(
+			"the tape is blank from here on, or in a format that the drive lacks");
+	return tally->all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS;
 }
 
-static enum status run_read(char **args, int nr_args)
+static int run_read(char **args, int nr_args)
 {
 	struct pass pass = { .max_retries = option_number("retries", 0, 1000, 0) };
 	struct json_object *old = NULL;
@@ -226,10 +226,7 @@ static enum status run_read(char **args, int nr_args)
 
 	check_name(args[0]);
 	if (option_text("resume")) {
-		int ret = image_open(&pass.image, args[0], IMAGE_WRITE);
-
-		if (ret)
-			fail(-ret, "%s", image_error());
+		fail_on_image_error(image_open(&pass.image, args[0], IMAGE_WRITE));
 		old = manifest_load(args[0]);
 	}
 	manifest_start(&pass.manifest, args[0], "SIMH");

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "drive.h"
+#include "images.h"
 
 /* A longer remnant is no record that a crash cut short, and may be worth rescuing. */
 #define MAX_REMNANT_BYTES	(16 * 1024 * 1024 + 8)
@@ -30,7 +31,7 @@ static void check_image(struct image *image, const char *path)
 		    image_size(image) - image_offset(image) > MAX_REMNANT_BYTES))
 		fail(-ret, "%s; convert it to a new image, and resume that", image_error());
 	if (ret)
-		caution("%s; it will be read again", image_error());
+		print_warning("%s; it will be read again", image_error());
 	if (strcmp(image_format_name(image), "SIMH"))
 		fail(EINVAL, "%s is %s; only a SIMH image can be resumed", path,
 		     image_format_name(image));
@@ -88,9 +89,9 @@ static const char *compare(struct check *check, const struct image_object *obj, 
 
 static void NORETURN give_up(const char *why, const struct tally *tally)
 {
-	caution("stopped at %s, while checking the tape: %s; the image is unchanged",
-		tally_place(tally), why);
-	finish(STATUS_STOPPED);
+	print_warning("stopped at %s, while checking the tape: %s; the image is unchanged",
+		      tally_place(tally), why);
+	finish(EXIT_INCOMPLETE);
 }
 
 void resume(struct drive *drive, struct image *image, const char *path, struct origin origin,
@@ -120,14 +121,16 @@ void resume(struct drive *drive, struct image *image, const char *path, struct o
 	}
 	if (!check.nr_matched && tally->all.nr_records > tally->all.nr_bad)
 		give_up("no record could be compared", tally);
-	ret = ret && ret != -EBADMSG ? ret : image_erase(image);
-	if (ret)
-		fail(-ret, "%s", image_error());
+	/* A truncated last record is discarded, and will be read again. */
+	if (ret != -EBADMSG)
+		fail_on_image_error(ret);
+	fail_on_image_error(image_erase(image));
 
 	if (check.nr_decayed)
-		caution("%" PRIu64 " block%s that the image has can no longer be read",
-			check.nr_decayed, plural(check.nr_decayed));
+		print_warning("%" PRIu64 " block%s that the image has can no longer be read",
+			      check.nr_decayed, plural(check.nr_decayed));
 	if (check.nr_healed)
-		caution("%" PRIu64 " bad block%s read well this time; a new pass can be merged in",
-			check.nr_healed, plural(check.nr_healed));
+		print_warning("%" PRIu64
+			      " bad block%s read well this time; a new pass can be merged in",
+			      check.nr_healed, plural(check.nr_healed));
 }

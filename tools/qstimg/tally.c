@@ -121,9 +121,11 @@ void tally_say_totals(const struct tally *tally)
 	const struct counts *all = &tally->all;
 	char text[HASH_TEXT_BYTES];
 
-	say("%" PRIu64 " file%s, %" PRIu64 " record%s, %" PRIu64 " byte%s, %" PRIu64
-	    " filemark%s, %" PRIu64 " bad; records of %u to %u bytes\nSHA-256 of the data: %s\n",
-	    tally->nr_files, plural(tally->nr_files), all->nr_records, plural(all->nr_records),
-	    all->bytes, plural(all->bytes), tally->nr_marks, plural(tally->nr_marks), all->nr_bad,
-	    all->min_bytes, all->max_bytes, hash_text(text, all));
+	print_text("%" PRIu64 " file%s, %" PRIu64 " record%s, %" PRIu64 " byte%s, %" PRIu64
+		   " filemark%s, %" PRIu64
+		   " bad; records of %u to %u bytes\nSHA-256 of the data: %s\n",
+		   tally->nr_files, plural(tally->nr_files), all->nr_records,
+		   plural(all->nr_records), all->bytes, plural(all->bytes), tally->nr_marks,
+		   plural(tally->nr_marks), all->nr_bad, all->min_bytes, all->max_bytes,
+		   hash_text(text, all));
 }

@@ -30,7 +30,7 @@ static void differ(struct comparison *cmp, char *text)
 
 		tally_put_place(&cmp->tally, entry);
 		json_put_text(entry, "text", text);
-		say("%s: %s\n", tally_place(&cmp->tally), text);
+		print_text("%s: %s\n", tally_place(&cmp->tally), text);
 	}
 	free(text);
 }
@@ -46,7 +46,7 @@ static bool next_on_tape(struct comparison *cmp, struct reading *reading)
 		reading_fails(reading, GOT_STOP, "max-errors", "too many reads in a row failed");
 	if (reading->outcome != GOT_STOP)
 		return true;
-	caution("stopped at %s: %s", tally_place(&cmp->tally), reading->text);
+	print_warning("stopped at %s: %s", tally_place(&cmp->tally), reading->text);
 	cmp->stopped = true;
 	return false;
 }
@@ -107,14 +107,14 @@ static void compare_ends(struct comparison *cmp)
 		}
 	}
 	if (nr_marks)
-		caution("the tape's last file ends in a filemark, which the image lacks");
+		print_warning("the tape's last file ends in a filemark, which the image lacks");
 }
 
-static enum status run_verify(char **args, int nr_args)
+static int run_verify(char **args, int nr_args)
 {
 	struct comparison cmp = { .differences = json_put_array(report, "differences") };
 	bool in_step = true;
-	enum status status;
+	int status;
 	int err;
 
 	source_open(&cmp.source, args[0], 0);
@@ -131,17 +131,17 @@ static enum status run_verify(char **args, int nr_args)
 	if (in_step && !cmp.source.damage)
 		compare_ends(&cmp);
 
-	status = source_status(&cmp.source, cmp.stopped ? STATUS_STOPPED :
-			       cmp.tally.all.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE);
+	status = source_status(&cmp.source, cmp.stopped ? EXIT_INCOMPLETE :
+			       cmp.tally.all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS);
 	tally_put_totals(&cmp.tally, report);
 	json_put_int(report, "difference_count", cmp.nr_differences);
 	if (cmp.nr_differences)
 		fail(EILSEQ, "the tape differs from %s in %" PRIu64 " place%s", args[0],
 		     cmp.nr_differences, plural(cmp.nr_differences));
 	if (cmp.tally.all.nr_bad)
-		caution("%" PRIu64 " bad record%s of the image could not be compared",
-			cmp.tally.all.nr_bad, plural(cmp.tally.all.nr_bad));
-	say("The tape matches the image%s.\n", status ? " as far as it was compared" : "");
+		print_warning("%" PRIu64 " bad record%s of the image could not be compared",
+			      cmp.tally.all.nr_bad, plural(cmp.tally.all.nr_bad));
+	print_text("The tape matches the image%s.\n", status ? " as far as it was compared" : "");
 	return status;
 }
 

@@ -83,7 +83,7 @@ static bool st_carries(struct drive *drive, uint32_t len)
 
 	if (ioctl(drive->fd, SG_GET_RESERVED_SIZE, &sure_bytes) || len <= (uint32_t)sure_bytes)
 		return true;
-	io.dxferp = memset(allocate(NULL, len), 0, len);
+	io.dxferp = xcalloc(len, 1);
 	carried = !ioctl(drive->fd, SG_IO, &io);
 	free(io.dxferp);
 	return carried;
@@ -149,7 +149,7 @@ static int write_tape(struct drive *drive, struct source *source, struct tally *
 	return tally->file.bytes ? drive_do(drive, MTWEOF, 0) : 0;
 }
 
-static enum status run_write(char **args, int nr_args)
+static int run_write(char **args, int nr_args)
 {
 	struct source source;
 	struct survey survey;
@@ -165,7 +165,7 @@ static enum status run_write(char **args, int nr_args)
 	reblocked = check_drive(drive, &survey);
 	origin = drive_origin(drive);
 	if (origin.file > 0 || origin.block > 0)
-		caution("the tape is not at its beginning; writing from where it stands");
+		print_warning("the tape is not at its beginning; writing from where it stands");
 
 	tally_start(&tally, NULL);
 	err = write_tape(drive, &source, &tally);
@@ -180,13 +180,13 @@ static enum status run_write(char **args, int nr_args)
 
 	tally_say_totals(&tally);
 	if (reblocked)
-		caution("records were cut into the drive's blocks");
+		print_warning("records were cut into the drive's blocks");
 	if (survey.nr_bad)
-		caution("bad records were written as good ones, or left out if empty");
+		print_warning("bad records were written as good ones, or left out if empty");
 	if (survey.nr_extras)
-		caution("%" PRIu64 " gaps and private or reserved objects were left out",
-			survey.nr_extras);
-	return source_status(&source, survey.nr_bad ? STATUS_FLAWED : STATUS_COMPLETE);
+		print_warning("%" PRIu64 " gaps and private or reserved objects were left out",
+			      survey.nr_extras);
+	return source_status(&source, survey.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS);
 }
 
 const struct command write_command = {

@@ -9,7 +9,6 @@
 
 #include "../images.h"
 #include "assemble.h"
-#include "memory.h"
 #include "repair.h"
 
 #define REWRITE_REACH	3	/* copies; N, N + 1, N (7.1) */
@@ -39,7 +38,7 @@ static int by_number(const void *a, const void *b)
 
 static struct claim *list_claims(const struct catalogue *catalogue, int *nr)
 {
-	struct claim *claims = zeroed(3 * catalogue->nr, sizeof(*claims));
+	struct claim *claims = xcalloc(3 * catalogue->nr, sizeof(*claims));
 
 	*nr = 0;
 	for (int i = 0; i < catalogue->nr; i++) {
@@ -216,8 +215,8 @@ static void take_control(struct builder *b, int number, const struct block *bloc
 	if (count <= BLOCK_BYTES)
 		b->partial_bytes = count;
 	else
-		caution("block %d says that the next holds %d bytes; all 512 are kept", number,
-			count);
+		print_warning("block %d says that the next holds %d bytes; all 512 are kept",
+			      number, count);
 }
 
 static void put(struct builder *b, int number, const struct block *block, struct outcome *outcome)
@@ -272,7 +271,7 @@ void assemble(struct assembly *assembly, struct catalogue *catalogue, enum qic_f
 	number_copies(catalogue, format);
 	find_extent(assembly, catalogue);
 	claims = list_claims(catalogue, &nr_claims);
-	assembly->outcomes = zeroed(assembly->nr_blocks, sizeof(*assembly->outcomes));
+	assembly->outcomes = xcalloc(assembly->nr_blocks, sizeof(*assembly->outcomes));
 
 	for (int i = 0; i < assembly->nr_blocks; i++) {
 		int number = assembly->first + i;

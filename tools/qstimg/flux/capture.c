@@ -8,7 +8,6 @@
 #include "../qstimg.h"
 #include "capture.h"
 #include "input.h"
-#include "memory.h"
 
 #define SNIFF_BYTES	8192
 
@@ -24,7 +23,7 @@ static bool is_vcd(const struct input *input)
 	};
 	size_t len = input_left(input) < SNIFF_BYTES ? input_left(input) : SNIFF_BYTES;
 
-	for (size_t i = 0; i < COUNT_OF(keywords); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(keywords); i++)
 		if (memmem(input->at, len, keywords[i], strlen(keywords[i])))
 			return true;
 	return false;
@@ -32,7 +31,7 @@ static bool is_vcd(const struct input *input)
 
 struct capture *capture_open(const char *path, const char *wanted, double rate_hz)
 {
-	struct capture *capture = zeroed(1, sizeof(*capture));
+	struct capture *capture = xcalloc(1, sizeof(*capture));
 	struct input *input = input_open(path);
 
 	capture->path = path;

@@ -6,7 +6,6 @@
 
 #include "../qstimg.h"
 #include "catalogue.h"
-#include "memory.h"
 #include "repair.h"
 
 #define HEAD_BYTES	32
@@ -103,7 +102,7 @@ void catalogue_add(struct catalogue *catalogue, int capture, const struct readin
 	copy.unverified = block.unverified;
 	copy.address = legible ? (int32_t)block.address : NO_NUMBER;
 	copy.track = block.track;
-	catalogue->copies = grown(catalogue->copies, catalogue->nr, sizeof(copy));
+	catalogue->copies = grow_array(catalogue->copies, catalogue->nr, sizeof(copy));
 	catalogue->copies[catalogue->nr++] = copy;
 }
 

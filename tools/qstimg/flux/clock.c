@@ -10,6 +10,8 @@
 #include <math.h>
 #include <string.h>
 
+#include <tools/lib/array.h>
+
 #include "reading.h"
 
 #define KNOT_CELLS	8
@@ -27,7 +29,7 @@
 /* In radians a cell. Flutter of 1 kHz at 30 ips (appendix A) is 0.021. */
 static const double bandwidths[] = { 0.006, 0.012, 0.024, 0.048, 0.096, 0.192 };
 
-#define NR_BANDWIDTHS	((int)(sizeof(bandwidths) / sizeof(*bandwidths)))
+#define NR_BANDWIDTHS	((int)ARRAY_SIZE(bandwidths))
 
 /* The normal equations: row[k][d] belongs to knots k and k + d. */
 struct spline {

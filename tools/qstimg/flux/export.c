@@ -90,7 +90,7 @@ static void write_logic2(struct export *e, FILE *file)
 	for (; advance(e) && !ferror(file); nr++)
 		put_time(file, e->change / e->rate_hz);
 	if (fseek(file, 0, SEEK_SET))
-		fail(errno, "cannot write %s: %m", e->path);
+		fail_errno("cannot write %s", e->path);
 	put_logic2_header(file, e->change / e->rate_hz, nr);
 }
 
@@ -138,7 +138,7 @@ static void write_sigrok(struct export *e, const char *file)
 	zip_t *zip = zip_open(file, ZIP_CREATE | ZIP_TRUNCATE, NULL);
 
 	if (!zip)
-		fail(errno, "cannot write %s: %m", e->path);
+		fail_errno("cannot write %s", e->path);
 	add_member(e, zip, "version", zip_source_buffer(zip, "2", 1, 0));
 	add_member(e, zip, "metadata", zip_source_buffer(zip, metadata, strlen(metadata), 1));
 	add_member(e, zip, "logic-1-1", zip_source_function(zip, give_samples, e));
@@ -158,7 +158,7 @@ static const struct kind *kind_of(const char *path)
 {
 	const char *ending = strrchr(path, '.');
 
-	for (size_t i = 0; ending && i < COUNT_OF(kinds); i++)
+	for (size_t i = 0; ending && i < ARRAY_SIZE(kinds); i++)
 		if (!strcasecmp(ending, kinds[i].ending))
 			return &kinds[i];
 	return NULL;
@@ -184,6 +184,6 @@ uint64_t export_waveform(struct waveform *waveform, double rate_hz, const char *
 	if (stream)
 		kind->write(&e, stream);
 	if (!stream || ferror(stream) || fclose(stream))
-		fail(errno, "cannot write %s: %m", path);
+		fail_errno("cannot write %s", path);
 	return e.change;
 }

@@ -9,8 +9,8 @@
  */
 #include <string.h>
 
+#include "../qstimg.h"
 #include "framer.h"
-#include "memory.h"
 
 #define WINDOW		(4 * MAX_TRANSITIONS)
 #define NORMAL_AMBLES	330	/* the most transitions between blocks that stream */
@@ -31,7 +31,7 @@ struct framer {
 
 struct framer *framer_create(const struct framer_setup *setup)
 {
-	struct framer *f = zeroed(1, sizeof(*f));
+	struct framer *f = xcalloc(1, sizeof(*f));
 
 	f->setup = *setup;
 	f->next = MAX_LEAD;

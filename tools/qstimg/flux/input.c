@@ -7,7 +7,6 @@
 
 #include "../qstimg.h"
 #include "input.h"
-#include "memory.h"
 
 #define TEXT_SAMPLE	512
 
@@ -32,20 +31,20 @@ static bool refill(struct input *input)
 	input->end = input->window + left;
 	got = read(input->fd, input->end, (INPUT_BYTES - left) & ~1UL);
 	if (got < 0)
-		fail(errno, "cannot read %s: %m", input->path);
+		fail_errno("cannot read %s", input->path);
 	input->end += input->wide ? narrow(input, input->end, got) : (size_t)got;
 	return got;
 }
 
 struct input *input_open(const char *path)
 {
-	struct input *input = zeroed(1, sizeof(*input));
+	struct input *input = xcalloc(1, sizeof(*input));
 	struct stat st;
 
 	input->path = path;
 	input->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 	if (input->fd < 0 || fstat(input->fd, &st))
-		fail(errno, "cannot open %s: %m", path);
+		fail_errno("cannot open %s", path);
 	if (S_ISDIR(st.st_mode))
 		fail(EISDIR, "%s is a directory: name the captures in it", path);
 	if (!S_ISREG(st.st_mode))
@@ -57,7 +56,7 @@ struct input *input_open(const char *path)
 void input_rewind(struct input *input)
 {
 	if (lseek(input->fd, 0, SEEK_SET))
-		fail(errno, "cannot read %s: %m", input->path);
+		fail_errno("cannot read %s", input->path);
 	input->at = input->window;
 	input->end = input->window;
 	refill(input);

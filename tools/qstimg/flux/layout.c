@@ -6,7 +6,7 @@
  */
 #include <string.h>
 
-#include "../qstimg.h"
+#include "../images.h"
 #include "layout.h"
 
 /* In transitions, each within the limits of 5.1 and 5.6. */
@@ -21,17 +21,11 @@
 
 static bool take_object(struct layout *l)
 {
-	int err;
-
-	err = image_peek(l->image, &l->object);
-	if (err)
-		fail(-err, "%s", image_error());
+	fail_on_image_error(image_peek(l->image, &l->object));
 	if (l->object.kind == IMAGE_END)
 		return false;
-	l->data = allocate(l->data, l->object.len + 1);
-	err = image_next(l->image, &l->object, l->data, l->object.len);
-	if (err)
-		fail(-err, "%s", image_error());
+	l->data = xrealloc(l->data, l->object.len + 1);
+	fail_on_image_error(image_next(l->image, &l->object, l->data, l->object.len));
 	if (l->format == QIC_11 && l->object.len % BLOCK_BYTES)
 		fail(EINVAL, "record %d has %u bytes, and QIC-11 holds only whole blocks of 512",
 		     l->nr_objects, l->object.len);

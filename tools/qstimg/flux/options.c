@@ -23,23 +23,23 @@ double option_real(const char *name, const char *unit, double min, double max, d
 	value = strtod(text, &rest);
 	if (rest == text || (*rest && strcasecmp(rest + (*rest == ' '), unit)) ||
 	    !(value >= min && value <= max))
-		misuse("--%s must be from %g to %g %s, not '%s'", name, min, max, unit, text);
+		fail_usage("--%s must be from %g to %g %s, not '%s'", name, min, max, unit, text);
 	return value;
 }
 
 int option_choice(const char *name, const char *const *choices)
 {
 	const char *text = option_text(name);
-	char *all = "";
+	char *all = NULL;
 
 	if (!text)
 		return -1;
 	for (int i = 0; choices[i]; i++) {
 		if (same_name(text, choices[i]))
 			return i;
-		all = text_of("%s%s%s", all, !i ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
+		text_append(&all, choices[i + 1] ? ", " : " or ", choices[i]);
 	}
-	misuse("--%s must be %s, not '%s'", name, all, text);
+	fail_usage("--%s must be %s, not '%s'", name, all, text);
 }
 
 enum qic_format option_recording(enum qic_format fallback)
@@ -61,7 +61,7 @@ double option_rate_hz(double fallback)
 	double rate = text ? parse_rate_hz(text) : fallback;
 
 	if (text && (rate < MIN_RATE_HZ || rate > MAX_RATE_HZ))
-		misuse("--rate must be from 1MHz to 100GHz, not '%s'", text);
+		fail_usage("--rate must be from 1MHz to 100GHz, not '%s'", text);
 	return rate;
 }
 

@@ -11,7 +11,6 @@
 
 #include "../qstimg.h"
 #include "catalogue.h"
-#include "memory.h"
 
 #define STEP_BACK	3	/* the steps in address that a run may take */
 #define STEP_ON		8
@@ -119,7 +118,8 @@ static int choose_offset(const struct tape *tape, const struct run *run)
 		skipped += QIC11_ADDRESSES;
 	}
 	if (skipped > STEP_ON)
-		caution("after block %d, %d blocks are lost, or that and a multiple of 256: %s",
+		print_warning(
+			"after block %d, %d blocks are lost, or that and a multiple of 256: %s",
 			tape->nr_blocks - 1, skipped, "are the captures in order?");
 	return onward;
 }
@@ -143,7 +143,7 @@ static void place_run(struct tape *tape, const struct run *run, bool starts_capt
 	if (starts_capture)
 		tape->last_start = start;
 	for (; tape->nr_blocks <= run->highest + offset; tape->nr_blocks++) {
-		tape->blocks = grown(tape->blocks, tape->nr_blocks, sizeof(*tape->blocks));
+		tape->blocks = grow_array(tape->blocks, tape->nr_blocks, sizeof(*tape->blocks));
 		tape->blocks[tape->nr_blocks] = NULL;
 	}
 	for (struct copy *copy = run->first; copy < run->end; copy++) {

@@ -18,7 +18,6 @@
 #include "../qstimg.h"
 #include "capture.h"
 #include "input.h"
-#include "memory.h"
 
 #define MAX_TITLE_LINES	100
 #define MAX_COLUMNS	(2 * MAX_CHANNELS)
@@ -211,7 +210,7 @@ static bool name_time(struct capture *capture, const char *name)
 	if (t->timed)
 		fail(EBADMSG, "%s has several columns of time: export the digital channels alone",
 		     capture->path);
-	for (size_t i = 0; i < COUNT_OF(units); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
 		if (strcasestr(name, units[i].word) ||
 		    (unit && !strncasecmp(unit + 1, units[i].symbol, strlen(units[i].symbol))))
 			t->unit = 1 / units[i].per_second;
@@ -357,7 +356,7 @@ static char *invent_heading(const struct input *input, const char *row)
 /* The heading is the last line before the first row, but for a line of units. */
 void csv_open(struct capture *capture)
 {
-	struct table *t = zeroed(1, sizeof(*t));
+	struct table *t = xcalloc(1, sizeof(*t));
 	char *line, *heading = NULL, *rate;
 
 	capture->kind = "CSV";

@@ -16,7 +16,6 @@
 #include "../qstimg.h"
 #include "capture.h"
 #include "input.h"
-#include "memory.h"
 
 #define MAGIC_BYTES	8
 #define TYPE_DIGITAL	0
@@ -105,7 +104,7 @@ static void read_logic2(struct capture *capture)
 
 void logic2_open(struct capture *capture)
 {
-	struct export *e = zeroed(1, sizeof(*e));
+	struct export *e = xcalloc(1, sizeof(*e));
 	struct input *input = capture->input;
 
 	capture->kind = "Logic 2 binary";
@@ -190,7 +189,7 @@ static size_t guess_word_bytes(struct input *input)
 
 void logic1_open(struct capture *capture)
 {
-	struct export *e = zeroed(1, sizeof(*e));
+	struct export *e = xcalloc(1, sizeof(*e));
 
 	capture->counts_samples = true;
 	capture->state = e;

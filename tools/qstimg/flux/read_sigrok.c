@@ -10,7 +10,6 @@
 
 #include "../qstimg.h"
 #include "capture.h"
-#include "memory.h"
 
 #define MAX_METADATA	(64 * 1024)
 #define MAX_UNIT_BYTES	1024
@@ -171,7 +170,7 @@ static void close_session(struct capture *capture)
 
 void sigrok_open(struct capture *capture)
 {
-	struct session *s = zeroed(1, sizeof(*s));
+	struct session *s = xcalloc(1, sizeof(*s));
 	zip_error_t error;
 	int code;
 

@@ -9,7 +9,6 @@
 #include "../qstimg.h"
 #include "capture.h"
 #include "input.h"
-#include "memory.h"
 
 #define MAX_PLAIN_WORD	20	/* #, 18 digits and a blank */
 
@@ -79,7 +78,7 @@ static void take_timescale(struct capture *capture)
 
 	take_section(capture, words, 2);
 	number = strtod(words[0], &unit);
-	for (size_t i = 0; i < COUNT_OF(units); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
 		if (!strcasecmp(*unit ? unit : words[1], units[i]))
 			d->tick_s = number / pow(1000, i);
 	if (!(d->tick_s > 0 && isfinite(d->tick_s)))
@@ -279,7 +278,7 @@ static void close_dump(struct capture *capture)
 
 void vcd_open(struct capture *capture)
 {
-	struct dump *d = zeroed(1, sizeof(*d));
+	struct dump *d = xcalloc(1, sizeof(*d));
 	const char *word;
 
 	capture->kind = "VCD";

@@ -8,6 +8,8 @@
  */
 #include <math.h>
 
+#include <tools/lib/array.h>
+
 #include "reading.h"
 
 #define PLL_PATIENCE	16	/* after so many failures, it gets one block in so many */
@@ -43,7 +45,7 @@ static const struct {
 	{ 0.15, 0.3 }, { WIDEST_GAIN, 0 }, { 0.04, 0 }, { 0.2, -0.25 },
 };
 
-#define NR_PRESETS	((int)(sizeof(presets) / sizeof(*presets)))
+#define NR_PRESETS	((int)ARRAY_SIZE(presets))
 
 /* The work on one burst: the best reading so far, its score, and the last path. */
 struct effort {

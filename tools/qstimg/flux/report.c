@@ -41,12 +41,12 @@ static void report_scan(struct json_object *list, const struct scan *scan)
 		return;
 
 	channel = escape_text(scan->channel);
-	say("%s: %s, channel %s, %s\n", scan->path, scan->kind, channel,
-	    scan->edges == EDGES_BOTH ? "changes of level" :
-	    scan->edges == EDGES_RISING ? "rising edges" : "falling edges");
-	say("  %s%.1f%% rms bit shift, %" PRIu64 " good and %" PRIu64 " damaged readings\n",
-	    scan->speed_ips < 0 ? "" : text_of("%.1f ips, ", scan->speed_ips), 100 * scan->shift,
-	    scan->nr_good, scan->nr_damaged);
+	print_text("%s: %s, channel %s, %s\n", scan->path, scan->kind, channel,
+		   scan->edges == EDGES_BOTH ? "changes of level" :
+		   scan->edges == EDGES_RISING ? "rising edges" : "falling edges");
+	print_text("  %s%.1f%% rms bit shift, %" PRIu64 " good and %" PRIu64 " damaged readings\n",
+		   scan->speed_ips < 0 ? "" : text_of("%.1f ips, ", scan->speed_ips),
+		   100 * scan->shift, scan->nr_good, scan->nr_damaged);
 	free(channel);
 }
 
@@ -57,8 +57,8 @@ static void report_counts(struct json_object *json, const char *name, int total,
 	json_put_int(json, "blocks", total);
 	for (int fate = 0; fate < NR_FATES; fate++)
 		json_put_int(json, fate_names[fate], counts[fate]);
-	say("%-7s %8d %8d %10d %9d %8d\n", name, total, counts[FATE_GOOD], counts[FATE_REWRITTEN],
-	    counts[FATE_REPAIRED], counts[FATE_MISSING]);
+	print_text("%-7s %8d %8d %10d %9d %8d\n", name, total, counts[FATE_GOOD],
+		   counts[FATE_REWRITTEN], counts[FATE_REPAIRED], counts[FATE_MISSING]);
 }
 
 static int report_tracks(const struct assembly *assembly)
@@ -66,9 +66,9 @@ static int report_tracks(const struct assembly *assembly)
 	struct json_object *list = json_put_array(report, "tracks"), *json;
 	int counts[NR_FATES], total;
 
-	say("\n");
-	say("%-7s %8s %8s %10s %9s %8s\n", "track", "blocks", "good", "rewritten", "repaired",
-	    "missing");
+	print_text("\n");
+	print_text("%-7s %8s %8s %10s %9s %8s\n", "track", "blocks", "good", "rewritten",
+		   "repaired", "missing");
 	for (int track = 0; track <= NO_TRACK; track++) {
 		total = count_fates(assembly, track, counts);
 		if (!total)
@@ -80,7 +80,7 @@ static int report_tracks(const struct assembly *assembly)
 	}
 	total = count_fates(assembly, -1, counts);
 	report_counts(report, "all", total, counts);
-	say("\n");
+	print_text("\n");
 	return counts[FATE_MISSING];
 }
 
@@ -98,10 +98,13 @@ static void report_repairs(const struct assembly *assembly)
 			continue;
 		risk += outcome->risk;
 		if (nr++ < MAX_LISTED)
-			say("block %d: repaired by %s; chance of error below 1 in %.0f\n",
-			    assembly->first + i, outcome->nr_copies == 1 ? "retiming" :
-			    text_of("a vote of %d copies", outcome->nr_copies), 1 / outcome->risk);
-		if (!json_wanted)
+			print_text("block %d: repaired by %s; chance of error below 1 in %.0f\n",
+				   assembly->first + i,
+				   outcome->nr_copies == 1 ?
+					   "retiming" :
+					   text_of("a vote of %d copies", outcome->nr_copies),
+				   1 / outcome->risk);
+		if (!json_output)
 			continue;
 		json = json_put_object(list, NULL);
 		json_put_int(json, "block", assembly->first + i);
@@ -111,8 +114,8 @@ static void report_repairs(const struct assembly *assembly)
 		json_object_object_add(json, "risk", json_object_new_double(outcome->risk));
 	}
 	if (nr > MAX_LISTED)
-		say("%d more repairs, which --json lists; expect at most %.2g wrong in %d\n",
-		    nr - MAX_LISTED, risk, nr);
+		print_text("%d more repairs, which --json lists; expect at most %.2g wrong in %d\n",
+			   nr - MAX_LISTED, risk, nr);
 }
 
 static const char *cause_of(const struct outcome *outcome)
@@ -137,11 +140,11 @@ static void report_gaps(const struct assembly *assembly)
 		if (!cause)
 			continue;
 		if (nr++ < MAX_LISTED)
-			say("block%s %d%s: missing (%s), from record %d of the image\n",
-			    plural(end - i), assembly->first + i,
-			    end - i > 1 ? text_of(" to %d", assembly->first + end - 1) : "", cause,
-			    assembly->outcomes[i].record);
-		if (!json_wanted)
+			print_text("block%s %d%s: missing (%s), from record %d of the image\n",
+				   plural(end - i), assembly->first + i,
+				   end - i > 1 ? text_of(" to %d", assembly->first + end - 1) : "",
+				   cause, assembly->outcomes[i].record);
+		if (!json_output)
 			continue;
 		json = json_put_object(list, NULL);
 		json_put_int(json, "block", assembly->first + i);
@@ -150,7 +153,7 @@ static void report_gaps(const struct assembly *assembly)
 		json_put_text(json, "cause", cause);
 	}
 	if (nr > MAX_LISTED)
-		say("%d more gaps, which --json lists\n", nr - MAX_LISTED);
+		print_text("%d more gaps, which --json lists\n", nr - MAX_LISTED);
 }
 
 static void report_doubts(const struct assembly *assembly)
@@ -163,13 +166,16 @@ static void report_doubts(const struct assembly *assembly)
 	}
 	json_put_int(report, "unverified_filemarks", unverified);
 	if (unverified)
-		caution("%d filemark%s went unverified: no CRC is documented for Archive's kind",
+		print_warning(
+			"%d filemark%s went unverified: no CRC is documented for Archive's kind",
 			unverified, plural(unverified));
 	if (conflicts)
-		caution("good copies of %d block%s differ: are the captures all of one recording?",
+		print_warning(
+			"good copies of %d block%s differ: are the captures all of one recording?",
 			conflicts, plural(conflicts));
 	if (assembly->format == QIC_24 && !assembly->ends_in_filemark)
-		caution("the last block is no filemark, so the tape goes on beyond these captures");
+		print_warning(
+			"the last block is no filemark, so the tape goes on beyond these captures");
 }
 
 int report_findings(const struct findings *findings)
@@ -188,10 +194,10 @@ int report_findings(const struct findings *findings)
 	json_put_int(report, "records", assembly->nr_records);
 	json_put_int(report, "filemarks", assembly->nr_filemarks);
 	json_put_int(report, "control_blocks", assembly->nr_controls);
-	say("%s: %d record%s (%d bad), %d filemark%s, %d control block%s\n",
-	    qic_name(assembly->format), assembly->nr_records, plural(assembly->nr_records), missing,
-	    assembly->nr_filemarks, plural(assembly->nr_filemarks), assembly->nr_controls,
-	    plural(assembly->nr_controls));
+	print_text("%s: %d record%s (%d bad), %d filemark%s, %d control block%s\n",
+		   qic_name(assembly->format), assembly->nr_records, plural(assembly->nr_records),
+		   missing, assembly->nr_filemarks, plural(assembly->nr_filemarks),
+		   assembly->nr_controls, plural(assembly->nr_controls));
 	report_doubts(assembly);
 	return missing;
 }

@@ -11,7 +11,6 @@
 
 #include "../qstimg.h"
 #include "capture.h"
-#include "memory.h"
 #include "scan.h"
 
 #define ENOUGH_PROVEN	6
@@ -124,7 +123,7 @@ static bool better(const struct way *a, const struct way *b)
 
 static int find_channel(const struct capture *capture, const char *wanted)
 {
-	char *end, *names = "";
+	char *end, *names = NULL;
 	long number = strtol(wanted, &end, 10);
 
 	for (int i = 0; i < MAX_CHANNELS; i++)
@@ -142,8 +141,8 @@ static int find_channel(const struct capture *capture, const char *wanted)
 		return number;
 	for (int i = 0; i < MAX_CHANNELS; i++)
 		if (capture->names[i])
-			names = text_of("%s%s%s", names, *names ? ", " : "", capture->names[i]);
-	fail(EINVAL, "%s has no channel '%s'; it has: %s", capture->path, wanted, names);
+			text_append(&names, ", ", capture->names[i]);
+	fail(EINVAL, "%s has no channel '%s'; it has: %s", capture->path, wanted, names ?: "");
 }
 
 /* The way that gave most; it may have given nothing. */
@@ -218,6 +217,6 @@ void scan_capture(struct scan *scan, const char *path, int index,
 	}
 	scan->cut_short = capture->damage;
 	if (capture->damage)
-		caution("%s was read only in part: %s", path, capture->damage);
+		print_warning("%s was read only in part: %s", path, capture->damage);
 	capture_close(capture);
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "memory.h"
+#include "../qstimg.h"
 #include "waveform.h"
 
 #define FLUTTER_CELLS	2000	/* its period: 450 Hz at 90 ips */
@@ -63,7 +63,7 @@ static int64_t next_transition(struct waveform *w)
 
 struct waveform *waveform_create(const struct waveform_setup *setup, struct layout *layout)
 {
-	struct waveform *w = zeroed(1, sizeof(*w));
+	struct waveform *w = xcalloc(1, sizeof(*w));
 
 	w->setup = *setup;
 	w->layout = layout;
