@@ -3,7 +3,7 @@
 
 KDIR	?= /lib/modules/$(shell uname -r)/build
 PREFIX	?= /usr
-KERNELS	:= $(or $(KERNELS),$(shell . selftests/guest/machine.sh && echo $$default_kernels))
+KERNELS	:= $(or $(KERNELS),$(shell . selftests/harness/machine.sh && echo $$default_kernels))
 BUILD	:= build
 
 export KERNELS
@@ -26,34 +26,34 @@ install: install-modules install-tools install-man install-system
 uninstall: uninstall-modules uninstall-tools uninstall-man uninstall-system
 
 demo:
-	@selftests/guest/setup guest $(firstword $(KERNELS))
-	@selftests/guest/run --kernel $(firstword $(KERNELS)) -- selftests/demo
+	@selftests/harness/setup guest $(firstword $(KERNELS))
+	@selftests/harness/run --kernel $(firstword $(KERNELS)) -- selftests/demo
 
 shell:
-	@selftests/guest/setup guest $(firstword $(KERNELS))
-	@selftests/guest/run --kernel $(firstword $(KERNELS)) --interactive -- selftests/shell
+	@selftests/harness/setup guest $(firstword $(KERNELS))
+	@selftests/harness/run --kernel $(firstword $(KERNELS)) --interactive -- selftests/shell
 
 test:
-	@selftests/guest/setup test $(KERNELS)
+	@selftests/harness/setup test $(KERNELS)
 	@selftests/run $(PARTS)
 
 test-debug:
-	@selftests/guest/setup debug $(firstword $(KERNELS)) debug
+	@selftests/harness/setup debug $(firstword $(KERNELS)) debug
 	@selftests/run --debug $(PARTS)
 
 test-install:
-	@selftests/install/run $(PARTS)
+	@selftests/system/install/run $(PARTS)
 
 bench:
-	@selftests/guest/setup bench $(firstword $(KERNELS))
+	@selftests/harness/setup bench $(firstword $(KERNELS))
 	@selftests/bench/run $(PARTS)
 
 lint:
-	@selftests/guest/setup lint $(KERNELS)
+	@selftests/harness/setup lint $(KERNELS)
 	@selftests/lint
 
 warnings:
-	@selftests/guest/setup guest $(KERNELS)
+	@selftests/harness/setup guest $(KERNELS)
 	@selftests/lint --warnings
 
 clean:

@@ -1,12 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
-BENCH_DIR	:= $(BUILD)/selftests/bench
-BENCH_PROGRAMS	:= $(BENCH_DIR)/host $(BENCH_DIR)/meter $(BENCH_DIR)/record
+# selftests/compare-st runs this.
+$(BUILD)/selftests/bench/programs/compare: $(call objects_of,selftests/bench/comparison) \
+		$(ORACLE_OBJECTS) $(TOOL_LIB)
+	$(link_test)
 
-$(BENCH_PROGRAMS): $(BENCH_DIR)/%: $(BUILD)/obj/selftests/bench/programs/%.o $(TOOL_LIB)
-	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(QST_LDLIBS) $(LDLIBS)
-
-bench-programs: $(BENCH_PROGRAMS)
-test-programs: $(BENCH_PROGRAMS)
-
-.PHONY: bench-programs
+test-programs: $(BUILD)/selftests/bench/programs/compare

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* test: guest=icount group=all debug=yes */
 /* The layout of the interface, and who may create what. */
 #include <linux/capability.h>
 #include <sys/ioctl.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* test: guest=icount group=all debug=yes */
 /* Commands through the bridge, with a server that is honest, lies, stops or dies. */
 #include <linux/fs.h>
 #include <scsi/scsi.h>

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=bash disable=SC2034
-# For the collections that run other people's programs, unmodified, on a drive.
+# For the tests that run other people's programs, unmodified, on a drive.
 #
-#   QST_MODELS="A B"|all  other models than the collection's own
+#   QST_MODELS="A B"|all  other models than the test's own
 #   QST_DRIVER=st         stock st in place of qst, to tell whose fault a failure is
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "${BASH_SOURCE[0]}")/tap.sh"

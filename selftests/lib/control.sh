@@ -7,7 +7,7 @@
 . "$top/selftests/lib/tape.sh"
 
 export top
-PATH=$top/build/selftests/sim-qic02:$PATH
+PATH=$top/build/selftests/lib/programs:$PATH
 # In virtual time, a module that loads late can run a timeout out.
 modprobe -a qst_scsi qst_bridge qst_sim_qic02
 

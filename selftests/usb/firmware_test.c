@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/* test: guest=none */
 /* Firmware files in each form, whole and damaged. The contents are made up. */
 #include <sys/mman.h>
 

@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-2.0-only
+$(call tests_of,sim/scsi): $(INITIATOR_OBJECTS)

@@ -1,0 +1,57 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# From the packages of 0.1.0, which had no qst-sim, to today's, by way of an apt repository.
+# shellcheck source=selftests/system/install/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+release_0_1_0=f2a0565
+kernels=("${kernels[0]}")
+git=(git -C "$top" -c safe.directory="$top")
+
+installs_old() {
+	make_machine
+	install_dkms
+	mkdir "$root/home/user/old"
+	"${git[@]}" archive "$release_0_1_0" | tar -x -C "$root/home/user/old"
+	chown -R 65534 "$root/home/user/old"
+	as_user "make -C old deb >/dev/null"
+	apt_install --no-install-recommends "/home/user/old/build/deb/qst-*.deb"
+	as_root "dpkg -L qst-dkms qst-tools | grep '^/' | grep -v '^/usr/src/'" >"$SCRATCH/files"
+	grep -x /usr/bin/qstsim "$SCRATCH/files"
+	mkdir -p "$root/etc/qst/drivers"
+	echo st >"$root/etc/qst/drivers/TANDBERG_TDC_3600-4:0"
+}
+
+# Only the packages that the user has are named.
+upgrades() {
+	local sources="-o Dir::Etc::SourceList=/srv/qst.list -o Dir::Etc::SourceParts=/srv/none"
+
+	clone
+	as_user "make -C qst deb >/dev/null; cd qst/build/deb; dpkg-scanpackages . >Packages"
+	mv "$root/home/user/qst/build/deb" "$root/srv"
+	rm -r "$root"/home/user/{qst,old} "$root/srv/qst.git"
+	mkdir "$root/srv/none"
+	echo "deb [trusted=yes] file:/srv/deb ./" >"$root/srv/qst.list"
+	as_root "apt-get -qq $sources update"
+	apt_install "$sources" --install-recommends qst-dkms qst-tools
+}
+
+nothing_is_lost() {
+	local version
+
+	version=$(<"$top/VERSION")
+	as_root "xargs ls -dL" <"$SCRATCH/files" >/dev/null
+	equal "$(cat "$root"/etc/qst/drivers/*)" st
+	equal "$(as_root "dkms status" | cut -d, -f1 | sort | xargs)" "qst-sim/$version qst/$version"
+	has_modules "${kernels[0]}" updates/dkms "DKMS module signing key"
+}
+
+if ! "${git[@]}" cat-file -e "$release_0_1_0" 2>/dev/null; then
+	skip "upgrading from 0.1.0" "this tree has no history to build 0.1.0 from"
+	finish
+fi
+must "the packages of 0.1.0 are installed" installs_old
+must "apt upgrades them" upgrades
+check "every file, module and kept choice is still there" nothing_is_lost
+in_guest "${kernels[0]}" user.sh
+finish
