@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * All that a back end sees of the core.
+ * The interface between the core and a back end.
  *
- * A back end says how much an operation did and which one event ended it. It
+ * A back end reports how much an operation did, and the one event that ended it. It
  * never picks an errno, never keeps the program's position, and never repeats
  * a command that may have moved tape. The core calls one operation of a drive
  * at a time, in process context, and none once qst_unregister() has returned.
@@ -23,22 +23,22 @@
  * @QST_OK: all of it was done
  * @QST_FILEMARK: a filemark was met, and crossed in the direction of travel
  * @QST_SETMARK: likewise a setmark
- * @QST_END_OF_DATA: nothing more is recorded
+ * @QST_END_OF_DATA: EOD; nothing more is recorded
  * @QST_EARLY_WARNING: the tape is nearly full; what was done is safe
  * @QST_END_OF_MEDIUM: the tape is full; what was done, and all before, is safe
- * @QST_BEGINNING: a backward move met the beginning of the tape
+ * @QST_BEGINNING: a backward move met BOT
  * @QST_WRONG_LENGTH: a block did not fit the request, and was passed
  * @QST_BAD_BLOCK: a block could not be read, and was passed
- * @QST_MEDIUM_ERROR: the tape failed, and the drive cannot say where it stopped
- * @QST_DRIVE_ERROR: the drive failed a read or a move for another cause than the tape. What
- *	a read did is exact, and it may have passed one more block.
- * @QST_BAD_RESIDUE: a read's count is missing or impossible, so its data cannot be used
- * @QST_WRITE_ERROR: data that the drive took will not reach the tape
+ * @QST_MEDIUM_ERROR: MEDIUM ERROR, and the drive cannot say where it stopped
+ * @QST_DRIVE_ERROR: a read or a move failed for another cause than the tape. The count
+ *	of a read is exact, but the drive may have passed one more block.
+ * @QST_BAD_RESIDUE: a read's residue is missing or impossible, so its data cannot be used
+ * @QST_WRITE_ERROR: data that the drive accepted will not reach the tape
  * @QST_ABORTED: the drive gave up on a read or write, and rewound
  * @QST_NO_MEDIUM: there is no cartridge
  * @QST_NOT_READY: the drive is loading, or off line
  * @QST_PROTECTED: the cartridge is write-protected
- * @QST_MEDIUM_CHANGED: another cartridge is in, at its beginning
+ * @QST_MEDIUM_CHANGED: another cartridge is in the drive, at BOT
  * @QST_RESET: the drive was reset
  * @QST_WRONG_POSITION: the tape is not where it was left, and nothing explains that
  * @QST_MOVED: another program has moved the tape; the operation did not run
@@ -50,8 +50,8 @@
  *	sent now; nothing moved, and the core may get there another way
  * @QST_BUSY: somebody else has the drive or its cable; nothing moved
  * @QST_TOO_LARGE: the path to the drive cannot carry a block of this size
- * @QST_OUT_OF_RANGE: the drive's command has no way to say that value; nothing moved
- * @QST_NO_MEMORY: the request could not be made; nothing moved
+ * @QST_OUT_OF_RANGE: the value does not fit the drive's command; nothing moved
+ * @QST_NO_MEMORY: the request could not be allocated; nothing moved
  * @QST_INTERRUPTED: qst_interrupted() ended a wait; what was done is exact
  * @QST_GONE: the drive was removed
  */
@@ -91,18 +91,18 @@ enum qst_event {
 };
 
 #define QST_UNKNOWN	(-1)
-/* The largest count that an operation is given: SCSI's has 24 bits and a sign. */
+/* The largest count that an operation is given. SPACE takes a signed 24-bit number. */
 #define QST_MAX_COUNT	0x7fffff
 /*
- * The block layer copies a buffer that is aligned worse than its adapter wants. The
- * core's buffers begin at such a boundary, and have room up to the next one behind them.
+ * The block layer copies a buffer that is not aligned as the host adapter requires. The
+ * core's buffers start at a multiple of this, and have room up to the next multiple.
  */
 #define QST_DMA_ALIGN	512
 /* The longest run of contiguous memory that the core will ask for, as an order of pages. */
 #define QST_MAX_RUN_ORDER	6
 
 /**
- * struct qst_result - how an operation went
+ * struct qst_result - the result of an operation
  * @event: what ended it
  * @done: bytes transferred, or blocks or marks passed or written, not counting
  *	the one that caused @event. Never negative, but spacing gives
@@ -139,12 +139,12 @@ enum qst_wind {
 };
 
 /**
- * struct qst_position - a place in a partition; each number may be %QST_UNKNOWN
- * @file: filemarks since the beginning, and setmarks that the drive reported
+ * struct qst_position - a position in a partition; each number may be %QST_UNKNOWN
+ * @file: filemarks since BOT, and setmarks that the drive reported
  * @block: blocks since the last filemark
- * @record: blocks and filemarks since the beginning
- * @bytes: data since the beginning
- * @lost: the tape must be positioned afresh before it is used
+ * @record: blocks and filemarks since BOT
+ * @bytes: data since BOT
+ * @lost: the tape must be rewound, or sent to EOD or to an address, before it is used
  */
 struct qst_position {
 	s64 file;
@@ -155,8 +155,8 @@ struct qst_position {
 };
 
 /**
- * struct qst_address - a place as the drive names it
- * @block: the drive's number for it
+ * struct qst_address - a position as READ POSITION and LOCATE give it
+ * @block: the block address
  * @partition: the partition that it is in
  * @logical: @block counts records from &qst_traits.first_address. Otherwise it
  *	means something only to the drive. The core says here which kind it
@@ -185,15 +185,15 @@ struct qst_format {
 };
 
 /**
- * struct qst_medium - the drive with the cartridge that is in it
+ * struct qst_medium - what the drive reports about itself and its cartridge
  * @format: what the drive is set to
  * @min_block: the shortest block
  * @max_block: the longest block, or 0 if the drive does not say
- * @write_protected: the cartridge is
- * @at_beginning: the drive says that the tape stands at its beginning
- * @format_in_doubt: the drive may be set otherwise than @format says
- * @settings_in_doubt: since the last check, the drive may have reported a reset to
- *	somebody else while its tape was at the beginning
+ * @write_protected: the cartridge is write-protected
+ * @at_beginning: the drive says that the tape is at BOT
+ * @format_in_doubt: another program may have changed the format
+ * @settings_in_doubt: since the last check, the drive may have been reset at BOT,
+ *	with the UNIT ATTENTION going to another program or to libata
  */
 struct qst_medium {
 	struct qst_format format;
@@ -206,31 +206,31 @@ struct qst_medium {
 };
 
 /**
- * enum qst_trait - what the core must know of a drive's ways
+ * enum qst_trait - how a drive behaves, where the core must know
  * @QST_CAN_BACKSPACE: it can always step back a few blocks without rewinding
- * @QST_NEEDS_FILE_MAP: it lacks addresses or some kind of spacing, so the core learns
- *	the length of each file that it passes, to build those from
+ * @QST_NEEDS_FILE_MAP: it lacks LOCATE or some kind of SPACE, so the core records the
+ *	length of each file that it passes, to emulate them
  * @QST_TELLS_RECORD: with %QST_NEEDS_FILE_MAP, tell() gives those lengths. Without it,
  *	the core passes a new file block by block.
  * @QST_NO_MID_FILE_WRITE: it cannot begin to write in the middle of a file
- * @QST_ERASE_REWINDS: an erase takes the whole tape and ends at its beginning
- * @QST_ENDS_AT_DOUBLE_MARK: old data may follow the end of the new, which only
- *	two filemarks in a row show
+ * @QST_ERASE_REWINDS: an erase covers the whole tape and ends at BOT
+ * @QST_ENDS_AT_DOUBLE_MARK: it records no EOD, so two filemarks in a row end the
+ *	data, and an older recording may follow them
  * @QST_PARTITIONS: it may have partitions
  * @QST_SKIPS_BAD_BLOCKS: its manual promises that a read goes past a bad block
- * @QST_COUNTS_RETRIES: &qst_drive.soft_errors and underruns are all that it counts
- * @QST_ONE_BLOCK_SIZE: it will refuse any other
- * @QST_LONG_ERASE_REWINDS: a long erase takes the rest of the tape, then rewinds
- * @QST_ERASES_PARTITIONS: an erase in partition 0 takes the others too
+ * @QST_COUNTS_RETRIES: &qst_drive.soft_errors and underruns are its only retry counters
+ * @QST_ONE_BLOCK_SIZE: it supports only one block size
+ * @QST_LONG_ERASE_REWINDS: a long erase covers the rest of the tape, then rewinds
+ * @QST_ERASES_PARTITIONS: an erase in partition 0 erases the others too
  * @QST_MAPS_PAGES: it has read_user() and write_user(), and no &qst_traits.buffer_bytes
- * @QST_GENERIC: no manual stands behind its profile, so the core takes less for granted
- * @QST_UNVERIFIABLE: it has proved unable to confirm where this cartridge's tape is
+ * @QST_GENERIC: its profile is not based on a manual, so the core checks more of what it says
+ * @QST_UNVERIFIABLE: READ POSITION has proved to be of no use on this cartridge
  */
 enum qst_trait {
-	QST_CAN_BACKSPACE		= BIT(0),
-	QST_NEEDS_FILE_MAP		= BIT(1),
-	QST_TELLS_RECORD		= BIT(2),
-	QST_NO_MID_FILE_WRITE		= BIT(3),
+	QST_CAN_BACKSPACE	= BIT(0),
+	QST_NEEDS_FILE_MAP	= BIT(1),
+	QST_TELLS_RECORD	= BIT(2),
+	QST_NO_MID_FILE_WRITE	= BIT(3),
 	QST_ERASE_REWINDS	= BIT(4),
 	QST_ENDS_AT_DOUBLE_MARK	= BIT(5),
 	QST_PARTITIONS		= BIT(6),
@@ -241,25 +241,25 @@ enum qst_trait {
 	QST_ERASES_PARTITIONS	= BIT(11),
 	QST_MAPS_PAGES		= BIT(12),
 	QST_GENERIC		= BIT(13),
-	QST_UNVERIFIABLE		= BIT(14),
+	QST_UNVERIFIABLE	= BIT(14),
 };
 
 /**
- * struct qst_traits - a drive, as data
+ * struct qst_traits - the properties of a drive
  * @transport: "qic02" or "scsi"
  * @profile: the name of the drive's profile
  * @flags: from &enum qst_trait
  * @mt_type: for MTIOCGET
  * @options: MT_ST_* options that start out set, besides st's defaults
  * @unit: its number among the drives that share a parent device
- * @first_address: the logical address of the beginning of the tape
+ * @first_address: the logical address of BOT
  * @max_transfer_bytes: the most that one read or write may carry
- * @max_segments: in how many runs of contiguous memory, or 0 for any number
- * @best_transfer_bytes: how much to move at a time in fixed blocks
+ * @max_segments: the most scatter-gather entries in a transfer, or 0 for no limit
+ * @best_transfer_bytes: the preferred transfer length in fixed-block mode
  * @bytes_per_s: the tape's speed, or 0 if the core is to find out
- * @reserve_bytes: what the drive is sure to take after the early warning
- * @buffer_bytes: the most that it holds unwritten, if it cannot give that back:
- *	the core then keeps a copy. Otherwise 0.
+ * @reserve_bytes: what the drive is sure to accept after the early warning
+ * @buffer_bytes: the size of its buffer, if it lacks RECOVER BUFFERED DATA, in
+ *	which case the core keeps a copy of that much. Otherwise 0.
  * @load_wait_s: how long a blocking open waits for a cartridge
  * @prefers_variable: its default block size is 0, whatever it powers up with
  * @host_module: must stay loaded while the drive is open
@@ -305,7 +305,7 @@ struct qst_config {
 	bool strict_position;
 };
 
-/* How a back end's own ioctl bears on the position. */
+/* How a back end's own ioctl affects the position. */
 enum qst_ioctl_effect {
 	QST_IGNORES_POSITION,
 	QST_NEEDS_POSITION,
@@ -316,11 +316,11 @@ enum qst_ioctl_effect {
 
 /**
  * enum qst_verify_reason - why the core wants the position confirmed
- * @QST_AT_OPEN: the drive has been closed, and has no news of what happened meanwhile
+ * @QST_AT_OPEN: the drive is being opened, and has reported no UNIT ATTENTION
  * @QST_AFTER_RESUME: likewise, but the system has been suspended
- * @QST_IN_USE: a call is to act on what the core remembers
- * @QST_BEFORE_CONTROL: a member of &struct qst_controls is to move the tape
- * @QST_AT_REST: the core is going to rely on the position, so its address is to be noted
+ * @QST_IN_USE: a call is about to rely on the remembered position
+ * @QST_BEFORE_CONTROL: a member of &struct qst_controls is about to move the tape
+ * @QST_AT_REST: the core will rely on this position later, so record its address
  */
 enum qst_verify_reason {
 	QST_AT_OPEN,
@@ -343,39 +343,40 @@ struct qst_room {
 struct qst_drive;
 
 /**
- * struct qst_drive_ops - what a back end does
+ * struct qst_drive_ops - the operations of a back end
  * @owner: the back end's module
- * @check: without moving tape, report the oldest news (%QST_RESET,
+ * @check: without moving the tape, report the oldest UNIT ATTENTION (%QST_RESET,
  *	%QST_MEDIUM_CHANGED), or else why the drive cannot be used, or else fill
- *	in @medium. %QST_OK vouches that the cartridge is still the same.
- * @saw_foreign_command: has anybody else sent the drive a command since the last @verify_position? It
- *	must not sleep, and may be called while an operation runs. Optional, with @verify_position.
- * @verify_position: without moving tape, find out whether it is where it was left. That is
- *	%QST_OK unless there is evidence to the contrary.
- * @forget_medium: the cartridge has gone, and with it all that was learnt of it. Optional.
+ *	in @medium. %QST_OK promises that the cartridge is still the same.
+ * @saw_foreign_command: has another program sent a command since the last
+ *	@verify_position? It must not sleep, and may be called while an operation
+ *	runs. Optional, together with @verify_position.
+ * @verify_position: without moving the tape, find out whether it is where it was
+ *	left. The answer is %QST_OK unless there is evidence to the contrary.
+ * @forget_medium: drop all that is known about the cartridge, which has gone. Optional.
  * @read: read @len bytes of fixed blocks, or one variable block of at most
  *	that length. A shorter variable block is %QST_OK. A filemark that the
- *	drive has crossed behind the last byte asked for may come with the data.
+ *	drive has crossed after the last byte asked for may come with the data.
  * @write: write @len bytes of fixed blocks, or one variable block
  * @read_user: as @read, straight into the calling program's memory, or else
  *	%QST_NO_MEMORY. Optional, with %QST_MAPS_PAGES.
  * @write_user: likewise, as @write
  * @write_marks: write @count marks, at least one. Unless @immediate, return only
  *	when they and all before them are on the tape.
- * @flush: return when all that the drive took is on the tape. NULL if only a
+ * @flush: return when all that the drive accepted is on the tape. NULL if only a
  *	filemark can do that.
  * @space: pass @count units, backward if negative; never 0
  * @wind: make a move that takes no count. @slot is a loader's slot for
  *	%QST_LOAD, or 0. With @immediate it may return once the move has begun.
  * @locate: go to @address. Optional.
- * @tell: say where the tape stands, without moving it. Optional.
+ * @tell: give the address of the tape, without moving it. Optional.
  * @set_format: change the format; on failure the old one stays. @density_asked
- *	tells a density that the user wants from one that is only being kept.
+ *	distinguishes a density that the user wants from one that is only being kept.
  * @set_compression: @algorithm is 0 for the drive's own. Optional.
- * @lock: keep the cartridge in, or let it out. Optional.
+ * @lock: prevent or allow the removal of the cartridge. Optional.
  * @count_partitions: how many the cartridge has. Optional.
  * @make_partitions: format the tape; @size_mb is as for MTMKPART. Optional.
- * @room: say what is left, without stopping the tape. Optional.
+ * @room: say how much room is left, without stopping the tape. Optional.
  * @ioctl_effect: classify an ioctl that the core does not know. Optional, with
  *	@ioctl.
  * @ioctl: carry out such an ioctl
@@ -384,7 +385,7 @@ struct qst_drive_ops {
 	struct module *owner;
 	enum qst_event (*check)(struct qst_drive *drive, struct qst_medium *medium);
 	bool (*saw_foreign_command)(struct qst_drive *drive);
-	enum qst_event (*verify_position)(struct qst_drive *drive, enum qst_verify_reason occasion);
+	enum qst_event (*verify_position)(struct qst_drive *drive, enum qst_verify_reason reason);
 	void (*forget_medium)(struct qst_drive *drive);
 	struct qst_result (*read)(struct qst_drive *drive, void *buf, u32 len);
 	struct qst_result (*write)(struct qst_drive *drive, void *buf, u32 len);
@@ -406,7 +407,8 @@ struct qst_drive_ops {
 	enum qst_event (*count_partitions)(struct qst_drive *drive, u32 *count);
 	enum qst_event (*make_partitions)(struct qst_drive *drive, s32 size_mb);
 	enum qst_event (*room)(struct qst_drive *drive, struct qst_room *room);
-	enum qst_ioctl_effect (*ioctl_effect)(struct qst_drive *drive, unsigned int cmd, void __user *arg);
+	enum qst_ioctl_effect (*ioctl_effect)(struct qst_drive *drive, unsigned int cmd,
+					      void __user *arg);
 	int (*ioctl)(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		     void __user *arg);
 };
@@ -416,16 +418,17 @@ struct qst_drive_ops {
  * @ops: as registered
  * @priv: as registered
  * @traits: as registered. An operation may correct a flag that proves wrong.
- * @config: the core's; read-only
- * @medium: the core's; read-only
- * @head: where the drive stood when the operation began; read-only
+ * @config: what the user has set; read-only
+ * @medium: what the last check reported, with the format as it was last set
+ * @__medium: the same, for st/medium.c to write
+ * @head: the position of the head when the operation began
  * @soft_errors: the back end adds blocks that had to be rewritten or reread
  * @underruns: the back end adds stops that the drive made to wait for the host
- * @nr_cartridges: changes with the cartridge; read-only
- * @nr_unwritten_blocks: with a failure in writing, the back end sets how many of
- *	the blocks that earlier operations gave as done are not on the tape, if the
+ * @nr_cartridges: counts the changes of cartridge; read-only
+ * @nr_unwritten_blocks: after a write error, the back end sets how many of the
+ *	blocks that earlier operations reported as done are not on the tape, if the
  *	drive says
- * @rewound: with %QST_MOVED, the back end sets whether the tape is at its beginning
+ * @rewound: with %QST_MOVED, the back end sets whether the tape is at BOT
  * @wants_cleaning: the back end sets it; a new cartridge clears it
  */
 struct qst_drive {
@@ -433,7 +436,10 @@ struct qst_drive {
 	void *priv;
 	struct qst_traits traits;
 	struct qst_config config;
-	struct qst_medium medium;
+	union {
+		const struct qst_medium medium;
+		struct qst_medium __private __medium;
+	};
 	const struct qst_position *head;
 	atomic64_t soft_errors;
 	atomic64_t underruns;
@@ -457,7 +463,7 @@ __printf(2, 3) void qst_explain(struct qst_drive *drive, const char *fmt, ...);
  * &qst_traits.controls.
  *
  * Before any of these is called the core has checked permissions and reserved
- * fields, and stopped the stream. For those that move tape it has also checked
+ * fields, and stopped the ring. For those that move tape it has also checked
  * that there is a cartridge and brought the head to the program's position;
  * afterwards it follows the head from the result. A hook that is NULL, or that
  * gives %QST_UNSUPPORTED, is EOPNOTSUPP. Say why with qst_explain() whenever
@@ -470,14 +476,14 @@ __printf(2, 3) void qst_explain(struct qst_drive *drive, const char *fmt, ...);
  * @unit: or NULL
  * @help: under 128 bytes
  * @flags: from &enum qst_setting_flag; %QST_SETTING_WRITABLE follows from @set
- * @min: the least
- * @max: the most
+ * @min: the smallest value
+ * @max: the largest value
  * @choices: ending in an empty name; or NULL
- * @id: the back end's own, such as where the value is in a page
+ * @id: for the back end's use, such as where the value is in a page
  * @get: fetch the value
  * @set: change it, or else change nothing. The core calls it again after a
  *	reset. With %QST_SETTING_DESTROYS the core has rewound, and takes the tape
- *	to be blank, in partition 0 and at its beginning afterwards.
+ *	to be blank, in partition 0 and at BOT afterwards.
  */
 struct qst_setting_def {
 	const char *name;
@@ -488,8 +494,9 @@ struct qst_setting_def {
 	s64 max;
 	const struct qst_choice *choices;
 	unsigned long id;
-	enum qst_event (*get)(struct qst_drive *drive, const struct qst_setting_def *knob, s64 *value);
-	enum qst_event (*set)(struct qst_drive *drive, const struct qst_setting_def *knob, s64 value,
+	enum qst_event (*get)(struct qst_drive *drive, const struct qst_setting_def *def,
+			      s64 *value);
+	enum qst_event (*set)(struct qst_drive *drive, const struct qst_setting_def *def, s64 value,
 			      bool save);
 };
 
@@ -499,7 +506,7 @@ struct qst_setting_def {
  * @help: under 128 bytes
  * @flags: from &enum qst_test_flag. With %QST_TEST_MOVES_TAPE the core rewinds
  *	before and after. Without it, the test must leave the position alone.
- * @id: the back end's own
+ * @id: for the back end's use
  * @run: fill in @report's verdict, text and raw. A test that finds a fault has
  *	still been run, and gives %QST_OK.
  * @needs_rawio: it acts on other devices too, so it takes CAP_SYS_RAWIO
@@ -515,7 +522,7 @@ struct qst_selftest {
 };
 
 /**
- * struct qst_controls - a drive's extras; any member may be NULL
+ * struct qst_controls - a drive's optional features; any member may be NULL
  * @densities: the names of its densities, ending in an empty name
  * @only_densities: it takes no others
  * @settings: its settings, ending in a NULL name. The core adds density,
@@ -529,8 +536,8 @@ struct qst_selftest {
  *	be called in the middle of a write, and must not end it.
  * @get_page: fetch a raw mode page
  * @set_page: send one; the core reads the format again afterwards
- * @test_port: look at the adapter, whatever state the drive is in
- * @recover: give the oldest block that the drive took and has not written, as
+ * @test_port: test the parallel adapter, whatever state the drive is in
+ * @recover: give the oldest block that the drive accepted and has not written, as
  *	read() would; %QST_END_OF_DATA when there are no more. Called after a write
  *	error. Without it, see &qst_traits.buffer_bytes.
  * @verify: check @count blocks; done is the good ones, and a bad one is passed

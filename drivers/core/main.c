@@ -2,10 +2,9 @@
 #include <linux/module.h>
 #include <linux/reboot.h>
 
-#include "core.h"
-
-#define CREATE_TRACE_POINTS
-#include "trace.h"
+#include "ctl_node.h"
+#include "nodes.h"
+#include "power.h"
 
 static int __init qst_init(void)
 {
@@ -13,19 +12,19 @@ static int __init qst_init(void)
 
 	if (err)
 		return err;
-	err = qst_control_init();
+	err = qst_ctl_node_init();
 	if (err)
 		qst_nodes_exit();
 	else
-		register_reboot_notifier(&qst_reboot_notifier);
+		register_reboot_notifier(&qst_power_reboot_notifier);
 	return err;
 }
 module_init(qst_init);
 
 static void __exit qst_exit(void)
 {
-	unregister_reboot_notifier(&qst_reboot_notifier);
-	qst_control_exit();
+	unregister_reboot_notifier(&qst_power_reboot_notifier);
+	qst_ctl_node_exit();
 	qst_nodes_exit();
 }
 module_exit(qst_exit);

@@ -1,22 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Names and numbers: st's if they are free, qst's own beside a loaded st.
- * Either way a drive has four modes, each with a node that rewinds and one that
- * does not, and the minor is laid out as st's is.
+ * The tape nodes. They take st's names and major number if those are free, and
+ * qst's own if st is loaded. Either way, a drive has four modes, and each mode has
+ * a node that rewinds at close() and one that does not.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
-#include <linux/bitfield.h>
 #include <linux/major.h>
 #include <linux/moduleparam.h>
 
-#include "core.h"
+#include "fops.h"
+#include "minor.h"
+#include "nodes.h"
+#include "power.h"
+#include "sysfs.h"
 
-#define MINOR_INDEX_LOW		GENMASK(4, 0)
-#define MINOR_MODE		GENMASK(6, 5)
-#define MINOR_NO_REWIND		BIT(7)
-#define MINOR_INDEX_HIGH	GENMASK(19, 8)
-#define INDEX_LOW_BITS		5
 #define NR_MINORS		(MINORMASK + 1)
 
 static char names[8] = "auto";
@@ -28,24 +26,9 @@ static const char *stem;
 static int major;
 
 static struct class tape_class = {
-	.dev_groups = qst_node_groups,
-	.pm = &qst_pm_ops,
+	.dev_groups = qst_sysfs_groups,
+	.pm = &qst_power_ops,
 };
-
-void qst_decode_minor(unsigned int minor, u32 *index, unsigned int *mode, bool *rewinds)
-{
-	*index = FIELD_GET(MINOR_INDEX_HIGH, minor) << INDEX_LOW_BITS |
-		 FIELD_GET(MINOR_INDEX_LOW, minor);
-	*mode = FIELD_GET(MINOR_MODE, minor);
-	*rewinds = !(minor & MINOR_NO_REWIND);
-}
-
-static dev_t encode(u32 index, unsigned int mode, bool no_rewind)
-{
-	return MKDEV(major, FIELD_PREP(MINOR_INDEX_HIGH, index >> INDEX_LOW_BITS) |
-			    FIELD_PREP(MINOR_INDEX_LOW, index) | FIELD_PREP(MINOR_MODE, mode) |
-			    (no_rewind ? MINOR_NO_REWIND : 0));
-}
 
 static void remove_modes(struct qst_tape *tape)
 {
@@ -59,18 +42,18 @@ static void remove_modes(struct qst_tape *tape)
 	}
 }
 
-int qst_add_nodes(struct qst_tape *tape)
+int qst_nodes_add(struct qst_tape *tape)
 {
 	int i, err = 0;
 
 	snprintf(tape->name, sizeof(tape->name), "n%s%u", stem, tape->index);
 	for (i = 0; i < 2 * QST_NR_MODES && !err; i++) {
 		struct qst_mode *mode = &tape->modes[i / 2];
+		dev_t number = MKDEV(major, qst_minor(tape->index, i / 2, i % 2));
 		struct device *node;
 
-		node = device_create(&tape_class, tape->parent, encode(tape->index, i / 2, i % 2),
-				     mode, "%s%s%u%s", i % 2 ? "n" : "", stem, tape->index,
-				     mode_suffixes[i / 2]);
+		node = device_create(&tape_class, tape->parent, number, mode, "%s%s%u%s",
+				     i % 2 ? "n" : "", stem, tape->index, mode_suffixes[i / 2]);
 		err = PTR_ERR_OR_ZERO(node);
 		if (!err)
 			mode->nodes[i % 2] = node;
@@ -84,15 +67,16 @@ int qst_add_nodes(struct qst_tape *tape)
 	return err;
 }
 
-void qst_remove_nodes(struct qst_tape *tape)
+void qst_nodes_remove(struct qst_tape *tape)
 {
 	if (!tape->drive.traits.unit)
 		sysfs_remove_link(&tape->parent->kobj, "tape");
 	remove_modes(tape);
 }
 
-/* The major is taken first: unlike a class, it can be found taken without a stack dump. */
-static int take(const char *choice, int wanted_major, const char *node_stem, const char *class)
+/* Register the major number first, since registering a class that exists dumps the stack. */
+static int register_names(const char *choice, int wanted_major, const char *node_stem,
+			  const char *class)
 {
 	int err = __register_chrdev(wanted_major, 0, NR_MINORS, node_stem, &qst_fops);
 
@@ -118,7 +102,7 @@ int __init qst_nodes_init(void)
 	int err;
 
 	if (automatic || !strcmp(names, "st")) {
-		err = take("st", SCSI_TAPE_MAJOR, "st", "scsi_tape");
+		err = register_names("st", SCSI_TAPE_MAJOR, "st", "scsi_tape");
 		if (err != -EBUSY)
 			return err;
 		if (!automatic) {
@@ -129,7 +113,7 @@ int __init qst_nodes_init(void)
 		pr_err("names=%s is none of st, own and auto\n", names);
 		return -EINVAL;
 	}
-	return take("own", 0, "qst", "qst");
+	return register_names("own", 0, "qst", "qst");
 }
 
 void qst_nodes_exit(void)

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The files of each node. None takes the tape's lock or talks to the drive, so
+ * The sysfs files of each tape node. None takes tape->lock or sends a command, so
  * they can be read during a rewind.
  */
 #include <linux/kstrtox.h>
 #include <linux/sysfs.h>
 
-#include "core.h"
+#include "sysfs.h"
 
 /* Define a read-only file whose value is an expression in "mode" and "tape". */
 #define QST_ATTR_RO(name, format, value)						\
@@ -25,7 +25,7 @@ QST_ATTR_RO(defined, "%d", mode->defined);
 QST_ATTR_RO(default_blksize, "%d", mode->defaults.block_size);
 QST_ATTR_RO(default_compression, "%d", mode->defaults.compression);
 QST_ATTR_RO(options, "0x%08x", mode->options | tape->drive.config.options);
-QST_ATTR_RO(position_lost_in_reset, "%d", READ_ONCE(tape->head.lost));
+QST_ATTR_RO(position_lost_in_reset, "%d", READ_ONCE(tape->head.pos.lost));
 QST_ATTR_RO(transport, "%s", tape->drive.traits.transport);
 QST_ATTR_RO(profile, "%s", tape->drive.traits.profile);
 QST_ATTR_RO(control, "qstctl%u", tape->index);
@@ -40,14 +40,14 @@ static ssize_t default_density_show(struct device *dev, struct device_attribute 
 }
 static DEVICE_ATTR_RO(default_density);
 
-static struct qst_stream *stream_of(struct device *dev)
+static struct qst_tape *tape_of(struct device *dev)
 {
 	struct qst_mode *mode = dev_get_drvdata(dev);
 
-	return &mode->tape->stream;
+	return mode->tape;
 }
 
-/* A number of bytes, with or without K, M or G. */
+/* Parse a number of bytes, with or without K, M or G. */
 static int parse_size(const char *text, u64 limit, u64 *bytes)
 {
 	char *end;
@@ -58,7 +58,7 @@ static int parse_size(const char *text, u64 limit, u64 *bytes)
 
 static ssize_t ring_bytes_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%zu\n", READ_ONCE(stream_of(dev)->limit_bytes));
+	return sysfs_emit(buf, "%zu\n", READ_ONCE(tape_of(dev)->pool.limit_bytes));
 }
 
 static ssize_t ring_bytes_store(struct device *dev, struct device_attribute *attr,
@@ -69,14 +69,14 @@ static ssize_t ring_bytes_store(struct device *dev, struct device_attribute *att
 
 	if (err)
 		return err;
-	WRITE_ONCE(stream_of(dev)->limit_bytes, bytes);
+	WRITE_ONCE(tape_of(dev)->pool.limit_bytes, bytes);
 	return count;
 }
 static DEVICE_ATTR_RW(ring_bytes);
 
 static ssize_t capacity_bytes_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%lld\n", atomic64_read(&stream_of(dev)->capacity_bytes));
+	return sysfs_emit(buf, "%lld\n", atomic64_read(&tape_of(dev)->writebehind.capacity_bytes));
 }
 
 static ssize_t capacity_bytes_store(struct device *dev, struct device_attribute *attr,
@@ -87,28 +87,25 @@ static ssize_t capacity_bytes_store(struct device *dev, struct device_attribute 
 
 	if (err)
 		return err;
-	atomic64_set(&stream_of(dev)->capacity_bytes, bytes);
+	atomic64_set(&tape_of(dev)->writebehind.capacity_bytes, bytes);
 	return count;
 }
 static DEVICE_ATTR_RW(capacity_bytes);
 
 static ssize_t strict_position_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	struct qst_mode *mode = dev_get_drvdata(dev);
-
-	return sysfs_emit(buf, "%d\n", READ_ONCE(mode->tape->drive.config.strict_position));
+	return sysfs_emit(buf, "%d\n", READ_ONCE(tape_of(dev)->drive.config.strict_position));
 }
 
 static ssize_t strict_position_store(struct device *dev, struct device_attribute *attr,
 				     const char *buf, size_t count)
 {
-	struct qst_mode *mode = dev_get_drvdata(dev);
 	bool strict;
 	int err = kstrtobool(buf, &strict);
 
 	if (err)
 		return err;
-	WRITE_ONCE(mode->tape->drive.config.strict_position, strict);
+	WRITE_ONCE(tape_of(dev)->drive.config.strict_position, strict);
 	return count;
 }
 static DEVICE_ATTR_RW(strict_position);
@@ -144,11 +141,11 @@ QST_ATTR_RO(io_ns, "%lld", atomic64_read(&tape->stats.ns[QST_TRAFFIC_READ]) +
 			   atomic64_read(&tape->stats.ns[QST_TRAFFIC_OTHER]));
 QST_ATTR_RO(soft_error_cnt, "%lld", atomic64_read(&tape->drive.soft_errors));
 QST_ATTR_RO(underrun_cnt, "%lld", atomic64_read(&tape->drive.underruns));
-QST_ATTR_RO(ring_fill_bytes, "%zu", READ_ONCE(tape->stream.queued_bytes));
+QST_ATTR_RO(ring_fill_bytes, "%zu", READ_ONCE(tape->ring.queued_bytes));
 QST_ATTR_RO(ring_memory_bytes, "%zu",
-	    READ_ONCE(tape->stream.held_bytes) + READ_ONCE(tape->stream.spare_bytes) +
-	    READ_ONCE(tape->stream.set_aside_bytes));
-QST_ATTR_RO(ring_run_cnt, "%lu", READ_ONCE(tape->stream.nr_runs));
+	    READ_ONCE(tape->pool.held_bytes) + READ_ONCE(tape->pool.spare_bytes) +
+	    READ_ONCE(tape->pool.set_aside_bytes));
+QST_ATTR_RO(ring_run_cnt, "%lu", READ_ONCE(tape->ring.nr_runs));
 
 static struct attribute *stats_attrs[] = {
 	&dev_attr_read_cnt.attr,
@@ -172,4 +169,4 @@ static struct attribute *stats_attrs[] = {
 static const struct attribute_group node_group = { .attrs = node_attrs };
 static const struct attribute_group stats_group = { .name = "stats", .attrs = stats_attrs };
 
-const struct attribute_group *qst_node_groups[] = { &node_group, &stats_group, NULL };
+const struct attribute_group *qst_sysfs_groups[] = { &node_group, &stats_group, NULL };

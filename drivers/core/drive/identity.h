@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef QST_DRIVE_IDENTITY_H
+#define QST_DRIVE_IDENTITY_H
+
+#include "tape.h"
+
+void qst_identity_init(struct qst_tape *tape);
+
+#endif

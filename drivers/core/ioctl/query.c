@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The ioctls that are answered from memory. They send no command and need no
+ * tape->lock, so the control node can use them while a program has the drive.
+ */
+#include <linux/string.h>
+
+#include "drive/position.h"
+#include "st/medium.h"
+#include "ioctl/query.h"
+#include "ioctl/settings.h"
+
+static u32 status_flags(struct qst_tape *tape)
+{
+	enum qst_boundary boundary = tape->state.boundary;
+	bool failed = tape->readiness.check_failed;
+
+	return (qst_medium_is_ready(tape) && !failed ? QST_STATUS_READY : 0) |
+	       (qst_medium_is_removed(tape) ? QST_STATUS_EMPTY : 0) |
+	       (tape->drive.medium.write_protected ? QST_STATUS_PROTECTED : 0) |
+	       (tape->state.pos.lost ? QST_STATUS_POSITION_LOST : 0) |
+	       (READ_ONCE(tape->head.buffer) == QST_BUFFER_LOST ? QST_STATUS_WRITE_FAILED : 0) |
+	       (boundary == QST_BOUNDARY_EOD || boundary == QST_BOUNDARY_BLANK ?
+		QST_STATUS_END_OF_DATA : 0) |
+	       (READ_ONCE(tape->head.early_warning) ? QST_STATUS_EARLY_WARNING : 0) |
+	       (READ_ONCE(tape->drive.wants_cleaning) ? QST_STATUS_WANTS_CLEANING : 0) |
+	       (failed ? QST_STATUS_FAULT : 0);
+}
+
+/* Update the copy of the status that QSTIOC_GET_STATUS returns. */
+void qst_query_save_status(struct qst_tape *tape)
+{
+	const struct qst_medium *medium = &tape->drive.medium;
+	struct qst_status *status = &tape->status;
+	const struct qst_choice *name;
+
+	spin_lock(&tape->report_lock);
+	status->position = qst_place_of(tape, &tape->state.pos);
+	status->flags = status_flags(tape);
+	status->block_size = medium->format.block_size;
+	status->min_block = medium->min_block;
+	status->max_block = medium->max_block;
+	if (status->density != medium->format.density) {
+		status->density = medium->format.density;
+		for (name = qst_settings_densities(tape); name->name[0]; name++)
+			if (name->value == status->density)
+				break;
+		strscpy_pad(status->density_name, name->name, sizeof(status->density_name));
+	}
+	spin_unlock(&tape->report_lock);
+}
+
+int qst_query_info(struct qst_tape *tape, void *arg)
+{
+	struct qst_info *info = arg;
+
+	spin_lock(&tape->report_lock);
+	memcpy(info, &tape->info, sizeof(*info));
+	spin_unlock(&tape->report_lock);
+	strscpy(info->name, tape->name, sizeof(info->name));
+	return 0;
+}
+
+int qst_query_status(struct qst_tape *tape, void *arg)
+{
+	struct qst_status *status = arg;
+
+	spin_lock(&tape->report_lock);
+	memcpy(status, &tape->status, sizeof(*status));
+	status->nr_errors = tape->errlog.nr_errors;
+	spin_unlock(&tape->report_lock);
+	status->ring_fill_bytes = READ_ONCE(tape->ring.queued_bytes);
+	if (READ_ONCE(tape->use) == QST_USE_OPEN)
+		status->flags |= QST_STATUS_OPEN;
+	if (atomic64_read(&tape->stats.in_flight))
+		status->flags |= QST_STATUS_WORKING;
+	return 0;
+}
+
+int qst_query_error(struct qst_tape *tape, void *arg)
+{
+	struct qst_error *error = arg;
+	u64 sequence;
+
+	spin_lock(&tape->report_lock);
+	sequence = error->sequence ?: tape->errlog.nr_errors;
+	*error = tape->errlog.errors[sequence & (QST_NR_ERRORS - 1)];
+	spin_unlock(&tape->report_lock);
+	return sequence && error->sequence == sequence ? 0 : -ENOENT;
+}
+
+int qst_query_reason(struct qst_tape *tape, void *arg)
+{
+	struct qst_reason *reason = arg;
+
+	spin_lock(&tape->report_lock);
+	strscpy(reason->text, tape->errlog.reason.text, sizeof(reason->text));
+	spin_unlock(&tape->report_lock);
+	return 0;
+}
+
+/* The counters that the core keeps itself. */
+int qst_query_counters(struct qst_tape *tape, void *arg)
+{
+	spin_lock(&tape->report_lock);
+	memcpy(arg, &tape->stats.cartridge, sizeof(struct qst_counters));
+	spin_unlock(&tape->report_lock);
+	return 0;
+}
