@@ -3,7 +3,7 @@
 # test: kernels=first needs=dummy_hcd,usb_f_fs debug=yes
 # The end of the tape through usb-storage with st, and through qstusb with qst,
 # on a simulated TDC 3660, whose early warning has no additional sense code.
-# Documentation/usb.rst states these outcomes.
+# Documentation/test-results.rst states these outcomes.
 # shellcheck source=selftests/usb/lib.sh
 . "$(dirname "$0")/lib.sh"
 

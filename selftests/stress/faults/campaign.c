@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Every fault on every drive. Each round has one trial of each pair, and rounds
- * take turns at writing and reading. Documentation/errors.rst has the method.
+ * take turns at writing and reading. Documentation/test-results.rst has the method.
  *
  *	QST_SEED, QST_SEEDS	the first round, and how many there are
  *	QST_DRIVE, QST_FAULT	shell patterns that pick from them
