@@ -34,13 +34,13 @@ man_pages() {
 	equal "$(find root -type f)" ""
 }
 
-readme_lists_the_pages() {
+index_lists_the_pages() {
 	local page
 
 	for page in "$top"/Documentation/*.rst; do
 		page=$(basename "$page" .rst)
-		[ "$page" = index ] || grep -qE "^    ([a-z0-9*-]+, )*($page|${page%%-*}-\*)[, ]" \
-			"$top/README" || { echo "README lacks $page"; return 1; }
+		[ "$page" = index ] || grep -qx "   $page" "$top/Documentation/index.rst" ||
+			{ echo "index.rst lacks $page"; return 1; }
 	done
 }
 
@@ -73,7 +73,7 @@ files() {
 
 check "Sphinx builds the manual with no warning" html
 check "the man pages install, and are those that the manual names" man_pages
-check "the README lists every page" readme_lists_the_pages
+check "the index lists every page" index_lists_the_pages
 check "the goals that the manual gives make exist" goals
 check "the files and tests that it names exist" files
 finish
