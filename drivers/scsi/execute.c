@@ -1,18 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Sending a command through the block layer, once.
+ * Send a command through the block layer, and turn its result into an event.
  *
- * The mid-layer sends a command without data again if it ends in DID_RESET, whatever
- * its retry count. Only a command's age stops that, so one that would do harm the
- * second time is made to look too old. A command is sent again here only when the
- * drive or the adapter says that it did not run.
+ * A command is sent again only when the drive or the host adapter says that it did not run:
+ * after BUSY, or after a notice. A notice is a CHECK CONDITION that reports no failure, such
+ * as a UNIT ATTENTION other than a reset or a media change. This is the only file that
+ * writes &struct qst_scsi_motion.
  */
 #include <linux/blk-mq.h>
 #include <linux/delay.h>
 #include <scsi/scsi.h>
 #include <scsi/scsi_eh.h>
 
-#include "scsi.h"
+#include "execute.h"
+#include "midlayer.h"
+#include "reset_detect.h"
+#include "sense.h"
 
 #define BUSY_POLL_MS		250
 #define MAX_NOTICES		10
@@ -21,20 +24,51 @@
 #define ASC_BECOMING_READY	0x04
 #define ASC_PARAMETERS_CHANGED	0x2a
 
-unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_pace pace)
+const struct qst_scsi_command qst_scsi_test_unit_ready = { .cdb = { TEST_UNIT_READY } };
+
+static struct qst_scsi_motion *motion_of(struct qst_scsi *scsi)
 {
-	u64 seconds = pace < QST_SCSI_LONG ? drive->config.timeout_s :
+	return &ACCESS_PRIVATE(scsi, __motion);
+}
+
+/* Record whether the command that has just ended leaves the tape moving. */
+void qst_scsi_set_immediate(struct qst_scsi *scsi, bool immediate)
+{
+	motion_of(scsi)->immediate = immediate;
+}
+
+/* A write has passed the pending early warning on to the core. */
+void qst_scsi_warning_reported(struct qst_scsi *scsi)
+{
+	WARN_ON_ONCE(!scsi->motion.warning_pending);
+	motion_of(scsi)->warning_pending = false;
+	motion_of(scsi)->past_warning = true;
+}
+
+/* Something other than the back end's own commands has moved or replaced the tape. */
+void qst_scsi_forget_motion(struct qst_scsi *scsi)
+{
+	struct qst_scsi_motion *motion = motion_of(scsi);
+
+	motion->in_transfer = false;
+	motion->writing = false;
+	motion->past_warning = false;
+}
+
+unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_duration duration)
+{
+	u64 seconds = duration < QST_SCSI_LONG ? drive->config.timeout_s :
 					     drive->config.long_timeout_s;
 
-	if (pace == QST_SCSI_ERASING)
+	if (duration == QST_SCSI_ERASING)
 		seconds *= 8;
-	seconds = seconds ?: to_scsi(drive)->profile->timeout_s[pace];
+	seconds = seconds ?: to_scsi(drive)->profile->timeout_s[duration];
 	return min_t(u64, seconds * HZ, INT_MAX / 2);
 }
 
 /*
- * The block layer copies a buffer of odd length into single pages, which may be more
- * than the adapter takes. The core's buffers for blocks have room behind them.
+ * The block layer bounces a buffer of unaligned length through single pages, which may need
+ * more segments than the host adapter has. The core's data buffers have room for padding.
  */
 static u32 padding(struct request_queue *queue, const struct qst_scsi_command *command)
 {
@@ -45,7 +79,7 @@ static u32 padding(struct request_queue *queue, const struct qst_scsi_command *c
 	return ALIGN(command->len, QST_DMA_ALIGN) - command->len;
 }
 
-static int map(struct request *req, const struct qst_scsi_command *command)
+static int map_data(struct request *req, const struct qst_scsi_command *command)
 {
 	struct request_queue *queue = req->q;
 
@@ -54,7 +88,7 @@ static int map(struct request *req, const struct qst_scsi_command *command)
 	if (!command->user_data)
 		return qst_rq_map_kern(queue, req, command->data,
 				       command->len + padding(queue, command), GFP_NOIO);
-	/* The block layer would copy the rest, and might fault once the block had been read. */
+	/* The block layer would bounce it, and the copy could fault after the block was read. */
 	if (!blk_rq_aligned(queue, (unsigned long)command->user_data, command->len) ||
 	    blk_rq_map_user(queue, req, NULL, command->user_data, command->len, GFP_KERNEL))
 		return -ENOMEM;
@@ -65,18 +99,18 @@ static blk_status_t execute(struct qst_scsi *scsi, struct request *req, bool mov
 {
 	blk_status_t status;
 
-	qst_scsi_begin_own(scsi);
+	qst_trust_begin_command(scsi);
 	status = blk_execute_rq(req, true);
-	qst_scsi_end_own(scsi, moves_tape);
+	qst_trust_end_command(scsi, moves_tape);
 	return status;
 }
 
 /* A second REWIND or LOCATE ends where the first did. */
-static bool repeating_harms(const struct qst_scsi_command *command)
+static bool retry_is_harmful(const struct qst_scsi_command *command)
 {
 	u8 opcode = command->cdb[0];
 
-	return !command->len && command->pace != QST_SCSI_QUICK && opcode != SSC_REWIND &&
+	return !command->len && command->duration != QST_SCSI_QUICK && opcode != SSC_REWIND &&
 	       opcode != SSC_LOCATE && opcode != SSC_SEEK_BLOCK;
 }
 
@@ -95,7 +129,7 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	req = scsi_alloc_request(queue, out ? REQ_OP_DRV_OUT : REQ_OP_DRV_IN, 0);
 	if (IS_ERR(req))
 		return -ENODEV;
-	result = map(req, command);
+	result = map_data(req, command);
 	if (result)
 		goto free;
 	bio = req->bio;
@@ -105,22 +139,22 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 			      to_scsi(drive)->profile->packet_bytes);
 	memcpy(scmd->cmnd, command->cdb, scmd->cmd_len);
 	scmd->allowed = 0;
-	req->timeout = qst_scsi_timeout(drive, command->pace);
+	req->timeout = qst_scsi_timeout(drive, command->duration);
 	req->rq_flags |= RQF_QUIET;
-	if (repeating_harms(command))
-		scmd->jiffies_at_alloc -= req->timeout + 1;
+	if (retry_is_harmful(command))
+		qst_midlayer_forbid_retry(req);
 
 	deadline = jiffies + req->timeout;
-	if (execute(to_scsi(drive), req, command->pace != QST_SCSI_QUICK) && !scmd->result)
+	if (execute(to_scsi(drive), req, command->duration != QST_SCSI_QUICK) && !scmd->result)
 		result = DID_ERROR << 16;
 	else
 		result = scmd->result & S32_MAX;
-	/* libata resets the drive after a timeout, and makes up a sense that says neither. */
-	if (result && qst_scsi_hides_resets(to_scsi(drive)) && time_after_eq(jiffies, deadline))
+	/* After a timeout libata resets the drive, and invents sense data that shows neither. */
+	if (result && to_scsi(drive)->hides_resets && time_after_eq(jiffies, deadline))
 		result = DID_TIME_OUT << 16;
 	reply->resid = min(scmd->resid_len - min(scmd->resid_len, padding(queue, command)),
 			   command->len);
-	to_scsi(drive)->counts_bytes |= reply->resid && reply->resid < command->len;
+	to_scsi(drive)->reports_resid |= reply->resid && reply->resid < command->len;
 	if (scmd->sense_len)
 		memcpy(reply->sense, scmd->sense_buffer, sizeof(reply->sense));
 	if (command->user_data)
@@ -130,10 +164,10 @@ free:
 	return result;
 }
 
-/* For an adapter that does not fetch the sense itself, and for sense that nothing announces. */
+/* Send REQUEST SENSE: for a host adapter without autosense, or to read the drive's status. */
 static void fetch_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
-	/* The upper half of the page: the lower may hold the command's own data. */
+	/* Use the upper half of the page, because the lower may hold the command's data. */
 	u8 *buf = to_scsi(drive)->page + PAGE_SIZE / 2;
 	struct qst_scsi_command command = {
 		.cdb = { REQUEST_SENSE, 0, 0, 0, SENSE_REQUEST_BYTES },
@@ -148,10 +182,24 @@ static void fetch_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 		memcpy(reply->sense, buf, SENSE_REQUEST_BYTES);
 }
 
+static const char *host_byte_name(u8 code)
+{
+	static const char * const names[] = {
+		[DID_BUS_BUSY]			= "DID_BUS_BUSY",
+		[DID_ABORT]			= "DID_ABORT",
+		[DID_PARITY]			= "DID_PARITY",
+		[DID_ERROR]			= "DID_ERROR",
+		[DID_BAD_INTR]			= "DID_BAD_INTR",
+		[DID_SOFT_ERROR]		= "DID_SOFT_ERROR",
+		[DID_TRANSPORT_DISRUPTED]	= "DID_TRANSPORT_DISRUPTED",
+		[DID_TRANSPORT_FAILFAST]	= "DID_TRANSPORT_FAILFAST",
+	};
+
+	return code < ARRAY_SIZE(names) && names[code] ? names[code] : "unknown";
+}
+
 static enum qst_event host_event(struct qst_drive *drive, int result)
 {
-	struct scsi_device *sdev = to_scsi(drive)->sdev;
-
 	switch (host_byte(result)) {
 	case DID_TIME_OUT:
 		return QST_TIMEOUT;
@@ -164,14 +212,16 @@ static enum qst_event host_event(struct qst_drive *drive, int result)
 	case DID_IMM_RETRY:
 		return QST_BUSY;
 	default:
-		if (!scsi_device_online(sdev) || sdev->sdev_state == SDEV_CANCEL)
+		if (qst_midlayer_device_gone(to_scsi(drive)->sdev))
 			return QST_GONE;
-		qst_explain(drive, "adapter status 0x%02x", host_byte(result));
+		qst_explain(drive, "the host adapter failed the command (host byte 0x%02x, %s)",
+			    host_byte(result), host_byte_name(host_byte(result)));
 		return QST_FAULT;
 	}
 }
 
-static enum qst_event judge(struct qst_drive *drive, int result, struct qst_scsi_reply *reply)
+static enum qst_event decode_result(struct qst_drive *drive, int result,
+				    struct qst_scsi_reply *reply)
 {
 	u8 status = result & 0xfe;
 
@@ -179,10 +229,10 @@ static enum qst_event judge(struct qst_drive *drive, int result, struct qst_scsi
 		return result == -ENOMEM ? QST_NO_MEMORY :
 		       result == -ENODEV ? QST_GONE : QST_TOO_LARGE;
 	if (status == SAM_STAT_RESERVATION_CONFLICT) {
-		qst_explain(drive, "another host has reserved it");
+		qst_explain(drive, "another host has reserved the drive (RESERVATION CONFLICT)");
 		return QST_BUSY;
 	}
-	/* The mid-layer marks some sense keys in the host byte, beside the sense. */
+	/* The mid-layer may set a high host byte for some sense keys. The sense says more. */
 	if (host_byte(result) != DID_OK && (status != SAM_STAT_CHECK_CONDITION ||
 					    host_byte(result) <= DID_TRANSPORT_FAILFAST))
 		return host_event(drive, result);
@@ -199,13 +249,13 @@ static enum qst_event judge(struct qst_drive *drive, int result, struct qst_scsi
 		qst_scsi_decode_sense(drive, reply);
 		return reply->event;
 	default:
-		qst_explain(drive, "status 0x%02x", status);
+		qst_explain(drive, "unexpected SCSI status 0x%02x", status);
 		return QST_FAULT;
 	}
 }
 
-/* The drive took the command only to pass on something that harms nothing. */
-static bool mere_notice(const struct qst_scsi_reply *reply)
+/* Did the drive skip the command only to report something harmless? */
+static bool is_notice(const struct qst_scsi_reply *reply)
 {
 	if (reply->event == QST_RESET || reply->event == QST_MEDIUM_CHANGED)
 		return false;
@@ -214,21 +264,13 @@ static bool mere_notice(const struct qst_scsi_reply *reply)
 	return reply->deferred && (reply->key == NO_SENSE || reply->key == RECOVERED_ERROR);
 }
 
-/* A reset or a new cartridge that came while the command ran outweighs its own result. */
-static void check_attentions(struct qst_scsi *scsi, struct qst_scsi_reply *reply)
+/* A reset or a media change during the command overrides its result. */
+static void apply_counted_ua(struct qst_scsi *scsi, struct qst_scsi_reply *reply)
 {
-	enum qst_event own = mere_notice(reply) ? QST_OK : reply->event;
-	enum qst_event event;
+	enum qst_event event = qst_trust_take_ua(scsi, reply->event);
 
-	if (qst_scsi_take_reset(scsi))
-		event = QST_RESET;
-	else if (own != QST_RESET && qst_scsi_take_new_medium(scsi))
-		event = QST_MEDIUM_CHANGED;
-	else
-		return;
-	if (own == QST_TIMEOUT || own == QST_GONE)
-		return;
-	reply->event = event;
+	if (event && reply->event != QST_TIMEOUT && reply->event != QST_GONE)
+		reply->event = event;
 }
 
 static int run_once(struct qst_drive *drive, const struct qst_scsi_command *command,
@@ -240,91 +282,95 @@ static int run_once(struct qst_drive *drive, const struct qst_scsi_command *comm
 	memset(reply, 0, sizeof(*reply));
 	reply->opcode = command->cdb[0];
 	reply->resid = command->len;
-	if (!scsi_block_when_processing_errors(scsi->sdev)) {
+	if (scsi_block_when_processing_errors(scsi->sdev))
+		reply->event = qst_trust_take_ua(scsi, QST_OK);
+	else
 		reply->event = QST_GONE;
-	} else if (qst_scsi_take_reset(scsi)) {
-		reply->event = QST_RESET;
-	} else if (qst_scsi_take_new_medium(scsi)) {
-		reply->event = QST_MEDIUM_CHANGED;
-		reply->key = UNIT_ATTENTION;
-	} else {
+
+	if (!reply->event) {
 		result = submit(drive, command, reply);
-		reply->event = judge(drive, result, reply);
-		qst_scsi_note_attention(scsi, reply);
-		check_attentions(scsi, reply);
+		reply->event = decode_result(drive, result, reply);
+		if (reply->key == UNIT_ATTENTION && !reply->code)
+			qst_trust_ua_without_asc(scsi);
+		apply_counted_ua(scsi, reply);
+	} else if (reply->event == QST_MEDIUM_CHANGED) {
+		reply->key = UNIT_ATTENTION;
 	}
 	if (reply->event == QST_MEDIUM_CHANGED || reply->event == QST_RESET)
-		scsi->last.valid = false;
+		qst_trust_drop_checkpoint(scsi);
 	return result;
 }
 
-/* A UNIT ATTENTION may be the vendor's word for a reset, so the position has to show that. */
-static enum qst_event take_notice(struct qst_drive *drive, const struct qst_scsi_command *command,
-				  const struct qst_scsi_reply *reply)
+/* Returns %QST_OK if @command may be sent again after the notice in @reply. */
+static enum qst_event handle_notice(struct qst_drive *drive, const struct qst_scsi_command *command,
+				    const struct qst_scsi_reply *reply)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
+	struct qst_scsi_motion *motion = motion_of(scsi);
 
-	scsi->warned |= reply->end_of_medium && command->pace < QST_SCSI_LONG;
-	/* The program is to hear of the early warning before it uses up the room behind it. */
-	if (scsi->warned && !scsi->full && command->cdb[0] == WRITE_6 &&
-	    drive->traits.flags & QST_GENERIC)
+	motion->warning_pending |= reply->end_of_medium && command->duration < QST_SCSI_LONG;
+	/* Report the early warning before the program uses up the tape that follows it. */
+	if (motion->warning_pending && !motion->past_warning && command->cdb[0] == WRITE_6 &&
+	    qst_scsi_is_generic(drive))
 		return QST_EARLY_WARNING;
 	if (reply->key != UNIT_ATTENTION || reply->code >> 8 == ASC_PARAMETERS_CHANGED)
 		return QST_OK;
-	/* The address would overwrite a parameter list. */
-	if (command->pace == QST_SCSI_QUICK || command->data == scsi->page ||
-	    !(drive->traits.flags & QST_GENERIC)) {
-		scsi->others.attention = true;
-		return QST_OK;
-	}
-	return qst_scsi_verify_not_rewound(drive, drive->config.strict_position &&
-						  qst_scsi_should_be_away(drive));
+	/*
+	 * The ASC may be a vendor's code for a reset, so the position must be verified. That has
+	 * to wait if READ POSITION would overwrite the command's parameter list.
+	 */
+	if (command->duration != QST_SCSI_QUICK && command->data != scsi->page &&
+	    scsi->profile->after_unknown_ua)
+		return scsi->profile->after_unknown_ua(drive);
+	qst_trust_unknown_ua(scsi);
+	return QST_OK;
 }
 
-/* Keep track of what @command has done with the tape. */
-static void follow(struct qst_scsi *scsi, const struct qst_scsi_command *command,
-		   const struct qst_scsi_reply *reply)
+/* Record what @command has done with the tape. */
+static void track_motion(struct qst_scsi *scsi, const struct qst_scsi_command *command,
+			 const struct qst_scsi_reply *reply)
 {
+	struct qst_scsi_motion *motion = motion_of(scsi);
 	u8 opcode = command->cdb[0];
 
-	if (command->pace == QST_SCSI_QUICK)
+	if (command->duration == QST_SCSI_QUICK)
 		return;
-	scsi->winding = false;
-	scsi->last.unmoved = false;
-	if (command->pace >= QST_SCSI_LONG || opcode == READ_REVERSE)
-		scsi->in_transfer = false;
+	if (scsi->trust.checkpoint.state == QST_CHECKPOINT_CURRENT)
+		qst_trust_pass_checkpoint(scsi);
+	motion->immediate = false;
+	if (command->duration >= QST_SCSI_LONG || opcode == READ_REVERSE)
+		motion->in_transfer = false;
 	else if (opcode == READ_6 || opcode == WRITE_6)
-		scsi->in_transfer |= command->len && !reply->event;
+		motion->in_transfer |= command->len && !reply->event;
 	if (opcode == WRITE_6 || opcode == WRITE_FILEMARKS)
-		scsi->full |= reply->end_of_medium;
+		motion->past_warning |= reply->end_of_medium;
 	else if (opcode != SPACE)
-		scsi->full = false;
+		motion->past_warning = false;
 	if (!qst_scsi_refused(reply->event) &&
 	    (opcode != WRITE_FILEMARKS || get_unaligned_be24(&command->cdb[2])))
-		scsi->writing = opcode == WRITE_6;
+		motion->writing = opcode == WRITE_6;
 }
 
 static bool still_busy(struct qst_drive *drive, int result, const struct qst_scsi_reply *reply)
 {
 	if (reply->event == QST_BUSY)
 		return (result & 0xfe) != SAM_STAT_RESERVATION_CONFLICT;
-	return to_scsi(drive)->winding && reply->event == QST_NOT_READY &&
+	return to_scsi(drive)->motion.immediate && reply->event == QST_NOT_READY &&
 	       reply->code >> 8 == ASC_BECOMING_READY;
 }
 
-/* Send @command, waiting for a busy drive as long as an earlier command may take. */
+/* Send @command. If the drive is busy, wait for as long as the previous command may take. */
 enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_command *command,
 			     struct qst_scsi_reply *reply)
 {
-	static const struct qst_scsi_command test = { .cdb = { TEST_UNIT_READY } };
 	struct qst_scsi *scsi = to_scsi(drive);
-	enum qst_scsi_pace wait = scsi->winding ? QST_SCSI_LONG : QST_SCSI_SHORT;
+	enum qst_scsi_duration wait = scsi->motion.immediate ? QST_SCSI_LONG : QST_SCSI_SHORT;
 	unsigned long deadline = jiffies + qst_scsi_timeout(drive, wait);
 	const struct qst_scsi_command *next = command;
 	unsigned int nr_notices = 0;
 
-	if (command->pace >= QST_SCSI_LONG)
-		scsi->warned = false;
+	if (command->duration >= QST_SCSI_LONG)
+		motion_of(scsi)->warning_pending = false;
 	for (;;) {
 		int result = run_once(drive, next, reply);
 
@@ -334,15 +380,14 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 				return reply->event;
 			}
 			msleep(BUSY_POLL_MS);
-			/* The mid-layer logs each BUSY of a command that looks old. */
-			next = &test;
-		} else if (mere_notice(reply) && ++nr_notices < MAX_NOTICES) {
-			enum qst_event event = take_notice(drive, command, reply);
+			/* The mid-layer would log each BUSY of a command that it may not retry. */
+			next = &qst_scsi_test_unit_ready;
+		} else if (is_notice(reply) && ++nr_notices < MAX_NOTICES) {
+			enum qst_event event = handle_notice(drive, command, reply);
 
 			if (event) {
-				*reply = (struct qst_scsi_reply){ .event = event };
-				reply->resid = command->len;
-				reply->unrun = true;
+				qst_scsi_fail_unsent(command, reply, event);
+				reply->not_run = true;
 				return event;
 			}
 			next = command;
@@ -352,19 +397,19 @@ enum qst_event qst_scsi_send(struct qst_drive *drive, const struct qst_scsi_comm
 			break;
 		}
 	}
-	if (mere_notice(reply) && reply->deferred)
+	if (is_notice(reply) && reply->deferred)
 		reply->event = QST_FAULT;
 	if (next != command) {
 		reply->resid = command->len;
-		/* This is about the move that was waited for, not about a block of @command. */
+		/* The sense is about the earlier, immediate command, and not about @command. */
 		if (reply->event == QST_END_OF_DATA || reply->event == QST_MEDIUM_ERROR)
 			reply->event = QST_FAULT;
 	}
-	follow(scsi, command, reply);
+	track_motion(scsi, command, reply);
 	return reply->event;
 }
 
-/* Carry out @command, with whatever this kind of drive needs around it. */
+/* Send @command, through the profile's hook if it has one. */
 enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			    struct qst_scsi_reply *reply)
 {
@@ -372,8 +417,8 @@ enum qst_event qst_scsi_run(struct qst_drive *drive, const struct qst_scsi_comma
 }
 
 /*
- * Fetch the sense unprompted, for the status that some drives keep in it. That
- * uses up any news which the drive had for the next command, so it is returned.
+ * Send REQUEST SENSE without a CHECK CONDITION, for the status that some drives keep in their
+ * sense data. That consumes any pending UNIT ATTENTION or error, so it is returned.
  */
 enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
@@ -389,7 +434,7 @@ enum qst_event qst_scsi_request_sense(struct qst_drive *drive, struct qst_scsi_r
 		reply->event = QST_WRITE_ERROR;
 	else if (reply->key == HARDWARE_ERROR)
 		reply->event = QST_FAULT;
-	else if (reply->key != UNIT_ATTENTION || mere_notice(reply))
+	else if (reply->key != UNIT_ATTENTION || is_notice(reply))
 		reply->event = QST_OK;
 	return reply->event;
 }

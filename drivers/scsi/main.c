@@ -1,55 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The upper-level driver: binds every sequential-access device that no other
- * driver holds. Probing sends the drive nothing. The module has no device
- * alias, so installing it never takes a drive from st unasked.
+ * The upper-level driver for SCSI and ATAPI tapes. It binds every sequential-access device
+ * that no other driver holds, and sends it no command at probe. The module has no device
+ * alias, so installing it does not take drives away from st.
  */
 #include <linux/blkdev.h>
 #include <linux/log2.h>
 #include <linux/module.h>
 #include <linux/slab.h>
 #include <scsi/scsi_driver.h>
-#include <scsi/scsi_host.h>
 
-#include "scsi.h"
+#include "midlayer.h"
+#include "ops.h"
+#include "profiles/table.h"
+#include "reset_detect.h"
 
-/* The first that matches wins, and the last matches all. */
-static const struct qst_scsi_profile * const profiles[] = {
-	&qst_ctt8000_profile,
-	&qst_tdc3600_profile,
-	&qst_tsz05_profile,
-	&qst_ssc_profile,
-};
-
-#define VENDOR_BYTES	8
-#define MODEL_BYTES	16
-
-static bool begins_with(const char *field, size_t len, const char *name)
-{
-	while (len && *field == ' ') {
-		field++;
-		len--;
-	}
-	return strlen(name) <= len && !memcmp(field, name, strlen(name));
-}
-
-/* Do the names in the drive's INQUIRY data begin so, leading spaces apart? */
-bool qst_scsi_is(const struct scsi_device *sdev, const char *vendor, const char *model)
-{
-	return begins_with(sdev->vendor, VENDOR_BYTES, vendor) &&
-	       begins_with(sdev->model, MODEL_BYTES, model);
-}
-
-static const struct qst_scsi_profile *find_profile(const struct scsi_device *sdev)
-{
-	const struct qst_scsi_profile * const *profile = profiles;
-
-	while (!(*profile)->matches(sdev))
-		profile++;
-	return *profile;
-}
-
-/* A buffer is mapped as one bio, in no more runs of pages than the adapter has segments. */
+/* A buffer is mapped as one bio, with one segment for each run of contiguous pages. */
 static u64 longest_transfer(struct request_queue *queue)
 {
 	u64 run = rounddown_pow_of_two(clamp_t(unsigned long, queue_max_segment_size(queue),
@@ -68,14 +34,14 @@ static struct qst_traits traits_of(struct qst_scsi *scsi)
 
 	traits.transport = "scsi";
 	traits.profile = scsi->profile->name;
-	traits.host_module = scsi->sdev->host->hostt->module;
+	traits.host_module = qst_midlayer_host_module(scsi->sdev);
 	traits.mt_type = scsi2 ? MT_ISSCSI2 : MT_ISSCSI1;
 	traits.max_transfer_bytes = min_not_zero(limit, (u64)traits.max_transfer_bytes);
 	traits.max_segments = queue_max_segments(queue);
 	traits.best_transfer_bytes = min3((u64)traits.best_transfer_bytes, limit,
 					  (u64)queue_max_segments(queue) * PAGE_SIZE);
-	/* A command over USB is mostly waiting, so the ring's overlap is worth its copy. */
-	if (scsi->sdev->host->hostt->emulated)
+	/* A USB command spends most of its time waiting, so the ring is faster than direct I/O. */
+	if (qst_midlayer_is_emulated(scsi->sdev))
 		traits.flags &= ~QST_MAPS_PAGES;
 	if (scsi2) {
 		traits.options |= MT_ST_CAN_BSR;
@@ -102,15 +68,16 @@ static int qst_scsi_probe(struct scsi_device *sdev)
 	if (!scsi->page)
 		return -ENOMEM;
 	scsi->sdev = sdev;
-	scsi->profile = find_profile(sdev);
+	scsi->profile = qst_scsi_find_profile(sdev);
 	scsi->state = devm_kzalloc(dev, scsi->profile->state_bytes, GFP_KERNEL);
 	if (!scsi->state)
 		return -ENOMEM;
 	scsi->lacks = scsi->profile->lacks;
-	qst_scsi_init_attentions(scsi);
+	scsi->hides_resets = qst_midlayer_hides_resets(sdev);
+	qst_trust_init(scsi);
 	traits = traits_of(scsi);
 
-	/* Held for good: a drive that is powered down while idle forgets its place. */
+	/* Block runtime suspend until removal: a drive that is powered down loses its position. */
 	err = scsi_autopm_get_device(sdev);
 	if (err)
 		return err;

@@ -1,73 +1,67 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * What the core calls: the profile's own operation where it has one, or else the
- * generic one. Those that depend on where the tape is first make sure of that.
+ * The operations that the core calls. Each uses the profile's version if there is one, and
+ * otherwise the generic one in cmd/. Those that depend on the position verify it first.
  */
 #include <linux/module.h>
 
-#include "scsi.h"
+#include "cmd/capacity.h"
+#include "cmd/medium.h"
+#include "cmd/mode.h"
+#include "cmd/motion.h"
+#include "cmd/pages.h"
+#include "cmd/transfer.h"
+#include "execute.h"
+#include "ops.h"
+#include "passthrough.h"
+#include "position.h"
+#include "reset_detect.h"
 
-#define own_or_generic(drive, op)	(to_scsi(drive)->profile->ops.op ?: qst_scsi_##op)
-
-/* Before an operation that shows the program what is on the cartridge, or adds to that. */
-static enum qst_event acquaint(struct qst_drive *drive)
-{
-	enum qst_event event = qst_scsi_verify_cartridge(drive);
-
-	if (!event)
-		event = qst_scsi_verify_block_size(drive);
-	to_scsi(drive)->acquainted = true;
-	return event;
-}
+#define profile_op(drive, op)	(to_scsi(drive)->profile->ops.op ?: qst_scsi_##op)
 
 /*
- * A drive may restart after an error of its own, and libata resets it after some. The
- * sense that the program is told of must outlast the question about that.
+ * A drive may restart after a hardware error, and libata resets it after some errors. Find
+ * out with READ POSITION, but keep the sense text of the error for the program.
  */
-static enum qst_event after_motion(struct qst_drive *drive, enum qst_event event, bool forward)
+static enum qst_event check_for_reset(struct qst_drive *drive, enum qst_event event, bool forward)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	bool hidden = qst_scsi_hides_resets(scsi);
-	char words[sizeof(scsi->words)];
+	char text[sizeof(scsi->sense_text)];
 
 	if (event != QST_DRIVE_ERROR ||
-	    (!hidden && (!forward || !(drive->traits.flags & QST_GENERIC))))
+	    (!scsi->hides_resets && (!forward || !qst_scsi_is_generic(drive))))
 		return event;
-	strscpy(words, scsi->words, sizeof(words));
-	if (qst_scsi_verify_not_rewound(drive, hidden))
+	strscpy(text, scsi->sense_text, sizeof(text));
+	if (qst_scsi_verify_not_rewound(drive, scsi->hides_resets))
 		event = QST_FAULT;
-	qst_explain(drive, "%s", words);
+	qst_explain(drive, "%s", text);
 	return event;
 }
 
-#define verified(drive, forward, operation) ({					\
-	struct qst_drive *_drive = (drive);					\
-	struct qst_result _result = qst_result(acquaint(_drive), 0);		\
-										\
-	if (!_result.event) {							\
-		_result = (operation);						\
-		_result.event = after_motion(_drive, _result.event, forward);	\
-	}									\
-	_result;								\
+/* Evaluate @operation only if the position is verified, and check for a reset if it fails. */
+#define verified(drive, forward, operation) ({						\
+	struct qst_drive *_drive = (drive);						\
+	struct qst_result _result = qst_result(qst_scsi_verify_before_use(_drive), 0);	\
+											\
+	if (!_result.event) {								\
+		_result = (operation);							\
+		_result.event = check_for_reset(_drive, _result.event, forward);	\
+	}										\
+	_result;									\
 })
 
 static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *medium)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	enum qst_event event = own_or_generic(drive, check)(drive, medium);
+	enum qst_event event = profile_op(drive, check)(drive, medium);
 
-	scsi->acquainted = false;
-	if (event)
-		return event;
-	qst_scsi_count_others(scsi);
-	medium->settings_in_doubt = scsi->settings_in_doubt || scsi->others.failed_unseen ||
-				    scsi->others.paused;
-	scsi->settings_in_doubt = false;
-	scsi->block_size_in_doubt = false;
-	return QST_OK;
+	qst_trust_medium_checked(scsi);
+	if (!event)
+		medium->settings_in_doubt = qst_trust_take_settings_doubt(scsi);
+	return event;
 }
 
-static void op_forget(struct qst_drive *drive)
+static void op_forget_medium(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 	u32 learnt_traits = QST_NEEDS_FILE_MAP | QST_UNVERIFIABLE;
@@ -75,26 +69,19 @@ static void op_forget(struct qst_drive *drive)
 	scsi->lacks &= ~scsi->learnt_lacks;
 	scsi->learnt_lacks = 0;
 	drive->traits.flags &= ~learnt_traits | scsi->profile->traits.flags;
-	scsi->in_transfer = false;
-	scsi->writing = false;
-	scsi->full = false;
-	scsi->last = (struct qst_scsi_last){};
-	scsi->gauge = (struct qst_scsi_gauge){};
-	/* The drive's news is explained, but the new tape may have been moved since. */
-	scsi->others = (struct qst_scsi_others){
-		.sent = scsi->others.sent,
-		.succeeded = scsi->others.succeeded,
-	};
+	scsi->measured = (struct qst_scsi_capacity_unit){};
+	qst_scsi_forget_motion(scsi);
+	qst_trust_medium_gone(scsi);
 }
 
 static struct qst_result op_read(struct qst_drive *drive, void *buf, u32 len)
 {
-	return verified(drive, true, own_or_generic(drive, read)(drive, buf, len));
+	return verified(drive, true, profile_op(drive, read)(drive, buf, len));
 }
 
 static struct qst_result op_write(struct qst_drive *drive, void *buf, u32 len)
 {
-	return verified(drive, true, own_or_generic(drive, write)(drive, buf, len));
+	return verified(drive, true, profile_op(drive, write)(drive, buf, len));
 }
 
 static struct qst_result op_read_user(struct qst_drive *drive, void __user *buf, u32 len)
@@ -111,17 +98,21 @@ static struct qst_result op_write_marks(struct qst_drive *drive, enum qst_unit u
 					bool immediate)
 {
 	return verified(drive, true,
-			own_or_generic(drive, write_marks)(drive, unit, count, immediate));
+			profile_op(drive, write_marks)(drive, unit, count, immediate));
 }
 
 static enum qst_event op_flush(struct qst_drive *drive)
 {
-	return qst_scsi_verify_cartridge(drive) ?: own_or_generic(drive, flush)(drive);
+	enum qst_event event = qst_scsi_verify_medium(drive);
+
+	if (event)
+		return event;
+	return profile_op(drive, flush)(drive);
 }
 
 static struct qst_result op_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
-	return verified(drive, count > 0, own_or_generic(drive, space)(drive, unit, count));
+	return verified(drive, count > 0, profile_op(drive, space)(drive, unit, count));
 }
 
 static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
@@ -129,65 +120,77 @@ static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 sl
 	enum qst_event event;
 
 	if (how == QST_TO_END_OF_DATA || how == QST_ERASE_SHORT || how == QST_ERASE_LONG)
-		event = acquaint(drive);
+		event = qst_scsi_verify_before_use(drive);
 	else
-		event = qst_scsi_verify_place(drive);
+		event = qst_scsi_verify_position(drive);
 	if (event)
 		return event;
-	event = own_or_generic(drive, wind)(drive, how, slot, immediate);
-	return after_motion(drive, event, how == QST_TO_END_OF_DATA);
+	event = profile_op(drive, wind)(drive, how, slot, immediate);
+	return check_for_reset(drive, event, how == QST_TO_END_OF_DATA);
 }
 
 static enum qst_event op_locate(struct qst_drive *drive, struct qst_address *address,
 				bool immediate)
 {
-	return acquaint(drive) ?:
-	       after_motion(drive, own_or_generic(drive, locate)(drive, address, immediate), false);
+	enum qst_event event = qst_scsi_verify_before_use(drive);
+
+	if (event)
+		return event;
+	event = profile_op(drive, locate)(drive, address, immediate);
+	return check_for_reset(drive, event, false);
 }
 
-/* The core asks on its own account while it is still working out where the head is. */
-static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *address)
+/* The core asks for an optional address while it is still working out the head's position. */
+static enum qst_event tell_optional(struct qst_drive *drive, struct qst_address *address)
 {
-	struct qst_scsi *scsi = to_scsi(drive);
 	enum qst_event event;
 
-	if (!address->optional)
-		return qst_scsi_verify_cartridge(drive) ?:
-		       own_or_generic(drive, tell)(drive, address);
-	if (address->logical && scsi->last.miscounts)
+	if (address->logical && to_scsi(drive)->trust.addresses.accuracy == QST_ADDRESSES_WRONG)
 		return QST_UNSUPPORTED;
-	event = own_or_generic(drive, tell)(drive, address);
-	if (event || address->block > 1 || !(drive->traits.flags & QST_GENERIC))
+	event = profile_op(drive, tell)(drive, address);
+	if (event || address->block > QST_SCSI_MAX_BOT_ADDRESS || !qst_scsi_is_generic(drive))
 		return event;
-	if (address->at_beginning && !qst_scsi_should_be_away(drive))
+	if (address->at_beginning && !qst_scsi_expect_past_bot(drive))
 		drive->traits.first_address = address->block;
-	/* A reset that nobody has reported must not pass for the place that was reached. */
-	return address->block == drive->traits.first_address && qst_scsi_should_be_away(drive) ?
+	/* After an unreported reset, BOT must not be taken for the place that a move reached. */
+	return address->block == drive->traits.first_address && qst_scsi_expect_past_bot(drive) ?
 	       QST_UNSUPPORTED : QST_OK;
+}
+
+static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *address)
+{
+	enum qst_event event;
+
+	if (address->optional)
+		return tell_optional(drive, address);
+	event = qst_scsi_verify_medium(drive);
+	if (event)
+		return event;
+	return profile_op(drive, tell)(drive, address);
 }
 
 static enum qst_event op_set_format(struct qst_drive *drive, const struct qst_format *format,
 				    bool density_asked)
 {
-	return own_or_generic(drive, set_format)(drive, format, density_asked);
+	return profile_op(drive, set_format)(drive, format, density_asked);
 }
 
 static enum qst_event op_count_partitions(struct qst_drive *drive, u32 *count)
 {
-	return own_or_generic(drive, count_partitions)(drive, count);
+	return profile_op(drive, count_partitions)(drive, count);
 }
 
 static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 {
-	return own_or_generic(drive, make_partitions)(drive, size_mb);
+	return profile_op(drive, make_partitions)(drive, size_mb);
 }
 
 #define COMMON_OPS						\
 	.owner			= THIS_MODULE,			\
 	.check			= op_check,			\
-	.saw_foreign_command	= qst_scsi_disturbed,		\
-	.verify_position	= qst_scsi_confirm,		\
-	.forget_medium		= op_forget,			\
+	.saw_foreign_command	= qst_trust_saw_foreign_command,		\
+	.verify_position	= qst_scsi_verify_for_core,		\
+	.forget_medium		= op_forget_medium,			\
 	.read			= op_read,			\
 	.write			= op_write,			\
 	.read_user		= op_read_user,			\
@@ -203,7 +206,7 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 	.count_partitions	= op_count_partitions,		\
 	.make_partitions	= op_make_partitions,		\
 	.room			= qst_scsi_room,		\
-	.ioctl_effect		= qst_scsi_bearing,		\
+	.ioctl_effect		= qst_scsi_ioctl_effect,		\
 	.ioctl			= qst_scsi_ioctl
 
 const struct qst_drive_ops qst_scsi_ops = {
@@ -211,7 +214,7 @@ const struct qst_drive_ops qst_scsi_ops = {
 	.set_compression	= qst_scsi_set_compression,
 };
 
-/* For a drive that is not to be shown with a setting for compression. */
+/* Without set_compression, the core offers no compression setting. */
 const struct qst_drive_ops qst_scsi_ops_uncompressed = {
 	COMMON_OPS,
 };

@@ -10,16 +10,18 @@
 #include <scsi/scsi_ioctl.h>
 #include <scsi/sg.h>
 
-#include "scsi.h"
+#include "passthrough.h"
+#include "position.h"
+#include "reset_detect.h"
 
 #define REPORT_DENSITY_SUPPORT	0x44
 
-static bool sends_own_command(unsigned int cmd)
+static bool carries_cdb(unsigned int cmd)
 {
 	return cmd == SG_IO || cmd == SCSI_IOCTL_SEND_COMMAND || cmd == CDROM_SEND_PACKET;
 }
 
-static enum qst_ioctl_effect bearing_of(u8 opcode)
+static enum qst_ioctl_effect opcode_effect(u8 opcode)
 {
 	switch (opcode) {
 	case TEST_UNIT_READY:
@@ -54,7 +56,8 @@ static enum qst_ioctl_effect bearing_of(u8 opcode)
 	}
 }
 
-enum qst_ioctl_effect qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd, void __user *arg)
+enum qst_ioctl_effect qst_scsi_ioctl_effect(struct qst_drive *drive, unsigned int cmd,
+					    void __user *arg)
 {
 	struct scsi_ioctl_command __user *old = arg;
 	struct sg_io_hdr header;
@@ -64,36 +67,37 @@ enum qst_ioctl_effect qst_scsi_bearing(struct qst_drive *drive, unsigned int cmd
 		return QST_UNLOADS;
 	if (cmd == SCSI_IOCTL_START_UNIT || cmd == CDROMCLOSETRAY)
 		return QST_MAY_MOVE;
-	/* What is going to be refused or to fault disturbs nothing. */
-	if (!sends_own_command(cmd) || !capable(CAP_SYS_RAWIO))
+	/* An ioctl that will fail with EPERM or EFAULT does not reach the drive. */
+	if (!carries_cdb(cmd) || !capable(CAP_SYS_RAWIO))
 		return QST_IGNORES_POSITION;
 	if (cmd == CDROM_SEND_PACKET)
 		return QST_MAY_MOVE;
 	if (cmd == SG_IO ? get_sg_io_hdr(&header, arg) || get_user(opcode, header.cmdp) :
 			   get_user(opcode, &old->data[0]))
 		return QST_IGNORES_POSITION;
-	return bearing_of(opcode);
+	return opcode_effect(opcode);
 }
 
 int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd, void __user *arg)
 {
-	struct scsi_device *sdev = to_scsi(drive)->sdev;
+	struct qst_scsi *scsi = to_scsi(drive);
+	struct scsi_device *sdev = scsi->sdev;
 	int err = scsi_ioctl_block_when_processing_errors(sdev, cmd, file->f_flags & O_NONBLOCK);
 	bool pending;
 
 	if (err)
 		return err;
-	if (sends_own_command(cmd) && !capable(CAP_SYS_RAWIO))
+	if (carries_cdb(cmd) && !capable(CAP_SYS_RAWIO))
 		return -EPERM;
-	if (qst_scsi_bearing(drive, cmd, arg) == QST_MAY_MOVE)
+	if (qst_scsi_ioctl_effect(drive, cmd, arg) == QST_MAY_MOVE)
 		qst_scsi_forget_position(drive, false);
 
-	pending = qst_scsi_has_new_medium(to_scsi(drive));
-	qst_scsi_count_others(to_scsi(drive));
+	pending = qst_trust_has_new_medium(scsi);
+	qst_trust_update(scsi);
 	err = scsi_ioctl(sdev, qst_scsi_ioctl_mode(file), cmd, arg);
-	qst_scsi_count_programs(to_scsi(drive));
-	/* A program that loads a cartridge by SG_IO, and gets the drive's report, expects it. */
-	if (!pending && !qst_scsi_should_be_away(drive))
-		qst_scsi_take_new_medium(to_scsi(drive));
+	qst_trust_update_after_ioctl(scsi);
+	/* A program that loads a cartridge with SG_IO has seen the UNIT ATTENTION itself. */
+	if (!pending && !qst_scsi_expect_past_bot(drive))
+		qst_trust_take_new_medium(scsi);
 	return err;
 }

@@ -1,25 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Confirming that the tape is where it was left.
+ * Verify with READ POSITION that the tape is where the back end left it.
  *
- * Another program may move the tape, or take the UNIT ATTENTION of a reset or of a new
- * cartridge where the mid-layer does not count it. Some drives give no UNIT ATTENTION at
- * all. So the drive is asked for its address, and that is compared with its last answer.
+ * reset_detect.c collects the reasons to doubt that. Some drives also give no UNIT ATTENTION
+ * for a media change. So the drive's address is compared with its last answer, the checkpoint.
  *
- * If the tape is elsewhere, and that can be explained, the core follows it: another
- * program has moved it, or the cartridge was changed while the drive was closed. The
+ * If the tape is elsewhere, the core is told to accept that when it has a harmless cause:
+ * another program has moved it, or the cartridge was changed while the drive was closed. The
  * position is lost if a reset is the likelier cause, or if a file was being written.
  *
- * If the drive has no address to give, the program goes on, unless strict_position is
- * set. At the beginning of the tape, a reset shows only in the settings that it undid.
+ * If the drive gives no address, the program goes on, unless strict_position is set. At BOT
+ * a reset does not move the tape, and shows only in the settings that it restores.
  */
-#include <scsi/scsi_host.h>
+#include "cmd/mode.h"
+#include "cmd/motion.h"
+#include "execute.h"
+#include "midlayer.h"
+#include "position.h"
+#include "reset_detect.h"
 
-#include "scsi.h"
-
-#define MAX_QUESTIONS		8
-/* The beginning of the tape is address 0 or 1. */
-#define HIGHEST_FIRST_ADDRESS	1
+#define MAX_TELL_ATTEMPTS	8
 
 enum finding {
 	NO_EVIDENCE,
@@ -28,180 +28,164 @@ enum finding {
 	REWOUND,
 };
 
-static bool is_generic(const struct qst_drive *drive)
-{
-	return drive->traits.flags & QST_GENERIC;
-}
-
-/* Is the tape known not to be at its beginning? */
-bool qst_scsi_should_be_away(struct qst_drive *drive)
+/* By the core's count, is the tape certainly past BOT? */
+bool qst_scsi_expect_past_bot(struct qst_drive *drive)
 {
 	const struct qst_position *head = drive->head;
 
 	if (head->record != QST_UNKNOWN)
 		return head->record;
 	return head->file > 0 || head->block > 0 ||
-	       (head->block == QST_UNKNOWN && !head->lost && to_scsi(drive)->in_transfer);
+	       (head->block == QST_UNKNOWN && !head->lost && to_scsi(drive)->motion.in_transfer);
 }
 
-static bool should_be_at_start(struct qst_drive *drive)
+static bool expect_at_bot(struct qst_drive *drive)
 {
 	return !drive->head->record || (!drive->head->file && !drive->head->block);
 }
 
-/*
- * libata puts a reset off until the command in flight has ended, and the next one
- * waits for it. An answer that comes while its error handler is due is out of date.
- */
-enum qst_event qst_scsi_tell_afresh(struct qst_drive *drive, struct qst_address *address,
-				    enum qst_event (*tell)(struct qst_drive *drive,
-							   struct qst_address *address))
+/* Call @tell until it answers while no error handler is waiting to reset the drive. */
+enum qst_event qst_scsi_tell_after_recovery(struct qst_drive *drive, struct qst_address *address,
+					    enum qst_event (*tell)(struct qst_drive *drive,
+								   struct qst_address *address))
 {
-	for (int i = 0; i < MAX_QUESTIONS; i++) {
+	for (int i = 0; i < MAX_TELL_ATTEMPTS; i++) {
 		enum qst_event event = tell(drive, address);
 
-		if (event || !scsi_host_in_recovery(to_scsi(drive)->sdev->host))
+		if (event || !qst_midlayer_in_recovery(to_scsi(drive)->sdev))
 			return event;
 	}
-	qst_explain(drive, "the adapter is recovering from errors again and again");
+	qst_explain(drive, "the host adapter was in error recovery after each of %d READ POSITIONs",
+		    MAX_TELL_ATTEMPTS);
 	return QST_FAULT;
 }
 
-static enum qst_event ask_address(struct qst_drive *drive, struct qst_address *address)
+static enum qst_event read_position(struct qst_drive *drive, struct qst_address *address)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 	enum qst_event event;
 
 	*address = (struct qst_address){ .logical = !qst_scsi_is_scsi1(scsi), .optional = true };
-	if (!scsi->profile->watches_position)
-		return qst_scsi_hides_resets(scsi) ?
-		       qst_scsi_tell_afresh(drive, address, qst_scsi_tell) :
-		       qst_scsi_tell(drive, address);
-
-	/* Such a profile objects once to an address that it did not expect, and then gives it. */
-	event = scsi->profile->ops.tell(drive, address);
-	return event == QST_WRONG_POSITION ? scsi->profile->ops.tell(drive, address) : event;
+	if (scsi->profile->detects_resets) {
+		/* Such a profile fails once on an unexpected address, and then returns it. */
+		event = scsi->profile->ops.tell(drive, address);
+		if (event == QST_WRONG_POSITION)
+			event = scsi->profile->ops.tell(drive, address);
+		return event;
+	}
+	if (scsi->hides_resets)
+		return qst_scsi_tell_after_recovery(drive, address, qst_scsi_tell);
+	return qst_scsi_tell(drive, address);
 }
 
-/* A drive that gives address 0 wherever it is must not seem to have been rewound. */
-static bool is_start(struct qst_drive *drive, const struct qst_address *address)
+/* A drive that gives address 0 everywhere must not seem to have been rewound. */
+static bool is_bot(struct qst_drive *drive, const struct qst_address *address)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 
 	if (address->at_beginning)
-		return address->block <= HIGHEST_FIRST_ADDRESS;
+		return address->block <= QST_SCSI_MAX_BOT_ADDRESS;
 	return address->block == drive->traits.first_address &&
-	       (!is_generic(drive) || scsi->last.varies || qst_scsi_is_scsi1(scsi));
+	       (!qst_scsi_is_generic(drive) || scsi->trust.addresses.vary ||
+		qst_scsi_is_scsi1(scsi));
 }
 
-static void remember(struct qst_drive *drive, const struct qst_address *address)
+static bool is_rewound(struct qst_drive *drive, const struct qst_address *address)
 {
-	struct qst_scsi_last *last = &to_scsi(drive)->last;
-
-	last->varies |= address->block > HIGHEST_FIRST_ADDRESS ||
-			(last->valid && last->address.block != address->block);
-	last->address = *address;
-	last->valid = true;
-	last->unmoved = true;
-	last->record = QST_UNKNOWN;
+	return is_bot(drive, address) && qst_scsi_expect_past_bot(drive);
 }
 
-/* The core's numbers for the last address are settled only once the next operation begins. */
-static void number_last(struct qst_drive *drive)
+static bool at_checkpoint(const struct qst_scsi *scsi)
 {
-	struct qst_scsi_last *last = &to_scsi(drive)->last;
-
-	if (last->unmoved) {
-		last->record = drive->head->record;
-		last->file = drive->head->file;
-	}
+	return scsi->trust.checkpoint.state == QST_CHECKPOINT_CURRENT;
 }
 
-/* How far @address is from where the records passed since the last one lead. */
-static bool count_error(struct qst_drive *drive, const struct qst_address *address, s64 *error)
+/*
+ * Set @error to the distance of @address from the checkpoint plus the records passed since.
+ * Returns false if that cannot be calculated.
+ */
+static bool address_error(struct qst_drive *drive, const struct qst_address *address, s64 *error)
 {
-	const struct qst_scsi_last *last = &to_scsi(drive)->last;
+	const struct qst_scsi_checkpoint *last = &to_scsi(drive)->trust.checkpoint;
 
-	if (!last->valid || !address->logical || last->address.partition != qst_partition(drive) ||
-	    last->record == QST_UNKNOWN || drive->head->record == QST_UNKNOWN)
+	if (last->state == QST_CHECKPOINT_NONE || !address->logical ||
+	    last->address.partition != qst_partition(drive) || last->record == QST_UNKNOWN ||
+	    drive->head->record == QST_UNKNOWN)
 		return false;
 	*error = (s64)address->block - last->address.block - (drive->head->record - last->record);
 	return true;
 }
 
-/* Only the beginning of the tape tells anything in the middle of an operation. */
-static enum finding compare_roughly(struct qst_drive *drive, const struct qst_address *address)
-{
-	return is_start(drive, address) && qst_scsi_should_be_away(drive) ? REWOUND : NO_EVIDENCE;
-}
-
 static enum finding compare(struct qst_drive *drive, const struct qst_address *address)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	const struct qst_scsi_last *last = &scsi->last;
-	bool at_start = is_start(drive, address);
+	const struct qst_scsi_checkpoint *last = &scsi->trust.checkpoint;
+	bool at_bot = is_bot(drive, address);
 	s64 error, nr_marks;
 
-	if (last->valid && last->unmoved) {
+	if (at_checkpoint(scsi)) {
 		if (address->block == last->address.block &&
 		    address->partition == last->address.partition)
 			return IN_PLACE;
-		return at_start || !address->block ? REWOUND : ELSEWHERE;
+		return at_bot || !address->block ? REWOUND : ELSEWHERE;
 	}
-	if (qst_scsi_should_be_away(drive) && at_start)
+	if (is_rewound(drive, address))
 		return REWOUND;
-	if (should_be_at_start(drive))
-		return address->block > HIGHEST_FIRST_ADDRESS && !address->at_beginning &&
-		       (address->logical || !is_generic(drive)) ? ELSEWHERE : IN_PLACE;
+	if (expect_at_bot(drive))
+		return address->block > QST_SCSI_MAX_BOT_ADDRESS && !address->at_beginning &&
+		       (address->logical || !qst_scsi_is_generic(drive)) ? ELSEWHERE : IN_PLACE;
 
-	/* A drive may leave the blocks in its buffer out of the count, and some leave out marks. */
-	if (scsi->writing || !last->counts_records || !count_error(drive, address, &error))
-		return at_start ? NO_EVIDENCE : IN_PLACE;
+	/* A drive may not count the blocks in its buffer, and some do not count filemarks. */
+	if (scsi->motion.writing || scsi->trust.addresses.accuracy != QST_ADDRESSES_EXACT ||
+	    !address_error(drive, address, &error))
+		return at_bot ? NO_EVIDENCE : IN_PLACE;
 	nr_marks = abs(drive->head->file - last->file);
-	return abs(error) > nr_marks || address->partition != qst_partition(drive) ?
-	       (at_start ? REWOUND : ELSEWHERE) : IN_PLACE;
+	if (abs(error) <= nr_marks && address->partition == qst_partition(drive))
+		return IN_PLACE;
+	return at_bot ? REWOUND : ELSEWHERE;
 }
 
-/* For a drive that has no addresses, but can say whether its tape is at the beginning. */
-static enum qst_event look_at_start(struct qst_drive *drive, enum finding *finding)
+/* For a drive that has no addresses, but can say whether the tape is at BOT. */
+static enum qst_event find_tape_by_bot(struct qst_drive *drive, enum finding *finding)
 {
-	bool there;
-	enum qst_event event = to_scsi(drive)->profile->at_beginning(drive, &there);
+	bool at_bot;
+	enum qst_event event = to_scsi(drive)->profile->at_beginning(drive, &at_bot);
 
 	if (event)
 		return event;
-	if (there)
-		*finding = qst_scsi_should_be_away(drive) ? REWOUND : IN_PLACE;
+	if (at_bot)
+		*finding = qst_scsi_expect_past_bot(drive) ? REWOUND : IN_PLACE;
 	else
-		*finding = should_be_at_start(drive) ? ELSEWHERE : IN_PLACE;
+		*finding = expect_at_bot(drive) ? ELSEWHERE : IN_PLACE;
 	return QST_OK;
 }
 
-static void learn_first_address(struct qst_drive *drive, const struct qst_address *address)
+static void learn_bot_address(struct qst_drive *drive, const struct qst_address *address)
 {
-	if (is_generic(drive) && address->block <= HIGHEST_FIRST_ADDRESS) {
+	if (qst_scsi_is_generic(drive) && address->block <= QST_SCSI_MAX_BOT_ADDRESS) {
 		drive->traits.first_address = address->block;
-		to_scsi(drive)->last.first_known = true;
+		qst_trust_bot_address_known(to_scsi(drive));
 	}
 }
 
-static enum qst_event look(struct qst_drive *drive, struct qst_scsi_others others,
-			   enum finding *finding)
+static enum qst_event find_tape(struct qst_drive *drive, struct qst_scsi_doubt doubt,
+				enum finding *finding)
 {
+	struct qst_scsi *scsi = to_scsi(drive);
 	struct qst_address address;
 	enum qst_event event;
 
 	*finding = NO_EVIDENCE;
-	if (to_scsi(drive)->profile->at_beginning)
-		return look_at_start(drive, finding);
-	event = ask_address(drive, &address);
+	if (scsi->profile->at_beginning)
+		return find_tape_by_bot(drive, finding);
+	event = read_position(drive, &address);
 	if (event)
 		return qst_scsi_refused(event) ? QST_OK : event;
 	*finding = compare(drive, &address);
-	if (*finding == IN_PLACE && should_be_at_start(drive) && !others.sent)
-		learn_first_address(drive, &address);
-	remember(drive, &address);
-	number_last(drive);
+	if (*finding == IN_PLACE && expect_at_bot(drive) && !doubt.foreign)
+		learn_bot_address(drive, &address);
+	qst_trust_set_checkpoint(scsi, &address);
+	qst_trust_number_checkpoint(scsi, drive->head);
 	return QST_OK;
 }
 
@@ -210,262 +194,293 @@ void qst_scsi_forget_position(struct qst_drive *drive, bool reset)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 
-	scsi->in_transfer = false;
-	scsi->writing = false;
-	scsi->full = false;
-	scsi->last.valid = false;
-	scsi->last.unmoved = false;
-	if (scsi->profile->disturbed)
-		scsi->profile->disturbed(drive, reset);
+	qst_scsi_forget_motion(scsi);
+	qst_trust_drop_checkpoint(scsi);
+	if (scsi->profile->forget_position)
+		scsi->profile->forget_position(drive, reset);
 }
 
-static enum qst_event misplaced(struct qst_drive *drive, const char *finding,
-				struct qst_scsi_others others)
+static bool foreign_failed(struct qst_scsi_doubt doubt)
+{
+	return doubt.foreign >= QST_FOREIGN_FAILED;
+}
+
+static enum qst_event lose_position(struct qst_drive *drive, const char *why,
+				    struct qst_scsi_doubt doubt)
 {
 	qst_scsi_forget_position(drive, true);
-	qst_explain(drive, "%s%s", finding,
-		    others.failed ? ", and another program's command has failed" :
-		    others.sent ? ", and another program has used the drive" :
-		    others.attention ? ", after a unit attention" : "");
+	qst_explain(drive, "%s%s", why,
+		    foreign_failed(doubt) ? ", and another program's command has failed" :
+		    doubt.foreign ? ", and another program has used the drive" :
+		    doubt.unknown_ua ? ", after a UNIT ATTENTION" : "");
 	return QST_WRONG_POSITION;
 }
 
-static void log_doubt(struct qst_drive *drive)
+static enum qst_event lose_position_at_bot(struct qst_drive *drive, struct qst_scsi_doubt doubt)
+{
+	return lose_position(drive, "the tape is unexpectedly at BOT", doubt);
+}
+
+static void log_unverifiable(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 
-	if (scsi->doubt_logged)
-		return;
-	scsi->doubt_logged = true;
-	sdev_printk(KERN_NOTICE, scsi->sdev,
-		    "%s: nothing shows whether another program has hidden a reset; going on as st does, since strict_position is 0\n",
-		    qst_name(drive));
+	if (qst_trust_should_log_unverifiable(scsi))
+		sdev_printk(KERN_NOTICE, scsi->sdev,
+			    "%s: cannot rule out a reset whose UNIT ATTENTION went to another program; going on as st does, since strict_position is 0\n",
+			    qst_name(drive));
 }
 
-static enum qst_event without_evidence(struct qst_drive *drive, struct qst_scsi_others others)
+static enum qst_event handle_no_evidence(struct qst_drive *drive, struct qst_scsi_doubt doubt)
 {
-	if (drive->config.strict_position && (others.failed || others.attention))
-		return misplaced(drive, "the drive cannot show that it was not reset", others);
-	if (others.sent || others.attention)
-		log_doubt(drive);
+	if (drive->config.strict_position && (foreign_failed(doubt) || doubt.unknown_ua))
+		return lose_position(drive, "a reset cannot be ruled out", doubt);
+	if (doubt.foreign || doubt.unknown_ua)
+		log_unverifiable(drive);
 	return QST_OK;
 }
 
-/* The tape is at its beginning. Does anything but a reset explain that? */
-static bool rewinding_explained(struct qst_drive *drive, struct qst_scsi_others others,
-				enum qst_verify_reason occasion)
+/* The tape is unexpectedly at BOT. Is there a likelier cause than a reset? */
+static bool rewind_is_harmless(struct qst_drive *drive, struct qst_scsi_doubt doubt,
+			       enum qst_verify_reason reason)
 {
-	if (drive->config.strict_position || qst_scsi_hides_resets(to_scsi(drive)) ||
-	    occasion == QST_AFTER_RESUME)
+	struct qst_scsi *scsi = to_scsi(drive);
+
+	if (drive->config.strict_position || scsi->hides_resets || reason == QST_AFTER_RESUME)
 		return false;
 	/*
-	 * Between two programs: a command that may have been REWIND, a change of cartridge that
-	 * the drive does not announce, or the change that follows a full tape.
+	 * While the drive was closed: a foreign command that may have been REWIND, a media
+	 * change without a UNIT ATTENTION, or the media change that follows a full tape.
 	 */
-	if (occasion == QST_AT_OPEN)
-		return others.succeeded || !others.failed || to_scsi(drive)->full;
-	return others.succeeded && !others.failed;
+	if (reason == QST_AT_OPEN)
+		return doubt.foreign_succeeded || !foreign_failed(doubt) ||
+		       scsi->motion.past_warning;
+	return doubt.foreign_succeeded && !foreign_failed(doubt);
 }
 
-static enum qst_event follow_rewinding(struct qst_drive *drive, struct qst_scsi_others others,
-				       enum qst_verify_reason occasion)
+static enum qst_event handle_rewind(struct qst_drive *drive, struct qst_scsi_doubt doubt,
+				    enum qst_verify_reason reason)
 {
-	if (!rewinding_explained(drive, others, occasion))
-		return misplaced(drive, "the tape is at its beginning", others);
-	qst_scsi_forget_position(drive, others.failed || !others.succeeded);
-	if (others.failed)
-		log_doubt(drive);
-	if (!others.succeeded)
+	if (!rewind_is_harmless(drive, doubt, reason))
+		return lose_position_at_bot(drive, doubt);
+	qst_scsi_forget_position(drive, foreign_failed(doubt) || !doubt.foreign_succeeded);
+	if (foreign_failed(doubt))
+		log_unverifiable(drive);
+	if (!doubt.foreign_succeeded)
 		return QST_MEDIUM_CHANGED;
-	to_scsi(drive)->block_size_in_doubt |= occasion != QST_AT_OPEN;
+	if (reason != QST_AT_OPEN)
+		qst_trust_doubt_block_size(to_scsi(drive));
 	drive->rewound = true;
 	return QST_MOVED;
 }
 
-static enum qst_event conclude(struct qst_drive *drive, enum finding finding,
-			       struct qst_scsi_others others, enum qst_verify_reason occasion)
+static enum qst_event handle_finding(struct qst_drive *drive, enum finding finding,
+				     struct qst_scsi_doubt doubt, enum qst_verify_reason reason)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 
 	if (finding == IN_PLACE)
 		return QST_OK;
 	if (finding == NO_EVIDENCE) {
-		if (!qst_scsi_should_be_away(drive))
+		if (!qst_scsi_expect_past_bot(drive))
 			return QST_OK;
-		if (occasion == QST_AFTER_RESUME && qst_scsi_hides_resets(scsi))
-			return misplaced(drive, "the adapter resets the drive on resume", others);
-		return without_evidence(drive, others);
+		if (reason == QST_AFTER_RESUME && scsi->hides_resets)
+			return lose_position(drive, "the host resets the drive on resume", doubt);
+		return handle_no_evidence(drive, doubt);
 	}
 
-	/* Data has gone to the wrong place, or come from there, or the next write would. */
-	if (others.overlapped || (scsi->writing && occasion != QST_AT_OPEN))
-		return misplaced(drive, finding == REWOUND ? "the tape is at its beginning" :
-							     "the tape has moved", others);
+	/* Data was read or written at the wrong place, or the next WRITE would be. */
+	if (doubt.overlapped || (scsi->motion.writing && reason != QST_AT_OPEN))
+		return finding == REWOUND ? lose_position_at_bot(drive, doubt) :
+					    lose_position(drive, "the tape has moved", doubt);
 	if (finding == REWOUND)
-		return follow_rewinding(drive, others, occasion);
+		return handle_rewind(drive, doubt, reason);
 	qst_scsi_forget_position(drive, false);
 	drive->rewound = false;
 	return QST_MOVED;
 }
 
-static bool must_ask(struct qst_drive *drive, struct qst_scsi_others others,
-		     enum qst_verify_reason occasion)
-{
-	if (drive->head->lost)
-		return false;
-	if (others.sent || others.attention || occasion == QST_AFTER_RESUME)
-		return true;
-	/* A drive with a profile is known to announce a new cartridge. */
-	if (occasion == QST_AT_OPEN && is_generic(drive) && !to_scsi(drive)->winding)
-		return true;
-	return others.paused && !to_scsi(drive)->profile->watches_position &&
-	       qst_scsi_should_be_away(drive);
-}
-
-static enum qst_event verify(struct qst_drive *drive, enum qst_verify_reason occasion)
+static bool must_read_position(struct qst_drive *drive, struct qst_scsi_doubt doubt,
+			       enum qst_verify_reason reason)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	struct qst_scsi_others others = qst_scsi_take_others(scsi);
+
+	if (drive->head->lost)
+		return false;
+	if (doubt.foreign || doubt.unknown_ua || reason == QST_AFTER_RESUME)
+		return true;
+	/* Only a drive with a profile of its own is known to report a media change. */
+	if (reason == QST_AT_OPEN && qst_scsi_is_generic(drive) && !scsi->motion.immediate)
+		return true;
+	return doubt.idle && !scsi->profile->detects_resets && qst_scsi_expect_past_bot(drive);
+}
+
+/* @doubt is from qst_trust_take_doubt(). */
+static enum qst_event resolve_doubt(struct qst_drive *drive, struct qst_scsi_doubt doubt,
+				    enum qst_verify_reason reason)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
 	enum finding finding;
 	enum qst_event event;
 
-	number_last(drive);
-	if (occasion != QST_AT_OPEN && !qst_scsi_should_be_away(drive)) {
-		scsi->settings_in_doubt |= others.failed_unseen || others.paused;
-		scsi->block_size_in_doubt |= others.failed_unseen || others.paused;
-	}
-	if (!must_ask(drive, others, occasion))
+	if (at_checkpoint(scsi))
+		qst_trust_number_checkpoint(scsi, drive->head);
+	if (qst_doubt_hides_reset(doubt) && reason != QST_AT_OPEN &&
+	    !qst_scsi_expect_past_bot(drive))
+		qst_trust_doubt_settings(scsi);
+	if (!must_read_position(drive, doubt, reason))
 		return QST_OK;
-	event = look(drive, others, &finding);
+	event = find_tape(drive, doubt, &finding);
 	if (event == QST_BUSY || event == QST_INTERRUPTED || event == QST_NO_MEMORY)
-		qst_scsi_keep_others(scsi, others);
-	return event ?: conclude(drive, finding, others, occasion);
+		qst_trust_restore_doubt(scsi, doubt);
+	if (event)
+		return event;
+	return handle_finding(drive, finding, doubt, reason);
 }
 
-/* Enough for a rewind, to which one cartridge at its beginning is as good as another. */
-enum qst_event qst_scsi_verify_place(struct qst_drive *drive)
+/* Verify the position only. That is enough before a rewind, which suits any cartridge. */
+enum qst_event qst_scsi_verify_position(struct qst_drive *drive)
 {
-	return verify(drive, QST_IN_USE);
+	return resolve_doubt(drive, qst_trust_take_doubt(to_scsi(drive)), QST_IN_USE);
 }
 
-/* A program that has seen the tape and gone back to its beginning counts on the same one. */
-enum qst_event qst_scsi_verify_cartridge(struct qst_drive *drive)
-{
-	struct qst_scsi *scsi = to_scsi(drive);
-	struct qst_scsi_others others;
-
-	qst_scsi_count_others(scsi);
-	others = scsi->others;
-	return verify(drive, QST_IN_USE) ?:
-	       others.failed_unseen && scsi->acquainted && !drive->head->lost &&
-	       !qst_scsi_should_be_away(drive) ? without_evidence(drive, others) : QST_OK;
-}
-
-/* A reset restores the default block size, so a fixed transfer would have the wrong length. */
-enum qst_event qst_scsi_verify_block_size(struct qst_drive *drive)
+/*
+ * Verify the position, and that the cartridge is the same. A program that has used the tape
+ * and rewound it relies on that, and at BOT READ POSITION cannot show a media change.
+ */
+enum qst_event qst_scsi_verify_medium(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
+	struct qst_scsi_doubt doubt = qst_trust_take_doubt(scsi);
+	enum qst_event event = resolve_doubt(drive, doubt, QST_IN_USE);
+
+	if (event)
+		return event;
+	if (doubt.foreign == QST_FOREIGN_FAILED_UNSEEN && scsi->trust.medium_used &&
+	    !drive->head->lost && !qst_scsi_expect_past_bot(drive))
+		return handle_no_evidence(drive, doubt);
+	return QST_OK;
+}
+
+/* A reset restores the default block size, so a fixed-block WRITE would have the wrong length. */
+static enum qst_event verify_block_size(struct qst_drive *drive)
+{
 	struct qst_medium now = drive->medium;
-	enum qst_event event;
+	enum qst_event event = qst_scsi_read_format(drive, &now);
 
-	if (!scsi->block_size_in_doubt || drive->traits.flags & QST_ONE_BLOCK_SIZE)
-		return QST_OK;
-	event = qst_scsi_read_format(drive, &now);
 	if (event && !qst_scsi_refused(event))
 		return event;
-	scsi->block_size_in_doubt = false;
+	qst_trust_block_size_verified(to_scsi(drive));
 	if (now.format.block_size == drive->medium.format.block_size)
 		return QST_OK;
 	qst_scsi_forget_position(drive, true);
-	qst_explain(drive, "the block size has changed from %u to %u",
+	qst_explain(drive, "the block size has changed from %u to %u, probably through a reset",
 		    drive->medium.format.block_size, now.format.block_size);
 	return QST_WRONG_POSITION;
 }
 
+/* Verify the position, the cartridge and the block size before a read, a write or a search. */
+enum qst_event qst_scsi_verify_before_use(struct qst_drive *drive)
+{
+	enum qst_event event = qst_scsi_verify_medium(drive);
+	struct qst_scsi *scsi = to_scsi(drive);
+
+	if (!event && scsi->trust.block_size_in_doubt &&
+	    !(drive->traits.flags & QST_ONE_BLOCK_SIZE))
+		event = verify_block_size(drive);
+	if (!scsi->trust.medium_used)
+		qst_trust_medium_used(scsi);
+	return event;
+}
+
 /*
- * In the middle of an operation, after something that may have come with a reset. With
- * @must_prove, a drive that cannot give its address is taken to have had one.
+ * For use in the middle of an operation, after an error that may have come with a reset. The
+ * core's count is out of date then, so only an address at BOT means anything. With
+ * @must_prove, a drive that cannot give its address is assumed to have been reset.
  */
 enum qst_event qst_scsi_verify_not_rewound(struct qst_drive *drive, bool must_prove)
 {
-	struct qst_scsi_others none = {};
 	struct qst_address address;
 	enum qst_event event;
 
-	if (drive->head->lost || (!must_prove && !qst_scsi_should_be_away(drive)))
+	if (drive->head->lost || (!must_prove && !qst_scsi_expect_past_bot(drive)))
 		return QST_OK;
-	event = ask_address(drive, &address);
+	event = read_position(drive, &address);
 	if (qst_scsi_refused(event))
 		return must_prove ? QST_FAULT : QST_OK;
 	if (event)
 		return event;
-	if (must_prove ? is_start(drive, &address) : compare_roughly(drive, &address) == REWOUND)
-		return misplaced(drive, "the tape is at its beginning", none);
+	if (must_prove ? is_bot(drive, &address) : is_rewound(drive, &address))
+		return lose_position_at_bot(drive, (struct qst_scsi_doubt){});
 	return QST_OK;
 }
 
-/* Nobody else has been at the drive, so its answer shows what its addresses are worth. */
-static enum qst_event test_addresses(struct qst_drive *drive, const struct qst_address *address)
+/* There was no foreign command, so @address shows how accurate the drive's addresses are. */
+static enum qst_event rate_addresses(struct qst_drive *drive, const struct qst_address *address)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	struct qst_scsi_last *last = &scsi->last;
+	const struct qst_scsi_trust *trust = &scsi->trust;
+	bool generic = qst_scsi_is_generic(drive);
 	s64 error;
 
-	if (compare_roughly(drive, address) == REWOUND) {
-		if (last->varies || !is_generic(drive))
-			return misplaced(drive, "the tape is at its beginning", scsi->others);
-		qst_scsi_do_without_addresses(drive);
-		last->valid = false;
+	if (is_rewound(drive, address)) {
+		if (trust->addresses.vary || !generic)
+			return lose_position_at_bot(drive, trust->doubt);
+		qst_scsi_mark_unverifiable(drive);
+		qst_trust_drop_checkpoint(scsi);
 		return QST_OK;
 	}
-	if (should_be_at_start(drive)) {
-		learn_first_address(drive, address);
-	} else if (count_error(drive, address, &error) && drive->head->record != last->record) {
-		last->counts_records = !error && !last->miscounts;
-		last->miscounts |= error && is_generic(drive);
-	}
-	remember(drive, address);
-	if (last->miscounts && !last->varies)
-		qst_scsi_do_without_addresses(drive);
+	if (expect_at_bot(drive))
+		learn_bot_address(drive, address);
+	else if (address_error(drive, address, &error) &&
+		 drive->head->record != trust->checkpoint.record)
+		qst_trust_rate_addresses(scsi, !error ? QST_ADDRESSES_EXACT :
+					 generic ? QST_ADDRESSES_WRONG : QST_ADDRESSES_UNPROVEN);
+	qst_trust_set_checkpoint(scsi, address);
+	if (trust->addresses.accuracy == QST_ADDRESSES_WRONG && !trust->addresses.vary)
+		qst_scsi_mark_unverifiable(drive);
 	return QST_OK;
 }
 
-/* Ask for the address that later ones are to be compared with. */
-static enum qst_event note_address(struct qst_drive *drive)
+/* Read the address that later ones will be compared with. */
+static enum qst_event take_checkpoint(struct qst_drive *drive)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 	struct qst_address address;
 	enum qst_event event;
 
-	if (drive->head->lost || scsi->winding || scsi->writing || scsi->profile->at_beginning ||
-	    (scsi->last.valid && scsi->last.unmoved) ||
-	    (should_be_at_start(drive) && (scsi->last.first_known || !is_generic(drive))))
+	if (drive->head->lost || scsi->motion.immediate || scsi->motion.writing ||
+	    scsi->profile->at_beginning || at_checkpoint(scsi))
 		return QST_OK;
-	event = ask_address(drive, &address);
+	if (expect_at_bot(drive) &&
+	    (scsi->trust.addresses.bot_known || !qst_scsi_is_generic(drive)))
+		return QST_OK;
+	event = read_position(drive, &address);
 	if (event)
 		return qst_scsi_refused(event) ? QST_OK : event;
-	/* If another program's command has come in between, the answer proves nothing. */
-	qst_scsi_count_others(scsi);
-	return scsi->others.sent ? QST_OK : test_addresses(drive, &address);
+	/* If a foreign command has come in between, the answer proves nothing. */
+	qst_trust_update(scsi);
+	return scsi->trust.doubt.foreign ? QST_OK : rate_addresses(drive, &address);
 }
 
-enum qst_event qst_scsi_confirm(struct qst_drive *drive, enum qst_verify_reason occasion)
+/* This is &qst_drive_ops.verify_position. */
+enum qst_event qst_scsi_verify_for_core(struct qst_drive *drive, enum qst_verify_reason reason)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 	enum qst_event event;
 
-	qst_scsi_count_others(scsi);
-	scsi->counts.nr_confirmed = scsi->counts.nr_foreign;
-	switch (occasion) {
+	qst_trust_begin_verify(scsi);
+	switch (reason) {
 	case QST_IN_USE:
-		return qst_scsi_verify_cartridge(drive);
+		return qst_scsi_verify_medium(drive);
 	case QST_BEFORE_CONTROL:
-		event = qst_scsi_verify_cartridge(drive) ?: qst_scsi_verify_block_size(drive);
-		scsi->acquainted = true;
-		return event;
+		return qst_scsi_verify_before_use(drive);
 	case QST_AT_REST:
-		return qst_scsi_verify_place(drive) ?: note_address(drive);
+		event = qst_scsi_verify_position(drive);
+		if (event)
+			return event;
+		return take_checkpoint(drive);
 	default:
-		return verify(drive, occasion);
+		return resolve_doubt(drive, qst_trust_take_doubt(scsi), reason);
 	}
 }

@@ -1,22 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Sense data into an event. Nothing that a drive sends is trusted to make sense. */
+/* Decode sense data into an event and a text for the log. The data may be malformed. */
 #include <scsi/scsi_common.h>
 #include <scsi/scsi_dbg.h>
 #include <scsi/scsi_eh.h>
 
-#include "scsi.h"
+#include "sense.h"
 
 #define SENSE_VALID		BIT(7)
-#define FIXED_FLAGS		2
 #define FIXED_INFORMATION	3
 #define VENDOR_BYTES_START	8
 #define DESCRIPTOR_FORMAT	0x72
 #define STREAM_DESCRIPTOR	0x04
 #define STREAM_FLAGS		3
-
-#define FLAG_FILEMARK		BIT(7)
-#define FLAG_END_OF_MEDIUM	BIT(6)
-#define FLAG_WRONG_LENGTH	BIT(5)
 
 #define CODE_SETMARK		0x0003
 #define CODE_BEGINNING		0x0004
@@ -30,7 +25,7 @@
 static void decode_flags(struct qst_scsi_reply *reply, bool descriptors)
 {
 	const u8 *sense = reply->sense;
-	u8 flags = sense[FIXED_FLAGS];
+	u8 flags = sense[SENSE_FLAGS_BYTE];
 	u64 information = 0;
 
 	if (descriptors) {
@@ -45,12 +40,12 @@ static void decode_flags(struct qst_scsi_reply *reply, bool descriptors)
 		information = get_unaligned_be32(&sense[FIXED_INFORMATION]);
 	}
 	reply->residue = reply->has_residue ? (s32)information : 0;
-	reply->filemark = flags & FLAG_FILEMARK;
-	reply->end_of_medium = flags & FLAG_END_OF_MEDIUM;
-	reply->wrong_length = flags & FLAG_WRONG_LENGTH;
+	reply->filemark = flags & SENSE_FILEMARK;
+	reply->end_of_medium = flags & SENSE_EOM;
+	reply->wrong_length = flags & SENSE_ILI;
 }
 
-static enum qst_event remark(const struct qst_scsi_reply *reply)
+static enum qst_event no_sense_event(const struct qst_scsi_reply *reply)
 {
 	if (reply->filemark)
 		return reply->code == CODE_SETMARK ? QST_SETMARK : QST_FILEMARK;
@@ -62,31 +57,31 @@ static enum qst_event remark(const struct qst_scsi_reply *reply)
 		return QST_BEGINNING;
 	if (reply->end_of_medium)
 		return QST_EARLY_WARNING;
-	/* A code with no key is a notice, such as a request for cleaning. */
+	/* An ASC with NO SENSE is only information, such as a request for cleaning. */
 	if (reply->key == RECOVERED_ERROR || reply->code)
 		return QST_OK;
-	/* The command failed, and the reason has been lost on the way. */
+	/* CHECK CONDITION with empty sense data: the reason for the failure has been lost. */
 	return QST_DRIVE_ERROR;
 }
 
 /* Any other UNIT ATTENTION only means that the command did not run. */
-static enum qst_event attention(const struct qst_scsi_reply *reply)
+static enum qst_event unit_attention_event(const struct qst_scsi_reply *reply)
 {
 	u8 asc = reply->code >> 8;
 
 	if (asc == ASC_RESET)
 		return QST_RESET;
-	/* SCSI-1 gives no code, and a new cartridge is by far the usual cause. */
+	/* SCSI-1 gives no ASC, and a media change is by far the most common cause. */
 	return asc == ASC_MEDIUM_CHANGED || !reply->code ? QST_MEDIUM_CHANGED : QST_REFUSED;
 }
 
-/* The event for the fields of @reply, taken as SCSI-2 means them. */
+/* The event for the sense key, ASC and flags in @reply, as SCSI-2 defines them. */
 enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply)
 {
 	u8 asc = reply->code >> 8;
 
 	if (reply->key == NO_SENSE || reply->key == RECOVERED_ERROR)
-		return remark(reply);
+		return no_sense_event(reply);
 	if (reply->deferred && reply->key != UNIT_ATTENTION)
 		return QST_WRITE_ERROR;
 
@@ -98,7 +93,7 @@ enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply)
 	case ILLEGAL_REQUEST:
 		return asc == ASC_INVALID_OPCODE ? QST_UNSUPPORTED : QST_REFUSED;
 	case UNIT_ATTENTION:
-		return attention(reply);
+		return unit_attention_event(reply);
 	case DATA_PROTECT:
 		return QST_PROTECTED;
 	case BLANK_CHECK:
@@ -111,8 +106,8 @@ enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply)
 }
 
 /*
- * Below SCSI-2, bytes 12 and 13 are the vendor's, and often count retries. They are
- * used only where the command did not run, and where a count is most unlikely.
+ * Before SCSI-2, bytes 12 and 13 are vendor-specific, and often count retries. They are read
+ * as ASC and ASCQ only if the command did not run, when a count is very unlikely.
  */
 static u16 scsi1_code(const struct qst_scsi_reply *reply)
 {
@@ -134,53 +129,55 @@ static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *
 		WRITE_ONCE(drive->wants_cleaning, true);
 }
 
-/* Give the core @reply's sense, in words and as it came. */
-void qst_scsi_say(struct qst_drive *drive, const struct qst_scsi_reply *reply, const char *fmt, ...)
+/* Give the core a description of @reply's sense data, and the raw bytes. */
+void qst_scsi_set_sense_text(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+			     const char *fmt, ...)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
 	va_list args;
 
 	va_start(args, fmt);
-	vscnprintf(scsi->words, sizeof(scsi->words), fmt, args);
+	vscnprintf(scsi->sense_text, sizeof(scsi->sense_text), fmt, args);
 	va_end(args);
-	qst_explain(drive, "%s", scsi->words);
+	qst_explain(drive, "%s", scsi->sense_text);
 	qst_explain_raw(drive, reply->sense, qst_scsi_sense_len(reply));
 }
 
-/* Put the driver's own finding in front of what the drive has said, if it has. */
-void qst_scsi_add(struct qst_drive *drive, const struct qst_scsi_reply *reply, const char *fmt, ...)
+/* Give the core a message, followed by the description of @reply's sense data if it has any. */
+void qst_scsi_explain_reply(struct qst_drive *drive, const struct qst_scsi_reply *reply,
+			    const char *fmt, ...)
 {
-	bool has_words = reply->sense[0];
+	bool has_sense = reply->sense[0];
 	struct va_format finding;
 	va_list args;
 
 	va_start(args, fmt);
 	finding = (struct va_format){ fmt, &args };
-	qst_explain(drive, "%pV%s%s", &finding, has_words ? "; " : "",
-		    has_words ? to_scsi(drive)->words : "");
+	qst_explain(drive, "%pV%s%s", &finding, has_sense ? "; " : "",
+		    has_sense ? to_scsi(drive)->sense_text : "");
 	va_end(args);
 }
 
-static void explain_scsi1(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+static void describe_scsi1(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
-	int nr_vendors = min(qst_scsi_sense_len(reply) - VENDOR_BYTES_START, 10U);
+	int nr_vendor_bytes = min(qst_scsi_sense_len(reply) - VENDOR_BYTES_START, 10U);
 	const char *key = scsi_sense_key_string(reply->key);
 
-	qst_scsi_say(drive, reply, "%s%ssense key %x%s%*ph", key ?: "", key ? ", " : "", reply->key,
-		     nr_vendors ? ", vendor bytes " : "", nr_vendors,
-		     &reply->sense[VENDOR_BYTES_START]);
+	qst_scsi_set_sense_text(drive, reply, "%s%ssense key %x%s%*ph", key ?: "", key ? ", " : "",
+				reply->key, nr_vendor_bytes ? ", vendor bytes " : "",
+				nr_vendor_bytes, &reply->sense[VENDOR_BYTES_START]);
 }
 
-/* Explain @reply in the words of the standard. */
-void qst_scsi_explain(struct qst_drive *drive, const struct qst_scsi_reply *reply)
+/* Describe @reply with the kernel's names for its ASC or sense key. */
+void qst_scsi_describe_sense(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
 	const char *format, *key = scsi_sense_key_string(reply->key);
 	const char *text = scsi_extd_sense_format(reply->code >> 8, reply->code, &format);
 
 	text = reply->code && text ? text : key;
-	qst_scsi_say(drive, reply, "%s%s%ssense %x/%02x/%02x", reply->deferred ? "deferred: " : "",
-		     text ?: "", text ? ", " : "", reply->key, reply->code >> 8,
-		     reply->code & 0xff);
+	qst_scsi_set_sense_text(drive, reply, "%s%s%ssense %x/%02x/%02x",
+				reply->deferred ? "deferred: " : "", text ?: "", text ? ", " : "",
+				reply->key, reply->code >> 8, reply->code & 0xff);
 }
 
 /* Fill in @reply from its raw sense. */
@@ -191,7 +188,7 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 	struct scsi_sense_hdr header;
 
 	if (!scsi_normalize_sense(reply->sense, sizeof(reply->sense), &header)) {
-		qst_scsi_say(drive, reply, "no extended sense: %4ph", reply->sense);
+		qst_scsi_set_sense_text(drive, reply, "no extended sense: %4ph", reply->sense);
 		reply->event = QST_FAULT;
 		return;
 	}
@@ -209,9 +206,9 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 		if (reply->key == RECOVERED_ERROR)
 			atomic64_inc(&drive->soft_errors);
 		if (scsi1)
-			explain_scsi1(drive, reply);
+			describe_scsi1(drive, reply);
 		else
-			qst_scsi_explain(drive, reply);
+			qst_scsi_describe_sense(drive, reply);
 	}
 	note_cleaning(drive, reply);
 }
