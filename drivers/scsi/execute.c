@@ -19,7 +19,7 @@
 
 #define BUSY_POLL_MS		250
 #define MAX_NOTICES		10
-/* The mid-layer's own limit; more than 255 cannot be asked for. */
+/* REQUEST SENSE asks for as much as the mid-layer's autosense does. */
 #define SENSE_REQUEST_BYTES	SCSI_SENSE_BUFFERSIZE
 #define ASC_BECOMING_READY	0x04
 #define ASC_PARAMETERS_CHANGED	0x2a

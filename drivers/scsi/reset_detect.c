@@ -141,6 +141,7 @@ void qst_trust_begin_command(struct qst_scsi *scsi)
 {
 	struct qst_scsi_trust *trust = trust_of(scsi);
 
+	/* The caller is about to sleep until the command ends. */
 	lockdep_assert_preemption_enabled();
 	qst_trust_update(scsi);
 	trust->in_command = true;

@@ -108,8 +108,9 @@ enum qst_event qst_ctt_verify_position(struct qst_drive *drive)
 	reset = ctt->place != CTT_UNKNOWN &&
 		(address.partition != ctt->partition || address.block < ctt->block);
 	if (reset) {
-		qst_explain(drive, "found at block %u of partition %u, not %u of %u", address.block,
-			    address.partition, ctt->block, ctt->partition);
+		qst_explain(drive,
+			    "the tape was found at block %u of partition %u, and not at block %u of partition %u",
+			    address.block, address.partition, ctt->block, ctt->partition);
 		qst_ctt_expect(drive, address.partition, address.block);
 	}
 	ctt->place = address.block ? CTT_AT_OR_PAST : CTT_AT_BOP;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Conner CTT8000: Travan, ATAPI, blocks of 512 bytes. The drive ignores reserved bits ("Reserved
- * Fields"), so it must not be sent an option that it lacks: it would run the command without.
+ * Fields") and does not refuse an option that it lacks, so it must never be sent one.
+ *
  * dsc.c waits for each command to finish. Each operation here tells this folder's position.c
  * where it has left the tape.
  */
