@@ -8,6 +8,7 @@
 
 #include <kselftest_harness.h>
 
+#include <selftests/lib/syscall.h>
 #include <uapi/qst_sim_ata.h>
 
 #include "server.h"
@@ -65,11 +66,6 @@ TEST(root_only)
 	ASSERT_EQ(0, syscall(SYS_capset, &header, caps));
 	ASSERT_EQ(-1, open_bridge());
 	EXPECT_EQ(EPERM, errno);
-}
-
-static int error_of(int fd, unsigned long cmd, void *arg)
-{
-	return ioctl(fd, cmd, arg) ? errno : 0;
 }
 
 TEST(bad_hosts_are_refused)

@@ -14,7 +14,7 @@ $(CORE_DIR)/st/caller32: selftests/core/st/caller32.c
 
 # Each program of ioctl/ is built twice, as NAME-64 and NAME-32.
 IOCTL_PROGRAMS	:= $(patsubst %.c,$(BUILD)/%,$(wildcard selftests/core/ioctl/*.c))
-IOCTL_HEADERS	:= uapi/qst.h $(wildcard selftests/core/ioctl/*.h)
+IOCTL_HEADERS	:= uapi/qst.h selftests/lib/syscall.h $(wildcard selftests/core/ioctl/*.h)
 IOCTL_FLAGS	 = -I. -D_GNU_SOURCE -isystem $(CACHE)/source/tools/testing/selftests \
 		   -Wall $(CFLAGS) $(LDFLAGS) -static
 

@@ -11,21 +11,9 @@
 /* The untimed drive outruns the ring, which shows within 8 MiB; the ring holds as much again. */
 #define NR_TO_OUTRUN	(20 * MIB / RECORD)
 
-FIXTURE(direct) {
-	struct deck deck;
-};
+#include "stream/fixture.h"
 
-FIXTURE_SETUP(direct)
-{
-	deck_init(&self->deck, "ssc", RECORD, RECORD);
-}
-
-FIXTURE_TEARDOWN(direct)
-{
-	EXPECT_EQ(0, deck_stop(&self->deck));
-}
-
-TEST_F_TIMEOUT(direct, events_come_at_their_records, TIMEOUT_S)
+TEST_F_TIMEOUT(ssc, events_come_at_their_records, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
 
@@ -42,7 +30,7 @@ TEST_F_TIMEOUT(direct, events_come_at_their_records, TIMEOUT_S)
 	EXPECT_EQ(12, deck_read(deck, 6, 12));
 }
 
-TEST_F_TIMEOUT(direct, fixed_blocks_before_an_event_come_first, TIMEOUT_S)
+TEST_F_TIMEOUT(ssc, fixed_blocks_before_an_event_come_first, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
 	char *wide = aligned_alloc(getpagesize(), 3 * RECORD);
@@ -60,7 +48,7 @@ TEST_F_TIMEOUT(direct, fixed_blocks_before_an_event_come_first, TIMEOUT_S)
 	free(wide);
 }
 
-TEST_F_TIMEOUT(direct, a_bad_buffer_loses_no_block, TIMEOUT_S)
+TEST_F_TIMEOUT(ssc, a_bad_buffer_loses_no_block, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
 	char *torn = mmap(NULL, RECORD, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -80,7 +68,7 @@ TEST_F_TIMEOUT(direct, a_bad_buffer_loses_no_block, TIMEOUT_S)
 	EXPECT_EQ(3, deck_read(deck, 0, 3));
 }
 
-TEST_F_TIMEOUT(direct, the_ring_is_left_while_it_is_outrun, TIMEOUT_S)
+TEST_F_TIMEOUT(ssc, the_ring_is_left_while_it_is_outrun, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
 	long end = NR_TO_OUTRUN + 10, nr_runs;
@@ -106,7 +94,7 @@ TEST_F_TIMEOUT(direct, the_ring_is_left_while_it_is_outrun, TIMEOUT_S)
 	EXPECT_EQ(end, deck_read(deck, NR_TO_OUTRUN + 1, end));
 }
 
-TEST_F_TIMEOUT(direct, a_fast_drive_is_known_before_the_ring_has_filled, TIMEOUT_S)
+TEST_F_TIMEOUT(ssc, a_fast_drive_is_known_before_the_ring_has_filled, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
 	long nr_read = 6 * MIB / RECORD, before;

@@ -141,21 +141,9 @@ TEST_F_TIMEOUT(ahead, can_be_switched_off, TIMEOUT_S)
 	EXPECT_GT(fetched(deck), 11 * RECORD);
 }
 
-FIXTURE(scsi) {
-	struct deck deck;
-};
+#include "stream/fixture.h"
 
-FIXTURE_SETUP(scsi)
-{
-	deck_init(&self->deck, "ssc", RECORD, RECORD);
-}
-
-FIXTURE_TEARDOWN(scsi)
-{
-	EXPECT_EQ(0, deck_stop(&self->deck));
-}
-
-TEST_F_TIMEOUT(scsi, read_position_sees_the_programs, TIMEOUT_S)
+TEST_F_TIMEOUT(ssc, read_position_sees_the_programs, TIMEOUT_S)
 {
 	struct deck *deck = play(&self->deck, 40, -1);
 	unsigned char read_position[10] = { 0x34 }, reply[20];
@@ -175,7 +163,7 @@ TEST_F_TIMEOUT(scsi, read_position_sees_the_programs, TIMEOUT_S)
 }
 
 /* As cat does, and whoever does not know the length of the blocks. */
-TEST_F_TIMEOUT(scsi, a_large_buffer_wastes_no_ring, TIMEOUT_S)
+TEST_F_TIMEOUT(ssc, a_large_buffer_wastes_no_ring, TIMEOUT_S)
 {
 	struct deck *deck = &self->deck;
 	static char buffer[MIB];

@@ -205,19 +205,7 @@ TEST_F_TIMEOUT(behind, can_be_switched_off, TIMEOUT_S)
 	EXPECT_EQ(0, deck_get(deck, "stats/ring_run_cnt"));
 }
 
-FIXTURE(ssc) {
-	struct deck deck;
-};
-
-FIXTURE_SETUP(ssc)
-{
-	deck_init(&self->deck, "ssc", RECORD, RECORD);
-}
-
-FIXTURE_TEARDOWN(ssc)
-{
-	EXPECT_EQ(0, deck_stop(&self->deck));
-}
+#include "stream/fixture.h"
 
 TEST_F_TIMEOUT(ssc, the_drives_own_room_opens_the_whole_ring, TIMEOUT_S)
 {

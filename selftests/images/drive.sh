@@ -27,7 +27,7 @@ every_length() {
 
 small_adapter() {
 	mktape 65536 70000 80 m >in.tap
-	on_drive --set max-transfer=65536 in.tap <<-'END'
+	with_script --set max-transfer=65536 in.tap <<-'END'
 		exits 1 qstimg write in.tap
 		has err 'the tape has not moved'
 		exits 3 qstimg read out.tap
@@ -39,7 +39,7 @@ small_adapter() {
 survives() {
 	mktape 40x512 m 20x512 m >in.tap
 	mktape 30x512 s1 10x512 m 20x512 m >other.tap
-	on_drive --drive "$1" --fault "$2=45" in.tap <<-'END'
+	with_script --drive "$1" --fault "$2=45" in.tap <<-'END'
 		exits 4 qstimg read out.tap
 		cmp -n $(stat -c %s out.tap) out.tap in.tap
 		has out.tap.json '"state": "stopped"'
@@ -65,7 +65,7 @@ round_trip() {
 	mktape $2 >in.tap
 	mktape 3x512 m 81 >odd.tap
 	mktape 512 3000000 >long.tap
-	on_drive --drive "$1" new.tap <<-'END'
+	with_script --drive "$1" new.tap <<-'END'
 		exits 1 qstimg write long.tap
 		has err 'the tape has not moved'
 		[ ! -s new.tap ]

@@ -30,7 +30,7 @@ disk_fills() {
 	mkdir small
 	mount -t tmpfs -o size=600k none small
 	trap 'umount small' EXIT
-	on_drive in.tap <<-'END'
+	with_script in.tap <<-'END'
 		exits 4 qstimg read small/out.tap
 		has small/out.tap.json '"end": "image"'
 		exits 0 qstimg list small/out.tap
@@ -42,7 +42,7 @@ disk_fills() {
 
 signals() {
 	mktape 10x512 m 10x512 m 3000x80 >in.tap
-	on_drive in.tap <<-'END'
+	with_script in.tap <<-'END'
 		mt fsf 1
 		for stop in TERM:4 KILL:137; do
 			size=$(stat -c %s out.tap || echo 5204)
@@ -71,7 +71,7 @@ terminal_and_node() {
 	mktape 3x512 m >in.tap
 	mkdir -p /dev/pts
 	[ -e /dev/pts/ptmx ] || mount -t devpts none /dev/pts
-	on_drive --drive tsz05 in.tap <<-'END'
+	with_script --drive tsz05 in.tap <<-'END'
 		mt setblk 512
 		script -qec "qstimg -f ${TAPE/nst/st} read out.tap" /dev/null >out
 		has out 'Reading file 0, block 1: 512 bytes, .*/s, 0 errors'
@@ -84,7 +84,7 @@ fixed_blocks() {
 	mktape 2x10240 m >in.tap
 	mktape 512 b512 m >bad.tap
 	mktape 400x512 m >big.tap
-	on_drive --drive qic02 --capacity 100k new.tap <<-'END'
+	with_script --drive qic02 --capacity 100k new.tap <<-'END'
 		exits 1 qstimg write in.tap
 		has err --reblock
 		exits 1 qstimg write bad.tap
@@ -100,7 +100,7 @@ other_formats_play() {
 	mktape 100x80 m 3x81 m >in.tap
 	qstimg convert in.tap in.het
 	qstimg convert in.tap in.tpc
-	on_drive in.het in.tpc <<-'END'
+	with_script in.het in.tpc <<-'END'
 		for TAPE in $TAPE0 $TAPE1; do
 			exits 1 qstimg write in.tap
 			has err write-protected

@@ -6,35 +6,10 @@
 PATH=$top/build/selftests/lib/programs:$PATH
 tapes=$(realpath -m "${QST_SHARED:-$top/../shared}/tapes")
 
-# exits STATUS COMMAND...: its output is left in the files out and err.
-exits() {
-	local expected=$1 status=0
-	shift
-
-	"$@" >out 2>err || status=$?
-	[ $status = "$expected" ] && return
-	cat out err >&2
-	echo "'$*' gave status $status, expected $expected" >&2
-	return 1
-}
-
-# has FILE PATTERN
-has() {
-	[[ $(<"$1") =~ $2 ]] && return
-	cat "$1" >&2
-	echo "$1 lacks '$2'" >&2
-	return 1
-}
-
 # holds IMAGE WORD...: it is what mktape makes of the words.
 holds() {
 	mktape "${@:2}" >expected.tap
 	cmp "$1" expected.tap
-}
-
-# on_drive QSTSIM-ARGUMENT... <SCRIPT
-on_drive() {
-	qstsim --report report.json "$@" -- bash -ex -c "$(</dev/stdin)"
 }
 
 # each_real_tape DESCRIPTION FUNCTION: it gets the path and the index's counts and hash. The
@@ -60,4 +35,4 @@ totals() {
 	echo "${BASH_REMATCH[*]:1}"
 }
 
-export -f exits has holds
+export -f holds

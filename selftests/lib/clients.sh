@@ -38,7 +38,5 @@ has_variable_blocks() {
 on() {
 	# shellcheck disable=SC2046,SC2163
 	export -f $(compgen -A function)
-	# shellcheck disable=SC2016
-	model=$1 qstsim --drive "$1" "${@:3}" 1.tap -- bash -eE -o pipefail -c \
-		'trap '\''echo "failed: $BASH_COMMAND" >&2'\'' ERR; "$0"' "$2"
+	model=$1 with_drive "$2" --drive "$1" "${@:3}" 1.tap
 }

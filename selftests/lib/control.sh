@@ -18,16 +18,8 @@ with_control() {
 }
 
 # on 'QSTSIM OPTIONS' COMMAND...: run COMMAND, which may be a function, with
-# t.tap in the drive and the control node in $CONTROL. The counters go to report.
+# t.tap in the drive and the control node in $CONTROL. The counters go to report.json.
 on() {
 	# shellcheck disable=SC2086
-	with_drive "with_control $(printf '%q ' "${@:2}")" --report report $1 t.tap
-}
-
-# counted NAME VALUE: the last drive's report has this count.
-counted() {
-	local count=0
-
-	[[ ! $(<report) =~ \"$1\":\ *([0-9]+) ]] || count=${BASH_REMATCH[1]}
-	equal "$1=$count" "$1=$2"
+	with_drive "with_control $(printf '%q ' "${@:2}")" --report report.json $1 t.tap
 }

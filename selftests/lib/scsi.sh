@@ -7,7 +7,7 @@ modprobe qst_scsi
 # on_drive QSTSIM-OPTION... <SCRIPT: fails if the script does, or on a violation.
 on_drive() {
 	dmesg -C
-	qstsim --report report.json "$@" tape.tap -- bash -exo pipefail -c "$(cat)"
+	with_script "$@" tape.tap
 }
 
 # make_tape LAYOUT [IMAGE]: a letter is a block of 512 of itself, | a filemark

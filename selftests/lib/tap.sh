@@ -73,6 +73,36 @@ fails() {
 	return 1
 }
 
+# exits STATUS COMMAND...: its output is left in the files out and err.
+exits() {
+	local expected=$1 status=0
+	shift
+
+	"$@" >out 2>err || status=$?
+	[ $status = "$expected" ] && return
+	cat out err >&2
+	echo "'$*' gave status $status, expected $expected" >&2
+	return 1
+}
+
+# answers STATUS PATTERN COMMAND...: it must exit so, and print PATTERN on either stream.
+answers() {
+	local status=0 output
+
+	output=$("${@:3}" 2>&1) || status=$?
+	[[ $status = "$1" && $output =~ $2 ]] && return
+	printf "%s: status %s, expected %s and '%s':\n%s\n" "${*:3}" $status "$1" "$2" "$output" >&2
+	return 1
+}
+
+# has FILE PATTERN
+has() {
+	[[ $(<"$1") =~ $2 ]] && return
+	cat "$1" >&2
+	echo "$1 lacks '$2'" >&2
+	return 1
+}
+
 # logged PATTERN: the kernel's log must hold PATTERN.
 logged() {
 	dmesg | grep -E -- "$1" >/dev/null && return
@@ -101,6 +131,21 @@ at() {
 	return 1
 }
 
+# with_drive FUNCTION QSTSIM-ARGUMENT...: run the function as qstsim's COMMAND.
+with_drive() {
+	local script="$1"
+
+	script="trap 'echo \"failed in \${FUNCNAME[0]}: \$BASH_COMMAND\" >&2' ERR; $script"
+	script="$(declare -f); set -eE -o pipefail; $script"
+	qstsim "${@:2}" -- bash -c "$script"
+}
+
+# with_script QSTSIM-ARGUMENT... <SCRIPT: runs the script while qstsim plays the drive.
+# It fails if the script does, or on a violation of the drive's protocol.
+with_script() {
+	qstsim --report report.json "$@" -- bash -exo pipefail -c "$(</dev/stdin)"
+}
+
 # reported MEMBER: that counter of qstsim's report.json, which is 0 if it is absent.
 reported() {
 	local report pattern="\"$1\": *([0-9.]+)"
@@ -113,9 +158,14 @@ reported() {
 	fi
 }
 
+# counted MEMBER VALUE
+counted() {
+	equal "$1=$(reported "$1")" "$1=$2"
+}
+
 # test_unit_ready NODE: sg_turs of sg3_utils 1.48 can succeed without sending anything.
 test_unit_ready() {
 	sg_raw "$1" 00 00 00 00 00 00
 }
 
-export -f equal fails logged soon at test_unit_ready
+export -f equal fails exits has logged soon at test_unit_ready

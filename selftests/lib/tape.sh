@@ -35,15 +35,6 @@ holds() {
 	cmp expected.tap "$1"
 }
 
-# with_drive FUNCTION QSTSIM-ARGUMENT...: run the function as qstsim's COMMAND.
-with_drive() {
-	local script="$1"
-
-	script="trap 'echo \"failed in \${FUNCNAME[0]}: \$BASH_COMMAND\" >&2' ERR; $script"
-	script="$(declare -f); set -eE -o pipefail; $script"
-	qstsim "${@:2}" -- bash -c "$script"
-}
-
 # reads FIRST COUNT [BYTES]: one read, of that size, must give those blocks.
 reads() {
 	dd if="$TAPE" of=got bs="${3:-$(($2 * 512))}" count=1 status=none

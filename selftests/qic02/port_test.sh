@@ -7,10 +7,8 @@
 
 # diagnose SETTING: qstctl's findings go to the file "found".
 diagnose() {
-	local status=0
-
-	qstsim --drive qic02 --set "$1" t.tap -- qstctl diag port >found || status=$?
-	equal "$1 gave $status" "$1 gave ${2-1}"
+	exits "${2-1}" qstsim --drive qic02 --set "$1" t.tap -- qstctl diag port
+	mv out found
 }
 
 # named FAULT PINS

@@ -14,7 +14,7 @@ play() {
 
 	exit_status=0 broke=
 	# shellcheck disable=SC2086
-	qstsim --drive qic02 --set driver=none --report report $1 t.tap -- qic02_host $2 \
+	qstsim --drive qic02 --set driver=none --report report.json $1 t.tap -- qic02_host $2 \
 		>output 2>errors || exit_status=$?
 	read -r said <output || true
 	while read -r line; do
@@ -39,11 +39,8 @@ holds() {
 	cmp t.tap expected.tap
 }
 
-# reports NAME VALUE
+# reports NAME VALUE: unlike "counted", it fails if the counter is absent.
 reports() {
-	[[ $(<report) =~ \"$1\":\ *([0-9]+) ]] || {
-		echo "no $1 in $(<report)" >&2
-		return 1
-	}
-	equal "${BASH_REMATCH[1]}" "$2"
+	has report.json "\"$1\":"
+	counted "$1" "$2"
 }

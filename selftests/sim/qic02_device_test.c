@@ -8,6 +8,7 @@
 
 #include <kselftest_harness.h>
 
+#include <selftests/lib/syscall.h>
 #include <uapi/qst_sim.h>
 
 #define HEADER_BYTES	offsetof(struct qst_sim_message, cells)
@@ -38,16 +39,11 @@ FIXTURE_TEARDOWN(sim)
 }
 
 /* 0, or the errno. */
-static int error_of(long ret)
-{
-	return ret < 0 ? errno : 0;
-}
-
 static int operate(int fd, enum qst_sim_action action)
 {
 	struct qst_sim_operation op = { .action = action, .capacity_blocks = 100 };
 
-	return error_of(ioctl(fd, QST_SIM_OPERATE, &op));
+	return errno_of(ioctl(fd, QST_SIM_OPERATE, &op));
 }
 
 static int create(int fd, const struct qst_sim_config *config)
@@ -118,23 +114,23 @@ TEST_F_TIMEOUT(sim, refuses_a_bad_answer, TIMEOUT_S)
 	size_t one_cell = HEADER_BYTES + sizeof(message.cells[0]);
 
 	ASSERT_EQ(0, create(self->fd, &self->config));
-	EXPECT_EQ(EAGAIN, error_of(read(self->fd, &message, sizeof(message))));
-	EXPECT_EQ(EINVAL, error_of(write(self->fd, &message, HEADER_BYTES)));
+	EXPECT_EQ(EAGAIN, errno_of(read(self->fd, &message, sizeof(message))));
+	EXPECT_EQ(EINVAL, errno_of(write(self->fd, &message, HEADER_BYTES)));
 
 	EXPECT_STREQ("[D] ", run_host("clear send=80 us=1000 lines"));
 	ASSERT_EQ(1, poll(&pollfd, 1, -1));
-	EXPECT_EQ(EINVAL, error_of(read(self->fd, &message, HEADER_BYTES)));
+	EXPECT_EQ(EINVAL, errno_of(read(self->fd, &message, HEADER_BYTES)));
 	ASSERT_EQ(HEADER_BYTES, read(self->fd, &message, sizeof(message)));
 	EXPECT_EQ(QST_SIM_READ, message.type);
 
 	message.count = QST_SIM_MAX_CELLS + 1;
-	EXPECT_EQ(EINVAL, error_of(write(self->fd, &message, sizeof(message))));
+	EXPECT_EQ(EINVAL, errno_of(write(self->fd, &message, sizeof(message))));
 	message.count = 1;
-	EXPECT_EQ(EINVAL, error_of(write(self->fd, &message, one_cell - 1)));
+	EXPECT_EQ(EINVAL, errno_of(write(self->fd, &message, one_cell - 1)));
 	message.cells[0].kind = QST_SIM_HUNG;
-	EXPECT_EQ(EINVAL, error_of(write(self->fd, &message, one_cell)));
+	EXPECT_EQ(EINVAL, errno_of(write(self->fd, &message, one_cell)));
 	message.cells[0].kind = QST_SIM_MARK;
-	EXPECT_EQ(0, error_of(write(self->fd, &message, one_cell)));
+	EXPECT_EQ(0, errno_of(write(self->fd, &message, one_cell)));
 	EXPECT_STREQ("8100 ", run_host("status"));
 }
 

@@ -14,7 +14,7 @@ breaks_and_keeps() {
 	play "$2" "$3"
 	equal "$broke" "$1"
 	equal "$exit_status" 3
-	grep -q "\"$1\"" report
+	grep -q "\"$1\"" report.json
 
 	mkblocks 0-3 mark >t.tap
 	play "$2" "$4"

@@ -7,12 +7,9 @@
 # shellcheck source=selftests/sim/qstsim.sh
 . "$top/selftests/sim/qstsim.sh"
 
-# refused STATUS TEXT ARG...
+# refused STATUS PATTERN ARG...
 refused() {
-	local status=0 output
-
-	output=$(qstsim "${@:3}" 2>&1) || status=$?
-	[[ $status = "$1" && $output = *"$2"* ]] || equal "$status $output" "$1 $2"
+	answers "$1" "$2" qstsim "${@:3}"
 }
 
 usage_errors() {
@@ -24,7 +21,7 @@ usage_errors() {
 	refused 2 "must be a number" --fault hang=-1 a.tap
 	refused 2 "needs =RECORD" --fault hang a.tap
 	refused 2 "no such NAME=VALUE" --set colour=red a.tap
-	refused 2 "must be scsi|ata" --set adapter=sata a.tap
+	refused 2 "must be scsi[|]ata" --set adapter=sata a.tap
 	refused 2 "cannot share a cable" a.tap --drive qic02 b.tap
 	refused 2 "for the whole cable" a.tap --set max-transfer=8k b.tap
 	refused 2 "more than 8 images" {1..9}.tap

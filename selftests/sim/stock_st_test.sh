@@ -10,7 +10,7 @@ modprobe st
 
 # on_drive QSTSIM-OPTION... <SCRIPT
 on_drive() {
-	qstsim --report report.json "$@" tape.tap -- bash -exo pipefail -c "$(cat)"
+	with_script "$@" tape.tap
 }
 
 files_round_trip() {

@@ -29,14 +29,9 @@ play() {
 		[[ $word == -* || $word != *=* ]] || options+=(--set)
 		options+=("$word")
 	done
-	qstsim --set usb-host=none --report report "${options[@]}" a.tap -- \
+	qstsim --set usb-host=none --report report.json "${options[@]}" a.tap -- \
 		"$host" "${steps[@]}" >answers || status=$?
 	equal "$(<answers)" "${3:+$3 }."
-	grep -F "\"violated\": { ${4:+\"$4\": 1 }}" report || { cat report; false; }
+	grep -F "\"violated\": { ${4:+\"$4\": 1 }}" report.json || { cat report.json; false; }
 	equal $status $((${4:+3} + 0))
-}
-
-# counted MEMBER: from the last report.
-counted() {
-	[[ $(<report) =~ \"$1\":\ ([0-9]+) ]] && echo "${BASH_REMATCH[1]}" || echo 0
 }

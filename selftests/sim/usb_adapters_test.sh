@@ -65,7 +65,7 @@ check "USBXchange takes the user's image" own_firmware
 # fault KIND STEPS ANSWERS WRITES: on the first WRITE, which the drive may see or not.
 fault() {
 	play "usb-bot usb-fault=$1:0a:1" "$ready csw $write $2 $ready csw" "1/0 $3 0/0"
-	equal "$(counted usb_faults) $(counted op_0a)" "1 $4"
+	equal "$(reported usb_faults) $(reported op_0a)" "1 $4"
 }
 replug="plug await"
 check stall-command fault stall-command "fill:400 csw $recover" "stall stall" 0

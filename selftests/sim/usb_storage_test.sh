@@ -13,11 +13,11 @@ mt --version >/dev/null
 archive() {
 	head -c 50k /dev/urandom >data
 	# shellcheck disable=SC2016
-	qstsim --set usb-host=usb-storage --set "adapter=$1" --drive "$2" --report report \
+	qstsim --set usb-host=usb-storage --set "adapter=$1" --drive "$2" --report report.json \
 		"${@:3}" a.tap -- \
 		sh -ec 'TAPE=${TAPE1:-$TAPE}; tar c data; mt rewind; tar xO >copy'
 	cmp data copy
-	equal "$(counted usb_port_resets) $(counted usb_class_resets)" "0 0"
+	equal "$(reported usb_port_resets) $(reported usb_class_resets)" "0 0"
 	[ "$(stat -c %s a.tap)" -gt 51200 ]
 }
 check Bulk-Only archive usb-bot ssc

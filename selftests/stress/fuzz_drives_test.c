@@ -11,7 +11,6 @@
  */
 #include <err.h>
 #include <fcntl.h>
-#include <fnmatch.h>
 #include <scsi/scsi.h>
 #include <signal.h>
 #include <string.h>
@@ -296,14 +295,14 @@ static const char *name_of(const struct fuzz_case *one)
 	static char name[64];
 
 	snprintf(name, sizeof(name), "%s %s", one->model, troubles[one->trouble]);
-	return fnmatch(getenv("QST_DRIVE") ?: "*", name, FNM_EXTMATCH) ? NULL : name;
+	return env_matches("QST_DRIVE", name) ? name : NULL;
 }
 
 int main(void)
 {
-	bool slow = !strcmp(getenv("QST_KERNEL") ?: "", "debug");
-	long first = setting("QST_SEED", slow ? QUICK_SEEDS : 0);
-	long end = first + setting("QST_SEEDS", slow ? 1 : QUICK_SEEDS);
+	bool slow = on_debug_kernel();
+	long first = env_number("QST_SEED", slow ? QUICK_SEEDS : 0);
+	long end = first + env_number("QST_SEEDS", slow ? 1 : QUICK_SEEDS);
 	unsigned int nr_chosen = 0;
 
 	shared = mmap(NULL, sizeof(*shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,

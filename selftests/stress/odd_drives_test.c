@@ -190,7 +190,7 @@ static void print_summary(void)
 
 int main(void)
 {
-	long first = setting("QST_SEED", 0), nr_jobs = setting("QST_JOBS", QUICK_JOBS);
+	long first = env_number("QST_SEED", 0), nr_jobs = env_number("QST_JOBS", QUICK_JOBS);
 	const char *driver = getenv("QST_DRIVER") ?: "qst";
 
 	if (!strcmp(driver, "st"))
@@ -202,7 +202,7 @@ int main(void)
 	ksft_set_plan(2);
 	prepare();
 	for (long seed = first; seed < first + nr_jobs; seed++)
-		try_seed(seed, nr_jobs == 1, setting("QST_SHOW", SHOWN_IN_FULL));
+		try_seed(seed, nr_jobs == 1, env_number("QST_SHOW", SHOWN_IN_FULL));
 	print_summary();
 	ksft_test_result(2 * total.nr_done[0] > total.nr_jobs,
 			 "st did most of the jobs: %ld of %ld\n", total.nr_done[0], total.nr_jobs);

@@ -9,7 +9,6 @@
  * QST_SEEDS is how many sequences each drive plays, from QST_SEED. QST_DRIVE
  * is a shell pattern that picks the models.
  */
-#include <fnmatch.h>
 #include <kselftest.h>
 
 #include <selftests/lib/oracle/draw.h>
@@ -113,7 +112,7 @@ static const char *run_sequence(const struct drive *drive, long seed)
 	static const char *const images[] = { "tape.tap", NULL };
 	static struct player player;
 	const char *wrong = NULL, *stopped;
-	long nr_steps = setting("QST_STEPS", QUICK_STEPS);
+	long nr_steps = env_number("QST_STEPS", QUICK_STEPS);
 	struct oracle oracle;
 	struct draw draw;
 	pid_t pid;
@@ -146,7 +145,7 @@ static const char *run_sequence(const struct drive *drive, long seed)
 
 static bool test_drive(const struct drive *drive)
 {
-	long first = setting("QST_SEED", 0), end = first + setting("QST_SEEDS", QUICK_SEEDS);
+	long first = env_number("QST_SEED", 0), end = first + env_number("QST_SEEDS", QUICK_SEEDS);
 
 	for (long seed = first; seed < end; seed++) {
 		const char *wrong = run_sequence(drive, seed);
@@ -163,7 +162,7 @@ static bool test_drive(const struct drive *drive)
 
 static bool is_chosen(const struct drive *drive)
 {
-	return !fnmatch(getenv("QST_DRIVE") ?: "*", drive->model, FNM_EXTMATCH);
+	return env_matches("QST_DRIVE", drive->model);
 }
 
 int main(void)

@@ -80,7 +80,7 @@ static void unplug(struct deck *drive)
 static void race(struct deck *drive, const char *name, void (*go_and_come)(struct deck *drive))
 {
 	printf("# %s\n", name);
-	for (long round = setting("QST_ROUNDS", QUICK_ROUNDS); round > 0; round--) {
+	for (long round = env_number("QST_ROUNDS", QUICK_ROUNDS); round > 0; round--) {
 		crowd_dawdle();
 		go_and_come(drive);
 		drive_await(drive, true);

@@ -7,11 +7,8 @@
 
 # refused STATUS PATTERN ARGUMENT...
 refused() {
-	local status=0
-
-	qstbind "${@:3}" 2>message || status=$?
-	equal "$status" "$1"
-	grep -E -- "$2" message
+	exits "$1" qstbind "${@:3}"
+	grep -E -- "$2" err
 }
 
 command_line() {

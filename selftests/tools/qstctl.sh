@@ -5,14 +5,7 @@
 
 # ends STATUS PATTERN ARG...: qstctl exits so, and prints PATTERN on either stream.
 ends() {
-	local wanted=$1 pattern=$2 status=0 output
-	shift 2
-
-	output=$(qstctl "$@" 2>&1) || status=$?
-	[[ $status = "$wanted" && $output =~ $pattern ]] && return
-	printf "qstctl %s: status %s, expected %s and '%s':\n%s\n" "$*" $status "$wanted" \
-		"$pattern" "$output" >&2
-	return 1
+	answers "$1" "$2" qstctl "${@:3}"
 }
 
 # json STATUS CONDITION ARG...: qstctl --json exits so, and prints one object of

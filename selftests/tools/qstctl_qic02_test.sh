@@ -86,7 +86,7 @@ model() {
 	mkblocks 0-7 bad8 9 lost 11 mark | tee before.tap >t.tap
 	on "--drive $1 --set soft-errors=4" tour "$1"
 	cmp t.tap before.tap
-	[[ $1 = qic02 || $1 = sidewinder ]] || grep -q '"wrote_qic120"' report
+	[[ $1 = qic02 || $1 = sidewinder ]] || grep -q '"wrote_qic120"' report.json
 }
 
 use_options() {
@@ -105,8 +105,8 @@ options() {
 	counted command_41 1
 	counted command_40 0
 	counted command_80 0
-	grep -q '"command_84"' report
-	grep -q '"command_25"' report
+	grep -q '"command_84"' report.json
+	grep -q '"command_25"' report.json
 }
 
 failing_test() {

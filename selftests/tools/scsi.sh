@@ -7,20 +7,20 @@
 
 PATH=$top/build/selftests/tools/programs:$PATH
 
+# gives STATUS CONDITION QSTCTL-ARGUMENT...: the JSON is left in the file out.
+gives() {
+	exits "$1" qstctl --json "${@:3}" || return
+	jq -e "$2" out || { cat out; return 1; }
+}
+
 # holds CONDITION QSTCTL-ARGUMENT...: qstctl must succeed, with JSON that meets CONDITION.
 holds() {
-	qstctl --json "${@:2}" >out.json || { cat out.json; return 1; }
-	jq -e "$1" out.json || { cat out.json; return 1; }
+	gives 0 "$@"
 }
 
 # fails_with CONDITION QSTCTL-ARGUMENT...: likewise, but it must exit with 1.
 fails_with() {
-	local status=0
-
-	qstctl --json "${@:2}" >out.json || status=$?
-	[ $status = 1 ] && jq -e "$1" out.json && return
-	cat out.json
-	return 1
+	gives 1 "$@"
 }
 
 # lacks QSTCTL-ARGUMENT...: the drive must be said to have no such thing.
@@ -28,4 +28,4 @@ lacks() {
 	fails_with '.error | .errno == "EOPNOTSUPP" and (.text | test("no "))' --yes "$@"
 }
 
-export -f holds fails_with lacks
+export -f gives holds fails_with lacks

@@ -121,7 +121,7 @@ ssc_pages() {
 	on_drive <<-'END'
 		qstctl mode deliver-bad-blocks=on compression=on block-size=10k
 		holds '.raw | startswith("01 0a 20")' mode --page 1
-		mv out.json page.json
+		mv out page.json
 		fails "one page" qstctl -y mode --page 1 11 06 00 00 00 00 00 00
 		qstctl -y mode --page 1 01 0a 04 $(jq -r ".raw[9:]" page.json)
 		holds '.settings | .["report-recovered"].value == 1 and

@@ -5,36 +5,26 @@
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 
-# exits STATUS PATTERN ARG...
-exits() {
-	local status=0
-
-	qstusb "${@:3}" >output 2>&1 || status=$?
-	cat output
-	equal "$status" "$1"
-	grep -qE -- "$2" output
-}
-
 usage_errors() {
 	local name
 
 	for name in '' 03f3 03f3: :2002 03f3:2002x 103f3:2002 1/ 1/2/3 a/b -1/2 /dev/nst0; do
-		exits 2 'neither VID:PID.*nor BUS/ADDRESS' --device "$name"
+		answers 2 'neither VID:PID.*nor BUS/ADDRESS' qstusb --device "$name"
 	done
-	exits 2 "unexpected argument 'list'" list
-	exits 2 'qstusb --help' --lost
-	exits 0 '^usage: qstusb' --help
-	exits 0 "^qstusb $(<"$top/VERSION")\$" --version
+	answers 2 "unexpected argument 'list'" qstusb list
+	answers 2 'qstusb --help' qstusb --lost
+	answers 0 '^usage: qstusb' qstusb --help
+	answers 0 "^qstusb $(<"$top/VERSION")\$" qstusb --version
 }
 
 unusable_firmware() {
 	: >empty
 	echo '<html><body>404 Not Found</body></html>' >page
-	exits 1 'missing: No such file.*takes a whole usb2xchange.fw' --firmware missing
-	exits 1 'Is a directory' --firmware .
-	exits 1 'empty: it is empty' --firmware empty
-	exits 1 'page: it does not begin with a firmware record' --firmware page
-	exits 1 'too large' --firmware /dev/zero
+	answers 1 'missing: No such file.*takes a whole usb2xchange.fw' qstusb --firmware missing
+	answers 1 'Is a directory' qstusb --firmware .
+	answers 1 'empty: it is empty' qstusb --firmware empty
+	answers 1 'page: it does not begin with a firmware record' qstusb --firmware page
+	answers 1 'too large' qstusb --firmware /dev/zero
 }
 
 rules_know_the_adapters() {

@@ -96,7 +96,6 @@ first_adapter() {
 	head -c 50k /dev/urandom >data
 	start
 	said 'id 0: tape.*/dev/nst0'
-	mv script first-script
 	sim --set adapter=euscsi --set usb-host=none --set usb-id=085a:0026:0133 b.tap -- second_adapter
 	stop
 }

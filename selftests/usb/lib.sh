@@ -37,14 +37,7 @@ sim() {
 		shift
 	done
 	shift
-	{
-		echo 'set -eE -o pipefail'
-		# shellcheck disable=SC2016
-		echo 'trap '\''echo "failed: $BASH_COMMAND" >&2'\'' ERR'
-		declare -f
-		echo '"$@"'
-	} >script
-	qstsim --report report.json "${args[@]}" -- bash script "$@" 2>>log || status=$?
+	with_drive "$(printf '%q ' "$@")" --report report.json "${args[@]}" 2>>log || status=$?
 	cat log
 	return $status
 }

@@ -11,6 +11,7 @@
 
 #include <kselftest_harness.h>
 
+#include <selftests/lib/syscall.h>
 #include <uapi/qst.h>
 
 #define BLOCK_BYTES	512
@@ -24,11 +25,6 @@ static inline int open_tape(int access)
 static inline int open_control(void)
 {
 	return open(getenv("CONTROL"), O_RDONLY);
-}
-
-static inline int error_of(int fd, unsigned long call, void *arg)
-{
-	return ioctl(fd, call, arg) ? errno : 0;
 }
 
 static inline int mt(int fd, short op, int count)

@@ -8,6 +8,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include <selftests/lib/syscall.h>
+
 #include "calls.h"
 
 #define KLOG_READ_ALL	3
@@ -18,11 +20,6 @@
 uint8_t tape_data[READ_BYTES];
 static time_t cleared_s;
 static int fd = -1;
-
-static int result(long ret)
-{
-	return ret < 0 ? -errno : ret;
-}
 
 int tape_open(const char *name)
 {

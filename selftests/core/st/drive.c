@@ -10,6 +10,7 @@
 #include <unistd.h>
 #include <scsi/sg.h>
 
+#include <selftests/lib/syscall.h>
 #include <tools/lib/image.h>
 
 #include "drive.h"
@@ -20,11 +21,6 @@
 #define MAX_POLLS	2000
 
 static unsigned char buf[MAX_BYTES] __attribute__((aligned(4096)));
-
-static int result(long ret)
-{
-	return ret < 0 ? -errno : ret;
-}
 
 void deck_prepare(void)
 {

@@ -29,13 +29,6 @@ const char *const ring_names[NR_RINGS] = {
 static char scratch[PATH_MAX];
 static pid_t owner;
 
-long setting(const char *name, long fallback)
-{
-	const char *text = getenv(name);
-
-	return text && *text ? strtol(text, NULL, 0) : fallback;
-}
-
 void rig_remove_images(void)
 {
 	glob_t files = {};

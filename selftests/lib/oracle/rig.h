@@ -5,6 +5,8 @@
 
 #include <sys/types.h>
 
+#include <selftests/lib/environment.h>
+
 #include "oracle.h"
 
 enum ring {
@@ -36,8 +38,5 @@ const char *rig_stop(pid_t pid);
 const char *rig_sysfs_file(const struct player *player, const char *name);
 void rig_move_to_qst(struct player *player);
 void rig_set_ring(const struct player *player, const struct oracle *oracle, enum ring ring);
-
-/* The environment variable @name as a number. */
-long setting(const char *name, long fallback);
 
 #endif

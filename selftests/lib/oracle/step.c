@@ -8,6 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include <selftests/lib/syscall.h>
+
 #include "step.h"
 
 #define POOL_BYTES	(STEP_MAX_BYTES + POOL_OFFSETS * POOL_ALIGNMENT)
@@ -46,11 +48,6 @@ const uint8_t *pool(void)
 			words[i] = next_random(&state);
 	}
 	return (const uint8_t *)words;
-}
-
-static long result(long ret)
-{
-	return ret < 0 ? -errno : ret;
 }
 
 static int open_node(const struct player *player, bool rewinds, int flags)

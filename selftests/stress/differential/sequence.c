@@ -107,7 +107,7 @@ const char *sequence_judge_st_tape(struct sequence *sequence, bool same)
 void sequence_run_many(const char *(*run)(long seed), const long *nr_agreed, long default_steps,
 		       int *nr_failed)
 {
-	long first = setting("QST_SEED", 0), nr_steps = setting("QST_STEPS", default_steps);
+	long first = env_number("QST_SEED", 0), nr_steps = env_number("QST_STEPS", default_steps);
 	int nr_failures = 0;
 	long seed;
 

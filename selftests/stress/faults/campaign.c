@@ -13,7 +13,6 @@
  * is slower, so there one drive of each transport has a share, and no script.
  */
 #include <err.h>
-#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +20,8 @@
 #include <unistd.h>
 
 #include <kselftest.h>
+
+#include <selftests/lib/environment.h>
 
 #include "campaign.h"
 
@@ -98,23 +99,6 @@ struct count {
 
 static struct count by_hazard[MAX_HAZARDS], by_drive[ARRAY_SIZE(drives)], total;
 
-static long setting(const char *name, long fallback)
-{
-	const char *text = getenv(name);
-
-	return text && *text ? strtol(text, NULL, 0) : fallback;
-}
-
-static bool matches(const char *variable, const char *name)
-{
-	return !fnmatch(getenv(variable) ?: "*", name, FNM_EXTMATCH);
-}
-
-static bool is_debug_kernel(void)
-{
-	return !strcmp(getenv("QST_KERNEL") ?: "", "debug");
-}
-
 static bool is_quick(void)
 {
 	return !getenv("QST_SEEDS");
@@ -122,14 +106,14 @@ static bool is_quick(void)
 
 static bool is_brief(void)
 {
-	return is_quick() && is_debug_kernel();
+	return is_quick() && on_debug_kernel();
 }
 
 static bool is_chosen(const struct drive *drive)
 {
 	if (is_brief() && drive > drives && drive[-1].transport == drive->transport)
 		return false;
-	return matches("QST_DRIVE", drive->name) &&
+	return env_matches("QST_DRIVE", drive->name) &&
 	       (!rig.is_st || drive->transport & (BRIDGE | HBA));
 }
 
@@ -154,10 +138,10 @@ static bool is_brief_share(const struct drive *drive, const struct hazard *hazar
 
 static bool applies(const struct drive *drive, const struct hazard *hazard)
 {
-	if (!(hazard->transports & drive->transport) || !matches("QST_FAULT", hazard->name))
+	if (!(hazard->transports & drive->transport) || !env_matches("QST_FAULT", hazard->name))
 		return false;
 	if (hazard->flags & NEEDS_INJECTION)
-		return is_debug_kernel();
+		return on_debug_kernel();
 	if (is_brief())
 		return is_brief_share(drive, hazard);
 	return !is_quick() || is_quick_share(drive, hazard);
@@ -185,7 +169,7 @@ static bool run_fault(const struct hazard *hazard, long round)
 	add(&by_hazard[hazard_nr], came, verdicts);
 	add(&by_drive[drive_nr], came, verdicts);
 	add(&total, came, verdicts);
-	if (verdicts || !came || setting("QST_VERBOSE", 0)) {
+	if (verdicts || !came || env_number("QST_VERBOSE", 0)) {
 		printf("# QST_DRIVE=%s QST_FAULT=%s QST_SEED=%ld QST_SEEDS=1:%s", rig.drive->name,
 		       hazard->name, round, came ? "" : " the fault never came");
 		for (int i = 0; i < NR_VERDICTS; i++)
@@ -211,7 +195,7 @@ static bool run_script(const struct script *script)
 	while (strcmp(hazard->name, script->hazard))
 		hazard++;
 	passed = trial_follow(hazard, script, &verdicts) && !verdicts;
-	if (!passed || setting("QST_VERBOSE", 0)) {
+	if (!passed || env_number("QST_VERBOSE", 0)) {
 		printf("# script: %s, %s at %d\n", script->drive, script->hazard, script->at);
 		trial_print();
 	}
@@ -220,7 +204,7 @@ static bool run_script(const struct script *script)
 
 static void run_drive(const struct drive *drive)
 {
-	long first = setting("QST_SEED", 0), end = first + setting("QST_SEEDS", 1);
+	long first = env_number("QST_SEED", 0), end = first + env_number("QST_SEEDS", 1);
 	bool passed = true;
 
 	rig.drive = drive;
@@ -231,7 +215,7 @@ static void run_drive(const struct drive *drive)
 				passed &= run_fault(hazard, round);
 	for (size_t i = 0; i < ARRAY_SIZE(scripts) && is_quick() && !is_brief(); i++)
 		if (!strcmp(scripts[i].drive, drive->name) &&
-		    matches("QST_FAULT", scripts[i].hazard))
+		    env_matches("QST_FAULT", scripts[i].hazard))
 			passed &= run_script(&scripts[i]);
 	if (!rig_stop()) {
 		ksft_print_msg("the drive's protocol was broken\n");

@@ -79,11 +79,6 @@ void drive_await(const struct deck *drive, bool present)
 		be_patient(since, present ? "the drive to come" : "the drive to go");
 }
 
-bool on_debug_kernel(void)
-{
-	return !strcmp(getenv("QST_KERNEL") ?: "", "debug");
-}
-
 int tape_op(int fd, int op, int count)
 {
 	return ioctl(fd, MTIOCTOP, &(struct mtop){ op, count });

@@ -57,9 +57,6 @@ void drive_await(const struct deck *drive, bool present);
 /* Call this in a loop that waits: it pauses, and exits after PATIENCE_S from @since. */
 void be_patient(time_t since, const char *what);
 
-/* It is many times slower, so tests repeat less there. */
-bool on_debug_kernel(void);
-
 int tape_op(int fd, int op, int count);
 bool record_write(int fd, uint32_t writer, uint32_t number);
 /* Returns what read() did. A record that is not whole and sound ends the test. */
