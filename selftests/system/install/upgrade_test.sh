@@ -3,16 +3,15 @@
 # From the packages of 0.1.0, which had no qst-sim, to today's, by way of an apt repository.
 # shellcheck source=selftests/system/install/lib.sh
 . "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/release.sh
+. "$top/selftests/lib/release.sh"
 
-release_0_1_0=f2a0565
 kernels=("${kernels[0]}")
-git=(git -C "$top" -c safe.directory="$top")
 
 installs_old() {
 	make_machine
 	install_dkms
-	mkdir "$root/home/user/old"
-	"${git[@]}" archive "$release_0_1_0" | tar -x -C "$root/home/user/old"
+	unpack_release "$root/home/user/old"
 	chown -R 65534 "$root/home/user/old"
 	as_user "make -C old deb >/dev/null"
 	apt_install --no-install-recommends "/home/user/old/build/deb/qst-*.deb"
@@ -46,7 +45,7 @@ nothing_is_lost() {
 	has_modules "${kernels[0]}" updates/dkms "DKMS module signing key"
 }
 
-if ! "${git[@]}" cat-file -e "$release_0_1_0" 2>/dev/null; then
+if ! in_history; then
 	skip "upgrading from 0.1.0" "this tree has no history to build 0.1.0 from"
 	finish
 fi
