@@ -9,11 +9,15 @@
 # both FUNCTION ARGUMENT...: what it prints for the release, it must print for this tree.
 # It runs in a directory of its own, with that tree in $tree and its tools in PATH.
 both() {
+	local tree
+
 	mkdir old new
 	install_qstbind "$old_tree" old
 	install_qstbind "$top" new
-	(cd old; tree=$old_tree PATH=$PWD/bin:$PATH old "$@") >old.txt
-	(cd new; tree=$top PATH=$PWD/bin:$PATH "$@") >new.txt
+	tree=$old_tree
+	(cd old; PATH=$PWD/bin:$PATH old "$@") >old.txt
+	tree=$top
+	(cd new; PATH=$PWD/bin:$PATH "$@") >new.txt
 	keeps old.txt new.txt
 }
 
@@ -41,11 +45,11 @@ commands_and_flags() {
 	local tool command
 
 	for tool in qstbind qstctl qstimg qstsim qstusb; do
-		flags_in $tool
+		flags_in "$tool"
 	done
 	for tool in qstctl qstimg; do
-		for command in $(old $tool --help | sed -n '/^Options/q; s/^  \([a-z-]\+\).*/\1/p'); do
-			flags_in $tool "$command"
+		for command in $(old "$tool" --help | sed -n '/^Options/q; s/^  \([a-z-]\+\).*/\1/p'); do
+			flags_in "$tool" "$command"
 		done
 	done
 	qstsim --help | sed -n 's/^Models.*: //p' | xargs -n 1 echo model
@@ -69,8 +73,8 @@ exit_codes() {
 	local tool
 
 	for tool in qstbind qstctl qstimg qstsim qstusb; do
-		outcome $tool --version
-		outcome $tool --nonsense
+		outcome "$tool" --version
+		outcome "$tool" --nonsense
 	done
 	outcome qstbind qst
 	outcome qstctl nonsense
@@ -93,16 +97,16 @@ images() {
 	mktape 40x512 m >blocks.tap
 	head -c 1000 good.tap >cut.tap
 	for format in tap e11 tpc aws het; do
-		outcome qstimg --json convert good.tap made.$format
-		outcome qstimg --json convert bad.tap lossy.$format
-		outcome qstimg --json list ../old/made.$format
-		outcome qstimg --json convert ../old/made.$format from-$format.tap
-		cmp from-$format.tap good.tap
+		outcome qstimg --json convert good.tap "made.$format"
+		outcome qstimg --json convert bad.tap "lossy.$format"
+		outcome qstimg --json list "../old/made.$format"
+		outcome qstimg --json convert "../old/made.$format" "from-$format.tap"
+		cmp "from-$format.tap" good.tap
 	done
 	for format in sr vcd csv bin; do
-		outcome qstimg --json encode blocks.tap signal.$format
-		outcome qstimg --json decode ../old/signal.$format from-$format.tap
-		cmp from-$format.tap blocks.tap
+		outcome qstimg --json encode blocks.tap "signal.$format"
+		outcome qstimg --json decode "../old/signal.$format" "from-$format.tap"
+		cmp "from-$format.tap" blocks.tap
 	done
 	outcome qstimg --json list cut.tap
 	outcome qstimg --json extract bad.tap files

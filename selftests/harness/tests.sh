@@ -20,21 +20,24 @@ files_of() {
 	done
 }
 
-# read_declaration FILE: fills the array "declared" from the file's "test:" line.
+# read_declaration FILE: fills the array "declared" from the "test:" lines among its first five.
 read_declaration() {
-	local line word words=()
+	local line word lines more words=()
 
 	declare -gA declared
 	declared=([guest]=plain [kernels]=all [timeout]=900 [group]='' [needs]='' [long]=''
 		[debug]='' [sanitize]='')
-	while [ ${#words[@]} = 0 ] && read -r line; do
-		[[ $line != @('#'|'/*')' test: '* ]] || read -ra words <<<"${line%'*/'}"
-	done <"$1"
+	mapfile -t -n 5 lines <"$1"
+	for line in "${lines[@]}"; do
+		[[ $line == @('#'|'/*')' test: '* ]] || continue
+		read -ra more <<<"${line%'*/'}"
+		words+=("${more[@]:2}")
+	done
 	if [ ${#words[@]} = 0 ]; then
-		echo "$1 has no 'test:' line; see Documentation/testing.rst." >&2
+		echo "$1 has no 'test:' line in its first five; see Documentation/testing.rst." >&2
 		return 1
 	fi
-	for word in "${words[@]:2}"; do
+	for word in "${words[@]}"; do
 		case $word in
 		guest=@(none|own|plain) | guest=@(icount|smp|tgt|usb)?(,tgt|,usb)) ;;
 		kernels=@(all|first|last|since-[0-9]*) | timeout=+([0-9]) | @(group|needs)=?*) ;;

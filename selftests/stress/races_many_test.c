@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* test: guest=smp kernels=first group=races needs=dummy_hcd,usb_f_fs debug=only long=yes timeout=1800 */
+/* test: guest=smp kernels=first group=races needs=dummy_hcd,usb_f_fs */
+/* test: debug=only long=yes timeout=1800 */
 /* Eight drives at once, and a hundred loads of the modules. */
 #include <fcntl.h>
 #include <kselftest_harness.h>

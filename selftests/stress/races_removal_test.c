@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* test: guest=smp kernels=first group=races needs=dummy_hcd,usb_f_fs debug=only long=yes timeout=1800 */
+/* test: guest=smp kernels=first group=races needs=dummy_hcd,usb_f_fs */
+/* test: debug=only long=yes timeout=1800 */
 /*
  * A drive is taken away, in every way that there is, while it is in use. It must
  * work when it comes back. QST_ROUNDS is how often that is done in each way.

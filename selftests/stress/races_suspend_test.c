@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* test: guest=smp kernels=first group=races needs=dummy_hcd,usb_f_fs debug=only long=yes timeout=1800 */
+/* test: guest=smp kernels=first group=races needs=dummy_hcd,usb_f_fs */
+/* test: debug=only long=yes timeout=1800 */
 /*
  * System suspend is refused while a drive is open. The position of a closed one is
  * checked afterwards.
