@@ -10,17 +10,19 @@ the one "DOC: TITLE" section. The kernel's own scripts/kernel-doc does the parsi
 import functools
 import os
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 
 from docutils import nodes
 from docutils.parsers.rst import directives
 from docutils.statemachine import StringList
+from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective, switch_source_input
 
 TOP = Path(__file__).resolve().parent.parent
 
 
-def candidates():
+def candidates() -> Iterator[Path]:
     """Yield $KERNEL_DOC, or else the scripts of $KDIR, the tests' kernels and installed ones."""
     if "KERNEL_DOC" in os.environ:
         yield Path(os.environ["KERNEL_DOC"])
@@ -33,13 +35,13 @@ def candidates():
         yield from sorted(root.glob("*/build/scripts/kernel-doc"))
 
 
-def run(script, *arguments):
+def run(script: Path, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
     return subprocess.run([script, "-rst", *arguments], capture_output=True, text=True,
                           check=False)
 
 
 @functools.cache
-def find_script():
+def find_script() -> Path | None:
     """Return the first script that runs: one may lack its interpreter or its library."""
     for script in candidates():
         try:
@@ -55,13 +57,13 @@ class KernelDoc(SphinxDirective):
     option_spec = {"identifiers": directives.unchanged_required,
                    "doc": directives.unchanged_required}
 
-    def selection(self):
+    def selection(self) -> list[str]:
         names = self.options.get("identifiers", "").split()
         if "doc" in self.options:
             names.append(self.options["doc"])
         return [word for name in names for word in ("-function", name)]
 
-    def run(self):
+    def run(self) -> list[nodes.Node]:
         name = self.arguments[0]
         path = TOP / name
         if not path.is_file():
@@ -79,7 +81,7 @@ class KernelDoc(SphinxDirective):
         if result.returncode or not result.stdout.strip():
             raise self.error(f"{script} rendered nothing from {name}:\n{result.stderr}")
         if result.stderr:
-            self.reporter.warning(result.stderr, line=self.lineno)
+            self.state.document.reporter.warning(result.stderr, line=self.lineno)
 
         lines = StringList(result.stdout.expandtabs().splitlines(), f"kernel-doc of {name}")
         reference = nodes.container(classes=["kernel-doc"])
@@ -88,6 +90,6 @@ class KernelDoc(SphinxDirective):
         return [reference]
 
 
-def setup(app):
+def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("kernel-doc", KernelDoc)
     return {"parallel_read_safe": True}
