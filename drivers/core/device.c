@@ -117,7 +117,7 @@ struct qst_drive *qst_register(struct device *parent, const struct qst_drive_ops
 		goto free;
 	}
 
-	/* udev opens a node as soon as it exists. Whoever sees a tape node needs the control node. */
+	/* udev opens a tape node as soon as it exists, so all else must be there before it. */
 	qst_registry_publish(tape);
 	err = qst_ctl_node_add(tape);
 	if (!err)

@@ -272,7 +272,8 @@ static size_t low_mark(struct qst_tape *tape, size_t window)
 }
 
 /* A read of @asked bytes has returned @got. Widen the window, and keep it filled. */
-void qst_readahead_continue(struct qst_tape *tape, const char __user *buf, size_t asked, size_t got)
+void qst_readahead_continue(struct qst_tape *tape, const char __user *buf, size_t asked,
+			    size_t got)
 {
 	struct qst_readahead *ahead = &tape->readahead;
 	size_t limit = READ_ONCE(tape->pool.limit_bytes);
@@ -299,7 +300,7 @@ void qst_readahead_continue(struct qst_tape *tape, const char __user *buf, size_
 	spin_unlock(&tape->pool.lock);
 }
 
-/* The thread is about to be stopped briefly. Have the next read restart it before the tape stops. */
+/* The thread is about to stop briefly. Have the next read restart it before the tape stops. */
 void qst_readahead_restart_soon(struct qst_tape *tape)
 {
 	if (qst_ring_is_reading(tape) && READ_ONCE(tape->worker.running))

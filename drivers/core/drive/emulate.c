@@ -92,7 +92,9 @@ static s32 nr_mapped_files(struct qst_tape *tape, s32 count)
 	s64 file = tape->head.pos.file;
 	s32 n = 0;
 
-	while (file != QST_UNKNOWN && n < count && qst_filemap_start(tape, file + n + 1) != QST_UNKNOWN)
+	if (file == QST_UNKNOWN)
+		return 0;
+	while (n < count && qst_filemap_start(tape, file + n + 1) != QST_UNKNOWN)
 		n++;
 	return n;
 }

@@ -141,7 +141,7 @@ void qst_head_after_event(struct qst_tape *tape, enum qst_event event)
 	apply(tape, event_effects[info->effect]);
 	if (info->effect == QST_POS_LOST)
 		qst_attention_set_changed(tape, event == QST_MEDIUM_CHANGED &&
-						head->buffer != QST_BUFFER_LOST);
+					  head->buffer != QST_BUFFER_LOST);
 }
 
 /* Pass the mark or block that ended a command, in @direction, which is 1 or -1. */

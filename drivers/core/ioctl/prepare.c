@@ -28,7 +28,8 @@ int qst_control_errno(struct qst_tape *tape, enum qst_event event, const char *w
 
 	if (event != QST_UNSUPPORTED)
 		return qst_errno(event);
-	return qst_refuse(tape, -EOPNOTSUPP, "the drive has no %s%s%s", what, *why ? ": " : "", why);
+	return qst_refuse(tape, -EOPNOTSUPP, "the drive has no %s%s%s", what,
+			  *why ? ": " : "", why);
 }
 
 int qst_prepare_open_for_writing(struct qst_tape *tape)

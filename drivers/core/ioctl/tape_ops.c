@@ -130,7 +130,10 @@ static int write_partial(struct qst_tape *tape, struct qst_motion *motion, u8 *b
 	result = qst_cmd_write_partial(tape, block, motion->size);
 	if (result.done || tape->head.buffer == QST_BUFFER_LOST)
 		qst_state_change(tape, QST_BEGAN_WRITING);
-	qst_state_change(tape, tape->head.early_warning ? QST_MET_EARLY_WARNING : QST_LEFT_BOUNDARY);
+	if (tape->head.early_warning)
+		qst_state_change(tape, QST_MET_EARLY_WARNING);
+	else
+		qst_state_change(tape, QST_LEFT_BOUNDARY);
 	motion->done = result.done ? motion->size : 0;
 	motion->cause = qst_event_cause(result.event);
 	return qst_sync_end_move(tape, result.done ? QST_OK : result.event);

@@ -106,7 +106,8 @@ int qst_format_set_buffering(struct qst_tape *tape, int buffering)
 
 static int send_compression(struct qst_tape *tape, bool on)
 {
-	enum qst_event event = qst_cmd_set_compression(tape, on, tape->format.compression_algorithm);
+	u8 algorithm = tape->format.compression_algorithm;
+	enum qst_event event = qst_cmd_set_compression(tape, on, algorithm);
 
 	if (event == QST_UNSUPPORTED)
 		qst_log(tape, "the drive has no compression");

@@ -88,7 +88,8 @@ static int end_writing(struct qst_tape *tape)
 		return err;
 	if (tape->state.activity != QST_WRITING && !qst_sync_needs_filemark(tape)) {
 		/* A loss that was reported to an earlier program does not concern this one. */
-		if (tape->head.buffer == QST_BUFFER_LOST ? qst_state_loss_reported(tape) : immediate)
+		if (tape->head.buffer == QST_BUFFER_LOST ? qst_state_loss_reported(tape) :
+							   immediate)
 			return 0;
 		return qst_sync_flush(tape);
 	}

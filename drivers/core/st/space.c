@@ -29,7 +29,8 @@
  * repeated unnoticed, and the position is lost. After a medium or hardware error it
  * is only unknown.
  */
-int qst_space_end_move(struct qst_tape *tape, enum qst_event event, const struct qst_origin *origin)
+int qst_space_end_move(struct qst_tape *tape, enum qst_event event,
+		       const struct qst_origin *origin)
 {
 	bool by_error = event == QST_MEDIUM_ERROR || event == QST_DRIVE_ERROR;
 	bool failed = event && !qst_event_is_boundary(event);
@@ -77,7 +78,8 @@ static enum qst_event use_up_ring(struct qst_tape *tape, enum qst_unit unit, s32
 		stalled = pos->record != QST_UNKNOWN && pos->record == chunk->end.record;
 		qst_consume_event(tape, chunk);
 		if (event == QST_BAD_BLOCK || event == QST_WRONG_LENGTH ||
-		    (event == QST_DRIVE_ERROR && (unit != QST_BLOCKS || pos->record != QST_UNKNOWN)))
+		    (event == QST_DRIVE_ERROR &&
+		     (unit != QST_BLOCKS || pos->record != QST_UNKNOWN)))
 			*count -= unit == QST_BLOCKS && !stalled;
 		else if (event == QST_FILEMARK && unit != QST_BLOCKS)
 			*count -= unit == QST_FILEMARKS;

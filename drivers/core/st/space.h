@@ -5,7 +5,8 @@
 #include "tape.h"
 #include "st/stepback.h"
 
-int qst_space_end_move(struct qst_tape *tape, enum qst_event event, const struct qst_origin *origin);
+int qst_space_end_move(struct qst_tape *tape, enum qst_event event,
+		       const struct qst_origin *origin);
 int qst_space(struct qst_tape *tape, enum qst_unit unit, s32 count);
 int qst_space_to_eod(struct qst_tape *tape);
 int qst_space_wind(struct qst_tape *tape, enum qst_wind how, u32 slot, bool immediate);
