@@ -13,7 +13,7 @@
 #include "drive/head.h"
 #include "drive/identity.h"
 #include "drive/salvage.h"
-#include "drive/saved_settings.h"
+#include "drive/resend.h"
 #include "drive/stats.h"
 #include "buffer/ring.h"
 #include "st/medium.h"
@@ -55,7 +55,7 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 	INIT_WORK(&tape->close_work, qst_fops_close_work);
 	INIT_WORK(&tape->resume_work, qst_power_resume_work);
 	INIT_WORK(&tape->reboot_work, qst_power_reboot_work);
-	INIT_LIST_HEAD(&tape->saved_settings);
+	INIT_LIST_HEAD(&tape->resend_list);
 	qst_identity_init(tape);
 	qst_errlog_init(tape);
 	qst_stats_new_cartridge(tape);
@@ -80,7 +80,7 @@ static void remove_tape(struct qst_tape *tape)
 	down_write(&tape->backend_lock);
 	tape->gone = true;
 	up_write(&tape->backend_lock);
-	qst_saved_settings_destroy(tape);
+	qst_resend_destroy(tape);
 	qst_salvage_destroy(tape);
 	qst_head_invalidate(tape, QST_FILES_CHANGED);
 	qst_ring_destroy(tape);

@@ -20,6 +20,7 @@
 #include "st/open_close.h"
 #include "st/passthrough.h"
 #include "st/read.h"
+#include "st/state.h"
 #include "st/status.h"
 #include "st/sync.h"
 #include "st/write.h"
@@ -99,15 +100,20 @@ static int tape_open(struct inode *inode, struct file *file)
 	return 0;
 }
 
-static int close_once(struct qst_tape *tape)
+/* With @unheard, the result reaches no program, so a new loss is left for the next one. */
+static int close_once(struct qst_tape *tape, bool unheard)
 {
+	bool was_reported;
 	int err = 0;
 
 	mutex_lock(&tape->lock);
+	was_reported = qst_state_loss_reported(tape);
 	if (tape->gone)
 		err = tape->state.activity == QST_WRITING ? -EIO : 0;
 	else if (!tape->file.closed)
 		err = qst_close(tape);
+	if (unheard && !was_reported)
+		qst_state_set_loss_reported(tape, false);
 	writable(tape)->closed = err != -EINTR;
 	qst_use_unlock(tape);
 	return err;
@@ -146,7 +152,7 @@ static int tape_flush(struct file *file, fl_owner_t id)
 	if (killed())
 		return 0;
 	if (file_count(file) == 1)
-		return close_once(tape);
+		return close_once(tape, false);
 	return wrote_last ? close_shared(tape) : 0;
 }
 
@@ -154,7 +160,8 @@ void qst_fops_close_work(struct work_struct *work)
 {
 	struct qst_tape *tape = container_of(work, struct qst_tape, close_work);
 
-	close_once(tape);
+	/* The writer was killed or interrupted, so it knows that its file may be incomplete. */
+	close_once(tape, false);
 	qst_use_release(tape);
 }
 
@@ -163,8 +170,9 @@ static int tape_release(struct inode *inode, struct file *file)
 	struct qst_tape *tape = file->private_data;
 	bool deferred;
 
+	/* If two descriptors were closed at once, neither flush saw itself as the last. */
 	if (!killed())
-		close_once(tape);
+		close_once(tape, true);
 
 	/* Hold the lock, so that qst_unregister() either sees the work or prevents it. */
 	mutex_lock(&tape->lock);

@@ -67,7 +67,7 @@ struct qst_tape {
 		struct qst_salvage_store __private __salvage;
 	};
 	struct xarray file_starts;
-	struct list_head saved_settings;
+	struct list_head resend_list;
 	struct task_struct *remover;	/* the task that is unregistering the drive */
 	bool uninterruptible;		/* a firmware download is in progress */
 	struct qst_rate rate;

@@ -6,6 +6,8 @@
  */
 #include <endian.h>
 #include <errno.h>
+#include <libgen.h>
+#include <limits.h>
 #include <sched.h>
 #include <scsi/scsi.h>
 #include <signal.h>
@@ -13,6 +15,7 @@
 #include <sys/wait.h>
 
 #include <selftests/lib/sim/server.h>
+#include <uapi/qst.h>
 
 #include "safety/calls.h"
 
@@ -26,7 +29,10 @@
 #define CODE_WRITE_ERROR	0x0c00
 #define CODE_UNRECOVERED	0x1100
 #define SENSE_VALID		0x80
+#define SENSE_DEFERRED		0x01
 #define SENSE_INFORMATION	3
+#define STATUS_CONFLICT		0x18
+#define CDB_IMMED		0x01
 #define MAX_TRANSFER_BYTES	(1 << 20)
 #define LONG_COUNT		400
 #define KILLED_AT		3
@@ -236,6 +242,103 @@ CASE(a_loss_is_reported_though_the_last_cartridge_had_one)
 	watched_opcode = WRITE_6;
 	ASSERT_EQ(BLOCK_BYTES, tape_write(tape_data));
 	EXPECT_EQ(-EIO, mt(MTREW, 1));
+}
+
+/* The first command with the watched opcode receives a deferred write error. */
+static void defer_write_error(struct exchange *exchange)
+{
+	if (exchange->req.cdb[0] != watched_opcode || nr_seen++) {
+		answer_truly(exchange);
+		return;
+	}
+	answer_sense(exchange, MEDIUM_ERROR, CODE_WRITE_ERROR, 0);
+	exchange->reply.sense[0] |= SENSE_DEFERRED;
+}
+
+CASE(an_unload_does_not_hide_a_loss_that_the_unlock_met)
+{
+	start((struct setup){ "ssc" }, defer_write_error);
+	ASSERT_EQ(0, mt(MTLOCK, 1));
+	ASSERT_EQ(BLOCK_BYTES, tape_write(tape_data));
+	ASSERT_EQ(0, mt(MTWEOFI, 1));
+	watched_opcode = ALLOW_MEDIUM_REMOVAL;
+	EXPECT_EQ(-EIO, mt(MTOFFL, 1));
+	EXPECT_TRUE(GMT_ONLINE(mt_status().mt_gstat));
+	EXPECT_EQ(0, mt(MTOFFL, 1));
+}
+
+static int get_setting(uint32_t index)
+{
+	return tape_ioctl(QSTIOC_GET_SETTING, &(struct qst_setting){ .index = index });
+}
+
+CASE(a_change_of_partition_does_not_hide_a_loss)
+{
+	start((struct setup){ "ssc" }, defer_write_error);
+	ASSERT_EQ(0, mt(MTSETDRVBUFFER, MT_ST_SETBOOLEANS | MT_ST_CAN_PARTITIONS));
+	ASSERT_EQ(0, mt(MTMKPART, 1));
+	ASSERT_EQ(BLOCK_BYTES, tape_write(tape_data));
+	ASSERT_EQ(0, mt(MTWEOFI, 1));
+	ASSERT_EQ(0, mt(MTSETPART, 1));
+	watched_opcode = MODE_SENSE;
+	/* A setting that cannot be read is marked as unavailable, and the call succeeds. */
+	for (uint32_t index = 0; !nr_seen; index++)
+		ASSERT_EQ(0, get_setting(index));
+	EXPECT_EQ(-EIO, tape_write(tape_data));
+}
+
+static void count_flushes(struct exchange *exchange)
+{
+	nr_seen += exchange->req.cdb[0] == WRITE_FILEMARKS && !(exchange->req.cdb[1] & CDB_IMMED);
+	answer_truly(exchange);
+}
+
+static bool remove_drive(void)
+{
+	char path[PATH_MAX], device[PATH_MAX];
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/sys/class/scsi_tape/%s/device", name);
+	if (!realpath(path, device))
+		return false;
+	file = fopen(strcat(path, "/driver/unbind"), "w");
+	return file && fputs(basename(device), file) >= 0 && !fclose(file);
+}
+
+CASE(removal_flushes_the_drive_even_with_immediate_filemarks)
+{
+	start((struct setup){ "ssc" }, count_flushes);
+	ASSERT_EQ(0, mt(MTSETDRVBUFFER, MT_ST_SETBOOLEANS | MT_ST_NOWAIT_EOF));
+	ASSERT_EQ(BLOCK_BYTES, tape_write(tape_data));
+	nr_seen = 0;
+	ASSERT_TRUE(remove_drive());
+	EXPECT_EQ(1, nr_seen);
+}
+
+/* SPACE meets a reservation. MODE SENSE, when it is watched, reports blocks of 1024 bytes. */
+static void double_block_size(struct exchange *exchange)
+{
+	uint8_t opcode = exchange->req.cdb[0];
+
+	if (opcode == SPACE) {
+		exchange->reply.outcome = QST_BRIDGE_DONE;
+		exchange->reply.status = STATUS_CONFLICT;
+		return;
+	}
+	answer_truly(exchange);
+	if (opcode == watched_opcode)
+		data[10] = 2 * BLOCK_BYTES >> 8;
+}
+
+CASE(what_was_read_ahead_is_not_delivered_in_another_block_size)
+{
+	start((struct setup){ "ssc", "a512 b512 c512 d512 e512 M" }, double_block_size);
+	ASSERT_EQ(0, mt(MTSETBLK, BLOCK_BYTES));
+	ASSERT_TRUE(get_read_ahead());
+	ASSERT_EQ(0, tape_close());
+	watched_opcode = MODE_SENSE;
+	ASSERT_EQ(0, tape_open(name));
+	EXPECT_EQ(-EIO, tape_read(2 * BLOCK_BYTES));
 }
 
 /* One call that takes many commands. */

@@ -149,6 +149,16 @@ strict_by_default() {
 	tape_is 'ab|'
 }
 
+first_address_is_bot() {
+	echo 1 >/sys/module/qst/parameters/strict_position
+	trap 'echo 0 >/sys/module/qst/parameters/strict_position' EXIT
+	on_odd first-address=1 <<-'END'
+		put ab
+		equal "$(attribute position_lost_in_reset)" 0
+	END
+	tape_is 'ab|'
+}
+
 controls_check_too() {
 	make_tape 'ab|'
 	head -c 512 /dev/zero >disk
@@ -239,6 +249,7 @@ check "a reset is noticed where addresses start at 1" reset_told_to_sg first-add
 check "read-ahead that met the end of data hides no reset" reset_behind_the_last_block
 check "with no evidence a program goes on, unless strict_position is set" no_evidence
 check "the module parameter sets strict_position" strict_by_default
+check "address 1 at the first open is BOT, even with strict_position" first_address_is_bot
 check "COPY, VERIFY, READ REVERSE and SPACE SEQUENTIAL notice a reset" controls_check_too
 check "VERIFY counts a setmark" verify_over_a_setmark
 check "the position is checked on resume" rewound_in_a_suspend

@@ -213,7 +213,7 @@ u32 qst_readahead_direct(struct qst_tape *tape, char __user *buf, size_t count)
 	struct qst_result result;
 	struct qst_chunk *chunk;
 
-	if (len > count || !qst_direct_possible(tape, buf, len) || !qst_ring_is_drained(tape))
+	if (len > count || !qst_direct_possible(tape, buf, len) || !qst_ring_is_unused(tape))
 		return 0;
 	chunk = qst_chunk_get(tape, len);
 	if (!chunk)
@@ -253,7 +253,7 @@ void qst_readahead_begin(struct qst_tape *tape)
 bool qst_readahead_is_starting(struct qst_tape *tape)
 {
 	return tape->readahead.nr_reads < NR_FIRST_READS && may_read_ahead(tape) &&
-	       READ_ONCE(tape->pool.limit_bytes) && qst_ring_is_drained(tape);
+	       READ_ONCE(tape->pool.limit_bytes) && qst_ring_is_unused(tape);
 }
 
 /* How much the thread reads at a time in fixed-block mode. */

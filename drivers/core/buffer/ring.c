@@ -295,14 +295,14 @@ void qst_ring_discard(struct qst_tape *tape)
 }
 
 /* Is the ring empty, and the thread stopped? */
-bool qst_ring_is_drained(struct qst_tape *tape)
+bool qst_ring_is_unused(struct qst_tape *tape)
 {
-	bool drained;
+	bool unused;
 
 	spin_lock(&tape->pool.lock);
-	drained = !tape->worker.running && list_empty(&tape->ring.chunks);
+	unused = !tape->worker.running && list_empty(&tape->ring.chunks);
 	spin_unlock(&tape->pool.lock);
-	return drained;
+	return unused;
 }
 
 int qst_ring_init(struct qst_tape *tape)

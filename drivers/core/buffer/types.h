@@ -87,7 +87,7 @@ struct qst_readahead {
 /**
  * struct qst_writebehind - how much to acknowledge early, and when to start the tape
  * @waiting_ns: since when queued data has waited for the thread to start
- * @lead_ms: how many milliseconds of tape must be queued to start a stopped tape
+ * @start_ms: how many milliseconds of tape must be queued to start a stopped tape
  * @capacity_bytes: the capacity of a cartridge as the user states it, or 0
  * @room_bytes: what is sure to fit before the early warning; under &qst_pool.lock
  * @valid_bytes: how much may be written before the room is measured again
@@ -95,7 +95,7 @@ struct qst_readahead {
  */
 struct qst_writebehind {
 	u64 waiting_ns;
-	u32 lead_ms;
+	u32 start_ms;
 	atomic64_t capacity_bytes;
 	s64 room_bytes;
 	s64 valid_bytes;

@@ -25,9 +25,9 @@
 #include "buffer/ring.h"
 #include "buffer/writebehind.h"
 
-#define FIRST_LEAD_MS		3000
-#define LEAD_GROWTH		4
-#define MAX_LEAD_MS		(60 * 60 * 1000)
+#define FIRST_START_MS		3000
+#define START_GROWTH		4
+#define MAX_START_MS		(60 * 60 * 1000)
 #define MIN_CHUNKS		4
 /* The room is measured again after this share of it has been written. */
 #define VALID_SHARE		8
@@ -87,7 +87,7 @@ void qst_writebehind_account(struct qst_tape *tape, u32 len)
 void qst_writebehind_begin(struct qst_tape *tape, size_t count)
 {
 	tape->sizes.program = qst_chunk_len(tape, count);
-	tape->writebehind.lead_ms = FIRST_LEAD_MS;
+	tape->writebehind.start_ms = FIRST_START_MS;
 	qst_rate_begin_writing(tape);
 	qst_rate_begin_transfers(tape);
 	measure_room(tape);
@@ -227,9 +227,9 @@ static bool worth_starting(struct qst_tape *tape, u32 len)
 		behind->waiting_ns = now_ns;
 	waited_ms = min_t(u64, div_u64(now_ns - behind->waiting_ns, NSEC_PER_MSEC), U32_MAX);
 	if (!qst_rate_speed(tape) ||
-	    queued < qst_rate_bytes(tape, max_t(u32, waited_ms, behind->lead_ms)))
+	    queued < qst_rate_bytes(tape, max_t(u32, waited_ms, behind->start_ms)))
 		return false;
-	behind->lead_ms = min(behind->lead_ms * LEAD_GROWTH, (u32)MAX_LEAD_MS);
+	behind->start_ms = min(behind->start_ms * START_GROWTH, (u32)MAX_START_MS);
 	return true;
 }
 

@@ -145,7 +145,7 @@ void qst_head_after_event(struct qst_tape *tape, enum qst_event event)
 }
 
 /* Pass the mark or block that ended a command, in @direction, which is 1 or -1. */
-static void pass_obstacle(struct qst_tape *tape, enum qst_event event, int direction)
+static void pass_mark_or_block(struct qst_tape *tape, enum qst_event event, int direction)
 {
 	struct qst_position *pos = &writable(tape)->pos;
 
@@ -192,7 +192,7 @@ static void count_move(struct qst_head *head, enum qst_event event)
 }
 
 /* What all positioning commands have in common, once their distance is accounted for. */
-static void end_move(struct qst_tape *tape, enum qst_event event)
+static void finish_move(struct qst_tape *tape, enum qst_event event)
 {
 	struct qst_head *head = writable(tape);
 
@@ -209,7 +209,7 @@ static void end_reposition(struct qst_tape *tape, enum qst_event event)
 {
 	if (!event || qst_event_is_boundary(event))
 		writable(tape)->buffer = QST_BUFFER_FLUSHED;
-	end_move(tape, event);
+	finish_move(tape, event);
 }
 
 /* A bad block on a drive without %QST_SKIPS_BAD_BLOCKS also needs qst_head_after_bad_block(). */
@@ -226,7 +226,7 @@ void qst_head_after_read(struct qst_tape *tape, struct qst_result result)
 	if (!qst_did_nothing(result))
 		count_move(head, result.event);
 	if (result.event != QST_BAD_BLOCK || qst_has(tape, QST_SKIPS_BAD_BLOCKS))
-		pass_obstacle(tape, result.event, 1);
+		pass_mark_or_block(tape, result.event, 1);
 	if (result.event == QST_FILEMARK)
 		qst_filemap_learn(tape);
 }
@@ -242,7 +242,7 @@ void qst_head_after_bad_block(struct qst_tape *tape, s64 record)
 	if (record != QST_UNKNOWN && (record == pos->record || record == pos->record + 1))
 		qst_pos_pass_blocks(pos, record - pos->record);
 	else
-		pass_obstacle(tape, QST_BAD_BLOCK, 1);
+		pass_mark_or_block(tape, QST_BAD_BLOCK, 1);
 }
 
 /* What writing data and writing marks have in common. It needs the position before them. */
@@ -325,7 +325,7 @@ static void follow_space(struct qst_tape *tape, enum qst_unit unit, int directio
 		qst_pos_forget(pos);
 	}
 	if (result.event == QST_SETMARK || (result.event == QST_FILEMARK && unit == QST_BLOCKS))
-		pass_obstacle(tape, result.event, direction);
+		pass_mark_or_block(tape, result.event, direction);
 
 	/* Spacing back over a filemark ends one record before the start of the next file. */
 	if (unit == QST_FILEMARKS && direction < 0 && !result.event && pos->file != QST_UNKNOWN) {
@@ -407,8 +407,9 @@ void qst_head_after_scan(struct qst_tape *tape, int direction, struct qst_result
 	qst_head_after_event(tape, result.event);
 	if (qst_did_nothing(result))
 		return;
-	pass_obstacle(tape, result.event, direction);
-	end_move(tape, result.event);
+	pass_mark_or_block(tape, result.event, direction);
+	/* What a backward read reports says nothing about the tape beyond the head. */
+	finish_move(tape, direction < 0 && result.event == QST_END_OF_DATA ? QST_OK : result.event);
 }
 
 void qst_head_after_sequential_marks(struct qst_tape *tape, enum qst_event event)
@@ -421,8 +422,8 @@ void qst_head_after_sequential_marks(struct qst_tape *tape, enum qst_event event
 	qst_pos_forget(pos);
 	if (!event)
 		pos->block = 0;
-	pass_obstacle(tape, event, 1);
-	end_move(tape, event);
+	pass_mark_or_block(tape, event, 1);
+	finish_move(tape, event);
 }
 
 /* After COPY, which @writes this tape or reads it. */
@@ -443,7 +444,7 @@ void qst_head_after_copy(struct qst_tape *tape, bool writes, struct qst_result r
 	/* The result counts the other device's blocks, which may have another size. */
 	pass_blocks(&head->pos, QST_UNKNOWN, 1);
 	qst_head_after_event(tape, result.event);
-	pass_obstacle(tape, result.event, 1);
+	pass_mark_or_block(tape, result.event, 1);
 	if (result.event == QST_BEGINNING)
 		qst_pos_begin(&head->pos);
 	/* A report of EOD may be the other device's. */

@@ -5,7 +5,7 @@
 
 #include "drive/command.h"
 #include "drive/head.h"
-#include "drive/saved_settings.h"
+#include "drive/resend.h"
 #include "st/check.h"
 #include "st/sync.h"
 #include "ioctl/mode_page.h"
@@ -33,32 +33,32 @@ int qst_mode_page_get(struct qst_tape *tape, void *arg)
 int qst_mode_page_set(struct qst_tape *tape, void *arg)
 {
 	const struct qst_page *page = arg;
-	struct qst_saved_setting *saved;
+	struct qst_resend_entry *entry;
 	int err;
 
 	if (page->code > MAX_PAGE_CODE || page->values || page->flags & ~QST_CHANGE_SAVE ||
 	    !page->len || page->len > sizeof(page->data))
 		return -EINVAL;
-	saved = kzalloc(sizeof(*saved), GFP_KERNEL);
-	if (!saved)
+	entry = kzalloc(sizeof(*entry), GFP_KERNEL);
+	if (!entry)
 		return -ENOMEM;
 	err = qst_prepare_new_setting(tape);
 	if (!err)
 		err = qst_control_errno(tape, qst_cmd_set_page(tape, page), "such mode page");
 	if (err) {
-		kfree(saved);
+		kfree(entry);
 		return err;
 	}
 
 	/* A partition page formats the tape, so it must never be sent again. */
 	if (page->code >= FIRST_PARTITION_PAGE && page->code <= LAST_PARTITION_PAGE) {
-		kfree(saved);
+		kfree(entry);
 		qst_head_invalidate(tape, QST_TAPE_REFORMATTED);
 		qst_sync_discard_ring(tape);
 	} else {
-		saved->page = *page;
-		saved->page.flags = 0;
-		qst_saved_settings_add(tape, saved);
+		entry->page = *page;
+		entry->page.flags = 0;
+		qst_resend_add(tape, entry);
 	}
 	return qst_check_drive(tape, false);
 }

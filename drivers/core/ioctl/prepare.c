@@ -54,7 +54,7 @@ int qst_prepare_between_files(struct qst_tape *tape)
 		return err;
 	if (tape->state.activity == QST_WRITING || qst_sync_needs_filemark(tape))
 		return qst_refuse(tape, -EBUSY, "a file is being written; end it first");
-	return tape->head.buffer == QST_BUFFER_UNFLUSHED ? qst_sync_flush(tape) : 0;
+	return qst_sync_needs_flush(tape) ? qst_sync_flush(tape) : 0;
 }
 
 /* Likewise, and there must be a cartridge. */

@@ -4,7 +4,7 @@
  *
  * The first settings belong to the core, and have the same meaning as in mt. The
  * others belong to the back end. A value is checked before the drive sees it. One
- * that the back end has accepted is saved, to be sent again after a reset, unless
+ * that the back end has accepted is kept, to be sent again after a reset, unless
  * that would erase a tape.
  */
 #include <linux/capability.h>
@@ -15,7 +15,7 @@
 #include "drive/command.h"
 #include "drive/errlog.h"
 #include "drive/head.h"
-#include "drive/saved_settings.h"
+#include "drive/resend.h"
 #include "st/access.h"
 #include "st/format.h"
 #include "st/medium.h"
@@ -237,22 +237,22 @@ static int set_destructive(struct qst_tape *tape, const struct qst_setting_def *
 static int set_in_backend(struct qst_tape *tape, const struct qst_setting_def *def, s64 value,
 			  bool save)
 {
-	struct qst_saved_setting *saved;
+	struct qst_resend_entry *entry;
 	int err;
 
 	if (def->flags & QST_SETTING_DESTROYS)
 		return set_destructive(tape, def, value, save);
-	saved = kzalloc(sizeof(*saved), GFP_KERNEL);
-	if (!saved)
+	entry = kzalloc(sizeof(*entry), GFP_KERNEL);
+	if (!entry)
 		return -ENOMEM;
 	err = send(tape, def, value, save);
 	if (err) {
-		kfree(saved);
+		kfree(entry);
 		return err;
 	}
-	saved->def = def;
-	saved->value = value;
-	qst_saved_settings_add(tape, saved);
+	entry->def = def;
+	entry->value = value;
+	qst_resend_add(tape, entry);
 	return 0;
 }
 

@@ -32,8 +32,8 @@ enum flag {
 	NO_COMMAND	= BIT(6),	/* it sends no command, and leaves the position alone */
 };
 
-#define RESERVED(name) \
-	.reserved = { offsetof(struct name, reserved), sizeof_field(struct name, reserved) }
+#define RESERVED(type) \
+	.reserved = { offsetof(struct type, reserved), sizeof_field(struct type, reserved) }
 
 /**
  * struct entry - one ioctl
@@ -174,7 +174,7 @@ static int run(struct qst_tape *tape, const struct entry *entry, enum qst_ioctl_
 	}
 	err = check_and_run(tape, entry, data);
 	/* If the drive has lost its position, so has a program with nothing left in the ring. */
-	if (!(entry->flags & (CONTROL_NODE | NO_COMMAND)) && qst_ring_is_drained(tape))
+	if (!(entry->flags & (CONTROL_NODE | NO_COMMAND)) && qst_ring_is_unused(tape))
 		qst_sync_discard_if_lost(tape);
 	return err;
 }

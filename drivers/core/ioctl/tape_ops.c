@@ -20,8 +20,8 @@
  * Put the program where a move in @direction has left the head. A mark, a bad block
  * or an end of the tape is no error here, and is reported in @cause.
  */
-static int end_move(struct qst_tape *tape, enum qst_event event, int direction, const char *what,
-		    u32 *cause)
+static int follow_head(struct qst_tape *tape, enum qst_event event, int direction,
+		       const char *what, u32 *cause)
 {
 	qst_sync_discard_ring(tape);
 	qst_state_change(tape, QST_LEFT_BOUNDARY);
@@ -64,7 +64,7 @@ int qst_tape_ops_verify(struct qst_tape *tape, void *arg)
 		return err;
 	result = qst_cmd_verify(tape, motion->count);
 	motion->done = max(result.done, 0);
-	return end_move(tape, result.event, 1, "VERIFY", &motion->cause);
+	return follow_head(tape, result.event, 1, "VERIFY", &motion->cause);
 }
 
 int qst_tape_ops_read_reverse(struct qst_tape *tape, void *arg)
@@ -86,7 +86,7 @@ int qst_tape_ops_read_reverse(struct qst_tape *tape, void *arg)
 
 	result = qst_cmd_read_reverse(tape, chunk->data, chunk->size);
 	motion->done = result.done;
-	err = end_move(tape, result.event, -1, "READ REVERSE", &motion->cause);
+	err = follow_head(tape, result.event, -1, "READ REVERSE", &motion->cause);
 	if (copy_to_user(u64_to_user_ptr(motion->data), chunk->data, result.done))
 		err = -EFAULT;
 	qst_chunk_put(tape, chunk);
@@ -103,7 +103,7 @@ int qst_tape_ops_space_sequential(struct qst_tape *tape, void *arg)
 		return err;
 	event = qst_cmd_space_sequential(tape, motion->count);
 	motion->done = event ? 0 : motion->count;
-	return end_move(tape, event, 1, "spacing to sequential filemarks", &motion->cause);
+	return follow_head(tape, event, 1, "spacing to sequential filemarks", &motion->cause);
 }
 
 /* Make the checks of a write() of @count bytes, and bring the head to the program's position. */
@@ -179,5 +179,5 @@ int qst_tape_ops_copy(struct qst_tape *tape, void *arg)
 	copy->done = max(result.done, 0);
 	if (writes && !qst_did_nothing(result))
 		qst_state_change(tape, QST_BEGAN_WRITING);
-	return end_move(tape, result.event, 1, "COPY", &copy->cause);
+	return follow_head(tape, result.event, 1, "COPY", &copy->cause);
 }

@@ -141,9 +141,15 @@ static void handle_attentions(struct qst_tape *tape, bool was_known, bool was_re
 /* The data that was read ahead is divided into blocks of the old size, so read it again. */
 static void undo_read_ahead(struct qst_tape *tape)
 {
-	if (!tape->attention.reset && !tape->attention.changed && qst_readahead_peek(tape) &&
-	    !qst_confirm_if_disturbed(tape))
+	if (tape->attention.reset || tape->attention.changed || !qst_readahead_peek(tape))
+		return;
+	if (!qst_confirm_if_disturbed(tape))
 		qst_stepback(tape);
+	/* If the head could not go back, that data can be neither delivered nor skipped. */
+	if (qst_readahead_peek(tape)) {
+		qst_head_invalidate(tape, QST_MOVE_CUT_SHORT);
+		qst_sync_discard_ring(tape);
+	}
 }
 
 /**

@@ -32,10 +32,12 @@ void qst_confirm_doubt_eod(struct qst_tape *tape)
 bool qst_confirm_find_head(struct qst_tape *tape)
 {
 	struct qst_address address = { .logical = true, .optional = true };
-	u32 first = tape->drive.traits.first_address;
+	u32 first;
 
 	if (qst_cmd_tell(tape, &address) || address.partition >= QST_NR_PARTITIONS)
 		return false;
+	/* The back end may have learnt the address of BOT from that very answer. */
+	first = tape->drive.traits.first_address;
 	qst_head_learn_partition(tape, address.partition);
 	tape->partitions.selected = address.partition;
 	if (address.logical && address.block >= first)

@@ -11,7 +11,7 @@
 #include "drive/errlog.h"
 #include "drive/event.h"
 #include "drive/position.h"
-#include "drive/saved_settings.h"
+#include "drive/resend.h"
 #include "st/format.h"
 #include "st/medium.h"
 #include "st/stepback.h"
@@ -174,7 +174,7 @@ int qst_format_apply_all(struct qst_tape *tape)
 		err = send_compression(tape, format->requested.compression);
 	if (err)
 		return err;
-	return qst_saved_settings_send(tape);
+	return qst_resend_all(tape);
 }
 
 /* Writing starts. A tape can take a new format only at BOT. */

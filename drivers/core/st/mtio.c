@@ -171,6 +171,9 @@ static int mt_unload(struct qst_tape *tape, int count)
 static int mt_offline(struct qst_tape *tape, int count)
 {
 	qst_access_unlock_door(tape);
+	/* ALLOW MEDIUM REMOVAL may have received a deferred write error. */
+	if (tape->head.buffer == QST_BUFFER_LOST && !qst_state_loss_reported(tape))
+		return qst_sync_drain(tape);
 	if (!qst_medium_is_ready(tape))
 		return qst_medium_errno(tape);
 	return mt_unload(tape, count);
@@ -343,18 +346,25 @@ static int reload(struct qst_tape *tape, const struct mt_operation *operation, i
 	return qst_format_apply_all(tape);
 }
 
-/* The operation may have moved away from a failed write, or found out that one has failed. */
-static void track_loss(struct qst_tape *tape, bool had_loss, int err)
+/*
+ * An operation that ended with @err may have moved away from a failed write, or found
+ * out that one has failed. If it did both, nothing is left for close() to report, so
+ * the operation itself must fail.
+ */
+static int track_loss(struct qst_tape *tape, bool new_loss, int err)
 {
-	bool has_loss = tape->head.buffer == QST_BUFFER_LOST;
-
-	if (!has_loss && qst_state_loss_reported(tape)) {
+	if (tape->head.buffer == QST_BUFFER_LOST) {
+		if (new_loss) {
+			qst_state_set_loss_reported(tape, err);
+			qst_state_change(tape, QST_BEGAN_WRITING);
+		}
+		return err;
+	}
+	if (new_loss || qst_state_loss_reported(tape)) {
 		qst_state_set_loss_reported(tape, false);
 		qst_state_change(tape, QST_ENDED_ACTIVITY);
-	} else if (has_loss && !had_loss) {
-		qst_state_set_loss_reported(tape, err);
-		qst_state_change(tape, QST_BEGAN_WRITING);
 	}
+	return new_loss && !err ? -EIO : err;
 }
 
 int qst_mtio_op(struct qst_tape *tape, const struct mtop *op)
@@ -362,7 +372,8 @@ int qst_mtio_op(struct qst_tape *tape, const struct mtop *op)
 	const struct mt_operation *operation = find_operation(op->mt_op);
 	u32 flags = operation->flags;
 	int count = op->mt_count;
-	bool had_loss, was_lost;
+	unsigned long nr_losses;
+	bool was_lost;
 	int err;
 
 	if (op->mt_op == MTSETDRVBUFFER && !capable(CAP_SYS_ADMIN))
@@ -371,7 +382,7 @@ int qst_mtio_op(struct qst_tape *tape, const struct mtop *op)
 		return -ENXIO;
 
 	err = quiesce(tape);
-	had_loss = tape->head.buffer == QST_BUFFER_LOST;
+	nr_losses = tape->head.nr_losses;
 	was_lost = tape->state.pos.lost;
 	if (!err && was_lost)
 		err = leave_lost_position(tape, op, flags);
@@ -396,7 +407,7 @@ int qst_mtio_op(struct qst_tape *tape, const struct mtop *op)
 		err = reload(tape, operation, count);
 	else
 		err = operation->run(tape, count);
-	track_loss(tape, had_loss, err);
+	err = track_loss(tape, tape->head.nr_losses != nr_losses, err);
 	qst_sync_discard_if_lost(tape);
 	return err;
 }

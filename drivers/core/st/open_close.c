@@ -76,11 +76,13 @@ static int back_between_marks(struct qst_tape *tape)
 	return 0;
 }
 
-/* Get all that the program has written onto the tape, and end its file if it is in one. */
-static int end_writing(struct qst_tape *tape)
+/*
+ * End the program's file if it is in one. Unless @immediate, wait until all that it has
+ * written is on the tape.
+ */
+static int end_writing(struct qst_tape *tape, bool immediate)
 {
 	bool two = qst_option(tape, MT_ST_TWO_FM);
-	bool immediate = qst_option(tape, MT_ST_NOWAIT_EOF);
 	int err = qst_sync_stop(tape);
 	enum qst_boundary boundary = tape->state.boundary;
 
@@ -168,7 +170,7 @@ int qst_close(struct qst_tape *tape)
 
 	if (err)
 		return err;
-	err = end_writing(tape);
+	err = end_writing(tape, qst_option(tape, MT_ST_NOWAIT_EOF));
 	if (err == -EINTR)
 		return err;
 	position_err = position_at_close(tape, err);
@@ -187,5 +189,5 @@ int qst_close(struct qst_tape *tape)
  */
 void qst_close_for_shutdown(struct qst_tape *tape)
 {
-	qst_state_change(tape, end_writing(tape) ? QST_BEGAN_WRITING : QST_ENDED_ACTIVITY);
+	qst_state_change(tape, end_writing(tape, false) ? QST_BEGAN_WRITING : QST_ENDED_ACTIVITY);
 }

@@ -50,8 +50,7 @@ static int leave(struct qst_tape *tape)
 	struct qst_address address = { .logical = true };
 	int err = qst_sync_stop(tape);
 
-	if (!err &&
-	    (tape->state.activity == QST_WRITING || tape->head.buffer == QST_BUFFER_UNFLUSHED))
+	if (!err && (tape->state.activity == QST_WRITING || qst_sync_needs_flush(tape)))
 		err = qst_sync_flush(tape);
 	if (err)
 		return err;

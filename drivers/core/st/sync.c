@@ -111,6 +111,14 @@ int qst_sync_flush(struct qst_tape *tape)
 	return qst_sync_end_flush(tape, qst_cmd_flush(tape));
 }
 
+/* Is there acknowledged data whose fate the program has yet to learn? */
+bool qst_sync_needs_flush(struct qst_tape *tape)
+{
+	if (tape->head.buffer == QST_BUFFER_LOST)
+		return !qst_state_loss_reported(tape);
+	return tape->head.buffer == QST_BUFFER_UNFLUSHED;
+}
+
 /* Does the drive hold data that only a filemark can get onto the tape? */
 bool qst_sync_needs_filemark(struct qst_tape *tape)
 {

@@ -12,6 +12,7 @@ int qst_sync_stop(struct qst_tape *tape);
 int qst_sync_drain(struct qst_tape *tape);
 int qst_sync_end_flush(struct qst_tape *tape, enum qst_event event);
 int qst_sync_flush(struct qst_tape *tape);
+bool qst_sync_needs_flush(struct qst_tape *tape);
 bool qst_sync_needs_filemark(struct qst_tape *tape);
 
 #endif

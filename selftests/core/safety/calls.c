@@ -48,9 +48,14 @@ int tape_write(const void *block)
 	return result(write(fd, block, BLOCK_BYTES));
 }
 
+int tape_ioctl(unsigned long request, void *arg)
+{
+	return result(ioctl(fd, request, arg));
+}
+
 int mt(int op, int count)
 {
-	return result(ioctl(fd, MTIOCTOP, &(struct mtop){ op, count }));
+	return tape_ioctl(MTIOCTOP, &(struct mtop){ op, count });
 }
 
 struct mtget mt_status(void)

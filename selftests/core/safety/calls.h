@@ -19,6 +19,7 @@ int tape_open(const char *name);
 int tape_close(void);
 int tape_read(int len);
 int tape_write(const void *block);
+int tape_ioctl(unsigned long request, void *arg);
 int mt(int op, int count);
 struct mtget mt_status(void);
 

@@ -7,31 +7,31 @@
 
 #include "drive/command.h"
 #include "drive/event.h"
-#include "drive/saved_settings.h"
+#include "drive/resend.h"
 
 /* Take over @entry, which kmalloc() gave. It replaces an older one for the same setting. */
-void qst_saved_settings_add(struct qst_tape *tape, struct qst_saved_setting *entry)
+void qst_resend_add(struct qst_tape *tape, struct qst_resend_entry *entry)
 {
-	struct qst_saved_setting *old;
+	struct qst_resend_entry *old;
 
-	list_for_each_entry(old, &tape->saved_settings, link) {
+	list_for_each_entry(old, &tape->resend_list, link) {
 		if (old->def == entry->def && old->page.code == entry->page.code) {
 			list_del(&old->link);
 			kfree(old);
 			break;
 		}
 	}
-	list_add_tail(&entry->link, &tape->saved_settings);
+	list_add_tail(&entry->link, &tape->resend_list);
 }
 
 /* Send all of them, and return the first error. */
-int qst_saved_settings_send(struct qst_tape *tape)
+int qst_resend_all(struct qst_tape *tape)
 {
-	struct qst_saved_setting *entry;
+	struct qst_resend_entry *entry;
 	enum qst_event event;
 	int err = 0;
 
-	list_for_each_entry(entry, &tape->saved_settings, link) {
+	list_for_each_entry(entry, &tape->resend_list, link) {
 		if (entry->def)
 			event = qst_cmd_set_setting(tape, entry->def, entry->value, false);
 		else
@@ -42,10 +42,10 @@ int qst_saved_settings_send(struct qst_tape *tape)
 	return err;
 }
 
-void qst_saved_settings_destroy(struct qst_tape *tape)
+void qst_resend_destroy(struct qst_tape *tape)
 {
-	struct qst_saved_setting *entry, *next;
+	struct qst_resend_entry *entry, *next;
 
-	list_for_each_entry_safe(entry, next, &tape->saved_settings, link)
+	list_for_each_entry_safe(entry, next, &tape->resend_list, link)
 		kfree(entry);
 }
