@@ -6,7 +6,6 @@
  * only to REQUEST SENSE, so the sense is fetched at once and kept here for
  * the host's own REQUEST SENSE.
  */
-#include <err.h>
 #include <errno.h>
 #include <scsi/scsi.h>
 #include <stdlib.h>
@@ -16,6 +15,8 @@
 #include <unistd.h>
 
 #include <uapi/qst_sim_ata.h>
+
+#include <tools/lib/output.h>
 
 #include "adapter.h"
 #include "loop.h"
@@ -41,7 +42,7 @@ static struct held_sense held[QST_SIM_ATA_MAX_DEVICES];
 static void send_reply(void *ctx)
 {
 	if (ioctl(port_fd, QST_SIM_ATA_REPLY, &req) && errno != ESTALE)
-		err(EXIT_FAILURE, "the ATA port refuses a reply");
+		fail_errno("the ATA port refuses a reply");
 }
 
 static struct loop_timer timer = { .fn = send_reply };
@@ -128,7 +129,7 @@ static void take_request(void *ctx)
 	req.data = (uintptr_t)buffer;
 	if (ioctl(port_fd, QST_SIM_ATA_FETCH, &req)) {
 		if (errno != EAGAIN)
-			err(EXIT_FAILURE, "cannot fetch from the ATA port");
+			fail_errno("cannot fetch from the ATA port");
 		return;
 	}
 	loop_timer_cancel(&timer);
@@ -153,12 +154,13 @@ static bool targets_fit(unsigned int nr_targets)
 		const struct target_model *model = target_by_id(i)->model;
 
 		if (!model->atapi) {
-			warnx("%s is no ATAPI drive, and cannot sit on an ATA port", model->name);
+			print_message("%s is no ATAPI drive, and cannot sit on an ATA port",
+				      model->name);
 			return false;
 		}
 	}
 	if (nr_targets > QST_SIM_ATA_MAX_DEVICES)
-		warnx("at most %d drives fit on an ATA port", QST_SIM_ATA_MAX_DEVICES);
+		print_message("at most %d drives fit on an ATA port", QST_SIM_ATA_MAX_DEVICES);
 	return nr_targets <= QST_SIM_ATA_MAX_DEVICES;
 }
 
@@ -175,7 +177,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 	if (port_fd < 0)
 		return -1;
 	if (ioctl(port_fd, QST_SIM_ATA_CREATE, &port)) {
-		warn("cannot create an ATA port");
+		print_message("cannot create an ATA port: %m");
 		close(port_fd);
 		return -1;
 	}

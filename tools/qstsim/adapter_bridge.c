@@ -3,12 +3,12 @@
  * Targets on qst_bridge, as on a plain SCSI host with automatic sense. While
  * one target's reply is held back, the others go on.
  */
-#include <err.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include <tools/lib/bridge.h>
+#include <tools/lib/output.h>
 
 #include "adapter.h"
 #include "loop.h"
@@ -32,7 +32,7 @@ static void send_reply(const struct qst_bridge_request *req, struct qst_bridge_r
 	int ret = bridge_reply(&bridge, req, reply);
 
 	if (ret)
-		errx(EXIT_FAILURE, "the bridge refuses a reply: %s", strerror(-ret));
+		fail(-ret, "the bridge refuses a reply: %s", strerror(-ret));
 }
 
 static void end_command(void *ctx)
@@ -133,7 +133,7 @@ static void take_request(void *ctx)
 	if (ret == -EAGAIN)
 		return;
 	if (ret)
-		errx(EXIT_FAILURE, "cannot fetch from the bridge: %s", strerror(-ret));
+		fail(-ret, "cannot fetch from the bridge: %s", strerror(-ret));
 
 	if (req.kind == QST_BRIDGE_COMMAND)
 		start_command(&req);
@@ -156,7 +156,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 		return -1;
 	ret = bridge_create(&bridge, fd, &host);
 	if (ret) {
-		warnx("cannot create a SCSI host: %s", strerror(-ret));
+		print_message("cannot create a SCSI host: %s", strerror(-ret));
 		return -1;
 	}
 	loop_watch(bridge.fd, take_request, NULL);

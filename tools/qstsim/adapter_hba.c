@@ -3,7 +3,6 @@
  * One target on qst_sim_hba, a host that reports resets as DID_RESET. It resets
  * the bus when the drive leaves it, and only itself when a status is lost.
  */
-#include <err.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +10,8 @@
 #include <unistd.h>
 
 #include <uapi/qst_sim_hba.h>
+
+#include <tools/lib/output.h>
 
 #include "adapter.h"
 #include "loop.h"
@@ -23,7 +24,7 @@ static struct qst_sim_hba_request req;
 static void send_reply(void *ctx)
 {
 	if (ioctl(host_fd, QST_SIM_HBA_REPLY, &req) && errno != ESTALE)
-		err(EXIT_FAILURE, "the host adapter refuses a reply");
+		fail_errno("the host adapter refuses a reply");
 }
 
 static struct loop_timer timer = { .fn = send_reply };
@@ -60,7 +61,7 @@ static void take_request(void *ctx)
 	req.data = (uintptr_t)buffer;
 	if (ioctl(host_fd, QST_SIM_HBA_FETCH, &req)) {
 		if (errno != EAGAIN)
-			err(EXIT_FAILURE, "cannot fetch from the host adapter");
+			fail_errno("cannot fetch from the host adapter");
 		return;
 	}
 	loop_timer_cancel(&timer);
@@ -75,7 +76,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 	int host_no;
 
 	if (nr_targets > 1 || max_transfer_bytes != sizeof(buffer)) {
-		warnx("the hba adapter takes one drive, and no other max-transfer");
+		print_message("the hba adapter takes one drive, and no other max-transfer");
 		return -1;
 	}
 	host_fd = module_open("qst_sim_hba", "qst-sim-hba");
@@ -83,7 +84,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 		return -1;
 	host_no = ioctl(host_fd, QST_SIM_HBA_SCAN);
 	if (host_no < 0) {
-		warn("cannot scan the bus");
+		print_message("cannot scan the bus: %m");
 		close(host_fd);
 		return -1;
 	}

@@ -3,12 +3,13 @@
  * The family of SCSI and ATAPI models: targets behind one adapter, which the
  * first drive chooses. They are left to whichever tape driver is loaded.
  */
-#include <err.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "adapter.h"
 #include "target.h"
@@ -68,8 +69,8 @@ static bool settings_fit(const struct sim_drive *drive)
 	for (unsigned int i = 0; i < drive->nr_settings; i++) {
 		if (!strncmp(drive->settings[i], "usb-", strlen("usb-")) &&
 		    !adapter_usb(adapter->name)) {
-			warnx("--set %s: there is no USB adapter; choose one with --set adapter=",
-			      drive->settings[i]);
+			print_message("--set %s: there is no USB adapter; choose one with --set adapter=",
+				      drive->settings[i]);
 			return false;
 		}
 	}
@@ -118,8 +119,8 @@ static int start(struct sim_drive *drives, unsigned int nr_drives)
 	limit = drive_setting_number(&drives[0], "max-transfer", adapter->max_transfer_bytes);
 	if (limit < MIN_TRANSFER_BYTES || limit > adapter->max_transfer_bytes ||
 	    limit % SECTOR_BYTES) {
-		warnx("max-transfer must be a multiple of %d from %d to %u",
-		      SECTOR_BYTES, MIN_TRANSFER_BYTES, adapter->max_transfer_bytes);
+		print_message("max-transfer must be a multiple of %d from %d to %u",
+			      SECTOR_BYTES, MIN_TRANSFER_BYTES, adapter->max_transfer_bytes);
 		return -1;
 	}
 

@@ -6,7 +6,6 @@
  * Nothing is written behind it, since that would cut off whatever another
  * tool may still rescue from the rest of the file.
  */
-#include <err.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +14,7 @@
 #include <unistd.h>
 
 #include <tools/lib/image.h>
+#include <tools/lib/output.h>
 
 #include "bay.h"
 
@@ -48,7 +48,7 @@ static struct image *current_image(const struct cartridge *cart)
 
 static enum cart_result write_failed(struct cartridge *cart)
 {
-	warnx("%s", image_error());
+	print_message("%s", image_error());
 	cart->write_failed = true;
 	return CART_WRITE_ERROR;
 }
@@ -198,7 +198,7 @@ static enum cart_result pass_object(struct cartridge *cart, void *buf, size_t si
 		return nothing(CART_END_OF_DATA, len);
 	if (image_next(image, &obj, buf, size)) {
 		if (!tape->damage_told)
-			warnx("%s; the tape ends there in a bad block", image_error());
+			print_message("%s; the tape ends there in a bad block", image_error());
 		tape->damage_told = true;
 		tape->past_damage = true;
 		obj = damage;
@@ -245,7 +245,7 @@ enum cart_result cart_back(struct cartridge *cart, size_t *len)
 		cart->tape.past_damage = false;
 	} else if (image_prev(current_image(cart), &obj)) {
 		/* It was read on the way here, so another program has changed it. */
-		warnx("%s; ejecting the cartridge", image_error());
+		print_message("%s; ejecting the cartridge", image_error());
 		cart_eject(cart);
 		return nothing(CART_ABSENT, len);
 	}
@@ -279,7 +279,7 @@ static enum cart_result put_object(struct cartridge *cart, const struct image_ob
 		return write_failed(cart);
 	image = current_image(cart);
 	if (cart->tape.past_damage) {
-		warnx("%s: not writing behind the damage", cart->tape.order.path);
+		print_message("%s: not writing behind the damage", cart->tape.order.path);
 		return CART_WRITE_ERROR;
 	}
 	if (obj->kind == IMAGE_END ? image_erase(image) : image_write(image, obj, data))
@@ -344,7 +344,7 @@ enum cart_result cart_format(struct cartridge *cart, unsigned int nr_partitions)
 	}
 	if (nr_partitions == 1 && tape->images[1]) {
 		if (unlink(tape->second_path)) {
-			warn("%s", tape->second_path);
+			print_message("%s: %m", tape->second_path);
 			return CART_WRITE_ERROR;
 		}
 		image_close(tape->images[1]);
@@ -355,11 +355,7 @@ enum cart_result cart_format(struct cartridge *cart, unsigned int nr_partitions)
 
 struct cartridge *bay_create(void)
 {
-	struct cartridge *cart = calloc(1, sizeof(*cart));
-
-	if (!cart)
-		errx(EXIT_FAILURE, "out of memory");
-	return cart;
+	return xcalloc(1, sizeof(struct cartridge));
 }
 
 bool bay_destroy(struct cartridge *cart)
@@ -411,7 +407,7 @@ static int open_tape(struct tape *tape, const struct bay_order *order)
 	}
 	/* An image of mere filemarks is most likely one that was written here. */
 	if (!ret && image_doubt(tape->images[0]) && !image_keeps_all(tape->images[0]))
-		warnx("%s: %s", order->path, image_doubt(tape->images[0]));
+		print_message("%s: %s", order->path, image_doubt(tape->images[0]));
 	if (ret || access(tape->second_path, F_OK))
 		return ret;
 	ret = image_open(&tape->images[1], tape->second_path, flags);

@@ -7,7 +7,6 @@
  * An order is one packet, and so is its answer, which is sent once the drive has
  * seen the change.
  */
-#include <err.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +14,8 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "control.h"
 #include "loop.h"
@@ -44,7 +45,7 @@ int control_address(const char *node, struct sockaddr_un *addr)
 	char name[32];
 
 	if (node_drive_name(node, name, sizeof(name))) {
-		warnx("%s: not a tape drive", node);
+		print_message("%s: not a tape drive", node);
 		return -1;
 	}
 	*addr = (struct sockaddr_un){ .sun_family = AF_UNIX };
@@ -140,7 +141,7 @@ int control_listen(const struct sim_family *family, struct sim_drive *drive)
 		return -1;
 	fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	if (fd < 0 || bind(fd, (struct sockaddr *)&addr, sizeof(addr)) || listen(fd, SOMAXCONN)) {
-		warn("cannot listen on the socket @%s", addr.sun_path + 1);
+		print_message("cannot listen on the socket @%s: %m", addr.sun_path + 1);
 		if (fd >= 0)
 			close(fd);
 		return -1;
@@ -172,18 +173,18 @@ int control_ask(const struct sockaddr_un *addr, const char *node, const struct b
 	struct answer answer = {};
 
 	if (fd < 0) {
-		warn("socket");
+		print_message("socket: %m");
 		return -1;
 	}
 	if (connect(fd, (const struct sockaddr *)addr, sizeof(*addr)))
-		warnx("%s: no qstsim plays this drive", node);
+		print_message("%s: no qstsim plays this drive", node);
 	else if (!same_user(fd))
-		warnx("%s: another user's qstsim plays this drive", node);
+		print_message("%s: another user's qstsim plays this drive", node);
 	else if (send(fd, order, sizeof(*order), MSG_NOSIGNAL) < 0 ||
 		 recv(fd, &answer, sizeof(answer) - 1, 0) <= 0)
-		warnx("%s: qstsim ended before it answered", node);
+		print_message("%s: qstsim ended before it answered", node);
 	else if (answer.refusal[0])
-		warnx("%s", answer.refusal);
+		print_message("%s", answer.refusal);
 	else
 		ret = 0;
 	close(fd);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The list of families, their models' names, and their --set options. */
-#include <err.h>
 #include <stdio.h>
 #include <string.h>
 
+#include <tools/lib/output.h>
 #include <tools/lib/size.h>
 
 #include "options.h"
@@ -19,7 +19,7 @@ const struct sim_family *family_of(const char *model)
 		for (unsigned int m = 0; families[i]->model(m); m++)
 			if (!strcmp(families[i]->model(m), model))
 				return families[i];
-	errx(EXIT_USAGE, "there is no drive model '%s'; --help lists them", model);
+	fail_usage("there is no drive model '%s'; --help lists them", model);
 }
 
 const char *family_refusal(const struct sim_family *family, const struct bay_order *order)
@@ -63,8 +63,8 @@ static bool listed(const struct sim_setting *known, const char *setting)
 		if (value && value_allowed(value, known->values))
 			return true;
 		if (value)
-			errx(EXIT_USAGE, "--set %s: the value must be %s", setting,
-			     strcmp(known->values, "N") ? known->values : "a number");
+			fail_usage("--set %s: the value must be %s", setting,
+				   strcmp(known->values, "N") ? known->values : "a number");
 	}
 	return false;
 }
@@ -77,12 +77,12 @@ void family_check_setting(const struct sim_drive *drive, const struct sim_drive 
 	if (listed(family->settings, setting))
 		return;
 	if (!listed(family->cable_settings, setting))
-		errx(EXIT_USAGE, "--set %s: the %s drive has no such NAME=VALUE; --help lists them",
-		     setting, drive->model);
+		fail_usage("--set %s: the %s drive has no such NAME=VALUE; --help lists them",
+			   setting, drive->model);
 	for (unsigned int i = 0; i < first->nr_settings; i++)
 		if (!strcmp(first->settings[i], setting))
 			return;
-	errx(EXIT_USAGE, "--set %s is for the whole cable; put it before any IMAGE", setting);
+	fail_usage("--set %s is for the whole cable; put it before any IMAGE", setting);
 }
 
 const char *drive_setting(const struct sim_drive *drive, const char *name,
@@ -104,7 +104,7 @@ uint64_t drive_setting_number(const struct sim_drive *drive, const char *name,
 static void print_settings(const struct sim_setting *known)
 {
 	for (; known && known->name; known++)
-		printf("  --set %s=%s\n%26s%s\n", known->name, known->values, "", known->help);
+		print_text("  --set %s=%s\n%26s%s\n", known->name, known->values, "", known->help);
 }
 
 void family_print_help(void)
@@ -112,10 +112,10 @@ void family_print_help(void)
 	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
 		const struct sim_family *family = families[i];
 
-		printf("\nModels, up to %u on a cable:", family->max_drives);
+		print_text("\nModels, up to %u on a cable:", family->max_drives);
 		for (unsigned int m = 0; family->model(m); m++)
-			printf(" %s", family->model(m));
-		putchar('\n');
+			print_text(" %s", family->model(m));
+		print_text("\n");
 		print_settings(family->cable_settings);
 		print_settings(family->settings);
 	}

@@ -2,10 +2,11 @@
 /*
  * A family of drive models, and how main() runs one.
  *
- * Each IMAGE on the command line is one drive, and all are on one bus or
- * cable, so of one family. main() loads the cartridges, calls start(), waits
- * for each drive's node, serves the event loop while COMMAND runs, calls
- * stop(), and writes the report. Whoever fails says why, with warnx().
+ * Each IMAGE on the command line is one drive, and all are on one bus or cable,
+ * so of one family. main() loads the cartridges, calls start(), waits for each
+ * drive's node, serves the event loop while COMMAND runs, calls stop(), and
+ * writes the report. A function that fails prints the reason with
+ * print_message().
  */
 #ifndef QSTSIM_FAMILY_H
 #define QSTSIM_FAMILY_H

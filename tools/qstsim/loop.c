@@ -3,7 +3,6 @@
  * The event loop; see loop.h. A callback may add or remove any watch or timer,
  * and may run the loop itself.
  */
-#include <err.h>
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
@@ -12,6 +11,8 @@
 #include <sys/param.h>
 #include <time.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "loop.h"
 
@@ -42,7 +43,7 @@ uint64_t loop_now_ns(void)
 void loop_watch(int fd, void (*fn)(void *ctx), void *ctx)
 {
 	if (nr_watches == MAX_WATCHES)
-		errx(EXIT_FAILURE, "too many descriptors to watch");
+		fail(EMFILE, "too many descriptors to watch");
 	watches[nr_watches++] = (struct watch){ fd, fn, ctx };
 }
 
@@ -110,7 +111,7 @@ void loop_once(uint64_t timeout_ns)
 	for (unsigned int i = 0; i < nr; i++)
 		fds[i] = (struct pollfd){ .fd = watches[i].fd, .events = POLLIN };
 	if (ppoll(fds, nr, &timeout, NULL) < 0 && errno != EINTR)
-		err(EXIT_FAILURE, "poll");
+		fail_errno("poll");
 
 	fire_timers();
 	for (unsigned int i = 0; i < nr && epoch == polled; i++)
@@ -149,10 +150,10 @@ int loop_call(int (*fn)(void *arg), void *arg)
 	pthread_t thread;
 
 	if (call.event_fd < 0)
-		err(EXIT_FAILURE, "eventfd");
+		fail_errno("eventfd");
 	errno = pthread_create(&thread, NULL, run_call, &call);
 	if (errno)
-		err(EXIT_FAILURE, "cannot start a thread");
+		fail_errno("cannot start a thread");
 
 	loop_watch(call.event_fd, end_call, &call);
 	while (!call.done)

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* qstsim: play tape images in simulated drives. */
-#include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#include <tools/lib/output.h>
 
 #include "control.h"
 #include "loop.h"
@@ -19,11 +20,11 @@ static int load_cartridges(struct options *opts)
 				      bay_change(cart, &opts->orders[i]);
 
 		if (refusal) {
-			warnx("%s", refusal);
+			print_message("%s", refusal);
 			return -1;
 		}
 		if (opts->report_path && bay_holds(cart, opts->report_path)) {
-			warnx("%s: the report would overwrite an image", opts->report_path);
+			print_message("%s: the report would overwrite an image", opts->report_path);
 			return -1;
 		}
 	}
@@ -48,7 +49,7 @@ static int run_command(const struct options *opts)
 static int serve_until_signalled(const struct options *opts)
 {
 	for (unsigned int i = 0; i < opts->nr_drives; i++)
-		puts(opts->drives[i].node);
+		print_text("%s\n", opts->drives[i].node);
 	fflush(stdout);
 	while (!process_stop_signal())
 		loop_once(UINT64_MAX);
@@ -106,5 +107,6 @@ int main(int argc, char **argv)
 	for (unsigned int i = 0; i < opts.nr_drives; i++)
 		if (!bay_destroy(opts.drives[i].cart) && !status)
 			status = EXIT_FAILURE;
+	/* Not finish(): the status is COMMAND's, even if standard output has been closed. */
 	return status;
 }

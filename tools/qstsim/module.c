@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Kernel modules and their device nodes; see family.h. */
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "family.h"
 #include "loop.h"
@@ -45,7 +46,7 @@ int module_load(const char *name, const char *const params[])
 		argv[2 + i] = params[i];
 	if (!loop_run(argv))
 		return 0;
-	warnx("cannot load the module %s%s", name, root_hint());
+	print_message("cannot load the module %s%s", name, root_hint());
 	return -1;
 }
 
@@ -55,7 +56,7 @@ int module_unload(const char *name)
 
 	if (!module_loaded(name) || !loop_run(argv))
 		return 0;
-	warnx("cannot unload the module %s%s", name, root_hint());
+	print_message("cannot unload the module %s%s", name, root_hint());
 	return -1;
 }
 
@@ -69,6 +70,6 @@ int module_open(const char *module, const char *name)
 	snprintf(path, sizeof(path), "/dev/%s", name);
 	fd = open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC);
 	if (fd < 0)
-		warnx("%s: %s%s", path, strerror(errno), root_hint());
+		print_message("%s: %s%s", path, strerror(errno), root_hint());
 	return fd;
 }

@@ -3,13 +3,14 @@
  * From a drive to its node, through sysfs alone: udev may not be there, and
  * any number of other drives may.
  */
-#include <err.h>
 #include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
+
+#include <tools/lib/output.h>
 
 #include "loop.h"
 #include "node.h"
@@ -54,7 +55,8 @@ static bool describe(struct candidate *found, const char *class_device, const ch
 	snprintf(found->node, sizeof(found->node), "/dev/%s", name);
 	/* A program that wrote to a drive after it had gone may have left a file. */
 	if (!stat(found->node, &st) && !S_ISCHR(st.st_mode)) {
-		warnx("%s is not a device, and is in the way of the drive's node", found->node);
+		print_message("%s is not a device, and is in the way of the drive's node",
+			      found->node);
 		obstructed = true;
 	}
 	return class_device_of(found->node, path) && !strcmp(basename(path), name);
@@ -117,8 +119,8 @@ int node_wait(struct sim_drive *drives, unsigned int nr_drives)
 		if (obstructed || process_stop_signal())
 			return -1;
 		if (next_ns > deadline_ns) {
-			warnx("no node in /dev for the %s drive after %d s; see the kernel's log",
-			      missing->model, NODE_TIMEOUT_S);
+			print_message("no node in /dev for the %s drive after %d s; see the kernel's log",
+				      missing->model, NODE_TIMEOUT_S);
 			return -1;
 		}
 		while (loop_now_ns() < next_ns)

@@ -6,13 +6,13 @@
  * force for later images; the cartridge's options do not. Options behind the
  * last IMAGE still belong to it, so their order is free with a single drive.
  */
-#include <err.h>
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include <tools/lib/output.h>
 #include <tools/lib/size.h>
 
 #include "options.h"
@@ -130,13 +130,12 @@ static void parse_fault(struct bay_order *order, const char *text)
 	       (strncmp(fault_names[fault.kind], text, len) || fault_names[fault.kind][len]))
 		fault.kind++;
 	if (fault.kind == FAULT_NR_KINDS)
-		errx(EXIT_USAGE,
-		     "--fault %s: KIND is write-error, reset, hang, eject, stall, busy or drop",
-		     text);
+		fail_usage("--fault %s: KIND is write-error, reset, hang, eject, stall, busy or drop",
+			   text);
 	if (text[len] && (!parse_size(text + len + 1, &fault.object) || fault.object == FAULT_NOW))
-		errx(EXIT_USAGE, "--fault %s: RECORD must be a number", text);
+		fail_usage("--fault %s: RECORD must be a number", text);
 	if (order->nr_faults == BAY_MAX_FAULTS)
-		errx(EXIT_USAGE, "a cartridge takes at most %d faults", BAY_MAX_FAULTS);
+		fail_usage("a cartridge takes at most %d faults", BAY_MAX_FAULTS);
 	order->faults[order->nr_faults++] = fault;
 }
 
@@ -147,12 +146,12 @@ static void set_path(struct bay_order *order, const char *path)
 	size_t len;
 
 	if (!path[0])
-		errx(EXIT_USAGE, "the name of an IMAGE is empty");
+		fail_usage("the name of an IMAGE is empty");
 	if (path[0] != '/' && !getcwd(cwd, sizeof(cwd)))
-		err(EXIT_FAILURE, "cannot find the current directory");
+		fail_errno("cannot find the current directory");
 	len = snprintf(order->path, sizeof(order->path), "%s%s%s", cwd, cwd[0] ? "/" : "", path);
 	if (len >= sizeof(order->path))
-		errx(EXIT_USAGE, "the name of an IMAGE is too long");
+		fail_usage("the name of an IMAGE is too long");
 }
 
 static void take_image(struct parser *p, const char *path)
@@ -191,7 +190,7 @@ static void take_option(struct parser *p, int option)
 		break;
 	case OPT_SET:
 		if (drive->nr_settings == SIM_MAX_SETTINGS)
-			errx(EXIT_USAGE, "a drive takes at most %d settings", SIM_MAX_SETTINGS);
+			fail_usage("a drive takes at most %d settings", SIM_MAX_SETTINGS);
 		drive->settings[drive->nr_settings++] = optarg;
 		break;
 	case OPT_TIMED:
@@ -207,7 +206,7 @@ static void take_option(struct parser *p, int option)
 		break;
 	case OPT_CAPACITY:
 		if (!parse_size(optarg, &order->capacity_bytes) || !order->capacity_bytes)
-			errx(EXIT_USAGE, "--capacity %s: give a size such as 10k or 2M", optarg);
+			fail_usage("--capacity %s: give a size such as 10k or 2M", optarg);
 		break;
 	case OPT_FAULT:
 		parse_fault(order, optarg);
@@ -229,22 +228,20 @@ static unsigned int count_images(int argc, char **argv)
 
 	while ((option = getopt_long(argc, argv, short_options, long_options, NULL)) != -1) {
 		if (option == '?')
-			errx(EXIT_USAGE, "try 'qstsim --help'");
+			finish_usage();
 		if (option == 'h') {
 			fputs(help, stdout);
 			family_print_help();
 			fputs(examples, stdout);
-			exit(EXIT_SUCCESS);
+			finish_help();
 		}
-		if (option == OPT_VERSION) {
-			puts("qstsim " QST_VERSION);
-			exit(EXIT_SUCCESS);
-		}
+		if (option == OPT_VERSION)
+			finish_version("qstsim");
 		nr_images += option == OPT_IMAGE;
 	}
 	if (nr_images > SIM_MAX_DRIVES)
-		errx(EXIT_USAGE, "more than %d images; is '--' missing before COMMAND?",
-		     SIM_MAX_DRIVES);
+		fail_usage("more than %d images; is '--' missing before COMMAND?",
+			   SIM_MAX_DRIVES);
 	return nr_images;
 }
 
@@ -256,7 +253,7 @@ static void order_settings(struct bay_order *order, const struct sim_drive *driv
 		len += snprintf(order->settings + len, sizeof(order->settings) - len, "%s\n",
 				drive->settings[i]);
 		if (len >= sizeof(order->settings))
-			errx(EXIT_USAGE, "the settings are too long for one --change");
+			fail_usage("the settings are too long for one --change");
 	}
 }
 
@@ -266,14 +263,14 @@ static void finish_change(const struct parser *p)
 	const char *tape = getenv("TAPE");
 
 	if (p->serving_option)
-		errx(EXIT_USAGE, "%s does not go with --change", p->serving_option);
+		fail_usage("%s does not go with --change", p->serving_option);
 	if (p->nr_images > 1 || p->opts->command)
-		errx(EXIT_USAGE, "--change takes one IMAGE and no COMMAND");
+		fail_usage("--change takes one IMAGE and no COMMAND");
 	if (!p->nr_images && (order->read_only || order->capacity_bytes))
-		errx(EXIT_USAGE, "--read-only and --capacity need an IMAGE");
+		fail_usage("--read-only and --capacity need an IMAGE");
 	order_settings(order, &p->opts->drives[0]);
 	if (!p->nr_images && !order->nr_faults && !order->settings[0])
-		errx(EXIT_USAGE, "--change needs an IMAGE, a --fault or a --set");
+		fail_usage("--change needs an IMAGE, a --fault or a --set");
 	p->opts->change_node = p->node ?: tape && tape[0] ? tape : DEFAULT_NODE;
 }
 
@@ -285,14 +282,14 @@ static void finish_drive(const struct parser *p, unsigned int index)
 	drive->index = index;
 	drive->timed = p->timed;
 	if (family_of(drive->model) != p->opts->family)
-		errx(EXIT_USAGE, "%s and %s cannot share a cable; run a qstsim for each",
-		     p->opts->drives[0].model, drive->model);
+		fail_usage("%s and %s cannot share a cable; run a qstsim for each",
+			   p->opts->drives[0].model, drive->model);
 	for (unsigned int i = 0; i < drive->nr_settings; i++)
 		family_check_setting(drive, p->opts->drives, drive->settings[i]);
 	for (unsigned int i = 0; i < order->nr_faults; i++)
 		if (order->faults[i].object == FAULT_NOW)
-			errx(EXIT_USAGE, "--fault %s needs =RECORD, except with --change",
-			     fault_names[order->faults[i].kind]);
+			fail_usage("--fault %s needs =RECORD, except with --change",
+				   fault_names[order->faults[i].kind]);
 }
 
 static void finish_serving(const struct parser *p)
@@ -300,13 +297,13 @@ static void finish_serving(const struct parser *p)
 	struct options *opts = p->opts;
 
 	if (p->node)
-		errx(EXIT_USAGE, "-f goes only with --change");
+		fail_usage("-f goes only with --change");
 	if (!p->nr_images)
-		errx(EXIT_USAGE, "no IMAGE; try 'qstsim --help'");
+		fail_usage("no IMAGE was given");
 	opts->nr_drives = p->nr_images;
 	opts->family = family_of(opts->drives[0].model);
 	if (opts->nr_drives > opts->family->max_drives)
-		errx(EXIT_USAGE, "at most %u drives fit on this cable", opts->family->max_drives);
+		fail_usage("at most %u drives fit on this cable", opts->family->max_drives);
 	for (unsigned int i = 0; i < opts->nr_drives; i++)
 		finish_drive(p, i);
 }

@@ -5,9 +5,6 @@
 #include "bay.h"
 #include "family.h"
 
-#define EXIT_USAGE	2
-#define EXIT_VIOLATION	3
-
 /**
  * struct options - the command line
  * @change_node: for --change, the drive that gets @orders[0]; otherwise NULL

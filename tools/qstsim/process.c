@@ -6,7 +6,6 @@
  * first signal is only passed on. A second one gives COMMAND up, since it may
  * be waiting for a drive that hangs, where no signal reaches it.
  */
-#include <err.h>
 #include <errno.h>
 #include <limits.h>
 #include <signal.h>
@@ -18,12 +17,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <tools/lib/output.h>
+
 #include "loop.h"
 #include "process.h"
-
-#define STATUS_CANNOT_RUN	126
-#define STATUS_NOT_FOUND	127
-#define STATUS_SIGNALLED	128
 
 static sigset_t inherited_mask;
 static int signal_fd;
@@ -60,7 +57,7 @@ void process_catch_signals(void)
 
 	signal_fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
 	if (signal_fd < 0)
-		err(EXIT_FAILURE, "signalfd");
+		fail_errno("signalfd");
 	loop_watch(signal_fd, take_signal, NULL);
 
 	/* These two become errors of the write that caused them. */
@@ -90,9 +87,8 @@ static int spawn(pid_t *pid, const char *file, char *const argv[])
 
 static int spawn_failed(const char *name, int error)
 {
-	errno = error;
-	warn("cannot run %s", name);
-	return error == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN;
+	print_message("cannot run %s: %s", name, strerror(error));
+	return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN;
 }
 
 static int serve_until_exit(pid_t pid)
@@ -101,10 +97,10 @@ static int serve_until_exit(pid_t pid)
 
 	while (waitpid(pid, &status, WNOHANG) != pid) {
 		if (nr_stop_signals > 1)
-			return STATUS_SIGNALLED + stop_signal;
+			return EXIT_SIGNALLED + stop_signal;
 		loop_once(UINT64_MAX);
 	}
-	return WIFEXITED(status) ? WEXITSTATUS(status) : STATUS_SIGNALLED + WTERMSIG(status);
+	return WIFEXITED(status) ? WEXITSTATUS(status) : EXIT_SIGNALLED + WTERMSIG(status);
 }
 
 int process_run_command(char *const argv[])
@@ -121,7 +117,7 @@ pid_t process_start(const char *const argv[])
 	pid_t parent = getpid(), pid = fork();
 
 	if (pid < 0)
-		warn("cannot run %s", argv[0]);
+		print_message("cannot run %s: %m", argv[0]);
 	if (pid)
 		return pid;
 

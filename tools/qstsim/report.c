@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Counters, violations and the JSON report; see report.h. */
-#include <err.h>
 #include <json-c/json.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "loop.h"
 #include "report.h"
@@ -29,11 +30,10 @@ static struct counter *find_counter(struct counter **link, const char *name)
 		if (!strcmp((*link)->name, name))
 			return *link;
 
-	*link = calloc(1, sizeof(**link));
-	if (*link)
-		(*link)->name = strdup(name);
-	if (!*link || !(*link)->name)
-		errx(EXIT_FAILURE, "out of memory");
+	*link = xcalloc(1, sizeof(**link));
+	(*link)->name = strdup(name);
+	if (!(*link)->name)
+		fail_out_of_memory();
 	return *link;
 }
 
@@ -53,7 +53,7 @@ void report_violation(const char *rule, const char *fmt, ...)
 	va_start(args, fmt);
 	vsnprintf(text, sizeof(text), fmt, args);
 	va_end(args);
-	warnx("violation: %s: %s", rule, text);
+	print_message("violation: %s: %s", rule, text);
 }
 
 uint64_t report_nr_violations(void)
@@ -67,7 +67,7 @@ int report_open(const char *path)
 	report_file = fopen(path, "we");
 	if (report_file)
 		return 0;
-	warn("%s", path);
+	print_message("%s: %m", path);
 	return -1;
 }
 
@@ -102,7 +102,7 @@ int report_write(uint64_t elapsed_ns)
 	json_object_put(obj);
 
 	if (fclose(report_file) || ret < 0) {
-		warn("%s", report_path);
+		print_message("%s: %m", report_path);
 		return -1;
 	}
 	return 0;

@@ -4,7 +4,6 @@
  * to the drive, so the loop is served meanwhile. Simulators take turns, lest
  * one unload the driver while another attaches it.
  */
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -12,6 +11,8 @@
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "../loop.h"
 #include "qic02.h"
@@ -92,7 +93,7 @@ static int add_port(int port, const char *profile, const char *units)
 	snprintf(store.text, sizeof(store.text), "%d %s %s", port, profile, units);
 	error = loop_call(store_text, &store);
 	if (error)
-		warnx("%s: %s", store.path, strerror(error));
+		print_message("%s: %s", store.path, strerror(error));
 	return error ? -1 : 0;
 }
 
@@ -106,8 +107,8 @@ int qic02_attach(int port, const char *profile, const char *units)
 	else
 		ret = load_driver(port, profile, units);
 	if (ret || !attached(port)) {
-		warnx(DRIVER " did not attach to parport%d; the kernel's log (dmesg) says why",
-		      port);
+		print_message(DRIVER " did not attach to parport%d; the kernel's log (dmesg) says why",
+			      port);
 		ret = -1;
 	}
 	if (turn >= 0)
@@ -124,7 +125,7 @@ void qic02_detach(int port)
 	if (attached(port))
 		error = loop_call(store_text, &store);
 	if (error)
-		warnx("%s: %s", store.path, strerror(error));
+		print_message("%s: %s", store.path, strerror(error));
 	if (loaded_here && !attached(-1))
 		module_unload(DRIVER);
 	if (turn >= 0)

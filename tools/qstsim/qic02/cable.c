@@ -3,13 +3,14 @@
  * The QIC-02 family: one port, and up to four drives of one model behind it.
  * Whatever a drive has recorded is in its image before the cartridge goes.
  */
-#include <err.h>
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "../loop.h"
 #include "qic02.h"
@@ -31,7 +32,7 @@ static bool serve_one(void)
 
 	if (read(sim_fd, &message, sizeof(message)) < 0) {
 		if (errno != EAGAIN)
-			err(EXIT_FAILURE, "cannot hear the simulated drive");
+			fail_errno("cannot hear the simulated drive");
 		return false;
 	}
 	if (message.type == QST_SIM_VIOLATION) {
@@ -45,7 +46,7 @@ static bool serve_one(void)
 	if (message.type == QST_SIM_READ)
 		len += message.count * sizeof(message.cells[0]);
 	if (write(sim_fd, &message, len) < 0)
-		err(EXIT_FAILURE, "cannot answer the simulated drive");
+		fail_errno("cannot answer the simulated drive");
 	return true;
 }
 
@@ -57,7 +58,7 @@ static void serve(void *ctx)
 static void operate(struct qst_sim_operation op)
 {
 	if (ioctl(sim_fd, QST_SIM_OPERATE, &op))
-		err(EXIT_FAILURE, "cannot reach the simulated drive");
+		fail_errno("cannot reach the simulated drive");
 }
 
 /* The bound is for a host that never stops writing. */
@@ -87,7 +88,7 @@ static struct qst_sim_stats get_stats(void)
 	struct qst_sim_stats stats;
 
 	if (ioctl(sim_fd, QST_SIM_STATS, &stats))
-		err(EXIT_FAILURE, "cannot ask the simulated drive");
+		fail_errno("cannot ask the simulated drive");
 	return stats;
 }
 
@@ -112,7 +113,7 @@ static void operator_acts(void *ctx, enum cart_event event)
 		break;
 	case CART_INSERTED:
 		if (!qic02_tape_load(tape, &nr_blocks))
-			warnx("every such record will be an unreadable block");
+			print_message("every such record will be an unreadable block");
 		put_in(unit, QST_SIM_INSERT, nr_blocks);
 		break;
 	case CART_RESET_NOW:
@@ -156,12 +157,12 @@ static int load_tapes(struct sim_drive *drives, unsigned int nr_drives, uint32_t
 {
 	for (unsigned int i = 0; i < nr_drives; i++) {
 		if (strcmp(drives[i].model, drives[0].model)) {
-			warnx("the drives on a QIC-02 cable must be of one model");
+			print_message("the drives on a QIC-02 cable must be of one model");
 			return -1;
 		}
 		tapes[i].cart = drives[i].cart;
 		if (!qic02_tape_load(&tapes[i], &nr_blocks[i])) {
-			warnx("the image for unit %u needs a SCSI model, such as --drive ssc", i);
+			print_message("the image for unit %u needs a SCSI model, such as --drive ssc", i);
 			return -1;
 		}
 	}
@@ -177,7 +178,7 @@ static int create_port(const struct qst_sim_config *config)
 		return -1;
 	port = ioctl(sim_fd, QST_SIM_CREATE, config);
 	if (port < 0) {
-		warn("cannot create a parallel port");
+		print_message("cannot create a parallel port: %m");
 		close(sim_fd);
 		return -1;
 	}

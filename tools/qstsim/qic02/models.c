@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What each model is like, and the settings that change it. */
-#include <err.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "../loop.h"
 #include "qic02.h"
@@ -183,7 +184,7 @@ static int change_quirk(__u64 *quirks, const char *word, size_t len)
 		*quirks = skip ? *quirks & ~(1ULL << i) : *quirks | 1ULL << i;
 		return 0;
 	}
-	warnx("--set quirks: there is no quirk '%.*s'", (int)len, word);
+	print_message("--set quirks: there is no quirk '%.*s'", (int)len, word);
 	return -1;
 }
 
@@ -205,8 +206,8 @@ static int parse_pins(__u32 *pins, const struct sim_drive *drive, const char *na
 		unsigned long pin = strtoul(list, &end, 10);
 
 		if (pin < 1 || pin > LAST_PIN || (*end && *end != ',')) {
-			warnx("--set %s: give DB-25 pins from 1 to %d, with commas between",
-			      name, LAST_PIN);
+			print_message("--set %s: give DB-25 pins from 1 to %d, with commas between",
+				      name, LAST_PIN);
 			return -1;
 		}
 		*pins |= 1U << pin;
@@ -236,11 +237,11 @@ static int configure_cable(struct qst_sim_cable *cable, const struct sim_drive *
 		return -1;
 
 	if (cable->stuck_low & cable->stuck_high) {
-		warnx("--set: a pin cannot be stuck both low and high");
+		print_message("--set: a pin cannot be stuck both low and high");
 		return -1;
 	}
 	if (cable->crossed && !can_cross(cable->crossed)) {
-		warnx("--set crossed: give two data pins, two control pins or two status pins");
+		print_message("--set crossed: give two data pins, two control pins or two status pins");
 		return -1;
 	}
 	return 0;
@@ -253,7 +254,7 @@ static int configure_timing(struct qst_sim_timing *timing, const struct sim_driv
 						  drive->timed ? ISA_ACCESS_NS : 0);
 
 	if (access_ns > MAX_ACCESS_NS) {
-		warnx("--set access-ns: at most %d", MAX_ACCESS_NS);
+		print_message("--set access-ns: at most %d", MAX_ACCESS_NS);
 		return -1;
 	}
 	*timing = strcmp(drive_setting(drive, "handshake", ""), "slowest") ?
@@ -276,7 +277,7 @@ int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive
 	uint64_t soft_error_blocks = drive_setting_number(drive, "soft-errors", 0);
 
 	if (soft_error_blocks > QST_SIM_MAX_BLOCKS) {
-		warnx("--set soft-errors: at most %u", QST_SIM_MAX_BLOCKS);
+		print_message("--set soft-errors: at most %u", QST_SIM_MAX_BLOCKS);
 		return -1;
 	}
 	*config = (struct qst_sim_config) {

@@ -9,10 +9,11 @@
  * The drive reads ahead, so the cartridge's head is not where the drive's is.
  * Moving it there fires no fault.
  */
-#include <err.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "qic02.h"
 
@@ -82,13 +83,13 @@ bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks)
 		cells += cells_in(len);
 		if (result != CART_OK || whole_blocks(len) || !fits)
 			continue;
-		warnx("record %" PRIu64 " (in file %" PRIu64 ") has %zu bytes, but %s",
-		      at.objects, at.marks, len, "a QIC-02 tape holds only blocks of 512");
+		print_message("record %" PRIu64 " (in file %" PRIu64 ") has %zu bytes, but %s",
+			      at.objects, at.marks, len, "a QIC-02 tape holds only blocks of 512");
 		fits = false;
 	}
 	rewind_tape(tape);
 	if (cells >= QST_SIM_MAX_BLOCKS) {
-		warnx("the image has more than %u blocks", QST_SIM_MAX_BLOCKS - 1);
+		print_message("the image has more than %u blocks", QST_SIM_MAX_BLOCKS - 1);
 		cells = QST_SIM_MAX_BLOCKS;
 		fits = false;
 	}
@@ -139,9 +140,7 @@ static uint32_t pass(struct qic02_tape *tape, size_t len, bool with_data)
 	uint32_t kind;
 
 	if (with_data && len > tape->record_size) {
-		tape->record = realloc(tape->record, len);
-		if (!tape->record)
-			errx(EXIT_FAILURE, "out of memory");
+		tape->record = xrealloc(tape->record, len);
 		tape->record_size = len;
 	}
 	result = cart_read(tape->cart, tape->record, with_data ? tape->record_size : 0, &len);
@@ -210,7 +209,7 @@ static uint32_t prepare_write(struct qic02_tape *tape, uint32_t block)
 	if (kind > QST_SIM_BLANK)
 		return kind;
 	if (kind != QST_SIM_DATA) {
-		warnx("not writing into the middle of a bad record, at block %u", block);
+		print_message("not writing into the middle of a bad record, at block %u", block);
 		return QST_SIM_WRITE_ERROR;
 	}
 	seek(tape, start, &len);

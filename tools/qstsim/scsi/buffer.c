@@ -9,10 +9,11 @@
  * An entry that cannot be written stalls the buffer, and stays at its head
  * until it is recovered, withdrawn or discarded.
  */
-#include <err.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+
+#include <tools/lib/output.h>
 
 #include "../report.h"
 #include "deck.h"
@@ -98,9 +99,7 @@ enum condition buffer_put(struct deck *deck, enum condition kind, const void *da
 	if (deck->stall)
 		return deck->stall;
 
-	entry = malloc(sizeof(*entry) + len);
-	if (!entry)
-		err(1, "drive buffer");
+	entry = xrealloc(NULL, sizeof(*entry) + len);
 	entry->kind = kind;
 	entry->len = len;
 	if (len)

@@ -7,9 +7,10 @@
  * The residue is in blocks of the disk, or of the source between two tapes. A
  * segment must fill whole blocks on both sides.
  */
-#include <err.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "../report.h"
 #include "commands.h"
@@ -175,9 +176,7 @@ static enum condition move_segment(struct segment *segment)
 		len += large;
 	if (len > DECK_MAX_RECORD || segment->left % (len / segment->counted_bytes))
 		return COND_COPY_INEXACT;
-	batch = malloc(len);
-	if (!batch)
-		err(1, "COPY");
+	batch = xrealloc(NULL, len);
 	while (segment->left && !met) {
 		met = move_batch(segment, batch, len);
 		if (!met) {

@@ -8,10 +8,11 @@
  *
  * Callers empty the write buffer before they move the tape.
  */
-#include <err.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+
+#include <tools/lib/output.h>
 
 #include "../loop.h"
 #include "../report.h"
@@ -53,9 +54,7 @@ void deck_init(struct deck *deck, const struct deck_spec *spec, const struct sim
 	deck->read_start_bytes = spec->start_bytes;
 	TAILQ_INIT(&deck->buffer);
 	/* Only the pages that a record reaches are ever touched. */
-	deck->record = malloc(DECK_MAX_RECORD);
-	if (!deck->record)
-		err(1, "drive buffer");
+	deck->record = xrealloc(NULL, DECK_MAX_RECORD);
 	deck_new_cartridge(deck);
 }
 
@@ -374,9 +373,7 @@ static void add_setmark(struct deck *deck, struct cart_position at)
 	size_t *nr = &deck->nr_setmarks[at.partition];
 
 	if (powerof2(*nr))
-		*list = reallocarray(*list, MAX(2 * *nr, 1), sizeof(**list));
-	if (!*list)
-		err(1, "setmarks");
+		*list = xrealloc(*list, MAX(2 * *nr, 1) * sizeof(**list));
 	(*list)[(*nr)++] = at.objects;
 }
 

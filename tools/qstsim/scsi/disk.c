@@ -4,11 +4,12 @@
  * only to and from such a device. It answers the drive alone, so the host does
  * not see it, and it knows only the commands that a drive sends.
  */
-#include <err.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "copy.h"
 
@@ -28,7 +29,7 @@ struct disk {
 	struct sense_code sense;
 };
 
-static void fail(struct disk *disk, struct target_cmd *cmd, uint8_t key, uint8_t code)
+static void set_sense(struct disk *disk, struct target_cmd *cmd, uint8_t key, uint8_t code)
 {
 	disk->sense = (struct sense_code){ key, code, 0 };
 	cmd->status = TARGET_CHECK_CONDITION;
@@ -41,7 +42,7 @@ static void transfer(struct disk *disk, struct target_cmd *cmd)
 	ssize_t done;
 
 	if (block + cmd->cdb[4] > disk->nr_blocks) {
-		fail(disk, cmd, KEY_ILLEGAL, ASC_BAD_ADDRESS);
+		set_sense(disk, cmd, KEY_ILLEGAL, ASC_BAD_ADDRESS);
 		return;
 	}
 	if (cmd->cdb[0] == OP_READ)
@@ -51,7 +52,7 @@ static void transfer(struct disk *disk, struct target_cmd *cmd)
 	if (done == (ssize_t)cmd->len)
 		cmd->done = done;
 	else
-		fail(disk, cmd, KEY_MEDIUM, ASC_IO_ERROR);
+		set_sense(disk, cmd, KEY_MEDIUM, ASC_IO_ERROR);
 }
 
 static void disk_execute(struct target *target, struct target_cmd *cmd)
@@ -77,7 +78,7 @@ static void disk_execute(struct target *target, struct target_cmd *cmd)
 		unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 		break;
 	default:
-		fail(disk, cmd, KEY_ILLEGAL, ASC_BAD_OPCODE);
+		set_sense(disk, cmd, KEY_ILLEGAL, ASC_BAD_OPCODE);
 	}
 }
 
@@ -103,23 +104,21 @@ int disk_attach(struct unit *unit)
 	if (!path)
 		return 0;
 	if (!block_bytes || block_bytes > UINT16_MAX || disk_id(unit) >= UNIT_HOST_ID) {
-		warnx("disk-block is from 1 to %d, and disk-id from 0 to %d", UINT16_MAX,
-		      UNIT_HOST_ID - 1);
+		print_message("disk-block is from 1 to %d, and disk-id from 0 to %d", UINT16_MAX,
+			      UNIT_HOST_ID - 1);
 		return -1;
 	}
 	fd = open(path, O_RDWR | O_CLOEXEC);
 	if (fd < 0) {
-		warn("%s", path);
+		print_message("%s: %m", path);
 		return -1;
 	}
 	if (fstat(fd, &st) || !S_ISREG(st.st_mode) || (uint64_t)st.st_size < block_bytes) {
-		warnx("%s: a disk is a regular file of at least one block", path);
+		print_message("%s: a disk is a regular file of at least one block", path);
 		close(fd);
 		return -1;
 	}
-	disk = malloc(sizeof(*disk));
-	if (!disk)
-		err(1, "disk");
+	disk = xcalloc(1, sizeof(*disk));
 	*disk = (struct disk){
 		.target = { .model = &disk_model, .drive = drive },
 		.fd = fd,

@@ -6,8 +6,9 @@
  * stops the tape during it, and the sense and the residue after it. The adapter's
  * oddities are played here too, so that they work on any bus.
  */
-#include <err.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "commands.h"
 #include "odd.h"
@@ -171,7 +172,7 @@ static struct target *odd_create(const struct target_model *model, struct sim_dr
 		if (odd_owns_setting(setting))
 			wrong = odd_set(&unit->target, setting);
 		if (wrong) {
-			warnx("--set %s: %s", setting, wrong);
+			print_message("--set %s: %s", setting, wrong);
 			unit_destroy(&unit->target);
 			return NULL;
 		}

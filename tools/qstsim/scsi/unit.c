@@ -10,10 +10,11 @@
  * A reset loses the buffer and the settings, and leaves the tape loaded at the
  * beginning of partition 0.
  */
-#include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "../report.h"
 #include "copy.h"
@@ -272,10 +273,8 @@ static void operator_acts(void *ctx, enum cart_event event)
 void *unit_create(const struct unit_spec *spec, const struct deck_spec *deck, size_t size,
 		  struct sim_drive *drive)
 {
-	struct unit *unit = calloc(1, size);
+	struct unit *unit = xcalloc(1, size);
 
-	if (!unit)
-		err(1, "drive");
 	unit->target.drive = drive;
 	unit->spec = spec;
 	if (disk_attach(unit)) {

@@ -4,11 +4,12 @@
  * forget its firmware, its set-up and a crash. A port reset does none of that.
  * The drives have power of their own.
  */
-#include <err.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "../loop.h"
 #include "../report.h"
@@ -124,7 +125,7 @@ static void catch_signals(void)
 	sigprocmask(SIG_BLOCK, &set, NULL);
 	signal_fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
 	if (signal_fd < 0)
-		err(EXIT_FAILURE, "signalfd");
+		fail_errno("signalfd");
 	loop_watch(signal_fd, take_signal, NULL);
 }
 

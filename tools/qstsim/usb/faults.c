@@ -3,9 +3,10 @@
  * Faults of the adapter. Each fires once, at the Nth command with its opcode.
  * The count goes on across resets and replugging.
  */
-#include <err.h>
 #include <stdio.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "../report.h"
 #include "usb.h"
@@ -65,17 +66,18 @@ int faults_parse(const char *list)
 
 		if (sscanf(list, "%31[^:]:%2hhx:%9u%n", name, &fault.opcode, &fault.nth,
 			   &len) != 3 || (list[len] && list[len] != ',') || (int)fault.nth < 1) {
-			warnx("usb-fault=%s: give KIND:OPCODE:NTH, such as wrong-tag:0a:3", list);
+			print_message("usb-fault=%s: give KIND:OPCODE:NTH, such as wrong-tag:0a:3",
+				      list);
 			return -1;
 		}
 		fault.kind = kind_named(name);
 		if (!fault.kind || !transport_has(fault.kind)) {
-			warnx("usb-fault: the %s adapter has no fault '%s'",
-			      usb.model->adapter.name, name);
+			print_message("usb-fault: the %s adapter has no fault '%s'",
+				      usb.model->adapter.name, name);
 			return -1;
 		}
 		if (nr_planned == MAX_FAULTS) {
-			warnx("usb-fault: an adapter takes at most %d faults", MAX_FAULTS);
+			print_message("usb-fault: an adapter takes at most %d faults", MAX_FAULTS);
 			return -1;
 		}
 		plan[nr_planned++] = fault;

@@ -6,11 +6,12 @@
  * after the last record.
  */
 #include <endian.h>
-#include <err.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "../report.h"
 #include "usb.h"
@@ -49,7 +50,7 @@ static int make_image_up(void)
 	}
 	records[nr_records].type = htole32(RECORD_TYPE_END);
 	if (fd < 0 || write(fd, records, (nr_records + 1) * sizeof(*records)) < 0) {
-		warn("cannot make a firmware image");
+		print_message("cannot make a firmware image: %m");
 		return -1;
 	}
 	snprintf(image_path, sizeof(image_path), "/proc/%d/fd/%d", getpid(), fd);
@@ -71,7 +72,7 @@ int firmware_open(const char *path)
 		return make_image_up();
 	file = fopen(path, "re");
 	if (!file) {
-		warn("%s", path);
+		print_message("%s: %m", path);
 		return -1;
 	}
 	nr_read = fread(records, sizeof(*records), MAX_RECORDS, file);
@@ -79,8 +80,8 @@ int firmware_open(const char *path)
 	while (nr_records < nr_read && holds_data(&records[nr_records]))
 		nr_records++;
 	if (!nr_records || nr_records == nr_read || !records[nr_records].type) {
-		warnx("%s: record %u is missing, or is no firmware record of %zu bytes",
-		      path, nr_records, sizeof(*records));
+		print_message("%s: record %u is missing, or is no firmware record of %zu bytes",
+			      path, nr_records, sizeof(*records));
 		return -1;
 	}
 	snprintf(image_path, sizeof(image_path), "%s", path);

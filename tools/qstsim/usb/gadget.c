@@ -7,7 +7,6 @@
  * leaves only directories in configfs, which the port's next user removes.
  */
 #include <endian.h>
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -19,6 +18,8 @@
 #include <sys/mount.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "../family.h"
 #include "gadget.h"
@@ -53,7 +54,7 @@ static int mount_nowhere(const char *type, const char *source)
 	    !fsconfig(context, FSCONFIG_CMD_CREATE, NULL, NULL, 0))
 		fd = fsmount(context, FSMOUNT_CLOEXEC, 0);
 	if (fd < 0)
-		warn("cannot mount %s", type);
+		print_message("cannot mount %s: %m", type);
 	close_fd(&context);
 	return fd;
 }
@@ -67,7 +68,7 @@ static __attribute__((format(printf, 2, 3))) int set(const char *attribute, cons
 	if (fd >= 0 && vdprintf(fd, fmt, args) > 0)
 		ret = 0;
 	else
-		warn("cannot set the USB gadget's %s", attribute);
+		print_message("cannot set the USB gadget's %s: %m", attribute);
 	va_end(args);
 	close_fd(&fd);
 	return ret;
@@ -108,7 +109,7 @@ static int take_port(void)
 		}
 		close_fd(&lock_fd);
 	}
-	warnx("every port of dummy_hcd is in use; load it with a larger num=");
+	print_message("every port of dummy_hcd is in use; load it with a larger num=");
 	return -1;
 }
 
@@ -135,7 +136,7 @@ static int make_directories(void)
 	snprintf(target, sizeof(target), "/proc/self/fd/%d/%s", gadget_fd, function);
 	if (gadget_fd < 0 || mkdirat(gadget_fd, CONFIG, 0755) ||
 	    mkdirat(gadget_fd, function, 0755) || symlinkat(target, gadget_fd, CONFIG "/adapter")) {
-		warn("cannot make %s in configfs", directory);
+		print_message("cannot make %s in configfs: %m", directory);
 		return -1;
 	}
 	return 0;
@@ -235,7 +236,7 @@ static int write_descriptors(const struct gadget_shape *shape, unsigned int file
 	control_fd = openat(mount_fd, "ep0", O_RDWR | O_NONBLOCK | O_CLOEXEC);
 	if (control_fd < 0 || write(control_fd, &all, len) < 0 ||
 	    write(control_fd, &strings, sizeof(strings)) < 0) {
-		warn("FunctionFS refuses the adapter's descriptors");
+		print_message("FunctionFS refuses the adapter's descriptors: %m");
 		return -1;
 	}
 	return 0;

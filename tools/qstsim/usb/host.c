@@ -3,7 +3,6 @@
  * Whoever drives the adapter. qstusb is started for it, as udev would, each
  * time that it is plugged in; usb-storage takes it by itself.
  */
-#include <err.h>
 #include <glob.h>
 #include <signal.h>
 #include <stdio.h>
@@ -14,6 +13,7 @@
 #include <unistd.h>
 
 #include <tools/lib/bridge.h>
+#include <tools/lib/output.h>
 
 #include "../loop.h"
 #include "../process.h"
@@ -119,11 +119,11 @@ static int wait_until(bool (*happened)(void), const char *what)
 		if (process_stop_signal())
 			return -1;
 		if (qstusb && !qstusb_runs()) {
-			warnx("qstusb ended before it served the adapter");
+			print_message("qstusb ended before it served the adapter");
 			return -1;
 		}
 		if (next_ns > deadline_ns) {
-			warnx("%s after %d s; see the kernel's log", what, TIMEOUT_S);
+			print_message("%s after %d s; see the kernel's log", what, TIMEOUT_S);
 			return -1;
 		}
 		while (loop_now_ns() < next_ns)
@@ -136,7 +136,7 @@ int host_attach(const char *kind)
 {
 	driver = !strcmp(kind, "qstusb") ? QSTUSB : !strcmp(kind, "none") ? NOBODY : USB_STORAGE;
 	if (driver == USB_STORAGE && usb.model->cpucs) {
-		warnx("usb-storage cannot drive the %s adapter", usb.model->adapter.name);
+		print_message("usb-storage cannot drive the %s adapter", usb.model->adapter.name);
 		return -1;
 	}
 	if (wait_until(gadget_enumerated, "the adapter is not enumerated"))
@@ -185,7 +185,7 @@ void host_detach(void)
 	while (qstusb_runs() && loop_now_ns() < deadline_ns)
 		loop_once(POLL_NS);
 	if (qstusb_runs()) {
-		warnx("qstusb does not end, and is killed");
+		print_message("qstusb does not end, and is killed");
 		kill(qstusb, SIGKILL);
 	}
 }

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The USB adapters, and the settings that change them. */
-#include <err.h>
 #include <stdio.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "usb.h"
 
@@ -138,7 +139,7 @@ static int parse_quirks(const char *list)
 		len = strcspn(list, ",");
 		quirk = quirk_named(list, len);
 		if (!quirk) {
-			warnx("usb-quirks: there is no quirk '%.*s'", (int)len, list);
+			print_message("usb-quirks: there is no quirk '%.*s'", (int)len, list);
 			return -1;
 		}
 		usb.quirks = without ? usb.quirks & ~quirk : usb.quirks | quirk;
@@ -153,7 +154,7 @@ static int parse_id(const char *text)
 	if (!text || (sscanf(text, "%4hx:%4hx%n:%4hx%n", &usb.id.vendor, &usb.id.product, &end,
 			     &usb.id.revision, &end) >= 2 && !text[end]))
 		return 0;
-	warnx("usb-id=%s: give VID:PID or VID:PID:REV, in hex", text);
+	print_message("usb-id=%s: give VID:PID or VID:PID:REV, in hex", text);
 	return -1;
 }
 
@@ -166,7 +167,7 @@ static int parse_subclass(const struct sim_drive *drive)
 	if (n == SUBCLASS_ATAPI || n == SUBCLASS_QIC157 || n == SUBCLASS_SFF8070 ||
 	    n == SUBCLASS_SCSI)
 		return 0;
-	warnx("usb-subclass must be 2, 3, 5 or 6");
+	print_message("usb-subclass must be 2, 3, 5 or 6");
 	return -1;
 }
 
@@ -183,8 +184,8 @@ int usb_configure(const struct sim_drive *drive, unsigned int nr_drives, uint32_
 						    FULL_SPEED_PACKET_BYTES,
 	};
 	if (nr_drives > model->max_drives) {
-		warnx("%u drives are too many for the %s adapter, which takes %u",
-		      nr_drives, model->adapter.name, model->max_drives);
+		print_message("%u drives are too many for the %s adapter, which takes %u",
+			      nr_drives, model->adapter.name, model->max_drives);
 		return -1;
 	}
 	if (parse_id(drive_setting(drive, "usb-id", NULL)) || parse_subclass(drive) ||

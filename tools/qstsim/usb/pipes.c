@@ -8,7 +8,6 @@
  * pipe, which no host reads, keeps that FIFO full.
  */
 #include <endian.h>
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/aio_abi.h>
@@ -21,6 +20,8 @@
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "../loop.h"
 #include "gadget.h"
@@ -56,7 +57,7 @@ static void reap(long at_least)
 	long nr = syscall(SYS_io_getevents, context, at_least, (long)NR_PIPES, ended, NULL);
 
 	if (nr < 0 && errno != EINTR)
-		err(EXIT_FAILURE, "io_getevents");
+		fail_errno("io_getevents");
 	for (long i = 0; i < nr; i++) {
 		pipes[ended[i].data].ended = true;
 		pipes[ended[i].data].result = ended[i].res;
@@ -95,7 +96,7 @@ void pipe_start(enum pipe_id id, void *data, size_t len, void (*done)(ssize_t re
 		.aio_resfd = event_fd,
 	};
 	if (syscall(SYS_io_submit, context, 1L, &iocb) != 1)
-		err(EXIT_FAILURE, "cannot start a USB transfer");
+		fail_errno("cannot start a USB transfer");
 	pipe->done = done;
 	pipe->ended = false;
 }
@@ -131,7 +132,7 @@ static void use_backwards(int fd, bool is_in)
 	char none = 0;
 
 	if ((is_in ? read(fd, &none, 0) : write(fd, &none, 0)) >= 0)
-		errx(EXIT_FAILURE, "FunctionFS does not stall an endpoint");
+		fail(EIO, "FunctionFS does not stall an endpoint");
 }
 
 void pipe_stall(enum pipe_id id)
@@ -221,7 +222,7 @@ int pipes_open(int mount_fd, int control, const unsigned int files[NR_PIPES],
 		pipes[id].fd = -1;
 	event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (event_fd < 0 || syscall(SYS_io_setup, NR_PIPES, &context)) {
-		warn("cannot set up asynchronous I/O");
+		print_message("cannot set up asynchronous I/O: %m");
 		return -1;
 	}
 	for (enum pipe_id id = 0; id < NR_PIPES; id++) {
@@ -232,7 +233,7 @@ int pipes_open(int mount_fd, int control, const unsigned int files[NR_PIPES],
 		snprintf(name, sizeof(name), "ep%u", files[id]);
 		pipes[id].fd = openat(mount_fd, name, O_RDWR | O_NONBLOCK | O_CLOEXEC);
 		if (pipes[id].fd < 0) {
-			warn("cannot open FunctionFS's %s", name);
+			print_message("cannot open FunctionFS's %s: %m", name);
 			return -1;
 		}
 	}
