@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * From a device to an adapter that takes commands. Its descriptors are judged
- * before it is claimed, so one that cannot be driven stays with its driver.
+ * Opening, claiming and starting an adapter. Its descriptors are checked before
+ * it is claimed, so an unsupported adapter stays bound to its kernel driver.
  */
 #include <stdarg.h>
 #include <stdio.h>
@@ -19,14 +19,15 @@
 #define PROTOCOL_CB		0x01
 #define PROTOCOL_BULK_ONLY	0x50
 
-enum verdict blame(struct adapter *adapter, enum verdict verdict, const char *format, ...)
+enum xfer_result adapter_error(struct adapter *adapter, enum xfer_result result, const char *format,
+			       ...)
 {
 	va_list args;
 
 	va_start(args, format);
 	vsnprintf(adapter->fault, sizeof(adapter->fault), format, args);
 	va_end(args);
-	return verdict;
+	return result;
 }
 
 struct transfer *adapter_submit_bulk(struct adapter *adapter, enum phase phase, bool in, void *data,
@@ -44,6 +45,15 @@ struct transfer *adapter_submit_bulk(struct adapter *adapter, enum phase phase, 
 int adapter_clear_halt(struct adapter *adapter, bool in)
 {
 	return libusb_clear_halt(adapter->usb.handle, in ? adapter->bulk_in : adapter->bulk_out);
+}
+
+int adapter_clear_halts(struct adapter *adapter)
+{
+	int err = adapter_clear_halt(adapter, true);
+
+	if (err)
+		return err;
+	return adapter_clear_halt(adapter, false);
 }
 
 static void find_endpoints(struct adapter *adapter, const struct libusb_interface_descriptor *desc)
@@ -64,7 +74,7 @@ static void find_endpoints(struct adapter *adapter, const struct libusb_interfac
 	}
 }
 
-/* Every buffer is a multiple of a packet size that passes. */
+/* Accept only a packet size that divides the size of every buffer. */
 static bool endpoints_usable(const struct adapter *adapter)
 {
 	return adapter->bulk_in && adapter->bulk_out && adapter->packet_bytes &&
@@ -88,14 +98,14 @@ static int read_interface(struct adapter *adapter, const struct libusb_interface
 	adapter->atapi = subclass == SUBCLASS_MMC || subclass == SUBCLASS_QIC157 ||
 			 subclass == SUBCLASS_SFF8070;
 	if (!adapter->transport || (!adapter->atapi && subclass != SUBCLASS_SCSI)) {
-		say(adapter->device, "subclass 0x%02x with protocol 0x%02x is not supported",
-		    subclass, protocol);
+		device_log(adapter->device, "subclass 0x%02x with protocol 0x%02x is not supported",
+			   subclass, protocol);
 		return -1;
 	}
 	find_endpoints(adapter, desc);
 	if (endpoints_usable(adapter))
 		return 0;
-	say(adapter->device, "it lacks the endpoints that its protocol needs");
+	device_log(adapter->device, "the adapter lacks the endpoints that its protocol needs");
 	return -1;
 }
 
@@ -113,7 +123,8 @@ static int read_descriptors(struct adapter *adapter)
 	if (desc)
 		ret = read_interface(adapter, desc);
 	else
-		say(adapter->device, "its descriptors cannot be read; plug it in again");
+		device_log(adapter->device,
+			   "cannot read the descriptors; plug the adapter in again");
 	libusb_free_config_descriptor(config);
 	return ret;
 }
@@ -142,34 +153,36 @@ int adapter_open(struct adapter *adapter, const struct device *device)
 	goto close;
 
 no_resources:
-	say(device, "%m");
+	device_log(device, "%m");
 close:
 	adapter_close(adapter);
 	return -1;
 }
 
-/* With @from_driver, the kernel's driver loses the adapter until adapter_close(). */
+/* With @from_driver, detach the kernel's driver until adapter_close(). */
 int adapter_claim(struct adapter *adapter, bool from_driver)
 {
-	int err = libusb_set_auto_detach_kernel_driver(adapter->usb.handle, from_driver) ?:
-		  libusb_claim_interface(adapter->usb.handle, adapter->device->interface);
+	int err = libusb_set_auto_detach_kernel_driver(adapter->usb.handle, from_driver);
 
+	if (!err)
+		err = libusb_claim_interface(adapter->usb.handle, adapter->device->interface);
 	if (err == LIBUSB_ERROR_BUSY)
-		say(adapter->device, "another program is using the adapter; end that first");
+		device_log(adapter->device, "another program is using the adapter; end that first");
 	else if (err)
-		say(adapter->device, "cannot claim the adapter: %s", libusb_strerror(err));
+		device_log(adapter->device, "cannot claim the adapter: %s", libusb_strerror(err));
 	return err ? -1 : 0;
 }
 
 int adapter_start(struct adapter *adapter)
 {
-	/* Of the transports, only Bulk-Only has a place for a target's id. */
+	/* Only the Bulk-Only transport has a field that can hold a target id. */
 	bool many = adapter->family->scsi_bus && adapter->transport == &bulk_only_transport;
 	int err = adapter->family->start ? adapter->family->start(adapter) : 0;
 
 	if (err) {
-		say(adapter->device, "the adapter does not start (%s); %s", libusb_strerror(err),
-		    "unplug it from both USB and the drive, then plug it in again");
+		device_log(adapter->device, "the adapter does not start (%s); %s",
+			   libusb_strerror(err),
+			   "unplug it from both USB and the drive, then plug it in again");
 		return -1;
 	}
 	adapter->host.nr_targets = many ? NARROW_TARGETS : 1;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A claimed adapter, and the one command at a time that it carries. */
+/* A claimed adapter, which executes one command at a time. */
 #ifndef QSTUSB_ADAPTER_H
 #define QSTUSB_ADAPTER_H
 
@@ -21,15 +21,15 @@
 
 /**
  * struct command - a SCSI command
- * @target: its id
- * @lun: its logical unit
+ * @target: the target's SCSI id
+ * @lun: the logical unit
  * @cdb: padded with zeros
  * @cdb_len: how much of @cdb goes to the adapter
  * @in: the data comes from the target
  * @data: with room for @len, rounded up to whole packets
- * @len: the most that it may transfer
- * @done: out: what it did transfer
- * @status: out: with VERDICT_STATUS, the SCSI status
+ * @len: the transfer length in bytes
+ * @done: out: the number of bytes transferred
+ * @status: out: with XFER_HAS_STATUS, the SCSI status
  */
 struct command {
 	uint8_t target;
@@ -46,20 +46,20 @@ struct command {
 /**
  * struct transport - a way to carry commands over USB
  * @max_cdb_len: the longest command
- * @exchange: sends @cmd once, and moves its data and status
+ * @exchange: sends @cmd once, and transfers its data and status
  * @reset: the class's reset request; returns 0 or a libusb error
- * @count_luns: optional; asks the adapter
+ * @count_luns: optional; queries the adapter for its number of LUNs
  */
 struct transport {
 	uint8_t max_cdb_len;
-	enum verdict (*exchange)(struct adapter *adapter, struct command *cmd);
+	enum xfer_result (*exchange)(struct adapter *adapter, struct command *cmd);
 	int (*reset)(struct adapter *adapter);
 	unsigned int (*count_luns)(struct adapter *adapter);
 };
 
 extern const struct transport bulk_only_transport, cb_transport, cbi_transport;
 
-/* Transfers that can be under way together. */
+/* The phases of a command. Their transfers can be in flight together. */
 enum phase {
 	PHASE_COMMAND,
 	PHASE_DATA,
@@ -69,11 +69,11 @@ enum phase {
 
 /**
  * struct adapter - an adapter that this process has claimed
- * @device: as it was found
- * @family: its model's
- * @quirks: enum quirk: its family's, its model's, and those that it has shown
+ * @device: its description from sysfs
+ * @family: the family of its model
+ * @quirks: enum quirk: those of its family and model, and those detected at run time
  * @usb: the open device
- * @transport: as its descriptors or quirks say
+ * @transport: chosen by its descriptors or quirks
  * @atapi: commands are padded to ATAPI_CDB_BYTES
  * @bulk_in: an endpoint's address
  * @bulk_out: likewise
@@ -81,11 +81,11 @@ enum phase {
  * @packet_bytes: wMaxPacketSize of @bulk_in
  * @host: the targets, units and transfer limit to offer to the kernel
  * @transfers: one for each phase
- * @tag: Bulk-Only: of the last command
- * @signature: Bulk-Only: the one that its status has, or 0 until that is known
- * @mute_after_stall: CBI: a stall in this phase is followed by no interrupt
- * @needs_reset: a command was broken off, and no other may be sent yet
- * @fault: what went wrong last
+ * @tag: Bulk-Only: the dCBWTag of the last command
+ * @signature: Bulk-Only: the dCSWSignature that it uses, or 0 before its first CSW
+ * @no_interrupt_after_stall: CBI: a stall in this phase is followed by no interrupt
+ * @needs_reset: a command was aborted, so no other may be sent before a reset
+ * @fault: the description of the last error
  */
 struct adapter {
 	const struct device *device;
@@ -102,12 +102,12 @@ struct adapter {
 	struct transfer transfers[NR_PHASES];
 	uint32_t tag;
 	uint32_t signature;
-	bool mute_after_stall[NR_PHASES];
+	bool no_interrupt_after_stall[NR_PHASES];
 	bool needs_reset;
 	char fault[128];
 };
 
-/* adapter.c. Each int is 0, or -1 after saying why not. */
+/* adapter.c. The first three return 0, or print an error and return -1. */
 int adapter_open(struct adapter *adapter, const struct device *device);
 int adapter_claim(struct adapter *adapter, bool from_driver);
 int adapter_start(struct adapter *adapter);
@@ -115,7 +115,10 @@ void adapter_close(struct adapter *adapter);
 struct transfer *adapter_submit_bulk(struct adapter *adapter, enum phase phase, bool in, void *data,
 				     uint32_t len);
 int adapter_clear_halt(struct adapter *adapter, bool in);
-enum verdict blame(struct adapter *adapter, enum verdict verdict, const char *format, ...)
+int adapter_clear_halts(struct adapter *adapter);
+/* Record the reason in adapter->fault, and return @result. */
+enum xfer_result adapter_error(struct adapter *adapter, enum xfer_result result, const char *format,
+			       ...)
 	__attribute__((format(printf, 3, 4)));
 
 /* command.c */

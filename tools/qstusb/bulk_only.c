@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The Bulk-Only transport; sections are those of its specification, 1.0.
+ * The Bulk-Only transport. Section numbers refer to its specification, 1.0.
  *
- * A command is sent once. Whatever is not a valid and meaningful status for it
- * (6.3) is VERDICT_BROKEN, but for three habits of real adapters: an empty
- * packet before the status, an odd signature that is always the same, and the
- * status where data is due. That last is told from data by the command's tag,
- * which a tape cannot foresee: tags start at random.
+ * A command is sent only once. Anything but a valid and meaningful CSW (6.3)
+ * gives XFER_NEEDS_RESET, except for three deviations of real adapters: a
+ * zero-length packet before the CSW, a non-standard but constant signature, and
+ * a CSW in place of the data. That CSW is distinguished from data by its tag.
+ * Tags start at a random value, so data on a tape cannot predict them.
  *
- * A command's transfers are submitted together, as 3.3 allows, unless the adapter
- * is one that has only ever been seen to take them in turn. But the status is
- * never queued behind incoming data: QEMU's adapter then fails to send it.
+ * A command's transfers are submitted together, as 3.3 allows, except to an
+ * adapter that is only known to work with one transfer at a time. The CSW is
+ * never queued behind a data-in transfer, because QEMU's adapter then fails to
+ * send it.
  */
 #include <endian.h>
 #include <string.h>
@@ -48,14 +49,14 @@ struct csw {
 	uint8_t status;
 } __attribute__((packed));
 
-/* A whole packet, so that a status that is too long is seen as such. */
+/* A whole packet, so that an oversized CSW is detected. */
 union status_packet {
 	struct csw csw;
 	uint8_t bytes[MAX_PACKET_BYTES];
 };
 
-/* One command's passage. */
-struct passage {
+/* The state of one command, from its CBW to its CSW. */
+struct transaction {
 	struct adapter *adapter;
 	struct command *cmd;
 	struct cbw cbw;
@@ -64,12 +65,12 @@ struct passage {
 	bool data_queued, status_queued;
 };
 
-static void submit_command(struct passage *passage)
+static void submit_command(struct transaction *transaction)
 {
-	struct adapter *adapter = passage->adapter;
-	const struct command *cmd = passage->cmd;
+	struct adapter *adapter = transaction->adapter;
+	const struct command *cmd = transaction->cmd;
 
-	passage->cbw = (struct cbw){
+	transaction->cbw = (struct cbw){
 		.signature = htole32(CBW_SIGNATURE),
 		.tag = htole32(++adapter->tag),
 		.len = htole32(cmd->len),
@@ -77,26 +78,27 @@ static void submit_command(struct passage *passage)
 		.lun = adapter->family->address ? adapter->family->address(cmd) : cmd->lun,
 		.cdb_len = cmd->cdb_len,
 	};
-	memcpy(passage->cbw.cdb, cmd->cdb, cmd->cdb_len);
-	adapter_submit_bulk(adapter, PHASE_COMMAND, false, &passage->cbw, sizeof(passage->cbw));
+	memcpy(transaction->cbw.cdb, cmd->cdb, cmd->cdb_len);
+	adapter_submit_bulk(adapter, PHASE_COMMAND, false, &transaction->cbw,
+			    sizeof(transaction->cbw));
 }
 
-static void submit_data(struct passage *passage)
+static void submit_data(struct transaction *transaction)
 {
-	struct adapter *adapter = passage->adapter;
-	const struct command *cmd = passage->cmd;
+	struct adapter *adapter = transaction->adapter;
+	const struct command *cmd = transaction->cmd;
 	uint32_t len = cmd->len;
 
-	/* An early status needs room even in a short read. Other adapters may fill all of it. */
+	/* Leave room for an early CSW even in a short read. Other adapters may fill that room. */
 	if (cmd->in && adapter->quirks & QUIRK_SKIPS_DATA)
 		len = roundup(len, adapter->packet_bytes);
 	adapter_submit_bulk(adapter, PHASE_DATA, cmd->in, cmd->data, len);
 }
 
-static void submit_status(struct passage *passage)
+static void submit_status(struct transaction *transaction)
 {
-	adapter_submit_bulk(passage->adapter, PHASE_STATUS, true, &passage->status,
-			    MAX(passage->adapter->packet_bytes, sizeof(struct csw)));
+	adapter_submit_bulk(transaction->adapter, PHASE_STATUS, true, &transaction->status,
+			    MAX(transaction->adapter->packet_bytes, sizeof(struct csw)));
 }
 
 static bool finish_command(struct adapter *adapter)
@@ -105,7 +107,8 @@ static bool finish_command(struct adapter *adapter)
 	enum libusb_transfer_status status = usb_await(&adapter->usb, transfer);
 
 	if (status || transfer->urb->actual_length != sizeof(struct cbw)) {
-		blame(adapter, VERDICT_BROKEN, "command phase: %s", usb_status_text(status));
+		adapter_error(adapter, XFER_NEEDS_RESET, "command phase: %s",
+			      usb_status_text(status));
 		return false;
 	}
 	if (adapter->quirks & QUIRK_SLOW)
@@ -113,8 +116,8 @@ static bool finish_command(struct adapter *adapter)
 	return true;
 }
 
-/* The status came as the data's last packet, with no data or only full packets before it. */
-static bool take_early_status(struct adapter *adapter, struct command *cmd, struct csw *taken)
+/* Detect a CSW sent as the last packet of the data, after zero or more full packets. */
+static bool extract_early_csw(struct adapter *adapter, struct command *cmd, struct csw *taken)
 {
 	struct csw csw;
 
@@ -132,37 +135,37 @@ static bool take_early_status(struct adapter *adapter, struct command *cmd, stru
 }
 
 /* 6.7.2 and 6.7.3: a stall only ends the data, and the status follows. */
-static bool move_data(struct passage *passage)
+static bool transfer_data(struct transaction *transaction)
 {
-	struct adapter *adapter = passage->adapter;
+	struct adapter *adapter = transaction->adapter;
 	struct transfer *transfer = &adapter->transfers[PHASE_DATA];
-	struct command *cmd = passage->cmd;
+	struct command *cmd = transaction->cmd;
 	enum libusb_transfer_status status;
 
-	if (!passage->data_queued)
-		submit_data(passage);
+	if (!transaction->data_queued)
+		submit_data(transaction);
 	status = usb_await(&adapter->usb, transfer);
 	cmd->done = transfer->urb->actual_length;
 	if (!status || (status == LIBUSB_TRANSFER_STALL && !adapter_clear_halt(adapter, cmd->in)))
 		return true;
 	if (status == LIBUSB_TRANSFER_OVERFLOW && cmd->len < sizeof(struct csw))
 		adapter->quirks |= QUIRK_SKIPS_DATA;
-	blame(adapter, VERDICT_BROKEN, "data phase: %s", usb_status_text(status));
+	adapter_error(adapter, XFER_NEEDS_RESET, "data phase: %s", usb_status_text(status));
 	return false;
 }
 
-/* 5.3.3, figure 2: after a stall the status is asked for once more. */
-static bool receive_status(struct passage *passage)
+/* 5.3.3, figure 2: after a stall, try once more to read the CSW. */
+static bool receive_status(struct transaction *transaction)
 {
-	struct adapter *adapter = passage->adapter;
+	struct adapter *adapter = transaction->adapter;
 	struct transfer *transfer = &adapter->transfers[PHASE_STATUS];
 	bool stalled = false, was_empty = false;
 	enum libusb_transfer_status status;
 	int len;
 
-	if (!passage->status_queued)
-		submit_status(passage);
-	for (;; submit_status(passage)) {
+	if (!transaction->status_queued)
+		submit_status(transaction);
+	for (;; submit_status(transaction)) {
 		status = usb_await(&adapter->usb, transfer);
 		len = transfer->urb->actual_length;
 		if (!status && len == sizeof(struct csw))
@@ -176,93 +179,103 @@ static bool receive_status(struct passage *passage)
 			break;
 	}
 	if (status)
-		blame(adapter, VERDICT_BROKEN, "status phase: %s", usb_status_text(status));
+		adapter_error(adapter, XFER_NEEDS_RESET, "status phase: %s",
+			      usb_status_text(status));
 	else
-		blame(adapter, VERDICT_BROKEN, "a status of %d bytes, not %zu", len,
-		      sizeof(struct csw));
+		adapter_error(adapter, XFER_NEEDS_RESET, "a status of %d bytes, not %zu", len,
+			      sizeof(struct csw));
 	return false;
 }
 
-static enum verdict judge_class(struct adapter *adapter, struct command *cmd, uint8_t code)
+static enum xfer_result decode_class_status(struct adapter *adapter, struct command *cmd,
+					    uint8_t code)
 {
 	switch (code) {
 	case CSW_PASSED:
 		cmd->status = STATUS_GOOD;
-		return VERDICT_STATUS;
+		return XFER_HAS_STATUS;
 	case CSW_FAILED:
 		cmd->status = STATUS_CHECK_CONDITION;
-		return VERDICT_STATUS;
+		return XFER_HAS_STATUS;
 	case CSW_PHASE_ERROR:
-		return blame(adapter, VERDICT_BROKEN, "phase error");
+		return adapter_error(adapter, XFER_NEEDS_RESET, "phase error");
 	default:
-		return blame(adapter, VERDICT_BROKEN, "unknown status 0x%02x", code);
+		return adapter_error(adapter, XFER_NEEDS_RESET, "unknown status 0x%02x", code);
 	}
 }
 
-static enum verdict judge(struct adapter *adapter, struct command *cmd, const struct csw *csw)
+static enum xfer_result check_csw(struct adapter *adapter, struct command *cmd,
+				  const struct csw *csw)
 {
 	uint32_t residue = adapter->quirks & QUIRK_BAD_RESIDUE ? 0 : le32toh(csw->residue);
-	enum verdict verdict;
+	enum xfer_result result;
 
 	if (le32toh(csw->tag) != adapter->tag)
-		return blame(adapter, VERDICT_BROKEN, "a status with the wrong tag");
+		return adapter_error(adapter, XFER_NEEDS_RESET, "a status with the wrong tag");
 	adapter->signature = adapter->signature ?: le32toh(csw->signature);
 	if (le32toh(csw->signature) != adapter->signature)
-		return blame(adapter, VERDICT_BROKEN, "a status with the wrong signature");
+		return adapter_error(adapter, XFER_NEEDS_RESET,
+				     "a status with the wrong signature");
 	if (cmd->done > cmd->len)
-		return blame(adapter, VERDICT_BROKEN, "data phase: more data than was asked for");
+		return adapter_error(adapter, XFER_NEEDS_RESET,
+				     "data phase: more data than was asked for");
 
-	verdict = (adapter->family->judge ?: judge_class)(adapter, cmd, csw->status);
-	if (verdict != VERDICT_STATUS)
-		return verdict;
+	result = (adapter->family->decode_status ?: decode_class_status)(adapter, cmd, csw->status);
+	if (result != XFER_HAS_STATUS)
+		return result;
 	if (residue > cmd->len)
-		return blame(adapter, VERDICT_BROKEN, "a residue of %u in a transfer of %u bytes",
-			     residue, cmd->len);
-	/* 6.7: what passed beyond that was padding, or was thrown away. */
+		return adapter_error(adapter, XFER_NEEDS_RESET,
+				     "a residue of %u in a transfer of %u bytes",
+				     residue, cmd->len);
+	/* 6.7: any bytes beyond the residue's limit were padding, or were discarded. */
 	if (cmd->done > cmd->len - residue)
 		cmd->done = cmd->len - residue;
-	return verdict;
+	return result;
 }
 
-/* Should the command be lost on the wire, its data must not pass for one. */
+/* If the CBW is lost, the adapter must not mistake queued data for a CBW. */
 static bool may_queue(const struct adapter *adapter, const struct command *cmd)
 {
-	return !(adapter->quirks & (QUIRK_IN_TURN | QUIRK_SLOW)) &&
+	return !(adapter->quirks & (QUIRK_NO_QUEUEING | QUIRK_SLOW)) &&
 	       (cmd->in || cmd->len % adapter->packet_bytes != sizeof(struct cbw));
 }
 
-static enum verdict exchange(struct adapter *adapter, struct command *cmd)
+static enum xfer_result exchange(struct adapter *adapter, struct command *cmd)
 {
-	enum verdict verdict = VERDICT_BROKEN;
-	struct passage passage;
+	enum xfer_result result = XFER_NEEDS_RESET;
+	struct transaction transaction;
 
-	passage.adapter = adapter;
-	passage.cmd = cmd;
-	passage.data_queued = may_queue(adapter, cmd) && cmd->len;
-	passage.status_queued = may_queue(adapter, cmd) && !(cmd->len && cmd->in);
-	submit_command(&passage);
-	if (passage.data_queued)
-		submit_data(&passage);
-	if (passage.status_queued)
-		submit_status(&passage);
+	transaction.adapter = adapter;
+	transaction.cmd = cmd;
+	transaction.data_queued = may_queue(adapter, cmd) && cmd->len;
+	transaction.status_queued = may_queue(adapter, cmd) && !(cmd->len && cmd->in);
+	submit_command(&transaction);
+	if (transaction.data_queued)
+		submit_data(&transaction);
+	if (transaction.status_queued)
+		submit_status(&transaction);
 
-	if (finish_command(adapter) && (!cmd->len || move_data(&passage)) &&
-	    (take_early_status(adapter, cmd, &passage.status.csw) || receive_status(&passage)))
-		verdict = judge(adapter, cmd, &passage.status.csw);
+	if (finish_command(adapter) && (!cmd->len || transfer_data(&transaction)) &&
+	    (extract_early_csw(adapter, cmd, &transaction.status.csw) ||
+	     receive_status(&transaction)))
+		result = check_csw(adapter, cmd, &transaction.status.csw);
 	usb_cancel(&adapter->usb, &adapter->transfers[PHASE_DATA]);
 	usb_cancel(&adapter->usb, &adapter->transfers[PHASE_STATUS]);
-	return verdict;
+	return result;
 }
 
 /* 5.3.4 */
 static int reset(struct adapter *adapter)
 {
-	return usb_request(&adapter->usb, CLASS_REQUEST, REQUEST_RESET, 0,
-			   adapter->device->interface, NULL, 0) ?:
-	       adapter_clear_halt(adapter, true) ?: adapter_clear_halt(adapter, false);
+	int err = usb_request(&adapter->usb, CLASS_REQUEST, REQUEST_RESET, 0,
+			      adapter->device->interface, NULL, 0);
+
+	if (err)
+		return err;
+	return adapter_clear_halts(adapter);
 }
 
-/* 3.2: an adapter with one unit may refuse the question. */
+/* 3.2: an adapter with one LUN may stall GET MAX LUN. */
 static unsigned int count_luns(struct adapter *adapter)
 {
 	uint8_t max_lun;

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The Control/Bulk and Control/Bulk/Interrupt transports. A command is a
- * control request, and a stall of that or of the data says that it failed.
- * CBI then gives a status by interrupt; CB has none.
+ * control request, and a stall of that request or of the data means that it
+ * failed. CBI then sends a status on the interrupt endpoint; CB has no status.
  *
- * An interrupt has no tag. One left unread would be taken for the next
- * command's, so it is looked for even where adapters differ on whether it comes.
+ * An interrupt has no tag. If one were left unread, it would be mistaken for
+ * the next command's status, so the endpoint is polled even in cases where only
+ * some adapters send one.
  */
 #include <string.h>
 
@@ -29,7 +30,7 @@ struct interrupt {
 	uint8_t value;
 };
 
-/* Not usb_request(): the adapter may hold the request for as long as the command takes. */
+/* usb_request() would time out: the adapter may hold the request until the command ends. */
 static enum libusb_transfer_status send_command(struct adapter *adapter, const struct command *cmd)
 {
 	struct transfer *transfer = &adapter->transfers[PHASE_COMMAND];
@@ -43,8 +44,9 @@ static enum libusb_transfer_status send_command(struct adapter *adapter, const s
 	return usb_await(&adapter->usb, transfer);
 }
 
-/* After a stall, the command has failed and *@phase is where. */
-static enum verdict send_and_move(struct adapter *adapter, struct command *cmd, enum phase *phase)
+/* After a stall, the command has failed and *@phase is the phase that stalled. */
+static enum xfer_result send_and_transfer(struct adapter *adapter, struct command *cmd,
+					  enum phase *phase)
 {
 	enum libusb_transfer_status status = send_command(adapter, cmd);
 
@@ -58,20 +60,21 @@ static enum verdict send_and_move(struct adapter *adapter, struct command *cmd, 
 		cmd->done = transfer->urb->actual_length;
 	}
 	if (!status)
-		return VERDICT_UNTOLD;
+		return XFER_NO_STATUS;
 	if (status != LIBUSB_TRANSFER_STALL ||
 	    (*phase == PHASE_DATA && adapter_clear_halt(adapter, cmd->in)))
-		return blame(adapter, VERDICT_BROKEN, "%s phase: %s",
-			     *phase == PHASE_DATA ? "data" : "command", usb_status_text(status));
+		return adapter_error(adapter, XFER_NEEDS_RESET, "%s phase: %s",
+				     *phase == PHASE_DATA ? "data" : "command",
+				     usb_status_text(status));
 	cmd->status = STATUS_CHECK_CONDITION;
-	return VERDICT_STATUS;
+	return XFER_HAS_STATUS;
 }
 
-static enum verdict cb_exchange(struct adapter *adapter, struct command *cmd)
+static enum xfer_result cb_exchange(struct adapter *adapter, struct command *cmd)
 {
 	enum phase phase;
 
-	return send_and_move(adapter, cmd, &phase);
+	return send_and_transfer(adapter, cmd, &phase);
 }
 
 static struct transfer *submit_interrupt(struct adapter *adapter, struct interrupt *interrupt)
@@ -84,9 +87,9 @@ static struct transfer *submit_interrupt(struct adapter *adapter, struct interru
 	return transfer;
 }
 
-/* Returns CANCELLED if none came. */
-static enum libusb_transfer_status look_for_interrupt(struct adapter *adapter,
-						      struct interrupt *interrupt)
+/* Returns CANCELLED if no interrupt arrived. */
+static enum libusb_transfer_status poll_interrupt(struct adapter *adapter,
+						  struct interrupt *interrupt)
 {
 	struct transfer *transfer = submit_interrupt(adapter, interrupt);
 	uint64_t until_ms = now_ms() + INTERRUPT_WAIT_MS;
@@ -96,50 +99,51 @@ static enum libusb_transfer_status look_for_interrupt(struct adapter *adapter,
 	return usb_cancel(&adapter->usb, transfer);
 }
 
-static enum verdict judge(struct adapter *adapter, struct command *cmd,
-			  const struct interrupt *interrupt)
+static enum xfer_result decode_interrupt(struct adapter *adapter, struct command *cmd,
+					 const struct interrupt *interrupt)
 {
 	const struct libusb_transfer *urb = adapter->transfers[PHASE_STATUS].urb;
 	uint8_t result = interrupt->value & RESULT_MASK;
 
 	if (urb->status || urb->actual_length != sizeof(*interrupt))
-		return blame(adapter, VERDICT_BROKEN, "status phase: %s",
-			     usb_status_text(urb->status));
+		return adapter_error(adapter, XFER_NEEDS_RESET, "status phase: %s",
+				     usb_status_text(urb->status));
 	/* Some adapters put the ASC and ASCQ there, as floppy drives do. */
 	if (interrupt->type != INTERRUPT_COMPLETION || result == RESULT_FAILED) {
 		cmd->status = STATUS_CHECK_CONDITION;
-		/* 2.4.3.1.3: the pipe may have halted behind the last packet. */
+		/* 2.4.3.1.3: the pipe may have halted after the last packet. */
 		if (cmd->len && adapter_clear_halt(adapter, cmd->in))
-			return blame(adapter, VERDICT_BROKEN, "data phase: stall");
+			return adapter_error(adapter, XFER_NEEDS_RESET, "data phase: stall");
 	} else if (result == RESULT_PASSED) {
 		cmd->status = STATUS_GOOD;
 	} else if (result == RESULT_PHASE_ERROR) {
-		return blame(adapter, VERDICT_BROKEN, "phase error");
+		return adapter_error(adapter, XFER_NEEDS_RESET, "phase error");
 	} else {
-		return blame(adapter, VERDICT_BROKEN, "unknown status 0x%02x", interrupt->value);
+		return adapter_error(adapter, XFER_NEEDS_RESET, "unknown status 0x%02x",
+				     interrupt->value);
 	}
-	return VERDICT_STATUS;
+	return XFER_HAS_STATUS;
 }
 
-static enum verdict cbi_exchange(struct adapter *adapter, struct command *cmd)
+static enum xfer_result cbi_exchange(struct adapter *adapter, struct command *cmd)
 {
 	struct interrupt interrupt = {};
 	enum phase phase;
-	enum verdict verdict = send_and_move(adapter, cmd, &phase);
+	enum xfer_result result = send_and_transfer(adapter, cmd, &phase);
 
-	if (verdict == VERDICT_BROKEN)
-		return verdict;
-	if (verdict == VERDICT_UNTOLD) {
+	if (result == XFER_NEEDS_RESET)
+		return result;
+	if (result == XFER_NO_STATUS) {
 		usb_await(&adapter->usb, submit_interrupt(adapter, &interrupt));
-	} else if (adapter->mute_after_stall[phase] ||
-		   look_for_interrupt(adapter, &interrupt) == LIBUSB_TRANSFER_CANCELLED) {
-		adapter->mute_after_stall[phase] = true;
-		return verdict;
+	} else if (adapter->no_interrupt_after_stall[phase] ||
+		   poll_interrupt(adapter, &interrupt) == LIBUSB_TRANSFER_CANCELLED) {
+		adapter->no_interrupt_after_stall[phase] = true;
+		return result;
 	}
-	return judge(adapter, cmd, &interrupt);
+	return decode_interrupt(adapter, cmd, &interrupt);
 }
 
-/* 2.2: Command Block Reset is a SEND DIAGNOSTIC that no drive would take. */
+/* 2.2: Command Block Reset is a SEND DIAGNOSTIC that no drive would accept. */
 static int reset(struct adapter *adapter)
 {
 	uint8_t block[ATAPI_CDB_BYTES] = { 0x1d, 0x04, [2 ... ATAPI_CDB_BYTES - 1] = 0xff };
@@ -147,16 +151,18 @@ static int reset(struct adapter *adapter)
 	int err = usb_request(&adapter->usb, CLASS_REQUEST, REQUEST_ADSC, 0,
 			      adapter->device->interface, block, sizeof(block));
 
-	/* One may be left from the command that broke, and one be the reset's own. */
+	/* Drain up to two interrupts: one for the aborted command, and one for the reset. */
 	for (int i = 0; i < 2 && !err && adapter->transport == &cbi_transport; i++) {
-		enum libusb_transfer_status status = look_for_interrupt(adapter, &interrupt);
+		enum libusb_transfer_status status = poll_interrupt(adapter, &interrupt);
 
 		if (status == LIBUSB_TRANSFER_STALL)
 			err = libusb_clear_halt(adapter->usb.handle, adapter->interrupt_in);
 		else if (status)
 			break;
 	}
-	return err ?: adapter_clear_halt(adapter, true) ?: adapter_clear_halt(adapter, false);
+	if (err)
+		return err;
+	return adapter_clear_halts(adapter);
 }
 
 const struct transport cb_transport = {

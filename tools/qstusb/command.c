@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A SCSI command with its sense, over any transport.
+ * Executing a SCSI command and fetching its sense data, over any transport.
  *
- * The command is sent once. Its sense is fetched before any other command, at
- * full length, and is passed on unchanged however empty it looks: to a tape,
- * one flag with no key and no code is a filemark or the early warning.
+ * The command is sent only once. Its sense data is fetched at full length
+ * before any other command, and is passed on unchanged even if it looks empty:
+ * a tape drive reports a filemark or the early warning with just one flag, with
+ * NO SENSE and no ASC.
  */
 #include <scsi/scsi.h>
 #include <string.h>
@@ -26,7 +27,7 @@
 #define SENSE_FLAGS		2
 #define SENSE_KEY_MASK		0x0f
 #define SENSE_TAPE_FLAGS	0xe0
-#define SENSE_MORE		7
+#define SENSE_ADD_LENGTH	7
 #define SENSE_ASC		12
 #define SENSE_FIXED_BYTES	18
 #define ASC_INVALID_OPCODE	0x20
@@ -35,27 +36,27 @@
 #define INQUIRY_QUALIFIER	0xe0
 #define INQUIRY_TIMEOUT_MS	10000
 
-static enum verdict exchange(struct adapter *adapter, struct command *cmd)
+static enum xfer_result exchange(struct adapter *adapter, struct command *cmd)
 {
-	enum verdict verdict;
+	enum xfer_result result;
 
 	if (adapter->atapi)
 		cmd->cdb_len = ATAPI_CDB_BYTES;
 	cmd->done = 0;
 	cmd->status = STATUS_GOOD;
-	verdict = adapter->transport->exchange(adapter, cmd);
-	adapter->needs_reset |= verdict == VERDICT_BROKEN;
-	return verdict;
+	result = adapter->transport->exchange(adapter, cmd);
+	adapter->needs_reset |= result == XFER_NEEDS_RESET;
+	return result;
 }
 
-static bool passed(enum verdict verdict, const struct command *cmd)
+static bool passed(enum xfer_result result, const struct command *cmd)
 {
-	return (verdict == VERDICT_STATUS || verdict == VERDICT_UNTOLD) &&
+	return (result == XFER_HAS_STATUS || result == XFER_NO_STATUS) &&
 	       cmd->status == STATUS_GOOD;
 }
 
-static enum verdict fetch_sense(struct adapter *adapter, const struct command *failed,
-				struct qst_bridge_reply *reply)
+static enum xfer_result fetch_sense(struct adapter *adapter, const struct command *failed,
+				    struct qst_bridge_reply *reply)
 {
 	uint8_t data[MAX_PACKET_BYTES];
 	struct command cmd = {
@@ -67,26 +68,27 @@ static enum verdict fetch_sense(struct adapter *adapter, const struct command *f
 		.data = data,
 		.len = QST_BRIDGE_SENSE_BYTES,
 	};
-	enum verdict verdict;
+	enum xfer_result result;
 	uint8_t code;
 
 	if (failed->cdb[1] >> CDB_LUN_SHIFT == failed->lun)
 		cmd.cdb[1] = failed->lun << CDB_LUN_SHIFT;
-	verdict = exchange(adapter, &cmd);
-	if (verdict == VERDICT_BROKEN)
-		return verdict;
-	if (!passed(verdict, &cmd))
-		return blame(adapter, adapter->quirks & QUIRK_ABSENT_FAILS &&
-			     failed->cdb[0] == INQUIRY ? VERDICT_ABSENT : VERDICT_FAILED,
-			     "the drive gives no sense data; is it switched on?");
+	result = exchange(adapter, &cmd);
+	if (result == XFER_NEEDS_RESET)
+		return result;
+	if (!passed(result, &cmd))
+		return adapter_error(adapter, adapter->quirks & QUIRK_ABSENT_FAILS &&
+				     failed->cdb[0] == INQUIRY ? XFER_NO_TARGET : XFER_FAILED,
+				     "the drive gives no sense data; is it switched on?");
 
-	/* The mid-layer would answer any other form with one reset after another. */
+	/* The mid-layer would respond to any other format with repeated resets. */
 	code = cmd.done < SENSE_MIN_BYTES ? 0 : data[0] & SENSE_CODE_MASK;
 	if (code < SENSE_CURRENT || code > SENSE_LAST_CODE)
-		return blame(adapter, VERDICT_FAILED, "the drive gives no extended sense data");
+		return adapter_error(adapter, XFER_FAILED,
+				     "the drive gives no extended sense data");
 	memcpy(reply->sense, data, cmd.done);
 	reply->sense_len = cmd.done;
-	return VERDICT_STATUS;
+	return XFER_HAS_STATUS;
 }
 
 static bool moves_tape(uint8_t opcode)
@@ -97,29 +99,31 @@ static bool moves_tape(uint8_t opcode)
 }
 
 /*
- * With no status, the sense decides. Unasked, a drive may also tell where the
- * tape is, or give counts in place of a code; neither is a CHECK CONDITION.
+ * Derive the status from the sense data, for a transport that has no status.
+ * After a successful command, the sense data may still report the tape's
+ * position, or hold counters in place of an ASC; neither means CHECK CONDITION.
  */
-static enum verdict infer_status(struct adapter *adapter, struct command *cmd,
-				 const uint8_t *sense)
+static enum xfer_result infer_status(struct adapter *adapter, struct command *cmd,
+				     const uint8_t *sense)
 {
 	uint8_t code = sense[0] & SENSE_CODE_MASK;
 	bool fixed = code <= SENSE_DEFERRED;
 	uint8_t key = sense[fixed ? SENSE_FLAGS : 1] & SENSE_KEY_MASK;
-	bool flagged = fixed ? sense[SENSE_FLAGS] & SENSE_TAPE_FLAGS : sense[SENSE_MORE];
+	bool flagged = fixed ? sense[SENSE_FLAGS] & SENSE_TAPE_FLAGS : sense[SENSE_ADD_LENGTH];
 
 	if (key == NO_SENSE && !(flagged && moves_tape(cmd->cdb[0])))
-		return VERDICT_STATUS;
-	/* These tell a driver to send the command again, and it may have been carried out. */
+		return XFER_HAS_STATUS;
+	/* These make a driver retry the command, but it may have been executed already. */
 	if (moves_tape(cmd->cdb[0]) &&
 	    ((code & 1 && key <= RECOVERED_ERROR) ||
 	     (key == UNIT_ATTENTION && sense[fixed ? SENSE_ASC : 2] == ASC_PARAMETERS_CHANGED)))
-		return blame(adapter, VERDICT_FAILED, "the adapter cannot tell whether it ran");
+		return adapter_error(adapter, XFER_FAILED,
+				     "the adapter cannot tell whether the command ran");
 	cmd->status = STATUS_CHECK_CONDITION;
-	return VERDICT_STATUS;
+	return XFER_HAS_STATUS;
 }
 
-/* A READ or WRITE that is GOOD has moved all of its data, unless SILI was set. */
+/* A READ or WRITE that is GOOD has transferred all of its data, unless SILI was set. */
 static bool lost_data(const struct command *cmd)
 {
 	uint32_t count = cmd->cdb[2] << 16 | cmd->cdb[3] << 8 | cmd->cdb[4];
@@ -128,22 +132,25 @@ static bool lost_data(const struct command *cmd)
 		return false;
 	if (cmd->cdb[0] != WRITE_6 && (cmd->cdb[0] != READ_6 || cmd->cdb[1] & CDB_SILI))
 		return false;
-	/* The size of a fixed block is not known here, and a reader may offer room to spare. */
+	/*
+	 * The size of a fixed block is not known here, and a read's buffer may
+	 * be larger than needed.
+	 */
 	return cmd->done < count || (cmd->cdb[0] == WRITE_6 && cmd->cdb[1] & CDB_FIXED);
 }
 
-static enum verdict refuse(struct command *cmd, struct qst_bridge_reply *reply)
+static enum xfer_result reject_command(struct command *cmd, struct qst_bridge_reply *reply)
 {
 	cmd->status = STATUS_CHECK_CONDITION;
 	reply->sense[0] = SENSE_CURRENT;
 	reply->sense[SENSE_FLAGS] = ILLEGAL_REQUEST;
-	reply->sense[SENSE_MORE] = SENSE_FIXED_BYTES - SENSE_MORE - 1;
+	reply->sense[SENSE_ADD_LENGTH] = SENSE_FIXED_BYTES - SENSE_ADD_LENGTH - 1;
 	reply->sense[SENSE_ASC] = ASC_INVALID_OPCODE;
 	reply->sense_len = SENSE_FIXED_BYTES;
-	return VERDICT_STATUS;
+	return XFER_HAS_STATUS;
 }
 
-static bool can_carry(const struct adapter *adapter, const struct command *cmd)
+static bool transport_supports(const struct adapter *adapter, const struct command *cmd)
 {
 	if (adapter->quirks & QUIRK_SHORT_FORMAT && cmd->cdb[0] == FORMAT_UNIT &&
 	    cmd->len > MAX_FORMAT_BYTES)
@@ -151,55 +158,59 @@ static bool can_carry(const struct adapter *adapter, const struct command *cmd)
 	return cmd->cdb_len <= (adapter->atapi ? ATAPI_CDB_BYTES : adapter->transport->max_cdb_len);
 }
 
-static enum verdict run(struct adapter *adapter, struct command *cmd,
-			struct qst_bridge_reply *reply)
+static enum xfer_result run(struct adapter *adapter, struct command *cmd,
+			    struct qst_bridge_reply *reply)
 {
-	enum verdict verdict;
+	enum xfer_result result;
 
-	/* The kernel puts it there for the drives that look for it; others would answer as 0. */
+	/*
+	 * The kernel puts the LUN in the CDB only for drives that use it. Any
+	 * other drive would respond as LUN 0.
+	 */
 	if (adapter->quirks & QUIRK_LUN_IN_CDB && cmd->lun &&
 	    cmd->cdb[1] >> CDB_LUN_SHIFT != cmd->lun)
-		return VERDICT_ABSENT;
-	if (!can_carry(adapter, cmd))
-		return refuse(cmd, reply);
+		return XFER_NO_TARGET;
+	if (!transport_supports(adapter, cmd))
+		return reject_command(cmd, reply);
 
-	verdict = exchange(adapter, cmd);
-	/* After INQUIRY, asking would use up a unit attention that is due to another command. */
-	if (verdict == VERDICT_UNTOLD && (cmd->cdb[0] == INQUIRY || cmd->cdb[0] == REQUEST_SENSE))
-		return VERDICT_STATUS;
-	if (verdict == VERDICT_UNTOLD) {
-		verdict = fetch_sense(adapter, cmd, reply);
-		if (verdict == VERDICT_STATUS)
-			verdict = infer_status(adapter, cmd, reply->sense);
-	} else if (verdict == VERDICT_STATUS && cmd->status == STATUS_CHECK_CONDITION) {
-		verdict = fetch_sense(adapter, cmd, reply);
+	result = exchange(adapter, cmd);
+	/* REQUEST SENSE after INQUIRY would clear a UNIT ATTENTION meant for another command. */
+	if (result == XFER_NO_STATUS && (cmd->cdb[0] == INQUIRY || cmd->cdb[0] == REQUEST_SENSE))
+		return XFER_HAS_STATUS;
+	if (result == XFER_NO_STATUS) {
+		result = fetch_sense(adapter, cmd, reply);
+		if (result == XFER_HAS_STATUS)
+			result = infer_status(adapter, cmd, reply->sense);
+	} else if (result == XFER_HAS_STATUS && cmd->status == STATUS_CHECK_CONDITION) {
+		result = fetch_sense(adapter, cmd, reply);
 	}
-	if (verdict == VERDICT_STATUS && lost_data(cmd))
-		return blame(adapter, VERDICT_FAILED, "only %u of %u bytes passed, with no error",
-			     cmd->done, cmd->len);
-	return verdict;
+	if (result == XFER_HAS_STATUS && lost_data(cmd))
+		return adapter_error(adapter, XFER_FAILED,
+				     "only %u of %u bytes passed, with no error",
+				     cmd->done, cmd->len);
+	return result;
 }
 
-/* After QST_BRIDGE_FAILED, the adapter's fault says why, and it may need a reset. */
+/* After QST_BRIDGE_FAILED, adapter->fault says why, and the adapter may need a reset. */
 void command_run(struct adapter *adapter, struct command *cmd, struct qst_bridge_reply *reply)
 {
-	enum verdict verdict;
+	enum xfer_result result;
 
 	*reply = (struct qst_bridge_reply){};
-	verdict = run(adapter, cmd, reply);
-	if (verdict == VERDICT_STATUS) {
+	result = run(adapter, cmd, reply);
+	if (result == XFER_HAS_STATUS) {
 		reply->status = cmd->status;
-		/* A busy target takes no data, whatever the adapter has taken. */
+		/* A BUSY target has received no data, even if the adapter accepted some. */
 		reply->done = cmd->status == STATUS_BUSY ? 0 : cmd->done;
 	} else {
-		reply->outcome = verdict == VERDICT_ABSENT ? QST_BRIDGE_NO_TARGET :
-							     QST_BRIDGE_FAILED;
+		reply->outcome = result == XFER_NO_TARGET ? QST_BRIDGE_NO_TARGET :
+							    QST_BRIDGE_FAILED;
 	}
 	if (reply->status != STATUS_CHECK_CONDITION)
 		reply->sense_len = 0;
 }
 
-/* Whether a device answers at @target. INQUIRY moves no tape, and leaves a unit attention. */
+/* Does a device respond at @target? INQUIRY moves no tape and clears no UNIT ATTENTION. */
 bool command_inquire(struct adapter *adapter, unsigned int target, uint8_t data[INQUIRY_BYTES])
 {
 	uint8_t packet[MAX_PACKET_BYTES];
@@ -211,12 +222,12 @@ bool command_inquire(struct adapter *adapter, unsigned int target, uint8_t data[
 		.data = packet,
 		.len = INQUIRY_BYTES,
 	};
-	enum verdict verdict;
+	enum xfer_result result;
 
 	adapter->usb.deadline_ms = now_ms() + INQUIRY_TIMEOUT_MS;
-	verdict = exchange(adapter, &cmd);
+	result = exchange(adapter, &cmd);
 	adapter->usb.deadline_ms = NEVER;
-	if (!passed(verdict, &cmd) || !cmd.done)
+	if (!passed(result, &cmd) || !cmd.done)
 		return false;
 	memset(data, 0, INQUIRY_BYTES);
 	memcpy(data, packet, cmd.done);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Finding adapters. This reads sysfs alone, so it needs no privilege and no udevd. */
 #include <ctype.h>
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -12,12 +11,14 @@
 #include <string.h>
 #include <unistd.h>
 
+#include <tools/lib/output.h>
+
 #include "device.h"
 #include "family.h"
 
 #define USB_DEVICES	"/sys/bus/usb/devices"
 
-void say(const struct device *device, const char *format, ...)
+void device_log(const struct device *device, const char *format, ...)
 {
 	char text[PATH_MAX];
 	va_list args;
@@ -25,7 +26,7 @@ void say(const struct device *device, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	warnx("%03u/%03u: %s", device->bus, device->address, text);
+	print_message("%03u/%03u: %s", device->bus, device->address, text);
 }
 
 const char *read_attribute(const char *dir, const char *name, char *buf, unsigned int size)
@@ -68,7 +69,7 @@ static void read_driver(struct device *device)
 	snprintf(device->driver, sizeof(device->driver), "%s", basename(target));
 }
 
-/* Takes the first mass-storage interface or, of a known model, the first of any class. */
+/* Choose the first mass-storage interface or, for a known model, the first of any class. */
 static bool find_interface(struct device *device)
 {
 	const char *chosen = NULL;

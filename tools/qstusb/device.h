@@ -11,16 +11,17 @@
 
 /**
  * struct device - a USB device that is, or may be, an adapter
- * @port: where it is plugged in, as "1-4.2"; this outlasts its address
+ * @port: where it is plugged in, as "1-4.2"; unlike the address, this survives
+ *	re-enumeration
  * @bus: the number of its bus
- * @address: its address there, which is new each time that it appears
+ * @address: its address there, which changes at each enumeration
  * @vendor: idVendor
  * @product: idProduct
  * @release: bcdDevice
  * @interface: the number of the interface that carries commands
  * @interface_dir: that interface in sysfs
  * @driver: the interface's kernel driver, or ""
- * @name: the model's name, or what the device calls itself
+ * @name: the model's name, or the device's product string
  * @model: its entry in a family's table
  */
 struct device {
@@ -43,8 +44,8 @@ void device_for_each(void (*fn)(const struct device *device, void *ctx), void *c
 /* Opens its usbfs node; returns the descriptor or -errno. */
 int device_open(const struct device *device);
 
-/* One line on stderr, led by the device's bus and address. */
-void say(const struct device *device, const char *format, ...)
+/* Like print_message(), with the device's bus and address as a prefix. */
+void device_log(const struct device *device, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 
 /* The first line of @dir/@name with no blanks around it; "" if there is none. */

@@ -9,7 +9,7 @@
 #define MODE_MANY_TARGETS	1
 #define TARGET_SHIFT		4
 
-/* Some refuse the request and work all the same. */
+/* Some models reject the request but still work, so errors are ignored. */
 static int start(struct adapter *adapter)
 {
 	usb_request(&adapter->usb, LIBUSB_REQUEST_TYPE_VENDOR | LIBUSB_RECIPIENT_INTERFACE,
@@ -24,7 +24,7 @@ static uint8_t address(const struct command *cmd)
 
 static const struct family euscsi = {
 	.scsi_bus	= true,
-	.quirks		= QUIRK_ABSENT_FAILS | QUIRK_IN_TURN,
+	.quirks		= QUIRK_ABSENT_FAILS | QUIRK_NO_QUEUEING,
 	.start		= start,
 	.address	= address,
 };

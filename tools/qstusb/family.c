@@ -8,7 +8,7 @@
 static const struct model * const tables[] = {
 	euscsi_models,
 	xchange_models,
-	plain_models,
+	mass_storage_models,
 	NULL
 };
 

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* For an adapter that has no known limit. It bounds the memory that a target takes. */
+/* For an adapter that has no known limit. It limits the memory used for each target. */
 #define DEFAULT_TRANSFER_BYTES	(1024 * 1024)
 
 /* A narrow bus, on which the adapter itself is id 7. */
@@ -22,38 +22,38 @@ enum quirk {
 	QUIRK_BULK_ONLY		= 1 << 0,
 	/* It needs a pause between a command and its data. */
 	QUIRK_SLOW		= 1 << 1,
-	/* The residue in its status means nothing. */
+	/* The residue in its CSW is unreliable. */
 	QUIRK_BAD_RESIDUE	= 1 << 2,
-	/* It may send the status where the data is due. */
+	/* It may skip the data phase and send the CSW instead. */
 	QUIRK_SKIPS_DATA	= 1 << 3,
-	/* It does not know the class's reset request. */
+	/* It does not support the class's reset request. */
 	QUIRK_NO_CLASS_RESET	= 1 << 4,
-	/* It has one logical unit, and is not to be asked. */
+	/* It has one logical unit, and must not be sent GET MAX LUN. */
 	QUIRK_ONE_LUN		= 1 << 5,
 	/* Only the CDB can name a logical unit. */
 	QUIRK_LUN_IN_CDB	= 1 << 6,
-	/* For an empty id it fails the command, and then REQUEST SENSE. */
+	/* For an id with no target, it fails both the command and REQUEST SENSE. */
 	QUIRK_ABSENT_FAILS	= 1 << 7,
 	/* A FORMAT UNIT with more than 512 bytes of parameters hangs it. */
 	QUIRK_SHORT_FORMAT	= 1 << 8,
-	/* It is not trusted with a transfer before the last has ended. */
-	QUIRK_IN_TURN		= 1 << 9,
+	/* A transfer must not be submitted before the previous one has completed. */
+	QUIRK_NO_QUEUEING	= 1 << 9,
 };
 
 /**
- * enum verdict - how a command ended, as far as the transport can tell
- * @VERDICT_STATUS: the command's status field holds the target's status
- * @VERDICT_UNTOLD: the transport has no status; only the sense can tell
- * @VERDICT_ABSENT: nothing answers at this address
- * @VERDICT_FAILED: it went wrong, but the adapter is ready for the next one
- * @VERDICT_BROKEN: it went wrong, and the adapter must be reset
+ * enum xfer_result - how a command ended, as far as the transport can tell
+ * @XFER_HAS_STATUS: the command's status field holds the target's status
+ * @XFER_NO_STATUS: the transport has no status; only the sense can tell
+ * @XFER_NO_TARGET: nothing answers at this address
+ * @XFER_FAILED: the command failed, but the adapter is ready for the next one
+ * @XFER_NEEDS_RESET: the command failed, and the adapter must be reset
  */
-enum verdict {
-	VERDICT_STATUS,
-	VERDICT_UNTOLD,
-	VERDICT_ABSENT,
-	VERDICT_FAILED,
-	VERDICT_BROKEN,
+enum xfer_result {
+	XFER_HAS_STATUS,
+	XFER_NO_STATUS,
+	XFER_NO_TARGET,
+	XFER_FAILED,
+	XFER_NEEDS_RESET,
 };
 
 /**
@@ -62,11 +62,11 @@ enum verdict {
  * @product: idProduct
  * @min_release: the lowest bcdDevice
  * @max_release: the highest
- * @name: for people
+ * @name: the name shown to the user
  * @family: how it is driven; NULL if it cannot be
- * @quirks: enum quirk, beside the family's
+ * @quirks: enum quirk, in addition to the family's
  * @max_transfer_bytes: the most data in a command; 0 for DEFAULT_TRANSFER_BYTES
- * @loader: it has no firmware yet; this says how to load it
+ * @loader: how to load its firmware, if this id means that it has none yet
  */
 struct model {
 	uint16_t vendor;
@@ -83,8 +83,8 @@ struct model {
 /**
  * struct loader - an adapter that waits for firmware
  * @running_product: its idProduct once the firmware runs
- * @load: sends the firmware in @path, or in the usual files if that is NULL, and
- *	returns 0 when the adapter has come back; says what went wrong
+ * @load: sends the firmware in @path, or in the usual files if that is NULL,
+ *	and returns 0 when the adapter has re-enumerated; prints its own errors
  */
 struct loader {
 	uint16_t running_product;
@@ -93,30 +93,31 @@ struct loader {
 
 /**
  * struct family - adapters that are driven alike
- * @scsi_bus: they lead to a SCSI bus, so they are taken without being named
+ * @scsi_bus: they lead to a SCSI bus, so they are served without --device
  * @quirks: enum quirk
  * @start: optional; prepares the adapter, also after a USB reset. Returns 0 or
  *	a libusb error.
  * @address: optional; bCBWLUN for a command, if not its LUN
- * @judge: optional; the meaning of bCSWStatus, if not Bulk-Only's
+ * @decode_status: optional; the meaning of bCSWStatus, if not Bulk-Only's
  */
 struct family {
 	bool scsi_bus;
 	unsigned int quirks;
 	int (*start)(struct adapter *adapter);
 	uint8_t (*address)(const struct command *cmd);
-	enum verdict (*judge)(struct adapter *adapter, struct command *cmd, uint8_t code);
+	enum xfer_result (*decode_status)(struct adapter *adapter, struct command *cmd,
+					  uint8_t code);
 };
 
 /* Each table ends with an entry that has no name. */
-extern const struct model plain_models[], euscsi_models[], xchange_models[];
+extern const struct model mass_storage_models[], euscsi_models[], xchange_models[];
 
 /* Any device that is in no table. */
 extern const struct model class_model;
 
 const struct model *find_model(unsigned int vendor, unsigned int product, unsigned int release);
 
-/* Whether the ids are one adapter's, with its firmware running or not. */
+/* Do the ids match @device, either before or after its firmware is loaded? */
 bool same_adapter(unsigned int vendor, unsigned int product, const struct device *device);
 
 #endif

@@ -5,9 +5,9 @@
  * list of 28-byte records. Adaptec's Windows driver holds a list of 22-byte
  * records for each chip; such a list is also accepted as a file by itself.
  *
- * Neither form has a checksum, so the checks are those of shape: each record
- * fits the chip's memory, the list ends, nothing of it follows its end, and it
- * sets the reset vector.
+ * Neither form has a checksum, so only the structure is checked: each record
+ * fits the chip's memory, the list has an end record, no records follow that,
+ * and the list sets the reset vector.
  */
 #include <errno.h>
 #include <limits.h>
@@ -25,7 +25,7 @@
 #define TYPE_DATA		0
 #define TYPE_USUAL_END		1
 
-/* In version 2.00 of the driver. The other list is found by its shape. */
+/* In version 2.00 of the driver. The other list is found by its structure. */
 #define DRIVER_FX2_OFFSET	0x2fe0
 /* Shorter runs of what looks like records occur by chance in a program. */
 #define DRIVER_MIN_RECORDS	32
@@ -59,7 +59,7 @@ int reject(struct firmware *firmware, const char *format, ...)
 	return -1;
 }
 
-static uint32_t take_le(const uint8_t **from, unsigned int width)
+static uint32_t read_le(const uint8_t **from, unsigned int width)
 {
 	uint32_t value = 0;
 
@@ -72,9 +72,9 @@ static struct fields split(const struct layout *layout, const uint8_t *record)
 {
 	struct fields fields;
 
-	fields.len = take_le(&record, layout->len);
-	fields.address = take_le(&record, layout->address);
-	fields.type = take_le(&record, layout->type);
+	fields.len = read_le(&record, layout->len);
+	fields.address = read_le(&record, layout->address);
+	fields.type = read_le(&record, layout->type);
 	fields.data = record;
 	return fields;
 }
@@ -104,8 +104,11 @@ static int add_record(struct firmware *firmware, struct fields fields)
 	return 0;
 }
 
-/* In the driver anything may follow, also the other chip's list, which begins at address 0. */
-static bool list_goes_on(const struct layout *layout, const uint8_t *next, size_t size)
+/*
+ * Do more records follow the end record? In the Windows driver any bytes may
+ * follow it, including the other chip's list, which begins at address 0.
+ */
+static bool list_continues(const struct layout *layout, const uint8_t *next, size_t size)
 {
 	struct fields first, second;
 
@@ -138,7 +141,7 @@ static int parse_list(struct firmware *firmware, const struct layout *layout, co
 	}
 	if (!firmware->nr_records)
 		return reject(firmware, "it does not begin with a firmware record");
-	if (list_goes_on(layout, list + layout->record, size - layout->record))
+	if (list_continues(layout, list + layout->record, size - layout->record))
 		return reject(firmware, "record %u ends the firmware, yet more follows",
 			      firmware->nr_records);
 	return has_vector ? 0 : reject(firmware, "it has no code for address 0");
@@ -170,7 +173,7 @@ static int parse_driver(struct firmware *firmware, enum firmware_chip chip, cons
 	return reject(firmware, "it holds no whole firmware for the USBXchange");
 }
 
-/* The layout under which more of the file reads as records. */
+/* Choose the layout in which more of the file parses as valid records. */
 static const struct layout *guess_layout(const uint8_t *file, size_t size)
 {
 	long lead = 0;

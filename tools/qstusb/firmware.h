@@ -10,7 +10,7 @@
 #define FIRMWARE_RECORD_BYTES	16
 #define FIRMWARE_MAX_RECORDS	4096
 
-/* The USBXchange's, and the USB2Xchange's. */
+/* The Cypress chips of the USBXchange and of the USB2Xchange. */
 enum firmware_chip {
 	CHIP_FX,
 	CHIP_FX2,
@@ -33,7 +33,10 @@ extern const char * const firmware_names[];
 /* The installed file that holds @chip's firmware, or NULL. */
 const char *firmware_find(enum firmware_chip chip);
 
-/* Reads and checks all of @chip's firmware. Returns 0, or -1 with the fault described. */
+/*
+ * Reads and checks all of @chip's firmware. Returns 0, or -1 with the reason in
+ * @firmware->fault.
+ */
 int firmware_read(struct firmware *firmware, const char *path, enum firmware_chip chip);
 
 #endif

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Whether taking an adapter from its driver would pull a device from under
- * somebody: a disk that is mounted, swapped to, part of another device or
- * behind a loop device, or any node, a tape's too, that a process has open.
+ * Check whether detaching an adapter's kernel driver would remove a device that
+ * is in use: a disk that is mounted, used for swap, part of another device or
+ * backing a loop device, or any node that a process has open, including a
+ * tape's.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -37,7 +38,7 @@ static const char *node_behind(const struct search *search, const char *node)
 	char link[PATH_MAX];
 	struct statx st;
 
-	/* Never wait for a file server on account of somebody's open file. */
+	/* Do not block on a network file system because some process has a file open on it. */
 	if (statx(AT_FDCWD, node, AT_STATX_DONT_SYNC, STATX_TYPE, &st) ||
 	    !(S_ISBLK(st.stx_mode) || S_ISCHR(st.stx_mode)))
 		return NULL;
@@ -46,7 +47,7 @@ static const char *node_behind(const struct search *search, const char *node)
 	return name_behind(search, link);
 }
 
-/* The kernel refuses an exclusive open of a disk that it holds any part of. */
+/* The kernel refuses an exclusive open of a disk if any part of it is in use. */
 static bool disk_held(const struct search *search, const char *dir)
 {
 	const char *name = name_behind(search, dir);
@@ -70,7 +71,7 @@ static bool disk_held(const struct search *search, const char *dir)
 	return true;
 }
 
-static bool looped(const struct search *search, const char *dir)
+static bool backs_loop_device(const struct search *search, const char *dir)
 {
 	char file[PATH_MAX];
 	const char *name = node_behind(search, read_attribute(dir, "loop/backing_file", file,
@@ -110,6 +111,6 @@ bool in_use(const struct device *device, char *what, size_t size)
 
 	return realpath(device->interface_dir, search.root) &&
 	       (any(&search, "/proc/[0-9]*/fd/*", held_open) ||
-		any(&search, "/sys/block/loop*", looped) ||
+		any(&search, "/sys/block/loop*", backs_loop_device) ||
 		any(&search, "/sys/block/*", disk_held));
 }

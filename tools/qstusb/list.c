@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * --list. It takes no adapter from anybody and loads no firmware. Only an
- * adapter that nobody has is asked what is behind it, by INQUIRY.
+ * --list. It detaches no driver and loads no firmware. INQUIRY is sent only
+ * through an adapter that no driver or program is using.
  */
-#include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "qstusb.h"
 
@@ -19,13 +20,13 @@ struct listing {
 
 static void print_target(const char *text, const void *ctx)
 {
-	printf("  %s\n", text);
+	print_text("  %s\n", text);
 }
 
 static void print_count(unsigned int nr_targets)
 {
 	if (!nr_targets)
-		printf("  no drive has answered: check its power, cable and termination\n");
+		print_text("  no drive has answered: check its power, cable and termination\n");
 }
 
 static int inquire_all(struct adapter *adapter)
@@ -42,7 +43,7 @@ static int inquire_all(struct adapter *adapter)
 			nr_targets++;
 		}
 		if (adapter->needs_reset) {
-			say(adapter->device, "id %u: %s", id, adapter->fault);
+			device_log(adapter->device, "id %u: %s", id, adapter->fault);
 			reset_adapter(adapter, id);
 			return -1;
 		}
@@ -54,20 +55,23 @@ static int inquire_all(struct adapter *adapter)
 static int probe(const struct device *device)
 {
 	struct adapter adapter;
-	bool abandoned;
-	int lease = lease_take(device, &abandoned), err = -1;
+	bool stale;
+	int lock_fd = lockfile_acquire(device, &stale), err = -1;
 
-	if (lease < 0)
+	if (lock_fd < 0)
 		return -1;
-	if (abandoned) {
-		printf("  a qstusb was killed while it had this adapter; start one to reset it\n");
+	if (stale) {
+		print_text("  a qstusb was killed while serving it; start one to reset it\n");
 		err = 0;
 	} else if (!adapter_open(&adapter, device)) {
-		err = adapter_claim(&adapter, false) ?: adapter_start(&adapter) ?:
-		      inquire_all(&adapter);
+		err = adapter_claim(&adapter, false);
+		if (!err)
+			err = adapter_start(&adapter);
+		if (!err)
+			err = inquire_all(&adapter);
 		adapter_close(&adapter);
 	}
-	lease_end(device, lease, !abandoned);
+	lockfile_release(device, lock_fd, !stale);
 	return err;
 }
 
@@ -79,26 +83,26 @@ static void list_adapter(const struct device *device, void *ctx)
 	if (listing->options->nr_names && !names_include(listing->options, device))
 		return;
 	listing->nr_adapters++;
-	printf("%03u/%03u %04x:%04x %s: ", device->bus, device->address, device->vendor,
-	       device->product, device->name);
+	print_text("%03u/%03u %04x:%04x %s: ", device->bus, device->address, device->vendor,
+		   device->product, device->name);
 
-	if (lease_held(device, host_dir, sizeof(host_dir))) {
-		printf("served by qstusb\n");
+	if (lockfile_is_held(device, host_dir, sizeof(host_dir))) {
+		print_text("served by qstusb\n");
 		print_count(host_dir[0] ? targets_for_each(host_dir, print_target, NULL) : 0);
 	} else if (!device->model->family) {
-		printf("not supported\n");
+		print_text("not supported\n");
 	} else if (device->model->loader) {
-		printf("needs firmware, which qstusb loads when it starts\n");
+		print_text("needs firmware, which qstusb loads when it starts\n");
 	} else if (!strcmp(device->driver, "usbfs")) {
-		printf("used by another program\n");
+		print_text("used by another program\n");
 	} else if (device->driver[0]) {
-		printf("held by %s\n", device->driver);
+		print_text("held by %s\n", device->driver);
 		snprintf(host_dir, sizeof(host_dir), "%s/host*", device->interface_dir);
 		print_count(targets_for_each(host_dir, print_target, NULL));
 	} else {
-		printf("free\n");
+		print_text("free\n");
 		if (geteuid())
-			printf("  run qstusb as root to see what is behind it\n");
+			print_text("  run qstusb as root to see what is behind it\n");
 		else if (probe(device))
 			listing->status = EXIT_FAILURE;
 	}
@@ -111,8 +115,6 @@ int list(const struct options *options)
 	setlinebuf(stdout);
 	device_for_each(list_adapter, &listing);
 	if (!listing.nr_adapters)
-		warnx("no adapter is plugged in; some appear only when the drive is switched on");
-	if (fflush(stdout) || ferror(stdout))
-		errx(EXIT_FAILURE, "cannot write to standard output");
+		print_message("no adapter is plugged in; some appear only when the drive is on");
 	return listing.status;
 }

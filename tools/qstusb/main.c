@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstusb: tape drives behind USB adapters. What can be checked at the start is checked here. */
-#include <err.h>
+/* qstusb: serve the tape drives behind USB adapters. The options and start-up checks. */
 #include <errno.h>
 #include <fcntl.h>
 #include <getopt.h>
@@ -12,11 +11,10 @@
 #include <unistd.h>
 
 #include <tools/lib/bridge.h>
+#include <tools/lib/output.h>
 
 #include "firmware.h"
 #include "qstusb.h"
-
-#define EXIT_USAGE	2
 
 static const char help[] =
 	"usage: qstusb [--list] [--device VID:PID|BUS/ADDRESS]... [--firmware FILE]\n"
@@ -32,12 +30,6 @@ static const char help[] =
 	"  qstusb --list\n"
 	"  qstusb --device 05e3:0702\n"
 	"  qstusb --firmware Adpusbld.sys\n";
-
-static void __attribute__((noreturn)) usage_error(void)
-{
-	fprintf(stderr, "Try 'qstusb --help'.\n");
-	exit(EXIT_USAGE);
-}
 
 /* Returns whether --list was given. */
 static bool parse_options(struct options *options, int argc, char **argv)
@@ -59,38 +51,32 @@ static bool parse_options(struct options *options, int argc, char **argv)
 			listing = true;
 			break;
 		case 'd':
-			if (names_add(options, optarg))
-				usage_error();
+			names_add(options, optarg);
 			break;
 		case 'f':
 			options->firmware = optarg;
 			break;
 		case 'h':
 			fputs(help, stdout);
-			exit(EXIT_SUCCESS);
+			finish_help();
 		case 'v':
-			puts("qstusb " QST_VERSION);
-			exit(EXIT_SUCCESS);
+			finish_version("qstusb");
 		default:
-			usage_error();
+			finish_usage();
 		}
 	}
-	if (optind < argc) {
-		warnx("unexpected argument '%s'", argv[optind]);
-		usage_error();
-	}
+	if (optind < argc)
+		fail_usage("unexpected argument '%s'", argv[optind]);
 	return listing;
 }
 
-/* Which chip it is for shows only when the adapter comes, but it must suit one. */
+/* The chip is not known until an adapter appears, so accept firmware for either. */
 static void check_firmware(const char *path)
 {
-	struct firmware *firmware = malloc(sizeof(*firmware));
+	struct firmware *firmware = xcalloc(1, sizeof(*firmware));
 
-	if (!firmware)
-		err(EXIT_FAILURE, NULL);
 	if (firmware_read(firmware, path, CHIP_FX) && firmware_read(firmware, path, CHIP_FX2))
-		errx(EXIT_FAILURE, "%s: %s; --firmware takes a whole %s, %s or %s", path,
+		fail(EINVAL, "%s: %s; --firmware takes a whole %s, %s or %s", path,
 		     firmware->fault, firmware_names[CHIP_FX2], firmware_names[CHIP_FX],
 		     FIRMWARE_DRIVER);
 	free(firmware);
@@ -108,22 +94,21 @@ static void load_module(const char *name)
 		return;
 	if (posix_spawnp(&pid, argv[0], NULL, NULL, (char **)argv, environ) ||
 	    waitpid(pid, &status, 0) < 0 || status)
-		errx(EXIT_FAILURE, "cannot load the module %s; is qst installed for this kernel?",
-		     name);
+		fail(ENOENT, "cannot load the module %s; is qst installed for this kernel?", name);
 }
 
-/* The tape driver comes first: a new drive would otherwise make udev load st. */
+/* Load the tape driver first, because udev would otherwise load st for a new drive. */
 static void prepare_kernel(void)
 {
 	int fd;
 
 	if (geteuid())
-		errx(EXIT_FAILURE, "adding a SCSI host needs privilege; run qstusb as root");
+		fail(EPERM, "adding a SCSI host needs privilege; run qstusb as root");
 	load_module(TAPE_MODULE);
 	load_module(BRIDGE_MODULE);
 	fd = open("/dev/" BRIDGE_DEVICE, O_RDWR | O_CLOEXEC);
 	if (fd < 0)
-		errx(EXIT_FAILURE, "/dev/%s: %s%s", BRIDGE_DEVICE, strerror(errno),
+		fail(errno, "/dev/%s: %m%s", BRIDGE_DEVICE,
 		     errno == EPERM ? "; qstusb needs CAP_SYS_ADMIN" : "");
 	close(fd);
 }
@@ -133,15 +118,12 @@ int main(int argc, char **argv)
 	static struct options options;
 	bool listing;
 
-	/* Several processes share it, so a message must be one write. */
-	setlinebuf(stderr);
 	listing = parse_options(&options, argc, argv);
 	if (options.firmware)
 		check_firmware(options.firmware);
-	if (names_resolve(&options))
-		return EXIT_FAILURE;
+	names_resolve(&options);
 	if (listing)
-		return list(&options);
+		finish(list(&options));
 	prepare_kernel();
-	return watch(&options);
+	finish(watch(&options));
 }

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The adapters named by --device. A name outlasts loading firmware and
- * plugging in again, although the first changes the id and both the address.
+ * The adapters named by --device. A name still matches after firmware is
+ * loaded, which changes the USB id and address, and after the adapter is
+ * plugged in again, which changes the address.
  */
-#include <err.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include <tools/lib/output.h>
 
 #include "qstusb.h"
 
@@ -28,23 +31,19 @@ static bool parse(const char *text, char separator, int base, struct name *name)
 	return true;
 }
 
-int names_add(struct options *options, const char *text)
+void names_add(struct options *options, const char *text)
 {
 	struct name name = { .by_address = strchr(text, '/') };
 
-	if (!(name.by_address ? parse(text, '/', 10, &name) : parse(text, ':', 16, &name))) {
-		warnx("'%s' is neither VID:PID, as 03f3:2002, nor BUS/ADDRESS, as 001/004", text);
-		return -1;
-	}
-	if (options->nr_names == MAX_NAMED) {
-		warnx("at most %d adapters can be named", MAX_NAMED);
-		return -1;
-	}
+	if (!(name.by_address ? parse(text, '/', 10, &name) : parse(text, ':', 16, &name)))
+		fail_usage("'%s' is neither VID:PID, as 03f3:2002, nor BUS/ADDRESS, as 001/004",
+			   text);
+	if (options->nr_names == MAX_NAMED)
+		fail_usage("at most %d adapters can be named", MAX_NAMED);
 	options->names[options->nr_names++] = name;
-	return 0;
 }
 
-/* From here on the name is the port's, for this kind of adapter only. */
+/* Convert BUS/ADDRESS to the device's USB id, restricted to its port. */
 static void resolve(const struct device *device, void *ctx)
 {
 	struct name *name = ctx;
@@ -55,19 +54,16 @@ static void resolve(const struct device *device, void *ctx)
 	}
 }
 
-int names_resolve(struct options *options)
+void names_resolve(struct options *options)
 {
 	for (unsigned int i = 0; i < options->nr_names; i++) {
 		struct name *name = &options->names[i];
 
 		device_for_each(resolve, name);
-		if (name->by_address) {
-			warnx("there is no adapter at %03u/%03u; 'qstusb --list' shows them",
-			      name->first, name->second);
-			return -1;
-		}
+		if (name->by_address)
+			fail(ENODEV, "there is no adapter at %03u/%03u; 'qstusb --list' shows them",
+			     name->first, name->second);
 	}
-	return 0;
 }
 
 bool names_include(const struct options *options, const struct device *device)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The program's parts above the adapter. Each int is an exit status unless said otherwise. */
+/* The layers above struct adapter. An int result is an exit status unless stated otherwise. */
 #ifndef QSTUSB_H
 #define QSTUSB_H
 
@@ -15,9 +15,9 @@
 /**
  * struct name - an argument of --device
  * @by_address: @first and @second are bus and address, not vendor and product
- * @first: before the separator
- * @second: behind it
- * @port: the only port that is meant, or ""
+ * @first: the number before the separator
+ * @second: the number after it
+ * @port: the only port that matches, or "" for any
  */
 struct name {
 	bool by_address;
@@ -32,21 +32,21 @@ struct options {
 	const char *firmware;
 };
 
-/* names.c. The ints are 0, or -1 after saying why not. */
-int names_add(struct options *options, const char *text);
-int names_resolve(struct options *options);
+/* names.c. The first two exit if a name is invalid or matches no adapter. */
+void names_add(struct options *options, const char *text);
+void names_resolve(struct options *options);
 bool names_include(const struct options *options, const struct device *device);
 
-/* watch.c: gives each adapter that comes a process, which runs work(). */
+/* watch.c: forks a process for each new adapter, which runs worker_run(). */
 int watch(const struct options *options);
 
-/* work.c */
-int work(const struct device *device, const char *firmware);
+/* worker.c */
+int worker_run(const struct device *device, const char *firmware);
 
-/* serve.c: until the adapter goes, or a signal comes. */
-int serve(struct adapter *adapter, int lease);
+/* serve.c: serves until the adapter is unplugged or a signal arrives. */
+int serve(struct adapter *adapter, int lock_fd);
 
-/* unbind.c. unbind_end() waits, so the drives must be done with or gone by then. */
+/* unbind.c. unbind_end() waits, so the drives must be idle or removed by then. */
 struct unbinding {
 	pthread_t thread;
 	unsigned int host_no;
@@ -69,10 +69,10 @@ unsigned int targets_for_each(const char *host_dir, void (*fn)(const char *text,
 /* in_use.c */
 bool in_use(const struct device *device, char *what, size_t size);
 
-/* lease.c */
-int lease_take(const struct device *device, bool *abandoned);
-int lease_set_host(int lease, unsigned int host_no);
-void lease_end(const struct device *device, int lease, bool in_order);
-bool lease_held(const struct device *device, char *host_dir, size_t size);
+/* lockfile.c */
+int lockfile_acquire(const struct device *device, bool *stale);
+int lockfile_set_host(int lock_fd, unsigned int host_no);
+void lockfile_release(const struct device *device, int lock_fd, bool clean);
+bool lockfile_is_held(const struct device *device, char *host_dir, size_t size);
 
 #endif

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Getting an adapter back in step after a command was broken off: by its
- * class's reset if an INQUIRY then passes in good order, or else by a reset of
- * its USB port. What either does to the drives is the adapter's choice.
+ * Reset recovery after an aborted command. The class's reset request is tried
+ * first, and is checked with an INQUIRY; if either fails, the USB port is
+ * reset. The adapter decides whether either reset reaches the drives.
  */
 #include "adapter.h"
 #include "stop.h"
@@ -15,7 +15,7 @@ int reset_port(struct adapter *adapter)
 	int err = adapter->usb.gone ? LIBUSB_ERROR_NO_DEVICE :
 				      libusb_reset_device(adapter->usb.handle);
 
-	/* NOT_FOUND: it has left, or has come back as another device. */
+	/* NOT_FOUND means that it has disconnected, or re-enumerated as another device. */
 	adapter->usb.gone |= err == LIBUSB_ERROR_NOT_FOUND || err == LIBUSB_ERROR_NO_DEVICE;
 	if (!err && adapter->family->start)
 		err = adapter->family->start(adapter);
@@ -23,8 +23,9 @@ int reset_port(struct adapter *adapter)
 	if (err && !adapter->usb.gone)
 		usb_wait(&adapter->usb, now_ms() + UNPLUG_NOTICE_MS);
 	if (err && !adapter->usb.gone)
-		say(adapter->device, "the adapter cannot be reset (%s); %s", libusb_strerror(err),
-		    "unplug it from both USB and the drive, then plug it in again");
+		device_log(adapter->device, "the adapter cannot be reset (%s); %s",
+			   libusb_strerror(err),
+			   "unplug it from both USB and the drive, then plug it in again");
 	return err ? -1 : 0;
 }
 

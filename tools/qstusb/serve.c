@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The kernel's requests for one adapter, which carries one command at a time.
+ * Serving qst_bridge's requests with one adapter, which executes one command at
+ * a time.
  *
- * Commands of other targets wait in order of arrival. One that has waited long
- * is answered BUSY, which is true and costs its drive nothing; a timeout would
- * cost it its position. A command that is under way is broken off only when
- * the kernel gives up on that very command, or resets the whole bus.
+ * Commands for other targets wait in order of arrival. One that has waited too
+ * long is completed with BUSY status, which is harmless, whereas a timeout
+ * would lose the drive's position. A running command is aborted only when the
+ * kernel aborts that same command, or resets the whole bus.
  *
- * A command that need not wait has its data in memory that the USB controller
- * reaches, which spares usbfs an allocation and a copy.
+ * The data of a command that need not wait is put in DMA memory mapped from
+ * usbfs, which saves an allocation and a copy.
  *
- * After a signal, the adapter is served until the tape driver has finished its writing.
+ * After a signal, the adapter is served until the tape driver has finished
+ * writing.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -26,13 +28,13 @@
 #include "qstusb.h"
 #include "stop.h"
 
-/* A command waits for its turn at most this long, and this part of its timeout. */
+/* A command waits for its turn at most this long, and at most this fraction of its timeout. */
 #define MAX_WAIT_MS		10000
 #define WAIT_DIVISOR		8
 #define UNBIND_POLL_MS		20
 #define LOCATE			SEEK_10
 
-/* A request with no tag is none. */
+/* A queued command. A tag of 0 means that there is none. */
 struct waiter {
 	struct qst_bridge_request req;
 	uint64_t busy_at_ms;
@@ -40,15 +42,15 @@ struct waiter {
 
 /**
  * struct server - the state of serve()
- * @listener: first, for the way back from it
- * @adapter: what is served
+ * @listener: must be first, because handle_events() casts it to the server
+ * @adapter: the adapter being served
  * @bridge: its SCSI host
- * @mapped: usbfs's memory for one command's data, or NULL if it had none to give
+ * @mapped: usbfs's memory for one command's data, or NULL if none could be mapped
  * @waiters: each target's next command
  * @running: the command that is under way
  * @recovery: an abort or reset that is to be carried out next
  * @writing: a bit for each target that last wrote to its tape
- * @unbinding: takes the tape driver off the drives
+ * @unbinding: the thread that unbinds the tape driver from the drives
  * @error: -errno, once the bridge has failed
  */
 struct server {
@@ -73,31 +75,31 @@ static void send_reply(struct server *server, struct qst_bridge_request *req,
 	req->tag = 0;
 }
 
-static void answer(struct server *server, struct qst_bridge_request *req, uint8_t outcome,
-		   uint8_t status)
+static void send_outcome(struct server *server, struct qst_bridge_request *req, uint8_t outcome,
+			 uint8_t status)
 {
 	struct qst_bridge_reply reply = { .outcome = outcome, .status = status };
 
 	send_reply(server, req, &reply);
 }
 
-static void announce_target(const char *text, const void *device)
+static void log_target(const char *text, const void *device)
 {
-	say(device, "%s", text);
+	device_log(device, "%s", text);
 }
 
-static void announce(struct server *server)
+static void log_targets(struct server *server)
 {
 	const struct device *device = server->adapter->device;
 	char host_dir[PATH_MAX];
 
 	snprintf(host_dir, sizeof(host_dir), "/sys/bus/scsi/devices/host%u",
 		 server->bridge.host.host_no);
-	if (!targets_for_each(host_dir, announce_target, device))
-		say(device, "the kernel found no drive; see its log");
+	if (!targets_for_each(host_dir, log_target, device))
+		device_log(device, "the kernel found no drive; see its log");
 }
 
-static void take_recovery(struct server *server, struct qst_bridge_request *req)
+static void queue_recovery(struct server *server, struct qst_bridge_request *req)
 {
 	bool all = req->kind == QST_BRIDGE_RESET_BUS;
 	bool hits_running = server->running.tag && (all || server->running.target == req->target);
@@ -107,10 +109,10 @@ static void take_recovery(struct server *server, struct qst_bridge_request *req)
 			server->waiters[id].req.tag = 0;
 
 	if (req->kind == QST_BRIDGE_ABORT && !hits_running) {
-		answer(server, req, QST_BRIDGE_DONE, 0);
+		send_outcome(server, req, QST_BRIDGE_DONE, 0);
 	} else if (server->running.tag && !hits_running) {
 		/* No adapter can reset one target and leave another's command alone. */
-		answer(server, req, QST_BRIDGE_FAILED, 0);
+		send_outcome(server, req, QST_BRIDGE_FAILED, 0);
 	} else {
 		server->recovery = *req;
 		server->adapter->usb.deadline_ms = 0;
@@ -139,7 +141,7 @@ static int fetch(struct server *server, struct qst_bridge_request *req)
 	return bridge_fetch(&server->bridge, req);
 }
 
-static void take_request(struct server *server)
+static void receive_request(struct server *server)
 {
 	struct qst_bridge_request req;
 	int err = fetch(server, &req);
@@ -155,30 +157,30 @@ static void take_request(struct server *server)
 		server->waiters[req.target].busy_at_ms =
 			server->running.tag ? now_ms() + MIN(wait_ms, MAX_WAIT_MS) : NEVER;
 	} else if (req.kind == QST_BRIDGE_SCANNED) {
-		announce(server);
+		log_targets(server);
 	} else {
-		take_recovery(server, &req);
+		queue_recovery(server, &req);
 	}
 }
 
-static void attend(struct listener *listener)
+static void handle_events(struct listener *listener)
 {
 	struct server *server = (struct server *)listener;
 
 	if (listener->fd >= 0)
-		take_request(server);
+		receive_request(server);
 	listener->due_ms = NEVER;
 	for (unsigned int id = 0; id < NARROW_TARGETS; id++) {
 		struct waiter *waiter = &server->waiters[id];
 
 		if (waiter->req.tag && !ms_until(waiter->busy_at_ms))
-			answer(server, &waiter->req, QST_BRIDGE_DONE, STATUS_BUSY);
+			send_outcome(server, &waiter->req, QST_BRIDGE_DONE, STATUS_BUSY);
 		else if (waiter->req.tag)
 			listener->due_ms = MIN(listener->due_ms, waiter->busy_at_ms);
 	}
 }
 
-/* Requests stay with the kernel meanwhile, which withdraws those that time out. */
+/* During the reset, requests stay queued in the kernel, which withdraws any that time out. */
 static int reset(struct server *server, unsigned int target, bool port)
 {
 	struct adapter *adapter = server->adapter;
@@ -191,8 +193,8 @@ static int reset(struct server *server, unsigned int target, bool port)
 	return err;
 }
 
-/* An ATAPI drive is asked to space over nothing while it writes a filemark. */
-static void note_writing(struct server *server, const struct command *cmd)
+/* A SPACE of 0 does not end writing: an ATAPI drive is sent one while it writes a filemark. */
+static void track_writing(struct server *server, const struct command *cmd)
 {
 	const uint8_t *cdb = cmd->cdb;
 
@@ -221,15 +223,16 @@ static void run_command(struct server *server, struct waiter *waiter)
 	*req = waiter->req;
 	waiter->req.tag = 0;
 	memcpy(cmd.cdb, req->cdb, sizeof(cmd.cdb));
-	note_writing(server, &cmd);
-	adapter->usb.patient = server->writing & 1U << cmd.target;
+	track_writing(server, &cmd);
+	adapter->usb.long_grace = server->writing & 1U << cmd.target;
 	if (adapter->usb.stopping)
 		adapter->usb.deadline_ms = usb_stop_deadline(&adapter->usb);
 	command_run(adapter, &cmd, &reply);
 
 	if (reply.outcome == QST_BRIDGE_FAILED)
-		say(adapter->device, "id %u: command 0x%02x failed, and is not sent again: %s",
-		    cmd.target, cmd.cdb[0], adapter->fault);
+		device_log(adapter->device,
+			   "id %u: command 0x%02x failed, and is not sent again: %s",
+			   cmd.target, cmd.cdb[0], adapter->fault);
 	if (adapter->needs_reset && !server->recovery.tag && !adapter->usb.stopping)
 		reply.outcome = reset(server, cmd.target, false) ? QST_BRIDGE_NO_TARGET :
 								   QST_BRIDGE_FAILED_RESET;
@@ -241,10 +244,10 @@ static void recover(struct server *server)
 	struct qst_bridge_request *req = &server->recovery;
 	int err = 0;
 
-	/* A command may end by itself just as it is given up. */
+	/* A command may complete just as it is aborted, and then needs no reset. */
 	if (req->kind != QST_BRIDGE_ABORT || server->adapter->needs_reset)
 		err = reset(server, req->target, req->kind == QST_BRIDGE_RESET_BUS);
-	answer(server, req, err ? QST_BRIDGE_FAILED : QST_BRIDGE_DONE, 0);
+	send_outcome(server, req, err ? QST_BRIDGE_FAILED : QST_BRIDGE_DONE, 0);
 	server->adapter->usb.deadline_ms = NEVER;
 	server->listener.fd = server->bridge.fd;
 }
@@ -274,10 +277,11 @@ static void run(struct server *server)
 }
 
 /*
- * Each record wakes this process three or four times, for microseconds. Were it to
- * queue behind the backup program each time, the tape would stop. Refusal is no harm.
+ * Each record wakes this process three or four times, for microseconds. If it
+ * had to wait for the backup program's time slice each time, the tape would
+ * stop streaming. Failure to raise the priority is ignored.
  */
-static void take_priority(void)
+static void raise_priority(void)
 {
 	struct sched_param lowest = { .sched_priority = sched_get_priority_min(SCHED_FIFO) };
 
@@ -293,7 +297,7 @@ static int create_host(struct server *server, uint32_t flags)
 	return fd < 0 ? -errno : bridge_create(&server->bridge, fd, &host);
 }
 
-int serve(struct adapter *adapter, int lease)
+int serve(struct adapter *adapter, int lock_fd)
 {
 	struct server server = { .adapter = adapter };
 	uint32_t size = adapter->host.max_transfer_bytes;
@@ -303,10 +307,10 @@ int serve(struct adapter *adapter, int lease)
 	if (err == -EINVAL)
 		err = create_host(&server, 0);
 	if (!err) {
-		take_priority();
+		raise_priority();
 		server.mapped = libusb_dev_mem_alloc(adapter->usb.handle, size);
-		server.listener = (struct listener){ server.bridge.fd, NEVER, attend };
-		server.error = lease_set_host(lease, server.bridge.host.host_no);
+		server.listener = (struct listener){ server.bridge.fd, NEVER, handle_events };
+		server.error = lockfile_set_host(lock_fd, server.bridge.host.host_no);
 		adapter->usb.listener = &server.listener;
 		run(&server);
 		adapter->usb.listener = NULL;
@@ -317,6 +321,6 @@ int serve(struct adapter *adapter, int lease)
 		err = server.error;
 	}
 	if (err)
-		say(adapter->device, "/dev/%s: %s", BRIDGE_DEVICE, strerror(-err));
+		device_log(adapter->device, "/dev/%s: %s", BRIDGE_DEVICE, strerror(-err));
 	return !err && (adapter->usb.gone || adapter->usb.stopping) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

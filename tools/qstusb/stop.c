@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* See stop.h. After fork(), the descriptor tells of the child's own signals. */
-#include <err.h>
+/* See stop.h. After fork(), the descriptor reports the child's own signals. */
 #include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/signalfd.h>
 #include <time.h>
+
+#include <tools/lib/output.h>
 
 #include "stop.h"
 
@@ -41,13 +42,13 @@ int stop_fd(void)
 	sigemptyset(&signals);
 	sigaddset(&signals, SIGINT);
 	sigaddset(&signals, SIGTERM);
-	/* Under nohup it is ignored, but a blocked signal would come all the same. */
+	/* Under nohup SIGHUP is ignored, but signalfd would still deliver it if it were blocked. */
 	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
 		sigaddset(&signals, SIGHUP);
 	sigprocmask(SIG_BLOCK, &signals, NULL);
 	fd = signalfd(-1, &signals, SFD_CLOEXEC);
 	if (fd < 0)
-		err(EXIT_FAILURE, "signalfd");
+		fail_errno("signalfd");
 	return fd;
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What is behind an adapter, in words: from the kernel's scan, or from INQUIRY data. */
+/* Describing an adapter's targets, from the kernel's scan or from INQUIRY data. */
 #include <ctype.h>
 #include <glob.h>
 #include <scsi/scsi.h>

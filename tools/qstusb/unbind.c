@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Taking qst off an adapter's drives before the adapter is given up. The driver then
- * writes out its ring and ends the file, so the adapter must be served meanwhile, and
- * the request is made from a thread.
+ * Unbinding qst from an adapter's drives before the adapter is released. The
+ * driver then flushes its buffer and writes a filemark, so the adapter must
+ * still be served, and the unbind is done in a separate thread.
  */
 #include <fcntl.h>
 #include <glob.h>

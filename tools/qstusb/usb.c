@@ -1,29 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Asynchronous transfers. None has a timeout of its own: a tape command may
- * take hours, and the driver that sent it knows how many. While one is under
- * way the listener is served, so the kernel can call it off.
+ * take hours, and the driver that sent it sets the timeout. The listener is
+ * polled during a transfer, so that the kernel can abort it.
  *
  * libusb is given the open node and discovers nothing itself, since its own
- * discovery hears of new devices only from a running udevd.
+ * discovery learns of new devices only from a running udevd.
  */
-#include <err.h>
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include <tools/lib/output.h>
+
 #include "stop.h"
 #include "usb.h"
 
 #define REQUEST_TIMEOUT_MS	5000
-/* After a signal, so that a short command is not broken off. */
+/* The grace period after a signal, so that a short command is not aborted. */
 #define STOP_GRACE_MS		2000
 /* A filemark waits for the drive's whole buffer, and a first write for a rewind. */
-#define PATIENT_GRACE_MS	150000
+#define LONG_GRACE_MS		150000
 #define BRIEF_MS		20
-/* A wait also ends with any other transfer. */
+/* The completion of any other transfer also ends a wait, so wait more than once. */
 #define NR_BRIEF_WAITS		2
 
 int usb_open(struct usb *usb, const struct device *device)
@@ -32,16 +33,17 @@ int usb_open(struct usb *usb, const struct device *device)
 
 	*usb = (struct usb){ .fd = device_open(device), .deadline_ms = NEVER };
 	if (usb->fd < 0) {
-		say(device, "cannot open the adapter: %s%s", strerror(-usb->fd),
-		    usb->fd == -EACCES || usb->fd == -EPERM ? "; run qstusb as root" : "");
+		device_log(device, "cannot open the adapter: %s%s", strerror(-usb->fd),
+			   usb->fd == -EACCES || usb->fd == -EPERM ? "; run qstusb as root" : "");
 		return -1;
 	}
 	libusb_set_option(NULL, LIBUSB_OPTION_NO_DEVICE_DISCOVERY);
-	err = libusb_init(&usb->context) ?:
-	      libusb_wrap_sys_device(usb->context, usb->fd, &usb->handle);
+	err = libusb_init(&usb->context);
+	if (!err)
+		err = libusb_wrap_sys_device(usb->context, usb->fd, &usb->handle);
 	if (!err)
 		return 0;
-	say(device, "libusb cannot use the adapter: %s", libusb_strerror(err));
+	device_log(device, "libusb cannot use the adapter: %s", libusb_strerror(err));
 	usb_close(usb);
 	return -1;
 }
@@ -96,7 +98,7 @@ static uint64_t earlier(uint64_t a, uint64_t b)
 
 uint64_t usb_stop_deadline(const struct usb *usb)
 {
-	return now_ms() + (usb->patient ? PATIENT_GRACE_MS : STOP_GRACE_MS);
+	return now_ms() + (usb->long_grace ? LONG_GRACE_MS : STOP_GRACE_MS);
 }
 
 void usb_wait(struct usb *usb, uint64_t until_ms)
@@ -113,7 +115,7 @@ void usb_wait(struct usb *usb, uint64_t until_ms)
 
 	if (poll(fds, sizeof(fds) / sizeof(*fds), ms_until(earlier(until_ms, due_ms))) < 0 &&
 	    errno != EINTR)
-		err(EXIT_FAILURE, "poll");
+		fail_errno("poll");
 	if (fds[0].revents) {
 		usb->gone |= fds[0].revents & (POLLERR | POLLHUP);
 		libusb_handle_events_timeout(usb->context, &at_once);
@@ -123,7 +125,7 @@ void usb_wait(struct usb *usb, uint64_t until_ms)
 		usb->deadline_ms = earlier(usb->deadline_ms, usb_stop_deadline(usb));
 	}
 	if (listener && (fds[2].revents || !ms_until(due_ms)))
-		listener->attend(listener);
+		listener->callback(listener);
 }
 
 enum libusb_transfer_status usb_cancel(struct usb *usb, struct transfer *transfer)
@@ -140,7 +142,7 @@ enum libusb_transfer_status usb_await(struct usb *usb, struct transfer *transfer
 {
 	struct timeval brief = { .tv_usec = BRIEF_MS * 1000 };
 
-	/* Most transfers end soon, and libusb's own wait is a system call less. */
+	/* Most transfers end soon, and libusb's own wait saves a system call. */
 	for (unsigned int i = 0; transfer->busy && i < NR_BRIEF_WAITS; i++)
 		libusb_handle_events_timeout(usb->context, &brief);
 	while (transfer->busy && ms_until(usb->deadline_ms))

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* An open USB device, and transfers that can be waited for without going deaf. */
+/* An open USB device, and waits for transfers during which other events are still handled. */
 #ifndef QSTUSB_USB_H
 #define QSTUSB_USB_H
 
@@ -10,15 +10,15 @@
 #include "device.h"
 
 /**
- * struct listener - what is attended to during every wait
+ * struct listener - a source of events that is polled during every wait
  * @fd: polled for input, unless negative
- * @due_ms: when @attend is to be called even without input, or NEVER
- * @attend: may set the device's deadline to 0, to cancel what is under way
+ * @due_ms: when @callback is to be called even without input, or NEVER
+ * @callback: may set the device's deadline to 0, to cancel the transfer in flight
  */
 struct listener {
 	int fd;
 	uint64_t due_ms;
-	void (*attend)(struct listener *listener);
+	void (*callback)(struct listener *listener);
 };
 
 /**
@@ -28,7 +28,7 @@ struct listener {
  * @handle: libusb's
  * @listener: optional
  * @deadline_ms: when transfers are cancelled, or NEVER
- * @patient: after a signal, a transfer gets minutes to end and not seconds
+ * @long_grace: after a signal, a transfer gets minutes to end and not seconds
  * @stopping: a signal has asked the process to stop
  * @gone: the device has been unplugged
  */
@@ -38,13 +38,13 @@ struct usb {
 	libusb_device_handle *handle;
 	struct listener *listener;
 	uint64_t deadline_ms;
-	bool patient;
+	bool long_grace;
 	bool stopping;
 	bool gone;
 };
 
 /**
- * struct transfer - one that may be under way
+ * struct transfer - an asynchronous transfer
  * @urb: libusb's, to be filled in without a callback or timeout
  * @busy: it has been submitted and has not ended
  */
@@ -53,7 +53,7 @@ struct transfer {
 	bool busy;
 };
 
-/* Returns 0, or -1 after saying why not. */
+/* Returns 0, or prints an error and returns -1. */
 int usb_open(struct usb *usb, const struct device *device);
 uint64_t usb_stop_deadline(const struct usb *usb);
 void usb_close(struct usb *usb);

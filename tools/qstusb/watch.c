@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Adapters coming and going. Each gets a process of its own, so that one that
- * hangs holds up no other. Such a process stops when this one ends, even by
- * SIGKILL, and gives its adapter back.
+ * Hotplug. Each adapter gets its own worker process, so that one that hangs
+ * does not block the others. A worker stops and releases its adapter when this
+ * process ends, even by SIGKILL.
  *
- * An adapter is tried once each time that it is plugged in. A kernel event is
- * only a reason to look at sysfs again, so a lost one does no harm.
+ * An adapter is tried once each time it is plugged in. A uevent only triggers a
+ * new scan of sysfs, so a lost uevent does no harm.
  */
-#include <err.h>
 #include <errno.h>
 #include <libudev.h>
 #include <poll.h>
@@ -18,6 +17,8 @@
 #include <sys/signalfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include <tools/lib/output.h>
 
 #include "qstusb.h"
 #include "stop.h"
@@ -53,9 +54,7 @@ static struct port *port_of(struct watcher *watcher, const struct device *device
 	for (port = watcher->ports; port; port = port->next)
 		if (!strcmp(port->device.port, device->port))
 			return port;
-	port = calloc(1, sizeof(*port));
-	if (!port)
-		err(EXIT_FAILURE, NULL);
+	port = xcalloc(1, sizeof(*port));
 	port->next = watcher->ports;
 	watcher->ports = port;
 	return port;
@@ -69,18 +68,19 @@ static void start_worker(struct watcher *watcher, struct port *port)
 		prctl(PR_SET_PDEATHSIG, SIGTERM);
 		close(udev_monitor_get_fd(watcher->monitor));
 		close(watcher->exits_fd);
-		_exit(getppid() == parent ? work(&port->device, watcher->options->firmware) : 0);
+		_exit(getppid() == parent ? worker_run(&port->device,
+						       watcher->options->firmware) : 0);
 	}
 	watcher->failed = pid < 0;
 	if (pid < 0) {
-		say(&port->device, "cannot start a process: %m");
+		device_log(&port->device, "cannot start a process: %m");
 		return;
 	}
 	port->pid = pid;
 	watcher->nr_workers++;
 }
 
-static void consider(const struct device *device, void *ctx)
+static void handle_device(const struct device *device, void *ctx)
 {
 	struct watcher *watcher = ctx;
 	struct port *port;
@@ -95,13 +95,13 @@ static void consider(const struct device *device, void *ctx)
 	start_worker(watcher, port);
 }
 
-static void look(struct watcher *watcher)
+static void rescan(struct watcher *watcher)
 {
 	struct port *port;
 
 	for (port = watcher->ports; port; port = port->next)
 		port->present = false;
-	device_for_each(consider, watcher);
+	device_for_each(handle_device, watcher);
 	for (port = watcher->ports; port; port = port->next)
 		if (!port->present && !port->pid)
 			port->device.address = 0;
@@ -115,7 +115,8 @@ static void reap(struct watcher *watcher, int flags)
 		if (!port->pid || waitpid(port->pid, &status, flags) <= 0)
 			continue;
 		if (WIFSIGNALED(status))
-			say(&port->device, "its process ended: %s", strsignal(WTERMSIG(status)));
+			device_log(&port->device, "its process ended: %s",
+				   strsignal(WTERMSIG(status)));
 		watcher->failed = status;
 		watcher->nr_workers--;
 		port->pid = 0;
@@ -132,7 +133,7 @@ static void listen_for_events(struct watcher *watcher)
 	if (!watcher->monitor ||
 	    udev_monitor_filter_add_match_subsystem_devtype(watcher->monitor, "usb", NULL) < 0 ||
 	    udev_monitor_enable_receiving(watcher->monitor) < 0)
-		errx(EXIT_FAILURE, "cannot listen for USB devices");
+		fail(errno, "cannot listen for USB devices");
 
 	signal(SIGCHLD, SIG_DFL);
 	sigemptyset(&exits);
@@ -140,7 +141,7 @@ static void listen_for_events(struct watcher *watcher)
 	sigprocmask(SIG_BLOCK, &exits, NULL);
 	watcher->exits_fd = signalfd(-1, &exits, SFD_CLOEXEC | SFD_NONBLOCK);
 	if (watcher->exits_fd < 0)
-		err(EXIT_FAILURE, "signalfd");
+		fail_errno("signalfd");
 }
 
 /* Returns false when it is time to stop. */
@@ -157,7 +158,7 @@ static bool await_change(struct watcher *watcher)
 
 	while (!changed) {
 		if (poll(fds, sizeof(fds) / sizeof(*fds), -1) < 0 && errno != EINTR)
-			err(EXIT_FAILURE, "poll");
+			fail_errno("poll");
 		if (fds[0].revents)
 			return false;
 		changed = read(watcher->exits_fd, &info, sizeof(info)) > 0 ||
@@ -177,10 +178,10 @@ int watch(const struct options *options)
 	signal(SIGPIPE, SIG_IGN);
 	stop_fd();
 	listen_for_events(&watcher);
-	look(&watcher);
+	rescan(&watcher);
 	if (!watcher.ports)
-		warnx("waiting for %s", options->nr_names ? "the adapter to be plugged in" :
-		      "a USB-SCSI adapter; 'qstusb --list' shows others, which --device can name");
+		print_message("waiting for %s", options->nr_names ? "the adapter to be plugged in" :
+			      "a USB-SCSI adapter; 'qstusb --list' shows others, which --device can name");
 
 	while (watcher.nr_workers || !watcher.failed) {
 		if (!await_change(&watcher)) {
@@ -191,7 +192,7 @@ int watch(const struct options *options)
 			return EXIT_SUCCESS;
 		}
 		reap(&watcher, WNOHANG);
-		look(&watcher);
+		rescan(&watcher);
 	}
 	return EXIT_FAILURE;
 }

@@ -2,11 +2,12 @@
 /*
  * Adaptec's USBXchange and USB2Xchange. Each appears first as a bare Cypress
  * chip, and with another product id once its firmware runs. It then uses
- * Bulk-Only's wrappers, with the target's id for the LUN and the SCSI status
- * for the class's. An id above 7 crashes it, and so does a transfer of 64 KiB.
+ * Bulk-Only's wrappers, with the target's id in bCBWLUN and the SCSI status in
+ * bCSWStatus. An id above 7 crashes it, and so does a transfer of 64 KiB.
  *
- * Nobody has described a running USBXchange. It is driven as its successor,
- * with a lower limit, and may also answer as a plain Bulk-Only device does.
+ * No description of a running USBXchange is known. It is driven like the
+ * USB2Xchange, with a lower transfer limit, and may also answer as a plain
+ * Bulk-Only device does.
  */
 #include <string.h>
 
@@ -38,50 +39,53 @@ static int hold_cpu(struct usb *usb, uint16_t cpucs, uint8_t held)
 	return usb_request(usb, TO_DEVICE, REQUEST_WRITE_RAM, cpucs, 0, &held, sizeof(held));
 }
 
-/* In the order of Adaptec's own loader. A part of the firmware is never started. */
+/* In the order of Adaptec's own loader. The CPU is not started after a partial upload. */
 static int upload(struct usb *usb, uint16_t cpucs, struct firmware *firmware)
 {
-	int err = hold_cpu(usb, cpucs, true) ?: hold_cpu(usb, cpucs, true);
+	int err = hold_cpu(usb, cpucs, true);
 
+	if (!err)
+		err = hold_cpu(usb, cpucs, true);
 	for (unsigned int i = 0; i < firmware->nr_records && !err; i++) {
 		struct firmware_record *record = &firmware->records[i];
 
 		err = usb_request(usb, TO_DEVICE, REQUEST_WRITE_RAM, record->address, 0,
 				  record->data, record->len);
 	}
-	err = err ?: hold_cpu(usb, cpucs, true);
-	/* The chip may leave the bus before it has answered this. */
+	if (!err)
+		err = hold_cpu(usb, cpucs, true);
+	/* The chip may disconnect before it acknowledges this request. */
 	if (!err)
 		hold_cpu(usb, cpucs, false);
 	return err;
 }
 
-struct comeback {
+struct reconnect {
 	const struct device *bare;
 	bool seen;
 };
 
-static void look_for_comeback(const struct device *device, void *ctx)
+static void check_reconnected(const struct device *device, void *ctx)
 {
-	struct comeback *comeback = ctx;
+	struct reconnect *reconnect = ctx;
 
-	if (!strcmp(device->port, comeback->bare->port) &&
-	    device->product == comeback->bare->model->loader->running_product)
-		comeback->seen = true;
+	if (!strcmp(device->port, reconnect->bare->port) &&
+	    device->product == reconnect->bare->model->loader->running_product)
+		reconnect->seen = true;
 }
 
-static int await_comeback(const struct device *device, const char *path)
+static int await_reconnect(const struct device *device, const char *path)
 {
 	uint64_t deadline_ms = now_ms() + RETURN_TIMEOUT_MS;
-	struct comeback comeback = { .bare = device };
+	struct reconnect reconnect = { .bare = device };
 
 	while (now_ms() < deadline_ms) {
-		device_for_each(look_for_comeback, &comeback);
-		if (comeback.seen || stop_asked_within(RETURN_POLL_MS))
+		device_for_each(check_reconnected, &reconnect);
+		if (reconnect.seen || stop_asked_within(RETURN_POLL_MS))
 			return 0;
 	}
-	say(device, "the firmware did not start: %s is damaged or for another model. %s", path,
-	    "Unplug the adapter before you try another file");
+	device_log(device, "the firmware did not start: %s is damaged or for another model. %s",
+		   path, "Unplug the adapter before you try another file");
 	return -1;
 }
 
@@ -95,32 +99,33 @@ static int load(const struct device *device, const char *path)
 
 	path = path ?: firmware_find(chip);
 	if (!path) {
-		say(device, "the %s needs Adaptec's firmware: put %s or %s in %s, %s", device->name,
-		    firmware_names[chip], FIRMWARE_DRIVER, FIRMWARE_DIR,
-		    "or name it with --firmware");
+		device_log(device, "the %s needs Adaptec's firmware: put %s or %s in %s, %s",
+			   device->name, firmware_names[chip], FIRMWARE_DRIVER, FIRMWARE_DIR,
+			   "or name it with --firmware");
 		return -1;
 	}
 	if (firmware_read(&firmware, path, chip)) {
-		say(device, "%s: %s; nothing was sent to the adapter", path, firmware.fault);
+		device_log(device, "%s: %s; nothing was sent to the adapter", path, firmware.fault);
 		return -1;
 	}
 	if (usb_open(&usb, device))
 		return -1;
-	say(device, "%s: loading %s", device->name, path);
+	device_log(device, "%s: loading %s", device->name, path);
 	err = upload(&usb, usb2 ? FX2_CPUCS : FX_CPUCS, &firmware);
 	usb_close(&usb);
 	if (!err)
-		return await_comeback(device, path);
-	say(device, "the firmware could not be sent (%s); plug the adapter in again",
-	    libusb_strerror(err));
+		return await_reconnect(device, path);
+	device_log(device, "the firmware could not be sent (%s); plug the adapter in again",
+		   libusb_strerror(err));
 	return -1;
 }
 
 static int start(struct adapter *adapter)
 {
-	int err = usb_request(&adapter->usb, TO_DEVICE, REQUEST_START, 1, 0, NULL, 0) ?:
-		  usb_request(&adapter->usb, TO_DEVICE, REQUEST_START, 2, 0, NULL, 0);
+	int err = usb_request(&adapter->usb, TO_DEVICE, REQUEST_START, 1, 0, NULL, 0);
 
+	if (!err)
+		err = usb_request(&adapter->usb, TO_DEVICE, REQUEST_START, 2, 0, NULL, 0);
 	return err == LIBUSB_ERROR_PIPE && adapter->device->product == USBXCHANGE ? 0 : err;
 }
 
@@ -129,7 +134,7 @@ static uint8_t address(const struct command *cmd)
 	return cmd->target;
 }
 
-static enum verdict judge(struct adapter *adapter, struct command *cmd, uint8_t code)
+static enum xfer_result decode_status(struct adapter *adapter, struct command *cmd, uint8_t code)
 {
 	switch (code) {
 	case STATUS_GOOD:
@@ -138,26 +143,27 @@ static enum verdict judge(struct adapter *adapter, struct command *cmd, uint8_t 
 	case STATUS_BUSY:
 	case STATUS_RESERVATION_CONFLICT:
 		cmd->status = code;
-		return VERDICT_STATUS;
+		return XFER_HAS_STATUS;
 	case CODE_CLASS_FAILED:
 		cmd->status = STATUS_CHECK_CONDITION;
-		return VERDICT_STATUS;
+		return XFER_HAS_STATUS;
 	case CODE_NO_DEVICE:
-		return VERDICT_ABSENT;
+		return XFER_NO_TARGET;
 	case CODE_OVERRUN:
-		return blame(adapter, VERDICT_FAILED, "the drive had more data than was asked for");
+		return adapter_error(adapter, XFER_FAILED,
+				     "the drive had more data than was asked for");
 	default:
-		return blame(adapter, VERDICT_BROKEN, "unknown status 0x%02x", code);
+		return adapter_error(adapter, XFER_NEEDS_RESET, "unknown status 0x%02x", code);
 	}
 }
 
 static const struct family xchange = {
 	.scsi_bus	= true,
 	.quirks		= QUIRK_BULK_ONLY | QUIRK_SKIPS_DATA | QUIRK_NO_CLASS_RESET |
-			  QUIRK_LUN_IN_CDB | QUIRK_SHORT_FORMAT | QUIRK_IN_TURN,
+			  QUIRK_LUN_IN_CDB | QUIRK_SHORT_FORMAT | QUIRK_NO_QUEUEING,
 	.start		= start,
 	.address	= address,
-	.judge		= judge,
+	.decode_status	= decode_status,
 };
 
 static const struct loader fx_loader = { USBXCHANGE, load };
