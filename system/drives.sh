@@ -4,13 +4,13 @@
 # is named by its address, HOST:CHANNEL:ID:LUN, and a driver is "st" or "qst".
 #
 # - A drive that a program has open is not moved, and no drive is sent a command.
-# - The new driver is loaded before the old one lets go, where their names allow.
+# - The new driver is loaded before the old one is unbound, where their names allow.
 #   After any failure, each drive has one of the two.
 # - A QIC-02 drive is never touched: unloading its module would rewind the tape.
 
 PATH=/usr/sbin:/usr/bin:/sbin:/bin
 SCSI=/sys/bus/scsi
-# A file for each lasting choice, holding the driver. qst.conf looks for "all".
+# A file for each persistent choice, holding the driver. qst.conf looks for "all".
 CHOICES=/etc/qst/drivers
 # A file for each drive whose driver has been decided since it was plugged in.
 DECIDED=/run/qst/decided
@@ -20,7 +20,7 @@ die() {
 	exit 1
 }
 
-# One move at a time, and none cut off between unbinding and binding.
+# One move at a time, and none interrupted between unbinding and binding.
 lock() {
 	mkdir -p /run/qst
 	exec 9>/run/qst/lock
@@ -70,12 +70,12 @@ model_of() {
 	echo "$vendor $model"
 }
 
-# Old drives have no serial number, and a host's number changes at each plugging.
+# Old drives have no serial number, and a host's number changes at each hotplug.
 choice_file() {
 	echo "$CHOICES/$(printf '%s' "$(model_of "$1")" | LC_ALL=C tr -cs 'A-Za-z0-9' _)-${1#*:*:}"
 }
 
-kept_for() {
+saved_choice() {
 	local file
 
 	[ -d $CHOICES ] || return 0
@@ -84,23 +84,23 @@ kept_for() {
 	done
 }
 
-# An address can come again, but the inode of its directory in sysfs does not.
-plugging_of() {
+# The drive's file in $DECIDED. An address can be reused, but its inode in sysfs cannot.
+decided_file() {
 	stat -L -c "$DECIDED/$1-%i" "$SCSI/devices/$1"
 }
 
-# Keeps udev from answering the move with one of its own.
+# Keeps the udev rule from moving the drive again in response to this move.
 set_decided() {
 	local address
 
 	mkdir -p $DECIDED
 	for address; do
-		true >"$(plugging_of "$address")"
+		true >"$(decided_file "$address")"
 	done
 }
 
-# Opening the node to find out would cost the driver the news of a reset.
-need_idle() {
+# This looks in /proc, because opening the node would clear a pending UNIT ATTENTION.
+require_idle() {
 	local address node user
 
 	for address; do
@@ -127,7 +127,7 @@ qst_serves_only_scsi() {
 }
 
 # Offers each drive that has no driver to those that are loaded.
-adopt_orphans() {
+probe_unbound() {
 	local address
 
 	for address in $(tapes); do
@@ -135,7 +135,7 @@ adopt_orphans() {
 	done
 }
 
-# qst.conf would load qst_scsi in its place.
+# Without --ignore-install, qst.conf would load qst_scsi in place of st.
 load_st() {
 	[ ! -d $SCSI/drivers/st ] || return 0
 	! qst_has_st_names ||
@@ -167,13 +167,13 @@ move() {
 		set_decided "$2"
 		return
 	fi
-	need_idle "$2"
+	require_idle "$2"
 	set_decided "$2"
 	"load_$1"
 	! held_by $module "$2" || return 0
 	[ ! -e "$device/driver" ] || echo "$2" >"$device/driver/unbind"
 	echo "$2" 2>/dev/null >$SCSI/drivers/$module/bind && return
-	adopt_orphans
+	probe_unbound
 	die "$module refuses $2; the kernel's log says why"
 }
 
@@ -181,7 +181,7 @@ move() {
 all_to_qst() {
 	local address
 
-	need_idle "$@"
+	require_idle "$@"
 	set_decided "$@"
 	load_qst
 	if [ -e /sys/module/st/initstate ]; then
@@ -198,7 +198,7 @@ all_to_qst() {
 all_to_st() {
 	local address
 
-	need_idle "$@"
+	require_idle "$@"
 	# After an upgrade, or in a chroot, the running kernel's modules may be gone.
 	[ $# = 0 ] || [ -d $SCSI/drivers/st ] || modinfo st >/dev/null 2>&1 ||
 		die "Linux $(uname -r) has no st to load; nothing was moved"

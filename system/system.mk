@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # udev looks for a rule's program in its own directory only, whatever PREFIX is.
-# The binding files go wherever the modules go, for they keep a driver on each tape.
+# The binding files are installed with the modules, because they ensure each tape has a driver.
 
 UDEV_DIR	?= /usr/lib/udev
 MODPROBE_DIR	?= /usr/lib/modprobe.d
