@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * /dev/qst-sim-ata. Each open file may create one port, which goes with the
- * file. Data passes through the port's buffer, so that libata never waits for
- * a page of qstsim's.
+ * /dev/qst-sim-ata. Each open file may create one port, which is removed when
+ * the file is closed. Data is copied through the port's buffer, so that libata
+ * never waits for a page fault in qstsim.
  */
 #include <linux/capability.h>
 #include <linux/libata.h>
@@ -17,6 +17,7 @@
 static int create_port(struct sim_port *port, struct qst_sim_ata_port __user *arg)
 {
 	struct qst_sim_ata_port *params = &port->params;
+	int ret;
 
 	if (port->ap)
 		return -EBUSY;
@@ -26,7 +27,10 @@ static int create_port(struct sim_port *port, struct qst_sim_ata_port __user *ar
 	    !params->max_transfer_bytes || params->max_transfer_bytes % ATA_SECT_SIZE ||
 	    params->max_transfer_bytes > QST_SIM_ATA_MAX_TRANSFER_BYTES || params->reserved)
 		return -EINVAL;
-	return sim_port_add(port) ?: put_user(params->host_no, &arg->host_no);
+	ret = sim_port_add(port);
+	if (ret)
+		return ret;
+	return put_user(params->host_no, &arg->host_no);
 }
 
 static int get_request(struct sim_port *port, struct qst_sim_ata_request *req,
@@ -44,7 +48,10 @@ static int fetch_request(struct sim_port *port, void __user *arg)
 	struct qst_sim_ata_request given, req;
 	int ret;
 
-	ret = get_request(port, &given, arg) ?: sim_port_fetch(port, &req);
+	ret = get_request(port, &given, arg);
+	if (ret)
+		return ret;
+	ret = sim_port_fetch(port, &req);
 	if (ret)
 		return ret;
 	req.data = given.data;
@@ -53,7 +60,7 @@ static int fetch_request(struct sim_port *port, void __user *arg)
 	return copy_to_user(arg, &req, sizeof(req)) ? -EFAULT : 0;
 }
 
-static int take_reply(struct sim_port *port, const void __user *arg)
+static int receive_reply(struct sim_port *port, const void __user *arg)
 {
 	struct qst_sim_ata_request reply;
 	int ret;
@@ -81,7 +88,7 @@ static long sim_ata_ioctl(struct file *file, unsigned int cmd, unsigned long arg
 	else if (cmd == QST_SIM_ATA_FETCH)
 		ret = fetch_request(port, argp);
 	else if (cmd == QST_SIM_ATA_REPLY)
-		ret = take_reply(port, argp);
+		ret = receive_reply(port, argp);
 	mutex_unlock(&port->file_lock);
 	return ret;
 }

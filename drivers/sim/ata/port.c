@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A parallel ATA port for libata, with qstsim in the place of the cable.
+ * A parallel ATA port for libata, whose devices are simulated by qstsim.
  *
- * It does no more than a real port's driver: it moves a command and its data,
- * and hands libata the status and error registers. Sense, timeouts, resets and
- * the lack of a residue are all libata's own. It offers PIO alone, so that no
- * memory is mapped for a device that is not there.
+ * It does no more than a real port's driver: it transfers a command and its
+ * data, and gives libata the status and error registers. Sense, timeouts,
+ * resets and the lack of a residue are all libata's own. It supports only PIO,
+ * so that no memory is DMA-mapped for a device that does not exist.
  *
  * No pointer to a command is kept. Each step asks libata for the active one,
- * which it withholds once its error handler has taken the command over.
+ * which libata does not return once its error handler has taken the command
+ * over.
  */
 #include <linux/libata.h>
 #include <linux/module.h>
@@ -138,7 +139,7 @@ static void sim_freeze(struct ata_port *ap)
 	set_state(port_of(ap), PORT_IDLE);
 }
 
-/* Without qstsim the cable is empty; libata would try for a minute to learn that. */
+/* Once qstsim has exited there are no devices, which libata would take a minute to find out. */
 static int sim_prereset(struct ata_link *link, unsigned long deadline)
 {
 	struct ata_device *dev;

@@ -16,14 +16,14 @@ enum port_state {
 /**
  * struct sim_port - one open file, and the port that it may have created
  * @file_lock: never taken by libata, so it may be held across a page fault
- * @params: as created
+ * @params: the arguments of QST_SIM_ATA_CREATE
  * @pdev: the port's parent, which owns libata's allocations
  * @ap: the port, or NULL; its lock guards @state, @req and @closed
  * @wait: woken at each change of those
- * @state: how far @req has come
+ * @state: the state of @req
  * @req: the last request
  * @closed: qstsim is gone
- * @buffer: the data, between libata's pages and qstsim's
+ * @buffer: the bounce buffer between libata's pages and qstsim's
  */
 struct sim_port {
 	struct mutex file_lock;		/* one ioctl at a time; @ap, @buffer */

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A parallel SCSI host adapter with one target, which qstsim plays.
+ * A parallel SCSI host adapter with one target, which qstsim simulates.
  *
- * Like the drivers of real ones, and unlike qst_bridge, it ends a command that
- * a reset cuts off with DID_RESET, and leaves the rest to the mid-layer. Its
- * only way to recover is to reset the bus. Data passes through its own buffer,
- * so that the mid-layer never waits for a page of qstsim's.
+ * Like the drivers of real adapters, and unlike qst_bridge, it completes a
+ * command that a reset interrupts with DID_RESET, and leaves the rest to the
+ * mid-layer. Its only error recovery is a bus reset. Data is copied through its
+ * own buffer, so that the mid-layer never waits for a page fault in qstsim.
  */
 #include <linux/capability.h>
 #include <linux/miscdevice.h>
@@ -23,12 +23,12 @@
 
 /**
  * struct sim_hba - one host
- * @shost: the mid-layer's side
+ * @shost: the SCSI host
  * @lock: guards @cmd to @closed. It is not the host_lock, which scsi_done() may take.
  * @cmd: the command that is on the bus, or NULL
- * @tag: its name
- * @fetched: qstsim has it
- * @resetting: qstsim has yet to hear of a reset, which comes before @cmd
+ * @tag: the tag of @cmd
+ * @fetched: qstsim has fetched @cmd
+ * @resetting: a reset is waiting to be fetched, ahead of @cmd
  * @closed: qstsim has gone
  * @wait: for poll()
  * @scan_work: finds the target
@@ -126,7 +126,7 @@ static bool has_request(const struct sim_hba *hba)
 	return hba->resetting || (hba->cmd && !hba->fetched);
 }
 
-static bool goes_out(const struct scsi_cmnd *cmd)
+static bool is_data_out(const struct scsi_cmnd *cmd)
 {
 	return cmd->sc_data_direction == DMA_TO_DEVICE;
 }
@@ -145,7 +145,7 @@ static int fetch(struct sim_hba *hba, struct qst_sim_hba_request *req)
 	hba->fetched = true;
 	req->tag = hba->tag;
 	req->len = scsi_bufflen(cmd);
-	req->out = goes_out(cmd);
+	req->out = is_data_out(cmd);
 	req->cdb_len = min_t(size_t, cmd->cmd_len, sizeof(req->cdb));
 	memcpy(req->cdb, cmd->cmnd, req->cdb_len);
 	if (req->out)
@@ -160,7 +160,7 @@ static int reply(struct sim_hba *hba, const struct qst_sim_hba_request *req)
 	if (!cmd || !hba->fetched || req->tag != hba->tag)
 		return -ESTALE;
 	if (req->len > scsi_bufflen(cmd) || req->outcome > QST_SIM_HBA_HOST_RESET ||
-	    req->out != goes_out(cmd))
+	    req->out != is_data_out(cmd))
 		return -EINVAL;
 	if (req->outcome != QST_SIM_HBA_DONE) {
 		if (req->outcome == QST_SIM_HBA_BUS_RESET) {
@@ -278,7 +278,7 @@ static int sim_hba_release(struct inode *inode, struct file *file)
 {
 	struct sim_hba *hba = file->private_data;
 
-	/* First, since the scan and the drivers' removal wait for commands. */
+	/* Fail all commands first, because the scan and scsi_remove_host() wait for them. */
 	spin_lock_irq(&hba->lock);
 	hba->closed = true;
 	end_command(hba, DID_NO_CONNECT);

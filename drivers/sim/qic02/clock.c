@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The drive's time. Whoever looks at the drive first replays, in order and
- * each at its own time, the steps that came due since the last look. So the
- * drive does the same however late the host is, in real or in virtual time.
+ * Simulated time. Every access to the drive first replays, in order and each at
+ * its own time, the steps that have come due since the previous access. The
+ * drive therefore behaves the same however late the host is, in real or in
+ * virtual time.
  *
- * The tick changes no outcome. It only sees to it that the image follows a
- * tape that moves while the host does not touch the port.
+ * The tick changes no result. It only keeps the image up to date when the tape
+ * moves while the host does not access the port.
  */
 #include <linux/jiffies.h>
 #include <linux/ktime.h>
@@ -15,7 +16,7 @@
 
 #define TICK_MS		100
 
-static u64 sooner(const struct sim *sim, u64 next_ns, u64 due_ns)
+static u64 earliest_due(const struct sim *sim, u64 next_ns, u64 due_ns)
 {
 	return due_ns > sim->now_ns ? min(next_ns, due_ns) : next_ns;
 }
@@ -23,12 +24,15 @@ static u64 sooner(const struct sim *sim, u64 next_ns, u64 due_ns)
 /* Take every step that is possible at sim->now_ns. */
 void sim_advance(struct sim *sim)
 {
-	sim->stirred = true;
+	sim->needs_notify = true;
 	while (stream_step(sim) || motion_step(sim) || link_step(sim))
 		;
 }
 
-/* The same, if only the link's lines or time have moved. Within a block it acts alone. */
+/*
+ * Like sim_advance(), when only the handshake's lines or its timer have
+ * changed. Within a block, nothing but the handshake needs to step.
+ */
 void sim_advance_link(struct sim *sim)
 {
 	do {
@@ -47,9 +51,9 @@ unsigned long sim_enter(struct sim *sim)
 
 	spin_lock_irqsave(&sim->lock, flags);
 	for (;;) {
-		tape_ns = sooner(sim, U64_MAX, sim->stream.due_ns);
-		tape_ns = sooner(sim, tape_ns, sim->motion.due_ns);
-		next_ns = sooner(sim, tape_ns, sim->link.due_ns);
+		tape_ns = earliest_due(sim, U64_MAX, sim->stream.due_ns);
+		tape_ns = earliest_due(sim, tape_ns, sim->motion.due_ns);
+		next_ns = earliest_due(sim, tape_ns, sim->link.due_ns);
 		if (next_ns > now_ns)
 			break;
 		sim->now_ns = next_ns;
@@ -64,7 +68,7 @@ unsigned long sim_enter(struct sim *sim)
 
 static bool needs_tick(const struct sim *sim)
 {
-	/* A command that the host has let go of may yet move the tape. */
+	/* A command whose REQUEST has just dropped may still move the tape. */
 	return sim->link.state == LINK_COMMAND_LINGER ||
 	       sim->stream.due_ns > sim->now_ns ||
 	       sim->motion.state == MOTION_MOVING ||
@@ -73,7 +77,7 @@ static bool needs_tick(const struct sim *sim)
 
 static void notify(struct sim *sim)
 {
-	sim->stirred = false;
+	sim->needs_notify = false;
 	if (sim->plugged && !delayed_work_pending(&sim->tick) && needs_tick(sim))
 		schedule_delayed_work(&sim->tick, msecs_to_jiffies(TICK_MS));
 	if ((sim->violations.pending || medium_pending(sim).type) && wq_has_sleeper(&sim->wait))
@@ -83,7 +87,7 @@ static void notify(struct sim *sim)
 void sim_leave(struct sim *sim, unsigned long flags)
 	__releases(&sim->lock)
 {
-	if (sim->stirred || sim->violations.pending)
+	if (sim->needs_notify || sim->violations.pending)
 		notify(sim);
 	spin_unlock_irqrestore(&sim->lock, flags);
 }

@@ -2,7 +2,8 @@
 /*
  * The commands (QIC-02 4.1 to 4.3 and its addendum), and when each is legal
  * (5.2 and 5.4). An illegal command raises the exception that the standard
- * gives it and breaks a rule, unless the host could not have known.
+ * gives it and is reported as a violation, unless the host could not have
+ * known.
  */
 #include <linux/bitops.h>
 
@@ -44,7 +45,7 @@ enum {
  * @any: bits of it that may have any value
  * @feature: the QST_SIM_HAS_* that a drive needs, or 0
  * @flags: what it needs, and when it is legal
- * @run: does it
+ * @run: executes it
  */
 struct command {
 	u8 code;
@@ -70,7 +71,7 @@ static void illegal(struct sim *sim, enum qst_sim_rule rule)
 
 static bool at_bot(struct sim *sim)
 {
-	return !sim_unit(sim)->away || sim_unit(sim)->rewind_first;
+	return !sim_unit(sim)->past_bot || sim_unit(sim)->rewind_first;
 }
 
 static void run_select(struct sim *sim, u8 byte)
@@ -87,7 +88,7 @@ static void run_select(struct sim *sim, u8 byte)
 	}
 }
 
-/* Only the drive knows which formats it has, so asking for one breaks no rule. */
+/* Only the drive knows which formats it has, so requesting another is no violation. */
 static void run_format(struct sim *sim, u8 byte)
 {
 	u32 format = BIT(byte - COMMAND_FIRST_FORMAT);
@@ -369,7 +370,7 @@ static bool check_sequence(struct sim *sim, const struct command *command)
 	return true;
 }
 
-/* The status bytes show by themselves what is missing. */
+/* No status bit is passed: the status shows a missing or protected cartridge anyway. */
 static bool check_cartridge(struct sim *sim, const struct command *command)
 {
 	const struct sim_unit *unit = sim_unit(sim);

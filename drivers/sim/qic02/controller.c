@@ -3,9 +3,9 @@
  * The firmware between commands: what it offers the host next, and what ends
  * a transfer (QIC-02 4.2.7 and 4.2.8; Sidewinder 3.6, 4.4 and 4.6).
  *
- * An exception ends the transfer at once, but shows only when the buffers are
- * recorded and the tape is at rest. A reset, an abort and the loss of the
- * cartridge drop the buffers instead.
+ * An exception ends the transfer at once, but EXCEPTION is raised only when the
+ * buffers are recorded and the tape is at rest. A reset, an abort and the loss
+ * of the cartridge drop the buffers instead.
  */
 #include <linux/string.h>
 
@@ -65,7 +65,7 @@ static enum controller_offer offer_read(struct sim *sim, u8 *buf, unsigned int *
 		return OFFER_EXCEPTION;
 	}
 	if (cell->kind == QST_SIM_BLANK) {
-		sim_unit(sim)->away = !reverse;
+		sim_unit(sim)->past_bot = !reverse;
 		controller_raise(sim, STATUS_NO_DATA | status_past_warning(sim));
 		return OFFER_EXCEPTION;
 	}
@@ -195,10 +195,10 @@ bool controller_offline(struct sim *sim)
 		sim->stream.nr_marks++;
 	controller_end_transfer(sim);
 
-	/* These end at BOT as it is. */
+	/* These motions end at BOT anyway. */
 	if (sim->motion.state != MOTION_NONE && sim->motion.job <= MOTION_ERASE)
 		return true;
-	if (!unit->loaded || (!unit->away && !stream_recording(sim) && !sim->motion.state))
+	if (!unit->loaded || (!unit->past_bot && !stream_recording(sim) && !sim->motion.state))
 		return in_transfer;
 	motion_stop(sim);
 	motion_start(sim, MOTION_REWIND, 0);
@@ -224,7 +224,7 @@ static bool removal_noticed(struct sim *sim)
 		return false;
 	/* Sidewinder 4.2: the light is on while locked or away from BOT. */
 	return !sim_quirk(sim, QST_SIM_REMOVAL_NEEDS_LIGHT) || sim->ctl.locked ||
-	       sim_unit(sim)->away;
+	       sim_unit(sim)->past_bot;
 }
 
 static void remove_cartridge(struct sim *sim, unsigned int index)

@@ -17,7 +17,7 @@
 #define STICK_NS		(2ULL * NSEC_PER_SEC)
 /* The self test of Archive's SC-499. */
 #define SLOW_RESET_NS		(5ULL * NSEC_PER_SEC)
-/* Bytes of each block that are always judged against the clock. */
+/* Bytes of each block whose timing is always checked. */
 #define BURST_FIRST_BYTE	2
 
 static const u8 lines_in_state[LINK_NR_STATES] = {
@@ -43,7 +43,7 @@ u8 link_lines(const struct sim *sim)
 	return lines_in_state[sim->link.state] | (sim->link.direction ? LINE_DIRECTION : 0);
 }
 
-/* A byte is gone the moment that the host acknowledges it (Sidewinder 4.6.16). */
+/* A byte leaves the bus as soon as the host acknowledges it (Sidewinder 4.6.16). */
 u8 link_data(const struct sim *sim)
 {
 	switch (sim->link.state) {
@@ -86,12 +86,12 @@ static bool offers_ready(const struct sim_link *link)
 	}
 }
 
-/* The controller takes back what it offered, through no act of the host. */
+/* Drop READY for a reason of the controller's own, not caused by the host. */
 void link_withdraw(struct sim *sim)
 {
 	if (!offers_ready(&sim->link))
 		return;
-	sim->link.unseen = true;
+	sim->link.drop_unseen = true;
 	enter(sim, LINK_BUSY, 0);
 }
 
@@ -100,7 +100,7 @@ void link_observed(struct sim *sim)
 {
 	struct sim_link *link = &sim->link;
 
-	link->unseen = false;
+	link->drop_unseen = false;
 	if (link->state == LINK_IDLE && !link->stick_ns && sim_quirk(sim, QST_SIM_READY_STICKS)) {
 		link->stick_ns = sim->now_ns + STICK_NS;
 		link->due_ns = link->stick_ns;
@@ -136,8 +136,8 @@ void link_input(struct sim *sim, struct sim_inputs in)
 	link->in = in;
 	if (rose & LINE_REQUEST) {
 		link->request_ns = sim->now_ns;
-		link->status_only = link->state == LINK_STUCK && !link->unseen;
-		link->exception = link->state == LINK_EXCEPTION && !link->unseen;
+		link->status_only = link->state == LINK_STUCK && !link->drop_unseen;
+		link->exception = link->state == LINK_EXCEPTION && !link->drop_unseen;
 	}
 
 	if (rose & LINE_RESET)
@@ -180,8 +180,8 @@ static bool begin_command(struct sim *sim)
 {
 	struct sim_link *link = &sim->link;
 
-	link->turned = link->direction;
-	if (link->turned)
+	link->bus_turned = link->direction;
+	if (link->bus_turned)
 		return enter(sim, LINK_COMMAND_TURN, sim->config.timing.turn_ns);
 	return enter(sim, LINK_COMMAND_TAKE, sim->config.timing.command_ns);
 }
@@ -193,8 +193,8 @@ static bool take_command(struct sim *sim)
 	/* A rewind comes first, however long it takes (Sidewinder, sheet 15). */
 	if (sim->motion.state != MOTION_NONE || sim->ctl.mode == MODE_HUNG)
 		return false;
-	if (link->turned && !link->in.driven) {
-		/* No manual times this case, so only a timed drive holds the host to it. */
+	if (link->bus_turned && !link->in.driven) {
+		/* No manual times this case, so only a timed drive enforces a limit. */
 		if (!sim_timed(sim) && link->in.lines & LINE_REQUEST)
 			return false;
 		rule_broken(sim, QST_SIM_RULE_COMMAND_SETUP);
@@ -245,7 +245,7 @@ static bool step_read_released(struct sim *sim)
 }
 
 /* The steps that the host's lines cause. */
-static bool follow_host(struct sim *sim)
+static bool step_on_input(struct sim *sim)
 {
 	const struct qst_sim_timing *timing = &sim->config.timing;
 	struct sim_link *link = &sim->link;
@@ -281,7 +281,7 @@ static bool follow_host(struct sim *sim)
 }
 
 /* The steps that the drive takes once their time has come. */
-static bool follow_clock(struct sim *sim)
+static bool step_on_timer(struct sim *sim)
 {
 	const struct qst_sim_timing *timing = &sim->config.timing;
 	struct sim_link *link = &sim->link;
@@ -292,7 +292,7 @@ static bool follow_clock(struct sim *sim)
 	case LINK_IDLE:
 		if (!link->stick_ns)
 			return false;
-		link->unseen = true;
+		link->drop_unseen = true;
 		return enter(sim, LINK_STUCK, 0);
 	case LINK_BOUNCE_UP:
 		return enter(sim, LINK_BOUNCE_DOWN, BOUNCE_DOWN_NS);
@@ -326,7 +326,7 @@ static bool follow_clock(struct sim *sim)
 
 bool link_step(struct sim *sim)
 {
-	return follow_host(sim) || (sim->link.due_ns <= sim->now_ns && follow_clock(sim));
+	return step_on_input(sim) || (sim->link.due_ns <= sim->now_ns && step_on_timer(sim));
 }
 
 /* Hand the middle of a block to port.c, if the drive is meant to be instant. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * /dev/qst-sim-qic02, as uapi/qst_sim.h describes it. The program is not
- * trusted, is never waited for, and may go at any moment.
+ * /dev/qst-sim-qic02, as uapi/qst_sim.h describes it. The program that opens it
+ * (qstsim) is not trusted, is never waited for, and may exit at any moment.
  */
 #include <linux/miscdevice.h>
 #include <linux/module.h>
@@ -20,7 +20,7 @@
  * struct sim_file - an open file
  * @lock: one call at a time
  * @sim: its port, once QST_SIM_CREATE has made it
- * @message: on its way in or out, since sim->lock forbids a page fault
+ * @message: a bounce buffer, because no page fault is allowed under sim->lock
  * @stats: likewise
  */
 struct sim_file {
@@ -96,7 +96,7 @@ static long get_stats(struct sim_file *sf, void __user *arg)
 	sf->stats.recording = stream_recording(sf->sim) ||
 			      sf->sim->link.state == LINK_COMMAND_LINGER;
 	sf->stats.at_beginning = !sf->stats.recording &&
-				 (!sim_unit(sf->sim)->away || sim_unit(sf->sim)->rewind_first);
+				 (!sim_unit(sf->sim)->past_bot || sim_unit(sf->sim)->rewind_first);
 	sim_leave(sf->sim, flags);
 	return copy_to_user(arg, &sf->stats, sizeof(sf->stats)) ? -EFAULT : 0;
 }

@@ -1,20 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The tape, which the program holds, and the ring that hides how long the
- * program takes.
+ * The tape image, which qstsim holds, and the ring that hides qstsim's latency.
+ * A cell is one block or filemark.
  *
- * The ring holds either cells read ahead or cells recorded and not yet in the
- * image. The drive runs ahead of the program only over tape that is known to
- * have no fault, so a fault strikes exactly where it was asked for. Recorded
- * cells reach the image before any other request is made, whatever becomes of
- * the drive meanwhile.
+ * The ring holds either cells that were read ahead, or cells that were recorded
+ * and are not yet in the image. The drive runs ahead of qstsim only over tape
+ * that is known to have no injected fault, so a fault fires exactly where it
+ * was requested. Recorded cells reach the image before any other request is
+ * made, whatever happens to the drive meanwhile.
  */
 #include <linux/errno.h>
 #include <linux/string.h>
 
 #include "sim.h"
 
-/* On one CPU the program's time is the host's, so a timed drive asks for little at once. */
+/* On one CPU, qstsim's time delays the host, so a timed drive requests small batches. */
 #define TIMED_BATCH_CELLS	8
 
 static struct qst_sim_cell *cell_at(struct sim_medium *medium, u32 block)
@@ -27,7 +27,7 @@ static u32 batch_cells(const struct sim *sim)
 	return sim_timed(sim) ? TIMED_BATCH_CELLS : QST_SIM_MAX_CELLS;
 }
 
-/* The drive no longer waits for anything. */
+/* Cancel the request that the drive is waiting for. */
 void medium_cancel(struct sim *sim)
 {
 	struct sim_medium *medium = &sim->medium;
@@ -67,7 +67,7 @@ void medium_flush(struct sim *sim)
 	if (medium->dirty) {
 		medium->urgent = true;
 	} else if (stream->reading && !stream->reverse) {
-		/* What is in the drive's own buffers has been read for good. */
+		/* The cells in the drive's own buffers have been read already, so keep them. */
 		medium->end = clamp(sim_unit(sim)->block + stream->nr_full,
 				    medium->first, medium->end);
 	} else if (!stream->reading) {
@@ -76,7 +76,7 @@ void medium_flush(struct sim *sim)
 	medium->clear_end = medium->end;
 }
 
-/* The cell, or NULL until it has come. Only if @reached may it be a fault. */
+/* Return the cell, or NULL until qstsim supplies it. A fault can fire only if @reached. */
 const struct qst_sim_cell *medium_read(struct sim *sim, u32 block, bool reached)
 {
 	struct sim_medium *medium = &sim->medium;
@@ -131,7 +131,7 @@ bool medium_write(struct sim *sim, u32 block, const u8 *data)
 	return true;
 }
 
-/* Whether the recorded cells are sure to reach the image or, for @barrier, have. */
+/* Are the recorded cells certain to reach the image? With @barrier: have they reached it? */
 bool medium_stored(struct sim *sim, bool barrier)
 {
 	struct sim_medium *medium = &sim->medium;
@@ -149,7 +149,7 @@ void medium_ask(struct sim *sim, struct medium_request request)
 	sim->medium.wanted = request;
 }
 
-/* What the program should do next; the type is 0 if nothing. */
+/* The next request for qstsim; its type is 0 if there is none. */
 struct medium_request medium_pending(const struct sim *sim)
 {
 	const struct sim_medium *medium = &sim->medium;
@@ -215,7 +215,7 @@ static bool answer_valid(const struct medium_request *request,
 	return true;
 }
 
-static void take_cells(struct sim_medium *medium, const struct qst_sim_message *answer)
+static void store_cells(struct sim_medium *medium, const struct qst_sim_message *answer)
 {
 	u32 i;
 
@@ -246,7 +246,7 @@ int medium_answer(struct sim *sim, const struct qst_sim_message *answer)
 	switch (request.type) {
 	case QST_SIM_READ:
 		if (request.block == medium->end)
-			take_cells(medium, answer);
+			store_cells(medium, answer);
 		break;
 	case QST_SIM_WRITE:
 		medium->first += request.count;

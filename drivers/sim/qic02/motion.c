@@ -2,15 +2,15 @@
 /*
  * Tape motion that transfers no data: rewinding, erasing and spacing.
  *
- * Tracks run to and fro, so a rewind or a seek costs the distance along the
- * tape, always at the winding speed (Sidewinder 4.3). Spacing reads every
- * block on its way. No motion begins before the buffers are recorded.
+ * Tracks are serpentine, so a rewind or a seek costs the distance along the
+ * tape, always at the winding speed (Sidewinder 4.3). Spacing reads every block
+ * on its way. No motion begins before the buffers are recorded.
  */
 #include <linux/math.h>
 
 #include "sim.h"
 
-static u32 along_tape(u32 block)
+static u32 tape_offset(u32 block)
 {
 	u32 offset = block % SIM_TRACK_BLOCKS;
 
@@ -25,10 +25,10 @@ static u32 distance(u32 from, u32 to)
 static u64 wind_ns(const struct sim *sim, u32 from, u32 to)
 {
 	return sim->config.timing.start_ns +
-	       (u64)distance(along_tape(from), along_tape(to)) * sim->config.timing.wind_ns;
+	       (u64)distance(tape_offset(from), tape_offset(to)) * sim->config.timing.wind_ns;
 }
 
-/* The tape has come to @block by anything but a write. */
+/* Set the position to @block, after any motion but a write. */
 void motion_place(struct sim *sim, u32 block)
 {
 	struct sim_unit *unit = sim_unit(sim);
@@ -55,7 +55,7 @@ static void place_at_bot(struct sim *sim)
 {
 	motion_place(sim, 0);
 	sim_unit(sim)->nr_files = 0;
-	sim_unit(sim)->away = false;
+	sim_unit(sim)->past_bot = false;
 }
 
 /* After a reset, reading and writing begin at BOT (QIC-02 4.2.7 to 4.2.10). */
@@ -63,7 +63,7 @@ void motion_prepare(struct sim *sim)
 {
 	struct sim_unit *unit = sim_unit(sim);
 
-	if (unit->rewind_first && unit->away) {
+	if (unit->rewind_first && unit->past_bot) {
 		sim->stream.rested_ns = sim->now_ns + wind_ns(sim, unit->block, 0);
 		place_at_bot(sim);
 	}
@@ -103,8 +103,9 @@ static struct medium_request request_for(struct sim *sim)
 		request.count = distance(request.block, motion->count);
 		break;
 	case MOTION_END:
-		/* An erratic drive takes the next filemark for the end. */
-		request.flags = sim_unit(sim)->away && sim_quirk(sim, QST_SIM_END_NEEDS_REWIND) ?
+		/* An erratic drive mistakes the next filemark for the end of data. */
+		request.flags = sim_unit(sim)->past_bot && sim_quirk(sim,
+								     QST_SIM_END_NEEDS_REWIND) ?
 				QST_SIM_STOP_AT_MARK : 0;
 		break;
 	case MOTION_BLOCK:
@@ -124,7 +125,7 @@ static u64 travel_ns(struct sim *sim)
 
 	switch (sim->motion.job) {
 	case MOTION_REWIND:
-		return unit->away ? wind_ns(sim, unit->block, 0) : 0;
+		return unit->past_bot ? wind_ns(sim, unit->block, 0) : 0;
 	case MOTION_RETENSION:
 	case MOTION_ERASE:
 		return wind_ns(sim, unit->block, 0) + 2 * wind_ns(sim, 0, SIM_TRACK_BLOCKS);
@@ -146,13 +147,13 @@ void motion_answered(struct sim *sim, u32 block, enum qst_sim_kind result)
 	motion->state = MOTION_MOVING;
 }
 
-static void set_off(struct sim *sim)
+static void start_moving(struct sim *sim)
 {
 	struct sim_motion *motion = &sim->motion;
 
 	motion->start_ns = max(sim->now_ns, sim->stream.rested_ns);
 	sim->stream.coast_ns = 0;
-	sim->stats.winds += motion->job != MOTION_REWIND || sim_unit(sim)->away;
+	sim->stats.winds += motion->job != MOTION_REWIND || sim_unit(sim)->past_bot;
 	if (motion->job == MOTION_REWIND || motion->job == MOTION_RETENSION) {
 		motion_answered(sim, 0, QST_SIM_DATA);
 	} else {
@@ -160,7 +161,7 @@ static void set_off(struct sim *sim)
 		medium_ask(sim, request_for(sim));
 	}
 	if (motion->job != MOTION_REWIND)
-		sim_unit(sim)->away = true;
+		sim_unit(sim)->past_bot = true;
 }
 
 static void arrive_at_end(struct sim *sim)
@@ -182,7 +183,7 @@ static void arrive_spacing(struct sim *sim)
 	case QST_SIM_MARK:
 		motion_pass_mark(sim, reverse);
 		if (motion->job == MOTION_MARKS && motion->count > 1) {
-			/* It reads on with no stop. */
+			/* The tape keeps moving to the next filemark. */
 			motion->count--;
 			motion->start_ns = sim->now_ns - sim->config.timing.start_ns;
 			motion->state = MOTION_ASKING;
@@ -225,7 +226,7 @@ static void arrive(struct sim *sim)
 bool motion_step(struct sim *sim)
 {
 	if (sim->motion.state == MOTION_WAITING && !stream_recording(sim))
-		set_off(sim);
+		start_moving(sim);
 	else if (sim->motion.state == MOTION_MOVING && sim->motion.due_ns <= sim->now_ns)
 		arrive(sim);
 	else

@@ -7,10 +7,10 @@
  * line is true when low. The cable's faults act on the pins.
  *
  * A burst is the middle of a block on an untimed drive. While the host does
- * nothing but the byte handshake, each edge is answered at once, with no lock
- * and no look at the clock. That is safe because parport lets one owner use
- * the port at a time, and nobody else touches a link in LINK_BURST. Any other
- * access ends the burst, and is judged in full.
+ * nothing but the byte handshake, each edge is answered at once, without taking
+ * the lock or reading the clock. That is safe because parport lets one owner
+ * use the port at a time, and nobody else touches a link in LINK_BURST. Any
+ * other access ends the burst, and is checked against all the rules.
  */
 #include <linux/bitfield.h>
 #include <linux/bitops.h>
@@ -60,12 +60,12 @@ bool port_cable_valid(const struct qst_sim_cable *cable)
 }
 
 /* Here and below, pins are a mask of those that are low. */
-static u32 stick(const struct sim *sim, u32 low)
+static u32 apply_stuck_pins(const struct sim *sim, u32 low)
 {
 	return (low | sim->config.cable.stuck_low) & ~sim->config.cable.stuck_high;
 }
 
-static u32 cross(const struct sim *sim, u32 low)
+static u32 apply_crossed_pins(const struct sim *sim, u32 low)
 {
 	u32 pair = sim->config.cable.crossed;
 
@@ -87,12 +87,12 @@ static u32 pins_from_host(const struct sim *sim)
 		low |= PIN_RESET;
 	if (control & PARPORT_CONTROL_SELECT)
 		low |= PIN_ONLINE;
-	return stick(sim, low);
+	return apply_stuck_pins(sim, low);
 }
 
 static struct sim_inputs drive_inputs(const struct sim *sim)
 {
-	u32 low = cross(sim, pins_from_host(sim));
+	u32 low = apply_crossed_pins(sim, pins_from_host(sim));
 
 	return (struct sim_inputs) {
 		.lines = (low & PIN_XFER ? LINE_XFER : 0) |
@@ -125,7 +125,7 @@ static u32 pins_from_drive(const struct sim *sim)
 		       (lines & LINE_EXCEPTION ? PIN_EXCEPTION : 0) |
 		       FIELD_PREP(PINS_DATA, link_data(sim));
 	}
-	return stick(sim, cross(sim, low));
+	return apply_stuck_pins(sim, apply_crossed_pins(sim, low));
 }
 
 static u8 status_register(const struct sim *sim)
@@ -158,7 +158,7 @@ static noinline void idle_loops(u32 count)
 		barrier();
 }
 
-/* An emulator takes far longer over a look at the clock than over a loop, so look seldom. */
+/* In an emulator, reading the clock is far slower than an empty loop, so read it seldom. */
 static void spin_until(struct sim *sim, u64 end_ns)
 {
 	s64 left_ns;
@@ -246,7 +246,7 @@ static bool burst_edge(struct sim *sim, u8 control)
 	if (!sim->port.burst || (control ^ sim->port.control) != PARPORT_CONTROL_STROBE)
 		return false;
 	if (control & PARPORT_CONTROL_STROBE) {
-		/* The last byte has consequences, so it takes the long way. */
+		/* The last byte completes the block, so it takes the slow path. */
 		if (link->index + 1 >= link->len)
 			return false;
 		if (sim->port.burst == BURST_WRITE)
@@ -282,7 +282,7 @@ static void port_data_reverse(struct parport *port)
 	change_control(port->private_data, CONTROL_REVERSE, CONTROL_REVERSE);
 }
 
-/* Like parport_pc, these two turn the bus first if the direction bit is named. */
+/* Like parport_pc, these two turn the bus first if the direction bit is given. */
 static void port_write_control(struct parport *port, unsigned char control)
 {
 	if (control & CONTROL_REVERSE)
@@ -371,7 +371,7 @@ static void time_loops(struct sim *sim)
 	sim->port.loops_per_us = div64_u64(CALIBRATION_LOOPS * NSEC_PER_USEC, loops_ns ?: U32_MAX);
 }
 
-/* The least that an access takes beyond its spin. Varying the spin finds its best case. */
+/* The minimum overhead of an access beyond its spin. Varying the spin finds the best case. */
 static u32 call_cost_ns(struct sim *sim)
 {
 	s64 access_ns = S64_MAX, clock_ns = S64_MAX;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The life of the ports.
+ * Creating, reusing and freeing the simulated ports.
  *
  * A port whose file is closed is retired: its drivers are told that it is
  * gone, and it acts as a port with nothing plugged in. It is freed, or used
@@ -78,7 +78,7 @@ struct sim *registry_create(const struct qst_sim_config *config, struct device *
 		memset_startat(sim, 0, plugged);
 		sim->config = *config;
 		sim->parport->dev = parent;
-		/* parport probes for printers here, which is no fault of the host. */
+		/* parport probes for printers here, which must not count as a violation. */
 		parport_announce_port(sim->parport);
 		port_plug(sim);
 	}
@@ -102,7 +102,7 @@ void registry_retire(struct sim *sim)
 	sim_leave(sim, flags);
 
 	parport_remove_port(sim->parport);
-	/* A device that outlives the port finds the module to release here. */
+	/* A pardevice that outlives the port releases this module through ops->owner. */
 	sim->parport->ops = &port_ops;
 
 	flags = sim_enter(sim);

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * What the host may do with its lines (QIC-02 3.5 and 3.6). command.c judges
- * which command it may send.
+ * The rules for the host's lines (QIC-02 3.5 and 3.6). command.c checks which
+ * commands it may send.
  *
- * No rule sets the host a deadline, bar the one for a command during a timed
- * read, so a host may be preempted anywhere. Nor is it blamed for what it
- * cannot know: a faulty cable, a hung drive, or a READY that was true when it
- * last looked.
+ * No rule sets the host a deadline, except the one for a command during a timed
+ * read, so a host may be preempted anywhere. No violation is recorded for what
+ * the host cannot know: a faulty cable, a hung drive, or a READY that was true
+ * when the host last read it.
  */
 #include <linux/bitops.h>
 
@@ -106,13 +106,13 @@ static void xfer_rose(struct sim *sim, struct sim_inputs in)
 
 static void bus_changed(struct sim *sim)
 {
-	if (sim->link.state == LINK_COMMAND_TAKE && !sim->link.turned)
+	if (sim->link.state == LINK_COMMAND_TAKE && !sim->link.bus_turned)
 		rule_broken(sim, QST_SIM_RULE_COMMAND_HOLD);
 	if (sim->link.state == LINK_WRITE_TAKE)
 		rule_broken(sim, QST_SIM_RULE_DATA_HOLD);
 }
 
-/* Judge the change from link->in to @in, before the link sees it. */
+/* Check the change from link->in to @in, before the link sees it. */
 void rules_check_input(struct sim *sim, struct sim_inputs in)
 {
 	const struct sim_link *link = &sim->link;
@@ -124,7 +124,7 @@ void rules_check_input(struct sim *sim, struct sim_inputs in)
 	if (fell & LINE_RESET)
 		check_width(sim, QST_SIM_RULE_RESET_WIDTH, link->reset_ns,
 			    sim->config.timing.reset_width_ns);
-	if ((in.lines | fell) & LINE_RESET || link->unseen || sim->ctl.mode == MODE_HUNG)
+	if ((in.lines | fell) & LINE_RESET || link->drop_unseen || sim->ctl.mode == MODE_HUNG)
 		return;
 
 	if (rose & LINE_REQUEST)

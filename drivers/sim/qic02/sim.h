@@ -6,11 +6,12 @@
  *
  * It is written from QIC-02 revision D (cited as "QIC-02") and Archive's
  * Sidewinder theory of operation ("Sidewinder"), and shares nothing with the
- * driver that it judges.
+ * driver that it tests.
  *
- * Nothing runs by itself. Each part has a state and the time of its next
- * step, and sim_advance() takes the steps that have come due. All is under
- * sim->lock, but for what port.c says.
+ * Nothing runs by itself. Each part has a state and the time of its next step,
+ * and sim_advance() takes the steps that have come due. sim->lock protects
+ * everything, except during a burst (see port.c). A cell is one block or
+ * filemark, the link is the handshake with the host, and the program is qstsim.
  */
 #ifndef QST_SIM_QIC02_H
 #define QST_SIM_QIC02_H
@@ -37,7 +38,7 @@
 #define SIM_LAST_BLOCKS		2
 #define SIM_TAIL_BLOCKS		64
 
-/* The lines as the drive means them: a set bit is true, so low on the cable. */
+/* The lines' logical levels: a set bit is true, so low on the cable. */
 enum {
 	LINE_XFER	= BIT(0),
 	LINE_REQUEST	= BIT(1),
@@ -71,7 +72,7 @@ enum {
 };
 
 /**
- * struct sim_inputs - what the host's end of the cable shows the drive
+ * struct sim_inputs - the host's lines, as the drive sees them
  * @lines: LINE_XFER to LINE_ONLINE
  * @data: the bus, a set bit true; 0 when it is not driven
  * @driven: the port drives the bus
@@ -87,7 +88,7 @@ enum link_state {
 	LINK_BUSY,		/* until the controller has something to offer */
 	LINK_IDLE,
 	LINK_EXCEPTION,
-	LINK_BOUNCE_UP,		/* READY is true, and will not stay */
+	LINK_BOUNCE_UP,		/* READY is true, and about to drop */
 	LINK_BOUNCE_DOWN,
 	LINK_STUCK,		/* idle, but READY has stuck false */
 
@@ -119,20 +120,20 @@ enum link_state {
 
 /**
  * struct sim_link - the handshake
- * @state: where it stands
- * @due_ns: it takes no step sooner
+ * @state: the current step
+ * @due_ns: the earliest time of its next step
  * @in: the host's lines
  * @direction: DIRECTION
- * @turned: this command began while DIRECTION was true
+ * @bus_turned: this command began while DIRECTION was true
  * @status_only: this command began while READY was stuck
  * @exception: this command began while EXCEPTION was true
- * @unseen: READY went with no cause in the host, which has not looked since
+ * @drop_unseen: the drive dropped READY by itself, and the host has not read the lines since
  * @bounce: READY is to bounce when it next rises
  * @command: the last command or parameter byte
  * @request_ns: when REQUEST rose
  * @reset_ns: when RESET rose
  * @stick_ns: when READY is to stick, or 0
- * @index: the byte of @buf whose turn it is
+ * @index: the next byte of @buf
  * @len: bytes in this transfer
  * @buf: the block or status that is crossing the cable
  */
@@ -141,10 +142,10 @@ struct sim_link {
 	u64 due_ns;
 	struct sim_inputs in;
 	bool direction;
-	bool turned;
+	bool bus_turned;
 	bool status_only;
 	bool exception;
-	bool unseen;
+	bool drop_unseen;
 	bool bounce;
 	u8 command;
 	u64 request_ns;
@@ -158,12 +159,12 @@ struct sim_link {
 /**
  * struct sim_unit - one drive
  * @loaded: it holds a cartridge
- * @protect: which is write-protected
- * @away: the tape has left BOT, if only to look for block 0
+ * @protect: the cartridge is write-protected
+ * @past_bot: the tape has left BOT, if only to look for block 0
  * @rewind_first: it was reset, so it rewinds before it reads or writes
  * @warned: a write has met the early warning, and the tape is still past it
  * @removed: a cartridge came out, and status has not said so yet
- * @block: the cell that the host would get next, or the drive record next
+ * @block: the next cell to be sent to the host, or to be recorded
  * @file_block: the cell after the last filemark that was passed forward
  * @nr_files: filemarks between BOT and @block, as far as the drive counted
  * @nr_blocks: cells recorded
@@ -173,7 +174,7 @@ struct sim_link {
 struct sim_unit {
 	bool loaded;
 	bool protect;
-	bool away;
+	bool past_bot;
 	bool rewind_first;
 	bool warned;
 	bool removed;
@@ -190,7 +191,7 @@ enum controller_mode {
 	MODE_READ,
 	MODE_WRITE,
 	MODE_WRITE_PARTIAL,	/* waits for the short block */
-	MODE_WRITE_PAUSED,	/* after it: only a write command goes on */
+	MODE_WRITE_PAUSED,	/* after it: only a write command continues */
 	MODE_PARAMETERS,	/* waits for the parameter block */
 	MODE_HUNG,
 };
@@ -211,10 +212,10 @@ enum controller_mode {
  * @junk: the last empty status was junk
  * @interrupted: the last status was cut short
  * @good_blocks: blocks transferred since the last read or write began
- * @wrote_last: that was a write
+ * @wrote_last: the last transfer was a write
  * @operand_for: the command that waits for more bytes
  * @operand_left: how many
- * @operand: those that came, high byte first
+ * @operand: the bytes received so far, high byte first
  * @reply_len: bytes in @reply that the host is to get next
  * @reply: status of any kind
  */
@@ -253,7 +254,7 @@ enum stream_state {
 /**
  * struct sim_stream - the three buffers, and the tape that passes them
  * @state: what the heads do
- * @due_ns: it takes no step sooner
+ * @due_ns: the earliest time of its next step
  * @rested_ns: when the tape is in place to start again
  * @coast_ns: until then it keeps moving with nothing to write
  * @block_end_ns: when the cell that follows the one being checked ends
@@ -299,19 +300,19 @@ enum motion_job {
 enum motion_state {
 	MOTION_NONE,
 	MOTION_WAITING,		/* for the buffers to be recorded */
-	MOTION_ASKING,		/* what lies on the way */
+	MOTION_ASKING,		/* for qstsim to say where the motion ends */
 	MOTION_MOVING,
 };
 
 /**
  * struct sim_motion - tape motion that transfers no data
- * @state: how far it has come
- * @job: what it is
+ * @state: its progress
+ * @job: the kind of motion
  * @count: filemarks still to pass, or the cell to seek
- * @due_ns: it takes no step sooner
- * @start_ns: when the tape set off
+ * @due_ns: the earliest time of its next step
+ * @start_ns: when the tape started to move
  * @block: where it will stop
- * @result: and why, as an enum qst_sim_kind
+ * @result: why it will stop, as an enum qst_sim_kind
  */
 struct sim_motion {
 	enum motion_state state;
@@ -324,7 +325,7 @@ struct sim_motion {
 };
 
 /**
- * struct medium_request - the head of a struct qst_sim_message
+ * struct medium_request - the header of a struct qst_sim_message
  * @type: enum qst_sim_type, or 0 for none
  * @flags: as in the message
  * @block: as in the message
@@ -344,7 +345,7 @@ struct medium_request {
  * @end: the one after the last
  * @clear_end: no fault lies between @end and this
  * @dirty: the cells are recorded, and not yet in the image
- * @urgent: they are not to wait for more
+ * @urgent: send them to qstsim without waiting for a full batch
  * @ahead: reading ahead is worth it
  * @wanted: what the drive is waiting for
  * @taken: what the program is working on
@@ -378,7 +379,7 @@ enum port_burst {
  * @data: the data register
  * @control: the control register, with the direction bit
  * @spin_ns: how long an access spins, so that the whole call takes access_ns
- * @clock_ns: how long a look at the clock takes
+ * @clock_ns: how long reading the clock takes
  * @loops_per_us: the speed of an empty loop
  * @burst: see port.c
  * @burst_status: the status register during a burst
@@ -406,16 +407,16 @@ struct sim_violations {
 };
 
 /**
- * struct sim - one port and all behind it
+ * struct sim - one port, with its controller and drives
  * @node: in the registry
  * @parport: the port
  * @in_use: a file owns it; under the registry's lock
  * @lock: for all that follows
  * @wait: the file is readable
- * @tick: advances a moving tape that nobody watches
- * @plugged: the adapter is there; from here on all is zero in a new sim
+ * @tick: advances a moving tape while the host does not access the port
+ * @plugged: the adapter is connected; this and all later members start as zero
  * @now_ns: the drive's time, which never runs backward
- * @stirred: the tape may have work for the program or the tick
+ * @needs_notify: the tape may have work for the program or the tick
  * @config: as the program gave it
  * @nr_replies: statuses that status_garble() has seen
  * @port: the registers
@@ -438,7 +439,7 @@ struct sim {
 
 	bool plugged;
 	u64 now_ns;
-	bool stirred;
+	bool needs_notify;
 	struct qst_sim_config config;
 	u32 nr_replies;
 	struct sim_port port;

@@ -41,7 +41,7 @@ static u16 unit_status(struct sim *sim)
 		return STATUS_CNI | STATUS_USL | STATUS_WRP;
 	if (!unit->loaded || unit->removed)
 		return STATUS_CNI | (sim_quirk(sim, QST_SIM_EMPTY_UNSELECTED) ? STATUS_USL : 0);
-	return (unit->protect ? STATUS_WRP : 0) | (unit->away ? 0 : STATUS_BOM) |
+	return (unit->protect ? STATUS_WRP : 0) | (unit->past_bot ? 0 : STATUS_BOM) |
 	       (unit->warned && !unit->rewind_first ? STATUS_EOM : 0);
 }
 
@@ -51,7 +51,7 @@ static u16 status_word(struct sim *sim)
 
 	if (status & STATUS_BYTE0)
 		status |= STATUS_ST0;
-	/* A marginal block before a filemark is 81 10, against the rule (QIC-02 5.3). */
+	/* A marginal block before a filemark is 81 10, without byte 1's valid bit (QIC-02 5.3). */
 	if (status & STATUS_BYTE1 & ~(status & STATUS_FIL ? STATUS_MBD : 0))
 		status |= STATUS_ST1;
 	if (!status && sim_quirk(sim, QST_SIM_JUNK_STATUS)) {
@@ -111,7 +111,7 @@ void status_reply_extended2(struct sim *sim)
 	reply[5] = sim_unit(sim)->block / SIM_TRACK_BLOCKS;
 }
 
-/* The 64 bytes are the vendor's, but for the self test's result (4.3.20). */
+/* The 64 bytes are vendor-specific, except for the self test's result (4.3.20). */
 void status_reply_extended3(struct sim *sim)
 {
 	new_reply(sim, sizeof(sim->ctl.reply))[0] = sim->ctl.test_code;
@@ -123,23 +123,23 @@ void status_reply_address(struct sim *sim)
 			   new_reply(sim, STATUS_BYTES) + 3);
 }
 
-/* One or two bits of the first word, which is then marked as valid; or else all bytes. */
+/* At random, corrupt one or two bits of the first word and mark it valid, or corrupt all bytes. */
 void status_garble(struct sim *sim, u8 *bytes, unsigned int len)
 {
 	u32 seed = sim->config.garble_seed;
-	struct rnd_state dice;
+	struct rnd_state prng;
 	u16 word;
 
 	if (!seed)
 		return;
-	prandom_seed_state(&dice, hash_64((u64)seed << 32 | sim->nr_replies++, 32));
-	if (prandom_u32_state(&dice) % GARBLED_ONE_IN)
+	prandom_seed_state(&prng, hash_64((u64)seed << 32 | sim->nr_replies++, 32));
+	if (prandom_u32_state(&prng) % GARBLED_ONE_IN)
 		return;
-	if (prandom_u32_state(&dice) % 4) {
+	if (prandom_u32_state(&prng) % 4) {
 		word = get_unaligned_be16(bytes) | STATUS_ST0 | STATUS_ST1;
-		word ^= BIT(prandom_u32_state(&dice) % 16) | BIT(prandom_u32_state(&dice) % 32);
+		word ^= BIT(prandom_u32_state(&prng) % 16) | BIT(prandom_u32_state(&prng) % 32);
 		put_unaligned_be16(word, bytes);
 	} else {
-		prandom_bytes_state(&dice, bytes, len);
+		prandom_bytes_state(&prng, bytes, len);
 	}
 }

@@ -55,7 +55,7 @@ static bool start(struct sim *sim, enum stream_state state)
 	if (sim->now_ns < stream->coast_ns)
 		at_speed_ns = sim->now_ns;
 	stream->coast_ns = 0;
-	sim_unit(sim)->away = true;
+	sim_unit(sim)->past_bot = true;
 	return enter(sim, state, at_speed_ns + timing->block_ns);
 }
 
@@ -120,7 +120,7 @@ void stream_consume(struct sim *sim)
 		medium_release(sim, block + 1);
 }
 
-/* In reverse one buffer is used, and the tape is not said to underrun. */
+/* In reverse one buffer is used, and stopping does not count as an underrun. */
 static bool wants_to_read(const struct sim_stream *stream)
 {
 	return !stream->ended && stream->nr_full < (stream->reverse ? 1 : SIM_NR_BUFFERS);
@@ -279,7 +279,7 @@ bool stream_step(struct sim *sim)
 			return wants_to_read(stream) && start(sim, STREAM_READING);
 		if (has_cells(stream))
 			return start(sim, STREAM_WRITING);
-		/* The end of a write waits for the image, so let that have it all. */
+		/* The end of a write waits for the image, so send it all the recorded cells. */
 		if (sim->medium.dirty && !controller_writing(sim))
 			medium_stored(sim, true);
 		return false;
