@@ -39,7 +39,7 @@ FIXTURE_TEARDOWN(cart)
 	scratch_leave();
 }
 
-#define CHANGE(...)	bay_change(self->cart, &(struct bay_order){ __VA_ARGS__ })
+#define CHANGE(...)	bay_change(self->cart, &(struct bay_request){ __VA_ARGS__ })
 #define FAULT(kind, at)	.nr_faults = 1, .faults = { { kind, at } }
 #define SPACE()		cart_read(self->cart, NULL, 0, NULL)
 

@@ -97,7 +97,7 @@ bad_settings() {
 	fails "no quirk 'ready'" "${qstsim[@]}" --set quirks=marginal,ready t.tap -- true
 	fails "pins from 1 to 17" "${qstsim[@]}" --set stuck-low=18 t.tap -- true
 	fails "both low and high" "${qstsim[@]}" --set stuck-low=3 --set stuck-high=3 t.tap -- true
-	fails "two data pins" "${qstsim[@]}" --set crossed=1,2 t.tap -- true
+	fails "two data, two control" "${qstsim[@]}" --set crossed=1,2 t.tap -- true
 	fails "at most 100000" "${qstsim[@]}" --set access-ns=1M t.tap -- true
 	fails "of one model" "${qstsim[@]}" t.tap --drive viper u.tap -- true
 }

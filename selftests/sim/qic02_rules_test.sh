@@ -91,7 +91,7 @@ rule partial-count "512 bytes" "$full" "clear cmd=42 cmd=02 cmd=00" "clear cmd=4
 all_rules_tested() {
 	equal "$(tr ' ' '\n' <<<"${tested# }" | sort -u)" \
 		"$(sed -n 's/^\t\t"\([a-z-]*\)", ".* },$/\1/p' \
-			"$top/tools/qstsim/qic02/findings.c" | sort)"
+			"$top/tools/qstsim/qic02/violations.c" | sort)"
 }
 check "no rule is left out" all_rules_tested
 

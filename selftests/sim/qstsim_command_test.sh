@@ -39,7 +39,7 @@ failures() {
 	refused 1 "No such file" no/such.tap -- true
 	refused 1 "already open for writing" a.tap a.tap -- true
 	refused 1 "would overwrite an image" --report a.tap --read-only a.tap -- true
-	refused 1 "no ATAPI drive" --set adapter=ata a.tap -- true
+	refused 1 "not an ATAPI drive" --set adapter=ata a.tap -- true
 	refused 1 "takes one drive" --set adapter=hba a.tap b.tap -- true
 	refused 1 "needs a SCSI or ATAPI drive" --drive qic02 --fault drop=1 a.tap -- true
 	refused 1 "not a tape drive" --change -f notes a.tap

@@ -14,7 +14,7 @@
  * @max_transfer_bytes: its limit, unless --set max-transfer= gives a lower one
  * @start: add a SCSI host with targets 0 to @nr_targets - 1, and join the event
  *	loop. Returns the host's number, ADAPTER_NO_HOST if the user wants none,
- *	or -1 after saying why.
+ *	or -1 after printing an error.
  * @stop: remove the host
  */
 struct adapter {

@@ -2,8 +2,8 @@
 /*
  * ATAPI targets on qst_sim_ata, as device 0 and device 1 of one cable.
  *
- * An ATAPI drive shows the sense key in its error register. A model tells it
- * only to REQUEST SENSE, so the sense is fetched at once and kept here for
+ * An ATAPI drive shows the sense key in its error register. A model reports it
+ * only through REQUEST SENSE, so the sense is fetched at once and kept here for
  * the host's own REQUEST SENSE.
  */
 #include <errno.h>
@@ -42,7 +42,7 @@ static struct held_sense held[QST_SIM_ATA_MAX_DEVICES];
 static void send_reply(void *ctx)
 {
 	if (ioctl(port_fd, QST_SIM_ATA_REPLY, &req) && errno != ESTALE)
-		fail_errno("the ATA port refuses a reply");
+		fail_errno("cannot send a reply to the ATA port");
 }
 
 static struct loop_timer timer = { .fn = send_reply };
@@ -61,7 +61,7 @@ static void execute(struct target *target, struct target_cmd *cmd)
 	memcpy(sense->bytes, cmd->sense, cmd->sense_len);
 }
 
-/* Returns when the command ends. */
+/* Returns the time at which the command ends. */
 static uint64_t run_packet(struct target *target)
 {
 	struct target_cmd cmd = {
@@ -121,11 +121,11 @@ static void run_command(struct target *target)
 		req.status |= TARGET_ATA_ERR;
 }
 
-static void take_request(void *ctx)
+static void handle_request(void *ctx)
 {
 	uint64_t end_ns = 0;
 
-	/* The cable carries one request: a new one means that the last was given up. */
+	/* The cable carries one request: a new one means that the previous one was aborted. */
 	req.data = (uintptr_t)buffer;
 	if (ioctl(port_fd, QST_SIM_ATA_FETCH, &req)) {
 		if (errno != EAGAIN)
@@ -154,7 +154,7 @@ static bool targets_fit(unsigned int nr_targets)
 		const struct target_model *model = target_by_id(i)->model;
 
 		if (!model->atapi) {
-			print_message("%s is no ATAPI drive, and cannot sit on an ATA port",
+			print_message("%s is not an ATAPI drive, so it cannot use an ATA port",
 				      model->name);
 			return false;
 		}
@@ -181,7 +181,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 		close(port_fd);
 		return -1;
 	}
-	loop_watch(port_fd, take_request, NULL);
+	loop_watch(port_fd, handle_request, NULL);
 	return port.host_no;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Targets on qst_bridge, as on a plain SCSI host with automatic sense. While
- * one target's reply is held back, the others go on.
+ * Targets on qst_bridge, as on a plain SCSI host with autosense. While one
+ * target's reply is delayed, the others continue.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -15,7 +15,7 @@
 #include "process.h"
 #include "target.h"
 
-/* A target's last command; @running until its reply has gone. */
+/* A target's last command; @running until its reply has been sent. */
 struct exchange {
 	struct qst_bridge_request req;
 	struct target_cmd cmd;
@@ -32,7 +32,7 @@ static void send_reply(const struct qst_bridge_request *req, struct qst_bridge_r
 	int ret = bridge_reply(&bridge, req, reply);
 
 	if (ret)
-		fail(-ret, "the bridge refuses a reply: %s", strerror(-ret));
+		fail(-ret, "cannot send a reply to the bridge: %s", strerror(-ret));
 }
 
 static void end_command(void *ctx)
@@ -125,7 +125,7 @@ static void recover(const struct qst_bridge_request *req)
 	send_reply(req, &reply);
 }
 
-static void take_request(void *ctx)
+static void handle_request(void *ctx)
 {
 	struct qst_bridge_request req;
 	int ret = bridge_fetch(&bridge, &req);
@@ -159,7 +159,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 		print_message("cannot create a SCSI host: %s", strerror(-ret));
 		return -1;
 	}
-	loop_watch(bridge.fd, take_request, NULL);
+	loop_watch(bridge.fd, handle_request, NULL);
 	while (!scanned && !process_stop_signal())
 		loop_once(UINT64_MAX);
 	return bridge.host.host_no;

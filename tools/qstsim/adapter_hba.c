@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * One target on qst_sim_hba, a host that reports resets as DID_RESET. It resets
- * the bus when the drive leaves it, and only itself when a status is lost.
+ * the bus after an unexpected bus free, and only itself when a status is lost.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -24,7 +24,7 @@ static struct qst_sim_hba_request req;
 static void send_reply(void *ctx)
 {
 	if (ioctl(host_fd, QST_SIM_HBA_REPLY, &req) && errno != ESTALE)
-		fail_errno("the host adapter refuses a reply");
+		fail_errno("cannot send a reply to the host adapter");
 }
 
 static struct loop_timer timer = { .fn = send_reply };
@@ -44,7 +44,7 @@ static void run_command(struct target *target)
 	req.status = cmd.status;
 	memcpy(req.sense, cmd.sense, cmd.sense_len);
 	if (cmd.dropped)
-		req.outcome = cmd.undisturbed ? QST_SIM_HBA_HOST_RESET : QST_SIM_HBA_BUS_RESET;
+		req.outcome = cmd.status_lost ? QST_SIM_HBA_HOST_RESET : QST_SIM_HBA_BUS_RESET;
 	else if (cmd.overrun)
 		req.outcome = QST_SIM_HBA_ERROR;
 
@@ -54,7 +54,7 @@ static void run_command(struct target *target)
 		send_reply(NULL);
 }
 
-static void take_request(void *ctx)
+static void handle_request(void *ctx)
 {
 	struct target *target = target_by_id(0);
 
@@ -76,7 +76,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 	int host_no;
 
 	if (nr_targets > 1 || max_transfer_bytes != sizeof(buffer)) {
-		print_message("the hba adapter takes one drive, and no other max-transfer");
+		print_message("the hba adapter takes one drive, and has a fixed max-transfer");
 		return -1;
 	}
 	host_fd = module_open("qst_sim_hba", "qst-sim-hba");
@@ -88,7 +88,7 @@ static int start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 		close(host_fd);
 		return -1;
 	}
-	loop_watch(host_fd, take_request, NULL);
+	loop_watch(host_fd, handle_request, NULL);
 	return host_no;
 }
 

@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The operator's side of a struct cartridge; cartridge.h is the drive's. */
+/*
+ * A bay is the slot of one drive, which holds a cartridge or is empty. This is
+ * the operator's interface to it: changing cartridges and injecting faults.
+ * cartridge.h is the drive's.
+ */
 #ifndef QSTSIM_BAY_H
 #define QSTSIM_BAY_H
 
@@ -28,16 +32,15 @@ struct fault {
 };
 
 /**
- * struct bay_order - what the operator wants done; it holds no pointer, so
- *	that it can cross a socket
- * @path: the image to put in; if empty, @faults go to the one that is there
+ * struct bay_request - a change to make; it has no pointers, so that it can cross a socket
+ * @path: the image to insert; if empty, @faults apply to the current one
  * @read_only: the write-protect tab
- * @capacity_bytes: 0 leaves it to the model
+ * @capacity_bytes: 0 for the model's default
  * @nr_faults: entries in @faults
- * @faults: they leave with the cartridge
+ * @faults: the faults to inject; they are removed with the cartridge
  * @settings: for a running drive, not for its bay: "NAME=VALUE", one a line
  */
-struct bay_order {
+struct bay_request {
 	char path[PATH_MAX];
 	bool read_only;
 	uint64_t capacity_bytes;
@@ -47,12 +50,12 @@ struct bay_order {
 };
 
 /**
- * struct bay_view - what an operator who watches the drive has seen
- * @motion: of the tape
+ * struct bay_status - the state of a drive, as tests observe it
+ * @motion: how the tape has moved
  * @nr_fired: how often a fault has fired on this cartridge, or the last one
- * @present: a cartridge is in
+ * @present: a cartridge is present
  */
-struct bay_view {
+struct bay_status {
 	struct cart_motion motion;
 	uint64_t nr_fired;
 	bool present;
@@ -63,10 +66,10 @@ struct cartridge *bay_create(void);
 /* Returns false if an image that was ever in the bay could not be written. */
 bool bay_destroy(struct cartridge *cart);
 
-/* Returns NULL, or why @order was refused; the cartridge is then still there. */
-const char *bay_change(struct cartridge *cart, const struct bay_order *order);
+/* Returns NULL, or why @request was refused; the cartridge is then still there. */
+const char *bay_change(struct cartridge *cart, const struct bay_request *request);
 
-struct bay_view bay_look(struct cartridge *cart);
+struct bay_status bay_get_status(struct cartridge *cart);
 
 /* Whether @path is a name of the image in the bay. */
 bool bay_holds(const struct cartridge *cart, const char *path);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The family of SCSI and ATAPI models: targets behind one adapter, which the
- * first drive chooses. They are left to whichever tape driver is loaded.
+ * first drive's settings choose. Whichever tape driver is loaded binds to them.
  */
 #include <fcntl.h>
 #include <stdio.h>
@@ -27,13 +27,13 @@ static const struct sim_setting bus_settings[] = {
 	{ "adapter",
 	  "scsi|ata|hba|usb-bot|usb-atapi|usb-cb|usb-cbi|genesys|euscsi|usbxchange|usb2xchange",
 	  "the host adapter (ata for an ATAPI drive, else scsi)" },
-	{ "max-transfer", "N", "the most bytes that it moves in one command" },
-	{ "usb-host", "qstusb|usb-storage|none", "who drives a USB adapter" },
-	{ "usb-id", "VID:PID[:REV]", "its identity, in hex" },
+	{ "max-transfer", "N", "its largest transfer, in bytes" },
+	{ "usb-host", "qstusb|usb-storage|none", "the driver for a USB adapter" },
+	{ "usb-id", "VID:PID[:REV]", "its USB id, in hex" },
 	{ "usb-subclass", "N", "its command set; 2, 3 and 5 take 12-byte commands" },
-	{ "usb-quirks", "LIST", "oddities to add, or with no- to take away" },
+	{ "usb-quirks", "LIST", "quirks to add, or with no- in front to remove" },
 	{ "usb-fault", "KIND:OPCODE:NTH,...", "faults of the adapter, such as wrong-tag:0a:3" },
-	{ "usb-firmware", "FILE", "the records that an Adaptec expects" },
+	{ "usb-firmware", "FILE", "the firmware that an Adaptec adapter expects" },
 	{}
 };
 
@@ -63,13 +63,13 @@ static const struct adapter *adapter_of(const struct sim_drive *drive)
 	return adapter_usb(name) ?: model_of(drive)->atapi ? &adapter_ata : &adapter_bridge;
 }
 
-/* A fault that could never fire would let a test pass unearned. */
+/* Reject a fault that could never fire, because a test could then pass without testing it. */
 static bool settings_fit(const struct sim_drive *drive)
 {
 	for (unsigned int i = 0; i < drive->nr_settings; i++) {
 		if (!strncmp(drive->settings[i], "usb-", strlen("usb-")) &&
 		    !adapter_usb(adapter->name)) {
-			print_message("--set %s: there is no USB adapter; choose one with --set adapter=",
+			print_message("--set %s: there is no USB adapter; use --set adapter=",
 				      drive->settings[i]);
 			return false;
 		}
@@ -97,7 +97,7 @@ static int create_targets(struct sim_drive *drives, unsigned int nr_drives)
 	return 0;
 }
 
-/* qstusb's host is known only by being new, so one qstsim adds a host at a time. */
+/* qstusb's host can be identified only as the newest one, so one qstsim adds a host at a time. */
 static int add_host(unsigned int nr_drives, uint32_t max_transfer_bytes)
 {
 	int lock = open("/sys/class/scsi_host", O_RDONLY | O_CLOEXEC), host_no;

@@ -2,9 +2,9 @@
 /*
  * The cartridge: images, a position and faults. See cartridge.h and bay.h.
  *
- * Damage in an image is passed as a bad record that the file does not hold.
- * Nothing is written behind it, since that would cut off whatever another
- * tool may still rescue from the rest of the file.
+ * Damage in an image reads as one bad record. Nothing may be written after it,
+ * since that would truncate whatever another tool may still rescue from the
+ * rest of the file.
  */
 #include <errno.h>
 #include <stdio.h>
@@ -24,16 +24,16 @@
 struct tape {
 	struct image *images[MAX_PARTITIONS];
 	char second_path[PATH_MAX + sizeof(PARTITION_SUFFIX)];
-	struct bay_order order;
+	struct bay_request request;
 	struct cart_position pos;
-	unsigned int upsets;
+	unsigned int drive_faults;
 	bool past_damage;
-	bool damage_told;
+	bool damage_reported;
 };
 
 struct cartridge {
 	struct tape tape;
-	struct bay_view view;
+	struct bay_status status;
 	bool always_partitioned;
 	bool write_failed;
 	void (*notify)(void *ctx, enum cart_event event);
@@ -60,16 +60,16 @@ void cart_watch(struct cartridge *cart,
 	cart->ctx = ctx;
 }
 
-void cart_show(struct cartridge *cart, struct cart_motion motion)
+void cart_set_motion(struct cartridge *cart, struct cart_motion motion)
 {
-	cart->view.motion = motion;
+	cart->status.motion = motion;
 }
 
-bool cart_take_upset(struct cartridge *cart, enum cart_upset upset)
+bool cart_take_drive_fault(struct cartridge *cart, enum cart_drive_fault fault)
 {
-	bool fired = cart->tape.upsets & upset;
+	bool fired = cart->tape.drive_faults & fault;
 
-	cart->tape.upsets &= ~upset;
+	cart->tape.drive_faults &= ~fault;
 	return fired;
 }
 
@@ -80,7 +80,7 @@ bool cart_present(const struct cartridge *cart)
 
 bool cart_protected(const struct cartridge *cart)
 {
-	return cart->tape.order.read_only;
+	return cart->tape.request.read_only;
 }
 
 struct cart_position cart_tell(const struct cartridge *cart)
@@ -90,7 +90,7 @@ struct cart_position cart_tell(const struct cartridge *cart)
 
 uint64_t cart_capacity(const struct cartridge *cart, uint64_t model_bytes)
 {
-	return cart->tape.order.capacity_bytes ?: model_bytes;
+	return cart->tape.request.capacity_bytes ?: model_bytes;
 }
 
 void cart_eject(struct cartridge *cart)
@@ -101,7 +101,7 @@ void cart_eject(struct cartridge *cart)
 	memset(&cart->tape, 0, sizeof(cart->tape));
 }
 
-/* Fires the first fault that waits at the next object, if there is one. */
+/* Fire the first fault that is set at the next object, if there is one. */
 static enum cart_result reach_object(struct cartridge *cart, bool writing)
 {
 	static const enum cart_result results[] = {
@@ -111,28 +111,28 @@ static enum cart_result reach_object(struct cartridge *cart, bool writing)
 		[FAULT_EJECT]		= CART_ABSENT,
 		[FAULT_STALL]		= CART_STALLED,
 	};
-	struct bay_order *order = &cart->tape.order;
+	struct bay_request *request = &cart->tape.request;
 
 	if (!cart_present(cart))
 		return CART_ABSENT;
 	if (writing && cart_protected(cart))
 		return CART_PROTECTED;
 
-	for (unsigned int i = 0; i < order->nr_faults; i++) {
-		struct fault *fault = &order->faults[i];
+	for (unsigned int i = 0; i < request->nr_faults; i++) {
+		struct fault *fault = &request->faults[i];
 		enum fault_kind kind = fault->kind;
 
 		if (fault->object != FAULT_NOW && fault->object != cart->tape.pos.objects)
 			continue;
 		if (kind == FAULT_WRITE_ERROR && !writing)
 			continue;
-		cart->view.nr_fired++;
+		cart->status.nr_fired++;
 		if (kind == FAULT_STALL)
 			fault->object = cart->tape.pos.objects;
 		else
-			memmove(fault, fault + 1, (--order->nr_faults - i) * sizeof(*fault));
+			memmove(fault, fault + 1, (--request->nr_faults - i) * sizeof(*fault));
 		if (kind == FAULT_BUSY || kind == FAULT_DROP) {
-			cart->tape.upsets |= kind == FAULT_BUSY ? CART_BUSY : CART_DROP;
+			cart->tape.drive_faults |= kind == FAULT_BUSY ? CART_BUSY : CART_DROP;
 			return reach_object(cart, writing);
 		}
 		if (kind == FAULT_EJECT)
@@ -144,11 +144,11 @@ static enum cart_result reach_object(struct cartridge *cart, bool writing)
 
 uint64_t cart_next_fault(const struct cartridge *cart)
 {
-	const struct bay_order *order = &cart->tape.order;
+	const struct bay_request *request = &cart->tape.request;
 	uint64_t head = cart->tape.pos.objects, next = UINT64_MAX;
 
-	for (unsigned int i = 0; i < order->nr_faults; i++) {
-		uint64_t object = order->faults[i].object;
+	for (unsigned int i = 0; i < request->nr_faults; i++) {
+		uint64_t object = request->faults[i].object;
 
 		if (object == FAULT_NOW)
 			return head;
@@ -181,7 +181,7 @@ static void count_object(struct cart_position *pos, const struct image_object *o
 
 static const struct image_object damage = { .kind = IMAGE_RECORD, .bad = true };
 
-static enum cart_result nothing(enum cart_result result, size_t *len)
+static enum cart_result no_object(enum cart_result result, size_t *len)
 {
 	if (len)
 		*len = 0;
@@ -195,11 +195,11 @@ static enum cart_result pass_object(struct cartridge *cart, void *buf, size_t si
 	struct image_object obj;
 
 	if (!image || tape->past_damage)
-		return nothing(CART_END_OF_DATA, len);
+		return no_object(CART_END_OF_DATA, len);
 	if (image_next(image, &obj, buf, size)) {
-		if (!tape->damage_told)
+		if (!tape->damage_reported)
 			print_message("%s; the tape ends there in a bad block", image_error());
-		tape->damage_told = true;
+		tape->damage_reported = true;
 		tape->past_damage = true;
 		obj = damage;
 	}
@@ -212,12 +212,12 @@ enum cart_result cart_read(struct cartridge *cart, void *buf, size_t size,
 {
 	enum cart_result result = reach_object(cart, false);
 
-	return result == CART_OK ? pass_object(cart, buf, size, len) : nothing(result, len);
+	return result == CART_OK ? pass_object(cart, buf, size, len) : no_object(result, len);
 }
 
 enum cart_result cart_skip(struct cartridge *cart, size_t *len)
 {
-	return cart_present(cart) ? pass_object(cart, NULL, 0, len) : nothing(CART_ABSENT, len);
+	return cart_present(cart) ? pass_object(cart, NULL, 0, len) : no_object(CART_ABSENT, len);
 }
 
 enum cart_result cart_peek(struct cartridge *cart, size_t *len)
@@ -226,9 +226,9 @@ enum cart_result cart_peek(struct cartridge *cart, size_t *len)
 	struct image_object obj;
 
 	if (!cart_present(cart))
-		return nothing(CART_ABSENT, len);
+		return no_object(CART_ABSENT, len);
 	if (!image || cart->tape.past_damage)
-		return nothing(CART_END_OF_DATA, len);
+		return no_object(CART_END_OF_DATA, len);
 	return classify(image_peek(image, &obj) ? &damage : &obj, len);
 }
 
@@ -237,9 +237,9 @@ enum cart_result cart_back(struct cartridge *cart, size_t *len)
 	struct image_object obj = damage;
 
 	if (!cart_present(cart))
-		return nothing(CART_ABSENT, len);
+		return no_object(CART_ABSENT, len);
 	if (!current_image(cart))
-		return nothing(CART_BEGINNING, len);
+		return no_object(CART_BEGINNING, len);
 
 	if (cart->tape.past_damage) {
 		cart->tape.past_damage = false;
@@ -247,10 +247,10 @@ enum cart_result cart_back(struct cartridge *cart, size_t *len)
 		/* It was read on the way here, so another program has changed it. */
 		print_message("%s; ejecting the cartridge", image_error());
 		cart_eject(cart);
-		return nothing(CART_ABSENT, len);
+		return no_object(CART_ABSENT, len);
 	}
 	count_object(&cart->tape.pos, &obj, -1);
-	return obj.kind == IMAGE_END ? nothing(CART_BEGINNING, len) : classify(&obj, len);
+	return obj.kind == IMAGE_END ? no_object(CART_BEGINNING, len) : classify(&obj, len);
 }
 
 void cart_rewind(struct cartridge *cart)
@@ -279,7 +279,8 @@ static enum cart_result put_object(struct cartridge *cart, const struct image_ob
 		return write_failed(cart);
 	image = current_image(cart);
 	if (cart->tape.past_damage) {
-		print_message("%s: not writing behind the damage", cart->tape.order.path);
+		print_message("%s: not writing after the damaged part of the image",
+			      cart->tape.request.path);
 		return CART_WRITE_ERROR;
 	}
 	if (obj->kind == IMAGE_END ? image_erase(image) : image_write(image, obj, data))
@@ -372,7 +373,8 @@ bool bay_holds(const struct cartridge *cart, const char *path)
 {
 	struct stat ours, theirs;
 
-	return cart_present(cart) && !stat(cart->tape.order.path, &ours) && !stat(path, &theirs) &&
+	return cart_present(cart) && !stat(cart->tape.request.path, &ours) && !stat(path,
+										    &theirs) &&
 	       ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
 }
 
@@ -385,29 +387,30 @@ static bool file_protected(const char *path)
 	       (!(st.st_mode & 0222) || access(path, W_OK));
 }
 
-static int open_tape(struct tape *tape, const struct bay_order *order)
+static int open_tape(struct tape *tape, const struct bay_request *request)
 {
 	unsigned int flags;
 	int ret;
 
 	memset(tape, 0, sizeof(*tape));
-	tape->order = *order;
-	tape->order.nr_faults = 0;
-	snprintf(tape->second_path, sizeof(tape->second_path), "%s" PARTITION_SUFFIX, order->path);
-	if (file_protected(order->path) || file_protected(tape->second_path))
-		tape->order.read_only = true;
-	flags = tape->order.read_only ? 0 : IMAGE_WRITE;
+	tape->request = *request;
+	tape->request.nr_faults = 0;
+	snprintf(tape->second_path, sizeof(tape->second_path), "%s" PARTITION_SUFFIX,
+		 request->path);
+	if (file_protected(request->path) || file_protected(tape->second_path))
+		tape->request.read_only = true;
+	flags = tape->request.read_only ? 0 : IMAGE_WRITE;
 
-	ret = image_open(&tape->images[0], order->path, flags | IMAGE_BLANK_IF_MISSING);
+	ret = image_open(&tape->images[0], request->path, flags | IMAGE_BLANK_IF_MISSING);
 	/* A format that cannot be changed in place is a protected cartridge. */
-	if (ret == -EROFS && flags && !access(order->path, F_OK)) {
-		tape->order.read_only = true;
+	if (ret == -EROFS && flags && !access(request->path, F_OK)) {
+		tape->request.read_only = true;
 		flags = 0;
-		ret = image_open(&tape->images[0], order->path, flags);
+		ret = image_open(&tape->images[0], request->path, flags);
 	}
-	/* An image of mere filemarks is most likely one that was written here. */
+	/* An image that has only filemarks is most likely one that was written here. */
 	if (!ret && image_doubt(tape->images[0]) && !image_keeps_all(tape->images[0]))
-		print_message("%s: %s", order->path, image_doubt(tape->images[0]));
+		print_message("%s: %s", request->path, image_doubt(tape->images[0]));
 	if (ret || access(tape->second_path, F_OK))
 		return ret;
 	ret = image_open(&tape->images[1], tape->second_path, flags);
@@ -416,46 +419,46 @@ static int open_tape(struct tape *tape, const struct bay_order *order)
 	return ret;
 }
 
-static void tell_drive(struct cartridge *cart, enum cart_event event)
+static void notify_drive(struct cartridge *cart, enum cart_event event)
 {
 	if (cart->notify)
 		cart->notify(cart->ctx, event);
 }
 
-struct bay_view bay_look(struct cartridge *cart)
+struct bay_status bay_get_status(struct cartridge *cart)
 {
-	tell_drive(cart, CART_WATCHED);
-	cart->view.present = cart_present(cart);
-	return cart->view;
+	notify_drive(cart, CART_STATUS_QUERY);
+	cart->status.present = cart_present(cart);
+	return cart->status;
 }
 
-static void take_out(struct cartridge *cart)
+static void remove_cartridge(struct cartridge *cart)
 {
 	if (cart_present(cart))
-		tell_drive(cart, CART_EJECTING);
+		notify_drive(cart, CART_EJECTING);
 	cart_eject(cart);
 }
 
 static void add_fault(struct cartridge *cart, const struct fault *fault)
 {
-	struct bay_order *order = &cart->tape.order;
+	struct bay_request *request = &cart->tape.request;
 
 	if (fault->object == FAULT_NOW && fault->kind == FAULT_EJECT) {
-		take_out(cart);
+		remove_cartridge(cart);
 	} else if (fault->object == FAULT_NOW && fault->kind == FAULT_RESET) {
-		tell_drive(cart, CART_RESET_NOW);
+		notify_drive(cart, CART_RESET_NOW);
 	} else if (cart_present(cart)) {
-		order->faults[order->nr_faults++] = *fault;
-		tell_drive(cart, CART_FAULT_ARMED);
+		request->faults[request->nr_faults++] = *fault;
+		notify_drive(cart, CART_FAULT_ARMED);
 	}
 }
 
-static const char *check_faults(const struct cartridge *cart, const struct bay_order *order)
+static const char *check_faults(const struct cartridge *cart, const struct bay_request *request)
 {
-	if (cart->tape.order.nr_faults + order->nr_faults > BAY_MAX_FAULTS)
+	if (cart->tape.request.nr_faults + request->nr_faults > BAY_MAX_FAULTS)
 		return "too many faults are waiting";
-	for (unsigned int i = 0; i < order->nr_faults; i++) {
-		const struct fault *fault = &order->faults[i];
+	for (unsigned int i = 0; i < request->nr_faults; i++) {
+		const struct fault *fault = &request->faults[i];
 
 		if (!cart_present(cart) &&
 		    (fault->kind != FAULT_RESET || fault->object != FAULT_NOW))
@@ -464,30 +467,31 @@ static const char *check_faults(const struct cartridge *cart, const struct bay_o
 	return NULL;
 }
 
-static const char *insert(struct cartridge *cart, const struct bay_order *order)
+static const char *insert(struct cartridge *cart, const struct bay_request *request)
 {
 	struct tape tape;
 
-	/* Our own lock would keep the same image from going in again. */
-	if (bay_holds(cart, order->path))
-		take_out(cart);
-	if (open_tape(&tape, order))
+	/* Our own lock would keep the same image from being inserted again. */
+	if (bay_holds(cart, request->path))
+		remove_cartridge(cart);
+	if (open_tape(&tape, request))
 		return image_error();
-	take_out(cart);
+	remove_cartridge(cart);
 	cart->tape = tape;
-	cart->view.nr_fired = 0;
+	cart->status.nr_fired = 0;
 	return NULL;
 }
 
-const char *bay_change(struct cartridge *cart, const struct bay_order *order)
+const char *bay_change(struct cartridge *cart, const struct bay_request *request)
 {
-	const char *refusal = order->path[0] ? insert(cart, order) : check_faults(cart, order);
+	const char *refusal = request->path[0] ? insert(cart, request) : check_faults(cart,
+										      request);
 
 	if (refusal)
 		return refusal;
-	if (order->path[0])
-		tell_drive(cart, CART_INSERTED);
-	for (unsigned int i = 0; i < order->nr_faults; i++)
-		add_fault(cart, &order->faults[i]);
+	if (request->path[0])
+		notify_drive(cart, CART_INSERTED);
+	for (unsigned int i = 0; i < request->nr_faults; i++)
+		add_fault(cart, &request->faults[i]);
 	return NULL;
 }

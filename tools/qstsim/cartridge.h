@@ -2,20 +2,21 @@
 /*
  * The cartridge, as any drive model sees it.
  *
- * A struct cartridge is the bay of one drive: it lives as long as the drive,
- * and holds an image or nothing. The tape is a row of objects (records and
- * filemarks), numbered from 0 in each partition, and the head stands between
- * two of them. Every call acts at once and in full: buffers, speed, block
- * size limits, early warning and the end of the medium are the model's.
+ * A struct cartridge is the bay (cartridge slot) of one drive: it lives as long
+ * as the drive, and holds an image or nothing. The tape is a sequence of
+ * objects (records and filemarks), numbered from 0 in each partition, and the
+ * head stands between two of them. Every call acts at once and in full:
+ * buffers, speed, block size limits, early warning and the end of the medium
+ * are up to the model.
  *
  * What a call has written is in the image when it returns, and survives any
  * exit. Partition 0 is the image itself; partition 1 is a second image beside
  * it, named IMAGE.p1, and the tape is partitioned if that file exists.
  *
  * A fault fires once, when a call is about to pass or write its object going
- * forward. That call does nothing, and returns the fault. A fault raised
- * "now" fires in the next such call, or arrives as an enum cart_event. A stall
- * fires every time, and an enum cart_upset lets the call go on.
+ * forward. That call does nothing, and returns the fault. A fault raised "now"
+ * fires in the next such call, or arrives as an enum cart_event. A stall fires
+ * every time, and an enum cart_drive_fault does not stop the call.
  */
 #ifndef QSTSIM_CARTRIDGE_H
 #define QSTSIM_CARTRIDGE_H
@@ -27,12 +28,12 @@
 struct cartridge;
 
 /**
- * enum cart_result - what a call met
+ * enum cart_result - the result of a call
  * @CART_OK: done; when reading or spacing, a good record was passed
  * @CART_MARK: a filemark was passed
- * @CART_BAD: a record marked bad was passed; it holds what could be read,
- *	which may be nothing. Damage to the image reads as one such record,
- *	with the end of data behind it.
+ * @CART_BAD: a record marked bad was passed; it holds what could be read, which
+ *	may be nothing. Damage to the image reads as one such record, followed
+ *	by the end of data.
  * @CART_END_OF_DATA: nothing is recorded here; the tape has not moved
  * @CART_BEGINNING: the tape is at the beginning of its partition
  * @CART_PROTECTED: the cartridge is write-protected
@@ -57,11 +58,11 @@ enum cart_result {
 };
 
 /**
- * enum cart_upset - a fault that the tape passes, and the drive then acts on
+ * enum cart_drive_fault - a fault that does not stop the tape, and that the drive then acts on
  * @CART_BUSY: it takes no command for CART_BUSY_S seconds
  * @CART_DROP: the status of the command does not reach the host
  */
-enum cart_upset {
+enum cart_drive_fault {
 	CART_BUSY	= 1 << 0,
 	CART_DROP	= 1 << 1,
 };
@@ -69,7 +70,7 @@ enum cart_upset {
 #define CART_BUSY_S	3
 
 /**
- * struct cart_motion - what the host has had the drive do to its tapes
+ * struct cart_motion - counts of the tape motion that the host has caused
  * @transfers: grows whenever data or a filemark is read or written
  * @winds: grows with every other move
  * @at_beginning: the next record to be read or written is the first
@@ -96,28 +97,28 @@ struct cart_position {
 
 /**
  * enum cart_event - what the operator did, between two calls of the model
- * @CART_EJECTING: the cartridge is about to go; it can still be written
- * @CART_INSERTED: a cartridge has come, and is at the start of partition 0
+ * @CART_EJECTING: the cartridge is about to be removed; it can still be written
+ * @CART_INSERTED: a cartridge has been inserted, and is at the start of partition 0
  * @CART_RESET_NOW: the drive resets itself
  * @CART_FAULT_ARMED: cart_next_fault() may have changed
- * @CART_WATCHED: the operator looks, and the drive calls cart_show()
+ * @CART_STATUS_QUERY: the status is requested, so the drive must call cart_set_motion()
  */
 enum cart_event {
 	CART_EJECTING,
 	CART_INSERTED,
 	CART_RESET_NOW,
 	CART_FAULT_ARMED,
-	CART_WATCHED,
+	CART_STATUS_QUERY,
 };
 
 /* The operator's command returns only after @notify has. */
 void cart_watch(struct cartridge *cart,
 		void (*notify)(void *ctx, enum cart_event event), void *ctx);
 
-void cart_show(struct cartridge *cart, struct cart_motion motion);
+void cart_set_motion(struct cartridge *cart, struct cart_motion motion);
 
-/* Whether @upset has fired since the last call. */
-bool cart_take_upset(struct cartridge *cart, enum cart_upset upset);
+/* Whether @fault has fired since the last call. */
+bool cart_take_drive_fault(struct cartridge *cart, enum cart_drive_fault fault);
 
 bool cart_present(const struct cartridge *cart);
 bool cart_protected(const struct cartridge *cart);
@@ -141,12 +142,12 @@ enum cart_result cart_read(struct cartridge *cart, void *buf, size_t size,
 enum cart_result cart_skip(struct cartridge *cart, size_t *len);
 
 /*
- * The first object, from the head on, at which a fault of any kind waits, or
+ * The first object, from the head on, at which a fault of any kind is set, or
  * UINT64_MAX: a model that reads ahead can stop short of it.
  */
 uint64_t cart_next_fault(const struct cartridge *cart);
 
-/* What cart_read() would meet, with no motion and no fault. */
+/* What cart_read() would return, with no motion and no fault. */
 enum cart_result cart_peek(struct cartridge *cart, size_t *len);
 
 /* Pass the previous object backward. @len may be NULL. */
@@ -165,15 +166,15 @@ void cart_assume_partitions(struct cartridge *cart);
 
 unsigned int cart_nr_partitions(const struct cartridge *cart);
 
-/* Go to the start of @partition; CART_END_OF_DATA if the tape has none such. */
+/* Go to the start of @partition; CART_END_OF_DATA if the tape has no such partition. */
 enum cart_result cart_select(struct cartridge *cart, unsigned int partition);
 
 /* Erase the whole tape, make 1 or 2 partitions and go to the start of 0. */
 enum cart_result cart_format(struct cartridge *cart, unsigned int nr_partitions);
 
 /*
- * The drive throws the cartridge out; no event follows. A drive that only
- * unloads, and can load again, keeps that state itself.
+ * The drive ejects the cartridge; no event follows. A drive that only unloads,
+ * and can load again, keeps that state itself.
  */
 void cart_eject(struct cartridge *cart);
 

@@ -2,10 +2,10 @@
 /*
  * Each drive listens on an abstract socket named after its device, so a client
  * needs nothing but $TAPE, and no exit leaves anything behind. Such a socket
- * has no permissions: each end insists that the other is the same user.
+ * has no permissions: each end checks that the other is the same user.
  *
- * An order is one packet, and so is its answer, which is sent once the drive has
- * seen the change.
+ * A request is one packet, and so is its answer, which is sent once the drive
+ * has seen the change.
  */
 #include <stddef.h>
 #include <stdio.h>
@@ -25,7 +25,7 @@
 
 /* Only as much of @refusal is sent as it needs. It is empty for success. */
 struct answer {
-	struct bay_view view;
+	struct bay_status status;
 	char refusal[ANSWER_BYTES];
 };
 
@@ -61,14 +61,15 @@ static bool same_user(int fd)
 	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &len) && peer.uid == geteuid();
 }
 
-static bool well_formed(const struct bay_order *order)
+static bool well_formed(const struct bay_request *request)
 {
-	if (!memchr(order->path, '\0', sizeof(order->path)) || order->nr_faults > BAY_MAX_FAULTS)
+	if (!memchr(request->path, '\0', sizeof(request->path)) ||
+	    request->nr_faults > BAY_MAX_FAULTS)
 		return false;
-	if (!memchr(order->settings, '\0', sizeof(order->settings)))
+	if (!memchr(request->settings, '\0', sizeof(request->settings)))
 		return false;
-	for (unsigned int i = 0; i < order->nr_faults; i++)
-		if (order->faults[i].kind >= FAULT_NR_KINDS)
+	for (unsigned int i = 0; i < request->nr_faults; i++)
+		if (request->faults[i].kind >= FAULT_NR_KINDS)
 			return false;
 	return true;
 }
@@ -79,35 +80,46 @@ static const char *apply_settings(const struct listener *listener, char *lines)
 	static char refusal[ANSWER_BYTES];
 
 	for (char *setting = strtok(lines, "\n"); setting; setting = strtok(NULL, "\n")) {
-		const char *wrong = SIM_SETTINGS_FIXED;
+		const char *error = SIM_SETTINGS_FIXED;
 
 		if (listener->family->set)
-			wrong = listener->family->set(listener->drive, setting);
-		if (wrong) {
-			snprintf(refusal, sizeof(refusal), "--set %s: %s", setting, wrong);
+			error = listener->family->set(listener->drive, setting);
+		if (error) {
+			snprintf(refusal, sizeof(refusal), "--set %s: %s", setting, error);
 			return refusal;
 		}
 	}
 	return NULL;
 }
 
+/* Returns NULL, or why @request was refused. */
+static const char *apply_request(const struct listener *listener, struct bay_request *request)
+{
+	const char *refusal = family_check_faults(listener->family, request);
+
+	if (refusal)
+		return refusal;
+	refusal = apply_settings(listener, request->settings);
+	if (refusal)
+		return refusal;
+	return bay_change(listener->drive->cart, request);
+}
+
 static void accept_client(void *ctx);
 
-static void take_order(void *ctx)
+static void handle_request(void *ctx)
 {
-	const char *refusal = "the drive is played by another version of qstsim";
+	const char *refusal = "the drive is simulated by another version of qstsim";
 	struct listener *listener = ctx;
-	struct bay_order order;
+	struct bay_request request;
 	struct answer answer;
 
 	loop_unwatch(listener->client_fd);
-	if (recv(listener->client_fd, &order, sizeof(order), MSG_TRUNC) == sizeof(order) &&
-	    well_formed(&order))
-		refusal = family_refusal(listener->family, &order) ?:
-			  apply_settings(listener, order.settings) ?:
-			  bay_change(listener->drive->cart, &order) ?: "";
+	if (recv(listener->client_fd, &request, sizeof(request), MSG_TRUNC) == sizeof(request) &&
+	    well_formed(&request))
+		refusal = apply_request(listener, &request) ?: "";
 	snprintf(answer.refusal, sizeof(answer.refusal), "%s", refusal);
-	answer.view = bay_look(listener->drive->cart);
+	answer.status = bay_get_status(listener->drive->cart);
 	send(listener->client_fd, &answer,
 	     offsetof(struct answer, refusal) + strlen(answer.refusal) + 1, MSG_NOSIGNAL);
 	close(listener->client_fd);
@@ -128,7 +140,7 @@ static void accept_client(void *ctx)
 	}
 	listener->client_fd = fd;
 	loop_unwatch(listener->fd);
-	loop_watch(fd, take_order, listener);
+	loop_watch(fd, handle_request, listener);
 }
 
 int control_listen(const struct sim_family *family, struct sim_drive *drive)
@@ -166,8 +178,8 @@ void control_close(void)
 	}
 }
 
-int control_ask(const struct sockaddr_un *addr, const char *node, const struct bay_order *order,
-		struct bay_view *view)
+int control_ask(const struct sockaddr_un *addr, const char *node, const struct bay_request *request,
+		struct bay_status *status)
 {
 	int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0), ret = -1;
 	struct answer answer = {};
@@ -177,10 +189,10 @@ int control_ask(const struct sockaddr_un *addr, const char *node, const struct b
 		return -1;
 	}
 	if (connect(fd, (const struct sockaddr *)addr, sizeof(*addr)))
-		print_message("%s: no qstsim plays this drive", node);
+		print_message("%s: no qstsim simulates this drive", node);
 	else if (!same_user(fd))
-		print_message("%s: another user's qstsim plays this drive", node);
-	else if (send(fd, order, sizeof(*order), MSG_NOSIGNAL) < 0 ||
+		print_message("%s: another user's qstsim simulates this drive", node);
+	else if (send(fd, request, sizeof(*request), MSG_NOSIGNAL) < 0 ||
 		 recv(fd, &answer, sizeof(answer) - 1, 0) <= 0)
 		print_message("%s: qstsim ended before it answered", node);
 	else if (answer.refusal[0])
@@ -188,14 +200,16 @@ int control_ask(const struct sockaddr_un *addr, const char *node, const struct b
 	else
 		ret = 0;
 	close(fd);
-	*view = answer.view;
+	*status = answer.status;
 	return ret;
 }
 
-int control_send(const char *node, const struct bay_order *order)
+int control_send(const char *node, const struct bay_request *request)
 {
 	struct sockaddr_un addr;
-	struct bay_view view;
+	struct bay_status status;
 
-	return control_address(node, &addr) ?: control_ask(&addr, node, order, &view);
+	if (control_address(node, &addr))
+		return -1;
+	return control_ask(&addr, node, request, &status);
 }

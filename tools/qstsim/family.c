@@ -22,10 +22,10 @@ const struct sim_family *family_of(const char *model)
 	fail_usage("there is no drive model '%s'; --help lists them", model);
 }
 
-const char *family_refusal(const struct sim_family *family, const struct bay_order *order)
+const char *family_check_faults(const struct sim_family *family, const struct bay_request *request)
 {
-	for (unsigned int i = 0; i < order->nr_faults; i++)
-		if (order->faults[i].kind == FAULT_DROP && !family->has_status)
+	for (unsigned int i = 0; i < request->nr_faults; i++)
+		if (request->faults[i].kind == FAULT_DROP && !family->has_status)
 			return "--fault drop needs a SCSI or ATAPI drive";
 	return NULL;
 }

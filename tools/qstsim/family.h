@@ -38,15 +38,15 @@ struct sim_setting {
  * struct sim_drive - one drive, as the command line asks for it
  * @model: a name that the family's model() gave
  * @index: its place on the command line, from 0: the unit or target number
- * @timed: keep the manual's speeds and delays; otherwise take no time
+ * @timed: simulate the manual's speeds and delays; otherwise take no time
  * @cart: its bay, with the image in it
  * @settings: "NAME=VALUE", checked already; see drive_setting()
  * @nr_settings: how many there are
- * @sysfs: set by start(): a directory in sysfs. The drive's node is a
- *	no-rewind class device whose "device" link leads to it or below it.
- *	Where drives have the same @sysfs, nodes are dealt out in the order of
- *	those links' targets, then of their own numbers. If it is left
- *	empty, the drive has no node.
+ * @sysfs: set by start(): a directory in sysfs. The drive's node is a no-rewind
+ *	class device whose "device" link leads to it or below it. Where drives
+ *	have the same @sysfs, nodes are assigned in the order of those links'
+ *	targets, then of their own numbers. If it is left empty, the drive has
+ *	no node.
  * @node: set by main(): the no-rewind node, such as /dev/nst0
  */
 struct sim_drive {
@@ -88,10 +88,10 @@ struct sim_family {
 extern const struct sim_family qic02_family;
 extern const struct sim_family scsi_family;
 
-struct bay_order;
+struct bay_request;
 
-/* Returns NULL, or why @family cannot play the faults of @order. */
-const char *family_refusal(const struct sim_family *family, const struct bay_order *order);
+/* Returns NULL, or why @family cannot simulate the faults of @request. */
+const char *family_check_faults(const struct sim_family *family, const struct bay_request *request);
 
 /* The value that --set gave @name for this drive, or @fallback. */
 const char *drive_setting(const struct sim_drive *drive, const char *name,

@@ -34,13 +34,13 @@ void loop_unwatch(int fd);
 void loop_timer_set(struct loop_timer *timer, uint64_t when_ns);
 void loop_timer_cancel(struct loop_timer *timer);
 
-/* Serve until something has happened, for at most @timeout_ns. */
+/* Run the loop until an event has been handled, for at most @timeout_ns. */
 void loop_once(uint64_t timeout_ns);
 
-/* Serve while another thread runs @fn, and return what that returns. */
+/* Run the loop while another thread runs @fn, and return what that returns. */
 int loop_call(int (*fn)(void *arg), void *arg);
 
-/* Serve while a program from $PATH or /sbin runs; return its exit status. */
+/* Run the loop while a program from $PATH or /sbin runs; return its exit status. */
 int loop_run(const char *const argv[]);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstsim: play tape images in simulated drives. */
+/* qstsim: simulate tape drives, with images as their cartridges. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -16,9 +16,10 @@ static int load_cartridges(struct options *opts)
 {
 	for (unsigned int i = 0; i < opts->nr_drives; i++) {
 		struct cartridge *cart = opts->drives[i].cart;
-		const char *refusal = family_refusal(opts->family, &opts->orders[i]) ?:
-				      bay_change(cart, &opts->orders[i]);
+		const char *refusal = family_check_faults(opts->family, &opts->requests[i]);
 
+		if (!refusal)
+			refusal = bay_change(cart, &opts->requests[i]);
 		if (refusal) {
 			print_message("%s", refusal);
 			return -1;
@@ -73,7 +74,7 @@ static int serve(struct options *opts, uint64_t *elapsed_ns)
 	return status;
 }
 
-static int play(struct options *opts)
+static int simulate(struct options *opts)
 {
 	int status = EXIT_FAILURE;
 	uint64_t elapsed_ns = 0;
@@ -98,12 +99,12 @@ int main(int argc, char **argv)
 
 	options_parse(&opts, argc, argv);
 	if (opts.change_node)
-		return control_send(opts.change_node, opts.orders) ? EXIT_FAILURE : EXIT_SUCCESS;
+		return control_send(opts.change_node, opts.requests) ? EXIT_FAILURE : EXIT_SUCCESS;
 
 	process_catch_signals();
 	for (unsigned int i = 0; i < opts.nr_drives; i++)
 		opts.drives[i].cart = bay_create();
-	status = play(&opts);
+	status = simulate(&opts);
 	for (unsigned int i = 0; i < opts.nr_drives; i++)
 		if (!bay_destroy(opts.drives[i].cart) && !status)
 			status = EXIT_FAILURE;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * From a drive to its node, through sysfs alone: udev may not be there, and
- * any number of other drives may.
+ * Finding a drive's device node. Only sysfs is used, because udev may not be
+ * running, and there may be any number of other drives.
  */
 #include <glob.h>
 #include <stdio.h>
@@ -119,7 +119,7 @@ int node_wait(struct sim_drive *drives, unsigned int nr_drives)
 		if (obstructed || process_stop_signal())
 			return -1;
 		if (next_ns > deadline_ns) {
-			print_message("no node in /dev for the %s drive after %d s; see the kernel's log",
+			print_message("the %s drive has no node after %d s; see the kernel's log",
 				      missing->model, NODE_TIMEOUT_S);
 			return -1;
 		}

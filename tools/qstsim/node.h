@@ -6,10 +6,10 @@
 
 #include "family.h"
 
-/* Serve until every drive has a node, and fill in its name. Returns 0 or -1. */
+/* Run the loop until every drive has a node, and fill in its name. Returns 0 or -1. */
 int node_wait(struct sim_drive *drives, unsigned int nr_drives);
 
-/* A name for @node's drive that outlasts a move to another driver. Returns 0 or -1. */
+/* A name for @node's drive that stays the same if it moves to another driver. Returns 0 or -1. */
 int node_drive_name(const char *node, char *name, size_t size);
 
 #endif

@@ -2,9 +2,9 @@
 /*
  * The command line.
  *
- * Each IMAGE closes the description of one drive. --drive and --set stay in
- * force for later images; the cartridge's options do not. Options behind the
- * last IMAGE still belong to it, so their order is free with a single drive.
+ * Each IMAGE ends the description of one drive. --drive and --set stay in force
+ * for later images; the cartridge's options do not. Options after the last
+ * IMAGE also apply to it, so with a single drive their order does not matter.
  */
 #include <getopt.h>
 #include <stdio.h>
@@ -64,13 +64,13 @@ static const char help[] =
 	"       qstsim --change [-f DEVICE] [--set NAME=VALUE]... [CARTRIDGE OPTION]...\n"
 	"              [IMAGE]\n"
 	"\n"
-	"Play each IMAGE (SIMH .tap; a missing file is a blank tape) in a simulated\n"
+	"Load each IMAGE (SIMH .tap; a missing file is a blank tape) in a simulated\n"
 	"drive. Run COMMAND with $TAPE set to the first drive's no-rewind node, or\n"
 	"print the nodes and serve until signalled.\n"
 	"\n"
 	"  --drive MODEL           the model for the images that follow (" DEFAULT_MODEL ")\n"
 	"  --set NAME=VALUE        a setting of that model, from the lists below\n"
-	"  --timed                 keep the manual's speed, buffer and delays\n"
+	"  --timed                 simulate the manual's speed, buffer and delays\n"
 	"  --report FILE           write counters to FILE as JSON\n"
 	"  --change                give a running drive another IMAGE, faults or settings\n"
 	"  -f DEVICE               that drive (default: $TAPE, then " DEFAULT_NODE ")\n"
@@ -95,11 +95,11 @@ static const char examples[] =
 	"  qstsim --change --capacity 2M next.tap\n";
 
 /**
- * struct parser - what a pass over the command line carries along
+ * struct parser - the state of a pass over the command line
  * @opts: the result
  * @nr_images: how many the whole line has
- * @nr_passed: how many of them lie behind
- * @nr_inherited: settings that the drive being described has from the last
+ * @nr_seen: how many of them have been parsed
+ * @nr_inherited: settings that the drive being described inherits from the previous one
  * @change: --change
  * @timed: --timed
  * @node: -f
@@ -108,7 +108,7 @@ static const char examples[] =
 struct parser {
 	struct options *opts;
 	unsigned int nr_images;
-	unsigned int nr_passed;
+	unsigned int nr_seen;
 	unsigned int nr_inherited;
 	bool change;
 	bool timed;
@@ -118,10 +118,10 @@ struct parser {
 
 static unsigned int current_drive(const struct parser *p)
 {
-	return p->nr_passed - (p->nr_passed && p->nr_passed == p->nr_images);
+	return p->nr_seen - (p->nr_seen && p->nr_seen == p->nr_images);
 }
 
-static void parse_fault(struct bay_order *order, const char *text)
+static void parse_fault(struct bay_request *request, const char *text)
 {
 	size_t len = strcspn(text, "=");
 	struct fault fault = { .object = FAULT_NOW };
@@ -130,17 +130,17 @@ static void parse_fault(struct bay_order *order, const char *text)
 	       (strncmp(fault_names[fault.kind], text, len) || fault_names[fault.kind][len]))
 		fault.kind++;
 	if (fault.kind == FAULT_NR_KINDS)
-		fail_usage("--fault %s: KIND is write-error, reset, hang, eject, stall, busy or drop",
-			   text);
+		fail_usage("--fault %s: KIND is %s", text,
+			   "write-error, reset, hang, eject, stall, busy or drop");
 	if (text[len] && (!parse_size(text + len + 1, &fault.object) || fault.object == FAULT_NOW))
 		fail_usage("--fault %s: RECORD must be a number", text);
-	if (order->nr_faults == BAY_MAX_FAULTS)
+	if (request->nr_faults == BAY_MAX_FAULTS)
 		fail_usage("a cartridge takes at most %d faults", BAY_MAX_FAULTS);
-	order->faults[order->nr_faults++] = fault;
+	request->faults[request->nr_faults++] = fault;
 }
 
 /* The path must mean the same to the qstsim that --change talks to. */
-static void set_path(struct bay_order *order, const char *path)
+static void set_path(struct bay_request *request, const char *path)
 {
 	char cwd[PATH_MAX] = "";
 	size_t len;
@@ -149,24 +149,25 @@ static void set_path(struct bay_order *order, const char *path)
 		fail_usage("the name of an IMAGE is empty");
 	if (path[0] != '/' && !getcwd(cwd, sizeof(cwd)))
 		fail_errno("cannot find the current directory");
-	len = snprintf(order->path, sizeof(order->path), "%s%s%s", cwd, cwd[0] ? "/" : "", path);
-	if (len >= sizeof(order->path))
+	len = snprintf(request->path, sizeof(request->path), "%s%s%s", cwd, cwd[0] ? "/" : "",
+		       path);
+	if (len >= sizeof(request->path))
 		fail_usage("the name of an IMAGE is too long");
 }
 
-static void take_image(struct parser *p, const char *path)
+static void parse_image(struct parser *p, const char *path)
 {
-	struct sim_drive *drive = &p->opts->drives[p->nr_passed];
+	struct sim_drive *drive = &p->opts->drives[p->nr_seen];
 
-	set_path(&p->opts->orders[p->nr_passed], path);
-	if (++p->nr_passed < p->nr_images) {
+	set_path(&p->opts->requests[p->nr_seen], path);
+	if (++p->nr_seen < p->nr_images) {
 		drive[1] = drive[0];
 		p->nr_inherited = drive->nr_settings;
 	}
 }
 
 /* Another model does not inherit the settings of the last. */
-static void take_model(struct parser *p, struct sim_drive *drive, const char *model)
+static void parse_model(struct parser *p, struct sim_drive *drive, const char *model)
 {
 	drive->model = model;
 	drive->nr_settings -= p->nr_inherited;
@@ -175,17 +176,17 @@ static void take_model(struct parser *p, struct sim_drive *drive, const char *mo
 	p->nr_inherited = 0;
 }
 
-static void take_option(struct parser *p, int option)
+static void parse_option(struct parser *p, int option)
 {
 	struct sim_drive *drive = &p->opts->drives[current_drive(p)];
-	struct bay_order *order = &p->opts->orders[current_drive(p)];
+	struct bay_request *request = &p->opts->requests[current_drive(p)];
 
 	switch (option) {
 	case OPT_IMAGE:
-		take_image(p, optarg);
+		parse_image(p, optarg);
 		break;
 	case OPT_DRIVE:
-		take_model(p, drive, optarg);
+		parse_model(p, drive, optarg);
 		p->serving_option = "--drive";
 		break;
 	case OPT_SET:
@@ -202,14 +203,14 @@ static void take_option(struct parser *p, int option)
 		p->serving_option = "--report";
 		break;
 	case OPT_READ_ONLY:
-		order->read_only = true;
+		request->read_only = true;
 		break;
 	case OPT_CAPACITY:
-		if (!parse_size(optarg, &order->capacity_bytes) || !order->capacity_bytes)
+		if (!parse_size(optarg, &request->capacity_bytes) || !request->capacity_bytes)
 			fail_usage("--capacity %s: give a size such as 10k or 2M", optarg);
 		break;
 	case OPT_FAULT:
-		parse_fault(order, optarg);
+		parse_fault(request, optarg);
 		break;
 	case OPT_CHANGE:
 		p->change = true;
@@ -245,38 +246,38 @@ static unsigned int count_images(int argc, char **argv)
 	return nr_images;
 }
 
-static void order_settings(struct bay_order *order, const struct sim_drive *drive)
+static void pack_settings(struct bay_request *request, const struct sim_drive *drive)
 {
 	size_t len = 0;
 
 	for (unsigned int i = 0; i < drive->nr_settings; i++) {
-		len += snprintf(order->settings + len, sizeof(order->settings) - len, "%s\n",
+		len += snprintf(request->settings + len, sizeof(request->settings) - len, "%s\n",
 				drive->settings[i]);
-		if (len >= sizeof(order->settings))
+		if (len >= sizeof(request->settings))
 			fail_usage("the settings are too long for one --change");
 	}
 }
 
 static void finish_change(const struct parser *p)
 {
-	struct bay_order *order = &p->opts->orders[0];
+	struct bay_request *request = &p->opts->requests[0];
 	const char *tape = getenv("TAPE");
 
 	if (p->serving_option)
 		fail_usage("%s does not go with --change", p->serving_option);
 	if (p->nr_images > 1 || p->opts->command)
 		fail_usage("--change takes one IMAGE and no COMMAND");
-	if (!p->nr_images && (order->read_only || order->capacity_bytes))
+	if (!p->nr_images && (request->read_only || request->capacity_bytes))
 		fail_usage("--read-only and --capacity need an IMAGE");
-	order_settings(order, &p->opts->drives[0]);
-	if (!p->nr_images && !order->nr_faults && !order->settings[0])
+	pack_settings(request, &p->opts->drives[0]);
+	if (!p->nr_images && !request->nr_faults && !request->settings[0])
 		fail_usage("--change needs an IMAGE, a --fault or a --set");
 	p->opts->change_node = p->node ?: tape && tape[0] ? tape : DEFAULT_NODE;
 }
 
 static void finish_drive(const struct parser *p, unsigned int index)
 {
-	const struct bay_order *order = &p->opts->orders[index];
+	const struct bay_request *request = &p->opts->requests[index];
 	struct sim_drive *drive = &p->opts->drives[index];
 
 	drive->index = index;
@@ -286,10 +287,10 @@ static void finish_drive(const struct parser *p, unsigned int index)
 			   p->opts->drives[0].model, drive->model);
 	for (unsigned int i = 0; i < drive->nr_settings; i++)
 		family_check_setting(drive, p->opts->drives, drive->settings[i]);
-	for (unsigned int i = 0; i < order->nr_faults; i++)
-		if (order->faults[i].object == FAULT_NOW)
+	for (unsigned int i = 0; i < request->nr_faults; i++)
+		if (request->faults[i].object == FAULT_NOW)
 			fail_usage("--fault %s needs =RECORD, except with --change",
-				   fault_names[order->faults[i].kind]);
+				   fault_names[request->faults[i].kind]);
 }
 
 static void finish_serving(const struct parser *p)
@@ -316,7 +317,7 @@ void options_parse(struct options *opts, int argc, char **argv)
 	opts->drives[0].model = DEFAULT_MODEL;
 	optind = 0;
 	while ((option = getopt_long(argc, argv, short_options, long_options, NULL)) != -1)
-		take_option(&p, option);
+		parse_option(&p, option);
 	if (optind < argc)
 		opts->command = argv + optind;
 

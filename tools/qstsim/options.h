@@ -7,11 +7,11 @@
 
 /**
  * struct options - the command line
- * @change_node: for --change, the drive that gets @orders[0]; otherwise NULL
+ * @change_node: for --change, the drive that gets @requests[0]; otherwise NULL
  * @family: that of all the drives
- * @nr_drives: entries in @drives and @orders
- * @drives: all but their cartridges
- * @orders: what goes into each; the paths are absolute
+ * @nr_drives: entries in @drives and @requests
+ * @drives: the drives, without their cartridges
+ * @requests: the cartridge for each drive; the paths are absolute
  * @report_path: --report, or NULL
  * @command: COMMAND and its arguments, or NULL
  */
@@ -20,7 +20,7 @@ struct options {
 	const struct sim_family *family;
 	unsigned int nr_drives;
 	struct sim_drive drives[SIM_MAX_DRIVES];
-	struct bay_order orders[SIM_MAX_DRIVES];
+	struct bay_request requests[SIM_MAX_DRIVES];
 	const char *report_path;
 	char **command;
 };

@@ -2,9 +2,9 @@
 /*
  * Child processes and signals.
  *
- * The drives outlive COMMAND, so that it can close its tape in good order: a
- * first signal is only passed on. A second one gives COMMAND up, since it may
- * be waiting for a drive that hangs, where no signal reaches it.
+ * The drives outlive COMMAND, so that it can close its tape cleanly: the first
+ * signal is only forwarded to it. After a second signal qstsim stops waiting
+ * for COMMAND, which may be blocked uninterruptibly on a hung drive.
  */
 #include <errno.h>
 #include <limits.h>
@@ -12,6 +12,7 @@
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
@@ -28,7 +29,7 @@ static int stop_signal;
 static unsigned int nr_stop_signals;
 static pid_t command_pid;
 
-static void take_signal(void *ctx)
+static void handle_signal(void *ctx)
 {
 	struct signalfd_siginfo info;
 
@@ -36,7 +37,7 @@ static void take_signal(void *ctx)
 		return;
 	stop_signal = info.ssi_signo;
 	nr_stop_signals++;
-	/* The terminal's keys reach the whole process group by themselves. */
+	/* A signal from the keyboard has already reached the whole process group. */
 	if (command_pid && (info.ssi_code != SI_KERNEL || stop_signal == SIGHUP))
 		kill(command_pid, stop_signal);
 }
@@ -58,7 +59,7 @@ void process_catch_signals(void)
 	signal_fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
 	if (signal_fd < 0)
 		fail_errno("signalfd");
-	loop_watch(signal_fd, take_signal, NULL);
+	loop_watch(signal_fd, handle_signal, NULL);
 
 	/* These two become errors of the write that caused them. */
 	sigaddset(&set, SIGPIPE);

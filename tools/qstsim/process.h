@@ -11,7 +11,7 @@ void process_catch_signals(void);
 /* The last such signal, or 0. */
 int process_stop_signal(void);
 
-/* Serve while COMMAND runs, and return its status as a shell would. */
+/* Run the loop while COMMAND runs, and return its status as a shell would. */
 int process_run_command(char *const argv[]);
 
 /* Start a program from $PATH, and leave it running. Returns its id, or -1. */

@@ -11,7 +11,7 @@
 #include "loop.h"
 #include "report.h"
 
-#define MAX_TOLD_PER_RULE	5
+#define MAX_PRINTED_PER_RULE	5
 
 struct counter {
 	char *name;
@@ -48,7 +48,7 @@ void report_violation(const char *rule, const char *fmt, ...)
 	va_list args;
 
 	nr_violations++;
-	if (++find_counter(&rules, rule)->value > MAX_TOLD_PER_RULE)
+	if (++find_counter(&rules, rule)->value > MAX_PRINTED_PER_RULE)
 		return;
 	va_start(args, fmt);
 	vsnprintf(text, sizeof(text), fmt, args);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What --report writes, summed over all drives. It is written after the
- * family has stopped, so counts may be handed in as late as that.
+ * What --report writes, summed over all drives. It is written after the family
+ * has stopped, so counts may be added until then.
  */
 #ifndef QSTSIM_REPORT_H
 #define QSTSIM_REPORT_H
@@ -9,16 +9,16 @@
 #include <stdint.h>
 
 /*
- * The host broke the drive's protocol, and qstsim will exit with 3. @rule is
- * a short fixed name such as "request-setup", counted in the report's
- * "violated" object; the text goes to stderr, for the first few of each rule.
- * A command that the drive refuses in good order is no violation.
+ * The host broke the drive's protocol, and qstsim will exit with 3. @rule is a
+ * short fixed name such as "request-setup", counted in the report's "violated"
+ * object; the text goes to stderr, for the first few of each rule. A command
+ * that the drive rejects with a proper status is no violation.
  */
 void report_violation(const char *rule, const char *fmt, ...)
 	__attribute__((format(printf, 2, 3)));
 
 /*
- * Add @n to the report's member @name, a string that lives for ever. A model
+ * Add @n to the report's member @name, a string that is never freed. A model
  * counts REPORT_REPOSITIONS and REPORT_BYTES, and may add names of its own.
  */
 void report_count(const char *name, uint64_t n);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The targets on the bus, and automatic sense; see target.h. */
+/* The targets on the bus, and autosense; see target.h. */
 #include <scsi/scsi.h>
 #include <sys/param.h>
 

@@ -6,12 +6,12 @@
  * A target has one command at a time. execute() does all of its work at once
  * and never sleeps; it says when the command ends, and the adapter holds the
  * answer back until then. Work that goes on after a command (an immediate
- * rewind, a draining buffer) is judged against loop_now_ns() in the next
- * call, or finished from a loop timer.
+ * rewind, a draining buffer) is checked against loop_now_ns() in the next call,
+ * or finished from a loop timer.
  *
- * As on a real bus, sense is fetched with REQUEST SENSE and in no other way,
- * so a model implements only that. target_execute() does it for an adapter
- * with automatic sense.
+ * As on a real bus, sense is fetched with REQUEST SENSE and in no other way, so
+ * a model implements only that. target_execute() does it for an adapter with
+ * autosense.
  */
 #ifndef QSTSIM_TARGET_H
 #define QSTSIM_TARGET_H
@@ -53,7 +53,7 @@ enum target_direction {
  * @overrun: @cdb needs more data than @len, or in the other direction. The
  *	adapter reports a transport error in place of @status.
  * @dropped: the drive left the bus with no status, as when it resets itself
- * @undisturbed: with @dropped: the drive did all of the command, and was not reset
+ * @status_lost: with @dropped: the command completed, and the drive was not reset
  * @end_ns: when the command ends, on loop_now_ns()'s clock: 0 for at once,
  *	TARGET_NEVER for a hang
  * @sense: filled by target_execute(), not by the model
@@ -71,7 +71,7 @@ struct target_cmd {
 	size_t done;
 	bool overrun;
 	bool dropped;
-	bool undisturbed;
+	bool status_lost;
 	uint64_t end_ns;
 
 	uint8_t sense[TARGET_SENSE_BYTES];
@@ -126,13 +126,13 @@ struct target {
  * @atapi: it sits on an ATA port unless the user names another adapter, and
  *	has @ata_command and @ata_status
  * @create: power a drive on, with @drive->cart in it. The model embeds struct
- *	target in its own state. Returns NULL after saying why.
+ *	target in its own state. Returns NULL after printing an error.
  * @destroy: power it off
  * @execute: run one command
  * @data_phase: set @cmd->direction and @cmd->len to the most that @cmd->cdb
  *	would move, for an adapter that is not told by its host
- * @abort: the host gave up the last command before its @end_ns. Returns false
- *	if the drive does not listen, and the host has to reset it.
+ * @abort: the host aborted the last command before its @end_ns. Returns false
+ *	if the drive does not respond, and the host has to reset it.
  * @reset: also ends a command that is still running, and a hang
  * @set: apply "NAME=VALUE" to the running drive. Returns NULL, or what is wrong
  *	with it. NULL in a model whose settings are fixed at power-on.

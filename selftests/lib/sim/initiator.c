@@ -119,7 +119,7 @@ const char *disk_blocks(const char *path)
 static void insert(struct sim_drive *drive, const struct setup *setup)
 {
 	static unsigned int nr_tapes;
-	struct bay_order order = {
+	struct bay_request order = {
 		.read_only = setup->read_only,
 		.capacity_bytes = setup->capacity,
 	};
@@ -157,7 +157,7 @@ void change_tape(const char *tape)
 
 void fault(enum fault_kind kind, uint64_t object)
 {
-	struct bay_order order = { .nr_faults = 1, .faults = { { kind, object } } };
+	struct bay_request order = { .nr_faults = 1, .faults = { { kind, object } } };
 
 	if (bay_change(target->drive->cart, &order))
 		abort();

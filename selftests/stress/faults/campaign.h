@@ -130,7 +130,7 @@ void rig_start(void);
 /* Returns false if the drive's protocol was broken. */
 bool rig_stop(void);
 /* With neither @path nor @fault, this only looks. */
-struct bay_view rig_order(const char *path, const struct fault *fault);
+struct bay_status rig_order(const char *path, const struct fault *fault);
 void rig_call(struct call call, void *buf, struct outcome *out);
 long rig_mtop(int op, int count);
 

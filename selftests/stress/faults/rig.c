@@ -110,10 +110,10 @@ bool rig_stop(void)
 	return !status;
 }
 
-struct bay_view rig_order(const char *path, const struct fault *fault)
+struct bay_status rig_order(const char *path, const struct fault *fault)
 {
-	static __thread struct bay_order order;
-	struct bay_view view = {};
+	static __thread struct bay_request order;
+	struct bay_status view = {};
 
 	strcpy(order.path, path ?: "");
 	order.nr_faults = !!fault;

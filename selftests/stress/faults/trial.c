@@ -39,7 +39,7 @@ static struct {
 	bool is_watched;	/* the drive is looked at after each call */
 	bool has_moved;
 	bool over;
-	struct bay_view view;
+	struct bay_status view;
 } trial;
 
 static struct judge judge;
@@ -100,7 +100,7 @@ static bool is_due(struct call call)
 
 static void observe(struct outcome *out)
 {
-	struct bay_view view = rig_order(NULL, NULL);
+	struct bay_status view = rig_order(NULL, NULL);
 
 	out->transferred = rig.qstsim && view.motion.transfers != trial.view.motion.transfers;
 	out->wound = rig.qstsim && view.motion.winds != trial.view.motion.winds;

@@ -140,12 +140,12 @@ uint64_t cart_next_fault(const struct cartridge *cart)
 	return UINT64_MAX;
 }
 
-bool cart_take_upset(struct cartridge *cart, enum cart_upset upset)
+bool cart_take_drive_fault(struct cartridge *cart, enum cart_drive_fault fault)
 {
 	return false;
 }
 
-void cart_show(struct cartridge *cart, struct cart_motion motion)
+void cart_set_motion(struct cartridge *cart, struct cart_motion motion)
 {
 }
 

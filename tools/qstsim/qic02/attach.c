@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Giving the port to qst_qic02, and taking it back. Both make the driver talk
- * to the drive, so the loop is served meanwhile. Simulators take turns, lest
- * one unload the driver while another attaches it.
+ * Attaching qst_qic02 to the port, and detaching it. Both make the driver talk
+ * to the drive, so the event loop runs meanwhile. A lock keeps one qstsim from
+ * unloading the driver while another attaches it.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -19,7 +19,7 @@
 
 #define DRIVER		"qst_qic02"
 #define DRIVER_DIR	"/sys/bus/parport/drivers/" DRIVER
-#define TURN_DIR	"/sys/module/qst_sim_qic02"
+#define LOCK_DIR	"/sys/module/qst_sim_qic02"
 
 struct store {
 	const char *path;
@@ -34,9 +34,9 @@ static int lock_file(void *fd)
 }
 
 /* Returns a descriptor to close, or -1. */
-static int take_turn(void)
+static int lock_driver(void)
 {
-	int fd = open(TURN_DIR, O_RDONLY | O_CLOEXEC);
+	int fd = open(LOCK_DIR, O_RDONLY | O_CLOEXEC);
 
 	if (fd >= 0 && flock(fd, LOCK_EX | LOCK_NB))
 		loop_call(lock_file, &fd);
@@ -100,26 +100,25 @@ static int add_port(int port, const char *profile, const char *units)
 /* Returns 0 or -1; qic02_detach() follows in either case. */
 int qic02_attach(int port, const char *profile, const char *units)
 {
-	int turn = take_turn(), ret;
+	int lock_fd = lock_driver(), ret;
 
 	if (module_loaded(DRIVER))
 		ret = add_port(port, profile, units);
 	else
 		ret = load_driver(port, profile, units);
 	if (ret || !attached(port)) {
-		print_message(DRIVER " did not attach to parport%d; the kernel's log (dmesg) says why",
-			      port);
+		print_message(DRIVER " did not attach to parport%d; see the kernel's log", port);
 		ret = -1;
 	}
-	if (turn >= 0)
-		close(turn);
+	if (lock_fd >= 0)
+		close(lock_fd);
 	return ret;
 }
 
 void qic02_detach(int port)
 {
 	struct store store = { .path = DRIVER_DIR "/delete_port" };
-	int turn = take_turn(), error = 0;
+	int lock_fd = lock_driver(), error = 0;
 
 	snprintf(store.text, sizeof(store.text), "%d", port);
 	if (attached(port))
@@ -128,6 +127,6 @@ void qic02_detach(int port)
 		print_message("%s: %s", store.path, strerror(error));
 	if (loaded_here && !attached(-1))
 		module_unload(DRIVER);
-	if (turn >= 0)
-		close(turn);
+	if (lock_fd >= 0)
+		close(lock_fd);
 }

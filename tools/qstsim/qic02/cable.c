@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The QIC-02 family: one port, and up to four drives of one model behind it.
- * Whatever a drive has recorded is in its image before the cartridge goes.
+ * Whatever a drive has recorded is in its image before the cartridge is
+ * removed.
  */
 #include <errno.h>
 #include <stdio.h>
@@ -32,7 +33,7 @@ static bool serve_one(void)
 
 	if (read(sim_fd, &message, sizeof(message)) < 0) {
 		if (errno != EAGAIN)
-			fail_errno("cannot hear the simulated drive");
+			fail_errno("cannot read a request from the simulated drive");
 		return false;
 	}
 	if (message.type == QST_SIM_VIOLATION) {
@@ -41,12 +42,12 @@ static bool serve_one(void)
 	}
 	qic02_tape_answer(&tapes[message.unit], &message);
 	/* The drive withholds READY until it has the answer. */
-	if (cart_take_upset(tapes[message.unit].cart, CART_BUSY))
+	if (cart_take_drive_fault(tapes[message.unit].cart, CART_BUSY))
 		sleep(CART_BUSY_S);
 	if (message.type == QST_SIM_READ)
 		len += message.count * sizeof(message.cells[0]);
 	if (write(sim_fd, &message, len) < 0)
-		fail_errno("cannot answer the simulated drive");
+		fail_errno("cannot send a reply to the simulated drive");
 	return true;
 }
 
@@ -58,7 +59,7 @@ static void serve(void *ctx)
 static void operate(struct qst_sim_operation op)
 {
 	if (ioctl(sim_fd, QST_SIM_OPERATE, &op))
-		fail_errno("cannot reach the simulated drive");
+		fail_errno("cannot send an operation to the simulated drive");
 }
 
 /* The bound is for a host that never stops writing. */
@@ -69,7 +70,7 @@ static void flush(unsigned int unit)
 		;
 }
 
-static void put_in(unsigned int unit, enum qst_sim_action action, uint32_t nr_blocks)
+static void insert_cartridge(unsigned int unit, enum qst_sim_action action, uint32_t nr_blocks)
 {
 	const struct cartridge *cart = tapes[unit].cart;
 	uint64_t blocks = (cart_capacity(cart, model_capacity_bytes) - 1) / QST_SIM_BLOCK_BYTES + 1;
@@ -88,19 +89,19 @@ static struct qst_sim_stats get_stats(void)
 	struct qst_sim_stats stats;
 
 	if (ioctl(sim_fd, QST_SIM_STATS, &stats))
-		fail_errno("cannot ask the simulated drive");
+		fail_errno("cannot get the simulated drive's counters");
 	return stats;
 }
 
 /* The counts are those of the whole cable. */
-static void show_motion(struct cartridge *cart)
+static void update_motion(struct cartridge *cart)
 {
 	struct qst_sim_stats stats = get_stats();
 
-	cart_show(cart, (struct cart_motion){ stats.bytes, stats.winds, stats.at_beginning });
+	cart_set_motion(cart, (struct cart_motion){ stats.bytes, stats.winds, stats.at_beginning });
 }
 
-static void operator_acts(void *ctx, enum cart_event event)
+static void handle_cart_event(void *ctx, enum cart_event event)
 {
 	struct qic02_tape *tape = ctx;
 	unsigned int unit = tape - tapes;
@@ -114,7 +115,7 @@ static void operator_acts(void *ctx, enum cart_event event)
 	case CART_INSERTED:
 		if (!qic02_tape_load(tape, &nr_blocks))
 			print_message("every such record will be an unreadable block");
-		put_in(unit, QST_SIM_INSERT, nr_blocks);
+		insert_cartridge(unit, QST_SIM_INSERT, nr_blocks);
 		break;
 	case CART_RESET_NOW:
 		operate((struct qst_sim_operation){ .action = QST_SIM_RESET, .unit = unit });
@@ -122,8 +123,8 @@ static void operator_acts(void *ctx, enum cart_event event)
 	case CART_FAULT_ARMED:
 		flush(unit);
 		break;
-	case CART_WATCHED:
-		show_motion(tape->cart);
+	case CART_STATUS_QUERY:
+		update_motion(tape->cart);
 		break;
 	}
 }
@@ -162,7 +163,8 @@ static int load_tapes(struct sim_drive *drives, unsigned int nr_drives, uint32_t
 		}
 		tapes[i].cart = drives[i].cart;
 		if (!qic02_tape_load(&tapes[i], &nr_blocks[i])) {
-			print_message("the image for unit %u needs a SCSI model, such as --drive ssc", i);
+			print_message("unit %u: the image needs a SCSI model, such as --drive ssc",
+				      i);
 			return -1;
 		}
 	}
@@ -214,8 +216,8 @@ static int start(struct sim_drive *drives, unsigned int nr_drives)
 	model_capacity_bytes = qic02_model_capacity(drives[0].model);
 	for (unsigned int i = 0; i < nr_drives; i++) {
 		if (cart_present(tapes[i].cart))
-			put_in(i, QST_SIM_LOAD, nr_blocks[i]);
-		cart_watch(tapes[i].cart, operator_acts, &tapes[i]);
+			insert_cartridge(i, QST_SIM_LOAD, nr_blocks[i]);
+		cart_watch(tapes[i].cart, handle_cart_event, &tapes[i]);
 	}
 	if (attach_driver(drives, nr_drives)) {
 		stop();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What each model is like, and the settings that change it. */
+/* The QIC-02 models, and the settings that change it. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -139,15 +139,15 @@ static const char *const quirk_names[QST_SIM_NR_QUIRKS] = {
 
 const struct sim_setting qic02_settings[] = {
 	{ "speed", "90|30", "inches a second, with --timed" },
-	{ "handshake", "quickest|slowest", "which end of the manual's ranges the drive keeps" },
+	{ "handshake", "quickest|slowest", "the drive's timing, within the manual's ranges" },
 	{ "access-ns", "N", "the cost of a port access (0; 1000 with --timed)" },
-	{ "quirks", "LIST", "oddities to add, or with no- in front to take away" },
+	{ "quirks", "LIST", "quirks to add, or with no- in front to remove" },
 	{ "soft-errors", "N", "one block in N needs a retry" },
-	{ "garble", "N", "a seed for wrong bits in one status in six" },
+	{ "garble", "N", "a random seed; corrupts one status in six" },
 	{ "cable", "good|no-adapter|no-drive", "what is missing" },
 	{ "stuck-low", "PINS", "DB-25 pins that stay low" },
 	{ "stuck-high", "PINS", "DB-25 pins that stay high" },
-	{ "crossed", "PIN,PIN", "two DB-25 pins that change places" },
+	{ "crossed", "PIN,PIN", "two DB-25 pins that are swapped" },
 	{ "driver", "none|qic02|qic02-full|sidewinder|viper|wangtek",
 	  "the profile for qst_qic02 (the model's), or no driver" },
 	{ "units", "LIST", "the units for qst_qic02 (one for each IMAGE)" },
@@ -241,7 +241,7 @@ static int configure_cable(struct qst_sim_cable *cable, const struct sim_drive *
 		return -1;
 	}
 	if (cable->crossed && !can_cross(cable->crossed)) {
-		print_message("--set crossed: give two data pins, two control pins or two status pins");
+		print_message("--set crossed: give two data, two control or two status pins");
 		return -1;
 	}
 	return 0;

@@ -9,7 +9,7 @@
 #include "../family.h"
 
 /**
- * struct qic02_tape - a cartridge, seen as a row of 512-byte cells
+ * struct qic02_tape - a cartridge, seen as a sequence of cells (512-byte blocks and filemarks)
  * @cart: its bay
  * @head: the first cell of the object that is next in @cart
  * @held: cells in the record before @head, if @record has it; otherwise 0
@@ -36,7 +36,7 @@ int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive
 bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks);
 void qic02_tape_answer(struct qic02_tape *tape, struct qst_sim_message *message);
 
-/* findings.c */
+/* violations.c */
 void qic02_report_violation(const struct qst_sim_message *message);
 void qic02_report_stats(const struct qst_sim_stats *stats);
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The image as the drive's row of 512-byte cells.
+ * The image as the drive's sequence of cells (512-byte blocks and filemarks).
  *
  * A record of several blocks is that many cells, and a write into its middle
  * keeps the blocks before. A record of any other length, which no QIC-02 drive
@@ -65,7 +65,7 @@ static void rewind_tape(struct qic02_tape *tape)
 	tape->held = 0;
 }
 
-/* Count a new cartridge's cells. Returns false, and says why, if it is no QIC-02 tape. */
+/* Count a new cartridge's cells. Returns false, and says why, if it is not a valid QIC-02 tape. */
 bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks)
 {
 	enum cart_result result;

@@ -3,8 +3,8 @@
  * The write buffer. What it holds is not in the image, and a reset loses it.
  *
  * Timed, it drains at the speed of the tape. Untimed, an entry leaves only to
- * make room, at a flush, or when the host has gone quiet: the worst that a real
- * drive could do, and the same in every run.
+ * make room, at a flush, or when the host is idle: the worst that a real drive
+ * could do, and the same in every run.
  *
  * An entry that cannot be written stalls the buffer, and stays at its head
  * until it is recovered, withdrawn or discarded.
@@ -121,7 +121,7 @@ enum condition buffer_flush(struct deck *deck)
 	return deck->stall;
 }
 
-/* The host has gone quiet: write what there is, however little. */
+/* The host is idle: write out the buffer, however little it holds. */
 void buffer_idle(struct deck *deck)
 {
 	if (!deck->pace.timed)
@@ -163,7 +163,7 @@ enum condition buffer_recover(struct deck *deck, size_t *len)
 	return kind;
 }
 
-/* Empty the buffer of what the host was never promised. */
+/* Empty the buffer of data whose write was never acknowledged to the host. */
 void buffer_withdraw(struct deck *deck)
 {
 	while (!TAILQ_EMPTY(&deck->buffer))

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Commands, and parts of commands, that several drives share. Those that take
- * only a unit and a command can stand in a drive's table as they are.
+ * only a unit and a command can be used directly in a drive's command table.
  */
 #ifndef QSTSIM_SCSI_COMMANDS_H
 #define QSTSIM_SCSI_COMMANDS_H
@@ -14,7 +14,7 @@ void do_read_reverse(struct unit *unit, struct target_cmd *cmd);
 void do_verify(struct unit *unit, struct target_cmd *cmd);
 void do_recover(struct unit *unit, struct target_cmd *cmd);
 
-/* What READ, WRITE and their like ask for: @count bytes in one block, or blocks. */
+/* What READ, WRITE and similar commands ask for: @count bytes in one block, or blocks. */
 struct request {
 	bool fixed;
 	uint32_t count;
@@ -29,7 +29,7 @@ void post_recovered_errors(struct unit *unit);
 void do_write(struct unit *unit, struct target_cmd *cmd);
 void write_marks(struct unit *unit, enum condition kind, uint32_t count, bool immediate);
 
-/* motion.c; each writes out the buffer first, and answers early if @immediate. */
+/* motion.c; each writes out the buffer first, and returns its status early if @immediate. */
 void do_rewind(struct unit *unit, struct target_cmd *cmd);
 bool begin_motion(struct unit *unit, bool immediate);
 int32_t space_count(const struct target_cmd *cmd);
@@ -47,9 +47,9 @@ void put_sense_header(const struct unit *unit, const struct outcome *sense, uint
 		      size_t len);
 void put_standard_sense(const struct unit *unit, const struct outcome *sense, uint8_t *data,
 			size_t len);
-void give_position(struct unit *unit, struct target_cmd *cmd, bool shows_buffer);
+void send_position(struct unit *unit, struct target_cmd *cmd, bool shows_buffer);
 
-/* A MODE SELECT parameter list, taken apart. @descriptor may be NULL. */
+/* A MODE SELECT parameter list, split into its parts. @descriptor may be NULL. */
 struct mode_list {
 	const uint8_t *header;
 	const uint8_t *descriptor;
@@ -57,7 +57,8 @@ struct mode_list {
 	size_t pages_len;
 };
 
-bool take_mode_list(struct unit *unit, struct target_cmd *cmd, size_t len, struct mode_list *list);
+bool receive_mode_list(struct unit *unit, struct target_cmd *cmd, size_t len,
+		       struct mode_list *list);
 
 /* log.c */
 #define LOG_SUPPORTED_PAGES	0x00
@@ -75,7 +76,7 @@ void log_begin(struct log_page *page, uint8_t code);
 void log_add_byte(struct log_page *page, uint8_t byte);
 void log_add_counter(struct log_page *page, uint16_t code, uint64_t value);
 void log_add_capacity(struct log_page *page, const struct deck *deck, uint32_t unit_bytes);
-void log_give(struct target_cmd *cmd, struct log_page *page);
+void log_send(struct target_cmd *cmd, struct log_page *page);
 void do_log_select(struct unit *unit, struct target_cmd *cmd);
 
 /* firmware.c; returns false if the checksum is wrong. */

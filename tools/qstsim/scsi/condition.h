@@ -9,7 +9,7 @@
 enum condition {
 	COND_NONE,
 
-	/* Met on the tape. */
+	/* Found on the tape. */
 	COND_FILEMARK,
 	COND_SETMARK,
 	COND_WRONG_LENGTH,
@@ -37,7 +37,7 @@ enum condition {
 	COND_SELF_TEST,
 	COND_CHECKSUM,
 
-	/* Refusals. */
+	/* Rejected commands. */
 	COND_BAD_OPCODE,
 	COND_BAD_CDB,
 	COND_BAD_LUN,

@@ -71,7 +71,7 @@ static enum condition ask_peer(struct segment *segment, const struct end *end,
 	struct target_cmd again = *cmd;
 
 	target_execute(end->peer, cmd);
-	/* Unit attention is for each initiator, but the models keep only one. */
+	/* UNIT ATTENTION is per initiator, but the models keep only one, so retry. */
 	if (cmd->sense_len > 2 && (cmd->sense[2] & 0x0f) == KEY_ATTENTION) {
 		*cmd = again;
 		target_execute(end->peer, cmd);
@@ -115,25 +115,25 @@ static enum condition move_block(struct segment *segment, struct end *end, uint8
 {
 	struct unit *unit = segment->unit;
 	struct deck *deck = &unit->deck;
-	enum condition met;
+	enum condition cond;
 	size_t len;
 
 	if (end->peer)
 		return move_peer_block(segment, end, block);
 	if (end->is_source) {
-		met = deck_read(deck, &len);
-		if (!met && len != end->block_bytes)
-			met = COND_WRONG_LENGTH;
-		if (!met)
+		cond = deck_read(deck, &len);
+		if (!cond && len != end->block_bytes)
+			cond = COND_WRONG_LENGTH;
+		if (!cond)
 			memcpy(block, deck->record, len);
 	} else if (deck_past_warning(deck)) {
-		met = buffer_flush(deck) ?: COND_EARLY_WARNING;
+		cond = buffer_flush(deck) ?: COND_EARLY_WARNING;
 	} else {
-		met = buffer_put(deck, COND_NONE, block, end->block_bytes);
+		cond = buffer_put(deck, COND_NONE, block, end->block_bytes);
 	}
-	if (unit_fail(unit, met))
+	if (unit_fail(unit, cond))
 		return COND_NONE;
-	unit->stall_told = deck->stall != COND_NONE;
+	unit->stall_reported = deck->stall != COND_NONE;
 	return own_error(segment, end);
 }
 
@@ -141,16 +141,16 @@ static enum condition move_block(struct segment *segment, struct end *end, uint8
 static enum condition move_batch(struct segment *segment, uint8_t *batch, size_t len)
 {
 	struct end *source = &segment->source, *sink = &segment->sink;
-	enum condition met = COND_NONE;
+	enum condition cond = COND_NONE;
 	size_t done;
 
 	for (done = 0; done < len; done += source->block_bytes) {
-		met = move_block(segment, source, batch + done);
-		if (met)
+		cond = move_block(segment, source, batch + done);
+		if (cond)
 			break;
 	}
-	/* TDC 3600 9.3.1.4: blocks that cannot fill one of the disk's stay on the tape. */
-	if (met == COND_COPY_OWN_ERROR && done && unit_ready(segment->unit)) {
+	/* TDC 3600 9.3.1.4: blocks that cannot fill a disk block stay on the tape. */
+	if (cond == COND_COPY_OWN_ERROR && done && unit_ready(segment->unit)) {
 		struct deck *deck = &segment->unit->deck;
 
 		if (segment->unit->copy.own.what != COND_END_OF_DATA)
@@ -159,16 +159,16 @@ static enum condition move_batch(struct segment *segment, uint8_t *batch, size_t
 			deck_step(deck, false);
 		return COND_COPY_RESIDUAL;
 	}
-	for (done = 0; done < len && !met; done += sink->block_bytes)
-		met = move_block(segment, sink, batch + done);
-	return met;
+	for (done = 0; done < len && !cond; done += sink->block_bytes)
+		cond = move_block(segment, sink, batch + done);
+	return cond;
 }
 
 static enum condition move_segment(struct segment *segment)
 {
 	uint32_t small = MIN(segment->source.block_bytes, segment->sink.block_bytes);
 	uint32_t large = MAX(segment->source.block_bytes, segment->sink.block_bytes);
-	enum condition met = COND_NONE;
+	enum condition cond = COND_NONE;
 	size_t len = large;
 	uint8_t *batch;
 
@@ -177,15 +177,15 @@ static enum condition move_segment(struct segment *segment)
 	if (len > DECK_MAX_RECORD || segment->left % (len / segment->counted_bytes))
 		return COND_COPY_INEXACT;
 	batch = xrealloc(NULL, len);
-	while (segment->left && !met) {
-		met = move_batch(segment, batch, len);
-		if (!met) {
+	while (segment->left && !cond) {
+		cond = move_batch(segment, batch, len);
+		if (!cond) {
 			segment->left -= len / segment->counted_bytes;
 			report_count("bytes_copied", len);
 		}
 	}
 	free(batch);
-	return met;
+	return cond;
 }
 
 static enum condition measure_disk(struct segment *segment, struct end *disk)
@@ -198,11 +198,11 @@ static enum condition measure_disk(struct segment *segment, struct end *disk)
 		.data = data,
 		.len = sizeof(data),
 	};
-	enum condition met = ask_peer(segment, disk, &cmd);
+	enum condition cond = ask_peer(segment, disk, &cmd);
 	uint32_t bytes = get_be(data + 4, 4);
 
-	if (met)
-		return met;
+	if (cond)
+		return cond;
 	if (bytes < MIN_DISK_BLOCK_BYTES || bytes > MAX_DISK_BLOCK_BYTES || bytes & (bytes - 1))
 		return COND_COPY_BLOCK_SIZE;
 	disk->block_bytes = bytes;
@@ -244,14 +244,14 @@ static bool may_begin(struct segment *segment, bool writing)
 static enum condition run_segment(struct segment *segment, enum function function,
 				  const uint8_t *descriptor)
 {
-	enum condition met = find_ends(segment, function, descriptor);
+	enum condition cond = find_ends(segment, function, descriptor);
 	struct end *own = segment->source.peer ? &segment->sink : &segment->source;
 	struct end *other = segment->source.peer ? &segment->source : &segment->sink;
 	const struct unit *unit = segment->unit;
 
 	segment->left = get_be(descriptor + (function == TAPE_TO_TAPE ? 8 : 4), 4);
-	if (met || !segment->left)
-		return met;
+	if (cond || !segment->left)
+		return cond;
 	if (function == TAPE_TO_TAPE) {
 		segment->source.block_bytes = get_be(descriptor + 4, 2);
 		segment->sink.block_bytes = get_be(descriptor + 6, 2);
@@ -261,9 +261,9 @@ static enum condition run_segment(struct segment *segment, enum function functio
 		other->address = get_be(descriptor + 8, 4);
 		if ((uint64_t)other->address + segment->left > MAX_DISK_BLOCKS)
 			return COND_COPY_ADDRESS;
-		met = measure_disk(segment, other);
-		if (met)
-			return met;
+		cond = measure_disk(segment, other);
+		if (cond)
+			return cond;
 	}
 	if (!own->block_bytes || !other->block_bytes ||
 	    (unit_has(unit, FIXED_RECORDS_ONLY) && own->block_bytes != unit->block_bytes))
@@ -296,19 +296,19 @@ void run_copy(struct unit *unit, struct target_cmd *cmd, const struct copy_rules
 		unit_fail(unit, COND_COPY_LIST_LENGTH);
 		return;
 	}
-	list = unit_take(cmd, len);
+	list = unit_data_out(cmd, len);
 	if (!list || !unit_fail(unit, check_list(list, len, rules)) || !unit_drain(unit))
 		return;
 
 	memcpy(unit->copy.list, list, HEADER_BYTES);
 	for (size_t at = HEADER_BYTES; at < len; at += DESCRIPTOR_BYTES) {
 		struct segment segment = { .unit = unit, .rules = rules, .source.is_source = true };
-		enum condition met;
+		enum condition cond;
 
 		unit->copy.segment = at / DESCRIPTOR_BYTES;
 		memcpy(unit->copy.list + HEADER_BYTES, list + at, DESCRIPTOR_BYTES);
-		met = run_segment(&segment, list[0] >> FUNCTION_SHIFT, list + at);
-		if (!unit_fail_residue(unit, met, segment.left))
+		cond = run_segment(&segment, list[0] >> FUNCTION_SHIFT, list + at);
+		if (!unit_fail_residue(unit, cond, segment.left))
 			return;
 	}
 	if (!unit->buffered)

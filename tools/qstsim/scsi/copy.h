@@ -8,7 +8,7 @@
 /**
  * struct copy_rules - what a drive's COPY can do
  * @between_tapes: it has function 03h, as well as 00h and 01h
- * @sense_bytes: what it asks a device for after CHECK CONDITION
+ * @sense_bytes: the allocation length of its REQUEST SENSE to the other device
  * @may_begin: whether the tape may be read or written here; if not, it has
  *	called unit_fail(). May be NULL.
  */
@@ -25,7 +25,7 @@ static inline bool copy_aborted(const struct outcome *sense)
 	return sense->what >= COND_COPY_OWN_ERROR;
 }
 
-/* Put the disk of --set disk on the bus, if any. Returns 0, or -1 after saying why. */
+/* Put the disk of --set disk on the bus, if any. Returns 0, or -1 after printing an error. */
 int disk_attach(struct unit *unit);
 void disk_detach(struct unit *unit);
 unsigned int disk_id(const struct unit *unit);

@@ -5,8 +5,8 @@
  *
  * A command that moves tape ends at once with GOOD, and DSC is low until the
  * work is done. Meanwhile TEST UNIT READY says GOOD, INQUIRY and REQUEST SENSE
- * are answered, and any other command holds the bus. How the work ended is a
- * deferred error for the first command that comes after it.
+ * are answered, and any other command holds the bus. If the work fails, the
+ * first command after it gets a deferred error.
  *
  * Reserved fields are not checked. Writing begins at the beginning of a
  * partition or the end of data.
@@ -29,7 +29,7 @@ static void ctt_request_sense(struct unit *unit, struct target_cmd *cmd)
 	uint8_t data[SENSE_BYTES] = {};
 
 	put_standard_sense(unit, &sense, data, sizeof(data));
-	unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }
 
 static void ctt_inquiry(struct unit *unit, struct target_cmd *cmd)
@@ -40,7 +40,7 @@ static void ctt_inquiry(struct unit *unit, struct target_cmd *cmd)
 	put_text(data + 8, 8, "CONNER");
 	put_text(data + 16, 16, "CTT 8000");
 	put_text(data + 32, REVISION_BYTES, unit->revision);
-	unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }
 
 static void ctt_test_unit_ready(struct unit *unit, struct target_cmd *cmd)
@@ -51,7 +51,7 @@ static void ctt_test_unit_ready(struct unit *unit, struct target_cmd *cmd)
 
 static bool begin_work(struct unit *unit)
 {
-	unit_detach(unit);
+	unit_complete_early(unit);
 	return unit_sync(unit);
 }
 
@@ -67,10 +67,11 @@ static void start_reading_ahead(struct deck *deck)
 }
 
 /*
- * The manual says that this "hangs" the bus, its word elsewhere for holding it
- * until the buffer has data. A setting takes it at its worst.
+ * The manual says that a read at BOT without a READ of 0 blocks first "hangs"
+ * the bus. Elsewhere it uses that word for holding the bus until the buffer has
+ * data. --set unprimed=hang makes it a real hang.
  */
-static bool survives_beginning(struct unit *unit, const char *command)
+static bool check_read_primed(struct unit *unit, const char *command)
 {
 	struct pace *pace = &unit->deck.pace;
 
@@ -83,7 +84,7 @@ static bool survives_beginning(struct unit *unit, const char *command)
 		return unit_fail(unit, COND_HANGS);
 	}
 	start_reading_ahead(&unit->deck);
-	pace->clock_ns = MAX(pace->clock_ns, pace_stocked_ns(pace, CTT_FRAME_BYTES));
+	pace->clock_ns = MAX(pace->clock_ns, pace_read_ahead_done_ns(pace, CTT_FRAME_BYTES));
 	return true;
 }
 
@@ -92,19 +93,20 @@ static void ctt_read(struct unit *unit, struct target_cmd *cmd)
 	struct deck *deck = &unit->deck;
 
 	if (get_be(cmd->cdb + 2, 3)) {
-		if (survives_beginning(unit, "READ"))
+		if (check_read_primed(unit, "READ"))
 			do_read(unit, cmd);
 	} else if (unprimed(deck) && begin_work(unit)) {
 		start_reading_ahead(deck);
 	}
 	if (deck->mode == DECK_READING && !deck_at_end_of_data(deck))
-		to_ctt(unit)->frame_ready_ns = pace_stocked_ns(&deck->pace, CTT_FRAME_BYTES);
+		to_ctt(unit)->frame_ready_ns = pace_read_ahead_done_ns(&deck->pace,
+								       CTT_FRAME_BYTES);
 }
 
 static void ctt_read_position(struct unit *unit, struct target_cmd *cmd)
 {
-	if (survives_beginning(unit, "READ POSITION"))
-		give_position(unit, cmd, false);
+	if (check_read_primed(unit, "READ POSITION"))
+		send_position(unit, cmd, false);
 }
 
 static bool may_write(struct unit *unit)
@@ -133,7 +135,7 @@ static void ctt_write_filemark(struct unit *unit, struct target_cmd *cmd)
 	}
 	if (!may_write(unit))
 		return;
-	unit_detach(unit);
+	unit_complete_early(unit);
 	if (!count && !deck_at_end_of_data(deck)) {
 		report_violation("flush-erases", "WRITE FILEMARK of 0 at the start of a recording");
 		unit_fail(unit, deck_erase(deck));
@@ -171,12 +173,12 @@ static void ctt_locate(struct unit *unit, struct target_cmd *cmd)
 
 static enum condition erase_directory(struct deck *deck)
 {
-	enum condition met = deck_select(deck, 1);
+	enum condition cond = deck_select(deck, 1);
 
-	if (!met && !deck_at_end_of_data(deck))
-		met = deck_erase(deck);
+	if (!cond && !deck_at_end_of_data(deck))
+		cond = deck_erase(deck);
 	deck_select(deck, 0);
-	return met;
+	return cond;
 }
 
 static void ctt_erase(struct unit *unit, struct target_cmd *cmd)
@@ -209,12 +211,12 @@ static void ctt_write_buffer(struct unit *unit, struct target_cmd *cmd)
 		unit_fail(unit, COND_SEQUENCE);
 		return;
 	}
-	image = unit_take(cmd, len);
+	image = unit_data_out(cmd, len);
 	if (!image)
 		return;
-	unit_detach(unit);
+	unit_complete_early(unit);
 	if (flash_firmware(unit, image, len, FLASH_MS))
-		to_ctt(unit)->shown = 0;
+		to_ctt(unit)->visible_status = 0;
 }
 
 static const struct command ctt_commands[] = {
@@ -244,21 +246,21 @@ static void ctt_execute(struct target *target, struct target_cmd *cmd)
 	struct unit *unit = &ctt->unit;
 	uint64_t now_ns = loop_now_ns();
 	uint8_t opcode = cmd->cdb[0];
-	bool only_asks = opcode == OP_TEST_UNIT_READY || opcode == OP_REQUEST_SENSE ||
-			 opcode == OP_INQUIRY;
+	bool is_query = opcode == OP_TEST_UNIT_READY || opcode == OP_REQUEST_SENSE ||
+			opcode == OP_INQUIRY;
 
-	if (!only_asks) {
+	if (!is_query) {
 		if (!ctt_dsc(ctt, now_ns))
 			report_count("bus_holds", 1);
 		ctt->frame_ready_ns = 0;
 		/* A filemark past early warning was written; that is no reason to refuse this. */
-		if (unit->late.what == COND_EARLY_WARNING)
-			unit->late = (struct outcome){};
+		if (unit->deferred_error.what == COND_EARLY_WARNING)
+			unit->deferred_error = (struct outcome){};
 	}
 	if ((opcode == OP_READ || opcode == OP_WRITE) && get_be(cmd->cdb + 2, 3) > CTT_FRAME_BLOCKS)
 		report_count("long_transfers", 1);
-	if (!only_asks || now_ns >= unit->flashing_until_ns)
-		ctt->shown = CTT_STATUS_BITS;
+	if (!is_query || now_ns >= unit->flashing_until_ns)
+		ctt->visible_status = CTT_STATUS_BITS;
 	ctt->after_ata = false;
 	ctt->standby = false;
 	unit_execute(target, cmd);
@@ -288,8 +290,8 @@ static const struct deck_spec ctt_deck = {
 static const struct unit_spec ctt_spec = {
 	.commands = ctt_commands,
 	.codes = standard_codes,
-	.habits = IGNORES_RESERVED | IGNORES_FIXED_BIT | DEFERS | WITHDRAWS | SEARCHES |
-		  EOM_AT_END_OF_DATA,
+	.traits = IGNORES_RESERVED | IGNORES_FIXED_BIT | DEFERS_ERRORS | DROPS_FAILED_WRITE |
+		  SPACES_AT_WIND_SPEED | EOM_AT_END_OF_DATA,
 	.max_block_bytes = CTT_BLOCK_BYTES,
 	.revision = "1.00",
 	.set_defaults = ctt_set_defaults,

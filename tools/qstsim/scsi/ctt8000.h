@@ -14,10 +14,10 @@
 
 /**
  * struct ctt - one drive
- * @unit: what all drives have
+ * @unit: the state common to all drives
  * @speed: the code that MODE SELECT gave
  * @frame_ready_ns: when the buffer has a frame of data, or of room, for the host
- * @shown: the bits of CTT_STATUS_BITS that the host is allowed to see
+ * @visible_status: the bits of CTT_STATUS_BITS that the host is allowed to see
  * @after_ata: the last command was not a packet
  * @standby: as CHECK POWER MODE will report
  * @dma_mode: the single-word DMA mode that is selected
@@ -26,7 +26,7 @@ struct ctt {
 	struct unit unit;
 	uint8_t speed;
 	uint64_t frame_ready_ns;
-	uint8_t shown;
+	uint8_t visible_status;
 	bool after_ata;
 	bool standby;
 	uint8_t dma_mode;

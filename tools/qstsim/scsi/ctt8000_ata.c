@@ -63,7 +63,7 @@ static void abort_command(struct ctt *ctt, struct target_ata *ata)
 	bool probe = ata->command == ATA_IDENTIFY || ata->command == ATA_READ_SECTORS;
 
 	ata->error = TARGET_ATA_ABRT;
-	ctt->shown = probe ? TARGET_ATA_DRDY : 0;
+	ctt->visible_status = probe ? TARGET_ATA_DRDY : 0;
 }
 
 static void count_ata_opcode(uint8_t opcode)
@@ -85,13 +85,13 @@ void ctt_ata_command(struct target *target, struct target_ata *ata)
 	switch (ata->command) {
 	case ATA_DIAGNOSE:
 		unit_reset(target, TARGET_RESET_DEVICE);
-		ctt->shown = CTT_STATUS_BITS;
+		ctt->visible_status = CTT_STATUS_BITS;
 		ata->error = unit_is_set(&ctt->unit, "self-test", "fail") ? DIAGNOSIS_BAD_BUFFER :
 									    DIAGNOSIS_PASSED;
 		break;
 	case ATA_IDENTIFY_PACKET:
 		identify(ctt, ata);
-		ctt->shown = CTT_STATUS_BITS;
+		ctt->visible_status = CTT_STATUS_BITS;
 		break;
 	case ATA_CHECK_POWER_MODE:
 		ata->count = was_standby ? 0x00 : 0xff;
@@ -120,7 +120,7 @@ uint8_t ctt_ata_status(struct target *target, uint64_t when_ns)
 		dsc = true;
 	if (ctt->after_ata && unit_is_set(&ctt->unit, "dsc", "low"))
 		dsc = false;
-	return (TARGET_ATA_DRDY | (dsc ? TARGET_ATA_DSC : 0)) & ctt->shown;
+	return (TARGET_ATA_DRDY | (dsc ? TARGET_ATA_DSC : 0)) & ctt->visible_status;
 }
 
 void ctt_reset(struct target *target, enum target_reset kind)
@@ -130,7 +130,7 @@ void ctt_reset(struct target *target, enum target_reset kind)
 	if (kind != TARGET_RESET_ATA_SOFT || ctt->unit.hung ||
 	    !unit_is_set(&ctt->unit, "srst", "keep"))
 		unit_reset(target, kind);
-	ctt->shown = kind == TARGET_RESET_DEVICE ? TARGET_ATA_DSC : 0;
+	ctt->visible_status = kind == TARGET_RESET_DEVICE ? TARGET_ATA_DSC : 0;
 	ctt->after_ata = false;
 	ctt->standby = false;
 }

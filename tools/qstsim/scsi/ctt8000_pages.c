@@ -92,7 +92,7 @@ void ctt_mode_sense(struct unit *unit, struct target_cmd *cmd)
 	if (code == PAGE_CAPABILITIES || code == MODE_ALL_PAGES)
 		len += put_capabilities(to_ctt(unit), data + len);
 	data[0] = len - 1;
-	unit_give(cmd, data, MIN(len, get_be(cmd->cdb + 3, 2)));
+	unit_data_in(cmd, data, MIN(len, get_be(cmd->cdb + 3, 2)));
 }
 
 static enum condition check_mode_list(const struct mode_list *list)
@@ -121,13 +121,13 @@ void ctt_mode_select(struct unit *unit, struct target_cmd *cmd)
 	struct ctt *ctt = to_ctt(unit);
 	struct mode_list list;
 
-	if (!take_mode_list(unit, cmd, len, &list) || !unit_fail(unit, check_mode_list(&list)))
+	if (!receive_mode_list(unit, cmd, len, &list) || !unit_fail(unit, check_mode_list(&list)))
 		return;
 	ctt->speed = list.header[2] & SPEED_MASK;
 	unit->deck.pace.speed.bytes_per_s = kilobytes_per_s[ctt->speed] * 1000;
 }
 
-/* The count is not kept by track; all of it is put down to the even ones. */
+/* The count is not kept by track; all of it is attributed to the even tracks. */
 static void add_read_errors(struct log_page *page, uint64_t soft_errors)
 {
 	log_add_counter(page, CORRECTED, soft_errors);
@@ -166,5 +166,5 @@ void ctt_log_sense(struct unit *unit, struct target_cmd *cmd)
 		unit_fail(unit, COND_BAD_CDB);
 	}
 	if (!unit->result.what)
-		log_give(cmd, &page);
+		log_send(cmd, &page);
 }

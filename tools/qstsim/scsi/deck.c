@@ -76,13 +76,13 @@ void deck_new_cartridge(struct deck *deck)
 	deck->mode = DECK_POSITIONED;
 }
 
-/* Writing discards the rest of an image, so the rest of a reused reel is made up. */
+/* Writing discards the rest of an image, so the old data on a reused reel is generated here. */
 static void leave_old_data(struct deck *deck)
 {
 	uint64_t end = cart_tell(deck->cart).objects;
 	uint8_t old[OLD_RECORD_BYTES];
 
-	/* A fault is meant for the host. */
+	/* Leave an injected fault for the host's commands to trigger. */
 	if (cart_next_fault(deck->cart) < end + OLD_RECORDS + OLD_MARKS)
 		return;
 	for (size_t i = 0; i < sizeof(old); i++)
@@ -197,7 +197,7 @@ bool deck_fits(const struct deck *deck, uint64_t tape_bytes)
 }
 
 /* Every forward move comes through here, so @warned_at is known when it matters. */
-static void passed(struct deck *deck, struct cart_position from)
+static void track_warning(struct deck *deck, struct cart_position from)
 {
 	if (from.bytes < deck_warning_bytes(deck, from.partition))
 		deck->warned_at = cart_tell(deck->cart);
@@ -230,7 +230,7 @@ static enum condition pass_forward(struct deck *deck, void *buf, size_t *len)
 	if (obstacle)
 		return obstacle;
 	result = cart_read(deck->cart, buf, buf ? DECK_MAX_RECORD : 0, len);
-	passed(deck, from);
+	track_warning(deck, from);
 	if (result == CART_MARK)
 		return kind_of_mark(deck, from.partition, from.objects);
 	return condition_of(result);
@@ -246,14 +246,14 @@ static enum condition pass_backward(struct deck *deck, size_t *len)
 	return condition_of(result);
 }
 
-static void account_read(struct deck *deck, enum condition met, uint64_t object, size_t len)
+static void account_read(struct deck *deck, enum condition cond, uint64_t object, size_t len)
 {
 	uint64_t tape_bytes = object_tape_bytes(deck, len);
 	uint64_t buffer_bytes = deck->buffer_bytes;
 
-	if (met == COND_BAD_BLOCK)
+	if (cond == COND_BAD_BLOCK)
 		deck->read.hard_errors++;
-	else if (met == COND_NONE || met == COND_FILEMARK || met == COND_SETMARK)
+	else if (cond == COND_NONE || cond == COND_FILEMARK || cond == COND_SETMARK)
 		deck_tally(deck, &deck->read, object, len);
 	else
 		return;
@@ -270,29 +270,29 @@ static void account_read(struct deck *deck, enum condition met, uint64_t object,
 enum condition deck_read(struct deck *deck, size_t *len)
 {
 	uint64_t object = cart_tell(deck->cart).objects;
-	enum condition met;
+	enum condition cond;
 
 	deck_enter(deck, DECK_READING);
-	met = pass_forward(deck, deck->record, len);
-	account_read(deck, met, object, *len);
-	return met;
+	cond = pass_forward(deck, deck->record, len);
+	account_read(deck, cond, object, *len);
+	return cond;
 }
 
 enum condition deck_read_back(struct deck *deck, size_t *len)
 {
-	enum condition met;
+	enum condition cond;
 
 	deck_enter(deck, DECK_READING);
 	*len = 0;
-	met = pass_backward(deck, len);
+	cond = pass_backward(deck, len);
 	if (*len) {
 		/* The cartridge yields data only going forward. */
-		met = pass_forward(deck, deck->record, len);
-		if (met == COND_NONE || met == COND_BAD_BLOCK)
+		cond = pass_forward(deck, deck->record, len);
+		if (cond == COND_NONE || cond == COND_BAD_BLOCK)
 			pass_backward(deck, len);
 	}
-	account_read(deck, met, cart_tell(deck->cart).objects, *len);
-	return met;
+	account_read(deck, cond, cart_tell(deck->cart).objects, *len);
+	return cond;
 }
 
 enum condition deck_step(struct deck *deck, bool forward)
@@ -309,7 +309,7 @@ static uint64_t track_bytes(const struct deck *deck)
 }
 
 /* The distance from the beginning of tape; odd tracks run back toward it. */
-static uint64_t along_tape(const struct deck *deck, struct cart_position at)
+static uint64_t tape_offset(const struct deck *deck, struct cart_position at)
 {
 	uint64_t bytes = tape_between(deck, (struct cart_position){}, at);
 	uint64_t track = track_bytes(deck);
@@ -329,7 +329,7 @@ void deck_travelled(struct deck *deck, struct cart_position from, bool winding)
 		return;
 	pace_spend_ms(&deck->pace, speed->start_ms + speed->reposition_ms);
 	if (winding) {
-		uint64_t a = along_tape(deck, from), b = along_tape(deck, to);
+		uint64_t a = tape_offset(deck, from), b = tape_offset(deck, to);
 
 		pace_spend_bytes(&deck->pace, MAX(a, b) - MIN(a, b), deck->spec->wind_bytes_per_s);
 	} else {
@@ -379,13 +379,13 @@ static void add_setmark(struct deck *deck, struct cart_position at)
 
 enum condition deck_erase(struct deck *deck)
 {
-	enum condition met;
+	enum condition cond;
 
 	deck_enter(deck, DECK_POSITIONED);
-	met = condition_of(cart_erase(deck->cart));
-	if (!met)
+	cond = condition_of(cart_erase(deck->cart));
+	if (!cond)
 		forget_setmarks(deck, cart_tell(deck->cart));
-	return met;
+	return cond;
 }
 
 enum condition deck_format(struct deck *deck, unsigned int nr_partitions)
@@ -399,17 +399,17 @@ enum condition deck_format(struct deck *deck, unsigned int nr_partitions)
 enum condition deck_record(struct deck *deck, const struct entry *entry)
 {
 	struct cart_position from = cart_tell(deck->cart);
-	enum condition met;
+	enum condition cond;
 
 	if (!deck_fits(deck, deck_tape_bytes(deck, entry)))
 		return COND_OVERFLOW;
-	met = condition_of(entry->len ? cart_write(deck->cart, entry->data, entry->len) :
-					cart_write_mark(deck->cart));
-	if (met == COND_WRITE_ERROR)
+	cond = condition_of(entry->len ? cart_write(deck->cart, entry->data, entry->len) :
+					 cart_write_mark(deck->cart));
+	if (cond == COND_WRITE_ERROR)
 		deck->written.hard_errors++;
-	if (met)
-		return met;
-	passed(deck, from);
+	if (cond)
+		return cond;
+	track_warning(deck, from);
 	forget_setmarks(deck, from);
 	if (entry->kind == COND_SETMARK)
 		add_setmark(deck, from);

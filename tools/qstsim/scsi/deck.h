@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The mechanism that all SCSI models share: a transport with two ends to its
- * tape (deck.c) and a write buffer before it (buffer.c). It knows no command.
+ * The tape mechanism that all SCSI models share: the transport (deck.c) and its
+ * write buffer (buffer.c). It knows nothing of SCSI commands.
  */
 #ifndef QSTSIM_SCSI_DECK_H
 #define QSTSIM_SCSI_DECK_H
@@ -18,13 +18,13 @@
 #define DECK_MAX_RECORD		0xffffff	/* the most that a CDB can ask for */
 
 /**
- * struct deck_spec - a mechanism's figures
+ * struct deck_spec - a mechanism's speeds and sizes
  * @speed: the speed at power-on
  * @wind_bytes_per_s: rewinding and searching, along one track
  * @bus_bytes_per_s: between host and buffer
  * @capacity_bytes: data before early warning, unless --capacity is given
  * @room_bytes: tape between early warning and the physical end
- * @tracks: that @capacity_bytes is folded into
+ * @tracks: the number of serpentine tracks that hold @capacity_bytes
  * @gap_bytes: tape that a record takes beyond its data
  * @mark_bytes: tape that a filemark takes
  * @buffer_bytes: the size of the buffer
@@ -69,7 +69,7 @@ struct entry {
 
 /**
  * struct deck - the state of a mechanism
- * @spec: its figures
+ * @spec: its speeds and sizes
  * @cart: its bay
  * @pace: its clocks
  * @loaded: the cartridge, if there is one, is not unloaded
@@ -77,11 +77,11 @@ struct entry {
  * @record: what was read or recovered last
  * @partition_bytes: data before early warning, where the host has set it
  * @room_bytes: tape after early warning
- * @warned_at: just behind the record that reached early warning
+ * @warned_at: just after the record that reached early warning
  * @setmarks: which marks of each partition are setmarks, in rising order. An
  *	image has no such object, so they last as long as the cartridge stays in.
  * @nr_setmarks: how many there are
- * @reused: old data lies behind whatever is written
+ * @reused: old data follows whatever is written
  * @soft_error_interval: every record with a multiple of this number needs a
  *	retry; 0 for none
  * @read: what was read
@@ -134,7 +134,7 @@ void deck_new_cartridge(struct deck *deck);
 void deck_enter(struct deck *deck, enum deck_mode mode);
 void deck_tally(struct deck *deck, struct tally *total, uint64_t object, size_t len);
 
-/* Where the host stands: behind whatever is in the buffer. */
+/* The logical position, which counts whatever is in the write buffer. */
 struct cart_position deck_tell(const struct deck *deck);
 bool deck_at_beginning(const struct deck *deck);
 bool deck_at_end_of_data(const struct deck *deck);
@@ -150,7 +150,7 @@ enum condition deck_read(struct deck *deck, size_t *len);
 enum condition deck_read_back(struct deck *deck, size_t *len);
 enum condition buffer_recover(struct deck *deck, size_t *len);
 
-/* Pass one object in no time; deck_travelled() then charges for the whole way. */
+/* Pass one object in no time; deck_travelled() then adds the time for the whole distance. */
 enum condition deck_step(struct deck *deck, bool forward);
 void deck_travelled(struct deck *deck, struct cart_position from, bool winding);
 void deck_rewind(struct deck *deck);

@@ -68,14 +68,14 @@ static void disk_execute(struct target *target, struct target_cmd *cmd)
 	case OP_READ_CAPACITY:
 		put_be(data, 4, disk->nr_blocks - 1);
 		put_be(data + 4, 4, disk->block_bytes);
-		unit_give(cmd, data, 8);
+		unit_data_in(cmd, data, 8);
 		break;
 	case OP_REQUEST_SENSE:
 		data[0] = SENSE_CURRENT;
 		data[2] = disk->sense.key;
 		data[7] = sizeof(data) - SENSE_HEADER_BYTES;
 		data[12] = disk->sense.code;
-		unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
+		unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 		break;
 	default:
 		set_sense(disk, cmd, KEY_ILLEGAL, ASC_BAD_OPCODE);

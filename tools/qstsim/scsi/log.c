@@ -49,10 +49,10 @@ void log_add_capacity(struct log_page *page, const struct deck *deck, uint32_t u
 		log_add_counter(page, MAXIMUM_0 + i, bytes[i] / unit_bytes);
 }
 
-void log_give(struct target_cmd *cmd, struct log_page *page)
+void log_send(struct target_cmd *cmd, struct log_page *page)
 {
 	put_be(page->data + 2, 2, page->len - LOG_HEADER_BYTES);
-	unit_give(cmd, page->data, MIN(page->len, get_be(cmd->cdb + 7, 2)));
+	unit_data_in(cmd, page->data, MIN(page->len, get_be(cmd->cdb + 7, 2)));
 }
 
 void do_log_select(struct unit *unit, struct target_cmd *cmd)
@@ -63,5 +63,5 @@ void do_log_select(struct unit *unit, struct target_cmd *cmd)
 	}
 	unit->deck.read = (struct tally){};
 	unit->deck.written = (struct tally){};
-	unit->soft_errors_told = 0;
+	unit->soft_errors_reported = 0;
 }

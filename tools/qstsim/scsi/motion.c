@@ -2,9 +2,9 @@
 /*
  * Commands that move the tape and no data.
  *
- * Spacing stops behind whatever stopped it, as seen in the direction of travel.
- * Its residue is the count that is left. The manuals do not give the sign of a
- * backward residue, and real drives differ, so a setting chooses it.
+ * Spacing stops just past whatever stopped it, as seen in the direction of
+ * travel. Its residue is the count that is left. The manuals do not give the
+ * sign of a backward residue, and real drives differ, so a setting chooses it.
  */
 #include <stdlib.h>
 
@@ -17,7 +17,7 @@ bool begin_motion(struct unit *unit, bool immediate)
 	if (!unit_sync(unit))
 		return false;
 	if (immediate)
-		unit_detach(unit);
+		unit_complete_early(unit);
 	return true;
 }
 
@@ -44,15 +44,15 @@ int32_t space_count(const struct target_cmd *cmd)
 	return (int32_t)(get_be(cmd->cdb + 2, 3) ^ SPACE_COUNT_SIGN) - SPACE_COUNT_SIGN;
 }
 
-/* Take @met into account in *@done. Returns it if it ends the spacing. */
+/* Take @cond into account in *@done. Returns it if it ends the spacing. */
 static enum condition count_object(const struct unit *unit, enum space_code code,
-				   enum condition met, uint32_t *done)
+				   enum condition cond, uint32_t *done)
 {
-	if (met == COND_BAD_BLOCK &&
+	if (cond == COND_BAD_BLOCK &&
 	    (code == SPACE_END_OF_DATA || !unit_has(unit, SPACE_SEES_BAD_BLOCKS)))
-		met = COND_NONE;
+		cond = COND_NONE;
 
-	switch (met) {
+	switch (cond) {
 	case COND_NONE:
 		if (code == SPACE_BLOCKS)
 			++*done;
@@ -62,20 +62,20 @@ static enum condition count_object(const struct unit *unit, enum space_code code
 	case COND_FILEMARK:
 		if (code == SPACE_FILEMARKS || code == SPACE_SEQUENTIAL)
 			++*done;
-		return code == SPACE_BLOCKS ? met : COND_NONE;
+		return code == SPACE_BLOCKS ? cond : COND_NONE;
 	case COND_SETMARK:
 		if (code == SPACE_SETMARKS)
 			++*done;
 		else if (code != SPACE_END_OF_DATA && unit->sees_setmarks)
-			return met;
+			return cond;
 		return COND_NONE;
 	case COND_END_OF_DATA:
 		if (code != SPACE_END_OF_DATA)
-			return met;
+			return cond;
 		++*done;
 		return COND_NONE;
 	default:
-		return met;
+		return cond;
 	}
 }
 
@@ -96,38 +96,39 @@ void space(struct unit *unit, enum space_code code, int32_t count)
 	bool to_end = code == SPACE_END_OF_DATA;
 	uint32_t wanted = to_end ? 1 : abs(count);
 	bool forward = to_end || count > 0;
-	enum condition met = COND_NONE;
+	enum condition cond = COND_NONE;
 	uint32_t done = 0;
 
-	while (done < wanted && !met) {
-		met = count_object(unit, code, deck_step(deck, forward), &done);
-		if (!met && !to_end && watches_warning && deck_past_warning(deck))
-			met = COND_EARLY_WARNING;
+	while (done < wanted && !cond) {
+		cond = count_object(unit, code, deck_step(deck, forward), &done);
+		if (!cond && !to_end && watches_warning && deck_past_warning(deck))
+			cond = COND_EARLY_WARNING;
 	}
-	deck_travelled(deck, from, to_end || unit_has(unit, SEARCHES));
+	deck_travelled(deck, from, to_end || unit_has(unit, SPACES_AT_WIND_SPEED));
 	/* SCSI-2 10.2.12: these two have no count of what is left. */
 	if (to_end || code == SPACE_SEQUENTIAL)
-		unit_fail(unit, met);
-	else if (met)
-		unit_fail_residue(unit, met,
+		unit_fail(unit, cond);
+	else if (cond)
+		unit_fail_residue(unit, cond,
 				  forward ? wanted - done : backward_residue(unit, wanted - done));
 }
 
 void locate(struct unit *unit, unsigned int partition, uint64_t object)
 {
 	struct deck *deck = &unit->deck;
-	enum condition met = COND_NONE;
+	enum condition cond = COND_NONE;
 	struct cart_position from;
 
 	deck_enter(deck, DECK_POSITIONED);
 	if (!object || partition != cart_tell(deck->cart).partition)
-		met = deck_select(deck, partition);
+		cond = deck_select(deck, partition);
 	from = cart_tell(deck->cart);
-	for (uint64_t at = from.objects; at != object && !met; at = cart_tell(deck->cart).objects) {
-		met = deck_step(deck, at < object);
-		if (met == COND_FILEMARK || met == COND_SETMARK || met == COND_BAD_BLOCK)
-			met = COND_NONE;
+	for (uint64_t at = from.objects; at != object &&
+	     !cond; at = cart_tell(deck->cart).objects) {
+		cond = deck_step(deck, at < object);
+		if (cond == COND_FILEMARK || cond == COND_SETMARK || cond == COND_BAD_BLOCK)
+			cond = COND_NONE;
 	}
 	deck_travelled(deck, from, true);
-	unit_fail(unit, met);
+	unit_fail(unit, cond);
 }

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A drive whose oddities are settings. With none it is ssc under another name.
+ * A drive whose deviations from SCSI-2 are chosen by settings. With none it
+ * behaves as ssc.
  *
- * This file has what surrounds a command: the unit attention before it, what
- * stops the tape during it, and the sense and the residue after it. The adapter's
- * oddities are played here too, so that they work on any bus.
+ * This file handles what surrounds a command: the UNIT ATTENTION before it,
+ * what stops the tape during it, and the sense data and residue after it. The
+ * host adapter's deviations are simulated here too, so that they work on any
+ * bus.
  */
 #include <string.h>
 
@@ -101,7 +103,7 @@ static bool raises(const struct odd *odd, enum condition attention)
 		       attention == COND_WAS_RESET ? "no-reset" : "no-cartridge");
 }
 
-/* An extra attention is lent to the unit for one command, so that it hides no real one. */
+/* An injected UNIT ATTENTION is set for one command only, so that it hides no real one. */
 static void execute_with_attention(struct odd *odd, struct target_cmd *cmd)
 {
 	struct unit *unit = &odd->ssc.unit;
@@ -116,7 +118,7 @@ static void execute_with_attention(struct odd *odd, struct target_cmd *cmd)
 			--odd->nr_attentions * sizeof(*odd->attentions));
 }
 
-static void play_adapter(const struct odd *odd, struct target_cmd *cmd)
+static void simulate_adapter(const struct odd *odd, struct target_cmd *cmd)
 {
 	bool data_in = cmd->direction == TARGET_DATA_IN;
 
@@ -143,7 +145,7 @@ static void odd_execute(struct target *target, struct target_cmd *cmd)
 		execute_with_attention(odd, cmd);
 	else
 		unit_execute(target, cmd);
-	play_adapter(odd, cmd);
+	simulate_adapter(odd, cmd);
 }
 
 static void odd_set_defaults(struct unit *unit)
@@ -167,12 +169,12 @@ static struct target *odd_create(const struct target_model *model, struct sim_dr
 	unit->deck.obstacle = odd_obstacle;
 	for (unsigned int i = 0; i < drive->nr_settings; i++) {
 		const char *setting = drive->settings[i];
-		const char *wrong = NULL;
+		const char *error = NULL;
 
 		if (odd_owns_setting(setting))
-			wrong = odd_set(&unit->target, setting);
-		if (wrong) {
-			print_message("--set %s: %s", setting, wrong);
+			error = odd_set(&unit->target, setting);
+		if (error) {
+			print_message("--set %s: %s", setting, error);
 			unit_destroy(&unit->target);
 			return NULL;
 		}

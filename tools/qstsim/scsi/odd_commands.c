@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * What the odd drive does otherwise than ssc. Each function runs ssc's command,
- * with a changed CDB where need be, and then changes the data that it returned.
+ * The commands in which the odd drive differs from ssc. Each function runs
+ * ssc's command, with a changed CDB where need be, and then changes the data
+ * that it returned.
  */
 #include <string.h>
 
@@ -141,8 +142,9 @@ static void write_up_to_rule(struct unit *unit, const struct command *command,
 }
 
 /*
- * WRITE and WRITE FILEMARKS. With a deferred warning the command that reaches it
- * ends well, and the next one reports it and is not carried out (SCSI-2 8.2.14.2).
+ * WRITE and WRITE FILEMARKS. With a deferred warning the command that reaches
+ * it returns GOOD, and the next one reports it and is not carried out (SCSI-2
+ * 8.2.14.2).
  */
 static void odd_write(struct unit *unit, const struct command *command, struct target_cmd *cmd)
 {
@@ -198,7 +200,7 @@ static void odd_read_position(struct unit *unit, const struct command *command,
 	patch(cmd, POSITION_LAST, 4, address_of(odd, cart_tell(unit->deck.cart), bt));
 }
 
-/* Where filemarks have no address, an address stands for the block behind them. */
+/* Where filemarks have no address, an address stands for the block after them. */
 static void find_block(struct unit *unit, uint32_t address)
 {
 	struct deck *deck = &unit->deck;

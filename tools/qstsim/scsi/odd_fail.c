@@ -2,7 +2,7 @@
 /*
  * Which command fails. A rule is tried at one moment only: before the command,
  * in front of its record, or after the command. The first rule that fires wins,
- * and those behind it do not count that command.
+ * and later rules do not count that command.
  */
 #include "commands.h"
 #include "odd.h"

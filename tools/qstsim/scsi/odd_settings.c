@@ -16,7 +16,8 @@
 
 #define MAX_VALUE_BYTES	128
 #define MAX_SENSE_KEY	0x0f
-#define CONDITIONS	"once, nth=, after, at=, over=, page=, code=, forward, back, writing or info="
+#define CONDITIONS \
+	"once, nth=, after, at=, over=, page=, code=, forward, back, writing or info="
 
 static const char *const choice_names[ODD_NR_CHOICES] = {
 	[ODD_ATTENTIONS]	= "attentions",
@@ -121,7 +122,7 @@ static bool parse_condition(const char *word, struct odd_rule *rule)
 	return true;
 }
 
-/* A rule that could never fire would let a test pass unearned. */
+/* Reject a rule that could never fire, because a test could then pass without testing it. */
 static const char *check_rule(const struct odd_rule *rule)
 {
 	uint8_t opcode = rule->opcode;
@@ -148,7 +149,7 @@ static const char *set_fail(struct odd *odd, char *value)
 		.space_code = ODD_ANY, .page = ODD_ANY, .over_bytes = ODD_ANY,
 		.object = ODD_ANY, .nth = ODD_ANY, .info = ODD_ANY,
 	};
-	const char *wrong;
+	const char *error;
 
 	if (!strcmp(value, "none")) {
 		odd->nr_rules = 0;
@@ -156,27 +157,27 @@ static const char *set_fail(struct odd *odd, char *value)
 	}
 	if (!parse_hex_byte(strsep(&value, ":"), &rule.opcode) || !value)
 		return "the value must be OPCODE:SENSE[:WHEN]... in hex, or none";
-	wrong = parse_sense(strsep(&value, ":"), &rule.sense);
-	if (wrong)
-		return wrong;
+	error = parse_sense(strsep(&value, ":"), &rule.sense);
+	if (error)
+		return error;
 	while (value)
 		if (!parse_condition(strsep(&value, ":"), &rule))
 			return "WHEN is " CONDITIONS;
 	if (odd->nr_rules == ODD_MAX_RULES)
 		return "the drive has too many of these; fail=none removes them";
-	wrong = check_rule(&rule);
-	if (!wrong)
+	error = check_rule(&rule);
+	if (!error)
 		odd->rules[odd->nr_rules++] = rule;
-	return wrong;
+	return error;
 }
 
 static const char *set_attention(struct odd *odd, char *value)
 {
 	struct odd_sense sense;
-	const char *wrong = parse_sense(value, &sense);
+	const char *error = parse_sense(value, &sense);
 
-	if (wrong)
-		return wrong;
+	if (error)
+		return error;
 	if (sense.code.key != KEY_ATTENTION || sense.flags || sense.deferred)
 		return "a unit attention has key 6 and no flags";
 	if (odd->nr_attentions == ODD_MAX_ATTENTIONS)
@@ -251,13 +252,13 @@ static bool is_listed(const char *value, const char *values)
 static const char *set_choice(struct odd *odd, enum odd_choice choice, const char *value)
 {
 	const struct sim_setting *known = target_settings;
-	static char wrong[MAX_VALUE_BYTES];
+	static char error[MAX_VALUE_BYTES];
 
 	while (strcmp(known->name, choice_names[choice]))
 		known++;
 	if (!is_listed(value, known->values)) {
-		snprintf(wrong, sizeof(wrong), "the value must be %s", known->values);
-		return wrong;
+		snprintf(error, sizeof(error), "the value must be %s", known->values);
+		return error;
 	}
 	if (choice == ODD_BLOCK_SIZES && !strcmp(value, "one")) {
 		if (!odd->block_bytes)

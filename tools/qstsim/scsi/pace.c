@@ -2,8 +2,9 @@
 /*
  * Streaming, as arithmetic on two clocks: the drive's and the tape's.
  *
- * Read-ahead exists here alone, as an amount. The cartridge is read only when
- * the host asks, so a fault fires at the record that the host has reached.
+ * Read-ahead is simulated only here, as an amount of tape. The cartridge is
+ * read only when the host asks, so a fault fires at the record that the host
+ * has reached.
  */
 #include <sys/param.h>
 
@@ -104,7 +105,7 @@ void pace_read(struct pace *pace, uint64_t tape_bytes, uint64_t buffer_bytes,
 		pace_start(pace);
 }
 
-uint64_t pace_stocked_ns(const struct pace *pace, uint64_t tape_bytes)
+uint64_t pace_read_ahead_done_ns(const struct pace *pace, uint64_t tape_bytes)
 {
 	uint64_t need_ns = pace_span_ns(pace, tape_bytes);
 

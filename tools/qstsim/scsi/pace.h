@@ -30,8 +30,8 @@ struct speed {
  * @clock_ns: when the drive is done with the commands that it has accepted,
  *	apart from emptying its write buffer; may be in the future
  * @running: the tape is streaming, or on its way up to speed
- * @starved: it has stopped for want of data or of room, so the next start
- *	counts as a reposition
+ * @starved: it has stopped because its buffer ran empty or full, so the next
+ *	start counts as a reposition
  * @tape_ns: running: the time up to which its travel is accounted for;
  *	otherwise: when it stopped
  * @ahead_ns: what has been read ahead, as time on the tape
@@ -66,6 +66,6 @@ void pace_read(struct pace *pace, uint64_t tape_bytes, uint64_t buffer_bytes,
 	       uint64_t restart_bytes);
 
 /* When @tape_bytes will have been read ahead. */
-uint64_t pace_stocked_ns(const struct pace *pace, uint64_t tape_bytes);
+uint64_t pace_read_ahead_done_ns(const struct pace *pace, uint64_t tape_bytes);
 
 #endif

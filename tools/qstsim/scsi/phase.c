@@ -16,14 +16,14 @@
  * @direction: which way it goes
  * @offset: where the command has its length
  * @width: how many bytes that field has
- * @otherwise_bytes: the length where there is no field, or 0 in it
+ * @default_bytes: the length where there is no field, or 0 in it
  * @may_be_blocks: the fixed bit makes it a count of blocks
  */
 struct phase {
 	enum target_direction direction;
 	uint8_t offset;
 	uint8_t width;
-	uint8_t otherwise_bytes;
+	uint8_t default_bytes;
 	bool may_be_blocks;
 };
 
@@ -60,7 +60,7 @@ void unit_data_phase(struct target *target, struct target_cmd *cmd)
 		opcode = opcode == OP_READ_BUFFER ? OP_WRITE_BUFFER : OP_READ_BUFFER;
 	phase = &phases[opcode];
 
-	cmd->len = get_be(cmd->cdb + phase->offset, phase->width) ?: phase->otherwise_bytes;
+	cmd->len = get_be(cmd->cdb + phase->offset, phase->width) ?: phase->default_bytes;
 	if (phase->may_be_blocks && cmd->cdb[1] & CDB_FIXED)
 		cmd->len *= unit->block_bytes;
 	if (opcode == OP_VERIFY && !(cmd->cdb[1] & CDB_BYTE_COMPARE))

@@ -6,7 +6,7 @@
  * With fixed blocks, the residue is the number of blocks that were not
  * delivered, which includes the one that stopped the command. With a variable
  * block it is the length asked for less the length found, and may be negative.
- * The tape is left behind whatever stopped the command.
+ * The tape is left just past whatever stopped the command.
  */
 #include <string.h>
 
@@ -49,9 +49,9 @@ void post_recovered_errors(struct unit *unit)
 
 	if (unit->result.what)
 		return;
-	if (unit->posts_errors && soft_errors > unit->soft_errors_told)
+	if (unit->posts_errors && soft_errors > unit->soft_errors_reported)
 		unit_fail(unit, COND_RECOVERED);
-	unit->soft_errors_told = soft_errors;
+	unit->soft_errors_reported = soft_errors;
 }
 
 static void reverse(uint8_t *data, size_t len)
@@ -76,7 +76,7 @@ static enum condition deliver(struct unit *unit, struct target_cmd *cmd,
 	case TO_NOWHERE:
 		return COND_NONE;
 	case TO_COMPARISON:
-		expected = unit_take(cmd, wanted);
+		expected = unit_data_out(cmd, wanted);
 		return expected && memcmp(expected, record, bytes) ? COND_MISCOMPARE : COND_NONE;
 	case TO_HOST_REVERSED:
 		reverse(record, MIN(len, DECK_MAX_RECORD));
@@ -84,21 +84,21 @@ static enum condition deliver(struct unit *unit, struct target_cmd *cmd,
 	case TO_HOST:
 		break;
 	}
-	if (unit_give(cmd, record, bytes))
+	if (unit_data_in(cmd, record, bytes))
 		report_count(REPORT_BYTES, bytes);
 	return COND_NONE;
 }
 
 static enum condition next_block(struct unit *unit, const struct reading *reading, size_t *len)
 {
-	enum condition met;
+	enum condition cond;
 
 	do {
-		met = reading->next(&unit->deck, len);
-	} while (met == COND_SETMARK && !unit->sees_setmarks);
-	if (!met && unit_has(unit, FIXED_RECORDS_ONLY) && *len != unit->block_bytes)
+		cond = reading->next(&unit->deck, len);
+	} while (cond == COND_SETMARK && !unit->sees_setmarks);
+	if (!cond && unit_has(unit, FIXED_RECORDS_ONLY) && *len != unit->block_bytes)
 		return COND_BAD_BLOCK;
-	return met;
+	return cond;
 }
 
 static bool warning_passed(const struct unit *unit, const struct reading *reading, bool was_past)
@@ -113,15 +113,15 @@ static void read_fixed(struct unit *unit, struct target_cmd *cmd, const struct r
 
 	for (uint32_t left = reading->request.nr_blocks; left && !cmd->overrun; left--) {
 		size_t len;
-		enum condition met = next_block(unit, reading, &len);
+		enum condition cond = next_block(unit, reading, &len);
 
-		if (!met && len != unit->block_bytes)
-			met = COND_WRONG_LENGTH;
-		if (!met)
-			met = deliver(unit, cmd, reading, len);
-		else if (met == COND_BAD_BLOCK && unit->sends_bad_blocks)
+		if (!cond && len != unit->block_bytes)
+			cond = COND_WRONG_LENGTH;
+		if (!cond)
+			cond = deliver(unit, cmd, reading, len);
+		else if (cond == COND_BAD_BLOCK && unit->sends_bad_blocks)
 			deliver(unit, cmd, reading, len);
-		if (!unit_fail_residue(unit, met, left))
+		if (!unit_fail_residue(unit, cond, left))
 			return;
 		if (warning_passed(unit, reading, was_past)) {
 			unit_fail_residue(unit, COND_EARLY_WARNING, left - 1);
@@ -134,24 +134,24 @@ static void read_variable(struct unit *unit, struct target_cmd *cmd, const struc
 {
 	bool was_past = deck_past_warning(&unit->deck);
 	int64_t wanted = reading->request.count;
-	enum condition met;
+	enum condition cond;
 	size_t len;
 
-	met = next_block(unit, reading, &len);
-	if (!met)
-		met = deliver(unit, cmd, reading, len);
-	else if (met == COND_BAD_BLOCK && unit->sends_bad_blocks)
+	cond = next_block(unit, reading, &len);
+	if (!cond)
+		cond = deliver(unit, cmd, reading, len);
+	else if (cond == COND_BAD_BLOCK && unit->sends_bad_blocks)
 		deliver(unit, cmd, reading, len);
 	else
 		len = 0;
 	/* SCSI-2 10.2.4: SILI hides a long block too, unless a block length is set. */
-	if (!met && (int64_t)len != wanted &&
+	if (!cond && (int64_t)len != wanted &&
 	    (!reading->sili || ((int64_t)len > wanted && unit->block_bytes)))
-		met = COND_WRONG_LENGTH;
-	unit_fail_residue(unit, met, wanted - (int64_t)len);
+		cond = COND_WRONG_LENGTH;
+	unit_fail_residue(unit, cond, wanted - (int64_t)len);
 	if (!warning_passed(unit, reading, was_past))
 		return;
-	if (!met)
+	if (!cond)
 		unit_fail_residue(unit, COND_EARLY_WARNING, wanted - (int64_t)len);
 	unit->result.flags |= SENSE_EOM;
 }

@@ -2,8 +2,8 @@
 /*
  * A plain SCSI-2 sequential-access drive (X3.131-1994, clauses 8 and 10), with
  * no faults of its own. It checks every reserved bit, writes anywhere, and
- * holds a command that comes while an immediate one is at work. No real drive
- * is behind its figures.
+ * delays a command that arrives while an immediate one is running. Its speeds
+ * and sizes are not those of any real drive.
  */
 #include <string.h>
 
@@ -37,7 +37,7 @@ enum buffer_mode {
 static void ssc_test_unit_ready(struct unit *unit, struct target_cmd *cmd)
 {
 	if (to_ssc(unit)->wants_cleaning && unit_is_set(unit, "cleaning", "yes"))
-		unit_refuse(unit, KEY_RECOVERED, 0x00, 0x17);
+		unit_fail_code(unit, KEY_RECOVERED, 0x00, 0x17);
 }
 
 /* SCSI-2 8.2.3.2: the status and sense of the end that failed follow the drive's own. */
@@ -67,7 +67,7 @@ static void ssc_request_sense(struct unit *unit, struct target_cmd *cmd)
 	put_standard_sense(unit, &sense, data, len);
 	if (to_ssc(unit)->wants_cleaning)
 		data[SENSE_CLEANING_BYTE] = SENSE_CLEANING;
-	unit_give(cmd, data, MIN(len, cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(len, cmd->cdb[4]));
 }
 
 static void vital_product_data(struct unit *unit, struct target_cmd *cmd)
@@ -77,9 +77,9 @@ static void vital_product_data(struct unit *unit, struct target_cmd *cmd)
 			     '0' + unit->target.drive->index };
 
 	if (!unit->minimal && cmd->cdb[2] == VITAL_PAGES)
-		unit_give(cmd, pages, MIN(sizeof(pages), cmd->cdb[4]));
+		unit_data_in(cmd, pages, MIN(sizeof(pages), cmd->cdb[4]));
 	else if (!unit->minimal && cmd->cdb[2] == VITAL_SERIAL)
-		unit_give(cmd, serial, MIN(sizeof(serial), cmd->cdb[4]));
+		unit_data_in(cmd, serial, MIN(sizeof(serial), cmd->cdb[4]));
 	else
 		unit_fail(unit, COND_BAD_CDB);
 }
@@ -102,7 +102,7 @@ static void ssc_inquiry(struct unit *unit, struct target_cmd *cmd)
 	put_text(data + 8, 8, blank ? "" : "QSTSIM");
 	put_text(data + 16, 16, blank ? "" : "SCSI-2 TAPE");
 	put_text(data + 32, REVISION_BYTES, blank ? "" : unit->revision);
-	unit_give(cmd, data, MIN(len, cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(len, cmd->cdb[4]));
 }
 
 static void ssc_write_filemarks(struct unit *unit, struct target_cmd *cmd)
@@ -148,7 +148,7 @@ static void ssc_load_unload(struct unit *unit, struct target_cmd *cmd)
 	if (how & LOAD_LOAD && how & LOAD_EOT)
 		unit_fail(unit, COND_BAD_CDB);
 	else if (!(how & LOAD_LOAD) && to_ssc(unit)->locked)
-		unit_refuse(unit, KEY_ILLEGAL, 0x53, 0x02);
+		unit_fail_code(unit, KEY_ILLEGAL, 0x53, 0x02);
 	else if (begin_motion(unit, cmd->cdb[1] & CDB_IMMEDIATE))
 		load_unload(unit, how);
 }
@@ -172,7 +172,7 @@ static void ssc_locate(struct unit *unit, struct target_cmd *cmd)
 
 static void ssc_read_position(struct unit *unit, struct target_cmd *cmd)
 {
-	give_position(unit, cmd, true);
+	send_position(unit, cmd, true);
 }
 
 static void ssc_copy(struct unit *unit, struct target_cmd *cmd)
@@ -199,7 +199,7 @@ static void ssc_receive_diagnostic(struct unit *unit, struct target_cmd *cmd)
 	/* The page of supported pages, which lists only itself. */
 	static const uint8_t data[] = { 0x00, 0, 0, 1, 0x00 };
 
-	unit_give(cmd, data, MIN(sizeof(data), get_be(cmd->cdb + 3, 2)));
+	unit_data_in(cmd, data, MIN(sizeof(data), get_be(cmd->cdb + 3, 2)));
 }
 
 static void download_microcode(struct unit *unit, struct target_cmd *cmd, size_t len)
@@ -208,7 +208,7 @@ static void download_microcode(struct unit *unit, struct target_cmd *cmd, size_t
 
 	if (!unit_sync(unit))
 		return;
-	image = unit_take(cmd, len);
+	image = unit_data_out(cmd, len);
 	if (image && flash_firmware(unit, image, len, FLASH_MS))
 		unit->attention = COND_NEW_FIRMWARE;
 }
@@ -224,7 +224,7 @@ static void ssc_write_buffer(struct unit *unit, struct target_cmd *cmd)
 		download_microcode(unit, cmd, len);
 	} else if ((mode == BUFFER_DATA || (mode == BUFFER_COMBINED && !offset)) &&
 		   offset + len - skip <= SSC_ECHO_BYTES) {
-		data = unit_take(cmd, len);
+		data = unit_data_out(cmd, len);
 		if (data)
 			memcpy(to_ssc(unit)->echo + offset, data + skip, len - skip);
 	} else {
@@ -244,11 +244,11 @@ static void ssc_read_buffer(struct unit *unit, struct target_cmd *cmd)
 		return;
 	}
 	put_be(header + 1, 3, SSC_ECHO_BYTES);
-	if (mode != BUFFER_DATA && !unit_give(cmd, header, MIN(len, sizeof(header))))
+	if (mode != BUFFER_DATA && !unit_data_in(cmd, header, MIN(len, sizeof(header))))
 		return;
 	if (mode != BUFFER_DESCRIPTOR)
-		unit_give(cmd, to_ssc(unit)->echo + offset,
-			  MIN(len - cmd->done, SSC_ECHO_BYTES - offset));
+		unit_data_in(cmd, to_ssc(unit)->echo + offset,
+			     MIN(len - cmd->done, SSC_ECHO_BYTES - offset));
 }
 
 /* SCSI-2 8.3.2.2. Every recovered error took one retry. */
@@ -293,7 +293,7 @@ static void ssc_log_sense(struct unit *unit, struct target_cmd *cmd)
 		unit_fail(unit, COND_BAD_CDB);
 	}
 	if (!unit->result.what)
-		log_give(cmd, &page);
+		log_send(cmd, &page);
 }
 
 #define OPTIONAL_READY	(CMD_OPTIONAL | CMD_READY)
@@ -354,7 +354,8 @@ static void ssc_inserted(struct unit *unit)
 const struct unit_spec ssc_spec = {
 	.commands = ssc_commands,
 	.codes = standard_codes,
-	.habits = DEFERS | WITHDRAWS | SEARCHES | REVERSES_BYTES | EOM_AT_END_OF_DATA,
+	.traits = DEFERS_ERRORS | DROPS_FAILED_WRITE | SPACES_AT_WIND_SPEED | REVERSES_BYTES |
+		  EOM_AT_END_OF_DATA,
 	.max_block_bytes = 2 << 20,
 	.revision = "1.00",
 	.set_defaults = ssc_set_defaults,

@@ -3,8 +3,8 @@
  * The mode parameters of the plain SCSI-2 drive (X3.131-1994 10.3.3).
  *
  * MODE SELECT checks the whole list before it changes anything, and refuses to
- * change a bit that is not changeable. Nothing can be saved. Compression is a
- * switch and no more: the image and the capacity stay the same.
+ * change a bit that is not changeable. Nothing can be saved. Compression is
+ * only a flag: the image and the capacity stay the same.
  */
 #include <string.h>
 
@@ -53,7 +53,7 @@ static size_t page_bytes(enum ssc_page page)
 	return default_pages[page][1] + 2;
 }
 
-static void obey_pages(struct ssc *ssc)
+static void apply_pages(struct ssc *ssc)
 {
 	uint8_t recovery = ssc->pages[SSC_RECOVERY][2];
 	uint8_t config = ssc->pages[SSC_CONFIGURATION][CONFIG_FLAGS];
@@ -73,7 +73,7 @@ void ssc_set_defaults(struct unit *unit)
 	ssc->locked = false;
 	ssc->density = DEFAULT_DENSITY;
 	memcpy(ssc->pages, default_pages, sizeof(ssc->pages));
-	obey_pages(ssc);
+	apply_pages(ssc);
 }
 
 /* Fill in the fields that describe the tape. */
@@ -101,7 +101,7 @@ void ssc_mode_sense(struct unit *unit, struct target_cmd *cmd)
 	size_t len = MODE_HEADER_BYTES;
 
 	if (control == SAVED) {
-		unit_refuse(unit, KEY_ILLEGAL, 0x39, 0x00);
+		unit_fail_code(unit, KEY_ILLEGAL, 0x39, 0x00);
 		return;
 	}
 	if (unit_ready(unit) && cart_protected(unit->deck.cart))
@@ -125,7 +125,7 @@ void ssc_mode_sense(struct unit *unit, struct target_cmd *cmd)
 	}
 	data[0] = len - 1;
 	if (found)
-		unit_give(cmd, data, MIN(len, cmd->cdb[4]));
+		unit_data_in(cmd, data, MIN(len, cmd->cdb[4]));
 	else
 		unit_fail(unit, COND_BAD_CDB);
 }
@@ -194,7 +194,7 @@ static enum condition partition(struct unit *unit, const uint8_t *page)
 	uint8_t how = page[PART_FLAGS] & (PART_FIXED | PART_SELECT | PART_INITIATOR);
 	uint64_t bytes[DECK_PARTITIONS] = {};
 	struct deck *deck = &unit->deck;
-	enum condition met;
+	enum condition cond;
 
 	if (!how)
 		return COND_NONE;
@@ -204,9 +204,9 @@ static enum condition partition(struct unit *unit, const uint8_t *page)
 		return COND_NO_CARTRIDGE;
 	if (cart_protected(deck->cart))
 		return COND_PROTECTED;
-	met = deck_format(deck, how == PART_FIXED ? 2 : 1 + page[PART_ADDITIONAL]);
+	cond = deck_format(deck, how == PART_FIXED ? 2 : 1 + page[PART_ADDITIONAL]);
 	memcpy(deck->partition_bytes, bytes, sizeof(bytes));
-	return met;
+	return cond;
 }
 
 void ssc_mode_select(struct unit *unit, struct target_cmd *cmd)
@@ -215,7 +215,7 @@ void ssc_mode_select(struct unit *unit, struct target_cmd *cmd)
 	struct ssc *ssc = to_ssc(unit);
 	struct mode_list list;
 
-	if (!take_mode_list(unit, cmd, cmd->cdb[4], &list))
+	if (!receive_mode_list(unit, cmd, cmd->cdb[4], &list))
 		return;
 	refresh_pages(ssc);
 	memcpy(pages, ssc->pages, sizeof(pages));
@@ -225,7 +225,7 @@ void ssc_mode_select(struct unit *unit, struct target_cmd *cmd)
 		return;
 
 	memcpy(ssc->pages, pages, sizeof(pages));
-	obey_pages(ssc);
+	apply_pages(ssc);
 	unit->buffered = list.header[2] & MODE_BUFFERED;
 	if (!list.descriptor)
 		return;

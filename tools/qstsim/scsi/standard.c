@@ -60,7 +60,7 @@ const struct sense_code standard_codes[NR_CONDITIONS] = {
 void put_sense_header(const struct unit *unit, const struct outcome *sense, uint8_t *data,
 		      size_t len)
 {
-	data[0] = sense->deferred && unit_has(unit, DEFERS) ? SENSE_DEFERRED : SENSE_CURRENT;
+	data[0] = sense->deferred && unit_has(unit, DEFERS_ERRORS) ? SENSE_DEFERRED : SENSE_CURRENT;
 	if (sense->valid)
 		data[0] |= SENSE_VALID;
 	if (sense->what >= COND_COPY_LIST_LENGTH)
@@ -90,26 +90,26 @@ void do_read_block_limits(struct unit *unit, struct target_cmd *cmd)
 
 	put_be(data + 1, 3, max_bytes);
 	put_be(data + 4, 2, unit_has(unit, FIXED_RECORDS_ONLY) ? max_bytes : 1);
-	unit_give(cmd, data, sizeof(data));
+	unit_data_in(cmd, data, sizeof(data));
 }
 
-static int beneficiary(const struct target_cmd *cmd)
+static int reservation_id(const struct target_cmd *cmd)
 {
 	return cmd->cdb[1] & THIRD_PARTY ? cmd->cdb[1] >> 1 & 7 : UNIT_HOST_ID;
 }
 
 void do_reserve(struct unit *unit, struct target_cmd *cmd)
 {
-	unit->reserved_for = beneficiary(cmd);
+	unit->reserved_for = reservation_id(cmd);
 }
 
 void do_release(struct unit *unit, struct target_cmd *cmd)
 {
-	if (unit->reserved_for == beneficiary(cmd))
+	if (unit->reserved_for == reservation_id(cmd))
 		unit->reserved_for = -1;
 }
 
-void give_position(struct unit *unit, struct target_cmd *cmd, bool shows_buffer)
+void send_position(struct unit *unit, struct target_cmd *cmd, bool shows_buffer)
 {
 	const struct deck *deck = &unit->deck;
 	struct cart_position at = deck_tell(deck);
@@ -126,18 +126,19 @@ void give_position(struct unit *unit, struct target_cmd *cmd, bool shows_buffer)
 		put_be(data + 13, 3, buffer_entries(deck));
 		put_be(data + 16, 4, deck->held.bytes);
 	}
-	unit_give(cmd, data, sizeof(data));
+	unit_data_in(cmd, data, sizeof(data));
 }
 
 /* Returns false if there is nothing to do, or the command has failed. */
-bool take_mode_list(struct unit *unit, struct target_cmd *cmd, size_t len, struct mode_list *list)
+bool receive_mode_list(struct unit *unit, struct target_cmd *cmd, size_t len,
+		       struct mode_list *list)
 {
 	const uint8_t *data;
 	size_t pages_at;
 
 	if (!unit_drain(unit))
 		return false;
-	data = unit_take(cmd, len);
+	data = unit_data_out(cmd, len);
 	if (!data)
 		return false;
 	if (len < MODE_HEADER_BYTES)

@@ -50,7 +50,7 @@ static void tdc_inquiry(struct unit *unit, struct target_cmd *cmd)
 	put_text(data + 16, 16, " TDC 3600");
 	put_text(data + 32, REVISION_BYTES, unit->revision);
 	put_text(data + 36, 15, "00CREATED010190");
-	unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }
 
 /* 7.1.2: from the beginning of tape, the drive first has to find the format. */
@@ -73,7 +73,7 @@ static bool may_read(struct unit *unit, uint32_t nr_blocks)
 	return finds_recording(unit, nr_blocks) && tdc_set_up_buffer(to_tdc(unit), false);
 }
 
-/* 7.2.2 wants the drive to have met blank tape; 9.3.22.1 only that it stands there. */
+/* 7.2.2 requires that the drive has detected EOD; 9.3.22.1 only that the tape is there. */
 static bool may_append(struct tdc *tdc)
 {
 	const struct deck *deck = &tdc->unit.deck;
@@ -180,7 +180,7 @@ static void tdc_seek_block(struct unit *unit, struct target_cmd *cmd)
 		return;
 	locate(unit, 0, address - 1);
 	if (unit->result.what == COND_END_OF_DATA)
-		unit_refuse(unit, KEY_BLANK, TDC_ERROR_NO_RECORD, unit->result.code.detail);
+		unit_fail_code(unit, KEY_BLANK, TDC_ERROR_NO_RECORD, unit->result.code.detail);
 }
 
 static void tdc_request_block_address(struct unit *unit, struct target_cmd *cmd)
@@ -188,7 +188,7 @@ static void tdc_request_block_address(struct unit *unit, struct target_cmd *cmd)
 	uint8_t data[ADDRESS_BYTES];
 
 	put_be(data, sizeof(data), block_address(&unit->deck) & ADDRESS_MASK);
-	unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4] ?: sizeof(data)));
+	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4] ?: sizeof(data)));
 }
 
 static void tdc_erase(struct unit *unit, struct target_cmd *cmd)
@@ -340,8 +340,8 @@ static const struct deck_spec tdc3660_deck = {
 static const struct unit_spec tdc_spec = {
 	.commands = tdc_commands,
 	.codes = tdc_codes,
-	.habits = FIXED_BIT_IS_MODE | FIXED_RECORDS_ONLY | WRITE_ERROR_STICKS | STOPS_AT_WARNING |
-		  RESIDUE_IS_OWN | SPACE_SEES_BAD_BLOCKS | SWAPS_BUFFER_OPCODES,
+	.traits = FIXED_BIT_IS_MODE | FIXED_RECORDS_ONLY | WRITE_ERROR_STICKS | STOPS_AT_WARNING |
+		  RESIDUE_OMITS_BUFFER | SPACE_SEES_BAD_BLOCKS | SWAPS_BUFFER_OPCODES,
 	.max_block_bytes = TDC_BLOCK_BYTES,
 	.revision = "-06:",
 	.set_defaults = tdc_set_defaults,

@@ -17,7 +17,7 @@ enum tdc_density {
 	TDC_QIC11	= 0x84,
 };
 
-/* The vendor parameters of 9.3.5, as they lie on the bus. */
+/* The vendor parameters of 9.3.5, in their wire format. */
 struct tdc_page {
 	uint8_t code;
 	uint8_t write_threshold;
@@ -45,7 +45,7 @@ struct tdc_settings {
 
 /**
  * struct tdc - one drive
- * @unit: what all drives have
+ * @unit: the state common to all drives
  * @native: the densest format that its head writes
  * @settings: in force
  * @saved: in the EEPROM

@@ -72,7 +72,7 @@ static void self_test_2(struct unit *unit, const struct acceptance_test *test)
 		write_test_file(deck, get_be(test->blocks_per_file, 2));
 	if (unit_fail(unit, deck->stall) &&
 	    deck->run.soft_errors * 100 > deck->run.blocks * percent)
-		unit_refuse(unit, KEY_HARDWARE, TDC_ERROR_HARDWARE, TOO_MANY_REWRITES);
+		unit_fail_code(unit, KEY_HARDWARE, TDC_ERROR_HARDWARE, TOO_MANY_REWRITES);
 	buffer_withdraw(deck);
 	deck_rewind(deck);
 	deck_wind(deck, 2 * test->tracks);
@@ -80,7 +80,7 @@ static void self_test_2(struct unit *unit, const struct acceptance_test *test)
 
 static void self_test_with_parameters(struct unit *unit, struct target_cmd *cmd)
 {
-	const struct acceptance_test *test = (const void *)unit_take(cmd, sizeof(*test));
+	const struct acceptance_test *test = (const void *)unit_data_out(cmd, sizeof(*test));
 
 	if (!test)
 		return;
@@ -124,8 +124,8 @@ void tdc_read_data_buffer(struct unit *unit, struct target_cmd *cmd)
 	struct tdc *tdc = to_tdc(unit);
 
 	put_be(header + 2, 2, sizeof(tdc->memory));
-	if (unit_give(cmd, header, MIN(len, sizeof(header))))
-		unit_give(cmd, tdc->memory, MIN(len - cmd->done, sizeof(tdc->memory)));
+	if (unit_data_in(cmd, header, MIN(len, sizeof(header))))
+		unit_data_in(cmd, tdc->memory, MIN(len - cmd->done, sizeof(tdc->memory)));
 }
 
 void tdc_write_data_buffer(struct unit *unit, struct target_cmd *cmd)
@@ -140,7 +140,7 @@ void tdc_write_data_buffer(struct unit *unit, struct target_cmd *cmd)
 	}
 	if (!unit_sync(unit))
 		return;
-	data = unit_take(cmd, len);
+	data = unit_data_out(cmd, len);
 	if (!data || len <= BUFFER_HEADER_BYTES)
 		return;
 	memcpy(tdc->memory, data + BUFFER_HEADER_BYTES, len - BUFFER_HEADER_BYTES);

@@ -109,7 +109,7 @@ void tdc_mode_sense(struct unit *unit, struct target_cmd *cmd)
 	descriptor[0] = format_found ? tdc->format : tdc->settings.density;
 	put_be(descriptor + 5, 3, TDC_BLOCK_BYTES);
 	memcpy(descriptor + MODE_DESCRIPTOR_BYTES, &tdc->settings.page, sizeof(struct tdc_page));
-	unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }
 
 static enum condition merge(const struct tdc *tdc, const struct mode_list *list,
@@ -144,7 +144,7 @@ void tdc_mode_select(struct unit *unit, struct target_cmd *cmd)
 	struct tdc_settings settings = tdc->settings;
 	struct mode_list list;
 
-	if (take_mode_list(unit, cmd, cmd->cdb[4], &list))
+	if (receive_mode_list(unit, cmd, cmd->cdb[4], &list))
 		unit_fail(unit, merge(tdc, &list, &settings));
 	if (unit->result.what || cmd->overrun)
 		return;

@@ -117,7 +117,7 @@ void tdc_request_sense(struct unit *unit, struct target_cmd *cmd)
 	if (allocated <= to_tdc(unit)->settings.page.sense_threshold) {
 		data[0] = (sense.valid ? SENSE_VALID : 0) | sense.code.code;
 		put_be(data + 1, 3, sense.info & NORMAL_INFO_MASK);
-		unit_give(cmd, data, MIN(NORMAL_BYTES, allocated ?: NORMAL_BYTES));
+		unit_data_in(cmd, data, MIN(NORMAL_BYTES, allocated ?: NORMAL_BYTES));
 		return;
 	}
 	if (copy_aborted(&sense))
@@ -126,5 +126,5 @@ void tdc_request_sense(struct unit *unit, struct target_cmd *cmd)
 	data[ERROR_CODE] = sense.code.code;
 	data[EXTENDED_CODE] = sense.code.detail;
 	add_counters(&unit->deck, data);
-	unit_give(cmd, data, MIN(len, allocated));
+	unit_data_in(cmd, data, MIN(len, allocated));
 }

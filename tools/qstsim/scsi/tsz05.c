@@ -64,7 +64,7 @@ static void tsz_set_defaults(struct unit *unit)
 static void tsz_test_unit_ready(struct unit *unit, struct target_cmd *cmd)
 {
 	if (unit_busy(unit))
-		unit_refuse(unit, KEY_NOT_READY, TSZ_NOT_READY, TSZ_REWINDING);
+		unit_fail_code(unit, KEY_NOT_READY, TSZ_NOT_READY, TSZ_REWINDING);
 }
 
 static void tsz_inquiry(struct unit *unit, struct target_cmd *cmd)
@@ -75,7 +75,7 @@ static void tsz_inquiry(struct unit *unit, struct target_cmd *cmd)
 	put_text(data + 8, 8, ncr ? "NCR H621" : "DEC");
 	put_text(data + 16, 16, ncr ? "0-STD-03-46F880" : "TSZ05   (C) DEC");
 	put_text(data + 32, INQUIRY_BYTES - 32, unit->revision);
-	unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }
 
 static void tsz_mode_sense(struct unit *unit, struct target_cmd *cmd)
@@ -94,7 +94,7 @@ static void tsz_mode_sense(struct unit *unit, struct target_cmd *cmd)
 	page[1] = 1;
 	page[2] = (unit->posts_errors ? PAGE_POST_ERROR : 0) |
 		  (unit->warns_on_read ? PAGE_WARN_ON_READ : 0);
-	unit_give(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
+	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }
 
 static enum condition check_mode_list(const struct mode_list *list)
@@ -119,7 +119,7 @@ static void tsz_mode_select(struct unit *unit, struct target_cmd *cmd)
 	struct tsz *tsz = to_tsz(unit);
 	struct mode_list list;
 
-	if (!take_mode_list(unit, cmd, cmd->cdb[4], &list) ||
+	if (!receive_mode_list(unit, cmd, cmd->cdb[4], &list) ||
 	    !unit_fail(unit, check_mode_list(&list))) {
 		memset(tsz->refused_list, 0, sizeof(tsz->refused_list));
 		if (cmd->done)
@@ -164,7 +164,7 @@ static void tsz_read_reverse(struct unit *unit, struct target_cmd *cmd)
 static void tsz_verify(struct unit *unit, struct target_cmd *cmd)
 {
 	if (cmd->cdb[1] & CDB_BYTE_COMPARE)
-		unit_refuse(unit, KEY_ILLEGAL, TSZ_NO_BYTE_COMPARE, 0);
+		unit_fail_code(unit, KEY_ILLEGAL, TSZ_NO_BYTE_COMPARE, 0);
 	else if (may_read(unit, cmd))
 		do_verify(unit, cmd);
 	if (unit->result.what == COND_END_OF_DATA && !unit->block_bytes)
@@ -189,7 +189,7 @@ static void tsz_write_filemarks(struct unit *unit, struct target_cmd *cmd)
 static void tsz_space(struct unit *unit, struct target_cmd *cmd)
 {
 	if (cmd->cdb[1] == SPACE_END_OF_DATA)
-		unit_refuse(unit, KEY_ILLEGAL, TSZ_NO_SPACE_TO_END, 0);
+		unit_fail_code(unit, KEY_ILLEGAL, TSZ_NO_SPACE_TO_END, 0);
 	else if (space_count(cmd) && begin_motion(unit, false))
 		space(unit, cmd->cdb[1], space_count(cmd));
 }
@@ -285,7 +285,7 @@ static const struct command tsz_commands[] = {
 static const struct unit_spec tsz_spec = {
 	.commands = tsz_commands,
 	.codes = tsz_codes,
-	.habits = FIXED_BIT_IS_MODE | KEEPS_SENSE,
+	.traits = FIXED_BIT_IS_MODE | KEEPS_SENSE,
 	.max_block_bytes = TSZ_BUFFER_BYTES,
 	.revision = "0101",
 	.set_defaults = tsz_set_defaults,

@@ -16,7 +16,7 @@ enum tsz_speed {
 
 /**
  * struct tsz - one drive
- * @unit: what all drives have
+ * @unit: the state common to all drives
  * @speed: as selected
  * @slow: the tape runs at 25 ips
  * @repositions_before: the count when this run of reads or writes began

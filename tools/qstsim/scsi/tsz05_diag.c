@@ -32,7 +32,7 @@ static void test_buffer(struct tsz *tsz, const uint8_t *list, bool may_destroy)
 		return;
 	}
 	if (buffer_entries(&unit->deck) && !may_destroy) {
-		unit_refuse(unit, KEY_ILLEGAL, TSZ_BUFFER_NOT_EMPTY, 0);
+		unit_fail_code(unit, KEY_ILLEGAL, TSZ_BUFFER_NOT_EMPTY, 0);
 		return;
 	}
 	buffer_discard(&unit->deck);
@@ -64,10 +64,10 @@ void tsz_send_diagnostic(struct unit *unit, struct target_cmd *cmd)
 
 	tsz->diagnostic = 0;
 	if (cmd->cdb[1] & CDB_SELF_TEST && len) {
-		unit_refuse(unit, KEY_ILLEGAL, TSZ_NO_SELF_TEST, 0);
+		unit_fail_code(unit, KEY_ILLEGAL, TSZ_NO_SELF_TEST, 0);
 		return;
 	}
-	list = unit_take(cmd, len);
+	list = unit_data_out(cmd, len);
 	if (!list)
 		return;
 	if (well_formed(list, len) && list[FUNCTION] == DIAGNOSTIC_INQUIRY)
@@ -78,10 +78,10 @@ void tsz_send_diagnostic(struct unit *unit, struct target_cmd *cmd)
 		unit_fail(unit, COND_BAD_PARAMETER);
 }
 
-static void give_part(struct target_cmd *cmd, const void *data, size_t len)
+static void send_part(struct target_cmd *cmd, const void *data, size_t len)
 {
 	if (!cmd->overrun)
-		unit_give(cmd, data, MIN(len, get_be(cmd->cdb + 3, 2) - cmd->done));
+		unit_data_in(cmd, data, MIN(len, get_be(cmd->cdb + 3, 2) - cmd->done));
 }
 
 void tsz_receive_diagnostic(struct unit *unit, struct target_cmd *cmd)
@@ -98,7 +98,7 @@ void tsz_receive_diagnostic(struct unit *unit, struct target_cmd *cmd)
 		return;
 	}
 	put_be(header + 2, 2, len);
-	give_part(cmd, header, sizeof(header));
-	give_part(cmd, tested ? tsz->memory + tsz->tested_at : buffer_size, len);
-	give_part(cmd, &no_sense_follows, 1);
+	send_part(cmd, header, sizeof(header));
+	send_part(cmd, tested ? tsz->memory + tsz->tested_at : buffer_size, len);
+	send_part(cmd, &no_sense_follows, 1);
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The sense of the TSZ05 (2.5.14): always extended, 61 bytes long except after
- * COPY, and with additional codes of its own. Table 2-8 names the codes but
- * not their occasions; an error that none of them describes has 00 00.
+ * COPY, and with additional codes of its own. Table 2-8 names the codes but not
+ * when each is used; an error that none of them describes has 00 00.
  */
 #include <string.h>
 
@@ -153,5 +153,5 @@ void tsz_request_sense(struct unit *unit, struct target_cmd *cmd)
 		len = put_copy_sense(unit, &sense, data);
 	else
 		put_sense(to_tsz(unit), &sense, data);
-	unit_give(cmd, data, MIN(len, get_be(cmd->cdb + 2, 3) ?: DEFAULT_BYTES));
+	unit_data_in(cmd, data, MIN(len, get_be(cmd->cdb + 2, 3) ?: DEFAULT_BYTES));
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The way of a command through a drive. Before it runs, the first of these
- * that applies ends it:
+ * Executing a command in a drive. Before it runs, the first of these that
+ * applies ends it:
  *
  *   a hang; the busy fault; a wrong LUN; BUSY; a reservation; unit attention;
  *   the error of an earlier command; an unknown opcode; a reserved bit;
@@ -79,15 +79,15 @@ bool unit_fail_residue(struct unit *unit, enum condition what, int64_t residue)
 	return false;
 }
 
-void unit_refuse(struct unit *unit, uint8_t key, uint8_t code, uint8_t detail)
+void unit_fail_code(struct unit *unit, uint8_t key, uint8_t code, uint8_t detail)
 {
 	unit_fail(unit, COND_BAD_CDB);
 	unit->result.code = (struct sense_code){ key, code, detail };
 }
 
-void unit_detach(struct unit *unit)
+void unit_complete_early(struct unit *unit)
 {
-	unit->detached = true;
+	unit->completed_early = true;
 	unit->answer_ns = unit->deck.pace.clock_ns;
 }
 
@@ -102,19 +102,19 @@ static bool report_stall(struct unit *unit)
 {
 	unit_fail_residue(unit, unit->deck.stall, unit_unwritten(unit, unit->block_bytes));
 	unit->result.deferred = true;
-	unit->stall_told = true;
+	unit->stall_reported = true;
 	return false;
 }
 
-static bool stall_is_news(const struct unit *unit)
+static bool stall_unreported(const struct unit *unit)
 {
-	return unit->deck.stall && !unit->stall_told;
+	return unit->deck.stall && !unit->stall_reported;
 }
 
 bool unit_drain(struct unit *unit)
 {
 	buffer_flush(&unit->deck);
-	return !stall_is_news(unit) || report_stall(unit);
+	return !stall_unreported(unit) || report_stall(unit);
 }
 
 bool unit_sync(struct unit *unit)
@@ -126,7 +126,7 @@ bool unit_sync(struct unit *unit)
 	return true;
 }
 
-static bool provided(struct target_cmd *cmd, enum target_direction direction, size_t len)
+static bool check_data_phase(struct target_cmd *cmd, enum target_direction direction, size_t len)
 {
 	size_t room = cmd->direction == direction ? cmd->len - cmd->done : 0;
 
@@ -139,9 +139,9 @@ static bool provided(struct target_cmd *cmd, enum target_direction direction, si
 	return false;
 }
 
-bool unit_give(struct target_cmd *cmd, const void *data, size_t len)
+bool unit_data_in(struct target_cmd *cmd, const void *data, size_t len)
 {
-	if (!provided(cmd, TARGET_DATA_IN, len))
+	if (!check_data_phase(cmd, TARGET_DATA_IN, len))
 		return false;
 	if (len)
 		memcpy(cmd->data + cmd->done, data, len);
@@ -150,9 +150,9 @@ bool unit_give(struct target_cmd *cmd, const void *data, size_t len)
 }
 
 /* NULL also for a @len of 0, which leaves any command nothing to do. */
-const uint8_t *unit_take(struct target_cmd *cmd, size_t len)
+const uint8_t *unit_data_out(struct target_cmd *cmd, size_t len)
 {
-	if (!len || !provided(cmd, TARGET_DATA_OUT, len))
+	if (!len || !check_data_phase(cmd, TARGET_DATA_OUT, len))
 		return NULL;
 	cmd->done += len;
 	return cmd->data + cmd->done - len;
@@ -171,13 +171,13 @@ void unit_restart(struct unit *unit)
 	deck->run_repositions = deck->pace.repositions;
 	deck->pace.clock_ns = 0;
 	deck->pace.speed = deck->spec->speed;
-	unit->soft_errors_told = 0;
+	unit->soft_errors_reported = 0;
 	unit->sense = (struct outcome){};
-	unit->late = (struct outcome){};
+	unit->deferred_error = (struct outcome){};
 	unit->attention = COND_WAS_RESET;
 	unit->reserved_for = -1;
 	unit->busy_until_ns = 0;
-	unit->upset_until_ns = 0;
+	unit->busy_fault_until_ns = 0;
 	unit->hung = false;
 	unit->spec->set_defaults(unit);
 }
@@ -196,7 +196,7 @@ static void catch_up(struct unit *unit)
 	else if (deck->stall == COND_HANGS)
 		unit->hung = true;
 	if (!deck->stall)
-		unit->stall_told = false;
+		unit->stall_reported = false;
 }
 
 static void watch_buffer(struct unit *unit)
@@ -205,7 +205,7 @@ static void watch_buffer(struct unit *unit)
 		loop_timer_set(&unit->idle, MAX(unit->deck.pace.clock_ns, unit->now_ns) + IDLE_NS);
 }
 
-static void host_is_quiet(void *ctx)
+static void idle_timeout(void *ctx)
 {
 	struct unit *unit = ctx;
 
@@ -240,21 +240,24 @@ static void finish_writing(struct unit *unit)
 	deck_enter(&unit->deck, DECK_POSITIONED);
 }
 
-static void operator_acts(void *ctx, enum cart_event event)
+static void handle_cart_event(void *ctx, enum cart_event event)
 {
 	struct unit *unit = ctx;
 	struct deck *deck = &unit->deck;
 
-	if (event == CART_WATCHED) {
+	if (event == CART_STATUS_QUERY) {
 		unit->motion.at_beginning = deck_at_beginning(deck);
-		cart_show(deck->cart, unit->motion);
+		cart_set_motion(deck->cart, unit->motion);
 		return;
 	}
 	catch_up(unit);
 	if (event == CART_RESET_NOW) {
 		unit_restart(unit);
 	} else if (event == CART_EJECTING) {
-		/* An untimed tape is never behind; a timed one is caught in the act. */
+		/*
+		 * An untimed drive writes out its buffer first; a timed one loses what
+		 * it has buffered.
+		 */
 		if (deck->pace.timed && buffer_entries(deck) && !deck->stall) {
 			deck->stall = COND_REMOVED;
 			pace_halt(&deck->pace);
@@ -262,7 +265,7 @@ static void operator_acts(void *ctx, enum cart_event event)
 		finish_writing(unit);
 	} else if (event == CART_INSERTED) {
 		deck_new_cartridge(deck);
-		unit->late = (struct outcome){};
+		unit->deferred_error = (struct outcome){};
 		if (!unit->attention)
 			unit->attention = COND_WAS_CHANGED;
 		if (unit->spec->inserted)
@@ -287,9 +290,9 @@ void *unit_create(const struct unit_spec *spec, const struct deck_spec *deck, si
 	unit->settle_ns = drive_setting_number(drive, "settle", DEFAULT_SETTLE_MS) * NSEC_PER_MSEC;
 	unit->attention = COND_WAS_RESET;
 	unit->reserved_for = unit_is_set(unit, "reserved", "yes") ? OTHER_HOST_ID : -1;
-	unit->idle = (struct loop_timer){ .fn = host_is_quiet, .ctx = unit };
+	unit->idle = (struct loop_timer){ .fn = idle_timeout, .ctx = unit };
 	deck_init(&unit->deck, deck, drive);
-	cart_watch(drive->cart, operator_acts, unit);
+	cart_watch(drive->cart, handle_cart_event, unit);
 	return unit;
 }
 
@@ -305,16 +308,16 @@ void unit_destroy(struct target *target)
 	free(unit);
 }
 
-/* End the command with news that the drive has been keeping, if there is any. */
-static bool tell_news(struct unit *unit, bool of_stall)
+/* Fail the command with a pending UNIT ATTENTION or deferred error, if there is one. */
+static bool report_pending(struct unit *unit, bool include_stall)
 {
 	if (unit->attention) {
 		unit_fail(unit, unit->attention);
 		unit->attention = COND_NONE;
-	} else if (unit->late.what) {
-		unit->result = unit->late;
-		unit->late = (struct outcome){};
-	} else if (of_stall && stall_is_news(unit)) {
+	} else if (unit->deferred_error.what) {
+		unit->result = unit->deferred_error;
+		unit->deferred_error = (struct outcome){};
+	} else if (include_stall && stall_unreported(unit)) {
 		report_stall(unit);
 	}
 	return unit->result.what;
@@ -324,7 +327,7 @@ struct outcome unit_fetch_sense(struct unit *unit)
 {
 	struct outcome sense = unit->sense;
 
-	if (!sense.what && !unit_busy(unit) && tell_news(unit, true))
+	if (!sense.what && !unit_busy(unit) && report_pending(unit, true))
 		sense = unit->result;
 	unit->result = (struct outcome){};
 	unit->sense = (struct outcome){};
@@ -370,7 +373,7 @@ static enum condition check_command(const struct unit *unit, const struct comman
 	return COND_NONE;
 }
 
-static bool overtakes(const struct unit *unit, const struct command *command)
+static bool bypasses_queue(const struct unit *unit, const struct command *command)
 {
 	return command->flags & CMD_ALWAYS || (command->flags & CMD_WHILE_BUSY && unit_busy(unit));
 }
@@ -379,7 +382,7 @@ static bool admit(struct unit *unit, const struct command *command, struct targe
 {
 	if (cmd->lun && !(command->flags & CMD_ALWAYS))
 		return unit_fail(unit, COND_BAD_LUN);
-	if (overtakes(unit, command))
+	if (bypasses_queue(unit, command))
 		return unit_fail(unit, check_command(unit, command, cmd));
 	if (unit_busy(unit) && unit->answers_busy) {
 		cmd->status = TARGET_BUSY;
@@ -390,34 +393,34 @@ static bool admit(struct unit *unit, const struct command *command, struct targe
 		cmd->status = TARGET_RESERVATION_CONFLICT;
 		return false;
 	}
-	if (tell_news(unit, !(command->flags & CMD_BUFFERS) || !unit_ready(unit)))
+	if (report_pending(unit, !(command->flags & CMD_BUFFERS) || !unit_ready(unit)))
 		return false;
 	return unit_fail(unit, check_command(unit, command, cmd));
 }
 
-static void conclude(struct unit *unit, struct target_cmd *cmd, bool waited)
+static void complete_command(struct unit *unit, struct target_cmd *cmd, bool waited)
 {
 	struct pace *pace = &unit->deck.pace;
-	uint64_t end_ns = unit->detached ? unit->answer_ns : pace->clock_ns;
+	uint64_t end_ns = unit->completed_early ? unit->answer_ns : pace->clock_ns;
 
 	if (waited && end_ns > unit->now_ns)
 		cmd->end_ns = end_ns;
-	if (unit->detached) {
+	if (unit->completed_early) {
 		pace->clock_ns = MAX(pace->clock_ns, unit->answer_ns + unit->settle_ns);
 		unit->busy_until_ns = pace->clock_ns;
 	}
 	memcpy(unit->result.cdb, cmd->cdb, UNIT_CDB_BYTES);
 
 	if (unit->result.what == COND_RESETS) {
-		cmd->dropped = !unit->detached;
+		cmd->dropped = !unit->completed_early;
 		unit_restart(unit);
 	} else if (unit->result.what == COND_HANGS) {
 		unit->hung = true;
-		if (!unit->detached)
+		if (!unit->completed_early)
 			cmd->end_ns = TARGET_NEVER;
-	} else if (unit->result.what && unit->detached) {
-		unit->late = unit->result;
-		unit->late.deferred = true;
+	} else if (unit->result.what && unit->completed_early) {
+		unit->deferred_error = unit->result;
+		unit->deferred_error.deferred = true;
 	} else if (unit->result.what) {
 		cmd->status = TARGET_CHECK_CONDITION;
 		unit->sense = unit->result;
@@ -451,21 +454,21 @@ static void run(struct unit *unit, const struct command *command, struct target_
 		unit->motion.winds++;
 }
 
-/* ATAPI has no BUSY status, so there the command that met the fault ends late. */
-static void act_on_upsets(struct unit *unit, struct target_cmd *cmd)
+/* ATAPI has no BUSY status, so there the command that triggered the fault ends late. */
+static void apply_drive_faults(struct unit *unit, struct target_cmd *cmd)
 {
 	uint64_t until_ns = unit->now_ns + CART_BUSY_S * NSEC_PER_SEC;
 
-	if (cart_take_upset(unit->deck.cart, CART_DROP) && !cmd->dropped) {
+	if (cart_take_drive_fault(unit->deck.cart, CART_DROP) && !cmd->dropped) {
 		cmd->dropped = true;
-		cmd->undisturbed = true;
+		cmd->status_lost = true;
 	}
-	if (!cart_take_upset(unit->deck.cart, CART_BUSY))
+	if (!cart_take_drive_fault(unit->deck.cart, CART_BUSY))
 		return;
 	if (unit->target.model->atapi)
 		cmd->end_ns = MAX(cmd->end_ns, until_ns);
 	else
-		unit->upset_until_ns = until_ns;
+		unit->busy_fault_until_ns = until_ns;
 }
 
 void unit_execute(struct target *target, struct target_cmd *cmd)
@@ -480,15 +483,15 @@ void unit_execute(struct target *target, struct target_cmd *cmd)
 		cmd->end_ns = TARGET_NEVER;
 		return;
 	}
-	if (unit->now_ns < unit->upset_until_ns && cmd->cdb[0] != OP_REQUEST_SENSE) {
+	if (unit->now_ns < unit->busy_fault_until_ns && cmd->cdb[0] != OP_REQUEST_SENSE) {
 		cmd->status = TARGET_BUSY;
 		return;
 	}
 	if (cmd->cdb[0] != OP_REQUEST_SENSE && !unit_has(unit, KEEPS_SENSE))
 		unit->sense = (struct outcome){};
 	unit->result = (struct outcome){};
-	unit->detached = false;
-	waits = !overtakes(unit, command);
+	unit->completed_early = false;
+	waits = !bypasses_queue(unit, command);
 
 	if (admit(unit, command, cmd))
 		run(unit, command, cmd);
@@ -496,7 +499,7 @@ void unit_execute(struct target *target, struct target_cmd *cmd)
 		cmd->data[0] = NO_SUCH_UNIT;
 	if (unit->spec->finished)
 		unit->spec->finished(unit, cmd);
-	conclude(unit, cmd, waits && cmd->status != TARGET_BUSY);
-	act_on_upsets(unit, cmd);
+	complete_command(unit, cmd, waits && cmd->status != TARGET_BUSY);
+	apply_drive_faults(unit, cmd);
 	watch_buffer(unit);
 }

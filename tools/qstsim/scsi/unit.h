@@ -2,7 +2,7 @@
 /*
  * A logical unit: the part of a drive that takes commands. A drive is a struct
  * unit_spec, which is its table of commands, its table of sense codes and a few
- * habits. Its state is a structure that begins with struct unit.
+ * traits. Its state is a structure that begins with struct unit.
  */
 #ifndef QSTSIM_SCSI_UNIT_H
 #define QSTSIM_SCSI_UNIT_H
@@ -17,7 +17,7 @@
 
 struct unit;
 
-/* The sense key, and the two bytes that say more: ASC and ASCQ, or the like. */
+/* The sense key, and the two additional bytes: ASC and ASCQ, or the like. */
 struct sense_code {
 	uint8_t key;
 	uint8_t code;
@@ -25,14 +25,14 @@ struct sense_code {
 };
 
 /**
- * struct outcome - how a command ended, and what REQUEST SENSE will tell of it
+ * struct outcome - how a command ended, and what REQUEST SENSE will report
  * @what: COND_NONE if all went well
  * @code: from the drive's table
- * @valid: @info means something
+ * @valid: @info is valid
  * @info: the residue
  * @flags: SENSE_MARK, SENSE_EOM and SENSE_ILI
  * @deferred: it belongs to an earlier command
- * @cdb: the command that was told of it
+ * @cdb: the command that reported it
  */
 struct outcome {
 	enum condition what;
@@ -45,7 +45,7 @@ struct outcome {
 };
 
 enum command_flags {
-	CMD_ALWAYS	= 1 << 0,	/* passes unit attention, reservation and all else */
+	CMD_ALWAYS	= 1 << 0,	/* ignores UNIT ATTENTION and reservations */
 	CMD_WHILE_BUSY	= 1 << 1,	/* answered while an immediate command runs */
 	CMD_CARTRIDGE	= 1 << 2,	/* needs a cartridge */
 	CMD_READY	= 1 << 3,	/* needs it loaded, too */
@@ -57,7 +57,7 @@ enum command_flags {
 /**
  * struct command - one row of a drive's table; a NULL @run ends the table
  * @opcode: byte 0
- * @run: does it, and calls unit_fail() unless all goes well
+ * @run: executes it, and calls unit_fail() on an error
  * @flags: enum command_flags
  * @fields: the bits that may be set in bytes 1 and on
  */
@@ -68,19 +68,19 @@ struct command {
 	uint8_t fields[UNIT_CDB_BYTES - 1];
 };
 
-/* Where the manuals part ways over the commands that they share. */
-enum habit {
+/* How the drives differ in the commands that they share. */
+enum trait {
 	IGNORES_RESERVED	= 1 << 0,	/* reserved bits and the LUN go unchecked */
 	IGNORES_FIXED_BIT	= 1 << 1,	/* lengths are always in blocks */
 	FIXED_BIT_IS_MODE	= 1 << 2,	/* it must match the block length in force */
 	KEEPS_SENSE		= 1 << 3,	/* until fetched or replaced */
-	DEFERS			= 1 << 4,	/* has error code 71h */
-	WITHDRAWS		= 1 << 5,	/* a failed write keeps none of its own data */
+	DEFERS_ERRORS		= 1 << 4,	/* has error code 71h */
+	DROPS_FAILED_WRITE	= 1 << 5,	/* a failed write keeps none of its own data */
 	WRITE_ERROR_STICKS	= 1 << 6,	/* even when the buffer has been recovered */
 	STOPS_AT_WARNING	= 1 << 7,	/* in the middle of a WRITE */
-	RESIDUE_IS_OWN		= 1 << 8,	/* it leaves out what earlier commands buffered */
+	RESIDUE_OMITS_BUFFER	= 1 << 8,	/* it leaves out what earlier commands buffered */
 	SPACE_SEES_BAD_BLOCKS	= 1 << 9,
-	SEARCHES		= 1 << 10,	/* spaces at winding speed */
+	SPACES_AT_WIND_SPEED	= 1 << 10,	/* spaces at winding speed */
 	FIXED_RECORDS_ONLY	= 1 << 11,	/* cannot read a record of another length */
 	REVERSES_BYTES		= 1 << 12,	/* in READ REVERSE */
 	EOM_AT_END_OF_DATA	= 1 << 13,	/* where that lies past early warning */
@@ -91,18 +91,18 @@ enum habit {
  * struct unit_spec - a kind of drive
  * @commands: what it understands
  * @codes: sense for each enum condition
- * @habits: enum habit
+ * @traits: enum trait
  * @max_block_bytes: the longest record
  * @revision: of its firmware
  * @set_defaults: what a reset does to its settings
- * @inserted: a cartridge has come; may be NULL
+ * @inserted: called when a cartridge is inserted; may be NULL
  * @intercept: is called in place of a command's @run; may be NULL
- * @finished: looks at every command, after @run or a refusal; may be NULL
+ * @finished: called for every command, after @run or a rejection; may be NULL
  */
 struct unit_spec {
 	const struct command *commands;
 	const struct sense_code *codes;
-	unsigned int habits;
+	unsigned int traits;
 	uint32_t max_block_bytes;
 	const char *revision;
 	void (*set_defaults)(struct unit *unit);
@@ -151,19 +151,19 @@ struct copy_failure {
  * @reserved_for: the only initiator that is served, or -1
  * @now_ns: when the running command arrived
  * @result: of the running command
- * @detached: it has answered, at @answer_ns, and its work goes on
- * @answer_ns: see @detached
+ * @completed_early: it returned its status at @answer_ns, and its work continues
+ * @answer_ns: see @completed_early
  * @busy_until_ns: the end of the work of an immediate command
  * @settle_ns: how long that work lasts when untimed
- * @upset_until_ns: the end of the busy fault
+ * @busy_fault_until_ns: the end of the busy fault
  * @motion: what commands have done to the tape
  * @flashing_until_ns: the end of a firmware download
  * @sense: what REQUEST SENSE will return
- * @late: how an immediate command ended, until the host is told
+ * @deferred_error: the error of an immediate command, until it is reported
  * @copy: more about a failed COPY
  * @attention: the pending unit attention
- * @stall_told: the host has been told that the buffer is stalled
- * @soft_errors_told: recovered errors that the host has been told of
+ * @stall_reported: the host has been told that the buffer is stalled
+ * @soft_errors_reported: recovered errors that the host has been told of
  * @hung: nothing is answered until a reset
  * @idle: drains the buffer when no command comes
  */
@@ -187,25 +187,25 @@ struct unit {
 
 	uint64_t now_ns;
 	struct outcome result;
-	bool detached;
+	bool completed_early;
 	uint64_t answer_ns;
 	uint64_t busy_until_ns;
 	uint64_t settle_ns;
-	uint64_t upset_until_ns;
+	uint64_t busy_fault_until_ns;
 	struct cart_motion motion;
 	uint64_t flashing_until_ns;
 
 	struct outcome sense;
-	struct outcome late;
+	struct outcome deferred_error;
 	struct copy_failure copy;
 	enum condition attention;
-	bool stall_told;
-	uint64_t soft_errors_told;
+	bool stall_reported;
+	uint64_t soft_errors_reported;
 	bool hung;
 	struct loop_timer idle;
 };
 
-/* @size is that of the drive's own state. Returns NULL after saying why. */
+/* @size is that of the drive's own state. Returns NULL after printing an error. */
 void *unit_create(const struct unit_spec *spec, const struct deck_spec *deck, size_t size,
 		  struct sim_drive *drive);
 
@@ -222,9 +222,9 @@ void unit_restart(struct unit *unit);
 /* Whether --set gave @name the value @value. */
 bool unit_is_set(const struct unit *unit, const char *name, const char *value);
 
-static inline bool unit_has(const struct unit *unit, enum habit habit)
+static inline bool unit_has(const struct unit *unit, enum trait trait)
 {
-	return unit->spec->habits & habit;
+	return unit->spec->traits & trait;
 }
 
 static inline bool unit_busy(const struct unit *unit)
@@ -238,27 +238,28 @@ bool unit_ready(const struct unit *unit);
 bool unit_fail(struct unit *unit, enum condition what);
 bool unit_fail_residue(struct unit *unit, enum condition what, int64_t residue);
 
-/* Refuse it with a code that only this drive has. */
-void unit_refuse(struct unit *unit, uint8_t key, uint8_t code, uint8_t detail);
+/* Fail the command with a sense code that only this drive has. */
+void unit_fail_code(struct unit *unit, uint8_t key, uint8_t code, uint8_t detail);
 
-/* Answer now. What the command does from here on is reported later. */
-void unit_detach(struct unit *unit);
+/* Return GOOD now, as for an immediate command. Any later failure is a deferred error. */
+void unit_complete_early(struct unit *unit);
 
 /*
- * Write out the buffer before the tape moves. What has stalled there is given
- * up, once the host knows. Returns false if the command has failed.
+ * Write out the buffer before the tape moves. Data that cannot be written is
+ * discarded, once that has been reported. Returns false if the command has
+ * failed.
  */
 bool unit_sync(struct unit *unit);
 
-/* The same where the tape stays: stalled data is kept, and is no obstacle. */
+/* The same for a command that moves no tape: data that cannot be written is kept. */
 bool unit_drain(struct unit *unit);
 
 /* Bytes or blocks, and marks, that the buffer holds. */
 uint64_t unit_unwritten(const struct unit *unit, bool in_blocks);
 
 /* The data phases. Each fails if the host has not provided for @len bytes. */
-bool unit_give(struct target_cmd *cmd, const void *data, size_t len);
-const uint8_t *unit_take(struct target_cmd *cmd, size_t len);
+bool unit_data_in(struct target_cmd *cmd, const void *data, size_t len);
+const uint8_t *unit_data_out(struct target_cmd *cmd, size_t len);
 
 /* What REQUEST SENSE is to report; that clears it. */
 struct outcome unit_fetch_sense(struct unit *unit);

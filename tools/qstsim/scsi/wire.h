@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * What the drives have in common on the bus: opcodes, sense keys and byte
- * order. The models judge the driver, so they share no table with it.
+ * order. The models test the driver, so they share no table with it.
  */
 #ifndef QSTSIM_SCSI_WIRE_H
 #define QSTSIM_SCSI_WIRE_H

@@ -3,9 +3,9 @@
  * WRITE and WRITE FILEMARKS.
  *
  * From early warning on nothing is buffered, and every write is done in full
- * and then reported. After a failure the residue is what the host has not
- * sent, plus what the buffer holds, so it can exceed the request. Further
- * writes fail in the same way until the buffer is recovered or given up.
+ * and then reported. After a failure the residue is what the host has not sent,
+ * plus what the buffer holds, so it can exceed the request. Further writes fail
+ * in the same way until the buffer is recovered or discarded.
  */
 #include "../report.h"
 #include "commands.h"
@@ -23,18 +23,18 @@ static void write_failed(struct unit *unit, bool in_blocks, uint64_t accepted, u
 	uint64_t held = buffer_entries(deck);
 	uint64_t residue = unsent + unit_unwritten(unit, in_blocks);
 
-	if (unit_has(unit, RESIDUE_IS_OWN))
+	if (unit_has(unit, RESIDUE_OMITS_BUFFER))
 		residue = unsent + MIN(held, accepted);
 	unit_fail_residue(unit, deck->stall, residue);
-	unit->stall_told = true;
-	if (unit_has(unit, WITHDRAWS) && held <= accepted)
+	unit->stall_reported = true;
+	if (unit_has(unit, DROPS_FAILED_WRITE) && held <= accepted)
 		buffer_withdraw(deck);
 }
 
 /* A command that has done nothing yet can report an earlier one's error as deferred. */
 static bool defer_failure(struct unit *unit, bool in_blocks)
 {
-	if (!unit_has(unit, DEFERS) || unit->stall_told)
+	if (!unit_has(unit, DEFERS_ERRORS) || unit->stall_reported)
 		return false;
 	write_failed(unit, in_blocks, 0, 0);
 	unit->result.deferred = true;
@@ -56,7 +56,7 @@ void do_write(struct unit *unit, struct target_cmd *cmd)
 		return;
 	}
 	while (accepted < request.nr_blocks) {
-		const uint8_t *data = unit_take(cmd, request.block_bytes);
+		const uint8_t *data = unit_data_out(cmd, request.block_bytes);
 
 		if (!data)
 			return;

@@ -64,11 +64,11 @@ static struct target *target;
 static enum usb_fault fault;
 static struct csw csw;
 
-static void take_cbw(ssize_t len);
+static void handle_cbw(ssize_t len);
 
 static void expect_cbw(void)
 {
-	pipe_start(PIPE_OUT, &packet, usb.packet_bytes, take_cbw);
+	pipe_start(PIPE_OUT, &packet, usb.packet_bytes, handle_cbw);
 }
 
 /* The controller lets the host clear any stall, so this one is renewed. */
@@ -82,7 +82,7 @@ static void keep_stalled(void *ctx)
 }
 
 /* 6.6.1: both pipes stall until reset recovery. */
-static void refuse(void)
+static void stall_until_reset(void)
 {
 	state = NEEDS_RESET;
 	initiator_abandon();
@@ -223,7 +223,7 @@ static void data_received(ssize_t len)
 	}
 	report_violation("data-length", "%s data than the %zu bytes that the CBW declared",
 			 len < 0 ? "more" : "less", cmd.len);
-	refuse();
+	stall_until_reset();
 }
 
 /* An adapter that is being unplugged expects no CBW, which would take the rest of the data. */
@@ -246,7 +246,7 @@ static void receive_data(void)
 		cut_data_off(0);
 }
 
-static bool cbw_in_order(ssize_t len)
+static bool check_cbw(ssize_t len)
 {
 	const struct cbw *cbw = &packet.cbw;
 
@@ -256,7 +256,7 @@ static bool cbw_in_order(ssize_t len)
 	else if (state == NEEDS_RESET)
 		report_violation("no-recovery", "a packet comes where reset recovery is due");
 	else if (len != sizeof(*cbw) || le32toh(cbw->signature) != CBW_SIGNATURE)
-		report_violation("cbw-invalid", "a packet of %zd bytes is no CBW", len);
+		report_violation("cbw-invalid", "a packet of %zd bytes is not a CBW", len);
 	else if (cbw->flags & ~CBW_DATA_IN || !cbw->cdb_len || cbw->cdb_len > TARGET_CDB_BYTES)
 		report_violation("cbw-reserved", "flags %02Xh, and a command of %u bytes",
 				 cbw->flags, cbw->cdb_len);
@@ -267,7 +267,7 @@ static bool cbw_in_order(ssize_t len)
 	return false;
 }
 
-static void take_cbw(ssize_t len)
+static void handle_cbw(ssize_t len)
 {
 	const struct cbw *cbw = &packet.cbw;
 	int id;
@@ -275,8 +275,8 @@ static void take_cbw(ssize_t len)
 	/* The host may have read the last CSW just before. */
 	if (state == IN_COMMAND)
 		pipe_conclude(PIPE_IN);
-	if (!cbw_in_order(len)) {
-		refuse();
+	if (!check_cbw(len)) {
+		stall_until_reset();
 		return;
 	}
 	state = IN_COMMAND;
@@ -298,7 +298,7 @@ static void take_cbw(ssize_t len)
 	if (fault == USB_UNPLUG_COMMAND)
 		usb_unplug();
 	else if (fault == USB_STALL_COMMAND)
-		refuse();
+		stall_until_reset();
 	else if (cmd.direction == TARGET_DATA_OUT)
 		receive_data();
 	else
@@ -315,7 +315,7 @@ static void halt(void)
 
 static void listen(void)
 {
-	/* The first CBW may be here before the news that the pipes are new. */
+	/* The first CBW may be here before the event that reports the new configuration. */
 	if (state == READY && pipe_conclude(PIPE_OUT))
 		return;
 	initiator_abandon();
@@ -333,7 +333,7 @@ static bool well_formed(const struct request *req, uint8_t direction, uint16_t l
 	return false;
 }
 
-static void take_request(const struct request *req)
+static void handle_request(const struct request *req)
 {
 	static const uint8_t max_lun;
 
@@ -342,7 +342,7 @@ static void take_request(const struct request *req)
 		request_send(&max_lun, sizeof(max_lun));
 	} else if (req->code == REQUEST_RESET && well_formed(req, USB_DIR_OUT, 0) &&
 		   usb_has(QUIRK_CLASS_RESET)) {
-		/* 3.1: stalls outlast the reset, for the host to clear. */
+		/* 3.1: stalls persist through the reset, and the host clears them. */
 		report_count("usb_class_resets", 1);
 		halt();
 		initiator_reset();
@@ -354,5 +354,5 @@ static void take_request(const struct request *req)
 const struct usb_transport bulk_only_transport = {
 	.listen		= listen,
 	.halt		= halt,
-	.request	= take_request,
+	.request	= handle_request,
 };

@@ -40,7 +40,7 @@ static struct target_cmd cmd, waiting;
 static enum usb_fault fault;
 static uint8_t status[2];
 /* Both bulk pipes stall, for a failed command that may have had no data. */
-static bool stalled_in_case;
+static bool stalled_both_pipes;
 
 static void start_command(void);
 
@@ -84,7 +84,7 @@ static void send_status(ssize_t unused)
 	}
 }
 
-/* After a short packet the host reads no more, and would meet a stall too late. */
+/* After a short packet the host reads no more, and would see a stall too late. */
 static void data_sent(ssize_t len)
 {
 	if ((size_t)len == cmd.len || len % usb.packet_bytes || fault == USB_UNPLUG_DATA) {
@@ -116,7 +116,7 @@ static void command_ended(void)
 	if (!cmd.len && failed() && !waiting.cdb_len) {
 		pipe_stall(PIPE_IN);
 		pipe_stall(PIPE_OUT);
-		stalled_in_case = true;
+		stalled_both_pipes = true;
 	}
 	state = SENDING;
 	if (cmd.direction != TARGET_DATA_IN)
@@ -133,7 +133,7 @@ static void run_command(void)
 	initiator_run(target_by_id(0), &cmd, command_ended);
 }
 
-static void fail_unseen(void)
+static void fail_without_running(void)
 {
 	cmd.status = TARGET_CHECK_CONDITION;
 	if (cmd.direction == TARGET_DATA_OUT && fault != USB_UNPLUG_DATA)
@@ -144,7 +144,7 @@ static void fail_unseen(void)
 static void data_received(ssize_t len)
 {
 	if (cut_off()) {
-		fail_unseen();
+		fail_without_running();
 	} else if (len == (ssize_t)cmd.len) {
 		run_command();
 	} else {
@@ -174,13 +174,13 @@ static void start_command(void)
 	if (fault == USB_UNPLUG_COMMAND)
 		usb_unplug();
 	else if (fault == USB_STALL_COMMAND)
-		fail_unseen();
+		fail_without_running();
 	else if (cmd.direction != TARGET_DATA_OUT)
 		run_command();
 	else if (len)
 		pipe_start(PIPE_OUT, cmd.data, len, data_received);
 	else
-		fail_unseen();
+		fail_without_running();
 }
 
 static void halt(void)
@@ -199,8 +199,8 @@ static void listen(void)
 }
 
 /*
- * The host has done with the last command. Catch up with the transfers that it
- * made, and return whether those were all that the command needed.
+ * The host has finished with the last command. Catch up with the transfers that
+ * it made, and return whether those were all that the command needed.
  */
 static bool last_command_over(void)
 {
@@ -216,10 +216,10 @@ static bool last_command_over(void)
 	return state != REPORTING || pipe_conclude(PIPE_INTERRUPT);
 }
 
-static void take_request(const struct request *req)
+static void handle_request(const struct request *req)
 {
 	struct target_cmd next = { .cdb_len = req->len };
-	bool in_turn;
+	bool previous_done;
 
 	if (req->code != REQUEST_ADSC)
 		return;
@@ -228,11 +228,11 @@ static void take_request(const struct request *req)
 				 req->type, req->value, req->len);
 		return;
 	}
-	in_turn = last_command_over();
-	if (stalled_in_case) {
+	previous_done = last_command_over();
+	if (stalled_both_pipes) {
 		pipe_unstall(PIPE_IN);
 		pipe_unstall(PIPE_OUT);
-		stalled_in_case = false;
+		stalled_both_pipes = false;
 	}
 	if (!pipes_configured() || !request_receive(next.cdb, req->len))
 		return;
@@ -241,7 +241,7 @@ static void take_request(const struct request *req)
 		report_count("usb_class_resets", 1);
 		halt();
 		initiator_reset();
-	} else if (!in_turn) {
+	} else if (!previous_done) {
 		report_violation("overlap", "command %02Xh comes before the end of command %02Xh",
 				 next.cdb[0], cmd.cdb[0]);
 	} else if (state == NEEDS_RESET) {
@@ -256,5 +256,5 @@ static void take_request(const struct request *req)
 const struct usb_transport cbi_transport = {
 	.listen		= listen,
 	.halt		= halt,
-	.request	= take_request,
+	.request	= handle_request,
 };

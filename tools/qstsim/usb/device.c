@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The adapter's life. It draws its power from the cable, so unplugging makes it
- * forget its firmware, its set-up and a crash. A port reset does none of that.
- * The drives have power of their own.
+ * Plugging, unplugging and re-enumerating the adapter. It draws its power from
+ * the cable, so unplugging makes it forget its firmware, its set-up and a
+ * crash. A port reset does none of that. The drives have power of their own.
  */
 #include <signal.h>
 #include <stdlib.h>
@@ -38,7 +38,7 @@ static void unconfigured(void)
 	initiator_reset();
 }
 
-static void take_request(const struct request *req)
+static void handle_request(const struct request *req)
 {
 	if (state != WORKING)
 		return;
@@ -85,25 +85,25 @@ void usb_crash(void)
 	transport->halt();
 }
 
-static void come_back(void *ctx)
+static void reconnect(void *ctx)
 {
 	connect_to_bus();
 }
 
-static void go_away(void *ctx)
+static void disconnect(void *ctx)
 {
 	leave_bus();
-	timer.fn = come_back;
+	timer.fn = reconnect;
 	loop_timer_set(&timer, loop_now_ns() + OFF_THE_BUS_NS);
 }
 
 void usb_reenumerate(void)
 {
-	timer.fn = go_away;
+	timer.fn = disconnect;
 	loop_timer_set(&timer, loop_now_ns() + RENUMERATE_AFTER_NS);
 }
 
-static void take_signal(void *ctx)
+static void handle_signal(void *ctx)
 {
 	struct signalfd_siginfo info;
 
@@ -126,7 +126,7 @@ static void catch_signals(void)
 	signal_fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
 	if (signal_fd < 0)
 		fail_errno("signalfd");
-	loop_watch(signal_fd, take_signal, NULL);
+	loop_watch(signal_fd, handle_signal, NULL);
 }
 
 static struct gadget_shape shape_of_adapter(void)
@@ -150,7 +150,7 @@ static struct gadget_shape shape_of_adapter(void)
 
 int usb_start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 {
-	static const struct gadget_events events = { configured, unconfigured, take_request };
+	static const struct gadget_events events = { configured, unconfigured, handle_request };
 	const struct sim_drive *drive = target_by_id(0)->drive;
 	struct gadget_shape shape;
 	int host_no;
@@ -163,7 +163,9 @@ int usb_start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 	if (gadget_create(&shape, &events))
 		return -1;
 	catch_signals();
-	host_no = plug() ?: host_attach(drive_setting(drive, "usb-host", "qstusb"));
+	host_no = plug();
+	if (!host_no)
+		host_no = host_attach(drive_setting(drive, "usb-host", "qstusb"));
 	if (host_no < 0)
 		usb_stop();
 	return host_no;
@@ -178,7 +180,7 @@ void usb_stop(void)
 	host_detach();
 	usb_unplug();
 
-	/* The nodes go only when the hub has noticed. */
+	/* The nodes are removed only when the hub has detected the disconnect. */
 	deadline_ns = loop_now_ns() + DEPARTURE_TIMEOUT_NS;
 	while (!access(gadget_port(), F_OK) && loop_now_ns() < deadline_ns)
 		loop_once(POLL_NS);

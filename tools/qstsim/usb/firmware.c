@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The loader of the Adaptecs' EZ-USB processor. It runs no code: it holds the
- * host to the records of one image, in their order, and to Adaptec's sequence
- * of halting, loading and starting. Halting begins the load afresh, except
+ * The loader of the Adaptecs' EZ-USB processor. It runs no code: it checks that
+ * the host sends the records of one image in order, and follows Adaptec's
+ * sequence of halting, loading and starting. Halting restarts the load, except
  * after the last record.
  */
 #include <endian.h>
@@ -18,7 +18,7 @@
 
 #define RECORD_DATA_BYTES	16
 #define MAX_RECORDS		4096
-#define NR_MADE_UP_RECORDS	40
+#define NR_GENERATED_RECORDS	40
 #define RECORD_TYPE_END		1
 #define CPUCS_HALT		0x01
 
@@ -35,11 +35,11 @@ static char image_path[PATH_MAX];
 static enum { COLD, HALTED, RUNNING } processor;
 
 /* Records of every length, with gaps between them and not in the order of addresses. */
-static int make_image_up(void)
+static int generate_image(void)
 {
 	int fd = memfd_create("firmware", MFD_CLOEXEC);
 
-	for (; nr_records < NR_MADE_UP_RECORDS; nr_records++) {
+	for (; nr_records < NR_GENERATED_RECORDS; nr_records++) {
 		struct record *record = &records[nr_records];
 		unsigned int len = RECORD_DATA_BYTES - nr_records % RECORD_DATA_BYTES;
 
@@ -69,7 +69,7 @@ int firmware_open(const char *path)
 	FILE *file;
 
 	if (!path)
-		return make_image_up();
+		return generate_image();
 	file = fopen(path, "re");
 	if (!file) {
 		print_message("%s: %m", path);
@@ -80,7 +80,7 @@ int firmware_open(const char *path)
 	while (nr_records < nr_read && holds_data(&records[nr_records]))
 		nr_records++;
 	if (!nr_records || nr_records == nr_read || !records[nr_records].type) {
-		print_message("%s: record %u is missing, or is no firmware record of %zu bytes",
+		print_message("%s: record %u is missing, or is not a firmware record of %zu bytes",
 			      path, nr_records, sizeof(*records));
 		return -1;
 	}

@@ -2,8 +2,8 @@
 /*
  * The device in configfs, on a port of dummy_hcd.
  *
- * A lock on the controller's directory keeps the port, plugged in or not. Both
- * file systems are mounted nowhere, so even SIGKILL unplugs the device and
+ * A lock on the controller's directory reserves the port, plugged in or not.
+ * Both file systems are detached mounts, so even SIGKILL unplugs the device and
  * leaves only directories in configfs, which the port's next user removes.
  */
 #include <endian.h>
@@ -46,7 +46,7 @@ static void close_fd(int *fd)
 	*fd = -1;
 }
 
-static int mount_nowhere(const char *type, const char *source)
+static int mount_detached(const char *type, const char *source)
 {
 	int context = fsopen(type, FSOPEN_CLOEXEC), fd = -1;
 
@@ -95,7 +95,7 @@ static bool port_is_free(unsigned int n)
 	return port[0];
 }
 
-static int take_port(void)
+static int reserve_port(void)
 {
 	static const unsigned int most_ports = 32;
 
@@ -181,9 +181,9 @@ static void add_endpoint(struct descriptors *to, enum pipe_id id, uint16_t packe
 }
 
 /*
- * dummy_hcd deals out 81h and then 86h to the IN endpoints as they come. So the
- * spare pipe goes first where bulk IN must be 86h, and otherwise out of the way,
- * in a second alternate setting.
+ * dummy_hcd assigns 81h and then 86h to the IN endpoints in order. So the spare
+ * pipe goes first where bulk IN must be 86h, and otherwise out of the way, in a
+ * second alternate setting.
  */
 static void describe(struct descriptors *to, const struct gadget_shape *shape,
 		     uint16_t packet_bytes, unsigned int files[NR_PIPES])
@@ -247,13 +247,13 @@ static int build(const struct gadget_shape *shape, const struct gadget_events *e
 	static const char *const ports[] = { "num=" NR_PORTS, NULL };
 	unsigned int files[NR_PIPES] = {};
 
-	if (module_load("dummy_hcd", ports) || module_load("usb_f_fs", NULL) || take_port())
+	if (module_load("dummy_hcd", ports) || module_load("usb_f_fs", NULL) || reserve_port())
 		return -1;
-	configfs_fd = mount_nowhere("configfs", "none");
+	configfs_fd = mount_detached("configfs", "none");
 	if (configfs_fd < 0 || make_directories() ||
 	    set("max_speed", "%s-speed", shape->high_speed ? "high" : "full"))
 		return -1;
-	mount_fd = mount_nowhere("functionfs", name);
+	mount_fd = mount_detached("functionfs", name);
 	if (mount_fd < 0 || write_descriptors(shape, files))
 		return -1;
 	return pipes_open(mount_fd, control_fd, files, events);

@@ -19,7 +19,7 @@ enum pipe_id {
 	PIPE_OUT,
 	PIPE_IN,
 	PIPE_INTERRUPT,
-	PIPE_SPARE,		/* never the host's business; see pipes.c */
+	PIPE_SPARE,		/* never used by the host; see pipes.c */
 	NR_PIPES
 };
 
@@ -69,7 +69,7 @@ struct gadget_events {
 	void (*request)(const struct request *req);
 };
 
-/* These return 0, or -1 after saying why. The device starts unplugged. */
+/* These return 0, or -1 after printing an error. The device starts unplugged. */
 int gadget_create(const struct gadget_shape *shape, const struct gadget_events *events);
 int gadget_plug(const struct gadget_id *id);
 void gadget_unplug(void);
@@ -88,7 +88,7 @@ void pipes_close(void);
 void pipes_unplugged(void);
 bool pipes_configured(void);
 
-/* End the current request in good order. Both return whether the host saw it. */
+/* Complete the current request successfully. Both return whether the host saw it. */
 bool request_receive(void *data, size_t len);
 bool request_send(const void *data, size_t len);
 
@@ -102,7 +102,7 @@ void pipe_start(enum pipe_id id, void *data, size_t len, void (*done)(ssize_t re
 /* Withdraw the pipe's transfer. Returns its result if it had ended, else -ECANCELED. */
 ssize_t pipe_cancel(enum pipe_id id);
 
-/* The same, but one that had ended gets its call. Returns whether it had. */
+/* The same, but if it had ended, its callback is called. Returns whether it had. */
 bool pipe_conclude(enum pipe_id id);
 
 /* A stall lasts until the host, or pipe_unstall(), clears it. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Whoever drives the adapter. qstusb is started for it, as udev would, each
- * time that it is plugged in; usb-storage takes it by itself.
+ * The host-side driver of the adapter. qstusb is started, as udev would start
+ * it, each time that the adapter is plugged in; usb-storage binds by itself.
  */
 #include <glob.h>
 #include <signal.h>
@@ -151,7 +151,9 @@ int host_attach(const char *kind)
 	if (driver == QSTUSB ? module_load(BRIDGE_MODULE, NULL) || start_qstusb() :
 			       module_load("usb_storage", NULL))
 		return -1;
-	return wait_until(has_host, "the adapter has no SCSI host") ?: host_of_adapter();
+	if (wait_until(has_host, "the adapter has no SCSI host"))
+		return -1;
+	return host_of_adapter();
 }
 
 static void restart_qstusb(void *ctx);
@@ -185,7 +187,7 @@ void host_detach(void)
 	while (qstusb_runs() && loop_now_ns() < deadline_ns)
 		loop_once(POLL_NS);
 	if (qstusb_runs()) {
-		print_message("qstusb does not end, and is killed");
+		print_message("qstusb did not exit; killing it");
 		kill(qstusb, SIGKILL);
 	}
 }

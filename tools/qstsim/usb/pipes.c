@@ -4,8 +4,8 @@
  * cannot poll them, so transfers are asynchronous I/O.
  *
  * dummy_hcd has one FIFO, and calls a short IN transfer complete as soon as it
- * lies there, where it can be neither watched nor withdrawn. A byte on the spare
- * pipe, which no host reads, keeps that FIFO full.
+ * is in that FIFO, where it can be neither watched nor withdrawn. A byte on the
+ * spare pipe, which no host reads, keeps that FIFO full.
  */
 #include <endian.h>
 #include <errno.h>
@@ -26,14 +26,14 @@
 #include "../loop.h"
 #include "gadget.h"
 
-/* A host that has given a request up never takes the answer. */
+/* A host that has abandoned a request never reads the answer. */
 #define CONTROL_TIMEOUT_S	2
 
 /**
  * struct pipe - one endpoint
  * @fd: its file, or -1
  * @iocb: its transfer
- * @done: who waits for that; NULL if there is none
+ * @done: the transfer's callback; NULL if there is none
  * @ended: the kernel has completed it
  * @result: how it ended
  */
@@ -69,7 +69,7 @@ static bool reached_host(ssize_t result)
 	return result >= 0 || result == -EOVERFLOW;
 }
 
-static void take_transfers(void *ctx)
+static void handle_completions(void *ctx)
 {
 	eventfd_t count;
 
@@ -170,7 +170,7 @@ bool request_send(const void *data, size_t len)
 	return answer(NULL, data, len);
 }
 
-static void take_request(const struct usb_ctrlrequest *setup)
+static void handle_request(const struct usb_ctrlrequest *setup)
 {
 	const struct request req = {
 		.type = setup->bRequestType,
@@ -192,14 +192,14 @@ static void fill_fifo(void)
 	configured = write(pipes[PIPE_SPARE].fd, "", 1) == 1;
 }
 
-static void take_event(void *ctx)
+static void handle_event(void *ctx)
 {
 	struct usb_functionfs_event event;
 
 	if (read(control_fd, &event, sizeof(event)) != sizeof(event))
 		return;
 	if (event.type == FUNCTIONFS_SETUP) {
-		take_request(&event.u.setup);
+		handle_request(&event.u.setup);
 	} else if (event.type == FUNCTIONFS_ENABLE) {
 		alarm(CONTROL_TIMEOUT_S);
 		fill_fifo();
@@ -238,8 +238,8 @@ int pipes_open(int mount_fd, int control, const unsigned int files[NR_PIPES],
 		}
 	}
 	sigaction(SIGALRM, &interrupt, NULL);
-	loop_watch(control_fd, take_event, NULL);
-	loop_watch(event_fd, take_transfers, NULL);
+	loop_watch(control_fd, handle_event, NULL);
+	loop_watch(event_fd, handle_completions, NULL);
 	return 0;
 }
 

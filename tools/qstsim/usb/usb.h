@@ -3,7 +3,7 @@
  * A simulated USB adapter. It is a row of models.c: a transport, an identity
  * and quirks. There is one in a process.
  *
- * The adapters judge qstusb, so they share no code or table with it.
+ * The adapters test qstusb, so they share no code or table with it.
  */
 #ifndef QSTSIM_USB_USB_H
 #define QSTSIM_USB_USB_H
@@ -128,7 +128,7 @@ static inline bool usb_has(enum usb_quirk quirk)
 	return usb.quirks & quirk;
 }
 
-/* models.c: fill in usb. Returns 0, or -1 after saying why. */
+/* models.c: fill in usb. Returns 0, or -1 after printing an error. */
 int usb_configure(const struct sim_drive *drive, unsigned int nr_drives, uint32_t limit_bytes);
 
 /* device.c */
@@ -142,12 +142,12 @@ void usb_crash(void);
 
 /* faults.c */
 int faults_parse(const char *list);
-/* Count a command, and return the fault that it is to meet. */
+/* Count a command, and return the fault to inject into it. */
 enum usb_fault faults_take(uint8_t opcode);
 
 /* initiator.c: the SCSI side, with one command at a time. */
 extern uint8_t initiator_buffer[USB_MAX_TRANSFER_BYTES];
-/* Whether the adapter can carry @cmd; if not, a rule is broken. */
+/* Whether the adapter can carry @cmd; if not, a violation is reported. */
 bool initiator_accepts(const struct target_cmd *cmd);
 /* Call @done, perhaps at once, when @target has ended @cmd. */
 void initiator_run(struct target *target, struct target_cmd *cmd, void (*done)(void));
@@ -173,7 +173,7 @@ void firmware_power_on(void);
 void firmware_request(const struct request *req);
 bool firmware_runs(void);
 
-/* host.c: whoever drives the adapter. host_attach() is struct adapter's start(). */
+/* host.c: the adapter's host-side driver. host_attach() is struct adapter's start(). */
 int host_attach(const char *kind);
 void host_replugged(void);
 void host_detach(void);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* What the drive saw the host do, in words and in the report. */
+/* Reporting the protocol violations and the counters that the simulated drive has recorded. */
 #include <stdio.h>
 
 #include "../report.h"
