@@ -12,11 +12,11 @@ words_for() {
 	stall-data | phase-error) echo 'phase error|more data than was asked for' ;;
 	no-status) echo 'status phase: stall' ;;
 	silence) echo 'no answer in time' ;;
-	short-status) echo 'a status of 12 bytes|status phase: cut short' ;;
+	short-status) echo 'the CSW has 12 bytes|status phase: cut short' ;;
 	wrong-tag) echo 'the wrong tag' ;;
 	wrong-signature) echo 'the wrong signature' ;;
 	wrong-residue) echo 'a residue of [0-9]+ in a transfer of 1024 bytes' ;;
-	early-status) echo 'only 0 of 1024 bytes passed' ;;
+	early-status) echo 'only 0 of 1024 bytes were transferred' ;;
 	esac
 }
 

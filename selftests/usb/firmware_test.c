@@ -119,13 +119,13 @@ TEST_F(list, address_that_wraps_is_refused)
 TEST_F(list, early_end_is_refused)
 {
 	self->middle[2 * variant->width] = 1;
-	EXPECT_TRUE(refused(self->size, CHIP_FX2, "record 50 ends the firmware, yet more"));
+	EXPECT_TRUE(refused(self->size, CHIP_FX2, "more data follows end record 50"));
 }
 
 TEST_F(list, early_end_at_the_last_record_is_refused)
 {
 	file[(NR_RECORDS - 1) * self->stride + 2 * variant->width] = 1;
-	EXPECT_TRUE(refused(self->size, CHIP_FX2, "record 99 ends the firmware, yet more"));
+	EXPECT_TRUE(refused(self->size, CHIP_FX2, "more data follows end record 99"));
 }
 
 TEST_F(list, lost_beginning_is_refused)

@@ -167,7 +167,7 @@ int adapter_claim(struct adapter *adapter, bool from_driver)
 	if (!err)
 		err = libusb_claim_interface(adapter->usb.handle, adapter->device->interface);
 	if (err == LIBUSB_ERROR_BUSY)
-		device_log(adapter->device, "another program is using the adapter; end that first");
+		device_log(adapter->device, "another program is using the adapter; stop it first");
 	else if (err)
 		device_log(adapter->device, "cannot claim the adapter: %s", libusb_strerror(err));
 	return err ? -1 : 0;

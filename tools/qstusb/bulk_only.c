@@ -182,7 +182,7 @@ static bool receive_status(struct transaction *transaction)
 		adapter_error(adapter, XFER_NEEDS_RESET, "status phase: %s",
 			      usb_status_text(status));
 	else
-		adapter_error(adapter, XFER_NEEDS_RESET, "a status of %d bytes, not %zu", len,
+		adapter_error(adapter, XFER_NEEDS_RESET, "the CSW has %d bytes, not %zu", len,
 			      sizeof(struct csw));
 	return false;
 }
@@ -200,7 +200,7 @@ static enum xfer_result decode_class_status(struct adapter *adapter, struct comm
 	case CSW_PHASE_ERROR:
 		return adapter_error(adapter, XFER_NEEDS_RESET, "phase error");
 	default:
-		return adapter_error(adapter, XFER_NEEDS_RESET, "unknown status 0x%02x", code);
+		return adapter_error(adapter, XFER_NEEDS_RESET, "unknown CSW status 0x%02x", code);
 	}
 }
 
@@ -211,11 +211,11 @@ static enum xfer_result check_csw(struct adapter *adapter, struct command *cmd,
 	enum xfer_result result;
 
 	if (le32toh(csw->tag) != adapter->tag)
-		return adapter_error(adapter, XFER_NEEDS_RESET, "a status with the wrong tag");
+		return adapter_error(adapter, XFER_NEEDS_RESET, "the CSW has the wrong tag");
 	adapter->signature = adapter->signature ?: le32toh(csw->signature);
 	if (le32toh(csw->signature) != adapter->signature)
 		return adapter_error(adapter, XFER_NEEDS_RESET,
-				     "a status with the wrong signature");
+				     "the CSW has the wrong signature");
 	if (cmd->done > cmd->len)
 		return adapter_error(adapter, XFER_NEEDS_RESET,
 				     "data phase: more data than was asked for");

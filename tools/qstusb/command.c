@@ -186,7 +186,7 @@ static enum xfer_result run(struct adapter *adapter, struct command *cmd,
 	}
 	if (result == XFER_HAS_STATUS && lost_data(cmd))
 		return adapter_error(adapter, XFER_FAILED,
-				     "only %u of %u bytes passed, with no error",
+				     "GOOD status, but only %u of %u bytes were transferred",
 				     cmd->done, cmd->len);
 	return result;
 }

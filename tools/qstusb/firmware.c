@@ -142,7 +142,7 @@ static int parse_list(struct firmware *firmware, const struct layout *layout, co
 	if (!firmware->nr_records)
 		return reject(firmware, "it does not begin with a firmware record");
 	if (list_continues(layout, list + layout->record, size - layout->record))
-		return reject(firmware, "record %u ends the firmware, yet more follows",
+		return reject(firmware, "more data follows end record %u",
 			      firmware->nr_records);
 	return has_vector ? 0 : reject(firmware, "it has no code for address 0");
 }
@@ -170,7 +170,7 @@ static int parse_driver(struct firmware *firmware, enum firmware_chip chip, cons
 		else if (firmware->nr_records >= DRIVER_MIN_RECORDS)
 			return ret;
 	}
-	return reject(firmware, "it holds no whole firmware for the USBXchange");
+	return reject(firmware, "it holds no complete firmware for the USBXchange");
 }
 
 /* Choose the layout in which more of the file parses as valid records. */
@@ -202,7 +202,7 @@ static int parse(struct firmware *firmware, enum firmware_chip chip, const uint8
 		return -1;
 	for (size_t at = (firmware->nr_records + 1) * layout->record; at < size; at++)
 		if (file[at])
-			return reject(firmware, "record %u ends the firmware, yet more follows",
+			return reject(firmware, "more data follows end record %u",
 				      firmware->nr_records);
 	return 0;
 }

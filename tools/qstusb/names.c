@@ -16,7 +16,7 @@
 #define DECIMAL_DIGITS	"0123456789"
 #define MAX_DIGITS	4
 
-static bool parse(const char *text, char separator, int base, struct name *name)
+static bool parse(const char *text, char separator, int base, struct device_name *name)
 {
 	const char *digits = base == 16 ? HEX_DIGITS : DECIMAL_DIGITS;
 	size_t first = strspn(text, digits), second;
@@ -33,7 +33,7 @@ static bool parse(const char *text, char separator, int base, struct name *name)
 
 void names_add(struct options *options, const char *text)
 {
-	struct name name = { .by_address = strchr(text, '/') };
+	struct device_name name = { .by_address = strchr(text, '/') };
 
 	if (!(name.by_address ? parse(text, '/', 10, &name) : parse(text, ':', 16, &name)))
 		fail_usage("'%s' is neither VID:PID, as 03f3:2002, nor BUS/ADDRESS, as 001/004",
@@ -46,10 +46,11 @@ void names_add(struct options *options, const char *text)
 /* Convert BUS/ADDRESS to the device's USB id, restricted to its port. */
 static void resolve(const struct device *device, void *ctx)
 {
-	struct name *name = ctx;
+	struct device_name *name = ctx;
 
 	if (name->by_address && device->bus == name->first && device->address == name->second) {
-		*name = (struct name){ .first = device->vendor, .second = device->product };
+		*name = (struct device_name){ .first = device->vendor,
+					      .second = device->product };
 		strcpy(name->port, device->port);
 	}
 }
@@ -57,7 +58,7 @@ static void resolve(const struct device *device, void *ctx)
 void names_resolve(struct options *options)
 {
 	for (unsigned int i = 0; i < options->nr_names; i++) {
-		struct name *name = &options->names[i];
+		struct device_name *name = &options->names[i];
 
 		device_for_each(resolve, name);
 		if (name->by_address)
@@ -69,7 +70,7 @@ void names_resolve(struct options *options)
 bool names_include(const struct options *options, const struct device *device)
 {
 	for (unsigned int i = 0; i < options->nr_names; i++) {
-		const struct name *name = &options->names[i];
+		const struct device_name *name = &options->names[i];
 
 		if (same_adapter(name->first, name->second, device) &&
 		    (!name->port[0] || !strcmp(name->port, device->port)))

@@ -13,13 +13,13 @@
 #define TAPE_MODULE	"qst_scsi"
 
 /**
- * struct name - an argument of --device
+ * struct device_name - an argument of --device
  * @by_address: @first and @second are bus and address, not vendor and product
  * @first: the number before the separator
  * @second: the number after it
  * @port: the only port that matches, or "" for any
  */
-struct name {
+struct device_name {
 	bool by_address;
 	unsigned int first;
 	unsigned int second;
@@ -27,7 +27,7 @@ struct name {
 };
 
 struct options {
-	struct name names[MAX_NAMED];
+	struct device_name names[MAX_NAMED];
 	unsigned int nr_names;
 	const char *firmware;
 };

@@ -68,8 +68,8 @@ static void start_worker(struct watcher *watcher, struct port *port)
 		prctl(PR_SET_PDEATHSIG, SIGTERM);
 		close(udev_monitor_get_fd(watcher->monitor));
 		close(watcher->exits_fd);
-		_exit(getppid() == parent ? worker_run(&port->device,
-						       watcher->options->firmware) : 0);
+		_exit(getppid() == parent ?
+		      worker_run(&port->device, watcher->options->firmware) : 0);
 	}
 	watcher->failed = pid < 0;
 	if (pid < 0) {
@@ -115,7 +115,7 @@ static void reap(struct watcher *watcher, int flags)
 		if (!port->pid || waitpid(port->pid, &status, flags) <= 0)
 			continue;
 		if (WIFSIGNALED(status))
-			device_log(&port->device, "its process ended: %s",
+			device_log(&port->device, "its worker process ended: %s",
 				   strsignal(WTERMSIG(status)));
 		watcher->failed = status;
 		watcher->nr_workers--;

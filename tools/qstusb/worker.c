@@ -24,7 +24,7 @@ static int claim_when_unused(struct adapter *adapter)
 	while (in_use(adapter->device, what, sizeof(what))) {
 		if (!ms_until(deadline_ms) || stop_asked_within(IN_USE_POLL_MS)) {
 			device_log(adapter->device, "%s, so the adapter stays with its driver; %s",
-				   what, "end that use and start qstusb again");
+				   what, "unmount or close the device, and start qstusb again");
 			return -1;
 		}
 	}
