@@ -244,7 +244,7 @@ enum cart_result cart_back(struct cartridge *cart, size_t *len)
 	if (cart->tape.past_damage) {
 		cart->tape.past_damage = false;
 	} else if (image_prev(current_image(cart), &obj)) {
-		/* It was read on the way here, so another program has changed it. */
+		/* This object was readable going forward, so the image has been modified. */
 		print_message("%s; ejecting the cartridge", image_error());
 		cart_eject(cart);
 		return no_object(CART_ABSENT, len);
@@ -373,12 +373,11 @@ bool bay_holds(const struct cartridge *cart, const char *path)
 {
 	struct stat ours, theirs;
 
-	return cart_present(cart) && !stat(cart->tape.request.path, &ours) && !stat(path,
-										    &theirs) &&
-	       ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
+	return cart_present(cart) && !stat(cart->tape.request.path, &ours) &&
+	       !stat(path, &theirs) && ours.st_dev == theirs.st_dev && ours.st_ino == theirs.st_ino;
 }
 
-/* qstsim runs as root, whom the permission bits would not stop. */
+/* qstsim runs as root, so open() would ignore the permission bits. */
 static bool file_protected(const char *path)
 {
 	struct stat st;
@@ -402,7 +401,7 @@ static int open_tape(struct tape *tape, const struct bay_request *request)
 	flags = tape->request.read_only ? 0 : IMAGE_WRITE;
 
 	ret = image_open(&tape->images[0], request->path, flags | IMAGE_BLANK_IF_MISSING);
-	/* A format that cannot be changed in place is a protected cartridge. */
+	/* An image format that cannot be written in place is write-protected. */
 	if (ret == -EROFS && flags && !access(request->path, F_OK)) {
 		tape->request.read_only = true;
 		flags = 0;
@@ -484,8 +483,8 @@ static const char *insert(struct cartridge *cart, const struct bay_request *requ
 
 const char *bay_change(struct cartridge *cart, const struct bay_request *request)
 {
-	const char *refusal = request->path[0] ? insert(cart, request) : check_faults(cart,
-										      request);
+	const char *refusal = request->path[0] ? insert(cart, request) :
+						 check_faults(cart, request);
 
 	if (refusal)
 		return refusal;

@@ -111,7 +111,7 @@ enum cart_event {
 	CART_STATUS_QUERY,
 };
 
-/* The operator's command returns only after @notify has. */
+/* "qstsim --change" returns only after @notify has returned. */
 void cart_watch(struct cartridge *cart,
 		void (*notify)(void *ctx, enum cart_event event), void *ctx);
 

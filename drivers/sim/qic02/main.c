@@ -18,13 +18,13 @@
 
 /**
  * struct sim_file - an open file
- * @lock: one call at a time
+ * @lock: serializes the file operations
  * @sim: its port, once QST_SIM_CREATE has made it
  * @message: a bounce buffer, because no page fault is allowed under sim->lock
  * @stats: likewise
  */
 struct sim_file {
-	struct mutex lock; /* one call at a time */
+	struct mutex lock; /* serializes the file operations */
 	struct sim *sim;
 	struct qst_sim_message message;
 	struct qst_sim_stats stats;

@@ -131,7 +131,7 @@ bool medium_write(struct sim *sim, u32 block, const u8 *data)
 	return true;
 }
 
-/* Are the recorded cells certain to reach the image? With @barrier: have they reached it? */
+/* Whether the recorded cells are sure to reach the image or, with @barrier, have reached it. */
 bool medium_stored(struct sim *sim, bool barrier)
 {
 	struct sim_medium *medium = &sim->medium;

@@ -104,8 +104,8 @@ static struct medium_request request_for(struct sim *sim)
 		break;
 	case MOTION_END:
 		/* An erratic drive mistakes the next filemark for the end of data. */
-		request.flags = sim_unit(sim)->past_bot && sim_quirk(sim,
-								     QST_SIM_END_NEEDS_REWIND) ?
+		request.flags = sim_unit(sim)->past_bot &&
+				sim_quirk(sim, QST_SIM_END_NEEDS_REWIND) ?
 				QST_SIM_STOP_AT_MARK : 0;
 		break;
 	case MOTION_BLOCK:

@@ -17,8 +17,8 @@ enum condition {
 	COND_NO_RECORDING,	/* nothing on the tape that this drive can find */
 	COND_BEGINNING,
 	COND_EARLY_WARNING,
-	COND_OVERFLOW,		/* the physical end, in a write */
-	COND_END_OF_MEDIUM,	/* the physical end, in a read */
+	COND_OVERFLOW,		/* physical EOM, in a write */
+	COND_END_OF_MEDIUM,	/* physical EOM, in a read */
 	COND_BAD_BLOCK,
 	COND_WRITE_ERROR,
 	COND_STALLED,		/* the tape will not move on */

@@ -127,7 +127,9 @@ static enum condition move_block(struct segment *segment, struct end *end, uint8
 		if (!cond)
 			memcpy(block, deck->record, len);
 	} else if (deck_past_warning(deck)) {
-		cond = buffer_flush(deck) ?: COND_EARLY_WARNING;
+		cond = buffer_flush(deck);
+		if (!cond)
+			cond = COND_EARLY_WARNING;
 	} else {
 		cond = buffer_put(deck, COND_NONE, block, end->block_bytes);
 	}

@@ -253,7 +253,7 @@ static void ctt_execute(struct target *target, struct target_cmd *cmd)
 		if (!ctt_dsc(ctt, now_ns))
 			report_count("bus_holds", 1);
 		ctt->frame_ready_ns = 0;
-		/* A filemark past early warning was written; that is no reason to refuse this. */
+		/* A filemark written past early warning must not fail the next command. */
 		if (unit->deferred_error.what == COND_EARLY_WARNING)
 			unit->deferred_error = (struct outcome){};
 	}

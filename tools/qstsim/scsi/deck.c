@@ -259,7 +259,7 @@ static void account_read(struct deck *deck, enum condition cond, uint64_t object
 		return;
 	if (!deck->pace.timed)
 		return;
-	/* The buffer holds no gaps, so it stands for more tape than its size. */
+	/* Gaps take tape but no buffer space, so scale the buffer to a length of tape. */
 	if (len)
 		buffer_bytes = buffer_bytes * tape_bytes / len;
 	pace_read(&deck->pace, tape_bytes, buffer_bytes, deck->read_start_bytes);

@@ -105,7 +105,7 @@ void space(struct unit *unit, enum space_code code, int32_t count)
 			cond = COND_EARLY_WARNING;
 	}
 	deck_travelled(deck, from, to_end || unit_has(unit, SPACES_AT_WIND_SPEED));
-	/* SCSI-2 10.2.12: these two have no count of what is left. */
+	/* SCSI-2 10.2.12: these two SPACE codes report no residue. */
 	if (to_end || code == SPACE_SEQUENTIAL)
 		unit_fail(unit, cond);
 	else if (cond)

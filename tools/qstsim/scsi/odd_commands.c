@@ -244,7 +244,7 @@ static void (*const handlers[UINT8_MAX + 1])(struct unit *unit, const struct com
 	[OP_LOG_SENSE]		= odd_log_sense,
 };
 
-/* These conditions leave room for another sense key, and keep their flags and residue. */
+/* A rule may replace the sense key of these; their flags and residue are kept. */
 static bool is_no_error(enum condition what)
 {
 	return !what || what == COND_FILEMARK || what == COND_WRONG_LENGTH ||

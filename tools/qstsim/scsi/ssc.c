@@ -40,7 +40,7 @@ static void ssc_test_unit_ready(struct unit *unit, struct target_cmd *cmd)
 		unit_fail_code(unit, KEY_RECOVERED, 0x00, 0x17);
 }
 
-/* SCSI-2 8.2.3.2: the status and sense of the end that failed follow the drive's own. */
+/* SCSI-2 8.2.3.2: the failed device's status and sense follow the drive's own sense. */
 static size_t add_copy_sense(const struct unit *unit, const struct outcome *sense, uint8_t *data)
 {
 	const struct copy_failure *failure = &unit->copy;

@@ -72,7 +72,7 @@ const struct sense_code tdc_codes[NR_CONDITIONS] = {
 	[COND_COPY_PEER_CHECK]	= { KEY_COPY_ABORTED, 0x00, 0x2a },
 };
 
-/* 9.3.1.4: the status and sense of the end that failed follow from byte 25. */
+/* 9.3.1.4: the status and sense of the device that failed start at byte 25. */
 static size_t add_copy_sense(const struct tdc *tdc, const struct outcome *sense, uint8_t *data)
 {
 	const struct copy_failure *failure = &tdc->unit.copy;

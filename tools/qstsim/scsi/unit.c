@@ -149,7 +149,7 @@ bool unit_data_in(struct target_cmd *cmd, const void *data, size_t len)
 	return true;
 }
 
-/* NULL also for a @len of 0, which leaves any command nothing to do. */
+/* Also returns NULL if @len is 0, since the command then has nothing to do. */
 const uint8_t *unit_data_out(struct target_cmd *cmd, size_t len)
 {
 	if (!len || !check_data_phase(cmd, TARGET_DATA_OUT, len))

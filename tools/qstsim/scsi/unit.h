@@ -49,7 +49,7 @@ enum command_flags {
 	CMD_WHILE_BUSY	= 1 << 1,	/* answered while an immediate command runs */
 	CMD_CARTRIDGE	= 1 << 2,	/* needs a cartridge */
 	CMD_READY	= 1 << 3,	/* needs it loaded, too */
-	CMD_WRITABLE	= 1 << 4,	/* and not protected */
+	CMD_WRITABLE	= 1 << 4,	/* needs it not write-protected */
 	CMD_BUFFERS	= 1 << 5,	/* reports a stalled buffer itself */
 	CMD_OPTIONAL	= 1 << 6,	/* a minimal drive lacks it */
 };
@@ -72,18 +72,18 @@ struct command {
 enum trait {
 	IGNORES_RESERVED	= 1 << 0,	/* reserved bits and the LUN go unchecked */
 	IGNORES_FIXED_BIT	= 1 << 1,	/* lengths are always in blocks */
-	FIXED_BIT_IS_MODE	= 1 << 2,	/* it must match the block length in force */
-	KEEPS_SENSE		= 1 << 3,	/* until fetched or replaced */
-	DEFERS_ERRORS		= 1 << 4,	/* has error code 71h */
+	FIXED_BIT_IS_MODE	= 1 << 2,	/* FIXED must match the current block mode */
+	KEEPS_SENSE		= 1 << 3,	/* sense is kept until fetched or replaced */
+	DEFERS_ERRORS		= 1 << 4,	/* reports deferred errors (71h) */
 	DROPS_FAILED_WRITE	= 1 << 5,	/* a failed write keeps none of its own data */
 	WRITE_ERROR_STICKS	= 1 << 6,	/* even when the buffer has been recovered */
 	STOPS_AT_WARNING	= 1 << 7,	/* in the middle of a WRITE */
-	RESIDUE_OMITS_BUFFER	= 1 << 8,	/* it leaves out what earlier commands buffered */
+	RESIDUE_OMITS_BUFFER	= 1 << 8,	/* omits data that earlier commands buffered */
 	SPACE_SEES_BAD_BLOCKS	= 1 << 9,
-	SPACES_AT_WIND_SPEED	= 1 << 10,	/* spaces at winding speed */
+	SPACES_AT_WIND_SPEED	= 1 << 10,
 	FIXED_RECORDS_ONLY	= 1 << 11,	/* cannot read a record of another length */
 	REVERSES_BYTES		= 1 << 12,	/* in READ REVERSE */
-	EOM_AT_END_OF_DATA	= 1 << 13,	/* where that lies past early warning */
+	EOM_AT_END_OF_DATA	= 1 << 13,	/* if EOD lies past early warning */
 	SWAPS_BUFFER_OPCODES	= 1 << 14,	/* 3Bh reads the buffer, and 3Ch writes it */
 };
 

@@ -31,7 +31,7 @@ static void write_failed(struct unit *unit, bool in_blocks, uint64_t accepted, u
 		buffer_withdraw(deck);
 }
 
-/* A command that has done nothing yet can report an earlier one's error as deferred. */
+/* If this command has written nothing yet, report the failure as a deferred error. */
 static bool defer_failure(struct unit *unit, bool in_blocks)
 {
 	if (!unit_has(unit, DEFERS_ERRORS) || unit->stall_reported)

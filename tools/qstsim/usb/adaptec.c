@@ -25,7 +25,7 @@ void adaptec_power_on(void)
 static void initialise(const struct request *req)
 {
 	if (!firmware_runs()) {
-		report_violation("no-firmware", "request 5Ah comes before the firmware runs");
+		report_violation("no-firmware", "request 5Ah was sent with no firmware running");
 		return;
 	}
 	if (req->len || (req->value != 1 && (req->value != NR_INIT_STEPS || init_step != 1))) {
@@ -55,11 +55,11 @@ int adaptec_address(uint8_t byte, struct target_cmd *cmd)
 {
 	cmd->lun = cmd->cdb[1] >> CDB_LUN_SHIFT;
 	if (!firmware_runs())
-		report_violation("no-firmware", "a command comes before the firmware runs");
+		report_violation("no-firmware", "a command was sent with no firmware running");
 	else if (init_step != NR_INIT_STEPS && usb_has(QUIRK_NEEDS_INIT))
-		report_violation("no-init", "a command comes before both requests 5Ah");
+		report_violation("no-init", "a command was sent before the two 5Ah requests");
 	else if (byte > ADAPTER_SCSI_ID)
-		report_violation("target-id", "there can be no target %u", byte);
+		report_violation("target-id", "target id %u is out of range", byte);
 	else if (cmd->cdb[0] == OP_FORMAT_UNIT && cmd->len > MAX_FORMAT_BYTES)
 		report_violation("format-list", "FORMAT UNIT has a list of %zu bytes", cmd->len);
 	else

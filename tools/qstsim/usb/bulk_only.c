@@ -71,7 +71,7 @@ static void expect_cbw(void)
 	pipe_start(PIPE_OUT, &packet, usb.packet_bytes, handle_cbw);
 }
 
-/* The controller lets the host clear any stall, so this one is renewed. */
+/* dummy_hcd lets the host clear any stall, so keep stalling the pipe again. */
 static void keep_stalled(void *ctx);
 static struct loop_timer stall_timer = { .fn = keep_stalled };
 
@@ -251,10 +251,10 @@ static bool check_cbw(ssize_t len)
 	const struct cbw *cbw = &packet.cbw;
 
 	if (state == IN_COMMAND)
-		report_violation("overlap", "a packet comes before the status of command %02Xh",
+		report_violation("overlap", "a packet was sent before the CSW of command %02Xh",
 				 cmd.cdb[0]);
 	else if (state == NEEDS_RESET)
-		report_violation("no-recovery", "a packet comes where reset recovery is due");
+		report_violation("no-recovery", "a packet was sent before reset recovery");
 	else if (len != sizeof(*cbw) || le32toh(cbw->signature) != CBW_SIGNATURE)
 		report_violation("cbw-invalid", "a packet of %zd bytes is not a CBW", len);
 	else if (cbw->flags & ~CBW_DATA_IN || !cbw->cdb_len || cbw->cdb_len > TARGET_CDB_BYTES)

@@ -242,7 +242,7 @@ static void handle_request(const struct request *req)
 		halt();
 		initiator_reset();
 	} else if (!previous_done) {
-		report_violation("overlap", "command %02Xh comes before the end of command %02Xh",
+		report_violation("overlap", "command %02Xh was sent before command %02Xh ended",
 				 next.cdb[0], cmd.cdb[0]);
 	} else if (state == NEEDS_RESET) {
 		report_violation("no-recovery", "command %02Xh follows a phase error", next.cdb[0]);

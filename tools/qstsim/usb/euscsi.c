@@ -39,11 +39,11 @@ int euscsi_address(uint8_t byte, struct target_cmd *cmd)
 
 	cmd->lun = byte & LUN_MASK;
 	if (!initialised && usb_has(QUIRK_NEEDS_INIT))
-		report_violation("no-init", "a command comes before request 0Ch");
+		report_violation("no-init", "a command was sent before request 0Ch");
 	else if (id >= ADAPTER_SCSI_ID)
-		report_violation("target-id", "there can be no target %d", id);
+		report_violation("target-id", "target id %d is out of range", id);
 	else if (cmd->lun > MAX_LUN)
-		report_violation("cbw-lun", "there can be no LUN %u", cmd->lun);
+		report_violation("cbw-lun", "LUN %u is out of range", cmd->lun);
 	else
 		return id;
 	usb_crash();

@@ -111,7 +111,7 @@ static void write_cpucs(uint8_t value)
 			nr_loaded = 0;
 		processor = HALTED;
 	} else if (processor != HALTED || nr_loaded != nr_records) {
-		report_violation("firmware-start", "the processor starts with %u records of %u",
+		report_violation("firmware-start", "the CPU was started after %u of %u records",
 				 nr_loaded, nr_records);
 	} else {
 		processor = RUNNING;
@@ -125,7 +125,7 @@ static void write_record(const struct request *req, const uint8_t *data)
 
 	report_count("usb_firmware_records", 1);
 	if (processor != HALTED)
-		report_violation("firmware-halt", "a record comes while the processor runs");
+		report_violation("firmware-halt", "a record was sent while the CPU was running");
 	else if (nr_loaded == nr_records || req->value != le32toh(next->address) ||
 		 req->len != le32toh(next->len) || memcmp(data, next->data, req->len))
 		report_violation("firmware-record", "the %u bytes at %04Xh are not record %u",

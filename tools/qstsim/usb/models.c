@@ -160,8 +160,8 @@ static int parse_id(const char *text)
 
 static int parse_subclass(const struct sim_drive *drive)
 {
-	uint8_t of_drive = target_by_id(0)->model->atapi ? SUBCLASS_ATAPI : SUBCLASS_SCSI;
-	uint64_t n = drive_setting_number(drive, "usb-subclass", usb.model->subclass ?: of_drive);
+	uint8_t native = target_by_id(0)->model->atapi ? SUBCLASS_ATAPI : SUBCLASS_SCSI;
+	uint64_t n = drive_setting_number(drive, "usb-subclass", usb.model->subclass ?: native);
 
 	usb.subclass = n;
 	if (n == SUBCLASS_ATAPI || n == SUBCLASS_QIC157 || n == SUBCLASS_SFF8070 ||
