@@ -24,7 +24,7 @@ static enum qst_event check_in_transfer(struct qic02_cable *cable)
 	u8 lines = qic02_sample(cable);
 
 	if (lines & QIC02_EXC)
-		/* An exception after a held block belongs to it; read() must see it. */
+		/* An exception after a held block is about that block; leave it to read(). */
 		return cable->block_held ? QST_OK : qic02_wait_ready(cable, QIC02_WAIT_EDGE);
 	if (cable->state == QIC02_READING && lines & QIC02_RDY && !(lines & QIC02_DIR))
 		return qic02_read_status(cable);

@@ -268,7 +268,7 @@ static bool passed_warning(enum qst_event event)
 	return event == QST_EARLY_WARNING || event == QST_END_OF_MEDIUM;
 }
 
-/* Write some of @count filemarks, the first being number @index of this operation. */
+/* Write up to @count filemarks; this operation has written @index already. */
 static struct qst_result write_some_marks(struct qst_drive *drive, s32 index, s32 count)
 {
 	struct qic02_cable *cable = to_cable(drive);
