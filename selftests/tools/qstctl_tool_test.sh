@@ -15,7 +15,7 @@ usage() {
 	ends 2 '-f needs a value' status -f
 	ends 2 'usage: qstctl status' status now
 	ends 2 'copy does not take --dry-run' copy to-disk 5 1 --dry-run --yes
-	ends 2 'goes to-disk, from-disk' copy sideways 5 1
+	ends 2 'direction must be to-disk, from-disk' copy sideways 5 1
 	ends 2 'BLOCKS must be from 1' verify 0
 	ends 2 'two hex digits' mode --page 1 01 0
 	ends 2 'needs a NAME=VALUE' mode --save

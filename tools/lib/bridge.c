@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* See bridge.h. A buffer takes memory only as far as commands have filled it. */
+/* See bridge.h. The buffers come from calloc(), so only the pages that are used take memory. */
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The server's end of /dev/qst-bridge. Each target's command gets a buffer of
- * its own, which stays until that target's next command, so commands of
- * several targets can be under way at once. Calls return 0 or -errno.
+ * The user-space side of /dev/qst-bridge. Each target has its own data buffer, which
+ * stays valid until that target's next command, so several targets can have commands
+ * in flight. The functions return 0 or -errno.
  */
 #ifndef QST_LIB_BRIDGE_H
 #define QST_LIB_BRIDGE_H
@@ -15,10 +15,10 @@
 #define BRIDGE_DEVICE	"qst-bridge"
 
 /**
- * struct bridge - one host
+ * struct bridge - one SCSI host that is served from user space
  * @fd: the device, to poll
- * @host: as created, with its number
- * @buffers: the data of each target's command
+ * @host: the parameters that it was created with, and the host number that it was given
+ * @buffers: the data buffer of each target's current command
  * @spare: the buffer for the next request, whose target is not yet known
  */
 struct bridge {
@@ -28,21 +28,21 @@ struct bridge {
 	uint8_t *spare;
 };
 
-/* Takes over @fd, the open device, even if it fails. */
+/* Takes ownership of @fd, the open device, even on failure. */
 int bridge_create(struct bridge *bridge, int fd, const struct qst_bridge_host *host);
 
-/* Removes the host; commands that are under way fail. */
+/* Remove the host. Commands that are still in flight fail. */
 void bridge_destroy(struct bridge *bridge);
 
 int bridge_fetch(struct bridge *bridge, struct qst_bridge_request *req);
 
-/* The same, but the command's data is in @buffer, of the host's max_transfer_bytes. */
+/* The same, but use @buffer for the data. It must hold max_transfer_bytes. */
 int bridge_fetch_to(struct bridge *bridge, struct qst_bridge_request *req, uint8_t *buffer);
 
-/* Where the data of the command @req is, or is to be put. */
+/* The data buffer of the command @req, for either direction. */
 uint8_t *bridge_data(const struct qst_bridge_request *req);
 
-/* Fills in the tag and data of @reply, and sends it. To be too late is no error. */
+/* Fill in the tag and data of @reply, and send it. A late reply (ESTALE) is not an error. */
 int bridge_reply(struct bridge *bridge, const struct qst_bridge_request *req,
 		 struct qst_bridge_reply *reply);
 

@@ -3,7 +3,7 @@
 #ifndef QST_LIB_CLOCK_H
 #define QST_LIB_CLOCK_H
 
-/* Since some moment in the past; it never goes back. */
+/* CLOCK_MONOTONIC, in seconds. */
 double monotonic_seconds(void);
 
 #endif

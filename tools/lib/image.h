@@ -1,16 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Tape images: a row of records and filemarks in a file, and a position in it.
+ * Tape images: a sequence of records and filemarks in a file, with a current position.
+ * The formats are implemented in image/.
  *
- * An image is streamed, so memory does not grow with it. Its file changes only
- * in image_write() and image_erase(), and is a valid image at every moment:
- * an object is there whole or not at all, even after SIGKILL or a full disk.
- * Only SIMH and E11 allow that. The other formats are written by image_create(),
- * whose file gets its name only when it is complete.
+ * An image is streamed, so memory use does not grow with its size. The file changes
+ * only in image_write() and image_erase(), and is a valid image at every moment: an
+ * object is either complete or absent, even after SIGKILL or a full disk. Only SIMH
+ * and E11 can be updated in that way. The other formats are written with
+ * image_create(), which gives the file its name only when it is complete.
  *
- * A call that fails returns -errno, leaves the position alone, and leaves a
- * message for image_error(). -EBADMSG means that the image is damaged or cut
- * off; the message names the offset.
+ * A function that fails returns -errno, leaves the position unchanged, and sets the
+ * message for image_error(). -EBADMSG means that the image is damaged or truncated;
+ * the message gives the offset.
  */
 #ifndef QST_IMAGE_H
 #define QST_IMAGE_H
@@ -27,7 +28,8 @@ struct image;
  *	the format cannot be changed in place
  * @IMAGE_BLANK_IF_MISSING: a missing file is a blank tape; with @IMAGE_WRITE
  *	the file is created
- * @IMAGE_EXTRAS: also return the objects that a drive passes over in silence
+ * @IMAGE_EXTRAS: also return the "extras", which a drive would skip silently: erase gaps,
+ *	and SIMH's private, reserved and description objects
  */
 enum image_flags {
 	IMAGE_WRITE		= 1 << 0,
@@ -37,12 +39,12 @@ enum image_flags {
 
 /**
  * enum image_kind - what an object is
- * @IMAGE_END: nothing: the end of the image or, going backward, its start
+ * @IMAGE_END: no object: the end of the image or, when moving backward, its start
  * @IMAGE_RECORD: a record
  * @IMAGE_MARK: a filemark
- * @IMAGE_GAP: an extra: erased tape
- * @IMAGE_EXTRA_RECORD: an extra: a private, reserved or description record
- * @IMAGE_EXTRA_MARKER: an extra: a private or reserved marker
+ * @IMAGE_GAP: an erase gap (an extra)
+ * @IMAGE_EXTRA_RECORD: a private, reserved or description record (an extra)
+ * @IMAGE_EXTRA_MARKER: a private or reserved marker (an extra)
  */
 enum image_kind {
 	IMAGE_END,
@@ -54,62 +56,67 @@ enum image_kind {
 };
 
 /**
- * struct image_object - one thing on the tape
- * @kind: what it is
+ * struct image_object - a record, filemark or other object on the tape
+ * @kind: its type
  * @bad: the record was read with an error; only such a record may be empty
- * @spoilt: it is bad and empty because its compressed data is damaged
+ * @corrupt: the record could not be decompressed, so it is returned as bad and empty
  * @len: the bytes in a record or a gap
- * @code: the SIMH class of an extra record, or the whole word of a marker. At
- *	the end, that of the end-of-medium marker if there is one.
+ * @code: the SIMH class of an extra record, or the whole word of a marker. For IMAGE_END,
+ *	the end-of-medium marker if the image has one, and otherwise 0.
  */
 struct image_object {
 	enum image_kind kind;
 	bool bad;
-	bool spoilt;
+	bool corrupt;
 	uint32_t len;
 	uint32_t code;
 };
 
-/* A file that is no tape image is refused with -EBADMSG. */
+/* Detects the format from the content. A file that is not a tape image gives -EBADMSG. */
 int image_open(struct image **image, const char *path, unsigned int flags);
 
-/* The same, but @format, unless it is NULL, overrules the content. */
+/* The same, but use @format instead of detecting one, unless it is NULL. */
 int image_open_as(struct image **image, const char *path, unsigned int flags, const char *format);
 
 /*
- * A new image in the format that @path's extension names. It is written in
- * batches to image_draft(), which image_close() renames to @path. Unless
- * @replace, an existing file gives -EEXIST, both now and then.
+ * Create an image in the format that @path's extension names. Writes are buffered and
+ * go to a temporary file, image_temp_path(), which image_close() renames to @path.
+ * Unless @replace is set, an existing file gives -EEXIST, both here and from
+ * image_close().
  */
 int image_create(struct image **image, const char *path, bool replace);
-const char *image_draft(const struct image *image);
+const char *image_temp_path(const struct image *image);
 
-/* "SIMH", "E11", "TPC", "AWS" or "HET", for that name or a file's extension; else NULL. */
-const char *image_format_called(const char *name);
-const char *image_format_for(const char *path);
+/* Return "SIMH", "E11", "TPC", "AWS" or "HET", or NULL if no format matches. */
+const char *image_format_by_name(const char *name);
+const char *image_format_by_extension(const char *path);
 
-/* SIMH turns out to be E11 only at an odd record, and AWS to be HET at a compressed one. */
+/*
+ * The result can change while reading: E11 differs from SIMH only at a record of odd
+ * length, and HET from AWS only at a compressed record.
+ */
 const char *image_format_name(const struct image *image);
 
-/* A sentence if the content left the format in doubt, or NULL. */
-const char *image_doubt(const struct image *image);
+/* A warning for the user if the detected format is uncertain, or NULL. */
+const char *image_format_warning(const struct image *image);
 
-/* Can the format hold bad records, gaps and the other extras? */
-bool image_keeps_all(const struct image *image);
+/* Whether the format can store bad records, erase gaps and the other extras. */
+bool image_supports_extras(const struct image *image);
 
-/* Puts what was written on the disk; frees @image even if that fails. */
+/* Write out any changes and close the file. @image is freed even on failure. */
 int image_close(struct image *image);
 
-/* Pass the next object. The first @size bytes of a record go to @buf. */
+/* Move past the next object. The first @size bytes of a record are copied to @buf. */
 int image_next(struct image *image, struct image_object *obj, void *buf,
 	       size_t size);
 
-/* Pass the next object. *@data is all of a record, until the next call. */
+/* Move past the next object. *@data points to the whole record, until the next call. */
 int image_read(struct image *image, struct image_object *obj, const uint8_t **data);
 
-/* Describe the next object and stay before it. */
+/* Describe the next object without moving. */
 int image_peek(struct image *image, struct image_object *obj);
 
+/* Move back over the previous object, and describe it. */
 int image_prev(struct image *image, struct image_object *obj);
 void image_rewind(struct image *image);
 
@@ -117,14 +124,14 @@ void image_rewind(struct image *image);
 uint64_t image_offset(const struct image *image);
 uint64_t image_size(const struct image *image);
 
-/* Was the last -EBADMSG for an object that runs past the end of the file? */
-bool image_is_cut_off(const struct image *image);
+/* Whether the last -EBADMSG was for an object that extends past the end of the file. */
+bool image_is_truncated(const struct image *image);
 
-/* Discard all that follows the position, then write and pass @obj. */
+/* Truncate the image at the position, write @obj, and move past it. */
 int image_write(struct image *image, const struct image_object *obj,
 		const void *data);
 
-/* Discard all that follows the position. */
+/* Truncate the image at the position. */
 int image_erase(struct image *image);
 
 /* Why this thread's last call failed, starting with the file's name. */

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* To json-c a failed allocation looks like null, so each is checked here. */
+/* json-c represents null as NULL, so an unchecked allocation failure would print as null. */
 #include <stdlib.h>
 
 #include "json_put.h"
 #include "output.h"
 #include "terminal.h"
 
-static void need(bool allocated)
+static void check_allocation(bool allocated)
 {
 	if (!allocated)
 		fail_out_of_memory();
@@ -14,12 +14,13 @@ static void need(bool allocated)
 
 static void add(struct json_object *to, const char *name, struct json_object *value)
 {
-	need(!(name ? json_object_object_add(to, name, value) : json_object_array_add(to, value)));
+	check_allocation(!(name ? json_object_object_add(to, name, value) :
+				  json_object_array_add(to, value)));
 }
 
 static struct json_object *put(struct json_object *to, const char *name, struct json_object *value)
 {
-	need(value);
+	check_allocation(value);
 	add(to, name, value);
 	return value;
 }
@@ -28,7 +29,7 @@ struct json_object *json_root(void)
 {
 	struct json_object *root = json_object_new_object();
 
-	need(root);
+	check_allocation(root);
 	return root;
 }
 
@@ -101,6 +102,6 @@ void json_print(FILE *file, struct json_object *root)
 							  JSON_C_TO_STRING_SPACED |
 							  JSON_C_TO_STRING_NOSLASHESCAPE);
 
-	need(text);
+	check_allocation(text);
 	fprintf(file, "%s\n", text);
 }

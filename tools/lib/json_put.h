@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Building JSON with json-c. Each call adds a member to the object @to, or with
- * a NULL @name an element to the array @to, and exits if memory is short.
+ * a NULL @name an element to the array @to, and exits if there is no memory.
  */
 #ifndef QST_JSON_PUT_H
 #define QST_JSON_PUT_H
@@ -19,7 +19,7 @@ void json_put_null(struct json_object *to, const char *name);
 void json_put_bool(struct json_object *to, const char *name, bool value);
 void json_put_int(struct json_object *to, const char *name, int64_t value);
 
-/* These two give null for a negative value, which is one that is not known. */
+/* For these two, a negative value means "unknown" and is stored as null. */
 void json_put_count(struct json_object *to, const char *name, int64_t value);
 void json_put_rate(struct json_object *to, const char *name, double value);
 

@@ -47,7 +47,7 @@ void print_warning(const char *format, ...) PRINTF(1, 2);
 void print_progress(const char *line);
 bool progress_is_visible(void);
 
-/* Open the report with an array that is printed as it grows, and so takes no memory. */
+/* Begin the report with an array that is printed element by element, and not kept in memory. */
 void stream_array_begin(const char *name);
 /* Frees @element. */
 void stream_array_add(struct json_object *element);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Sizes on command lines: no sign, no blanks, no overflow. */
+/* Parse a size from the command line. Signs, blanks and overflow are rejected. */
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A node is known by its device number, through sysfs, and never by its name:
- * it may be a link, or have been made by hand. A node that is found by name is
- * used only if its number is the right one.
+ * A node is identified through sysfs by its device number, never by its name, because
+ * it may be a symbolic link or have been made with mknod. A node in /dev that is
+ * looked up by name is used only if it has the right device number.
  */
 #include <errno.h>
 #include <glob.h>
@@ -20,15 +20,15 @@
 #define DRIVES		"/sys/class/{scsi_tape/nst,qst/nqst}*[0-9]"
 #define NAME_BYTES	64
 
-/* A character device as sysfs has it. */
-struct identity {
+/* The class and name of a character device in sysfs. */
+struct sysfs_device {
 	char class[NAME_BYTES];
 	char name[NAME_BYTES];
 };
 
 static char message[PATH_MAX + 128];
 
-static int __attribute__((format(printf, 2, 3))) refuse(int err, const char *format, ...)
+static int __attribute__((format(printf, 2, 3))) set_error(int err, const char *format, ...)
 {
 	va_list args;
 
@@ -59,48 +59,56 @@ static bool link_target(dev_t number, const char *link, char name[NAME_BYTES])
 	       snprintf(name, NAME_BYTES, "%s", basename(target)) < NAME_BYTES;
 }
 
-static int identify(struct identity *id, const char *path)
+static int identify(struct sysfs_device *id, const char *path)
 {
 	struct stat st;
 
 	if (stat(path, &st))
-		return refuse(errno, "%s: %m", path);
+		return set_error(errno, "%s: %m", path);
 	if (!S_ISCHR(st.st_mode))
-		return refuse(ENOTTY, "%s is not a tape drive", path);
+		return set_error(ENOTTY, "%s is not a tape drive", path);
 	if (!link_target(st.st_rdev, ".", id->name) ||
 	    !link_target(st.st_rdev, "subsystem", id->class))
-		return refuse(ENXIO, "%s: no such device in /sys; is its driver loaded?", path);
+		return set_error(ENXIO, "%s: no such device in /sys; is its driver loaded?", path);
 	return 0;
 }
 
-static int node_named(char path[PATH_MAX], const char *name)
+static int find_node(char path[PATH_MAX], const char *name)
 {
-	struct identity id;
+	struct sysfs_device id;
 
 	snprintf(path, PATH_MAX, "/dev/%s", name);
 	if (identify(&id, path) || strcmp(id.name, name))
-		return refuse(ENOENT, "%s is missing, or is another device's node", path);
+		return set_error(ENOENT, "%s is missing, or is another device's node", path);
 	return 0;
 }
 
-/* Leaves @control empty for a drive of st's. */
-static void read_control(const char *class_device, char control[NAME_BYTES])
+void read_sysfs_attribute(const char *directory, const char *name, char *text, int size)
 {
 	char path[PATH_MAX];
+	size_t len = 0;
 	FILE *file;
 
-	snprintf(path, sizeof(path), "%s/control", class_device);
+	snprintf(path, sizeof(path), "%s/%s", directory, name);
 	file = fopen(path, "re");
-	if (!file || !fgets(control, NAME_BYTES, file))
-		control[0] = '\0';
-	control[strcspn(control, "\n")] = '\0';
+	if (file && fscanf(file, " ") != EOF && fgets(text, size, file))
+		len = strlen(text);
+	while (len && (text[len - 1] == ' ' || text[len - 1] == '\n'))
+		len--;
+	text[len] = '\0';
 	if (file)
 		fclose(file);
 }
 
-static int from_control(struct tape_nodes *nodes, const char *path, const char *name)
+/* The name of the drive's control node. It is empty for a drive that st owns. */
+static void read_control(const char *class_device, char control[NAME_BYTES])
 {
-	int err = refuse(ENODEV, "%s: the drive has gone", path);
+	read_sysfs_attribute(class_device, "control", control, NAME_BYTES);
+}
+
+static int find_from_control_node(struct tape_nodes *nodes, const char *path, const char *name)
+{
+	int err = set_error(ENODEV, "%s: the drive has gone", path);
 	char control[NAME_BYTES];
 	glob_t drives = {};
 
@@ -109,7 +117,7 @@ static int from_control(struct tape_nodes *nodes, const char *path, const char *
 	for (size_t i = 0; i < drives.gl_pathc; i++) {
 		read_control(drives.gl_pathv[i], control);
 		if (!strcmp(control, name))
-			err = node_named(nodes->no_rewind, basename(drives.gl_pathv[i]));
+			err = find_node(nodes->no_rewind, basename(drives.gl_pathv[i]));
 	}
 	globfree(&drives);
 	return err;
@@ -118,26 +126,26 @@ static int from_control(struct tape_nodes *nodes, const char *path, const char *
 int tape_nodes_find(struct tape_nodes *nodes, const char *path)
 {
 	char text[3 * NAME_BYTES], control[NAME_BYTES];
-	struct identity id;
+	struct sysfs_device id;
 	int err = identify(&id, path);
 
 	if (err)
 		return err;
 	if (!strcmp(id.class, "qst_control"))
-		return from_control(nodes, path, id.name);
+		return find_from_control_node(nodes, path, id.name);
 	if (strcmp(id.class, "scsi_tape") && strcmp(id.class, "qst"))
-		return refuse(ENOTTY, "%s is not a tape drive", path);
+		return set_error(ENOTTY, "%s is not a tape drive", path);
 
 	if (id.name[0] == 'n') {
 		snprintf(nodes->no_rewind, sizeof(nodes->no_rewind), "%s", path);
 	} else {
 		snprintf(text, sizeof(text), "n%s", id.name);
-		err = node_named(nodes->no_rewind, text);
+		err = find_node(nodes->no_rewind, text);
 	}
 	snprintf(text, sizeof(text), "/sys/class/%s/%s", id.class, id.name);
 	read_control(text, control);
 	nodes->control[0] = '\0';
-	return err ?: control[0] ? node_named(nodes->control, control) : 0;
+	return err ?: control[0] ? find_node(nodes->control, control) : 0;
 }
 
 static int by_name(const void *left, const void *right)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A pipe or a file on standard input is data, and is never taken for an answer. */
+/* Standard input that is a pipe or a file carries data, so it is never read as an answer. */
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdio.h>

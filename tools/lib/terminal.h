@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Talking to a person: safe text, readable sizes, and questions. */
+/* Helpers for the terminal: escaping text, formatting sizes, and asking for confirmation. */
 #ifndef QST_TERMINAL_H
 #define QST_TERMINAL_H
 
 #include <stddef.h>
 #include <stdint.h>
 
-/* A copy, to be freed, with all but printable ASCII as \xNN. Exits if memory is short. */
+/* Return an allocated copy with all but printable ASCII as \xNN. Exits if there is no memory. */
 char *escape_text(const char *text);
 
 /* Bytes as "70 00 05". @text needs 3 * @len + 1 bytes, and is returned. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstctl copy: the drive's own COPY. Every way overwrites something, so every way asks. */
+/* qstctl copy: the SCSI COPY command. Every direction overwrites data, so all ask first. */
 #include <fcntl.h>
 #include <string.h>
 
@@ -7,7 +7,7 @@
 
 #define MAX_ADDRESS	255
 
-static const char * const ways[] = {
+static const char * const directions[] = {
 	[QST_COPY_TO_DISK]	= "to-disk",
 	[QST_COPY_FROM_DISK]	= "from-disk",
 	[QST_COPY_TO_TAPE]	= "to-tape",
@@ -20,7 +20,8 @@ static struct qst_copy parse_copy(void)
 	char *address = request.args[1];
 	struct qst_copy copy = {};
 
-	copy.way = word_argument(request.args[0], "a copy goes", ways, ARRAY_SIZE(ways));
+	copy.way = keyword_argument(request.args[0], "the direction must be", directions,
+				    ARRAY_SIZE(directions));
 	copy.id = number_argument(strsep(&address, ":"), "ID", "", 0, MAX_ADDRESS);
 	copy.lun = number_argument(address ?: "0", "LUN", "", 0, MAX_ADDRESS);
 	copy.count = number_argument(request.args[2], "BLOCKS", "blocks", 1, UINT32_MAX);
@@ -30,17 +31,18 @@ static struct qst_copy parse_copy(void)
 	return copy;
 }
 
-static void ask(const struct drive *drive, const struct qst_copy *copy)
+static void confirm_copy(const struct drive *drive, const struct qst_copy *copy)
 {
 	if (copy->way == QST_COPY_TO_DISK)
 		confirm("this overwrites blocks %llu to %llu of the disk at SCSI id %u, LUN %u, %s",
 			copy->disk_block, copy->disk_block + copy->count - 1, copy->id, copy->lun,
 			"even if it is mounted");
 	else if (copy->way == QST_COPY_TO_TAPE)
-		confirm("this overwrites the tape at SCSI id %u, LUN %u, from where it stands",
+		confirm("this overwrites the tape at SCSI id %u, LUN %u, from its current position",
 			copy->id, copy->lun);
 	else
-		confirm("this overwrites the tape in %s from where it stands", drive->info.name);
+		confirm("this overwrites the tape in %s from its current position",
+			drive->info.name);
 }
 
 void run_copy(struct drive *drive)
@@ -50,10 +52,10 @@ void run_copy(struct drive *drive)
 	int err;
 
 	drive_find(drive);
-	drive_need(drive, QST_CAP_COPY, "copy command");
+	drive_require(drive, QST_CAP_COPY, "copy command");
 	drive_open(drive, O_RDWR);
-	ask(drive, &copy);
-	err = drive_try(drive->tape, QSTIOC_COPY, &copy);
+	confirm_copy(drive, &copy);
+	err = drive_try_ioctl(drive->tape, QSTIOC_COPY, &copy);
 	json_put_int(report, "blocks", copy.done);
 	if (!err || copy.done)
 		print_text("Copied %u of %u blocks.\n", copy.done, copy.count);

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstctl diag: the adapter's test, then the drive's own. A test that moves the
- * tape runs only if it is named, and one that writes only if it is agreed to.
+ * qstctl diag: the parallel adapter's test, then the drive's self-tests. A test that
+ * moves the tape runs only if it is named, and one that writes needs confirmation too.
  */
 #include <fcntl.h>
 
 #include "qstctl.h"
 
 #define PORT		"port"
-#define BYTES_A_LINE	16
-#define HARMFUL		(QST_TEST_MOVES_TAPE | QST_TEST_DESTROYS)
+#define BYTES_PER_LINE	16
+#define MOVES_OR_ERASES	(QST_TEST_MOVES_TAPE | QST_TEST_DESTROYS)
 
 static const struct qst_test port_entry = {
 	.name = PORT,
@@ -38,13 +38,13 @@ struct plan {
 	bool port_chosen;
 };
 
-static struct plan fetch(struct drive *drive)
+static struct plan list_tests(struct drive *drive)
 {
 	struct plan plan = { .has_port = drive->info.capabilities & QST_CAP_PORT_TEST };
 
 	for (; drive->info.capabilities & QST_CAP_TESTS; plan.count++) {
 		struct qst_test test = { .index = plan.count };
-		int err = drive_try(drive->control, QSTIOC_GET_TEST, &test);
+		int err = drive_try_ioctl(drive->control, QSTIOC_GET_TEST, &test);
 
 		if (err == ENOENT)
 			break;
@@ -58,7 +58,7 @@ static struct plan fetch(struct drive *drive)
 	return plan;
 }
 
-static void choose(struct drive *drive, struct plan *plan, const char *name)
+static void choose_test(struct drive *drive, struct plan *plan, const char *name)
 {
 	char *names = NULL;
 
@@ -83,10 +83,10 @@ static void choose(struct drive *drive, struct plan *plan, const char *name)
 static void choose_harmless(struct plan *plan)
 {
 	for (uint32_t i = 0; i < plan->count; i++)
-		plan->chosen[i] = !(plan->tests[i].flags & HARMFUL);
+		plan->chosen[i] = !(plan->tests[i].flags & MOVES_OR_ERASES);
 }
 
-static void show(struct json_object *tests, const struct qst_test *test)
+static void show_test(struct json_object *tests, const struct qst_test *test)
 {
 	struct json_object *entry = json_put_object(tests, test->name);
 	const char *verdict = verdicts[test->verdict < ARRAY_SIZE(verdicts) ? test->verdict :
@@ -97,7 +97,7 @@ static void show(struct json_object *tests, const struct qst_test *test)
 	effect = put_flags(entry, "flags", effects, test->flags);
 	json_put_text(entry, "verdict", verdict);
 	json_put_text(entry, "text", test->text);
-	raw = put_raw(entry, "raw", test->raw, test->raw_len);
+	raw = put_hex(entry, "raw", test->raw, test->raw_len);
 
 	if (request.option[OPT_LIST])
 		print_text("%s: %s%s\n", test->name, test->help,
@@ -108,29 +108,29 @@ static void show(struct json_object *tests, const struct qst_test *test)
 	else
 		print_text("%s: %s%s%s\n", test->name, verdict, test->text[0] ? ": " : "",
 			   test->text);
-	for (uint32_t i = 0; i < test->raw_len; i += BYTES_A_LINE)
-		print_text("    %.*s\n", 3 * BYTES_A_LINE - 1, raw + 3 * i);
+	for (uint32_t i = 0; i < test->raw_len; i += BYTES_PER_LINE)
+		print_text("    %.*s\n", 3 * BYTES_PER_LINE - 1, raw + 3 * i);
 }
 
 /* Open the tape node if a test needs it, and ask before the first test runs. */
-static void prepare(struct drive *drive, const struct plan *plan)
+static void open_and_confirm(struct drive *drive, const struct plan *plan)
 {
-	const char *eraser = NULL;
+	const char *erasing_test = NULL;
 	bool any = false;
 
 	for (uint32_t i = 0; i < plan->count; i++) {
 		any |= plan->chosen[i];
 		if (plan->chosen[i] && plan->tests[i].flags & QST_TEST_DESTROYS)
-			eraser = plan->tests[i].name;
+			erasing_test = plan->tests[i].name;
 	}
 	if (any)
-		drive_open(drive, eraser ? O_RDWR : O_RDONLY);
-	if (eraser)
-		confirm("%s overwrites the tape in %s", eraser, drive->info.name);
+		drive_open(drive, erasing_test ? O_RDWR : O_RDONLY);
+	if (erasing_test)
+		confirm("%s overwrites the tape in %s", erasing_test, drive->info.name);
 }
 
-/* Did the drive merely have no use for the test in its present state? */
-static bool declined(struct drive *drive, int err, uint64_t nr_errors_before)
+/* Whether @err means only that the drive cannot run the test in its present state. */
+static bool test_is_unavailable(struct drive *drive, int err, uint64_t nr_errors_before)
 {
 	struct qst_error error = drive_newest_error(drive);
 
@@ -145,25 +145,25 @@ static void run_test(struct drive *drive, const struct plan *plan, struct qst_te
 	int err;
 
 	fflush(stdout);
-	err = drive_try(drive->tape, QSTIOC_RUN_TEST, &result);
+	err = drive_try_ioctl(drive->tape, QSTIOC_RUN_TEST, &result);
 	if (!err)
 		*test = result;
-	else if (!plan->by_name && declined(drive, err, nr_errors))
+	else if (!plan->by_name && test_is_unavailable(drive, err, nr_errors))
 		snprintf(test->text, sizeof(test->text), "%s", drive_reason());
 	else
 		drive_fail(drive, err, text_of("run %s", test->name));
 }
 
-static void carry_out(struct drive *drive, struct plan *plan, struct json_object *tests)
+static void run_plan(struct drive *drive, struct plan *plan, struct json_object *tests)
 {
 	char *failed = NULL;
 
-	prepare(drive, plan);
+	open_and_confirm(drive, plan);
 	for (uint32_t i = 0; i < plan->count; i++) {
 		if (plan->chosen[i])
 			run_test(drive, plan, &plan->tests[i]);
 		if (plan->chosen[i] || !plan->by_name)
-			show(tests, &plan->tests[i]);
+			show_test(tests, &plan->tests[i]);
 		if (plan->tests[i].verdict == QST_FAILED)
 			text_append(&failed, ", ", plan->tests[i].name);
 	}
@@ -171,13 +171,13 @@ static void carry_out(struct drive *drive, struct plan *plan, struct json_object
 		fail(EIO, "%s: %s failed", drive->info.name, failed);
 }
 
-/* Those of the drive's own tests that move no tape. */
-void diag_harmless(struct drive *drive)
+/* Run those of the drive's self-tests that do not move the tape. */
+void run_harmless_tests(struct drive *drive)
 {
-	struct plan plan = fetch(drive);
+	struct plan plan = list_tests(drive);
 
 	choose_harmless(&plan);
-	carry_out(drive, &plan, json_put_object(report, "tests"));
+	run_plan(drive, &plan, json_put_object(report, "tests"));
 }
 
 void run_diag(struct drive *drive)
@@ -186,12 +186,12 @@ void run_diag(struct drive *drive)
 	struct plan plan;
 
 	if (request.option[OPT_LIST] && request.nr_args)
-		fail_usage("--list takes no test's name");
+		fail_usage("--list cannot be combined with test names");
 	drive_find(drive);
-	drive_need(drive, QST_CAP_TESTS | QST_CAP_PORT_TEST, "tests");
-	plan = fetch(drive);
+	drive_require(drive, QST_CAP_TESTS | QST_CAP_PORT_TEST, "tests");
+	plan = list_tests(drive);
 	for (int i = 0; i < request.nr_args; i++)
-		choose(drive, &plan, request.args[i]);
+		choose_test(drive, &plan, request.args[i]);
 	if (!request.nr_args && !request.option[OPT_LIST]) {
 		plan.port_chosen = plan.has_port;
 		choose_harmless(&plan);
@@ -199,9 +199,9 @@ void run_diag(struct drive *drive)
 
 	tests = json_put_object(report, "tests");
 	if (request.option[OPT_LIST] && plan.has_port)
-		show(tests, &port_entry);
-	/* Over a bad cable, one command may arrive as another. */
+		show_test(tests, &port_entry);
+	/* Test the cable first: a bad one can turn one command into another. */
 	if (plan.port_chosen)
 		port_test(drive);
-	carry_out(drive, &plan, tests);
+	run_plan(drive, &plan, tests);
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Reaching the drive. Only its control node and its no-rewind node are ever
- * opened, and the second only by a command that needs it. O_NONBLOCK lets that
- * succeed without a cartridge, so that the driver can say what is wrong.
+ * Opening the drive and issuing ioctls. Only the control node and the no-rewind node
+ * are ever opened, and the latter only by a command that needs it. O_NONBLOCK lets the
+ * open succeed without a cartridge, so that a later ioctl can report what is wrong.
  */
 #include <fcntl.h>
 #include <string.h>
@@ -11,41 +11,39 @@
 
 #include "qstctl.h"
 
-#define IN_USE	"another program is using the drive"
-
 static const char *reason;
-static bool explained;
+static bool reason_from_driver;
 
-/* Why the last drive_try() or drive_try_open() failed. */
+/* Why the last drive_try_ioctl() or drive_try_open() failed. */
 const char *drive_reason(void)
 {
 	return reason;
 }
 
-/* Whether those are the driver's words, and not merely the errno's. */
-bool drive_explained(void)
+/* Whether drive_reason() came from QSTIOC_GET_REASON, and not from strerror(). */
+bool drive_gave_reason(void)
 {
-	return explained;
+	return reason_from_driver;
 }
 
-/* Find the reason for a call on @fd that has just failed. Returns its errno. */
-int drive_explain(int fd)
+/* Set drive_reason() for a system call on @fd that has just failed. Returns its errno. */
+int drive_fetch_reason(int fd)
 {
 	struct qst_reason why = {};
 	int err = errno;
 
-	explained = !ioctl(fd, QSTIOC_GET_REASON, &why) && why.text[0];
-	reason = explained ? text_of("%s", why.text) : strerror(err);
+	reason_from_driver = !ioctl(fd, QSTIOC_GET_REASON, &why) && why.text[0];
+	reason = reason_from_driver ? text_of("%s", why.text) : strerror(err);
 	return err;
 }
 
 /* Returns 0 or an errno. */
-int drive_try(int fd, unsigned long call, void *arg)
+int drive_try_ioctl(int fd, unsigned long command, void *arg)
 {
-	int err = ioctl(fd, call, arg) ? drive_explain(fd) : 0;
+	int err = ioctl(fd, command, arg) ? drive_fetch_reason(fd) : 0;
 
-	if (err == EBUSY && call == QSTIOC_TEST_PORT && !explained)
-		reason = IN_USE;
+	if (err == EBUSY && command == QSTIOC_TEST_PORT && !reason_from_driver)
+		reason = DRIVE_IN_USE;
 	return err;
 }
 
@@ -55,21 +53,21 @@ void drive_fail(struct drive *drive, int err, const char *what)
 	fail(err, "%s: cannot %s: %s", drive->info.name, what, reason);
 }
 
-void drive_call(struct drive *drive, int fd, unsigned long call, void *arg, const char *what)
+void drive_ioctl(struct drive *drive, int fd, unsigned long command, void *arg, const char *what)
 {
-	int err = drive_try(fd, call, arg);
+	int err = drive_try_ioctl(fd, command, arg);
 
 	if (err)
 		drive_fail(drive, err, what);
 }
 
-/* Through the tape node if that is open, since the control node then only looks on. */
+/* Use the tape node if it is open: the control node then returns only cached state. */
 struct qst_status drive_status(struct drive *drive)
 {
 	struct qst_status status = {};
 
-	drive_call(drive, drive->tape >= 0 ? drive->tape : drive->control, QSTIOC_GET_STATUS,
-		   &status, "get its status");
+	drive_ioctl(drive, drive->tape >= 0 ? drive->tape : drive->control, QSTIOC_GET_STATUS,
+		    &status, "get its status");
 	return status;
 }
 
@@ -81,7 +79,7 @@ struct qst_error drive_newest_error(struct drive *drive)
 	return ioctl(drive->control, QSTIOC_GET_ERROR, &error) ? (struct qst_error){} : error;
 }
 
-/* The drive that the user named, unless @drive has been found before. */
+/* Find the drive that the user named and open its control node, unless that is done. */
 void drive_find(struct drive *drive)
 {
 	const char *device = tape_device(request.device);
@@ -99,34 +97,34 @@ void drive_find(struct drive *drive)
 
 	drive->control = open(drive->nodes.control, O_RDONLY | O_CLOEXEC);
 	err = errno;
-	/* Whoever was given the tape node alone may do the same through that. */
+	/* A user who has access only to the tape node can issue the same ioctls on that. */
 	if (drive->control < 0 && err == EACCES && !drive_try_open(drive, O_RDONLY))
 		drive->control = drive->tape;
 	if (drive->control < 0)
 		fail(err, "%s: %s", drive->nodes.control, strerror(err));
-	err = drive_try(drive->control, QSTIOC_GET_INFO, &drive->info);
+	err = drive_try_ioctl(drive->control, QSTIOC_GET_INFO, &drive->info);
 	if (err)
 		fail(err, "%s: %s", drive->nodes.control, reason);
 	json_put_text(report, "device", drive->nodes.no_rewind);
 }
 
-/* Refuse before asking the user anything. @what completes "has no ...". */
-void drive_need(struct drive *drive, uint64_t capability, const char *what)
+/* Fail if the drive lacks @capability. Call this before confirm(). @what completes "has no ...". */
+void drive_require(struct drive *drive, uint64_t capability, const char *what)
 {
 	if (!(drive->info.capabilities & capability))
 		fail(EOPNOTSUPP, "%s: this drive (%s) has no %s", drive->info.name,
 		     model_name(&drive->info), what);
 }
 
-/* There is no descriptor to ask, but the control node knows. */
-static const char *why_not_open(struct drive *drive, int err)
+/* A failed open() leaves no descriptor for QSTIOC_GET_REASON, so use the drive's status. */
+static const char *open_failure_reason(struct drive *drive, int err)
 {
 	struct qst_status status = {};
 
 	if (err == EACCES || ioctl(drive->control, QSTIOC_GET_STATUS, &status))
 		return strerror(err);
 	if (status.flags & QST_STATUS_OPEN)
-		return IN_USE;
+		return DRIVE_IN_USE;
 	if (status.flags & QST_STATUS_FAULT && status.nr_errors)
 		return text_of("%s", drive_newest_error(drive).text);
 	if (err == EBUSY && !strcmp(drive->info.transport, "qic02"))
@@ -146,7 +144,7 @@ int drive_try_open(struct drive *drive, int access)
 	if (is_control)
 		drive->control = drive->tape;
 	if (err)
-		reason = why_not_open(drive, err);
+		reason = open_failure_reason(drive, err);
 	return err;
 }
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstctl firmware: a dry run always comes first, so that the user is asked only
- * about a download that can go ahead. From then on signals are held, and the
- * outcome is always reported.
+ * qstctl firmware. A dry run always comes first, so the user is asked only about a
+ * download that can proceed. Signals are blocked after that, so the download is not
+ * interrupted and its result is always reported.
  */
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -13,7 +13,7 @@
 /* WRITE BUFFER's length has 24 bits. */
 #define MAX_IMAGE_BYTES	0xffffff
 
-static void load(struct qst_firmware *firmware, const char *path)
+static void load_firmware(struct qst_firmware *firmware, const char *path)
 {
 	struct stat st;
 	char *image;
@@ -40,34 +40,34 @@ static void load(struct qst_firmware *firmware, const char *path)
 
 void run_firmware(struct drive *drive)
 {
-	struct qst_firmware firmware = {}, trial;
+	struct qst_firmware firmware = {}, dry_run_request;
 	bool dry_run = request.option[OPT_DRY_RUN];
 
 	drive_find(drive);
-	drive_need(drive, QST_CAP_FIRMWARE, "firmware download");
-	load(&firmware, request.args[0]);
+	drive_require(drive, QST_CAP_FIRMWARE, "firmware download");
+	load_firmware(&firmware, request.args[0]);
 	firmware.flags = request.option[OPT_ANY_SIZE] ? QST_FIRMWARE_ANY_SIZE : 0;
 	drive_open(drive, O_RDWR);
 
-	trial = firmware;
-	trial.flags |= QST_FIRMWARE_DRY_RUN;
-	drive_call(drive, drive->tape, QSTIOC_FIRMWARE, &trial, "download firmware");
+	dry_run_request = firmware;
+	dry_run_request.flags |= QST_FIRMWARE_DRY_RUN;
+	drive_ioctl(drive, drive->tape, QSTIOC_FIRMWARE, &dry_run_request, "download firmware");
 	json_put_bool(report, "dry_run", dry_run);
 	json_put_int(report, "bytes", firmware.size);
-	json_put_text(report, "old_revision", trial.old_revision);
+	json_put_text(report, "old_revision", dry_run_request.old_revision);
 	json_put_null(report, "new_revision");
 	if (dry_run) {
 		print_text("%s, revision %s, would be sent %u bytes. Nothing was sent.\n",
-			   model_name(&drive->info), trial.old_revision, firmware.size);
+			   model_name(&drive->info), dry_run_request.old_revision, firmware.size);
 		return;
 	}
 
 	confirm("this replaces firmware %s of %s (%s); a wrong image or a power cut can ruin it",
-		trial.old_revision, drive->info.name, model_name(&drive->info));
+		dry_run_request.old_revision, drive->info.name, model_name(&drive->info));
 	block_signals(true);
 	print_text("Sending %u bytes. Leave the power on.\n", firmware.size);
 	fflush(stdout);
-	drive_call(drive, drive->tape, QSTIOC_FIRMWARE, &firmware, "download firmware");
+	drive_ioctl(drive, drive->tape, QSTIOC_FIRMWARE, &firmware, "download firmware");
 	json_put_text(report, "new_revision", firmware.new_revision);
 	print_text("The revision was %s, and is now %s.\n", firmware.old_revision,
 		   firmware.new_revision);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstctl list: every drive, st's too. One that cannot be asked hides no other. */
+/*
+ * qstctl list: every drive, including st's. A drive that cannot be queried does not
+ * end the list.
+ */
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
@@ -12,12 +15,12 @@ static int get_info(const char *control, struct qst_info *info)
 
 	if (fd < 0)
 		return errno;
-	err = drive_try(fd, QSTIOC_GET_INFO, info);
+	err = drive_try_ioctl(fd, QSTIOC_GET_INFO, info);
 	close(fd);
 	return err;
 }
 
-static int show(struct json_object *entry, const struct tape_nodes *nodes)
+static int show_drive(struct json_object *entry, const struct tape_nodes *nodes)
 {
 	struct qst_info info = {};
 	const char *capabilities;
@@ -32,7 +35,7 @@ static int show(struct json_object *entry, const struct tape_nodes *nodes)
 	json_put_text(entry, "control", nodes->control);
 	err = get_info(nodes->control, &info);
 	if (err) {
-		print_text("%-11s cannot be asked\n", nodes->no_rewind);
+		print_text("%-11s cannot be queried\n", nodes->no_rewind);
 		return err;
 	}
 	capabilities = put_info(entry, &info);
@@ -56,7 +59,7 @@ void run_list(struct drive *drive)
 	if (!count)
 		print_text("No drives. Load qst_scsi, or qst_qic02 with port=N.\n");
 	for (int i = 0; i < count; i++) {
-		int err = show(json_put_object(list, NULL), &drives[i]);
+		int err = show_drive(json_put_object(list, NULL), &drives[i]);
 
 		if (err && !failure) {
 			failure = err;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstctl log: each counter, and its rate over the data that could have raised it. */
+/* qstctl log: each error counter, and its rate per megabyte read or written. */
 #include "qstctl.h"
 
 #define MEGABYTE	1e6
@@ -14,7 +14,7 @@ static void show_bytes(const char *member, const char *label, int64_t bytes)
 }
 
 static void show_counter(const char *member, const char *label, int64_t count, int64_t bytes,
-			 const char *moved)
+			 const char *direction)
 {
 	struct json_object *counter = json_put_object(report, member);
 	double rate = count >= 0 && bytes > 0 ? count * MEGABYTE / bytes : -1;
@@ -26,7 +26,7 @@ static void show_counter(const char *member, const char *label, int64_t count, i
 	else if (rate < 0)
 		print_text(FIELD "%" PRId64 "\n", label, count);
 	else
-		print_text(FIELD "%-10" PRId64 " %.2f per MB %s\n", label, count, rate, moved);
+		print_text(FIELD "%-10" PRId64 " %.2f per MB %s\n", label, count, rate, direction);
 }
 
 void run_log(struct drive *drive)
@@ -34,7 +34,7 @@ void run_log(struct drive *drive)
 	struct qst_counters log = {};
 
 	drive_find(drive);
-	drive_call(drive, drive->control, QSTIOC_GET_COUNTERS, &log, "get its counters");
+	drive_ioctl(drive, drive->control, QSTIOC_GET_COUNTERS, &log, "get its counters");
 	print_text("%s, since the cartridge was loaded:\n", drive->info.name);
 	show_bytes("bytes_read", "Read:", log.bytes_read);
 	show_bytes("bytes_written", "Written:", log.bytes_written);
@@ -43,7 +43,7 @@ void run_log(struct drive *drive)
 	show_counter("corrected", "Corrected:", log.corrected, log.bytes_read, "read");
 	show_counter("uncorrected", "Uncorrected:", log.uncorrected, log.bytes_read, "read");
 	show_counter("underruns", "Underruns:", log.underruns, log.bytes_read + log.bytes_written,
-		     "moved");
+		     "transferred");
 	show_bytes("remaining_bytes", "Remaining:", log.remaining_bytes);
 	show_bytes("capacity_bytes", "Capacity:", log.capacity_bytes);
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstctl's command line. Options may come anywhere, and one that the command
- * would ignore is refused: --dry-run must never be taken and then passed over.
+ * qstctl's command line. Options may appear anywhere. An option that the command does
+ * not use is an error, so that --dry-run is never accepted and then ignored.
  */
 #include <getopt.h>
 #include <stdlib.h>
@@ -51,20 +51,20 @@ static const struct command {
 	}, {
 		"mode", run_mode, 0, INT_MAX, TAKES(OPT_SAVE) | TAKES(OPT_PAGE) | TAKES(OPT_VALUES),
 		" [--save] [NAME[=VALUE]]... | --page CODE [--values WHICH | [--save] HEX...]",
-		"Show or change settings, or a raw mode page. --save outlasts a power cycle.",
+		"Show or change settings, or a raw mode page. --save makes a change permanent.",
 		"  qstctl mode density=QIC-150 block-size=512\n"
 		"  qstctl mode --page 0x10 --values changeable\n",
 	}, {
 		"log", run_log, 0, 0, 0, "",
-		"Show retries, underruns and the room left, with rates per megabyte.",
+		"Show retries, underruns and remaining capacity, with rates per megabyte.",
 		"  qstctl --json log | jq .rewrites.per_megabyte\n",
 	}, {
 		"diag", run_diag, 0, INT_MAX, TAKES(OPT_LIST), " [--list | TEST...]",
-		"Run the tests named, or all that move no tape. 'port' tests the parallel adapter.",
+		"Run the tests named, or all that do not move the tape. 'port' tests the adapter.",
 		"  qstctl diag port\n",
 	}, {
 		"report", run_report, 0, 0, 0, "",
-		"Gather what a bug report needs, about every drive unless -f names one.",
+		"Collect the facts for a bug report, on every drive unless -f names one.",
 		"  qstctl report >report.txt\n",
 	}, {
 		"selftest", run_selftest, 0, 1, 0, " [BYTES]",
@@ -72,7 +72,7 @@ static const struct command {
 		"  qstctl selftest | tee result.txt\n",
 	}, {
 		"recover", run_recover, 0, 1, TAKES(OPT_BAD_BLOCK), " [--bad-block] [FILE]",
-		"Fetch data that never reached the tape, or what the drive gave for a bad block.",
+		"Save data that never reached the tape, or the data of the last bad block read.",
 		"  qstctl recover unwritten.bin\n",
 	}, {
 		"verify", run_verify, 0, 1, TAKES(OPT_ALL), " [--all] [BLOCKS]",
@@ -89,16 +89,16 @@ static const struct command {
 		"Download firmware. --dry-run makes every check and sends nothing.",
 		"  qstctl firmware --dry-run ctt8000.bin\n",
 	}, {
-		"reserve", run_reserve, 0, 0, 0, "", "Keep other SCSI hosts away from the drive.",
+		"reserve", run_reserve, 0, 0, 0, "", "Reserve the drive for this SCSI host.",
 	}, {
-		"release", run_release, 0, 0, 0, "", "Let them back.",
+		"release", run_release, 0, 0, 0, "", "Release the reservation.",
 	}, {
 		"unload-at-end", run_unload_at_end, 0, 0, 0, "",
 		"Wind to the far end of the tape, and unload there.",
 	},
 };
 
-/* For all commands if @only is NULL. */
+/* Show the help for @only, or for all commands if it is NULL. */
 static void NORETURN show_usage(const struct command *only)
 {
 	const struct command *first = only ?: commands;
@@ -111,7 +111,7 @@ static void NORETURN show_usage(const struct command *only)
 	     "  -f DEVICE   any node of the drive; by default $TAPE, then /dev/nst0\n"
 	     "  --json      print one JSON object\n"
 	     "  -y, --yes   do not ask before destroying data or firmware\n"
-	     "  -h, --help  show this\n"
+	     "  -h, --help  show this help\n"
 	     "  --version   show the version");
 	if (!only || only->examples)
 		puts("\nExamples:");
@@ -132,8 +132,8 @@ int64_t number_argument(const char *text, const char *what, const char *unit, in
 }
 
 /* Returns the index of @text in @words. */
-unsigned int word_argument(const char *text, const char *what, const char * const *words,
-			   unsigned int count)
+unsigned int keyword_argument(const char *text, const char *what, const char * const *words,
+			      unsigned int count)
 {
 	char *names = NULL;
 
@@ -159,10 +159,10 @@ static const struct command *find_command(const char *name)
 	fail_usage("name a command: %s", names);
 }
 
-/* Returns whether help was asked for. A mistake waits until --json has been seen. */
+/* Returns whether --help was given. Errors are reported last, because --json may follow them. */
 static bool parse_options(int argc, char **argv)
 {
-	const char *mistake = NULL;
+	const char *usage_error = NULL;
 	bool wants_help = false;
 	int option;
 
@@ -183,19 +183,21 @@ static bool parse_options(int argc, char **argv)
 		case OPT_VERSION:
 			finish_version("qstctl");
 		case ':':
-			mistake = mistake ?: text_of("%s needs a value", argv[optind - 1]);
+			usage_error = usage_error ?: text_of("%s needs a value", argv[optind - 1]);
 			break;
 		case '?':
-			mistake = mistake ?: text_of("there is no option '%s'",
-						     optopt > ' ' && !strchr("hy", optopt) ?
-						     text_of("-%c", optopt) : argv[optind - 1]);
+			usage_error = usage_error ?:
+						    text_of("there is no option '%s'",
+							    optopt > ' ' && !strchr("hy", optopt) ?
+								    text_of("-%c", optopt) :
+								    argv[optind - 1]);
 			break;
 		default:
 			request.option[option] = optarg ?: "";
 		}
 	}
-	if (mistake)
-		fail_usage("%s", mistake);
+	if (usage_error)
+		fail_usage("%s", usage_error);
 	return wants_help;
 }
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstctl mode: settings by name. Several changes are made together or not at
- * all. Each is checked before any is sent, and if the drive still refuses one,
- * those before it are put back. What cannot be put back, erasing and saving,
- * comes after all the rest has been taken.
+ * qstctl mode: show and change settings by name.
+ *
+ * Several changes are made together or not at all. All are validated before any is
+ * sent, and if the drive still rejects one, the earlier ones are rolled back. What
+ * cannot be rolled back, which is saving and erasing, is done only after all other
+ * changes have been accepted.
  */
 #include <fcntl.h>
 #include <string.h>
@@ -15,21 +17,21 @@ struct settings {
 	uint32_t count;
 };
 
-/* One argument: @text is NULL if the setting is only to be shown. */
-struct wish {
+/* One NAME[=VALUE] argument. @text is the value, or NULL if the setting is only shown. */
+struct argument {
 	struct qst_setting *setting;
 	const char *text;
 	int64_t value;
-	bool made;
+	bool applied;
 };
 
-static struct settings fetch(struct drive *drive)
+static struct settings get_settings(struct drive *drive)
 {
 	struct settings settings = {};
 
 	for (;; settings.count++) {
 		struct qst_setting setting = { .index = settings.count };
-		int err = drive_try(drive->tape, QSTIOC_GET_SETTING, &setting);
+		int err = drive_try_ioctl(drive->tape, QSTIOC_GET_SETTING, &setting);
 
 		if (err == ENOENT)
 			return settings;
@@ -40,7 +42,8 @@ static struct settings fetch(struct drive *drive)
 	}
 }
 
-static struct qst_setting *find(struct drive *drive, struct settings settings, const char *name)
+static struct qst_setting *find_setting(struct drive *drive, struct settings settings,
+					const char *name)
 {
 	char *names = NULL;
 
@@ -55,83 +58,85 @@ static struct qst_setting *find(struct drive *drive, struct settings settings, c
 	     names ?: "none");
 }
 
-static struct wish understand(struct drive *drive, struct settings settings, char *argument)
+static struct argument parse_argument(struct drive *drive, struct settings settings, char *argument)
 {
-	struct qst_setting *setting = find(drive, settings, strsep(&argument, "="));
-	struct wish wish = { .setting = setting, .text = argument };
+	struct qst_setting *setting = find_setting(drive, settings, strsep(&argument, "="));
+	struct argument arg = { .setting = setting, .text = argument };
 
-	if (!wish.text)
-		return wish;
+	if (!arg.text)
+		return arg;
 	if (!(setting->flags & QST_SETTING_WRITABLE))
 		fail(EINVAL, "%s: %s is read-only", drive->info.name, setting->name);
-	if (!setting_parse(setting, wish.text, &wish.value))
+	if (!setting_parse(setting, arg.text, &arg.value))
 		fail(ERANGE, "%s: %s cannot be '%s'; it takes %s", drive->info.name, setting->name,
-		     wish.text, setting_range(setting));
+		     arg.text, setting_range(setting));
 	if (request.option[OPT_SAVE] && !(setting->flags & QST_SETTING_SAVEABLE))
 		fail(EOPNOTSUPP, "%s: this drive cannot save %s", drive->info.name, setting->name);
-	return wish;
+	return arg;
 }
 
-static int send_value(struct drive *drive, const struct wish *wish, int64_t value, uint32_t flags)
+static int send_value(struct drive *drive, const struct argument *arg, int64_t value,
+		      uint32_t flags)
 {
 	struct qst_change change = { .value = value, .flags = flags };
 
-	memcpy(change.name, wish->setting->name, sizeof(change.name));
-	return drive_try(drive->tape, QSTIOC_SET_SETTING, &change);
+	memcpy(change.name, arg->setting->name, sizeof(change.name));
+	return drive_try_ioctl(drive->tape, QSTIOC_SET_SETTING, &change);
 }
 
-static bool destroys(const struct wish *wish)
+static bool erases_tape(const struct argument *arg)
 {
-	return wish->text && wish->setting->flags & QST_SETTING_DESTROYS;
+	return arg->text && arg->setting->flags & QST_SETTING_DESTROYS;
 }
 
-static void NORETURN give_up(struct drive *drive, struct wish *wishes, struct wish *refused,
-			     int err)
+static void NORETURN roll_back_and_fail(struct drive *drive, struct argument *args,
+					struct argument *rejected, int err)
 {
 	const char *reason = drive_reason();
-	char *kept = NULL;
+	char *not_restored = NULL;
 
 	for (int i = request.nr_args - 1; i >= 0; i--) {
-		const struct qst_setting *old = wishes[i].setting;
-		bool for_good = old->flags & (QST_SETTING_DESTROYS | QST_SETTING_UNAVAILABLE);
+		const struct qst_setting *old = args[i].setting;
+		bool irreversible = old->flags & (QST_SETTING_DESTROYS | QST_SETTING_UNAVAILABLE);
 
-		if (wishes[i].made && (for_good || send_value(drive, &wishes[i], old->value, 0)))
-			text_append(&kept, ", ", old->name);
+		if (args[i].applied && (irreversible || send_value(drive, &args[i], old->value, 0)))
+			text_append(&not_restored, ", ", old->name);
 	}
-	fail(err, "%s: cannot set %s to %s: %s%s%s", drive->info.name, refused->setting->name,
-	     refused->text, reason, kept ? "; these stay changed: " : "", kept ?: "");
+	fail(err, "%s: cannot set %s to %s: %s%s%s", drive->info.name, rejected->setting->name,
+	     rejected->text, reason, not_restored ? "; could not restore: " : "",
+	     not_restored ?: "");
 }
 
-static void send_wishes(struct drive *drive, struct wish *wishes, bool destroying, uint32_t flags)
+static void send_changes(struct drive *drive, struct argument *args, bool erasing, uint32_t flags)
 {
-	for (struct wish *wish = wishes; wish < wishes + request.nr_args; wish++) {
+	for (struct argument *arg = args; arg < args + request.nr_args; arg++) {
 		int err;
 
-		if (!wish->text || destroys(wish) != destroying)
+		if (!arg->text || erases_tape(arg) != erasing)
 			continue;
-		err = send_value(drive, wish, wish->value, flags);
+		err = send_value(drive, arg, arg->value, flags);
 		if (err)
-			give_up(drive, wishes, wish, err);
-		wish->made = true;
+			roll_back_and_fail(drive, args, arg, err);
+		arg->applied = true;
 	}
 }
 
-static void change(struct drive *drive, struct wish *wishes, int nr_changes)
+static void apply_changes(struct drive *drive, struct argument *args, int nr_changes)
 {
 	uint32_t flags = request.option[OPT_SAVE] ? QST_CHANGE_SAVE : 0;
-	const char *eraser = NULL;
+	const char *erasing_setting = NULL;
 
 	for (int i = 0; i < request.nr_args; i++)
-		if (destroys(&wishes[i]))
-			eraser = wishes[i].setting->name;
-	if (eraser || flags)
+		if (erases_tape(&args[i]))
+			erasing_setting = args[i].setting->name;
+	if (erasing_setting || flags)
 		drive_open(drive, O_RDWR);
-	if (eraser)
-		confirm("setting %s erases the tape in %s", eraser, drive->info.name);
+	if (erasing_setting)
+		confirm("setting %s erases the tape in %s", erasing_setting, drive->info.name);
 	if (flags && nr_changes > 1)
-		send_wishes(drive, wishes, false, 0);
-	send_wishes(drive, wishes, false, flags);
-	send_wishes(drive, wishes, true, flags);
+		send_changes(drive, args, false, 0);
+	send_changes(drive, args, false, flags);
+	send_changes(drive, args, true, flags);
 }
 
 void show_all_settings(struct drive *drive)
@@ -140,7 +145,7 @@ void show_all_settings(struct drive *drive)
 	struct settings settings;
 
 	drive_open(drive, O_RDONLY);
-	settings = fetch(drive);
+	settings = get_settings(drive);
 	shown = json_put_object(report, "settings");
 	for (uint32_t i = 0; i < settings.count; i++)
 		setting_show(shown, &settings.all[i]);
@@ -148,13 +153,13 @@ void show_all_settings(struct drive *drive)
 
 void run_mode(struct drive *drive)
 {
-	struct wish *wishes = xrealloc(NULL, request.nr_args * sizeof(*wishes));
+	struct argument *args = xrealloc(NULL, request.nr_args * sizeof(*args));
 	struct json_object *shown;
 	struct settings settings;
 	int nr_changes = 0;
 
 	if (request.option[OPT_PAGE]) {
-		run_page(drive);
+		run_mode_page(drive);
 		return;
 	}
 	for (int i = 0; i < request.nr_args; i++)
@@ -170,17 +175,17 @@ void run_mode(struct drive *drive)
 		return;
 	}
 	drive_open(drive, O_RDONLY);
-	settings = fetch(drive);
+	settings = get_settings(drive);
 	for (int i = 0; i < request.nr_args; i++)
-		wishes[i] = understand(drive, settings, request.args[i]);
+		args[i] = parse_argument(drive, settings, request.args[i]);
 	if (nr_changes)
-		change(drive, wishes, nr_changes);
+		apply_changes(drive, args, nr_changes);
 
 	shown = json_put_object(report, "settings");
 	for (int i = 0; i < request.nr_args; i++) {
-		struct qst_setting now = { .index = wishes[i].setting - settings.all };
+		struct qst_setting now = { .index = args[i].setting - settings.all };
 
-		drive_call(drive, drive->tape, QSTIOC_GET_SETTING, &now, "get its settings");
+		drive_ioctl(drive, drive->tape, QSTIOC_GET_SETTING, &now, "get its settings");
 		setting_show(shown, &now);
 	}
 }

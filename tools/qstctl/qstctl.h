@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What qstctl's commands share. A command makes its ioctls, describes the result
- * both with print_text() and in @report, of which the user sees one, and returns. It
- * ends early through fail() or fail_usage(), which print the report so far. One that
- * must outlive a failure runs its parts through attempt().
+ * Declarations shared by qstctl's commands.
+ *
+ * A command issues its ioctls and describes the result twice: as text with
+ * print_text(), and as JSON in @report. Only one of the two is printed. fail() and
+ * fail_usage() end the program and print the report so far. A command that must
+ * continue after a failure runs its parts through attempt().
  */
 #ifndef QSTCTL_H
 #define QSTCTL_H
@@ -16,13 +18,13 @@
 #include <tools/lib/clock.h>
 #include <tools/lib/json_put.h>
 #include <tools/lib/output.h>
-#include <tools/lib/spelling.h>
+#include <tools/lib/parse.h>
 #include <tools/lib/tape_nodes.h>
 #include <tools/lib/terminal.h>
 #include <tools/lib/text.h>
 #include <uapi/qst.h>
 
-/* The label that opens a line of output. */
+/* The format of the label at the start of a line of output. */
 #define FIELD			"%-14s"
 
 /* The options that only some commands take. */
@@ -45,7 +47,7 @@ enum command_option {
  * @yes: --yes
  * @option: each one's argument, "" if it takes none, or NULL if it was not given
  * @args: the words after the command
- * @nr_args: how many
+ * @nr_args: the length of @args
  */
 struct request {
 	const char *device;
@@ -60,8 +62,8 @@ extern struct request request;
 /* main.c */
 int64_t number_argument(const char *text, const char *what, const char *unit, int64_t min,
 			int64_t max);
-unsigned int word_argument(const char *text, const char *what, const char * const *words,
-			   unsigned int count);
+unsigned int keyword_argument(const char *text, const char *what, const char * const *words,
+			      unsigned int count);
 
 struct drive;
 
@@ -77,9 +79,9 @@ void block_signals(bool block);
 /**
  * struct drive - the drive in use
  * @nodes: its nodes
- * @info: what it is
- * @control: the control node, or the tape node if only that may be opened
- * @tape: the no-rewind node, after drive_open()
+ * @info: from QSTIOC_GET_INFO
+ * @control: the open control node, or the same as @tape if the user may not open that
+ * @tape: the open no-rewind node, or -1 before drive_open()
  */
 struct drive {
 	struct tape_nodes nodes;
@@ -88,24 +90,25 @@ struct drive {
 	int tape;
 };
 
+#define DRIVE_IN_USE	"another program is using the drive"
 #define NO_DRIVE	((struct drive){ .control = -1, .tape = -1 })
 
 /* drive.c */
 void drive_find(struct drive *drive);
-void drive_need(struct drive *drive, uint64_t capability, const char *what);
+void drive_require(struct drive *drive, uint64_t capability, const char *what);
 int drive_try_open(struct drive *drive, int access);
 void drive_open(struct drive *drive, int access);
 void drive_close(struct drive *drive);
-int drive_explain(int fd);
-int drive_try(int fd, unsigned long call, void *arg);
+int drive_fetch_reason(int fd);
+int drive_try_ioctl(int fd, unsigned long call, void *arg);
 const char *drive_reason(void);
-bool drive_explained(void);
+bool drive_gave_reason(void);
 void drive_fail(struct drive *drive, int err, const char *what) NORETURN;
-void drive_call(struct drive *drive, int fd, unsigned long call, void *arg, const char *what);
+void drive_ioctl(struct drive *drive, int fd, unsigned long call, void *arg, const char *what);
 struct qst_status drive_status(struct drive *drive);
 struct qst_error drive_newest_error(struct drive *drive);
 
-/* words.c */
+/* describe.c */
 struct flag_name {
 	uint64_t flag;
 	const char *name;
@@ -113,8 +116,8 @@ struct flag_name {
 
 const char *put_flags(struct json_object *to, const char *name, const struct flag_name *names,
 		      uint64_t flags);
-const char *put_place(struct json_object *to, const char *name, const struct qst_place *place);
-const char *put_raw(struct json_object *to, const char *name, const uint8_t *raw, size_t len);
+const char *put_position(struct json_object *to, const char *name, const struct qst_place *place);
+const char *put_hex(struct json_object *to, const char *name, const uint8_t *raw, size_t len);
 const char *put_cause(struct json_object *to, const char *name, uint32_t cause);
 const char *put_info(struct json_object *to, const struct qst_info *info);
 const char *model_name(const struct qst_info *info);
@@ -124,23 +127,23 @@ bool setting_parse(const struct qst_setting *setting, const char *text, int64_t 
 const char *setting_range(const struct qst_setting *setting);
 void setting_show(struct json_object *settings, const struct qst_setting *setting);
 
-/* port.c */
+/* port_test.c */
 void port_test(struct drive *drive);
 
 /* diag.c */
-void diag_harmless(struct drive *drive);
+void run_harmless_tests(struct drive *drive);
 
-/* exercise.c */
-void exercise_write(struct drive *drive);
-void exercise_read(struct drive *drive);
-void exercise_space_files(struct drive *drive);
-void exercise_space_blocks(struct drive *drive);
-void exercise_seek(struct drive *drive);
-void exercise_reopen(struct drive *drive);
-void exercise_verify(struct drive *drive);
-void exercise_append(struct drive *drive);
-void exercise_stream(struct drive *drive, int64_t bytes);
-void exercise_rewind(struct drive *drive);
+/* selftest_steps.c */
+void step_write(struct drive *drive);
+void step_read(struct drive *drive);
+void step_space_files(struct drive *drive);
+void step_space_blocks(struct drive *drive);
+void step_seek(struct drive *drive);
+void step_reopen(struct drive *drive);
+void step_verify(struct drive *drive);
+void step_append(struct drive *drive);
+void step_stream(struct drive *drive, int64_t bytes);
+void step_rewind(struct drive *drive);
 
 /* mode.c */
 void show_all_settings(struct drive *drive);
@@ -148,17 +151,17 @@ void show_all_settings(struct drive *drive);
 /* report.c */
 void show_report(struct json_object *to, struct drive *drive);
 
-/* machine.c */
-void show_files(struct json_object *files, const char *pattern, size_t nr_hidden);
-void show_path(struct drive *drive);
-void show_machine(struct drive *drive);
+/* host_info.c */
+void show_files(struct json_object *files, const char *pattern, size_t prefix_len);
+void show_parent_devices(struct drive *drive);
+void show_host(struct drive *drive);
 void show_kernel_log(struct drive *drive);
 
 /* The commands. */
 void run_list(struct drive *drive);
 void run_status(struct drive *drive);
 void run_mode(struct drive *drive);
-void run_page(struct drive *drive);
+void run_mode_page(struct drive *drive);
 void run_log(struct drive *drive);
 void run_diag(struct drive *drive);
 void run_report(struct drive *drive);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstctl report: it is wanted most when things are broken, so a part that
- * cannot be had is named and hides no other. The drives come last, since one may
- * hang. It moves no tape, and runs no test: the port's would reset the drive.
+ * qstctl report. It is needed most when something is broken, so a part that fails is
+ * noted and the others still run. The drives come last, because one may hang. The
+ * report moves no tape and runs no test; the port test would reset the drive.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -51,7 +51,7 @@ static void show_drive(struct json_object *entry, struct drive *drive)
 	show_part(entry, "status", run_status, drive);
 	show_part(entry, "log", run_log, drive);
 	show_part(entry, "mode", show_settings, drive);
-	show_part(entry, "host", show_path, drive);
+	show_part(entry, "host", show_parent_devices, drive);
 	show_part(entry, "sysfs", show_sysfs, drive);
 }
 
@@ -73,12 +73,12 @@ static void show_every_drive(struct json_object *list)
 	free(nodes);
 }
 
-/* About @drive, or about every drive of qst's if that is NULL. */
+/* Report on @drive, or on every qst drive if it is NULL. */
 void show_report(struct json_object *to, struct drive *drive)
 {
 	struct json_object *list;
 
-	show_part(to, "machine", show_machine, NULL);
+	show_part(to, "machine", show_host, NULL);
 	show_part(to, "kernel_log", show_kernel_log, NULL);
 	show_part(to, "list", run_list, NULL);
 	list = json_put_array(to, "drives");

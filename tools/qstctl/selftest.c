@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstctl selftest: the tests that suit a real drive, and a result to send in.
- * Nothing is tested until the user has given up the tape. Once that is so, the
- * result is printed whatever fails, and ends in the facts of a bug report.
+ * qstctl selftest: tests that are suitable for a real drive, with a result that the
+ * user can send in. Nothing runs until the user has agreed to overwrite the tape.
+ * After that the result is printed whatever fails, followed by the output of qstctl
+ * report.
  */
 #include "qstctl.h"
 
@@ -14,38 +15,38 @@ static int64_t stream_bytes;
 
 static void stream(struct drive *drive)
 {
-	exercise_stream(drive, stream_bytes);
+	step_stream(drive, stream_bytes);
 }
 
 /**
  * struct step - one test
- * @name: its permanent name
+ * @name: its name in the output, which must not change
  * @run: returns only if it passes
- * @needs: the capability without which it is left out, or 0
- * @vital: the later ones would be unsafe or mean nothing if it fails
+ * @capability: the step is omitted if the drive lacks this QST_CAP_* flag; 0 for none
+ * @critical: if it fails, the later steps would be unsafe or meaningless, and are not run
  */
 static const struct step {
 	const char *name;
 	void (*run)(struct drive *drive);
-	uint64_t needs;
-	bool vital;
+	uint64_t capability;
+	bool critical;
 } steps[] = {
-	/* Over a bad cable, one command may arrive as another. */
-	{ "adapter",		port_test,	QST_CAP_PORT_TEST, .vital = true },
-	{ "diagnostics",	diag_harmless,	QST_CAP_TESTS },
-	{ "write",		exercise_write,	.vital = true },
-	{ "read",		exercise_read },
-	{ "space-files",	exercise_space_files },
-	{ "space-blocks",	exercise_space_blocks },
-	{ "seek",		exercise_seek },
-	{ "reopen",		exercise_reopen },
-	{ "verify",		exercise_verify, QST_CAP_VERIFY },
-	{ "append",		exercise_append },
+	/* Test the cable first: a bad one can turn one command into another. */
+	{ "adapter",		port_test,	QST_CAP_PORT_TEST, .critical = true },
+	{ "diagnostics",	run_harmless_tests,	QST_CAP_TESTS },
+	{ "write",		step_write,	.critical = true },
+	{ "read",		step_read },
+	{ "space-files",	step_space_files },
+	{ "space-blocks",	step_space_blocks },
+	{ "seek",		step_seek },
+	{ "reopen",		step_reopen },
+	{ "verify",		step_verify, QST_CAP_VERIFY },
+	{ "append",		step_append },
 	{ "stream",		stream },
-	{ "rewind",		exercise_rewind },
+	{ "rewind",		step_rewind },
 };
 
-struct outcome {
+struct results {
 	struct json_object *steps;
 	const char *stopped_by;
 	char *failed;
@@ -54,13 +55,13 @@ struct outcome {
 	int nr_not_run;
 };
 
-static void get_consent(struct drive *drive)
+static void check_tape_and_confirm(struct drive *drive)
 {
 	uint32_t flags = drive_status(drive).flags;
 	const char *name = drive->info.name;
 
 	if (flags & QST_STATUS_OPEN)
-		fail(EBUSY, "%s: another program is using the drive", name);
+		fail(EBUSY, "%s: " DRIVE_IN_USE, name);
 	if (flags & QST_STATUS_EMPTY)
 		fail(ENOMEDIUM, "%s is empty; put in a tape that may be overwritten", name);
 	if (flags & QST_STATUS_PROTECTED)
@@ -72,29 +73,29 @@ static void get_consent(struct drive *drive)
 	confirm("this destroys everything on the tape in %s (%s)", name, model_name(&drive->info));
 }
 
-static void pass_over(const struct step *step, struct json_object *entry, struct outcome *outcome,
+static void skip_step(const struct step *step, struct json_object *entry, struct results *results,
 		      const char *why)
 {
 	json_put_text(entry, "verdict", "not-run");
 	print_text("NOT RUN  %s, since %s\n", step->name, why);
-	outcome->nr_not_run++;
+	results->nr_not_run++;
 }
 
-static void take_step(struct drive *drive, const struct step *step, struct outcome *outcome)
+static void run_step(struct drive *drive, const struct step *step, struct results *results)
 {
-	struct json_object *entry = json_put_object(outcome->steps, step->name);
+	struct json_object *entry = json_put_object(results->steps, step->name);
 	double start = monotonic_seconds(), seconds;
 	const char *failure;
 
-	if (outcome->stopped_by) {
-		pass_over(step, entry, outcome, text_of("%s failed", outcome->stopped_by));
+	if (results->stopped_by) {
+		skip_step(step, entry, results, text_of("%s failed", results->stopped_by));
 		return;
 	}
 	fflush(stdout);
 	failure = attempt(step->run, drive, entry);
-	/* A drive of no known family is taken to have each command until it refuses it. */
-	if (failure && step->needs && !step->vital && attempt_errno() == EOPNOTSUPP) {
-		pass_over(step, entry, outcome, "the drive lacks it");
+	/* The generic profile advertises a command until the drive has rejected it. */
+	if (failure && step->capability && !step->critical && attempt_errno() == EOPNOTSUPP) {
+		skip_step(step, entry, results, "the drive does not support it");
 		return;
 	}
 	seconds = monotonic_seconds() - start;
@@ -102,36 +103,36 @@ static void take_step(struct drive *drive, const struct step *step, struct outco
 	json_put_rate(entry, "seconds", seconds);
 	if (!failure) {
 		print_text("PASSED   %s, %.1f s\n", step->name, seconds);
-		outcome->nr_passed++;
+		results->nr_passed++;
 		return;
 	}
 	print_text("FAILED   %s, %.1f s: %s\n", step->name, seconds, failure);
-	outcome->nr_failed++;
-	text_append(&outcome->failed, ", ", step->name);
-	outcome->stopped_by = step->vital ? step->name : NULL;
+	results->nr_failed++;
+	text_append(&results->failed, ", ", step->name);
+	results->stopped_by = step->critical ? step->name : NULL;
 	/* A failed write fails the close as well, which must not count against the next step. */
 	attempt(drive_close, drive, json_root());
 }
 
 void run_selftest(struct drive *drive)
 {
-	struct outcome outcome = {};
+	struct results results = {};
 
 	stream_bytes = number_argument(request.nr_args ? request.args[0] : DEFAULT_BYTES, "BYTES",
 				       "bytes", 1, MAX_BYTES);
 	drive_find(drive);
-	get_consent(drive);
+	check_tape_and_confirm(drive);
 
 	print_text("qstctl selftest of %s (%s)\n\n", drive->info.name, model_name(&drive->info));
-	outcome.steps = json_put_object(report, "steps");
+	results.steps = json_put_object(report, "steps");
 	for (const struct step *step = steps; step < steps + ARRAY_SIZE(steps); step++)
-		if ((drive->info.capabilities & step->needs) == step->needs)
-			take_step(drive, step, &outcome);
+		if ((drive->info.capabilities & step->capability) == step->capability)
+			run_step(drive, step, &results);
 
 	drive_close(drive);
 	show_report(json_put_object(report, "report"), drive);
-	print_text("\nResult: %d passed, %d failed, %d not run.\n", outcome.nr_passed,
-		   outcome.nr_failed, outcome.nr_not_run);
-	if (outcome.failed)
-		fail(EIO, "%s: %s failed", drive->info.name, outcome.failed);
+	print_text("\nResult: %d passed, %d failed, %d not run.\n", results.nr_passed,
+		   results.nr_failed, results.nr_not_run);
+	if (results.failed)
+		fail(EIO, "%s: %s failed", drive->info.name, results.failed);
 }

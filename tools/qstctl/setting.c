@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A setting's values to and from text. All that is known of it comes from the driver. */
+/* Parsing and printing the values of a setting. The driver supplies all names, units and limits. */
 #include <string.h>
 
 #include "qstctl.h"
 
-static const char * const truths[][2] = {
+static const char * const boolean_words[][2] = {
 	{ "off", "on" }, { "no", "yes" }, { "false", "true" },
 	{ "disable", "enable" }, { "disabled", "enabled" },
 };
 
-static const struct flag_name ways[] = {
+static const struct flag_name setting_flags[] = {
 	{ QST_SETTING_WRITABLE, "writable" },
 	{ QST_SETTING_SAVEABLE, "saveable" },
 	{ QST_SETTING_DESTROYS, "erases-tape" },
@@ -17,16 +17,16 @@ static const struct flag_name ways[] = {
 };
 
 /* 0 or 1, or -1 for any other word. */
-static int truth_of(const char *word)
+static int parse_boolean(const char *word)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(truths); i++)
-		for (int truth = 0; truth < 2; truth++)
-			if (same_name(word, truths[i][truth]))
-				return truth;
+	for (size_t i = 0; i < ARRAY_SIZE(boolean_words); i++)
+		for (int value = 0; value < 2; value++)
+			if (same_name(word, boolean_words[i][value]))
+				return value;
 	return -1;
 }
 
-static const char *name_of(const struct qst_setting *setting, int64_t value)
+static const char *choice_name(const struct qst_setting *setting, int64_t value)
 {
 	for (uint32_t i = 0; i < setting->nr_choices; i++)
 		if (setting->choices[i].value == value)
@@ -39,27 +39,27 @@ static bool has_range(const struct qst_setting *setting)
 	return !(setting->flags & QST_SETTING_CHOICES_ONLY);
 }
 
-static bool means(const char *text, const char *choice, const char *unit)
+static bool matches_choice(const char *text, const char *choice, const char *unit)
 {
 	return same_name(text, choice) || same_name(text, text_of("%s%s", choice, unit)) ||
 	       same_name(text_of("%s%s", text, unit), choice) ||
-	       (truth_of(text) >= 0 && truth_of(text) == truth_of(choice));
+	       (parse_boolean(text) >= 0 && parse_boolean(text) == parse_boolean(choice));
 }
 
-/* False unless @text is a value that the setting takes. */
+/* Returns false unless @text is a valid value for the setting. */
 bool setting_parse(const struct qst_setting *setting, const char *text, int64_t *value)
 {
 	for (uint32_t i = 0; i < setting->nr_choices; i++) {
 		*value = setting->choices[i].value;
-		if (means(text, setting->choices[i].name, setting->unit))
+		if (matches_choice(text, setting->choices[i].name, setting->unit))
 			return true;
 	}
-	*value = truth_of(text);
+	*value = parse_boolean(text);
 	if (*value >= 0)
 		return has_range(setting) && setting->min == 0 && setting->max == 1;
 	if (!parse_amount(text, setting->unit, value))
 		return false;
-	return name_of(setting, *value) ||
+	return choice_name(setting, *value) ||
 	       (has_range(setting) && *value >= setting->min && *value <= setting->max);
 }
 
@@ -108,7 +108,7 @@ void setting_show(struct json_object *settings, const struct qst_setting *settin
 {
 	struct json_object *entry = json_put_object(settings, setting->name);
 	bool known = !(setting->flags & QST_SETTING_UNAVAILABLE);
-	const char *name = known ? name_of(setting, setting->value) : NULL;
+	const char *name = known ? choice_name(setting, setting->value) : NULL;
 
 	if (known)
 		json_put_int(entry, "value", setting->value);
@@ -117,7 +117,7 @@ void setting_show(struct json_object *settings, const struct qst_setting *settin
 	json_put_text(entry, "value_name", name);
 	json_put_text(entry, "unit", setting->unit[0] ? setting->unit : NULL);
 	json_put_text(entry, "help", setting->help);
-	put_flags(entry, "flags", ways, setting->flags);
+	put_flags(entry, "flags", setting_flags, setting->flags);
 	put_limits(entry, setting);
 
 	print_text("%s = %s\n    %s\n", setting->name,

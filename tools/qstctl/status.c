@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstctl status: through the control node. A drive in trouble is news, not a failure. */
+/* qstctl status, through the control node. It exits with 0 even if the drive has a fault. */
 #include <time.h>
 
 #include "qstctl.h"
@@ -36,7 +36,7 @@ static void show_drive(const struct drive *drive)
 	print_text(FIELD "%s\n", "Capabilities:", put_info(report, info));
 }
 
-static const char *cartridge(uint32_t flags)
+static const char *cartridge_state(uint32_t flags)
 {
 	if (flags & QST_STATUS_EMPTY)
 		return "none";
@@ -78,10 +78,10 @@ static void show_error(struct json_object *entry, const struct qst_error *error,
 	json_put_time(entry, "time", seconds);
 	put_cause(entry, "cause", error->cause);
 	json_put_text(entry, "text", error->text);
-	raw = put_raw(entry, "raw", error->raw, error->raw_len);
+	raw = put_hex(entry, "raw", error->raw, error->raw_len);
 
 	strftime(when, sizeof(when), "%F %T", localtime(&seconds));
-	print_text("  %s, at %s: %s\n", when, put_place(entry, "place", &error->place),
+	print_text("  %s, at %s: %s\n", when, put_position(entry, "place", &error->place),
 		   error->text);
 	if (error->raw_len)
 		print_text("    %s %s\n", qic02 ? "status" : "sense", raw);
@@ -97,7 +97,7 @@ static void show_errors(struct drive *drive, uint64_t nr_errors)
 		   nr_errors ? text_of("%" PRIu64 ", newest first", nr_errors) : "none");
 	for (uint64_t sequence = nr_errors; sequence; sequence--) {
 		struct qst_error error = { .sequence = sequence };
-		int err = drive_try(drive->control, QSTIOC_GET_ERROR, &error);
+		int err = drive_try_ioctl(drive->control, QSTIOC_GET_ERROR, &error);
 
 		if (err == ENOENT)
 			break;
@@ -112,26 +112,26 @@ void run_status(struct drive *drive)
 {
 	char size[FORMAT_BYTES_MAX];
 	struct qst_status status;
-	const char *place;
+	const char *position;
 
 	drive_find(drive);
 	status = drive_status(drive);
 	show_drive(drive);
 	print_text(FIELD "%s\n", "State:",
 		   put_flags(report, "state", states, status.flags) ?: "not ready");
-	print_text(FIELD "%s\n", "Cartridge:", cartridge(status.flags));
+	print_text(FIELD "%s\n", "Cartridge:", cartridge_state(status.flags));
 	show_format(&status);
 
-	place = put_place(report, "position", &status.position);
+	position = put_position(report, "position", &status.position);
 	if (status.flags & QST_STATUS_POSITION_LOST)
-		place = "lost; 'mt rewind' finds it again";
+		position = "lost; use 'mt rewind'";
 	if (!(status.flags & QST_STATUS_EMPTY))
-		print_text(FIELD "%s\n", "Position:", place);
+		print_text(FIELD "%s\n", "Position:", position);
 	json_put_int(report, "buffered_bytes", status.ring_fill_bytes);
 	if (status.ring_fill_bytes)
 		print_text(FIELD "%s\n", "Buffered:", format_bytes(size, status.ring_fill_bytes));
 	show_errors(drive, status.nr_errors);
 	if (status.flags & QST_STATUS_WRITE_FAILED)
 		print_text("Some data did not reach the tape. %s\n",
-			   "Use 'qstctl recover' before moving it.");
+			   "Run 'qstctl recover' before moving the tape.");
 }

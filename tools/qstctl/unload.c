@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstctl unload-at-end. The ordinary unload is mt's. */
+/* qstctl unload-at-end. For an ordinary unload, use mt. */
 #include <fcntl.h>
 
 #include "qstctl.h"
@@ -7,7 +7,7 @@
 void run_unload_at_end(struct drive *drive)
 {
 	drive_find(drive);
-	drive_need(drive, QST_CAP_UNLOAD_AT_END, "command to unload at the end of the tape");
+	drive_require(drive, QST_CAP_UNLOAD_AT_END, "command to unload at the end of the tape");
 	drive_open(drive, O_RDONLY);
-	drive_call(drive, drive->tape, QSTIOC_UNLOAD_AT_END, NULL, "unload");
+	drive_ioctl(drive, drive->tape, QSTIOC_UNLOAD_AT_END, NULL, "unload");
 }

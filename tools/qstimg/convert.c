@@ -48,7 +48,7 @@ static int tell_losses(const char *format, const uint64_t lost[NR_LOSSES])
 static int run_convert(char **args, int nr_args)
 {
 	uint64_t lost[NR_LOSSES] = {};
-	bool chunked = false, spoilt = false;
+	bool chunked = false, corrupt = false;
 	struct source source;
 	const char *format;
 	struct image *out;
@@ -58,13 +58,13 @@ static int run_convert(char **args, int nr_args)
 	format = image_format_name(out);
 	source_open(&source, args[0], IMAGE_EXTRAS);
 	while (source_next(&source)) {
-		spoilt |= source.obj.spoilt;
-		if (!image_keeps_all(out) && !simplify(&source.obj, lost))
+		corrupt |= source.obj.corrupt;
+		if (!image_supports_extras(out) && !simplify(&source.obj, lost))
 			continue;
-		chunked |= !image_keeps_all(out) && source.obj.len > UINT16_MAX;
+		chunked |= !image_supports_extras(out) && source.obj.len > UINT16_MAX;
 		put_object(out, &source.obj, source.data);
 	}
-	if (source.obj.code && image_keeps_all(out))
+	if (source.obj.code && image_supports_extras(out))
 		put_object(out, &source.obj, NULL);
 	close_image(out);
 
@@ -74,7 +74,7 @@ static int run_convert(char **args, int nr_args)
 			args[1], UINT16_MAX, format);
 	json_put_text(report, "from", image_format_name(source.image));
 	json_put_text(report, "to", format);
-	return source_status(&source, tell_losses(format, lost) ?: spoilt ? EXIT_DAMAGED : 0);
+	return source_status(&source, tell_losses(format, lost) ?: corrupt ? EXIT_DAMAGED : 0);
 }
 
 const struct command convert_command = {

@@ -107,32 +107,19 @@ void drive_choose_variable(struct drive *drive)
 	drive_set_block_size(drive, drive->min_block == drive->max_block ? drive->min_block : 0);
 }
 
-static void read_sysfs(dev_t node, const char *name, char *text, int size)
-{
-	char *path = text_of("/sys/dev/char/%u:%u/device/%s", major(node), minor(node), name);
-	FILE *file = fopen(path, "re");
-	size_t len = 0;
-
-	if (file && fscanf(file, " ") != EOF && fgets(text, size, file))
-		len = strlen(text);
-	while (len && (text[len - 1] == ' ' || text[len - 1] == '\n'))
-		len--;
-	text[len] = '\0';
-	if (file)
-		fclose(file);
-	free(path);
-}
-
 static void identify_under_st(struct drive *drive)
 {
 	struct qst_info *info = &drive->info;
 	struct stat st;
+	char *sysfs;
 
 	if (fstat(drive->fd, &st))
 		fail_errno("%s", drive->nodes.no_rewind);
-	read_sysfs(st.st_rdev, "vendor", info->vendor, sizeof(info->vendor));
-	read_sysfs(st.st_rdev, "model", info->product, sizeof(info->product));
-	read_sysfs(st.st_rdev, "rev", info->revision, sizeof(info->revision));
+	sysfs = text_of("/sys/dev/char/%u:%u/device", major(st.st_rdev), minor(st.st_rdev));
+	read_sysfs_attribute(sysfs, "vendor", info->vendor, sizeof(info->vendor));
+	read_sysfs_attribute(sysfs, "model", info->product, sizeof(info->product));
+	read_sysfs_attribute(sysfs, "rev", info->revision, sizeof(info->revision));
+	free(sysfs);
 	/* Bits 5 to 7 of the minor are the mode and no-rewind. */
 	snprintf(drive->log_tag, sizeof(drive->log_tag), "[st%u] ",
 		 minor(st.st_rdev) >> 8 << 5 | (minor(st.st_rdev) & 0x1f));

@@ -23,12 +23,12 @@ struct image *open_image(const char *path, unsigned int flags)
 	struct image *image;
 	int ret;
 
-	if (format && !image_format_called(format))
+	if (format && !image_format_by_name(format))
 		fail_usage("--format must be simh, e11, tpc, aws or het, not '%s'", format);
 	ret = image_open_as(&image, path, flags, format);
 	fail_on_image_error(ret);
-	if (image_doubt(image))
-		print_warning("%s: %s; --format chooses", path, image_doubt(image));
+	if (image_format_warning(image))
+		print_warning("%s: %s; --format chooses", path, image_format_warning(image));
 	return image;
 }
 
@@ -61,7 +61,7 @@ bool source_next(struct source *source)
 
 	if (ret != -EBADMSG)
 		fail_on_image_error(ret);
-	if (!ret && source->obj.spoilt && !source->warned)
+	if (!ret && source->obj.corrupt && !source->warned)
 		print_warning("%s: offset %" PRIu64
 			      ": a record cannot be decompressed, so it is bad",
 			      source->path, offset);
@@ -106,12 +106,12 @@ struct image *create_image(const char *path)
 	struct image *image;
 	int ret;
 
-	if (!image_format_for(path))
+	if (!image_format_by_extension(path))
 		fail_usage("%s: the name must end in .tap, .e11, .tpc, .aws or .het", path);
 	ret = image_create(&image, path, option_text("force"));
 	if (ret)
 		fail(-ret, "%s%s", image_error(), ret == -EEXIST ? "; --force replaces it" : "");
-	draft = text_of("%s", image_draft(image));
+	draft = text_of("%s", image_temp_path(image));
 	atexit(drop_draft);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		if (signal(signals[i], drop_draft_and_die) == SIG_IGN)
@@ -126,7 +126,7 @@ void put_object(struct image *image, const struct image_object *obj, const void 
 
 void close_image(struct image *image)
 {
-	bool created = image_draft(image);
+	bool created = image_temp_path(image);
 	int ret = image_close(image);
 
 	if (created)

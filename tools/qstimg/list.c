@@ -120,7 +120,7 @@ static int run_list(char **args, int nr_args)
 	tally_end(&tally);
 
 	print_text("Format: %s%s\n", image_format_name(source.image),
-		   image_keeps_all(source.image) && !odd ?
+		   image_supports_extras(source.image) && !odd ?
 		   " (with no record of odd length, SIMH and E11 are the same)" : "");
 	if (nr_gaps || nr_extras)
 		print_text("%" PRIu64 " gap%s, %" PRIu64 " private or reserved object%s\n", nr_gaps,

@@ -190,7 +190,7 @@ static bool reached_end(const struct pass *pass)
 
 static int run_merge(char **args, int nr_args)
 {
-	const char *path = args[nr_args - 1], *format = image_format_for(path);
+	const char *path = args[nr_args - 1], *format = image_format_by_extension(path);
 	bool complete = false;
 	struct pass *chosen;
 	struct image *out;

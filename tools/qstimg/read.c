@@ -127,7 +127,7 @@ static void read_tape(struct pass *pass, struct reading *last)
 
 static void check_name(const char *path)
 {
-	const char *format = image_format_for(path);
+	const char *format = image_format_by_extension(path);
 	struct stat st;
 
 	if (option_text("resume") && option_text("force"))

@@ -27,7 +27,7 @@ static void check_image(struct image *image, const char *path)
 	do
 		ret = image_next(image, &obj, NULL, 0);
 	while (!ret && obj.kind != IMAGE_END);
-	if (ret && (!image_is_cut_off(image) ||
+	if (ret && (!image_is_truncated(image) ||
 		    image_size(image) - image_offset(image) > MAX_REMNANT_BYTES))
 		fail(-ret, "%s; convert it to a new image, and resume that", image_error());
 	if (ret)

@@ -2,9 +2,10 @@
 /*
  * The AWS format, and Hercules' HET, which adds compression.
  *
- * A filemark is one header, and a record one or more chunks with a header each.
- * A record is compressed whole and then cut into chunks. A header also gives the
- * length of the chunk before it; that is written, but reading does not rely on it.
+ * A filemark is one header. A record is one or more chunks, each with a header. A
+ * record is compressed as a whole and then split into chunks. Each header also gives
+ * the length of the previous chunk; this code writes that field but does not rely on
+ * it.
  */
 #define ZLIB_CONST
 #include <bzlib.h>
@@ -20,12 +21,12 @@
 #define FLAG_LAST	0x20
 #define FLAG_BZIP2	0x02
 #define FLAG_ZLIB	0x01
-#define FLAG2_BUSTECH	0x80	/* zlib too */
+#define FLAG2_BUSTECH	0x80	/* also means zlib */
 
 #define PIECE_BYTES	16384
 #define ZLIB_LEVEL	4
-/* Hercules reads no longer record, so one is not worth a second buffer. */
-#define MAX_PACKED_BYTES	(2 * 1024 * 1024)
+/* Longer records are stored uncompressed. Hercules cannot read them in any case. */
+#define MAX_COMPRESS_BYTES	(2 * 1024 * 1024)
 
 struct header {
 	uint16_t len;
@@ -34,10 +35,10 @@ struct header {
 	uint8_t flags2;
 };
 
-/* Takes a record's stored bytes, and leaves the first @size of its data in @buf. */
-struct unpacker {
+/* Decompresses one record, if it has a @method, and keeps the first @size bytes in @buf. */
+struct decompressor {
 	uint8_t method;
-	bool ended, failed, starved;
+	bool ended, failed, no_memory;
 	z_stream zlib;
 	bz_stream bzip2;
 	uint8_t *buf;
@@ -45,7 +46,7 @@ struct unpacker {
 	uint64_t len;
 };
 
-static uint8_t method_of(const struct header *header)
+static uint8_t compression_method(const struct header *header)
 {
 	return (header->flags & (FLAG_ZLIB | FLAG_BZIP2)) |
 	       (header->flags2 & FLAG2_BUSTECH ? FLAG_ZLIB : 0);
@@ -59,132 +60,134 @@ static bool is_valid(const struct header *header, const struct header *first)
 	return !(header->flags & ~(FLAG_FIRST | FLAG_LAST | FLAG_ZLIB | FLAG_BZIP2)) &&
 	       !(header->flags2 & ~FLAG2_BUSTECH) &&
 	       !!(header->flags & FLAG_FIRST) == (header == first) &&
-	       method_of(header) == method_of(first) &&
-	       method_of(header) != (FLAG_ZLIB | FLAG_BZIP2);
+	       compression_method(header) == compression_method(first) &&
+	       compression_method(header) != (FLAG_ZLIB | FLAG_BZIP2);
 }
 
-/* Pass the header at the position, in the object that begins at @start. */
-static int pass_header(struct image *image, uint64_t start, struct header *header,
+/* Read the header at the position and move past it. It belongs to the object at @start. */
+static int read_header(struct image *image, uint64_t start, struct header *header,
 		       const struct header *first)
 {
 	int ret;
 
 	if (image->size - image->offset < sizeof(*header))
-		return image_cut_short(image, start, 0);
-	ret = image_fetch(image, image->offset, header, sizeof(*header));
+		return image_truncated_at(image, start, 0);
+	ret = image_pread(image, image->offset, header, sizeof(*header));
 	if (ret)
 		return ret;
 	header->len = le16toh(header->len);
 	if (!is_valid(header, first) || (!image->offset && header->previous_len))
-		return image_damaged(image, start, "impossible header, with flags %02x %02x",
+		return image_damaged(image, start, "invalid header, with flags %02x %02x",
 				     header->flags, header->flags2);
 	image->offset += sizeof(*header);
 	if (header->len > image->size - image->offset)
-		return image_cut_short(image, start, image->offset - start - sizeof(*header) +
-						     header->len);
+		return image_truncated_at(image, start, image->offset - start - sizeof(*header) +
+							header->len);
 	return 0;
 }
 
-/* One call of the library. Returns the bytes that it made, and moves on in the input. */
-static size_t unpack_step(struct unpacker *un, uint8_t **in, size_t *in_len, uint8_t *out,
-			  size_t room)
+/* Call zlib or bzip2 once, and advance *@in. Returns the number of bytes produced. */
+static size_t decompress_step(struct decompressor *dec, uint8_t **in, size_t *in_len, uint8_t *out,
+			      size_t out_len)
 {
 	size_t in_left, out_left;
 	int ret;
 
-	if (un->method == FLAG_ZLIB) {
-		un->zlib.next_in = *in;
-		un->zlib.avail_in = *in_len;
-		un->zlib.next_out = out;
-		un->zlib.avail_out = room;
-		ret = inflate(&un->zlib, Z_NO_FLUSH);
-		un->ended = ret == Z_STREAM_END;
-		un->failed = !un->ended && ret != Z_OK && ret != Z_BUF_ERROR;
-		un->starved = ret == Z_MEM_ERROR;
-		in_left = un->zlib.avail_in;
-		out_left = un->zlib.avail_out;
+	if (dec->method == FLAG_ZLIB) {
+		dec->zlib.next_in = *in;
+		dec->zlib.avail_in = *in_len;
+		dec->zlib.next_out = out;
+		dec->zlib.avail_out = out_len;
+		ret = inflate(&dec->zlib, Z_NO_FLUSH);
+		dec->ended = ret == Z_STREAM_END;
+		dec->failed = !dec->ended && ret != Z_OK && ret != Z_BUF_ERROR;
+		dec->no_memory = ret == Z_MEM_ERROR;
+		in_left = dec->zlib.avail_in;
+		out_left = dec->zlib.avail_out;
 	} else {
-		un->bzip2.next_in = (char *)*in;
-		un->bzip2.avail_in = *in_len;
-		un->bzip2.next_out = (char *)out;
-		un->bzip2.avail_out = room;
-		ret = BZ2_bzDecompress(&un->bzip2);
-		un->ended = ret == BZ_STREAM_END;
-		un->failed = !un->ended && ret != BZ_OK;
-		un->starved = ret == BZ_MEM_ERROR;
-		in_left = un->bzip2.avail_in;
-		out_left = un->bzip2.avail_out;
+		dec->bzip2.next_in = (char *)*in;
+		dec->bzip2.avail_in = *in_len;
+		dec->bzip2.next_out = (char *)out;
+		dec->bzip2.avail_out = out_len;
+		ret = BZ2_bzDecompress(&dec->bzip2);
+		dec->ended = ret == BZ_STREAM_END;
+		dec->failed = !dec->ended && ret != BZ_OK;
+		dec->no_memory = ret == BZ_MEM_ERROR;
+		in_left = dec->bzip2.avail_in;
+		out_left = dec->bzip2.avail_out;
 	}
 	*in += *in_len - in_left;
 	*in_len = in_left;
-	return room - out_left;
+	return out_len - out_left;
 }
 
-static void unpack(struct unpacker *un, uint8_t *in, size_t in_len)
+static void decompress(struct decompressor *dec, uint8_t *in, size_t in_len)
 {
-	uint8_t unwanted[PIECE_BYTES];
-	size_t made = 1;
+	uint8_t discard[PIECE_BYTES];
+	size_t produced = 1;
 
-	while ((in_len || made) && !un->ended && !un->failed) {
-		if (un->len < un->size)
-			made = unpack_step(un, &in, &in_len, un->buf + un->len, un->size - un->len);
+	while ((in_len || produced) && !dec->ended && !dec->failed) {
+		if (dec->len < dec->size)
+			produced = decompress_step(dec, &in, &in_len, dec->buf + dec->len,
+						   dec->size - dec->len);
 		else
-			made = unpack_step(un, &in, &in_len, unwanted, sizeof(unwanted));
-		un->len += made;
-		un->failed |= un->len > IMAGE_MAX_RECORD_BYTES;
+			produced = decompress_step(dec, &in, &in_len, discard, sizeof(discard));
+		dec->len += produced;
+		dec->failed |= dec->len > IMAGE_MAX_RECORD_BYTES;
 	}
 }
 
-static int take_chunk(struct image *image, struct unpacker *un, size_t len)
+static int read_chunk_data(struct image *image, struct decompressor *dec, size_t len)
 {
 	uint8_t piece[PIECE_BYTES];
 	int ret = 0;
 
-	if (!un->method) {
-		if (un->len < un->size)
-			ret = image_fetch(image, image->offset, un->buf + un->len,
-					  MIN(len, un->size - un->len));
-		un->len += len;
+	if (!dec->method) {
+		if (dec->len < dec->size)
+			ret = image_pread(image, image->offset, dec->buf + dec->len,
+					  MIN(len, dec->size - dec->len));
+		dec->len += len;
 		return ret;
 	}
 	for (size_t at = 0; at < len && !ret; at += sizeof(piece)) {
 		size_t part = MIN(len - at, sizeof(piece));
 
-		ret = image_fetch(image, image->offset + at, piece, part);
+		ret = image_pread(image, image->offset + at, piece, part);
 		if (!ret)
-			unpack(un, piece, part);
+			decompress(dec, piece, part);
 	}
 	return ret;
 }
 
-/* Pass a record whose first header has been passed. @un may be NULL. */
-static int pass_chunks(struct image *image, const struct header *first, struct unpacker *un)
+/* Read the rest of a record after its first header. If @dec is NULL, only skip it. */
+static int read_chunks(struct image *image, const struct header *first, struct decompressor *dec)
 {
 	uint64_t start = image->offset - sizeof(*first);
 	struct header header = *first;
 	int ret;
 
 	do {
-		ret = un ? take_chunk(image, un, header.len) : 0;
+		ret = dec ? read_chunk_data(image, dec, header.len) : 0;
 		image->offset += header.len;
 	} while (!ret && !(header.flags & (FLAG_LAST | FLAG_MARK)) &&
-		 !(ret = pass_header(image, start, &header, first)));
+		 !(ret = read_header(image, start, &header, first)));
 	return ret;
 }
 
-static int pass_packed(struct image *image, const struct header *first, struct unpacker *un)
+static int read_compressed_chunks(struct image *image, const struct header *first,
+				  struct decompressor *dec)
 {
-	bool zlib = un->method == FLAG_ZLIB;
+	bool zlib = dec->method == FLAG_ZLIB;
 	int ret;
 
-	if (zlib ? inflateInit(&un->zlib) : BZ2_bzDecompressInit(&un->bzip2, 0, 0))
+	if (zlib ? inflateInit(&dec->zlib) : BZ2_bzDecompressInit(&dec->bzip2, 0, 0))
 		return image_fail(image->path, ENOMEM, "out of memory");
-	ret = pass_chunks(image, first, un);
+	ret = read_chunks(image, first, dec);
 	if (zlib)
-		inflateEnd(&un->zlib);
+		inflateEnd(&dec->zlib);
 	else
-		BZ2_bzDecompressEnd(&un->bzip2);
-	if (!ret && un->starved)
+		BZ2_bzDecompressEnd(&dec->bzip2);
+	if (!ret && dec->no_memory)
 		return image_fail(image->path, ENOMEM, "out of memory");
 	if (!ret)
 		image->format = &image_het;
@@ -193,28 +196,29 @@ static int pass_packed(struct image *image, const struct header *first, struct u
 
 static int aws_next(struct image *image, struct image_object *obj, void *buf, size_t size)
 {
-	struct unpacker un = { .buf = buf, .size = MIN(size, IMAGE_MAX_RECORD_BYTES) };
+	struct decompressor dec = { .buf = buf, .size = MIN(size, IMAGE_MAX_RECORD_BYTES) };
 	uint64_t start = image->offset;
 	struct header first = {};
 	int ret;
 
 	if (start == image->size)
 		return 0;
-	ret = pass_header(image, start, &first, &first);
+	ret = read_header(image, start, &first, &first);
 	if (ret)
 		return ret;
 	obj->kind = first.flags == FLAG_MARK ? IMAGE_MARK : IMAGE_RECORD;
 	if (obj->kind == IMAGE_MARK)
 		return 0;
 
-	un.method = method_of(&first);
-	ret = un.method ? pass_packed(image, &first, &un) : pass_chunks(image, &first, &un);
-	if (!ret && !un.method && un.len > IMAGE_MAX_RECORD_BYTES)
+	dec.method = compression_method(&first);
+	ret = dec.method ? read_compressed_chunks(image, &first, &dec) :
+			   read_chunks(image, &first, &dec);
+	if (!ret && !dec.method && dec.len > IMAGE_MAX_RECORD_BYTES)
 		return image_damaged(image, start, "a record is longer than %u bytes",
 				     IMAGE_MAX_RECORD_BYTES);
-	/* The chunks still lead to the next record, so only this one is lost. */
-	obj->spoilt = un.method && (!un.ended || un.failed);
-	obj->len = obj->spoilt ? 0 : un.len;
+	/* Corrupt compressed data loses only this record: the headers still lead to the next. */
+	obj->corrupt = dec.method && (!dec.ended || dec.failed);
+	obj->len = obj->corrupt ? 0 : dec.len;
 	obj->bad = !obj->len;
 	return ret;
 }
@@ -222,44 +226,52 @@ static int aws_next(struct image *image, struct image_object *obj, void *buf, si
 static int aws_skip(struct image *image)
 {
 	struct header first = {};
+	int ret = read_header(image, image->offset, &first, &first);
 
-	return pass_header(image, image->offset, &first, &first) ?:
-	       pass_chunks(image, &first, NULL);
+	if (ret)
+		return ret;
+	return read_chunks(image, &first, NULL);
 }
 
-static int emit_chunk(struct image *image, uint8_t flags, const uint8_t *data, uint16_t len)
+static int write_chunk(struct image *image, uint8_t flags, const uint8_t *data, uint16_t len)
 {
 	struct header header = { htole16(len), htole16(image->last_chunk_len), flags };
+	int ret;
 
 	image->last_chunk_len = len;
-	return image_emit(image, &header, sizeof(header)) ?: image_emit(image, data, len);
+	ret = image_temp_write(image, &header, sizeof(header));
+	if (ret)
+		return ret;
+	return image_temp_write(image, data, len);
 }
 
 static int aws_write(struct image *image, const struct image_object *obj, const void *data)
 {
-	uLongf len = obj->len, packed_len = len - 1;
+	uLongf len = obj->len, compressed_len = len - 1;
 	const uint8_t *stored = data;
 	uint8_t method = 0;
 	int ret = 0;
 
 	if (obj->kind == IMAGE_MARK)
-		return emit_chunk(image, FLAG_MARK, NULL, 0);
+		return write_chunk(image, FLAG_MARK, NULL, 0);
 	if (obj->kind != IMAGE_RECORD || obj->bad || !len || len > IMAGE_MAX_RECORD_BYTES)
-		return image_fail(image->path, EINVAL, "%s has no such object",
+		return image_fail(image->path, EINVAL, "%s cannot store this kind of object",
 				  image->format->name);
 
 	/* A record that would not shrink is stored as it is. */
-	if (image->format == &image_het && len <= MAX_PACKED_BYTES && !image_reserve(image, len) &&
-	    compress2(image->record, &packed_len, data, len, ZLIB_LEVEL) == Z_OK) {
+	if (image->format == &image_het && len <= MAX_COMPRESS_BYTES &&
+	    !image_grow_record(image, len) &&
+	    compress2(image->record, &compressed_len, data, len, ZLIB_LEVEL) == Z_OK) {
 		stored = image->record;
-		len = packed_len;
+		len = compressed_len;
 		method = FLAG_ZLIB;
 	}
 	for (size_t at = 0, part; at < len && !ret; at += part) {
 		part = MIN(len - at, UINT16_MAX);
-		ret = emit_chunk(image,
-				 method | (at ? 0 : FLAG_FIRST) | (at + part < len ? 0 : FLAG_LAST),
-				 stored + at, part);
+		ret = write_chunk(image,
+				  method | (at ? 0 : FLAG_FIRST) |
+					  (at + part < len ? 0 : FLAG_LAST),
+				  stored + at, part);
 	}
 	return ret;
 }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The file under an image.
+ * File I/O for images.
  *
- * SIGKILL can cut a write short at any page boundary. An object is therefore
- * written behind a word that ends the tape, and one store then replaces that
- * word. Nothing is kept back in memory, so no exit loses anything.
+ * SIGKILL can interrupt a write at any page boundary. An object is therefore first
+ * written with an end-of-tape word in place of its first word, and a single store then
+ * replaces that word. Nothing is buffered in memory, so no kind of exit loses data.
  */
 #include <endian.h>
 #include <errno.h>
@@ -19,7 +19,7 @@
 
 #include "format.h"
 
-static int failed(const struct image *image, const char *action)
+static int fail_action(const struct image *image, const char *action)
 {
 	return image_fail(image->path, errno, "cannot %s: %s", action, strerror(errno));
 }
@@ -31,15 +31,15 @@ int image_file_open(struct image *image)
 	int mode = write ? O_RDWR | (blank ? O_CREAT : 0) : O_RDONLY;
 	struct stat st;
 
-	/* O_NONBLOCK: a FIFO or a tape drive, named by mistake, must not wait. */
+	/* O_NONBLOCK keeps open() from hanging if a FIFO or a tape drive is named by mistake. */
 	image->fd = open(image->path, mode | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666);
 	if (image->fd < 0)
-		return errno == ENOENT && blank && !write ? 0 : failed(image, "open");
+		return errno == ENOENT && blank && !write ? 0 : fail_action(image, "open");
 
 	if (write && flock(image->fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
 		return image_fail(image->path, EBUSY, "already open for writing");
 	if (fstat(image->fd, &st))
-		return failed(image, "open");
+		return fail_action(image, "open");
 	if (!S_ISREG(st.st_mode))
 		return image_fail(image->path, EINVAL, "not a regular file");
 	image->size = st.st_size;
@@ -53,7 +53,7 @@ int image_file_close(struct image *image)
 	if (image->fd < 0)
 		return 0;
 	if (image->written && fdatasync(image->fd))
-		ret = failed(image, "write");
+		ret = fail_action(image, "write");
 	close(image->fd);
 	return ret;
 }
@@ -87,7 +87,7 @@ static int fill_window(struct image *image, uint64_t base)
 	return ret;
 }
 
-int image_fetch(struct image *image, uint64_t offset, void *buf, size_t len)
+int image_pread(struct image *image, uint64_t offset, void *buf, size_t len)
 {
 	uint8_t *to = buf;
 
@@ -98,7 +98,7 @@ int image_fetch(struct image *image, uint64_t offset, void *buf, size_t len)
 		uint64_t base = offset - skip;
 
 		if (base != image->window_offset || skip + part > image->window_len) {
-			/* A fault in the window may lie beyond the bytes that are wanted. */
+			/* A read error in the window may lie outside the bytes that are wanted. */
 			if (len >= IMAGE_WINDOW_BYTES || offset + len > image->size ||
 			    fill_window(image, base))
 				return read_fully(image, offset, to, len);
@@ -111,12 +111,12 @@ int image_fetch(struct image *image, uint64_t offset, void *buf, size_t len)
 	return 0;
 }
 
-int image_file_cut(struct image *image)
+int image_file_truncate(struct image *image)
 {
 	if (image->size == image->offset)
 		return 0;
 	if (ftruncate(image->fd, image->offset))
-		return failed(image, "write");
+		return fail_action(image, "write");
 	image->written = true;
 	image->size = image->offset;
 	image->window_len = 0;
@@ -143,7 +143,7 @@ int image_write_fully(int fd, uint64_t offset, struct iovec *iov, unsigned int n
 	return 0;
 }
 
-/* A word that lies in two pages takes write() two steps, but a store only one. */
+/* write() copies a word that spans two pages in two steps, so use mmap() and one store. */
 static int replace_word(int fd, uint64_t offset, uint32_t word)
 {
 	struct iovec iov = { &word, sizeof(word) };
@@ -159,13 +159,13 @@ static int replace_word(int fd, uint64_t offset, uint32_t word)
 	return munmap(map, 2 * page);
 }
 
-static int append_to_draft(struct image *image, uint32_t head_le, const struct iovec *parts,
-			   unsigned int nr_parts)
+static int append_to_temp(struct image *image, uint32_t head_le, const struct iovec *parts,
+			  unsigned int nr_parts)
 {
-	int ret = image_emit(image, &head_le, sizeof(head_le));
+	int ret = image_temp_write(image, &head_le, sizeof(head_le));
 
 	for (unsigned int i = 0; i < nr_parts && !ret; i++)
-		ret = image_emit(image, parts[i].iov_base, parts[i].iov_len);
+		ret = image_temp_write(image, parts[i].iov_base, parts[i].iov_len);
 	return ret;
 }
 
@@ -176,9 +176,9 @@ int image_append(struct image *image, uint32_t head, uint32_t stop,
 	struct iovec iov[1 + IMAGE_MAX_PARTS] = { { &stop_le, sizeof(stop_le) } };
 	int ret;
 
-	if (image->draft)
-		return append_to_draft(image, htole32(head), parts, nr_parts);
-	ret = image_file_cut(image);
+	if (image->temp_path)
+		return append_to_temp(image, htole32(head), parts, nr_parts);
+	ret = image_file_truncate(image);
 	if (ret)
 		return ret;
 	image->written = true;
@@ -192,9 +192,9 @@ int image_append(struct image *image, uint32_t head, uint32_t stop,
 	    replace_word(image->fd, image->offset, htole32(head))) {
 		int err = errno;
 
-		image_file_cut(image);
+		image_file_truncate(image);
 		errno = err;
-		return failed(image, "write");
+		return fail_action(image, "write");
 	}
 	image->offset = image->size;
 	return 0;

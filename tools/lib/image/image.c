@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * What all image formats share: hiding extras, and keeping the position when a
- * call fails.
+ * The format-independent part of the image interface. It skips extras unless
+ * IMAGE_EXTRAS is set, and restores the position when an operation fails.
  */
 #include <errno.h>
 #include <inttypes.h>
@@ -46,20 +46,20 @@ int image_damaged(const struct image *image, uint64_t offset, const char *fmt, .
 	return image_fail(image->path, EBADMSG, "offset %" PRIu64 ": %s", offset, reason);
 }
 
-int image_cut_short(struct image *image, uint64_t offset, uint32_t record_len)
+int image_truncated_at(struct image *image, uint64_t offset, uint32_t record_len)
 {
-	image->cut_off = true;
+	image->truncated = true;
 	if (!record_len)
 		return image_damaged(image, offset, "cut off within a length word");
 	return image_damaged(image, offset, "a record of %u bytes is cut off", record_len);
 }
 
-bool image_is_cut_off(const struct image *image)
+bool image_is_truncated(const struct image *image)
 {
-	return image->cut_off;
+	return image->truncated;
 }
 
-int image_reserve(struct image *image, size_t size)
+int image_grow_record(struct image *image, size_t size)
 {
 	if (size <= image->record_size)
 		return 0;
@@ -85,7 +85,7 @@ static struct image *new_image(const char *path, unsigned int flags)
 	return image;
 }
 
-static int hand_over(struct image **imagep, struct image *image, int ret)
+static int finish_open(struct image **imagep, struct image *image, int ret)
 {
 	if (ret)
 		image_close(image);
@@ -94,9 +94,9 @@ static int hand_over(struct image **imagep, struct image *image, int ret)
 	return ret;
 }
 
-static int check_in_place(const struct image *image, const struct image_format *format)
+static int check_updatable(const struct image *image, const struct image_format *format)
 {
-	if (!(image->flags & IMAGE_WRITE) || !format || format->keeps_all)
+	if (!(image->flags & IMAGE_WRITE) || !format || format->supports_extras)
 		return 0;
 	return image_fail(image->path, EROFS,
 			  "%s images cannot be written in place; write a .tap and convert it",
@@ -111,16 +111,19 @@ int image_open_as(struct image **imagep, const char *path, unsigned int flags, c
 	if (!image)
 		return -ENOMEM;
 	image->format = format ? image_find_format(format, NULL) : NULL;
-	image->settled = image->format;
+	image->padding_known = image->format;
 	if (format && !image->format)
 		ret = image_fail(path, EINVAL, "there is no format '%s'", format);
-	/* Leave no empty file behind that could never be written. */
+	/* Do not create an empty file in a format that could not be written afterwards. */
 	if (!ret && (flags & IMAGE_BLANK_IF_MISSING) && access(path, F_OK))
-		ret = check_in_place(image, image->format ?: image_find_format(NULL, path));
-	ret = ret ?: image_file_open(image);
+		ret = check_updatable(image, image->format ?: image_find_format(NULL, path));
+	if (!ret)
+		ret = image_file_open(image);
 	if (!ret && !image->format)
 		ret = image_probe(image);
-	return hand_over(imagep, image, ret ?: check_in_place(image, image->format));
+	if (!ret)
+		ret = check_updatable(image, image->format);
+	return finish_open(imagep, image, ret);
 }
 
 int image_open(struct image **image, const char *path, unsigned int flags)
@@ -136,25 +139,25 @@ int image_create(struct image **imagep, const char *path, bool replace)
 	if (!image)
 		return -ENOMEM;
 	image->format = image_find_format(NULL, path);
-	image->settled = true;
+	image->padding_known = true;
 	image->replace = replace;
 	if (image->format)
-		ret = image_draft_open(image);
+		ret = image_temp_open(image);
 	else
 		ret = image_fail(path, EINVAL,
 				 "the name must end in .tap, .e11, .tpc, .aws or .het");
-	return hand_over(imagep, image, ret);
+	return finish_open(imagep, image, ret);
 }
 
 int image_close(struct image *image)
 {
-	int ret = image->draft ? image_draft_close(image) : image_file_close(image);
+	int ret = image->temp_path ? image_temp_close(image) : image_file_close(image);
 
-	free(image->landmarks);
+	free(image->checkpoints);
 	free(image->record);
-	free(image->batch);
-	free(image->draft);
-	free(image->doubt);
+	free(image->write_buffer);
+	free(image->temp_path);
+	free(image->format_warning);
 	free(image->path);
 	free(image);
 	return ret;
@@ -165,17 +168,17 @@ const char *image_format_name(const struct image *image)
 	return image->format->name;
 }
 
-const char *image_doubt(const struct image *image)
+const char *image_format_warning(const struct image *image)
 {
-	return image->doubt;
+	return image->format_warning;
 }
 
-bool image_keeps_all(const struct image *image)
+bool image_supports_extras(const struct image *image)
 {
-	return image->format->keeps_all;
+	return image->format->supports_extras;
 }
 
-static bool hidden(const struct image *image, const struct image_object *obj)
+static bool is_skipped_extra(const struct image *image, const struct image_object *obj)
 {
 	return !(image->flags & IMAGE_EXTRAS) && obj->kind != IMAGE_END &&
 	       obj->kind != IMAGE_RECORD && obj->kind != IMAGE_MARK;
@@ -187,26 +190,34 @@ int image_next(struct image *image, struct image_object *obj, void *buf,
 	uint64_t start = image->offset;
 	int ret;
 
-	image->cut_off = false;
+	image->truncated = false;
 	do {
 		*obj = (struct image_object){};
 		ret = image->format->next(image, obj, buf, size);
-	} while (!ret && hidden(image, obj));
+	} while (!ret && is_skipped_extra(image, obj));
 	if (ret)
 		image->offset = start;
 	return ret;
 }
 
+/* Like image_next(), into image->record, which first grows to at least @size bytes. */
+static int next_into_record(struct image *image, struct image_object *obj, size_t size)
+{
+	int ret = image_grow_record(image, size);
+
+	if (ret)
+		return ret;
+	return image_next(image, obj, image->record, image->record_size);
+}
+
 int image_read(struct image *image, struct image_object *obj, const uint8_t **data)
 {
 	uint64_t start = image->offset;
-	int ret = image_reserve(image, IMAGE_WINDOW_BYTES) ?:
-		  image_next(image, obj, image->record, image->record_size);
+	int ret = next_into_record(image, obj, IMAGE_WINDOW_BYTES);
 
 	while (!ret && obj->kind != IMAGE_GAP && obj->len > image->record_size) {
 		image->offset = start;
-		ret = image_reserve(image, obj->len) ?:
-		      image_next(image, obj, image->record, image->record_size);
+		ret = next_into_record(image, obj, obj->len);
 	}
 	*data = image->record;
 	return ret;
@@ -229,7 +240,7 @@ int image_prev(struct image *image, struct image_object *obj)
 	do {
 		*obj = (struct image_object){};
 		ret = image->format->prev(image, obj);
-	} while (!ret && hidden(image, obj));
+	} while (!ret && is_skipped_extra(image, obj));
 	if (ret)
 		image->offset = start;
 	return ret;
@@ -259,11 +270,19 @@ static int check_writable(const struct image *image)
 
 int image_erase(struct image *image)
 {
-	return check_writable(image) ?: image_file_cut(image);
+	int ret = check_writable(image);
+
+	if (ret)
+		return ret;
+	return image_file_truncate(image);
 }
 
 int image_write(struct image *image, const struct image_object *obj,
 		const void *data)
 {
-	return check_writable(image) ?: image->format->write(image, obj, data);
+	int ret = check_writable(image);
+
+	if (ret)
+		return ret;
+	return image->format->write(image, obj, data);
 }

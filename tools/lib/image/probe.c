@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Telling an image's format. None has a magic number, so the file is read as
- * each, and the reading that proves most wins. Its name only breaks a tie.
+ * Detecting an image's format. No format has a magic number, so the file is parsed as
+ * each in turn, and the one with the strongest evidence wins. The file name only
+ * breaks a tie.
  *
- * SIMH and AWS have redundancy, so one whole record is good proof. Any bytes at
- * all read as TPC that is cut off, so that must end with the file, or else look
- * like a tape: lengths that recur, and filemarks in short rows.
+ * SIMH and AWS store redundant lengths, so one complete record is good evidence. Any
+ * data at all parses as truncated TPC. TPC is therefore accepted only if its last
+ * record ends exactly at the end of the file, or if it looks like a tape: record
+ * lengths repeat, and runs of filemarks are short.
  */
 #include <ctype.h>
 #include <errno.h>
@@ -18,15 +20,16 @@
 #define ENOUGH_RECORDS		32
 /* Zeros read as filemarks, and a disc image opens with 32 KiB of them. */
 #define ENOUGH_OBJECTS		65536
-#define MAX_MARKS_IN_A_ROW	8
+#define MAX_MARK_RUN		8
 
 static const struct image_format *const formats[] = {
 	&image_simh, &image_e11, &image_tpc, &image_aws, &image_het, NULL
 };
 
-enum proof {
-	NO_PROOF,
-	NAME_ONLY,		/* damaged TPC, with nothing for it but its name */
+/* From the weakest to the strongest. */
+enum evidence {
+	NO_EVIDENCE,
+	NAME_ONLY,		/* damaged TPC; only the extension supports it */
 	NO_RECORDS,		/* undamaged, but only markers */
 	LOOKS_LIKE_TPC,
 	ONE_RECORD,		/* and then damage */
@@ -37,11 +40,11 @@ enum proof {
 
 struct trial {
 	const struct image_format *format;
-	enum proof proof;
+	enum evidence evidence;
 	bool damaged;
 	uint64_t nr_records, nr_marks;
-	unsigned int marks_in_a_row;
-	bool long_row_within;
+	unsigned int mark_run;
+	bool has_long_mark_run;
 	unsigned int nr_tape_like;
 	uint32_t lengths[ENOUGH_RECORDS];
 };
@@ -57,14 +60,14 @@ const struct image_format *image_find_format(const char *name, const char *path)
 	return NULL;
 }
 
-const char *image_format_called(const char *name)
+const char *image_format_by_name(const char *name)
 {
 	const struct image_format *format = image_find_format(name, NULL);
 
 	return format ? format->name : NULL;
 }
 
-const char *image_format_for(const char *path)
+const char *image_format_by_extension(const char *path)
 {
 	const struct image_format *format = image_find_format(NULL, path);
 
@@ -80,21 +83,21 @@ static bool could_be_text(uint32_t len)
 
 static void count_record(struct trial *trial, uint32_t len)
 {
-	bool tape_like = trial->marks_in_a_row;
+	bool tape_like = trial->mark_run;
 
 	if (trial->nr_records < ENOUGH_RECORDS) {
 		for (unsigned int i = 0; i < trial->nr_records; i++)
 			tape_like |= trial->lengths[i] == len;
 		trial->nr_tape_like += tape_like && !could_be_text(len);
-		trial->long_row_within |= trial->marks_in_a_row > MAX_MARKS_IN_A_ROW;
+		trial->has_long_mark_run |= trial->mark_run > MAX_MARK_RUN;
 		trial->lengths[trial->nr_records] = len;
 	}
 	trial->nr_records++;
-	trial->marks_in_a_row = 0;
+	trial->mark_run = 0;
 }
 
-/* Read until damage or the end; unless @to_end, only as far as is enough for proof. */
-static int walk(struct image *image, struct trial *trial, bool to_end)
+/* Parse up to damage or the end. Unless @to_end, stop as soon as there is enough evidence. */
+static int parse_trial(struct image *image, struct trial *trial, bool to_end)
 {
 	struct image_object obj;
 	int ret;
@@ -111,68 +114,70 @@ static int walk(struct image *image, struct trial *trial, bool to_end)
 		if (obj.kind == IMAGE_RECORD || obj.kind == IMAGE_EXTRA_RECORD)
 			count_record(trial, obj.len);
 		trial->nr_marks += obj.kind == IMAGE_MARK;
-		trial->marks_in_a_row += obj.kind == IMAGE_MARK;
-		if (trial->marks_in_a_row == ENOUGH_OBJECTS)
+		trial->mark_run += obj.kind == IMAGE_MARK;
+		if (trial->mark_run == ENOUGH_OBJECTS)
 			break;
 	}
 	return 0;
 }
 
-static enum proof judge_checked(const struct trial *trial)
+static enum evidence rate_simh_or_aws(const struct trial *trial)
 {
-	/* An AWS filemark is as distinct as a record. */
+	/* An AWS filemark has a full header, so it is as good evidence as a record. */
 	uint64_t nr = trial->nr_records + (trial->format == &image_aws ? trial->nr_marks : 0);
 
 	if (!trial->damaged)
 		return nr ? UNDAMAGED : NO_RECORDS;
-	return nr > 1 ? SOME_RECORDS : nr ? ONE_RECORD : NO_PROOF;
+	return nr > 1 ? SOME_RECORDS : nr ? ONE_RECORD : NO_EVIDENCE;
 }
 
-static enum proof judge_tpc(const struct trial *trial, bool named)
+static enum evidence rate_tpc(const struct trial *trial, bool named)
 {
 	uint64_t nr_seen = trial->nr_records < ENOUGH_RECORDS ? trial->nr_records : ENOUGH_RECORDS;
 
 	if (!trial->damaged && !trial->nr_records)
 		return NO_RECORDS;
-	if (!trial->damaged && !trial->long_row_within &&
-	    trial->marks_in_a_row <= MAX_MARKS_IN_A_ROW)
+	if (!trial->damaged && !trial->has_long_mark_run &&
+	    trial->mark_run <= MAX_MARK_RUN)
 		return WHOLE_TPC;
-	if (!trial->long_row_within && trial->nr_tape_like && 2 * trial->nr_tape_like >= nr_seen)
+	if (!trial->has_long_mark_run && trial->nr_tape_like && 2 * trial->nr_tape_like >= nr_seen)
 		return LOOKS_LIKE_TPC;
-	return named && trial->nr_records ? NAME_ONLY : NO_PROOF;
+	return named && trial->nr_records ? NAME_ONLY : NO_EVIDENCE;
 }
 
-/* SIMH stands for E11 too, and AWS for HET. */
-static bool is_named(const struct image_format *format, const struct image_format *named)
+/* The SIMH trial also covers E11, and the AWS trial covers HET. */
+static bool matches_extension(const struct image_format *format, const struct image_format *named)
 {
 	return named && named->next == format->next;
 }
 
-static int note_doubt(struct image *image, const struct trial *best, const struct trial *rival)
+static int warn_if_ambiguous(struct image *image, const struct trial *best,
+			     const struct trial *runner_up)
 {
 	int len = 0;
 
-	if (rival && rival->proof >= NO_RECORDS && (!rival->damaged || best->damaged) &&
-	    (rival->proof != NO_RECORDS || best->proof == NO_RECORDS) &&
-	    (rival->proof != LOOKS_LIKE_TPC || best->proof < SOME_RECORDS))
-		len = asprintf(&image->doubt,
+	if (runner_up && runner_up->evidence >= NO_RECORDS &&
+	    (!runner_up->damaged || best->damaged) &&
+	    (runner_up->evidence != NO_RECORDS || best->evidence == NO_RECORDS) &&
+	    (runner_up->evidence != LOOKS_LIKE_TPC || best->evidence < SOME_RECORDS))
+		len = asprintf(&image->format_warning,
 			       "the format is ambiguous: read as %s, but %s fits too",
-			       best->format->name, rival->format->name);
-	else if (best->proof == LOOKS_LIKE_TPC || best->proof == NAME_ONLY)
-		len = asprintf(&image->doubt,
-			       "the format is ambiguous: read as TPC, which nothing can confirm");
+			       best->format->name, runner_up->format->name);
+	else if (best->evidence == LOOKS_LIKE_TPC || best->evidence == NAME_ONLY)
+		len = asprintf(&image->format_warning,
+			       "the format is ambiguous: read as TPC, which cannot be verified");
 	if (len >= 0)
 		return 0;
-	image->doubt = NULL;
+	image->format_warning = NULL;
 	return image_fail(image->path, ENOMEM, "out of memory");
 }
 
-/* Say what is wrong with it in the format that its name promises. */
-static int refuse(struct image *image, const struct image_format *named)
+/* Report what is wrong with the file in the format that its extension names. */
+static int fail_unknown_format(struct image *image, const struct image_format *named)
 {
 	struct trial trial = { named ?: &image_simh };
 	char reason[256] = "";
-	int ret = walk(image, &trial, false);
+	int ret = parse_trial(image, &trial, false);
 
 	if (ret)
 		return ret;
@@ -184,47 +189,51 @@ static int refuse(struct image *image, const struct image_format *named)
 			  "%sit is not SIMH, E11, TPC, AWS or HET; is this a tape image?", reason);
 }
 
-static int choose(struct image *image, const struct image_format *named,
-		  const struct image_format **format)
+static int choose_format(struct image *image, const struct image_format *named,
+			 const struct image_format **format)
 {
 	struct trial trials[] = { { &image_simh }, { &image_aws }, { &image_tpc } };
 	struct trial *simh = &trials[0], *aws = &trials[1], *tpc = &trials[2];
-	struct trial *best = simh, *rival = NULL;
-	int ret = walk(image, simh, false) ?: walk(image, aws, false);
+	struct trial *best = simh, *runner_up = NULL;
+	int ret = parse_trial(image, simh, false);
 	bool certain;
 
-	simh->proof = judge_checked(simh);
-	aws->proof = judge_checked(aws);
+	if (!ret)
+		ret = parse_trial(image, aws, false);
+	simh->evidence = rate_simh_or_aws(simh);
+	aws->evidence = rate_simh_or_aws(aws);
 	certain = simh->nr_records == ENOUGH_RECORDS || aws->nr_records == ENOUGH_RECORDS ||
 		  simh->nr_marks == ENOUGH_OBJECTS;
 	if (!ret && !certain) {
-		ret = walk(image, tpc, true);
-		tpc->proof = judge_tpc(tpc, named == &image_tpc);
+		ret = parse_trial(image, tpc, true);
+		tpc->evidence = rate_tpc(tpc, named == &image_tpc);
 	}
 	if (ret)
 		return ret;
 
 	for (struct trial *trial = aws; trial <= tpc; trial++) {
-		if (trial->proof > best->proof ||
-		    (trial->proof == best->proof && is_named(trial->format, named))) {
-			rival = best;
+		if (trial->evidence > best->evidence || (trial->evidence == best->evidence &&
+							 matches_extension(trial->format, named))) {
+			runner_up = best;
 			best = trial;
-		} else if (!rival || trial->proof > rival->proof) {
-			rival = trial;
+		} else if (!runner_up || trial->evidence > runner_up->evidence) {
+			runner_up = trial;
 		}
 	}
-	*format = is_named(best->format, named) && named != &image_het ? named : best->format;
-	return best->proof ? note_doubt(image, best, rival) : refuse(image, named);
+	*format = matches_extension(best->format, named) && named != &image_het ? named :
+										  best->format;
+	return best->evidence ? warn_if_ambiguous(image, best, runner_up) :
+				fail_unknown_format(image, named);
 }
 
 int image_probe(struct image *image)
 {
 	const struct image_format *named = image_find_format(NULL, image->path);
 	const struct image_format *format = named ?: &image_simh;
-	int ret = image->size ? choose(image, named, &format) : 0;
+	int ret = image->size ? choose_format(image, named, &format) : 0;
 
 	image->format = format;
-	image->settled = false;
+	image->padding_known = false;
 	image_rewind(image);
 	return ret;
 }

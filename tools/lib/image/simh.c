@@ -7,8 +7,8 @@
  * an even length, and the same word again. The top four bits of a word are
  * its class. The tape ends with the file, or at an end-of-medium marker.
  *
- * E11 is the same without the padding. The first odd record tells which of the
- * two a file is, so that it need not be read twice.
+ * E11 is the same without the padding. The first record of odd length shows
+ * which of the two a file is, so the file need not be read twice.
  */
 #include <endian.h>
 #include <errno.h>
@@ -33,9 +33,9 @@
 #define END_OF_MEDIUM		0xffffffffU
 
 /*
- * A record written over a gap may leave half a gap marker, two bytes of ones.
- * Forward they join the next marker, backward whatever went before; no other
- * marker may look like either.
+ * A record written over a gap may leave half a gap marker, which is two bytes of 0xff.
+ * Read forward, they combine with the next gap marker; read backward, with whatever
+ * precedes them. No other marker may have a value that either case can produce.
  */
 #define HALF_GAP		0xffffU
 #define HALF_GAP_FORWARD	0xfffeffffU
@@ -48,9 +48,9 @@ static bool is_marker(uint32_t word)
 	       word >> CLASS_SHIFT == CLASS_RESERVED_MARKER;
 }
 
-static int fetch_word(struct image *image, uint64_t offset, uint32_t *word)
+static int read_word(struct image *image, uint64_t offset, uint32_t *word)
 {
-	int ret = image_fetch(image, offset, word, WORD_BYTES);
+	int ret = image_pread(image, offset, word, WORD_BYTES);
 
 	if (!ret)
 		*word = le32toh(*word);
@@ -66,12 +66,12 @@ static bool word_is_at(struct image *image, uint64_t offset, uint32_t word)
 {
 	uint32_t found;
 
-	return offset + WORD_BYTES <= image->size && !fetch_word(image, offset, &found) &&
+	return offset + WORD_BYTES <= image->size && !read_word(image, offset, &found) &&
 	       found == word;
 }
 
-/* An odd record starts at the position with @word: see where it ends. */
-static void settle_padding(struct image *image, uint32_t word)
+/* A record of odd length starts at the position with @word. Find out if it is padded. */
+static void detect_padding(struct image *image, uint32_t word)
 {
 	uint64_t data_end = image->offset + WORD_BYTES + (word & MAX_LEN);
 
@@ -81,11 +81,11 @@ static void settle_padding(struct image *image, uint32_t word)
 		image->format = &image_e11;
 	else
 		return;
-	image->settled = true;
+	image->padding_known = true;
 }
 
 /* Returns the bytes that the object takes in the file. */
-static uint64_t describe(const struct image *image, uint32_t word, struct image_object *obj)
+static uint64_t decode_word(const struct image *image, uint32_t word, struct image_object *obj)
 {
 	uint32_t class = word >> CLASS_SHIFT;
 
@@ -105,10 +105,10 @@ static uint64_t describe(const struct image *image, uint32_t word, struct image_
 	return 2 * WORD_BYTES + obj->len + pad_bytes(image, obj->len);
 }
 
-static int check_ends(struct image *image, uint64_t start, uint64_t span, uint32_t head)
+static int check_trailer(struct image *image, uint64_t start, uint64_t span, uint32_t head)
 {
 	uint32_t tail;
-	int ret = fetch_word(image, start + span - WORD_BYTES, &tail);
+	int ret = read_word(image, start + span - WORD_BYTES, &tail);
 
 	if (!ret && head != tail)
 		return image_damaged(image, start, "a record starts as %08x, ends as %08x",
@@ -126,7 +126,7 @@ static unsigned int gap_bytes(uint32_t word, bool forward)
 }
 
 /* A run of gap markers is one object. */
-static int pass_gap(struct image *image, struct image_object *obj, bool forward)
+static int skip_gap(struct image *image, struct image_object *obj, bool forward)
 {
 	obj->kind = IMAGE_GAP;
 	while (obj->len <= MAX_LEN - WORD_BYTES &&
@@ -135,7 +135,7 @@ static int pass_gap(struct image *image, struct image_object *obj, bool forward)
 		uint32_t word;
 		int ret;
 
-		ret = fetch_word(image, image->offset - (forward ? 0 : WORD_BYTES), &word);
+		ret = read_word(image, image->offset - (forward ? 0 : WORD_BYTES), &word);
 		if (ret)
 			return ret;
 		step = gap_bytes(word, forward);
@@ -147,26 +147,26 @@ static int pass_gap(struct image *image, struct image_object *obj, bool forward)
 	return 0;
 }
 
-/* Less than a word lies between the position and one end of the file. */
-static int check_stub(struct image *image, uint64_t offset, size_t len)
+/* Fewer than four bytes are left at one end of the file. Only half a gap is valid there. */
+static int check_partial_word(struct image *image, uint64_t offset, size_t len)
 {
 	uint16_t half = 0;
 	int ret = 0;
 
 	if (len == HALF_BYTES)
-		ret = image_fetch(image, offset, &half, HALF_BYTES);
+		ret = image_pread(image, offset, &half, HALF_BYTES);
 	if (!ret && len && half != HALF_GAP)
-		return image_cut_short(image, offset, 0);
+		return image_truncated_at(image, offset, 0);
 	return ret;
 }
 
-/* One word in eight of junk looks like an extra marker, but junk leads to no record. */
-static bool leads_somewhere(struct image *image, uint64_t offset)
+/* One random word in eight looks like an extra marker, so check that a valid object follows. */
+static bool is_followed_by_object(struct image *image, uint64_t offset)
 {
 	uint32_t word;
 
 	for (unsigned int i = 0; i < MAX_LOOKAHEAD; i++, offset += WORD_BYTES) {
-		if (offset + WORD_BYTES > image->size || fetch_word(image, offset, &word))
+		if (offset + WORD_BYTES > image->size || read_word(image, offset, &word))
 			return offset == image->size;
 		if (word == TAPE_MARK || word >= ILLEGAL_MIN)
 			return true;
@@ -187,8 +187,8 @@ static int simh_next(struct image *image, struct image_object *obj, void *buf,
 	int ret;
 
 	if (left < WORD_BYTES)
-		return check_stub(image, start, left);
-	ret = fetch_word(image, start, &word);
+		return check_partial_word(image, start, left);
+	ret = read_word(image, start, &word);
 	if (ret)
 		return ret;
 	if (word == END_OF_MEDIUM) {
@@ -196,24 +196,26 @@ static int simh_next(struct image *image, struct image_object *obj, void *buf,
 		return 0;
 	}
 	if (gap_bytes(word, true))
-		return pass_gap(image, obj, true);
+		return skip_gap(image, obj, true);
 	if (word >= ILLEGAL_MIN)
 		return image_damaged(image, start, "illegal marker %08x", word);
 
-	if (is_marker(word) && word != TAPE_MARK && !leads_somewhere(image, start))
-		return image_damaged(image, start, "junk, starting as %08x", word);
-	if (!image->settled && !is_marker(word) && word % 2)
-		settle_padding(image, word);
-	span = describe(image, word, obj);
+	if (is_marker(word) && word != TAPE_MARK && !is_followed_by_object(image, start))
+		return image_damaged(image, start, "invalid data, starting with %08x", word);
+	if (!image->padding_known && !is_marker(word) && word % 2)
+		detect_padding(image, word);
+	span = decode_word(image, word, obj);
 	if (span > left)
-		return image_cut_short(image, start, obj->len);
+		return image_truncated_at(image, start, obj->len);
 	image->offset += span;
 	if (is_marker(word))
 		return 0;
 	if (obj->kind == IMAGE_EXTRA_RECORD && !(image->flags & IMAGE_EXTRAS))
 		size = 0;
-	return image_fetch(image, start + WORD_BYTES, buf, MIN(size, obj->len)) ?:
-	       check_ends(image, start, span, word);
+	ret = image_pread(image, start + WORD_BYTES, buf, MIN(size, obj->len));
+	if (ret)
+		return ret;
+	return check_trailer(image, start, span, word);
 }
 
 static int simh_prev(struct image *image, struct image_object *obj)
@@ -224,23 +226,25 @@ static int simh_prev(struct image *image, struct image_object *obj)
 
 	if (end < WORD_BYTES) {
 		image->offset = 0;
-		return check_stub(image, 0, end);
+		return check_partial_word(image, 0, end);
 	}
-	ret = fetch_word(image, end - WORD_BYTES, &word);
+	ret = read_word(image, end - WORD_BYTES, &word);
 	if (ret)
 		return ret;
 	if (gap_bytes(word, false))
-		return pass_gap(image, obj, false);
+		return skip_gap(image, obj, false);
 
-	span = describe(image, word, obj);
+	span = decode_word(image, word, obj);
 	if (span > end)
 		return image_damaged(image, end - WORD_BYTES,
 				     "a record of %u bytes cannot end here", obj->len);
 	image->offset -= span;
 	if (is_marker(word))
 		return 0;
-	return fetch_word(image, image->offset, &word) ?:
-	       check_ends(image, image->offset, span, word);
+	ret = read_word(image, image->offset, &word);
+	if (ret)
+		return ret;
+	return check_trailer(image, image->offset, span, word);
 }
 
 static int write_marker(struct image *image, uint32_t word)
@@ -278,7 +282,7 @@ static int write_record(struct image *image, uint32_t word, const void *data)
 	return image_append(image, word, END_OF_MEDIUM, parts, 3);
 }
 
-/* Nothing ever stands behind this marker. */
+/* The position stays in front of the end-of-medium marker, so nothing is written after it. */
 static int write_end(struct image *image)
 {
 	int ret = write_marker(image, END_OF_MEDIUM);
@@ -316,13 +320,13 @@ static int simh_write(struct image *image, const struct image_object *obj,
 	if (obj->kind == IMAGE_EXTRA_MARKER && is_marker(obj->code) &&
 	    obj->code != TAPE_MARK && obj->code < ILLEGAL_MIN)
 		return write_marker(image, obj->code);
-	return image_fail(image->path, EINVAL, "SIMH has no such object");
+	return image_fail(image->path, EINVAL, "SIMH cannot store this kind of object");
 }
 
 const struct image_format image_simh = {
 	.name		= "SIMH",
 	.extension	= ".tap",
-	.keeps_all	= true,
+	.supports_extras	= true,
 	.next		= simh_next,
 	.prev		= simh_prev,
 	.write		= simh_write,
@@ -331,7 +335,7 @@ const struct image_format image_simh = {
 const struct image_format image_e11 = {
 	.name		= "E11",
 	.extension	= ".e11",
-	.keeps_all	= true,
+	.supports_extras	= true,
 	.next		= simh_next,
 	.prev		= simh_prev,
 	.write		= simh_write,

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include <tools/lib/spelling.h>
+#include <tools/lib/parse.h>
 
 #include "../images.h"
 #include "capture.h"

@@ -7,7 +7,7 @@
  */
 #include <string.h>
 
-#include <tools/lib/spelling.h>
+#include <tools/lib/parse.h>
 
 #include "../qstimg.h"
 #include "capture.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The parallel adapter's test, through the control node: a bad cable lets no tape node open. */
+/* Test the parallel adapter. This uses the control node, which opens even with a bad cable. */
 #include "qstctl.h"
 
 static const char * const signals[] = {
@@ -7,7 +7,7 @@ static const char * const signals[] = {
 	[10] = "ACK", "RDY", "DIR", "adapter", "REQ", "EXC", "RST", "ONL",
 };
 
-static const char *fault_of(const struct qst_port *port, uint32_t pin_mask)
+static const char *pin_fault(const struct qst_port *port, uint32_t pin_mask)
 {
 	if (port->stuck_low & pin_mask)
 		return "stuck-low";
@@ -23,7 +23,7 @@ static void show_pins(struct json_object *list, const struct qst_port *port)
 	for (unsigned int pin = 1; pin < ARRAY_SIZE(signals); pin++) {
 		struct json_object *entry = json_put_object(list, NULL);
 		const char *level = port->high & 1U << pin ? "high" : "low";
-		const char *fault = fault_of(port, 1U << pin);
+		const char *fault = pin_fault(port, 1U << pin);
 
 		json_put_int(entry, "pin", pin);
 		json_put_text(entry, "signal", signals[pin]);
@@ -51,16 +51,16 @@ static void show_speed(struct json_object *result, const struct qst_port *port)
 				"stream if the drive answers quickly");
 }
 
-/* Returns only if it passed. A slow port works, and passes. */
+/* Returns only if the test passes. A port that is too slow to stream still passes. */
 void port_test(struct drive *drive)
 {
 	struct json_object *result;
 	struct qst_port port = {};
 	bool passed;
 
-	drive_call(drive, drive->control, QSTIOC_TEST_PORT, &port, "test the port");
+	drive_ioctl(drive, drive->control, QSTIOC_TEST_PORT, &port, "test the port");
 	passed = port.flags & QST_PORT_ADAPTER && port.flags & QST_PORT_DRIVE &&
-		 !fault_of(&port, UINT32_MAX);
+		 !pin_fault(&port, UINT32_MAX);
 	result = json_put_object(report, "port");
 	json_put_text(result, "verdict", passed ? "passed" : "failed");
 	json_put_text(result, "text", port.text);
@@ -72,7 +72,7 @@ void port_test(struct drive *drive)
 		   port.text);
 	if (passed && !(port.flags & QST_PORT_EXERCISED))
 		print_text(
-			"    The lines were only looked at. Rewind the tape for the whole test.\n");
+			"    The lines were read but not driven. Rewind for the full test.\n");
 	else if (passed)
 		print_text(
 			"    Some faults of XFR, ACK, ONL and the data lines show only in use.\n");

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The values that several commands show. Each put_*() adds one to the JSON and
- * returns the same in words. The names here are permanent.
+ * Values that several commands show. Each put_*() function adds a value to the JSON
+ * report and returns it as text. The names in the JSON are an interface, and must not
+ * change.
  */
 #include "qstctl.h"
 
@@ -25,7 +26,7 @@ static const struct flag_name capabilities[] = {
 
 static const struct {
 	const char *name;
-	const char *words;
+	const char *text;
 } causes[] = {
 	[QST_CAUSE_NONE]	= { "none", "the last block asked for" },
 	[QST_CAUSE_OTHER]	= { "other", "an error" },
@@ -40,7 +41,7 @@ static const struct {
 	[QST_CAUSE_RESET]	= { "reset", "a reset" },
 	[QST_CAUSE_TIMEOUT]	= { "timeout", "a timeout" },
 	[QST_CAUSE_FAULT]	= { "fault", "a fault" },
-	[QST_CAUSE_REFUSED]	= { "refused", "the drive's refusal" },
+	[QST_CAUSE_REFUSED]	= { "refused", "a command that the drive rejected" },
 };
 
 /* Returns NULL if none is set. */
@@ -48,38 +49,38 @@ const char *put_flags(struct json_object *to, const char *name, const struct fla
 		      uint64_t flags)
 {
 	struct json_object *list = json_put_array(to, name);
-	char *words = NULL;
+	char *text = NULL;
 
 	for (; names->name; names++) {
 		if (flags & names->flag) {
 			json_put_text(list, NULL, names->name);
-			text_append(&words, ", ", names->name);
+			text_append(&text, ", ", names->name);
 		}
 	}
-	return words;
+	return text;
 }
 
-const char *put_place(struct json_object *to, const char *name, const struct qst_place *place)
+const char *put_position(struct json_object *to, const char *name, const struct qst_place *place)
 {
 	struct json_object *object = json_put_object(to, name);
-	char *words = NULL;
+	char *text = NULL;
 
 	json_put_int(object, "partition", place->partition);
 	json_put_count(object, "file", place->file);
 	json_put_count(object, "block", place->block);
 	json_put_count(object, "record", place->record);
 	if (place->partition)
-		text_append(&words, ", ", text_of("partition %u", place->partition));
+		text_append(&text, ", ", text_of("partition %u", place->partition));
 	if (place->file >= 0)
-		text_append(&words, ", ", text_of("file %lld", place->file));
+		text_append(&text, ", ", text_of("file %lld", place->file));
 	if (place->block >= 0)
-		text_append(&words, ", ", text_of("block %lld", place->block));
+		text_append(&text, ", ", text_of("block %lld", place->block));
 	if (place->record >= 0 && (place->file < 0 || place->block < 0))
-		text_append(&words, ", ", text_of("record %lld", place->record));
-	return words ?: "an unknown place";
+		text_append(&text, ", ", text_of("record %lld", place->record));
+	return text ?: "an unknown position";
 }
 
-const char *put_raw(struct json_object *to, const char *name, const uint8_t *raw, size_t len)
+const char *put_hex(struct json_object *to, const char *name, const uint8_t *raw, size_t len)
 {
 	char *hex = format_hex(xrealloc(NULL, 3 * len + 1), raw, len);
 
@@ -92,7 +93,7 @@ const char *put_cause(struct json_object *to, const char *name, uint32_t cause)
 	if (cause >= ARRAY_SIZE(causes))
 		cause = QST_CAUSE_OTHER;
 	json_put_text(to, name, causes[cause].name);
-	return causes[cause].words;
+	return causes[cause].text;
 }
 
 /* Returns the capabilities. */
@@ -110,11 +111,11 @@ const char *put_info(struct json_object *to, const struct qst_info *info)
 
 const char *model_name(const struct qst_info *info)
 {
-	char *words = NULL;
+	char *text = NULL;
 
 	if (info->vendor[0])
-		text_append(&words, " ", info->vendor);
+		text_append(&text, " ", info->vendor);
 	if (info->product[0])
-		text_append(&words, " ", info->product);
-	return words ?: info->profile;
+		text_append(&text, " ", info->product);
+	return text ?: info->profile;
 }

@@ -1,23 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* An amount is exact or refused: never rounded, wrapped, or taken as octal. */
+/* An amount is converted exactly or rejected. It is never rounded, truncated or read as octal. */
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "array.h"
-#include "spelling.h"
+#include "parse.h"
 
 #define SEPARATORS	"-_ "
 #define HEX_DIGITS	"0123456789abcdefABCDEF"
 
 enum dimension { SIZE, TIME };
 
-static const struct scale {
+static const struct unit_scale {
 	const char *names[5];
 	enum dimension dimension;
 	int64_t factor;
-} scales[] = {
+} unit_scales[] = {
 	{ { "b", "byte", "bytes" }, SIZE, 1 },
 	{ { "k", "kb", "kib", "kbytes" }, SIZE, 1LL << 10 },
 	{ { "m", "mb", "mib", "mbytes" }, SIZE, 1LL << 20 },
@@ -37,12 +37,12 @@ bool same_name(const char *a, const char *b)
 	return !*a && !*b;
 }
 
-static const struct scale *find_scale(const char *unit)
+static const struct unit_scale *find_scale(const char *unit)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(scales); i++)
-		for (const char * const *name = scales[i].names; *name; name++)
+	for (size_t i = 0; i < ARRAY_SIZE(unit_scales); i++)
+		for (const char * const *name = unit_scales[i].names; *name; name++)
 			if (same_name(unit, *name))
-				return &scales[i];
+				return &unit_scales[i];
 	return NULL;
 }
 
@@ -53,9 +53,9 @@ static bool is_singular(const char *word, const char *unit)
 	return !strncasecmp(word, unit, len) && !strcmp(unit + len, "s");
 }
 
-static bool convert(int64_t *value, const char *from_unit, const char *to_unit)
+static bool convert_unit(int64_t *value, const char *from_unit, const char *to_unit)
 {
-	const struct scale *from = find_scale(from_unit), *to = find_scale(to_unit);
+	const struct unit_scale *from = find_scale(from_unit), *to = find_scale(to_unit);
 
 	if (!*from_unit || same_name(from_unit, to_unit) || is_singular(from_unit, to_unit))
 		return true;
@@ -70,12 +70,12 @@ bool parse_amount(const char *text, const char *unit, int64_t *value)
 {
 	const char *digits = text + (*text == '-');
 	size_t nr_hex = strspn(digits, HEX_DIGITS);
-	bool suffixed = nr_hex && !strcasecmp(digits + nr_hex, "h");
+	bool has_h_suffix = nr_hex && !strcasecmp(digits + nr_hex, "h");
 	char *end;
 
-	if (!suffixed && !isdigit((unsigned char)*digits))
+	if (!has_h_suffix && !isdigit((unsigned char)*digits))
 		return false;
 	errno = 0;
-	*value = strtoll(text, &end, suffixed || !strncasecmp(digits, "0x", 2) ? 16 : 10);
-	return !errno && (suffixed || convert(value, end + strspn(end, " "), unit));
+	*value = strtoll(text, &end, has_h_suffix || !strncasecmp(digits, "0x", 2) ? 16 : 10);
+	return !errno && (has_h_suffix || convert_unit(value, end + strspn(end, " "), unit));
 }

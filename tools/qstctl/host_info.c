@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * What a report says of the computer, from /proc, /sys and the kernel's log.
- * The report is meant to be published, so the host's name, serial numbers and
- * the lines of the log that are about other things stay out of it.
+ * The part of qstctl report that describes the host, from /proc, /sys and the kernel
+ * log. The report is meant to be published, so it omits the host name, serial numbers
+ * and unrelated log lines.
  */
 #include <glob.h>
 #include <libudev.h>
@@ -27,7 +27,7 @@
 			"(^<[0-9]+>|] )(n?st|scsi|scsi host|ata|usb|usb-storage|lp) ?[0-9:]"
 #define LOG_PRIVATE	"serial ?(number|no)|S/N|command line|audit"
 
-static const char * const machine_files[] = {
+static const char * const host_files[] = {
 	"/proc/sys/kernel/tainted",
 	MODULES "/{initstate,version}",
 	"/sys/module/{qst,qst_*,st}/parameters/*",
@@ -37,8 +37,8 @@ static const char * const machine_files[] = {
 	"/sys/bus/usb/devices/*-[1-9]*:*/modalias",
 };
 
-/* The first line of @path that begins with @start, without that, or NULL. */
-static char *line_of(const char *path, const char *start)
+/* The rest of the first line of @path that begins with @start, or NULL. */
+static char *find_line(const char *path, const char *start)
 {
 	FILE *file = fopen(path, "re");
 	char *line = NULL, *found = NULL;
@@ -55,15 +55,15 @@ static char *line_of(const char *path, const char *start)
 	return found;
 }
 
-/* Each readable file that matches, named by its path less the first @nr_hidden bytes. */
-void show_files(struct json_object *files, const char *pattern, size_t nr_hidden)
+/* Show the first line of each readable file that matches, with @prefix_len cut off its path. */
+void show_files(struct json_object *files, const char *pattern, size_t prefix_len)
 {
 	glob_t found = {};
 
 	glob(pattern, GLOB_BRACE, NULL, &found);
 	for (size_t i = 0; i < found.gl_pathc; i++) {
-		const char *name = escape_text(found.gl_pathv[i] + nr_hidden);
-		const char *value = line_of(found.gl_pathv[i], "");
+		const char *name = escape_text(found.gl_pathv[i] + prefix_len);
+		const char *value = find_line(found.gl_pathv[i], "");
 
 		if (!value)
 			continue;
@@ -73,45 +73,46 @@ void show_files(struct json_object *files, const char *pattern, size_t nr_hidden
 	globfree(&found);
 }
 
-static void show_fact(const char *member, const char *label, const char *text)
+static void show_field(const char *member, const char *label, const char *text)
 {
 	json_put_text(report, member, text);
 	print_text(FIELD "%s\n", label, escape_text(text ?: "not known"));
 }
 
-void show_machine(struct drive *drive)
+void show_host(struct drive *drive)
 {
-	char *system = line_of("/etc/os-release", "PRETTY_NAME=\"");
+	char *system = find_line("/etc/os-release", "PRETTY_NAME=\"");
 	struct json_object *files;
 	struct utsname kernel;
 
 	if (uname(&kernel))
 		fail_errno("uname");
-	show_fact("version", "qstctl:", QST_VERSION);
-	show_fact("kernel", "Kernel:",
-		  text_of("%s %s %s", kernel.release, kernel.version, kernel.machine));
-	show_fact("system", "System:", strsep(&system, "\""));
+	show_field("version", "qstctl:", QST_VERSION);
+	show_field("kernel", "Kernel:",
+		   text_of("%s %s %s", kernel.release, kernel.version, kernel.machine));
+	show_field("system", "System:", strsep(&system, "\""));
 	files = json_put_object(report, "files");
-	for (size_t i = 0; i < ARRAY_SIZE(machine_files); i++)
-		show_files(files, machine_files[i], 0);
+	for (size_t i = 0; i < ARRAY_SIZE(host_files); i++)
+		show_files(files, host_files[i], 0);
 }
 
-/* The devices that the drive hangs from, nearest first, each with its driver. */
-void show_path(struct drive *drive)
+/* The drive's parent devices in sysfs, nearest first, each with its driver. */
+void show_parent_devices(struct drive *drive)
 {
 	struct json_object *path = json_put_array(report, "path");
 	struct udev *udev = udev_new();
-	struct udev_device *node = NULL, *up;
+	struct udev_device *node = NULL, *parent;
 	struct stat st;
 
 	if (udev && !stat(drive->nodes.no_rewind, &st))
 		node = udev_device_new_from_devnum(udev, 'c', st.st_rdev);
 	if (!node)
 		fail_errno("%s", drive->nodes.no_rewind);
-	for (up = udev_device_get_parent(node); up; up = udev_device_get_parent(up)) {
-		const char *name = udev_device_get_sysname(up);
-		const char *driver = udev_device_get_driver(up);
-		const char *alias = udev_device_get_property_value(up, "MODALIAS");
+	for (parent = udev_device_get_parent(node); parent;
+	     parent = udev_device_get_parent(parent)) {
+		const char *name = udev_device_get_sysname(parent);
+		const char *driver = udev_device_get_driver(parent);
+		const char *alias = udev_device_get_property_value(parent, "MODALIAS");
 		struct json_object *entry = json_put_object(path, NULL);
 
 		json_put_text(entry, "name", name);
@@ -135,7 +136,8 @@ static char *read_kernel_log(void)
 		len = klogctl(SYSLOG_ACTION_READ_ALL, log, len);
 	}
 	if (len < 0)
-		fail(errno, "the kernel's log: %m%s", errno == EPERM ? "; run this as root" : "");
+		fail(errno, "cannot read the kernel log: %m%s",
+		     errno == EPERM ? "; run this as root" : "");
 	log[len] = '\0';
 	return log;
 }
