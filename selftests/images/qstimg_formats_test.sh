@@ -102,7 +102,7 @@ cut_anywhere() {
 bytes_after_the_end() {
 	{ mktape 80; printf '\377\377\377\377more'; } >in.tap
 	exits 0 qstimg list in.tap
-	has err 'offset 88: the medium ends, but the file has 4 more bytes'
+	has err 'offset 88: end-of-medium marker, but the file has 4 more bytes'
 }
 
 spoilt_compression() {

@@ -202,6 +202,6 @@ void run_recover(struct drive *drive)
 		fail(err, "%s", message);
 	if (!recovery.nr_blocks)
 		print_text("%s: nothing to recover: %s.\n", drive->info.name,
-			   request.option[OPT_BAD_BLOCK] ? "the last read met no bad block" :
+			   request.option[OPT_BAD_BLOCK] ? "the last read had no bad block" :
 							   "no data is waiting");
 }

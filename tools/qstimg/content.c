@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Only the head of a file is looked at, and nothing in it is trusted or
- * unpacked to disk. libarchive is given no filter that would run a program.
+ * Identify what a tape file contains. Only its first bytes are examined; they are not
+ * trusted, and nothing is unpacked to disk. libarchive is given no filter that would run
+ * an external program.
  */
 #include <archive.h>
 #include <archive_entry.h>
@@ -20,7 +21,7 @@
 #define DUMP_NEW_MAGIC		60012
 #define DUMP_UFS2_MAGIC		0x19540119
 
-static uint32_t number_at(const uint8_t *bytes, size_t len, bool big_endian)
+static uint32_t read_uint(const uint8_t *bytes, size_t len, bool big_endian)
 {
 	uint32_t value = 0;
 
@@ -29,16 +30,16 @@ static uint32_t number_at(const uint8_t *bytes, size_t len, bool big_endian)
 	return value;
 }
 
-/* dump writes in its machine's byte order; see <protocols/dumprestore.h>. */
+/* dump uses the byte order of the machine that ran it; see <protocols/dumprestore.h>. */
 static bool is_dump(const uint8_t *head, size_t len)
 {
 	for (int big = 0; big < 2 && len >= DUMP_HEADER_BYTES; big++) {
-		uint32_t magic = number_at(head + DUMP_MAGIC_AT, 4, big);
+		uint32_t magic = read_uint(head + DUMP_MAGIC_AT, 4, big);
 
 		if (magic == DUMP_OLD_MAGIC || magic == DUMP_NEW_MAGIC || magic == DUMP_UFS2_MAGIC)
 			return true;
-		if (number_at(head, 2, big) == DUMP_TYPE_VOLUME &&
-		    number_at(head + DUMP_V7_MAGIC_AT, 2, big) == DUMP_OLD_MAGIC)
+		if (read_uint(head, 2, big) == DUMP_TYPE_VOLUME &&
+		    read_uint(head + DUMP_V7_MAGIC_AT, 2, big) == DUMP_OLD_MAGIC)
 			return true;
 	}
 	return false;
@@ -60,7 +61,7 @@ static const char *archive_type(struct archive *archive)
 	}
 }
 
-/* Told here, since libarchive can say nothing of a stream whose first block is long. */
+/* libarchive reports no compression if the first compressed block extends beyond @head. */
 static const char *compression_of(const uint8_t *head, size_t len)
 {
 	static const char *const magics[][2] = {
@@ -74,7 +75,7 @@ static const char *compression_of(const uint8_t *head, size_t len)
 	return "";
 }
 
-static void ask_libarchive(struct content *content, const uint8_t *head, size_t len)
+static void identify_archive(struct content *content, const uint8_t *head, size_t len)
 {
 	struct archive *archive = archive_read_new();
 	struct archive_entry *entry;
@@ -86,12 +87,11 @@ static void ask_libarchive(struct content *content, const uint8_t *head, size_t 
 	archive_read_support_format_cpio(archive);
 	archive_read_support_format_ar(archive);
 	archive_read_support_format_zip_streamable(archive);
-	/* A filter that is not built in is announced by a warning. */
-	ret = archive_read_support_filter_compress(archive) ?:
-	      archive_read_support_filter_gzip(archive) ?:
-	      archive_read_support_filter_bzip2(archive) ?:
-	      archive_read_open_memory(archive, head, len);
-	if (!ret) {
+	/* A filter that would need an external program returns ARCHIVE_WARN. */
+	if (!archive_read_support_filter_compress(archive) &&
+	    !archive_read_support_filter_gzip(archive) &&
+	    !archive_read_support_filter_bzip2(archive) &&
+	    !archive_read_open_memory(archive, head, len)) {
 		ret = archive_read_next_header(archive, &entry);
 		if (ret == ARCHIVE_OK || ret == ARCHIVE_WARN)
 			content->type = archive_type(archive);
@@ -107,7 +107,7 @@ static const char *plain_type(const uint8_t *head, size_t len)
 	bool ascii = true, ebcdic = true;
 	size_t i;
 
-	/* A last block is often filled up with zeros. */
+	/* The last block is often padded with zeros. */
 	while (len && !head[len - 1])
 		len--;
 	for (i = 0; i < len && (ascii || ebcdic); i++) {
@@ -122,7 +122,7 @@ void content_identify(struct content *content, const uint8_t *head, size_t len)
 	*content = (struct content){};
 	strcpy(content->compression, compression_of(head, len));
 	if (len >= MIN_ARCHIVE_BYTES)
-		ask_libarchive(content, head, len);
+		identify_archive(content, head, len);
 	if (!content->type)
 		content->type = is_dump(head, len) ? "dump" : plain_type(head, len);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What a tape's file holds, told from how it begins. */
+/* Identifying the content of a tape file from its first bytes. */
 #ifndef QSTIMG_CONTENT_H
 #define QSTIMG_CONTENT_H
 
@@ -9,10 +9,10 @@
 #define LABEL_BYTES		80
 
 /**
- * struct content - a kind of file
+ * struct content - the type of a file's content
  * @type: "tar", "cpio", "dump", "text", "data" and so on
  * @compression: "gzip" and so on, or empty
- * @first: an archive's first member, as it is stored, or empty
+ * @first: the name of an archive's first member, not escaped, or empty
  */
 struct content {
 	const char *type;
@@ -24,7 +24,7 @@ void content_identify(struct content *content, const uint8_t *head, size_t len);
 
 /**
  * struct label - a standard label
- * @ebcdic: it is IBM's, not ANSI's
+ * @ebcdic: it is an IBM label in EBCDIC, not an ANSI label in ASCII
  * @text: in ASCII, without trailing blanks
  * @name: the volume's or the file's name, if this label gives one
  */
@@ -36,7 +36,7 @@ struct label {
 
 bool label_decode(struct label *label, const uint8_t *record, size_t len);
 
-/* 0 for a code that is no printable character. */
+/* Returns 0 if @code is not a printable character. */
 char from_ebcdic(uint8_t code);
 
 #endif

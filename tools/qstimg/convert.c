@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg convert. What the new format has no place for is counted and named.
- * Data is never among it: a record that does not fit refuses the whole image.
+ * qstimg convert. Anything that the output format cannot store is counted and reported.
+ * Data is never dropped: if a record is too long for the format, the conversion fails.
  */
 #include "images.h"
 
 enum loss { BAD_FLAGS, EMPTY_RECORDS, GAPS, EXTRA_RECORDS, EXTRA_MARKERS, NR_LOSSES };
 
 static const struct {
-	const char *member, *thing, *fate;
+	const char *member, *noun, *consequence;
 } losses[NR_LOSSES] = {
 	[BAD_FLAGS]	= { "bad_flags", "bad record", "kept, but no longer marked bad" },
 	[EMPTY_RECORDS]	= { "empty_bad_records", "empty bad record", "left out" },
@@ -18,8 +18,8 @@ static const struct {
 	[EXTRA_MARKERS]	= { "extra_markers", "private or reserved marker", "left out" },
 };
 
-/* For a format of mere records and filemarks. Returns whether anything is left of @obj. */
-static bool simplify(struct image_object *obj, uint64_t lost[NR_LOSSES])
+/* Reduce @obj to a plain record or filemark. Returns false if it must be omitted. */
+static bool strip_extras(struct image_object *obj, uint64_t lost[NR_LOSSES])
 {
 	lost[GAPS] += obj->kind == IMAGE_GAP;
 	lost[EXTRA_RECORDS] += obj->kind == IMAGE_EXTRA_RECORD;
@@ -29,7 +29,7 @@ static bool simplify(struct image_object *obj, uint64_t lost[NR_LOSSES])
 	return obj->kind == IMAGE_MARK || (obj->kind == IMAGE_RECORD && obj->len);
 }
 
-static int tell_losses(const char *format, const uint64_t lost[NR_LOSSES])
+static int report_losses(const char *format, const uint64_t lost[NR_LOSSES])
 {
 	struct json_object *members = json_put_object(report, "lost");
 	int status = EXIT_SUCCESS;
@@ -39,7 +39,7 @@ static int tell_losses(const char *format, const uint64_t lost[NR_LOSSES])
 		if (!lost[i])
 			continue;
 		print_warning("%s cannot keep %" PRIu64 " %s%s: %s", format, lost[i],
-			      losses[i].thing, plural(lost[i]), losses[i].fate);
+			      losses[i].noun, plural(lost[i]), losses[i].consequence);
 		status = EXIT_DAMAGED;
 	}
 	return status;
@@ -53,13 +53,13 @@ static int run_convert(char **args, int nr_args)
 	const char *format;
 	struct image *out;
 
-	keep_apart(args[0], args[1]);
+	check_not_same_file(args[0], args[1]);
 	out = create_image(args[1]);
 	format = image_format_name(out);
 	source_open(&source, args[0], IMAGE_EXTRAS);
 	while (source_next(&source)) {
 		corrupt |= source.obj.corrupt;
-		if (!image_supports_extras(out) && !simplify(&source.obj, lost))
+		if (!image_supports_extras(out) && !strip_extras(&source.obj, lost))
 			continue;
 		chunked |= !image_supports_extras(out) && source.obj.len > UINT16_MAX;
 		put_object(out, &source.obj, source.data);
@@ -69,12 +69,11 @@ static int run_convert(char **args, int nr_args)
 	close_image(out);
 
 	if (chunked)
-		print_warning(
-			"%s has records of more than %u bytes, which not every %s reader takes",
-			args[1], UINT16_MAX, format);
+		print_warning("%s has records of more than %u bytes, which some %s readers reject",
+			      args[1], UINT16_MAX, format);
 	json_put_text(report, "from", image_format_name(source.image));
 	json_put_text(report, "to", format);
-	return source_status(&source, tell_losses(format, lost) ?: corrupt ? EXIT_DAMAGED : 0);
+	return source_status(&source, report_losses(format, lost) ?: corrupt ? EXIT_DAMAGED : 0);
 }
 
 const struct command convert_command = {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstimg decode: captures of a drive's read signal to an image. */
+/* qstimg decode: convert captures of a drive's read signal to an image. */
 #include <string.h>
 
 #include "flux/options.h"
@@ -22,7 +22,7 @@ static unsigned int option_edges(void)
 	return choice < 0 ? 0 : sets[choice];
 }
 
-/* Of all the captures that hold a recording. */
+/* The recording format, which must be the same in all captures that contain blocks. */
 static enum qic_format common_format(const struct findings *findings)
 {
 	const struct scan *first = NULL;
@@ -44,7 +44,7 @@ static enum qic_format common_format(const struct findings *findings)
 	return first->format;
 }
 
-static void write_picture(const struct findings *findings, const char *path)
+static void write_svg(const struct findings *findings, const char *path)
 {
 	FILE *file = fopen(path, "we");
 
@@ -67,12 +67,12 @@ static int run_decode(char **args, int nr_args)
 	static struct findings findings;
 	struct catalogue catalogue;
 	struct image *image;
-	bool flawed = false;
+	bool damaged = false;
 
 	for (int i = 0; i < nr_args - 1; i++)
-		keep_apart(args[i], out);
+		check_not_same_file(args[i], out);
 	if (svg && !strcmp(svg, out))
-		fail_usage("--svg names the image");
+		fail_usage("--svg must not name the same file as IMAGE");
 	if (svg)
 		check_output(svg, args, nr_args);
 	image = create_image(out);
@@ -86,7 +86,7 @@ static int run_decode(char **args, int nr_args)
 		scan_capture(scan, args[i], i, &options, &catalogue, findings.histogram);
 		if (!scan->channel)
 			print_warning("%s, read as %s, holds no block", scan->path, scan->kind);
-		flawed |= scan->cut_short;
+		damaged |= scan->cut_short;
 	}
 	assemble(&findings.assembly, &catalogue, common_format(&findings),
 		 !option_text("no-repair"), image);
@@ -94,10 +94,10 @@ static int run_decode(char **args, int nr_args)
 		fail(ENODATA, "found blocks, but none whose address can be read");
 	close_image(image);
 	catalogue_close(&catalogue);
-	flawed |= report_findings(&findings) > 0;
+	damaged |= report_findings(&findings) > 0;
 	if (svg)
-		write_picture(&findings, svg);
-	return flawed ? EXIT_DAMAGED : EXIT_SUCCESS;
+		write_svg(&findings, svg);
+	return damaged ? EXIT_DAMAGED : EXIT_SUCCESS;
 }
 
 const struct command decode_command = {
@@ -110,8 +110,8 @@ const struct command decode_command = {
 		{ "channel", "NAME", "the read signal, by name or number" },
 		{ "signal", "KIND", "pulse, rising, falling or level" },
 		{ "recording", "FORMAT", "qic-24 or qic-11" },
-		{ "speed", "IPS", "take only blocks at about this speed" },
-		{ "rate", "HZ", "the sample rate of a file that counts samples" },
+		{ "speed", "IPS", "accept only blocks read at about this tape speed" },
+		{ "rate", "HZ", "the sample rate, if the file has no time scale" },
 		{ "no-repair", NULL, "leave a block with no good copy as a bad record" },
 		{ "svg", "FILE", "draw the map of the tape and the histogram" },
 		FORCE_OPTION,

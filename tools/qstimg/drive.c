@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Opening a drive and asking it things. Only the no-rewind node is used, and
- * nothing here moves the tape unless the caller names the motion.
+ * Opening the drive, and querying its state. Only the no-rewind node is used. Nothing here
+ * moves the tape, except drive_mtop().
  */
 #include <fcntl.h>
 #include <signal.h>
@@ -16,8 +16,8 @@
 
 /* A SCSI transfer length has 24 bits. */
 #define MAX_BLOCK_BYTES	0xffffff
-/* A quarter of the ring that qst has by default. */
-#define USUAL_BYTES	(2 * 1024 * 1024)
+/* A quarter of qst's default ring buffer, so that read-ahead can work. */
+#define PREFERRED_READ_BYTES	(2 * 1024 * 1024)
 
 static struct drive the_drive = { .fd = -1, .log_fd = -1 };
 static sig_atomic_t signalled;
@@ -40,11 +40,11 @@ static void catch_signals(void)
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		if (signal(signals[i], SIG_IGN) != SIG_IGN)
 			sigaction(signals[i], &action, NULL);
-	/* Nor may the loss of whoever reads the messages end a pass. */
+	/* Keep reading even if the reader of standard error exits. */
 	signal(SIGPIPE, SIG_IGN);
 }
 
-int drive_do(struct drive *drive, short op, int count)
+int drive_mtop(struct drive *drive, short op, int count)
 {
 	return ioctl(drive->fd, MTIOCTOP, &(struct mtop){ op, count }) ? errno : 0;
 }
@@ -68,7 +68,7 @@ int64_t drive_tell(struct drive *drive)
 	return ioctl(drive->fd, MTIOCPOS, &pos) ? -1 : pos.mt_blkno;
 }
 
-/* After a reset, both drivers refuse even a read of nothing. */
+/* After a reset, both qst and st fail even a zero-length read with EIO. */
 bool drive_position_lost(struct drive *drive)
 {
 	char nothing;
@@ -94,20 +94,20 @@ const char *drive_reason(struct drive *drive, int err)
 
 int drive_set_block_size(struct drive *drive, uint32_t size)
 {
-	int err = size == drive->block_size ? 0 : drive_do(drive, MTSETBLK, size);
+	int err = size == drive->block_size ? 0 : drive_mtop(drive, MTSETBLK, size);
 
 	if (!err)
 		drive->block_size = size;
 	return err;
 }
 
-void drive_choose_variable(struct drive *drive)
+void drive_select_variable_mode(struct drive *drive)
 {
-	/* A refusal leaves the drive at its fixed size, which is then the tape's too. */
+	/* If this fails, the drive supports only its fixed size, which the tape must have. */
 	drive_set_block_size(drive, drive->min_block == drive->max_block ? drive->min_block : 0);
 }
 
-static void identify_under_st(struct drive *drive)
+static void identify_st_drive(struct drive *drive)
 {
 	struct qst_info *info = &drive->info;
 	struct stat st;
@@ -152,13 +152,13 @@ struct drive *drive_open(int mode)
 			!ioctl(drive->fd, QSTIOC_GET_INFO, &drive->info) &&
 			!ioctl(drive->fd, QSTIOC_GET_STATUS, &status);
 	if (!drive->is_qst)
-		identify_under_st(drive);
+		identify_st_drive(drive);
 	drive->min_block = status.min_block ?: 1;
 	drive->max_block = MIN(status.max_block ?: MAX_BLOCK_BYTES,
 			       drive->info.max_transfer_bytes ?: MAX_BLOCK_BYTES);
-	drive->usual_bytes = drive->is_qst ? USUAL_BYTES : drive->max_block;
+	drive->preferred_bytes = drive->is_qst ? PREFERRED_READ_BYTES : drive->max_block;
 	drive->block_size = drive_status(drive).mt_dsreg & MT_ST_BLKSIZE_MASK;
-	drive->own_block_size = drive->block_size;
+	drive->original_block_size = drive->block_size;
 	return drive;
 }
 
@@ -169,14 +169,14 @@ int drive_close(void)
 
 	if (drive->fd < 0)
 		return 0;
-	/* A drive that has lost its place may refuse; the size lasts for one cartridge only. */
-	drive_set_block_size(drive, drive->own_block_size);
+	/* This may fail after a reset, but the size applies only to this cartridge. */
+	drive_set_block_size(drive, drive->original_block_size);
 	err = close(drive->fd) ? errno : 0;
 	drive->fd = -1;
 	return err;
 }
 
-static void put_known(struct json_object *to, const char *name, const char *text)
+static void put_text_or_null(struct json_object *to, const char *name, const char *text)
 {
 	json_put_text(to, name, *text ? text : NULL);
 }
@@ -189,14 +189,14 @@ void drive_describe(struct drive *drive, struct json_object *to)
 
 	json_put_text(about, "device", drive->nodes.no_rewind);
 	json_put_text(about, "driver", drive->is_qst ? "qst" : "st");
-	put_known(about, "profile", drive->info.profile);
-	put_known(about, "vendor", drive->info.vendor);
-	put_known(about, "product", drive->info.product);
-	put_known(about, "revision", drive->info.revision);
+	put_text_or_null(about, "profile", drive->info.profile);
+	put_text_or_null(about, "vendor", drive->info.vendor);
+	put_text_or_null(about, "product", drive->info.product);
+	put_text_or_null(about, "revision", drive->info.revision);
 
 	if (!drive->is_qst || ioctl(drive->fd, QSTIOC_GET_STATUS, &status))
 		status.density = drive_status(drive).mt_dsreg >> MT_ST_DENSITY_SHIFT & 0xff;
 	json_put_int(medium, "density", status.density);
-	put_known(medium, "density_name", status.density_name);
+	put_text_or_null(medium, "density_name", status.density_name);
 	json_put_int(medium, "block_size", drive->block_size);
 }

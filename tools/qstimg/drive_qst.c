@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Why a read failed under qst, which keeps the cause, the sense and the block's data. */
+/* Classify a failed read under qst, which provides the cause, sense data and bad block. */
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/param.h>
 
 #include "drive.h"
 
-void qst_forget_errors(struct drive *drive)
+void qst_skip_errors(struct drive *drive)
 {
 	struct qst_error newest = {};
 
@@ -14,13 +14,17 @@ void qst_forget_errors(struct drive *drive)
 		drive->nr_errors_seen = newest.sequence;
 }
 
-/* The gravest error since the last look; a refusal may be only a question asked on the way. */
+/*
+ * Return the newest error since the last call. A rejected command is returned only if
+ * there is no other error, because it may be just a query that the driver issued along the
+ * way.
+ */
 static struct qst_error find_error(struct drive *drive)
 {
 	uint64_t sequence = drive->nr_errors_seen;
 	struct qst_error found = {};
 
-	qst_forget_errors(drive);
+	qst_skip_errors(drive);
 	while (sequence++ < drive->nr_errors_seen) {
 		struct qst_error error = { .sequence = sequence };
 
@@ -47,7 +51,7 @@ static const char *stop_cause(enum qst_cause cause)
 	}
 }
 
-void qst_diagnose(struct drive *drive, struct reading *reading, int err)
+void qst_diagnose(struct drive *drive, struct read_result *result, int err)
 {
 	struct qst_salvage salvage = {
 		.data = (uintptr_t)drive->buffer,
@@ -59,30 +63,30 @@ void qst_diagnose(struct drive *drive, struct reading *reading, int err)
 
 	error = find_error(drive);
 	address = drive_tell(drive);
-	unmoved = address >= 0 && address == drive->address;
-	reading->sense_len = MIN(error.raw_len, sizeof(reading->sense));
-	memcpy(reading->sense, error.raw, reading->sense_len);
+	unmoved = address >= 0 && address == drive->expected_address;
+	result->sense_len = MIN(error.raw_len, sizeof(result->sense));
+	memcpy(result->sense, error.raw, result->sense_len);
 
 	if (err == EIO && !ioctl(drive->fd, QSTIOC_GET_BAD_BLOCK, &salvage)) {
-		reading_fails(reading, GOT_BAD, "bad-block", "%s",
-			      error.cause ? error.text : reading->text);
+		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s",
+			    error.cause ? error.text : result->text);
 		if (unmoved) {
-			drive_step_over(drive, reading);
+			drive_skip_block(drive, result);
 			address = drive_tell(drive);
 		}
-		if (reading->outcome == GOT_BAD && !(salvage.flags & QST_SALVAGE_FILLER))
-			reading->len = salvage.len;
+		if (result->outcome == GOT_BAD_BLOCK && !(salvage.flags & QST_SALVAGE_FILLER))
+			result->len = salvage.len;
 	} else if (err == EIO && error.cause == QST_CAUSE_TAPE_ERROR &&
 		   !drive_position_lost(drive)) {
-		reading_fails(reading, GOT_BAD, "tape-error",
-			      "%s; the number of blocks lost is unknown", error.text);
+		set_failure(result, GOT_BAD_BLOCK, "tape-error",
+			    "%s; the number of blocks lost is unknown", error.text);
 	} else if (err == ENOMEM && !unmoved) {
-		reading_fails(reading, GOT_BAD, "too-long", "%s", reading->text);
+		set_failure(result, GOT_BAD_BLOCK, "too-long", "%s", result->text);
 	} else if (err == ENOMEM || err == EINVAL || err == EOVERFLOW ||
 		   (err == EIO && error.cause == QST_CAUSE_REFUSED)) {
-		reading->outcome = GOT_REFUSAL;
+		result->outcome = GOT_WRONG_LENGTH;
 	} else if (error.cause) {
-		reading_fails(reading, GOT_STOP, stop_cause(error.cause), "%s", error.text);
+		set_failure(result, GOT_FATAL, stop_cause(error.cause), "%s", error.text);
 	}
-	drive->address = address;
+	drive->expected_address = address;
 }

@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * From read() to records, filemarks and bad blocks.
+ * Turn the results of read() into records, filemarks and bad blocks.
  *
- * A read asks for the most that drive and adapter take, so no record needs a
- * second one. It asks for less only after a refusal, which moves no tape.
- * The exception is a record of megabytes under qst, which reads ahead only if
- * several reads fit its ring: the first such record is read twice.
+ * A read requests the longest transfer that the drive and the host adapter support, so
+ * that no record has to be read twice. The length is reduced only if it is rejected, which
+ * does not move the tape. There is one exception: qst reads ahead only if several reads
+ * fit in its ring buffer, so reads start shorter, and the first record of several
+ * megabytes is read twice.
  *
- * A failure that may have been blank tape is held back. It becomes a bad block
- * only when something is found behind it, so none is ever invented.
+ * A failure that may have been blank tape is not reported at once. It is reported as a bad
+ * block only if something is found after it, so an image never gains a bad block that is
+ * not on the tape.
  */
 #include <stdarg.h>
 #include <string.h>
@@ -21,49 +23,55 @@
 #define MIN_READ_BYTES		512
 #define STEPS_PER_HALVING	16
 
-void reading_fails(struct reading *reading, enum outcome outcome, const char *cause,
-		   const char *format, ...)
+void set_failure(struct read_result *result, enum read_outcome outcome, const char *cause,
+		 const char *format, ...)
 {
-	char text[sizeof(reading->text)];
+	char text[sizeof(result->text)];
 	va_list args;
 
-	/* An argument may be the old text. */
+	/* One of the arguments may be the old text, so format into a copy. */
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	snprintf(reading->text, sizeof(reading->text), "%s", text);
-	reading->outcome = outcome;
-	reading->cause = cause;
+	snprintf(result->text, sizeof(result->text), "%s", text);
+	result->outcome = outcome;
+	result->cause = cause;
+}
+
+void set_interrupted(struct read_result *result)
+{
+	set_failure(result, GOT_FATAL, "interrupted", "interrupted");
 }
 
 void drive_start_reading(struct drive *drive)
 {
-	/* st reads straight into a buffer that is aligned, and otherwise reads ahead. */
-	size_t size = MAX(MAX(drive->max_block, drive->own_block_size), FIXED_READ_BYTES);
+	/* st uses direct I/O for an aligned buffer; otherwise it would read ahead. */
+	size_t size = MAX(MAX(drive->max_block, drive->original_block_size), FIXED_READ_BYTES);
 
-	drive_choose_variable(drive);
+	drive_select_variable_mode(drive);
 	if (!drive->buffer && posix_memalign((void **)&drive->buffer, getpagesize(), size))
 		fail(ENOMEM, "out of memory");
 	drive->unread_bytes = 0;
-	drive->address = drive_tell(drive);
-	drive->told_address = drive->address;
+	drive->expected_address = drive_tell(drive);
+	drive->reported_address = drive->expected_address;
 	drive->file = drive_status(drive).mt_fileno;
 	if (drive->is_qst)
-		qst_forget_errors(drive);
+		qst_skip_errors(drive);
 	else
-		st_forget_log(drive);
+		st_skip_log(drive);
 }
 
-/* Limits are round numbers or one less, such as 65535, 65536 and 245760. */
-static bool ask_for_less(struct drive *drive)
+/* Transfer limits are round numbers or one less, such as 65535, 65536 and 245760. */
+static bool reduce_read_length(struct drive *drive)
 {
-	uint32_t size = MIN(drive->max_block, drive->usual_bytes), step;
+	uint32_t size = MIN(drive->max_block, drive->preferred_bytes), step;
 
 	if (drive->block_size)
 		return false;
-	/* It took the setting, but reads only in its own size. */
+	/* The drive accepted variable-block mode, but reads only its fixed block size. */
 	if (size <= MIN_READ_BYTES)
-		return drive->own_block_size && !drive_set_block_size(drive, drive->own_block_size);
+		return drive->original_block_size &&
+		       !drive_set_block_size(drive, drive->original_block_size);
 	step = (1U << (31 - __builtin_clz(size))) / STEPS_PER_HALVING;
 	drive->max_block = size - (size % step ?: 1);
 	return true;
@@ -72,173 +80,173 @@ static bool ask_for_less(struct drive *drive)
 static size_t read_size(const struct drive *drive)
 {
 	if (!drive->block_size)
-		return MIN(drive->max_block, drive->usual_bytes);
-	/* st drops the good blocks of a read that ends in a bad one. */
+		return MIN(drive->max_block, drive->preferred_bytes);
+	/* Read single blocks under st, which discards the good blocks before a bad one. */
 	return drive->block_size * (drive->is_qst ? FIXED_READ_BYTES / drive->block_size ?: 1 : 1);
 }
 
-static void count_passed(struct drive *drive, size_t nr)
+static void advance_address(struct drive *drive, size_t nr)
 {
-	if (drive->address >= 0)
-		drive->address += nr;
+	if (drive->expected_address >= 0)
+		drive->expected_address += nr;
 }
 
-static void meet_nothing(struct drive *drive, struct reading *reading)
+static void handle_zero_length_read(struct drive *drive, struct read_result *result)
 {
 	struct mtget status = drive_status(drive);
 
 	if (GMT_EOD(status.mt_gstat) || GMT_EOT(status.mt_gstat)) {
-		reading->outcome = GOT_END;
+		result->outcome = GOT_EOD;
 		return;
 	}
-	reading->outcome = GOT_MARK;
+	result->outcome = GOT_FILEMARK;
 	if (!drive->is_qst)
-		st_check_mark(drive, reading, &status);
+		st_check_filemark(drive, result, &status);
 	else
-		count_passed(drive, 1);
+		advance_address(drive, 1);
 	if (GMT_SM(status.mt_gstat) && !drive->saw_setmark)
 		print_warning("the tape has setmarks, which count as filemarks in an image");
 	drive->saw_setmark |= GMT_SM(status.mt_gstat);
 }
 
-void drive_step_over(struct drive *drive, struct reading *reading)
+void drive_skip_block(struct drive *drive, struct read_result *result)
 {
 	int file = drive_status(drive).mt_fileno;
-	int err = drive_do(drive, MTFSR, 1);
+	int err = drive_mtop(drive, MTFSR, 1);
 	struct mtget status = drive_status(drive);
 
 	if (!err)
-		reading_fails(reading, GOT_BAD, "bad-block", "%s; spaced over it", reading->text);
+		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s; spaced over it", result->text);
 	else if (GMT_EOD(status.mt_gstat))
-		reading->outcome = GOT_END;
+		result->outcome = GOT_EOD;
 	else if (file >= 0 && status.mt_fileno == file + 1)
-		reading->outcome = GOT_MARK;
+		result->outcome = GOT_FILEMARK;
 	else
-		reading_fails(reading, GOT_STOP, "stuck", "%s; the drive cannot get past it",
-			      reading->text);
+		set_failure(result, GOT_FATAL, "stuck", "%s; the drive cannot get past it",
+			    result->text);
 	drive->file = status.mt_fileno;
 }
 
-static bool back_up_for_more(struct drive *drive)
+static bool back_up_for_longer_read(struct drive *drive)
 {
-	if (drive->usual_bytes >= drive->max_block || drive_do(drive, MTBSR, 1))
+	if (drive->preferred_bytes >= drive->max_block || drive_mtop(drive, MTBSR, 1))
 		return false;
-	drive->usual_bytes = drive->max_block;
-	drive->address = drive_tell(drive);
+	drive->preferred_bytes = drive->max_block;
+	drive->expected_address = drive_tell(drive);
 	return true;
 }
 
-static void meet_error(struct drive *drive, struct reading *reading, int err)
+static void handle_read_error(struct drive *drive, struct read_result *result, int err)
 {
-	/* The next call will replace the reason. */
-	reading_fails(reading, GOT_STOP, "fault", "%s", drive_reason(drive, err));
+	/* Fetch the reason first, because the next ioctl replaces it. */
+	set_failure(result, GOT_FATAL, "fault", "%s", drive_reason(drive, err));
 	if (err == EIO && GMT_EOD(drive_status(drive).mt_gstat))
-		reading->outcome = GOT_END;
+		result->outcome = GOT_EOD;
 	else if (drive->is_qst)
-		qst_diagnose(drive, reading, err);
+		qst_diagnose(drive, result, err);
 	else
-		st_diagnose(drive, reading, err);
-	if (reading->outcome == GOT_BAD && err == ENOMEM && back_up_for_more(drive))
-		reading->outcome = GOT_REFUSAL;
-	else if (reading->outcome == GOT_REFUSAL && !ask_for_less(drive))
-		reading_fails(reading, GOT_STOP, "refused", "the drive takes no read: %s",
-			      reading->text);
+		st_diagnose(drive, result, err);
+	if (result->outcome == GOT_BAD_BLOCK && err == ENOMEM && back_up_for_longer_read(drive))
+		result->outcome = GOT_WRONG_LENGTH;
+	else if (result->outcome == GOT_WRONG_LENGTH && !reduce_read_length(drive))
+		set_failure(result, GOT_FATAL, "refused", "the drive rejects every READ length: %s",
+			    result->text);
 }
 
-static void read_once(struct drive *drive, struct reading *reading)
+static void read_once(struct drive *drive, struct read_result *result)
 {
 	do {
 		ssize_t len = drive->unread_bytes;
 
-		reading->len = 0;
-		reading->sense_len = 0;
+		result->len = 0;
+		result->sense_len = 0;
 		if (!len) {
 			len = read(drive->fd, drive->buffer, read_size(drive));
 			drive->unread = drive->buffer;
 		}
-		reading->data = drive->unread;
+		result->data = drive->unread;
 		if (len > 0) {
 			drive->has_read = true;
-			reading->outcome = GOT_RECORD;
-			reading->len = MIN(drive->block_size ?: len, len);
-			drive->unread += reading->len;
-			drive->unread_bytes = len - reading->len;
-			count_passed(drive, 1);
+			result->outcome = GOT_RECORD;
+			result->len = MIN(drive->block_size ?: len, len);
+			drive->unread += result->len;
+			drive->unread_bytes = len - result->len;
+			advance_address(drive, 1);
 		} else if (!len) {
-			meet_nothing(drive, reading);
+			handle_zero_length_read(drive, result);
 		} else if (errno == EINTR) {
-			reading_fails(reading, GOT_STOP, "interrupted", "interrupted");
+			set_interrupted(result);
 		} else {
-			meet_error(drive, reading, errno);
+			handle_read_error(drive, result, errno);
 		}
-	} while (reading->outcome == GOT_REFUSAL);
+	} while (result->outcome == GOT_WRONG_LENGTH);
 }
 
-/* Spacing tells blank tape from a block, where reading under st does not. */
-static void settle_run(struct drive *drive, struct reading *reading)
+/* Under st, SPACE can distinguish blank tape from a bad block, and READ cannot. */
+static void resolve_by_spacing(struct drive *drive, struct read_result *result)
 {
-	drive_step_over(drive, reading);
-	st_forget_log(drive);
-	if (reading->outcome == GOT_END && drive->log_fd < 0)
+	drive_skip_block(drive, result);
+	st_skip_log(drive);
+	if (result->outcome == GOT_EOD && drive->log_fd < 0)
 		print_warning("without the kernel's log, a bad last block looks like blank tape");
-	if (reading->outcome == GOT_END || reading->outcome == GOT_STOP)
-		drive->nr_owed = 0;
+	if (result->outcome == GOT_EOD || result->outcome == GOT_FATAL)
+		drive->nr_deferred = 0;
 }
 
-static void resolve_doubt(struct drive *drive, struct reading *reading)
+static void resolve_ambiguous(struct drive *drive, struct read_result *result)
 {
-	/* With the log to read, a failure that it does not explain is surely blank tape. */
+	/* If the kernel log is readable and shows no sense key, the failure was blank tape. */
 	unsigned int limit = drive->log_fd < 0 ? drive->max_errors : 1;
 
 	do {
-		drive->doubt = *reading;
-		if (++drive->nr_owed >= limit)
-			settle_run(drive, reading);
+		drive->deferred = *result;
+		if (++drive->nr_deferred >= limit)
+			resolve_by_spacing(drive, result);
 		else if (interrupted())
-			reading_fails(reading, GOT_STOP, "interrupted", "interrupted");
+			set_interrupted(result);
 		else
-			read_once(drive, reading);
-	} while (reading->outcome == GOT_DOUBT);
-	if (reading->outcome == GOT_STOP)
-		drive->nr_owed = 0;
-	drive->doubt.outcome = GOT_BAD;
-	drive->held = *reading;
-	drive->holding = true;
+			read_once(drive, result);
+	} while (result->outcome == GOT_AMBIGUOUS);
+	if (result->outcome == GOT_FATAL)
+		drive->nr_deferred = 0;
+	drive->deferred.outcome = GOT_BAD_BLOCK;
+	drive->lookahead = *result;
+	drive->has_lookahead = true;
 }
 
-void drive_read(struct drive *drive, struct reading *reading)
+void drive_read(struct drive *drive, struct read_result *result)
 {
-	if (!drive->holding) {
-		read_once(drive, reading);
-		if (reading->outcome != GOT_DOUBT)
+	if (!drive->has_lookahead) {
+		read_once(drive, result);
+		if (result->outcome != GOT_AMBIGUOUS)
 			return;
-		resolve_doubt(drive, reading);
+		resolve_ambiguous(drive, result);
 	}
-	if (drive->nr_owed) {
-		drive->nr_owed--;
-		*reading = drive->doubt;
+	if (drive->nr_deferred) {
+		drive->nr_deferred--;
+		*result = drive->deferred;
 	} else {
-		*reading = drive->held;
-		drive->holding = false;
+		*result = drive->lookahead;
+		drive->has_lookahead = false;
 	}
 }
 
-bool drive_retry(struct drive *drive, struct reading *reading)
+bool drive_retry(struct drive *drive, struct read_result *result)
 {
-	int64_t before = drive->address;
+	int64_t before = drive->expected_address;
 	int err;
 
-	/* The tape has gone further since, or by an unknown distance. */
-	if (drive->holding || !strcmp(reading->cause, "tape-error"))
+	/* The tape has moved on since the bad block, or by an unknown distance. */
+	if (drive->has_lookahead || !strcmp(result->cause, "tape-error"))
 		return false;
-	err = drive_do(drive, MTBSR, 1);
+	err = drive_mtop(drive, MTBSR, 1);
 	if (err) {
-		reading_fails(reading, GOT_STOP, "position-lost", "cannot go back to try again: %s",
-			      drive_reason(drive, err));
+		set_failure(result, GOT_FATAL, "position-lost", "cannot space back to retry: %s",
+			    drive_reason(drive, err));
 		drive_start_reading(drive);
-		return before < 0 || drive->address != before;
+		return before < 0 || drive->expected_address != before;
 	}
 	drive_start_reading(drive);
-	drive_read(drive, reading);
+	drive_read(drive, result);
 	return true;
 }

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Why a read failed under st, which gives EIO alike for a bad block, for blank
- * tape that follows no filemark, and for a reset that has rewound the tape.
+ * Classify a failed read under st. st returns EIO for a bad block, for blank tape that
+ * does not follow a filemark, and for a reset that has rewound the tape.
  *
- * There are two witnesses, and either may be missing. The kernel's log has the
- * sense key of every failure but blank tape. The drive's block address shows
- * whether the tape went on, stayed or went back. Where neither tells, the
- * failure is left in doubt for drive_read.c to settle.
+ * There are two sources of evidence, and either may be unavailable. The kernel log has the
+ * sense key of every failure except BLANK CHECK. READ POSITION shows whether the tape
+ * advanced, stayed or moved back. If neither decides, the result is GOT_AMBIGUOUS, which
+ * drive_read.c resolves.
  */
 #include <string.h>
 #include <unistd.h>
@@ -14,33 +14,46 @@
 #include "drive.h"
 
 #define LOG_RECORD_BYTES	8192
-/* Lower numbers are the kernel's own facility, which no program can write as. */
+/* Lower priorities belong to the kernel facility, which user space cannot log to. */
 #define FIRST_USER_PRIORITY	8
-/* Drives number the first block 0 or 1. */
+/* The block address at BOT is 0 or 1, depending on the drive. */
 #define MAX_FIRST_ADDRESS	1
 
-enum witness { SILENT, BLANK, REFUSAL, MEDIUM, MISHAP };
-
-/* The kernel names a sense key, or gives its number if it was built without the names. */
-static const struct {
-	const char *text;
-	enum witness witness;
-	const char *cause;
-} log_phrases[] = {
-	{ "Sense Key : Recovered Error", SILENT }, { "Sense Key : 0x1", SILENT },
-	{ "Sense Key : No Sense", SILENT }, { "Sense Key : 0x0", SILENT },
-	{ "Sense Key : Blank Check", BLANK }, { "Sense Key : 0x8", BLANK },
-	{ "Sense Key : Illegal Request", REFUSAL }, { "Sense Key : 0x5", REFUSAL },
-	{ "Sense Key : Medium Error", MEDIUM }, { "Sense Key : 0x3", MEDIUM },
-	{ "Sense Key : Not Ready", MISHAP, "cartridge" },
-	{ "Sense Key : 0x2", MISHAP, "cartridge" },
-	{ "Sense Key : Unit Attention", MISHAP, "reset" }, { "Sense Key : 0x6", MISHAP, "reset" },
-	{ "Sense Key", MISHAP, "fault" },
-	{ "host bt", MISHAP, "fault" },
-	{ "Incorrect block size", MISHAP, "refused" },
+/* What st has logged, from the least to the most severe. */
+enum sense_class {
+	SENSE_NONE,
+	SENSE_BLANK_CHECK,
+	SENSE_ILLEGAL_REQUEST,
+	SENSE_MEDIUM_ERROR,
+	SENSE_FATAL
 };
 
-void st_forget_log(struct drive *drive)
+/* The kernel logs a sense key by name, or by number without CONFIG_SCSI_CONSTANTS. */
+static const struct {
+	const char *text;
+	enum sense_class sense;
+	const char *cause;
+} log_phrases[] = {
+	{ "Sense Key : Recovered Error", SENSE_NONE },
+	{ "Sense Key : 0x1", SENSE_NONE },
+	{ "Sense Key : No Sense", SENSE_NONE },
+	{ "Sense Key : 0x0", SENSE_NONE },
+	{ "Sense Key : Blank Check", SENSE_BLANK_CHECK },
+	{ "Sense Key : 0x8", SENSE_BLANK_CHECK },
+	{ "Sense Key : Illegal Request", SENSE_ILLEGAL_REQUEST },
+	{ "Sense Key : 0x5", SENSE_ILLEGAL_REQUEST },
+	{ "Sense Key : Medium Error", SENSE_MEDIUM_ERROR },
+	{ "Sense Key : 0x3", SENSE_MEDIUM_ERROR },
+	{ "Sense Key : Not Ready", SENSE_FATAL, "cartridge" },
+	{ "Sense Key : 0x2", SENSE_FATAL, "cartridge" },
+	{ "Sense Key : Unit Attention", SENSE_FATAL, "reset" },
+	{ "Sense Key : 0x6", SENSE_FATAL, "reset" },
+	{ "Sense Key", SENSE_FATAL, "fault" },
+	{ "host bt", SENSE_FATAL, "fault" },
+	{ "Incorrect block size", SENSE_FATAL, "refused" },
+};
+
+void st_skip_log(struct drive *drive)
 {
 	if (drive->log_fd >= 0)
 		lseek(drive->log_fd, 0, SEEK_END);
@@ -70,117 +83,121 @@ static char *next_line(struct drive *drive, char record[LOG_RECORD_BYTES])
 	return NULL;
 }
 
-/* Leaves the failure in @reading as a stop, in the log's words if it has any. */
-static enum witness hear_log(struct drive *drive, struct reading *reading, int err)
+/*
+ * Return the most severe sense key that st has logged. Set @result to GOT_FATAL, with st's
+ * messages as its text if there are any.
+ */
+static enum sense_class read_logged_sense(struct drive *drive, struct read_result *result, int err)
 {
-	enum witness gravest = SILENT;
+	enum sense_class worst = SENSE_NONE;
 	char record[LOG_RECORD_BYTES];
 	bool quoted = false;
 	const char *line;
 
-	reading_fails(reading, GOT_STOP, "fault", "%s", strerror(err));
+	set_failure(result, GOT_FATAL, "fault", "%s", strerror(err));
 	while ((line = next_line(drive, record))) {
 		size_t i = 0;
 
 		while (i < ARRAY_SIZE(log_phrases) && !strstr(line, log_phrases[i].text))
 			i++;
-		if (i < ARRAY_SIZE(log_phrases) && log_phrases[i].witness > gravest) {
-			gravest = log_phrases[i].witness;
-			reading->cause = log_phrases[i].cause ?: "fault";
+		if (i < ARRAY_SIZE(log_phrases) && log_phrases[i].sense > worst) {
+			worst = log_phrases[i].sense;
+			result->cause = log_phrases[i].cause ?: "fault";
 		}
-		reading_fails(reading, GOT_STOP, reading->cause, "%s%s%s",
-			      quoted ? reading->text : "", quoted ? "; " : "", line);
+		set_failure(result, GOT_FATAL, result->cause, "%s%s%s", quoted ? result->text : "",
+			    quoted ? "; " : "", line);
 		quoted = true;
 	}
-	return gravest;
+	return worst;
 }
 
-static void lose_position(struct reading *reading)
+static void set_position_lost(struct read_result *result)
 {
-	reading_fails(reading, GOT_STOP, "position-lost",
-		      "%s; the drive was reset or has lost its place", reading->text);
+	set_failure(result, GOT_FATAL, "position-lost",
+		    "%s; the drive was reset or has lost its position", result->text);
 }
 
-static void judge(struct drive *drive, struct reading *reading, enum witness witness)
+static void classify_by_position(struct drive *drive, struct read_result *result,
+				 enum sense_class sense)
 {
-	int64_t expected = drive->address, address = expected < 0 ? -1 : drive_tell(drive);
+	int64_t expected = drive->expected_address, address = expected < 0 ? -1 : drive_tell(drive);
 
-	if (expected >= 0 && (address < drive->told_address ||
+	if (expected >= 0 && (address < drive->reported_address ||
 			      (address <= MAX_FIRST_ADDRESS && address < expected))) {
-		lose_position(reading);
+		set_position_lost(result);
 		return;
 	}
 	if (expected >= 0 && address == expected) {
-		if (witness == SILENT && drive->log_fd >= 0) {
-			reading->outcome = GOT_END;
+		if (sense == SENSE_NONE && drive->log_fd >= 0) {
+			result->outcome = GOT_EOD;
 			return;
 		}
-		/* With no log, a drive that will not take so long a read looks the same. */
-		if (witness == SILENT && !drive->has_read && !drive->block_size &&
+		/* Without the log, a rejected transfer length looks the same. */
+		if (sense == SENSE_NONE && !drive->has_read && !drive->block_size &&
 		    drive->max_block > UINT16_MAX) {
-			reading->outcome = GOT_REFUSAL;
+			result->outcome = GOT_WRONG_LENGTH;
 			return;
 		}
-		drive_step_over(drive, reading);
+		drive_skip_block(drive, result);
 		address = drive_tell(drive);
-	} else if (witness == MEDIUM && drive->block_size && expected >= 0 &&
+	} else if (sense == SENSE_MEDIUM_ERROR && drive->block_size && expected >= 0 &&
 		   address > expected + 1) {
-		/* It does that if it was loaded with try_direct_io=0. */
-		reading_fails(reading, GOT_BAD, "tape-error",
-			      "%s; st may have dropped blocks that it read ahead", reading->text);
-	} else if (witness == MEDIUM || (expected >= 0 && address == expected + 1)) {
-		reading_fails(reading, GOT_BAD, "bad-block", "%s", reading->text);
+		/* st reads ahead if it was loaded with try_direct_io=0. */
+		set_failure(result, GOT_BAD_BLOCK, "tape-error",
+			    "%s; st may have dropped blocks that it read ahead", result->text);
+	} else if (sense == SENSE_MEDIUM_ERROR || (expected >= 0 && address == expected + 1)) {
+		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s", result->text);
 	} else {
-		reading_fails(reading, GOT_DOUBT, "bad-block", "%s", reading->text);
+		set_failure(result, GOT_AMBIGUOUS, "bad-block", "%s", result->text);
 	}
-	/* Addresses that do not count blocks prove nothing. */
-	drive->address = address == expected + 1 ? address : -1;
-	drive->told_address = address;
+	/* Stop using the addresses if they do not advance by one for each block. */
+	drive->expected_address = address == expected + 1 ? address : -1;
+	drive->reported_address = address;
 }
 
-void st_diagnose(struct drive *drive, struct reading *reading, int err)
+void st_diagnose(struct drive *drive, struct read_result *result, int err)
 {
-	enum witness witness = hear_log(drive, reading, err);
+	enum sense_class sense = read_logged_sense(drive, result, err);
 
-	if (err == EINVAL || err == EOVERFLOW || err == EBUSY || witness == REFUSAL) {
-		reading->outcome = GOT_REFUSAL;
+	if (err == EINVAL || err == EOVERFLOW || err == EBUSY || sense == SENSE_ILLEGAL_REQUEST) {
+		result->outcome = GOT_WRONG_LENGTH;
 	} else if (err == ENOMEM) {
-		reading_fails(reading, GOT_BAD, "too-long",
-			      "a block is longer than the %u bytes that can be read",
-			      drive->max_block);
-		drive->address += drive->address >= 0;
-	} else if (witness == BLANK) {
-		reading->outcome = GOT_END;
-	} else if (err == EIO && witness != MISHAP) {
+		set_failure(result, GOT_BAD_BLOCK, "too-long",
+			    "a block is longer than the %u bytes that can be read",
+			    drive->max_block);
+		drive->expected_address += drive->expected_address >= 0;
+	} else if (sense == SENSE_BLANK_CHECK) {
+		result->outcome = GOT_EOD;
+	} else if (err == EIO && sense != SENSE_FATAL) {
 		if (drive_position_lost(drive))
-			lose_position(reading);
+			set_position_lost(result);
 		else
-			judge(drive, reading, witness);
+			classify_by_position(drive, result, sense);
 	}
-	st_forget_log(drive);
+	st_skip_log(drive);
 }
 
-void st_check_mark(struct drive *drive, struct reading *reading, const struct mtget *status)
+void st_check_filemark(struct drive *drive, struct read_result *result, const struct mtget *status)
 {
 	int64_t address;
 
-	/* A medium error that comes with "incorrect length" reads as 0 bytes too. */
+	/* MEDIUM ERROR with the ILI bit set also makes st return 0 bytes. */
 	if (!GMT_SM(status->mt_gstat) &&
 	    (status->mt_blkno || (drive->file >= 0 && status->mt_fileno == drive->file))) {
-		hear_log(drive, reading, EIO);
-		judge(drive, reading, MEDIUM);
-		st_forget_log(drive);
+		read_logged_sense(drive, result, EIO);
+		classify_by_position(drive, result, SENSE_MEDIUM_ERROR);
+		st_skip_log(drive);
 		return;
 	}
 	drive->file = status->mt_fileno;
-	if (drive->address < 0)
+	if (drive->expected_address < 0)
 		return;
-	/* Learn whether the addresses count filemarks, before a failure depends on it. */
+	/* Find out now whether filemarks have addresses, before a failure depends on it. */
 	address = drive_tell(drive);
-	if (address >= 0 && address < drive->told_address)
-		reading_fails(reading, GOT_STOP, "position-lost",
-			      "the tape has gone back unseen, so the last file read may be wrong");
-	drive->address = address == drive->address + 1 ? address : -1;
-	drive->told_address = address;
-	st_forget_log(drive);
+	if (address >= 0 && address < drive->reported_address)
+		set_failure(result, GOT_FATAL, "position-lost",
+			    "the tape moved back unexpectedly; the last file read may be wrong");
+	drive->expected_address = address == drive->expected_address + 1 ? address : -1;
+	drive->reported_address = address;
+	st_skip_log(drive);
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg encode: an image to a synthetic capture of its read signal. The capture
- * takes its name only once it is whole.
+ * qstimg encode: convert an image to a synthetic capture of its read signal. The capture
+ * is written to a temporary file, and renamed when it is complete.
  */
 #include <unistd.h>
 
@@ -14,14 +14,14 @@
 #define MIN_CELL_SAMPLES	4
 #define DEFAULT_TRACK_BLOCKS	13000	/* about what 600 feet hold */
 
-static char *unfinished;
+static char *temp_path;
 
-static void remove_unfinished(void)
+static void remove_temp_file(void)
 {
-	unlink(unfinished);
+	unlink(temp_path);
 }
 
-static double option_share(const char *name, double min_percent, double max_percent)
+static double option_fraction(const char *name, double min_percent, double max_percent)
 {
 	return option_real(name, "%", min_percent, max_percent, 0) / 100;
 }
@@ -33,11 +33,11 @@ static struct waveform_setup option_setup(void)
 		.speed_ips = option_speed_ips(DEFAULT_SPEED_IPS),
 		.rate_hz = option_rate_hz(DEFAULT_RATE_HZ),
 		.pulses = option_choice("signal", signals) <= 0,
-		.speed_error = option_share("speed-error", -50, 50),
-		.flutter = option_share("flutter", 0, 50),
-		.bit_shift = option_share("bit-shift", 0, 100),
-		.jitter = option_share("jitter", 0, 100),
-		.dropouts = option_share("dropouts", 0, 100),
+		.speed_error = option_fraction("speed-error", -50, 50),
+		.flutter = option_fraction("flutter", 0, 50),
+		.bit_shift = option_fraction("bit-shift", 0, 100),
+		.jitter = option_fraction("jitter", 0, 100),
+		.dropouts = option_fraction("dropouts", 0, 100),
 		.seed = option_number("seed", 0, UINT32_MAX, 0),
 	};
 
@@ -47,8 +47,8 @@ static struct waveform_setup option_setup(void)
 	return setup;
 }
 
-/* Whatever is wrong with the image is found before anything is written. */
-static void rehearse(struct layout layout, const char *path)
+/* Lay out the whole image once, so that any error is found before a file is written. */
+static void check_layout(struct layout layout, const char *path)
 {
 	struct recorded recorded;
 
@@ -93,17 +93,17 @@ static int run_encode(char **args, int nr_args)
 	struct waveform *waveform;
 	uint64_t nr_samples;
 
-	if (!export_knows(out))
+	if (!export_supports(out))
 		fail_usage("the name of the capture, %s, must end in .sr, .vcd, .csv or .bin", out);
 	check_output(out, args, 1);
 	layout.image = open_image(args[0], 0);
-	rehearse(layout, args[0]);
+	check_layout(layout, args[0]);
 	waveform = waveform_create(&setup, &layout);
 
-	unfinished = text_of("%s.%d.part", out, getpid());
-	atexit(remove_unfinished);
-	nr_samples = export_waveform(waveform, setup.rate_hz, out, unfinished);
-	if (rename(unfinished, out))
+	temp_path = text_of("%s.%d.part", out, getpid());
+	atexit(remove_temp_file);
+	nr_samples = export_waveform(waveform, setup.rate_hz, out, temp_path);
+	if (rename(temp_path, out))
 		fail_errno("cannot write %s", out);
 	free(waveform);
 	free(layout.data);
@@ -121,16 +121,16 @@ const struct command encode_command = {
 	.options = (const struct command_option[]){
 		{ "recording", "FORMAT", "qic-24 (the default) or qic-11" },
 		{ "signal", "KIND", "pulse (the default) or level" },
-		{ "speed", "IPS", "of the tape; by default 90" },
-		{ "rate", "HZ", "of the samples; by default 24MHz" },
+		{ "speed", "IPS", "the tape speed; by default 90" },
+		{ "rate", "HZ", "the sample rate; by default 24MHz" },
 		{ "track-blocks", "N", "the blocks on a track; by default 13000" },
-		{ "track", "N", "write this track alone" },
-		{ "speed-error", "PERCENT", "steady error; QIC-24 allows 4 either way" },
+		{ "track", "N", "write only this track" },
+		{ "speed-error", "PERCENT", "constant speed error; QIC-24 allows 4 either way" },
 		{ "flutter", "PERCENT", "peak variation of speed; QIC-24 allows 7" },
-		{ "bit-shift", "PERCENT", "of a cell, towards the longer gap; QIC-24 allows 35" },
-		{ "jitter", "PERCENT", "of a cell, as a standard deviation" },
-		{ "dropouts", "PERCENT", "the share of blocks that have one" },
-		{ "seed", "N", "for flutter, jitter and dropouts; by default 0" },
+		{ "bit-shift", "PERCENT", "peak shift, in percent of a cell; QIC-24 allows 35" },
+		{ "jitter", "PERCENT", "standard deviation, in percent of a cell" },
+		{ "dropouts", "PERCENT", "the percentage of blocks with a dropout" },
+		{ "seed", "N", "the random seed; by default 0" },
 		FORMAT_OPTION,
 		FORCE_OPTION,
 		{}

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg extract: each file of the tape becomes DIRECTORY/fileNNNN.bin. No name
- * comes from the tape, and no link in the directory is followed.
+ * qstimg extract: write each tape file to DIRECTORY/fileNNNN.bin. No file name is taken
+ * from the tape, and no symbolic link in the directory is followed.
  */
 #include <dirent.h>
 #include <fcntl.h>
@@ -19,17 +19,17 @@
 static FILE *out;
 static char *out_path;
 
-static void NORETURN cannot_write(void)
+static void NORETURN fail_write(void)
 {
 	int err = errno;
 
-	/* Part of a file must not pass for all of it. */
+	/* Remove the partial file, so that it is not mistaken for a complete one. */
 	unlink(out_path);
 	fail(err, "%s: cannot write: %s", out_path, strerror(err));
 }
 
-/* Refuse before anything is written, and never mix two tapes unasked. */
-static void prepare(const char *directory)
+/* Without --force, fail if the directory has extracted files, so that tapes are not mixed. */
+static void prepare_directory(const char *directory)
 {
 	struct dirent *entry;
 	DIR *dir;
@@ -53,7 +53,7 @@ static void prepare(const char *directory)
 static void begin_file(const char *image, const char *directory, uint64_t number)
 {
 	out_path = text_of("%s/" NAME_PREFIX "%04" PRIu64 NAME_SUFFIX, directory, number);
-	keep_apart(image, out_path);
+	check_not_same_file(image, out_path);
 	if (option_text("force"))
 		unlink(out_path);
 	out = fopen(out_path, "wxe");
@@ -66,19 +66,20 @@ static void end_file(struct tally *tally)
 	struct json_object *entry = json_root();
 
 	if (fclose(out))
-		cannot_write();
+		fail_write();
 	tally_put_file(tally, entry);
 	json_put_text(entry, "name", basename(out_path));
 	stream_array_add(entry);
 	free(out_path);
 }
 
-static void warn_of_bad(const struct tally *tally, uint32_t len, bool filled)
+static void warn_of_bad_block(const struct tally *tally, uint32_t len, bool filled)
 {
 	if (tally->all.nr_bad < MAX_WARNINGS)
 		print_warning("%s: block %" PRIu64 ", at byte %" PRIu64 ", is bad: %s%u bytes%s",
 			      out_path, tally->file.nr_records, tally->file.bytes,
-			      filled ? "filled with " : "it gave ", len, filled ? " of zeros" : "");
+			      filled ? "filled with " : "the image has ", len,
+			      filled ? " of zeros" : "");
 	else if (tally->all.nr_bad == MAX_WARNINGS)
 		print_warning("more blocks are bad");
 }
@@ -91,7 +92,7 @@ static int run_extract(char **args, int nr_args)
 	struct tally tally;
 
 	source_open(&source, args[0], 0);
-	prepare(args[1]);
+	prepare_directory(args[1]);
 	tally_start(&tally, end_file);
 	stream_array_begin("files");
 	while (source_next(&source)) {
@@ -103,14 +104,14 @@ static int run_extract(char **args, int nr_args)
 		if (obj.kind == IMAGE_RECORD && !tally.file.nr_records)
 			begin_file(args[0], args[1], tally.nr_marks);
 		if (obj.bad)
-			warn_of_bad(&tally, obj.len, filled);
+			warn_of_bad_block(&tally, obj.len, filled);
 		if (obj.len && fwrite(data, obj.len, 1, out) != 1)
-			cannot_write();
+			fail_write();
 		tally_add(&tally, &obj, data);
 	}
 	tally_end(&tally);
 	free(zeros);
-	tally_say_totals(&tally);
+	tally_print_totals(&tally);
 	tally_put_totals(&tally, report);
 	return source_status(&source, tally.all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS);
 }
@@ -118,7 +119,7 @@ static int run_extract(char **args, int nr_args)
 const struct command extract_command = {
 	"extract", "IMAGE DIRECTORY", "Write each file of an image to the directory.", 2, 2,
 	(const struct command_option[]){
-		{ "fill", "BYTES", "put that many zeros for a bad record that has no data" },
+		{ "fill", "BYTES", "write this many zeros for a bad record that has no data" },
 		FORCE_OPTION, FORMAT_OPTION, {}
 	}, run_extract,
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A damaged image gives up every whole record before the damage, which is named. */
+/* From a damaged image, every complete record before the damage is read, with a warning. */
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -9,7 +9,7 @@
 
 #define END_MARKER_BYTES	4
 
-static char *draft;
+static char *temp_path;
 
 void fail_on_image_error(int ret)
 {
@@ -28,7 +28,7 @@ struct image *open_image(const char *path, unsigned int flags)
 	ret = image_open_as(&image, path, flags, format);
 	fail_on_image_error(ret);
 	if (image_format_warning(image))
-		print_warning("%s: %s; --format chooses", path, image_format_warning(image));
+		print_warning("%s: %s; use --format to choose", path, image_format_warning(image));
 	return image;
 }
 
@@ -37,7 +37,7 @@ void source_open(struct source *source, const char *path, unsigned int flags)
 	*source = (struct source){ .path = path, .image = open_image(path, flags) };
 }
 
-static void meet_end(struct source *source, int err)
+static void handle_end(struct source *source, int err)
 {
 	uint64_t offset = image_offset(source->image);
 	uint64_t left = image_size(source->image) - offset;
@@ -48,8 +48,9 @@ static void meet_end(struct source *source, int err)
 		print_warning("%s; the last %" PRIu64 " byte%s cannot be used", source->damage,
 			      left, plural(left));
 	} else if (source->obj.code && left > END_MARKER_BYTES) {
-		print_warning("%s: offset %" PRIu64 ": the medium ends, but the file has %" PRIu64
-			      " more byte%s", source->path, offset, left - END_MARKER_BYTES,
+		print_warning("%s: offset %" PRIu64
+			      ": end-of-medium marker, but the file has %" PRIu64 " more byte%s",
+			      source->path, offset, left - END_MARKER_BYTES,
 			      plural(left - END_MARKER_BYTES));
 	}
 }
@@ -68,7 +69,7 @@ bool source_next(struct source *source)
 	if (!ret && source->obj.kind != IMAGE_END)
 		return true;
 	if (!source->warned)
-		meet_end(source, ret);
+		handle_end(source, ret);
 	source->warned = true;
 	return false;
 }
@@ -87,15 +88,15 @@ int source_status(const struct source *source, int status)
 	return EXIT_INCOMPLETE;
 }
 
-static void drop_draft(void)
+static void remove_temp_file(void)
 {
-	if (draft)
-		unlink(draft);
+	if (temp_path)
+		unlink(temp_path);
 }
 
-static void drop_draft_and_die(int number)
+static void remove_temp_file_and_die(int number)
 {
-	drop_draft();
+	remove_temp_file();
 	signal(number, SIG_DFL);
 	raise(number);
 }
@@ -111,10 +112,10 @@ struct image *create_image(const char *path)
 	ret = image_create(&image, path, option_text("force"));
 	if (ret)
 		fail(-ret, "%s%s", image_error(), ret == -EEXIST ? "; --force replaces it" : "");
-	draft = text_of("%s", image_temp_path(image));
-	atexit(drop_draft);
+	temp_path = text_of("%s", image_temp_path(image));
+	atexit(remove_temp_file);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
-		if (signal(signals[i], drop_draft_and_die) == SIG_IGN)
+		if (signal(signals[i], remove_temp_file_and_die) == SIG_IGN)
 			signal(signals[i], SIG_IGN);
 	return image;
 }
@@ -130,11 +131,11 @@ void close_image(struct image *image)
 	int ret = image_close(image);
 
 	if (created)
-		draft = NULL;
+		temp_path = NULL;
 	fail_on_image_error(ret);
 }
 
-void keep_apart(const char *input, const char *output)
+void check_not_same_file(const char *input, const char *output)
 {
 	struct stat in, out;
 

@@ -1,21 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Images as the commands use them: a failure ends the program, with a message. */
+/* Wrappers for lib/image.h that call fail() on an error. */
 #ifndef QSTIMG_IMAGES_H
 #define QSTIMG_IMAGES_H
 
 #include "qstimg.h"
 
 #define FORMAT_OPTION	{ "format", "NAME", "read the image as simh, e11, tpc, aws or het" }
-#define FORCE_OPTION	{ "force", NULL, "replace what is there" }
+#define FORCE_OPTION	{ "force", NULL, "overwrite existing files" }
 
 /**
  * struct source - an image that is read from start to end
  * @path: its name
  * @image: the image
- * @obj: the object that was last passed, or the end
- * @data: all of its bytes
+ * @obj: the current object, or IMAGE_END
+ * @data: its data
  * @damage: why the image ended early, or NULL
- * @warned: its end has been met before
+ * @warned: the image has been read to its end once, so warnings are not repeated
  */
 struct source {
 	const char *path;
@@ -29,25 +29,26 @@ struct source {
 /* Call fail() with image_error() if @ret, the result of an image_*() call, is not 0. */
 void fail_on_image_error(int ret);
 
-/* Heeds --format. */
+/* Honours --format. */
 struct image *open_image(const char *path, unsigned int flags);
 void source_open(struct source *source, const char *path, unsigned int flags);
 
-/* False at the end, or at damage, which it warns of. */
+/* Read the next object. Returns false at the end, or with a warning at damage. */
 bool source_next(struct source *source);
 
-/* EXIT_INCOMPLETE after damage, which it puts in the report; otherwise @status. */
+/* Add any damage to the report. Returns EXIT_INCOMPLETE if there was some, else @status. */
 int source_status(const struct source *source, int status);
 
 /*
- * One new image at a time, in the format of its extension. Heeds --force. It
- * appears at close_image(); any other exit leaves nothing.
+ * Create an image in the format that its extension names. Honours --force. Only one can be
+ * open at a time. The file appears at close_image(); if the program exits before that,
+ * nothing is left behind.
  */
 struct image *create_image(const char *path);
 void put_object(struct image *image, const struct image_object *obj, const void *data);
 void close_image(struct image *image);
 
-/* Even --force does not let @output replace @input. */
-void keep_apart(const char *input, const char *output);
+/* Fail if @output is the same file as @input, even with --force. */
+void check_not_same_file(const char *input, const char *output);
 
 #endif

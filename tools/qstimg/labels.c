@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Standard labels: ANSI X3.27 (ECMA-13) in ASCII, and IBM's in EBCDIC. A label
- * is the first 80 bytes of a record, which a drive of fixed blocks pads.
+ * Standard labels: ANSI X3.27 (ECMA-13) in ASCII, and IBM's in EBCDIC. A label is the
+ * first 80 bytes of a record; a fixed-block drive pads it to a whole block.
  */
 #include <ctype.h>
 #include <string.h>
@@ -53,7 +53,7 @@ static void trim(char *text, size_t len)
 
 bool label_decode(struct label *label, const uint8_t *record, size_t len)
 {
-	size_t name_len = 0, nr_odd = 0;
+	size_t name_len = 0, nr_unprintable = 0;
 
 	if (len < LABEL_BYTES || len > MAX_PADDED_BYTES)
 		return false;
@@ -62,10 +62,10 @@ bool label_decode(struct label *label, const uint8_t *record, size_t len)
 		uint8_t c = label->ebcdic ? from_ebcdic(record[i]) : record[i];
 
 		label->text[i] = isprint(c) ? c : record[i] ? '?' : ' ';
-		nr_odd += !isprint(c);
+		nr_unprintable += !isprint(c);
 	}
 	/* A tar archive may well begin with a member called VOL1. */
-	if (!has_label_id(label->text) || (len > LABEL_BYTES && nr_odd > LABEL_BYTES / 2))
+	if (!has_label_id(label->text) || (len > LABEL_BYTES && nr_unprintable > LABEL_BYTES / 2))
 		return false;
 
 	if (label->text[3] == '1' && label->text[0] != 'U')

@@ -12,7 +12,7 @@
 #define MAX_LABELS	32
 #define MAX_BAD_SHOWN	16
 
-/* What is remembered of the current file. */
+/* What has been collected from the current file. */
 static struct {
 	uint8_t head[CONTENT_HEAD_BYTES];
 	size_t head_len;
@@ -21,7 +21,7 @@ static struct {
 	uint64_t bad_blocks[MAX_BAD_SHOWN];
 } file;
 
-static void look_at(const struct tally *tally, const struct source *source)
+static void collect_record(const struct tally *tally, const struct source *source)
 {
 	size_t len = MIN(source->obj.len, sizeof(file.head) - file.head_len);
 
@@ -54,7 +54,7 @@ static void report_file(const struct tally *tally, const struct content *content
 	stream_array_add(entry);
 }
 
-static void say_file(const struct tally *tally, const struct content *content)
+static void print_file(const struct tally *tally, const struct content *content)
 {
 	const struct counts *counts = &tally->file;
 	char *first = escape_text(content->first);
@@ -93,14 +93,14 @@ static void show_file(struct tally *tally)
 	if (json_output)
 		report_file(tally, &content);
 	else
-		say_file(tally, &content);
+		print_file(tally, &content);
 	file.head_len = 0;
 	file.nr_labels = 0;
 }
 
 static int run_list(char **args, int nr_args)
 {
-	uint64_t nr_gaps = 0, nr_extras = 0, odd = 0;
+	uint64_t nr_gaps = 0, nr_extras = 0, has_odd_length = 0;
 	struct source source;
 	struct tally tally;
 
@@ -111,8 +111,8 @@ static int run_list(char **args, int nr_args)
 		enum image_kind kind = source.obj.kind;
 
 		if (kind == IMAGE_RECORD)
-			look_at(&tally, &source);
-		odd |= kind != IMAGE_GAP && source.obj.len % 2;
+			collect_record(&tally, &source);
+		has_odd_length |= kind != IMAGE_GAP && source.obj.len % 2;
 		nr_gaps += kind == IMAGE_GAP;
 		nr_extras += kind == IMAGE_EXTRA_RECORD || kind == IMAGE_EXTRA_MARKER;
 		tally_add(&tally, &source.obj, source.data);
@@ -120,12 +120,12 @@ static int run_list(char **args, int nr_args)
 	tally_end(&tally);
 
 	print_text("Format: %s%s\n", image_format_name(source.image),
-		   image_supports_extras(source.image) && !odd ?
+		   image_supports_extras(source.image) && !has_odd_length ?
 		   " (with no record of odd length, SIMH and E11 are the same)" : "");
 	if (nr_gaps || nr_extras)
 		print_text("%" PRIu64 " gap%s, %" PRIu64 " private or reserved object%s\n", nr_gaps,
 			   plural(nr_gaps), nr_extras, plural(nr_extras));
-	tally_say_totals(&tally);
+	tally_print_totals(&tally);
 	json_put_text(report, "format", image_format_name(source.image));
 	json_put_int(report, "gaps", nr_gaps);
 	json_put_int(report, "extras", nr_extras);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg's command line. The common options may come anywhere, and a command's
- * own anywhere after its name. One that the command would ignore is refused.
+ * qstimg's command line. The common options may appear anywhere, and a command's options
+ * anywhere after its name. An option that the command does not use is an error.
  */
 #include <getopt.h>
 #include <signal.h>
@@ -13,7 +13,7 @@
 
 #define MAX_OPTIONS	32
 
-enum { OPT_JSON = 256, OPT_VERSION, OPT_OWN };
+enum { OPT_JSON = 256, OPT_VERSION, OPT_FIRST_OF_COMMAND };
 
 static const struct command *const commands[] = {
 	&read_command,
@@ -46,7 +46,7 @@ const char *named_device;
 
 static const struct command *command;
 static const char *values[MAX_OPTIONS];
-static char *mistake;
+static char *usage_error;
 static bool wants_help;
 
 const char *option_text(const char *name)
@@ -70,13 +70,14 @@ int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallba
 	return value;
 }
 
-static void describe(const struct command *one, bool in_full)
+static void show_command_help(const struct command *cmd, bool with_options)
 {
-	printf("  %s %s%s\n      %s\n", one->name, one->options ? "[OPTION]... " : "",
-	       one->arguments, one->help);
-	for (const struct command_option *own = one->options; in_full && own && own->name; own++)
-		printf("      --%-20s %s\n", text_of("%s %s", own->name, own->value ?: ""),
-		       own->help);
+	printf("  %s %s%s\n      %s\n", cmd->name, cmd->options ? "[OPTION]... " : "",
+	       cmd->arguments, cmd->help);
+	for (const struct command_option *opt = cmd->options; with_options && opt && opt->name;
+	     opt++)
+		printf("      --%-20s %s\n", text_of("%s %s", opt->name, opt->value ?: ""),
+		       opt->help);
 }
 
 static void NORETURN show_usage(void)
@@ -84,14 +85,14 @@ static void NORETURN show_usage(void)
 	puts("Usage: qstimg [-f DEVICE] [--json] COMMAND [ARGUMENT]...\n");
 	for (int i = 0; commands[i]; i++)
 		if (!command || command == commands[i])
-			describe(commands[i], command);
+			show_command_help(commands[i], command);
 	puts("\nOptions:\n"
 	     "  -f DEVICE   any node of the drive; by default $TAPE, then /dev/nst0\n"
 	     "  --json      print one JSON object\n"
-	     "  -h, --help  show this; after a command, show its options\n"
+	     "  -h, --help  show this help; after a command, show its options\n"
 	     "  --version   show the version\n\n"
 	     "Exit status: 0 complete, 1 failed, 2 wrong usage, 3 complete but with bad\n"
-	     "records or losses, 4 stopped early with what came before kept.\n\n"
+	     "records or losses, 4 stopped early, with the partial result kept.\n\n"
 	     "Examples:");
 	for (size_t i = 0; i < ARRAY_SIZE(examples); i++)
 		if (!command || !strncmp(examples[i], command->name, strlen(command->name)))
@@ -108,10 +109,10 @@ static void find_command(const char *name)
 			command = commands[i];
 		text_append(&names, ", ", commands[i]->name);
 	}
-	if (!command && !mistake && name)
-		mistake = text_of("there is no command '%s'; there are: %s", name, names);
-	if (!command && !mistake && !wants_help)
-		mistake = text_of("name a command: %s", names);
+	if (!command && !usage_error && name)
+		usage_error = text_of("there is no command '%s'; there are: %s", name, names);
+	if (!command && !usage_error && !wants_help)
+		usage_error = text_of("name a command: %s", names);
 }
 
 static void take_option(int option, const char *word)
@@ -129,24 +130,25 @@ static void take_option(int option, const char *word)
 	case OPT_VERSION:
 		finish_version("qstimg");
 	case ':':
-		mistake = mistake ?: text_of("%s needs a value", word);
+		usage_error = usage_error ?: text_of("%s needs a value", word);
 		break;
 	case '?':
 		if (optopt > ' ' && optopt < OPT_JSON && optopt != 'h')
 			word = text_of("-%c", optopt);
-		mistake = mistake ?: text_of("there is no option '%s' %s%s", word,
-					     command ? "for " : "before the command",
-					     command ? command->name : "");
+		usage_error = usage_error ?:
+					    text_of("there is no option '%s' %s%s", word,
+						    command ? "for " : "before the command",
+						    command ? command->name : "");
 		break;
 	default:
-		values[option - OPT_OWN] = optarg ?: "";
+		values[option - OPT_FIRST_OF_COMMAND] = optarg ?: "";
 	}
 }
 
-/* A mistake waits until --json has been seen. */
+/* A usage error is only recorded here, because --json may follow it. */
 static void parse_options(int argc, char **argv, const char *letters)
 {
-	const struct command_option *own = command ? command->options : NULL;
+	const struct command_option *opt = command ? command->options : NULL;
 	struct option options[3 + MAX_OPTIONS + 1] = {
 		{ "json", no_argument, NULL, OPT_JSON },
 		{ "version", no_argument, NULL, OPT_VERSION },
@@ -154,8 +156,9 @@ static void parse_options(int argc, char **argv, const char *letters)
 	};
 	int option;
 
-	for (int i = 0; own && own[i].name && i < MAX_OPTIONS; i++)
-		options[3 + i] = (struct option){ own[i].name, !!own[i].value, NULL, OPT_OWN + i };
+	for (int i = 0; opt && opt[i].name && i < MAX_OPTIONS; i++)
+		options[3 + i] = (struct option){ opt[i].name, !!opt[i].value, NULL,
+						  OPT_FIRST_OF_COMMAND + i };
 	optind = 0;
 	while ((option = getopt_long(argc, argv, letters, options, NULL)) != -1)
 		take_option(option, argv[optind - 1]);
@@ -163,7 +166,7 @@ static void parse_options(int argc, char **argv, const char *letters)
 
 int main(int argc, char **argv)
 {
-	/* A limit on the size of files is to act like a full disk. */
+	/* Make RLIMIT_FSIZE fail the write, as a full disk does, instead of killing us. */
 	signal(SIGXFSZ, SIG_IGN);
 	report = json_root();
 	parse_options(argc, argv, "+:f:h");
@@ -172,8 +175,8 @@ int main(int argc, char **argv)
 	find_command(argv[0]);
 	if (argc)
 		parse_options(argc, argv, ":f:h");
-	if (mistake)
-		fail_usage("%s", mistake);
+	if (usage_error)
+		fail_usage("%s", usage_error);
 	if (wants_help)
 		show_usage();
 	argc -= optind;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A manifest is replaced whole, by renaming, so a reader never sees half of one.
- * It is saved along the way, since an error's sense cannot be had again after
- * SIGKILL. The image is the authority: all counts can be made again from it.
+ * The manifest is replaced atomically, by rename(). It is also saved during a pass,
+ * because the sense data of an error would otherwise be lost on SIGKILL. The image is
+ * authoritative: all counts can be recomputed from it.
  */
 #include <fcntl.h>
 #include <libgen.h>
@@ -17,12 +17,12 @@
 #define MANIFEST_VERSION	1
 #define MANIFEST_SUFFIX		".json"
 #define RESERVE_BYTES		(256 * 1024)
-/* The pause after saving, as a multiple of the time that it took. */
-#define REST_FACTOR		20
-/* More files or blocks than any tape has, and few enough to add up. */
+/* The minimum interval between saves, as a multiple of the time that a save takes. */
+#define SAVE_INTERVAL_FACTOR		20
+/* More files or blocks than any tape has, but small enough that sums cannot overflow. */
 #define MAX_COUNT		(1LL << 48)
 
-/* The arrays whose elements go on from one manifest to the next. */
+/* The arrays that a resumed or merged image takes over from earlier manifests. */
 static const char *const inherited[] = { "passes", "errors", "conflicts" };
 
 static struct json_object *member(struct json_object *object, const char *name, enum json_type type)
@@ -62,11 +62,11 @@ static void check_counts(const char *path, struct json_object *object)
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		if (count_in(object, names[i]) > MAX_COUNT)
-			fail(EBADMSG, "%s has an impossible %s number; move it away to do without",
+			fail(EBADMSG, "%s has an invalid %s number; move it away to ignore it",
 			     path, names[i]);
 }
 
-/* A FIFO would never open, and a device might never end. */
+/* Accept only a regular file: a FIFO could block, and a device might never end. */
 static struct json_object *parse(const char *path)
 {
 	struct stat st;
@@ -82,7 +82,7 @@ struct json_object *manifest_load(const char *image)
 	if (!access(path, F_OK)) {
 		root = parse(path);
 		if (!is_manifest(root))
-			fail(EBADMSG, "%s cannot be read as a manifest; move it away to do without",
+			fail(EBADMSG, "%s cannot be read as a manifest; move it away to ignore it",
 			     path);
 		if (version_of(root) != MANIFEST_VERSION)
 			fail(EBADMSG, "%s has version %d, but this qstimg knows only version %d",
@@ -133,7 +133,7 @@ void manifest_inherit(struct manifest *manifest, struct json_object *other)
 {
 	size_t nr_earlier = length_of(json_object_object_get(manifest->root, "passes"));
 	struct origin ours = manifest_origin(manifest->root), theirs = manifest_origin(other);
-	bool same_places = ours.file == theirs.file && ours.block == theirs.block;
+	bool same_origin = ours.file == theirs.file && ours.block == theirs.block;
 
 	for (size_t i = 0; i < ARRAY_SIZE(inherited); i++) {
 		struct json_object *from = member(other, inherited[i], json_type_array);
@@ -147,7 +147,7 @@ void manifest_inherit(struct manifest *manifest, struct json_object *other)
 
 			if (pass >= 0)
 				json_put_int(element, "pass", pass + nr_earlier);
-			if (!same_places && file >= 0 && theirs.file >= 0 && theirs.block >= 0) {
+			if (!same_origin && file >= 0 && theirs.file >= 0 && theirs.block >= 0) {
 				block += file ? 0 : theirs.block;
 				file += theirs.file - ours.file;
 				json_put_count(element, "file", file);
@@ -160,8 +160,8 @@ void manifest_inherit(struct manifest *manifest, struct json_object *other)
 	}
 }
 
-/* A disk that the image fills must still take the manifest that says so. */
-static int reserve_room(const char *path)
+/* Reserve disk space, so that the manifest can be saved even if the image fills the disk. */
+static int reserve_space(const char *path)
 {
 	char *copy = text_of("%s", path);
 	int fd = open(dirname(copy), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
@@ -182,11 +182,11 @@ void manifest_start(struct manifest *manifest, const char *image, const char *fo
 	if (!option_text("force") && !access(manifest->path, F_OK)) {
 		old = parse(manifest->path);
 		if (!is_manifest(old))
-			fail(EEXIST, "%s exists and is no manifest; --force replaces it",
+			fail(EEXIST, "%s exists and is not a manifest; --force replaces it",
 			     manifest->path);
 		json_object_put(old);
 	}
-	manifest->reserve_fd = reserve_room(manifest->path);
+	manifest->reserve_fd = reserve_space(manifest->path);
 	tally_start(&manifest->tally, add_file);
 	json_put_text(root, "manifest", "qstimg");
 	json_put_int(root, "version", MANIFEST_VERSION);
@@ -203,23 +203,23 @@ void manifest_start(struct manifest *manifest, const char *image, const char *fo
 /* Returns 0 or errno. */
 static int save(struct manifest *manifest, bool durably)
 {
-	char *draft = text_of("%s.part", manifest->path);
+	char *temp_path = text_of("%s.part", manifest->path);
 	FILE *file;
 	int err = 0;
 
 	tally_put_totals(&manifest->tally, manifest->root);
-	unlink(draft);
-	file = fopen(draft, "wxe");
+	unlink(temp_path);
+	file = fopen(temp_path, "wxe");
 	if (file) {
 		json_print(file, manifest->root);
 		if (fflush(file) || ferror(file) || (durably && fsync(fileno(file))))
 			err = errno;
 	}
-	if (!file || fclose(file) || (!err && rename(draft, manifest->path)))
+	if (!file || fclose(file) || (!err && rename(temp_path, manifest->path)))
 		err = errno;
 	if (err)
-		unlink(draft);
-	free(draft);
+		unlink(temp_path);
+	free(temp_path);
 	return err;
 }
 
@@ -229,9 +229,9 @@ void manifest_checkpoint(struct manifest *manifest)
 
 	if (!manifest->changed || start_s < manifest->next_save_s)
 		return;
-	/* The tape matters more than a failure here, which the last save will meet again. */
+	/* Keep reading after a failure. If it persists, manifest_finish() reports it. */
 	manifest->changed = save(manifest, false);
-	manifest->next_save_s = start_s + (monotonic_seconds() - start_s) * REST_FACTOR;
+	manifest->next_save_s = start_s + (monotonic_seconds() - start_s) * SAVE_INTERVAL_FACTOR;
 }
 
 int manifest_finish(struct manifest *manifest, int status)
@@ -249,6 +249,6 @@ int manifest_finish(struct manifest *manifest, int status)
 	json_object_object_foreach(manifest->root, name, value)
 		if (json_object_object_add(report, name, json_object_get(value)))
 			fail(ENOMEM, "out of memory");
-	tally_say_totals(&manifest->tally);
+	tally_print_totals(&manifest->tally);
 	return status == EXIT_SUCCESS && err ? EXIT_DAMAGED : status;
 }

@@ -11,13 +11,13 @@ struct origin {
 };
 
 /**
- * struct manifest - a manifest in the making
- * @tally: of the image; each file that ends goes into @root
- * @path: its name
- * @root: its content
- * @reserve_fd: holds room on the disk for its last version, or -1
- * @changed: there is news since it was saved
- * @next_save_s: the earliest time for saving that news
+ * struct manifest - a manifest that is being built
+ * @tally: the image's counts; each completed file is added to @root
+ * @path: its file name
+ * @root: its JSON content
+ * @reserve_fd: a temporary file that reserves disk space for the final save, or -1
+ * @changed: it has changed since it was last saved
+ * @next_save_s: the earliest time for the next manifest_checkpoint() to save it
  */
 struct manifest {
 	struct tally tally;
@@ -28,24 +28,24 @@ struct manifest {
 	double next_save_s;
 };
 
-/* That of @image, or NULL if it has none. One that cannot be understood is fatal. */
+/* Returns the manifest of @image, or NULL if it has none. Fails if it is invalid. */
 struct json_object *manifest_load(const char *image);
 struct origin manifest_origin(struct json_object *root);
 
-/* Refuses to go on if a file that is no manifest has its name, unless with --force. */
+/* Without --force, this fails if the manifest would replace a file of another kind. */
 void manifest_start(struct manifest *manifest, const char *image, const char *format);
 void manifest_set_origin(struct manifest *manifest, struct origin origin);
 
-/* A new last element of "passes", "errors" or "conflicts". */
+/* Append an object to "passes", "errors" or "conflicts", and return it. */
 struct json_object *manifest_add(struct manifest *manifest, const char *array);
 
-/* Add the elements of @other's "passes" and "errors". */
+/* Append the "passes", "errors" and "conflicts" of @other. */
 void manifest_inherit(struct manifest *manifest, struct json_object *other);
 
-/* Save any news, unless that would take more than a small share of the time. */
+/* Save any changes. Saves are rate-limited, so that they do not slow the tape down. */
 void manifest_checkpoint(struct manifest *manifest);
 
-/* Ends the tally, saves it for good and makes it the report. Returns the status to exit with. */
+/* End the tally, save and fsync the manifest, and report it. Returns the exit status. */
 int manifest_finish(struct manifest *manifest, int status);
 
 #endif

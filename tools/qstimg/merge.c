@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg merge: the best of several passes over one tape, record by record.
+ * qstimg merge: combine several passes over one tape, record by record.
  *
- * A good record beats a bad one. Good records that differ are a conflict, which
- * the majority wins, and then the earlier pass. Passes keep step at filemarks,
- * so a record too many or too few upsets one file only. A pass that began
- * further along the tape joins in where its manifest says.
+ * A good record is preferred to a bad one. Good records that differ are a conflict, which
+ * is decided by majority, and then in favour of the earlier pass. The passes are
+ * resynchronised at each filemark, so an extra or missing record affects only one file. A
+ * pass that began further along the tape joins at the position in its manifest.
  */
 #include <string.h>
 
@@ -16,20 +16,20 @@
 #define MAX_CONFLICTS_KEPT	1000
 #define MAX_CONFLICTS_SHOWN	20
 
-enum pass_state { PASS_AHEAD, PASS_IN_STEP, PASS_ENDED };
+enum pass_state { PASS_NOT_STARTED, PASS_ACTIVE, PASS_ENDED };
 
 struct pass {
 	struct source source;
 	struct json_object *manifest;
 	struct origin origin;
 	enum pass_state state;
-	bool waits;
+	bool waits_at_mark;
 };
 
 static struct pass passes[MAX_PASSES], *passes_end;
 static struct manifest manifest;
 static struct origin origin;
-static uint64_t nr_conflicts, nr_mended;
+static uint64_t nr_conflicts, nr_repaired;
 
 static bool is_before(struct origin a, struct origin b)
 {
@@ -38,12 +38,12 @@ static bool is_before(struct origin a, struct origin b)
 
 static bool at_mark(const struct pass *pass)
 {
-	return pass->state == PASS_IN_STEP && pass->source.obj.kind == IMAGE_MARK;
+	return pass->state == PASS_ACTIVE && pass->source.obj.kind == IMAGE_MARK;
 }
 
 static bool at_record(const struct pass *pass)
 {
-	return pass->state == PASS_IN_STEP && pass->source.obj.kind == IMAGE_RECORD;
+	return pass->state == PASS_ACTIVE && pass->source.obj.kind == IMAGE_RECORD;
 }
 
 static bool at_good_record(const struct pass *pass)
@@ -53,8 +53,8 @@ static bool at_good_record(const struct pass *pass)
 
 static void advance(struct pass *pass)
 {
-	pass->state = source_next(&pass->source) ? PASS_IN_STEP : PASS_ENDED;
-	pass->waits = false;
+	pass->state = source_next(&pass->source) ? PASS_ACTIVE : PASS_ENDED;
+	pass->waits_at_mark = false;
 }
 
 static void note_conflict(const struct pass *kept, const struct pass *other, const char *text)
@@ -64,22 +64,22 @@ static void note_conflict(const struct pass *kept, const struct pass *other, con
 	if (nr_conflicts++ >= MAX_CONFLICTS_KEPT)
 		return;
 	entry = manifest_add(&manifest, "conflicts");
-	tally_put_place(&manifest.tally, entry);
+	tally_put_position(&manifest.tally, entry);
 	json_put_text(entry, "kept", kept->source.path);
 	json_put_text(entry, "other", other->source.path);
 	json_put_text(entry, "text", text);
 	if (nr_conflicts <= MAX_CONFLICTS_SHOWN)
 		print_warning("conflict at %s: %s %s; kept that of %s",
-			      tally_place(&manifest.tally), other->source.path, text,
+			      tally_position(&manifest.tally), other->source.path, text,
 			      kept->source.path);
 }
 
-static bool agree(const struct source *a, const struct source *b)
+static bool same_record(const struct source *a, const struct source *b)
 {
 	return a->obj.len == b->obj.len && !memcmp(a->data, b->data, a->obj.len);
 }
 
-/* The pass whose record is to be kept, or NULL if none stands at a record. */
+/* The pass whose record is to be kept, or NULL if no pass is at a record. */
 static struct pass *best_record(void)
 {
 	struct pass *best = NULL;
@@ -92,7 +92,7 @@ static struct pass *best_record(void)
 			continue;
 		for (struct pass *other = passes; other < passes_end; other++)
 			votes += at_good_record(pass) && at_good_record(other) &&
-				 (other == pass || agree(&pass->source, &other->source));
+				 (other == pass || same_record(&pass->source, &other->source));
 		if (votes > most_votes ||
 		    (!most_votes && pass->source.obj.len > best->source.obj.len)) {
 			best = pass;
@@ -109,40 +109,43 @@ static bool mark_follows(const struct pass *pass)
 	return !image_peek(pass->source.image, &obj) && obj.kind == IMAGE_MARK;
 }
 
-/* A bad record where another pass has a filemark is that filemark, unless one follows it. */
-static struct pass *choose(void)
+/*
+ * Where one pass has a bad record and another a filemark, the bad record is taken to be
+ * that filemark, unless the filemark comes after it.
+ */
+static struct pass *choose_pass(void)
 {
 	struct pass *record = best_record();
 
 	for (struct pass *pass = passes; pass < passes_end; pass++)
-		if (at_mark(pass) && (!record || (record->source.obj.bad && !pass->waits &&
+		if (at_mark(pass) && (!record || (record->source.obj.bad && !pass->waits_at_mark &&
 						  (mark_follows(pass) || !mark_follows(record)))))
 			return pass;
 	return record;
 }
 
-static void take(struct image *out, struct pass *chosen)
+static void copy_object(struct image *out, struct pass *chosen)
 {
 	const struct source *source = &chosen->source;
-	bool is_mark = at_mark(chosen), mends = false;
+	bool is_mark = at_mark(chosen), repairs = false;
 
 	for (struct pass *pass = passes; pass < passes_end; pass++) {
-		mends |= at_record(pass) && pass->source.obj.bad && !source->obj.bad;
-		if (at_good_record(pass) && pass != chosen && !agree(source, &pass->source))
+		repairs |= at_record(pass) && pass->source.obj.bad && !source->obj.bad;
+		if (at_good_record(pass) && pass != chosen && !same_record(source, &pass->source))
 			note_conflict(chosen, pass, "has a different record");
-		if (at_mark(pass) && !is_mark && !pass->waits)
+		if (at_mark(pass) && !is_mark && !pass->waits_at_mark)
 			note_conflict(chosen, pass, "ends the file early");
-		pass->waits = at_mark(pass) && !is_mark;
+		pass->waits_at_mark = at_mark(pass) && !is_mark;
 	}
-	nr_mended += mends;
+	nr_repaired += repairs;
 	put_object(out, &source->obj, source->data);
 	tally_add(&manifest.tally, &source->obj, source->data);
 	for (struct pass *pass = passes; pass < passes_end; pass++)
-		if (pass->state == PASS_IN_STEP && !pass->waits)
+		if (pass->state == PASS_ACTIVE && !pass->waits_at_mark)
 			advance(pass);
 }
 
-static void let_passes_join(void)
+static void start_due_passes(void)
 {
 	const struct tally *tally = &manifest.tally;
 	struct origin here = {
@@ -151,7 +154,7 @@ static void let_passes_join(void)
 	};
 
 	for (struct pass *pass = passes; pass < passes_end; pass++) {
-		if (pass->state != PASS_AHEAD || is_before(here, pass->origin))
+		if (pass->state != PASS_NOT_STARTED || is_before(here, pass->origin))
 			continue;
 		if (is_before(pass->origin, here))
 			fail(EINVAL, "%s begins at a block that the other passes do not have",
@@ -166,7 +169,7 @@ static void open_passes(char **paths, int nr, const char *out_path)
 	for (struct pass *pass = passes; pass < passes_end; pass++) {
 		const char *path = paths[pass - passes];
 
-		keep_apart(path, out_path);
+		check_not_same_file(path, out_path);
 		source_open(&pass->source, path, 0);
 		pass->manifest = manifest_load(path);
 		pass->origin = manifest_origin(pass->manifest);
@@ -174,13 +177,13 @@ static void open_passes(char **paths, int nr, const char *out_path)
 			pass->origin = (struct origin){ pass->origin.partition };
 		if (pass > passes && pass->origin.partition >= 0 && origin.partition >= 0 &&
 		    pass->origin.partition != origin.partition)
-			fail(EINVAL, "%s is of another partition", path);
+			fail(EINVAL, "%s is an image of another partition", path);
 		if (pass == passes || is_before(pass->origin, origin))
 			origin = pass->origin;
 	}
 }
 
-/* With no manifest to say otherwise, a sound image is taken to be all of the tape. */
+/* An undamaged image without a manifest is assumed to cover the whole tape. */
 static bool reached_end(const struct pass *pass)
 {
 	const char *state = json_object_get_string(json_object_object_get(pass->manifest, "state"));
@@ -201,10 +204,10 @@ static int run_merge(char **args, int nr_args)
 	out = create_image(path);
 	manifest_start(&manifest, path, format);
 	manifest_set_origin(&manifest, origin);
-	for (let_passes_join(); (chosen = choose()); let_passes_join())
-		take(out, chosen);
+	for (start_due_passes(); (chosen = choose_pass()); start_due_passes())
+		copy_object(out, chosen);
 	for (struct pass *pass = passes; pass < passes_end; pass++) {
-		if (pass->state == PASS_AHEAD)
+		if (pass->state == PASS_NOT_STARTED)
 			fail(EINVAL, "%s begins beyond the end of the other passes",
 			     pass->source.path);
 		manifest_inherit(&manifest, pass->manifest);
@@ -214,9 +217,9 @@ static int run_merge(char **args, int nr_args)
 
 	if (!complete)
 		print_warning("no pass reached the end of the tape");
-	print_text("%" PRIu64 " bad record%s mended, %" PRIu64 " conflict%s\n", nr_mended,
-		   plural(nr_mended), nr_conflicts, plural(nr_conflicts));
-	json_put_int(report, "mended", nr_mended);
+	print_text("%" PRIu64 " bad record%s mended, %" PRIu64 " conflict%s\n", nr_repaired,
+		   plural(nr_repaired), nr_conflicts, plural(nr_conflicts));
+	json_put_int(report, "mended", nr_repaired);
 	json_put_int(report, "conflict_count", nr_conflicts);
 	return manifest_finish(&manifest, !complete ? EXIT_INCOMPLETE :
 			       nr_conflicts || manifest.tally.all.nr_bad ? EXIT_DAMAGED :

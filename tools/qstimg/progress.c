@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* One line on a terminal, redrawn a few times a second. A file or a pipe gets none. */
+/* The progress line, redrawn a few times a second. It is shown only on a terminal. */
 #include <unistd.h>
 
 #include <tools/lib/clock.h>
@@ -8,7 +8,7 @@
 #include "tally.h"
 
 #define REDRAW_S	0.25
-/* Longer than the stop and start of a tape, so that the rate holds still. */
+/* Longer than a stop and restart of the tape, so that the displayed rate is steady. */
 #define RATE_SPAN_S	4.0
 
 void progress_show(const char *doing, const struct tally *tally)
@@ -34,7 +34,7 @@ void progress_show(const char *doing, const struct tally *tally)
 		span_start_bytes = tally->all.bytes;
 	}
 
-	line = text_of("%s %s: %s, %s/s, %" PRIu64 " error%s", doing, tally_place(tally),
+	line = text_of("%s %s: %s, %s/s, %" PRIu64 " error%s", doing, tally_position(tally),
 		       format_bytes(amount, tally->all.bytes), format_bytes(speed, rate),
 		       tally->all.nr_bad, plural(tally->all.nr_bad));
 	print_progress(line);

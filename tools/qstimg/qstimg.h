@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * What qstimg's commands share. A command is one file that defines a struct
- * command, and one line in main.c's table.
+ * Declarations shared by qstimg's commands. To add a command, define a struct command in a
+ * new file and list it in main.c.
  */
 #ifndef QSTIMG_H
 #define QSTIMG_H
@@ -21,7 +21,7 @@
  * struct command_option - a long option; a name means the same in every command
  * @name: without its dashes
  * @value: what the help calls its value, or NULL if it takes none
- * @help: a phrase
+ * @help: its description in the help
  */
 struct command_option {
 	const char *name;
@@ -35,9 +35,9 @@ struct command_option {
  * @arguments: for the help, such as "IN OUT"
  * @help: one sentence
  * @min_args: the fewest arguments
- * @max_args: the most
- * @options: ended by an empty one, or NULL
- * @run: does it
+ * @max_args: the most arguments
+ * @options: an array that ends with an empty entry, or NULL
+ * @run: runs the command, and returns the exit status
  */
 struct command {
 	const char *name;
@@ -55,9 +55,9 @@ extern const struct command decode_command, encode_command;
 /* main.c */
 extern const char *named_device;
 
-/* Its value, "" if it takes none, or NULL if it was not given. */
+/* The option's value, "" if it takes none, or NULL if it was not given. */
 const char *option_text(const char *name);
-/* The same as a whole number, such as 64k; one out of range is a usage error. */
+/* The option's value as an integer, such as 64k. A value out of range is a usage error. */
 int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallback);
 
 /* "s", unless @count is 1. */

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg read: one forward pass, since the tape may not survive another.
+ * qstimg read: image a tape in one forward pass, because it may not survive a second.
  *
- * All that can be refused is refused before the tape moves. Each record goes to
- * the image as it arrives, so no exit loses one. The drive is never open for
+ * Every check is made before the tape moves. Each record is written to the image as it
+ * arrives, so none is lost however the program exits. The drive is never opened for
  * writing.
  */
 #include <fcntl.h>
@@ -23,106 +23,109 @@ struct pass {
 	struct json_object *entry;
 	size_t number;
 	unsigned int max_retries;
-	uint8_t *salvage;
+	uint8_t *best_data;
 };
 
-static void note_error(struct pass *pass, const struct reading *reading)
+static void note_error(struct pass *pass, const struct read_result *result)
 {
 	struct json_object *error = manifest_add(&pass->manifest, "errors");
 	char sense[3 * QST_RAW_BYTES + 1];
 
 	json_put_int(error, "pass", pass->number);
-	tally_put_place(&pass->manifest.tally, error);
+	tally_put_position(&pass->manifest.tally, error);
 	json_put_time(error, "time", time(NULL));
-	json_put_text(error, "cause", reading->cause);
-	json_put_text(error, "text", reading->text);
-	json_put_text(error, "sense", reading->sense_len ?
-		      format_hex(sense, reading->sense, reading->sense_len) : NULL);
-	json_put_int(error, "bytes", reading->len);
-	if (reading->outcome == GOT_BAD)
-		print_warning("%s: %s", tally_place(&pass->manifest.tally), reading->text);
+	json_put_text(error, "cause", result->cause);
+	json_put_text(error, "text", result->text);
+	json_put_text(error, "sense", result->sense_len ?
+		      format_hex(sense, result->sense, result->sense_len) : NULL);
+	json_put_int(error, "bytes", result->len);
+	if (result->outcome == GOT_BAD_BLOCK)
+		print_warning("%s: %s", tally_position(&pass->manifest.tally), result->text);
 }
 
-/* Returns false if the pass ends here, with the reason in @reading. */
-static bool store(struct pass *pass, struct reading *reading)
+/* Returns false if the pass ends here, with the reason in @result. */
+static bool store(struct pass *pass, struct read_result *result)
 {
 	struct image_object obj = {
-		.kind = reading->outcome == GOT_MARK ? IMAGE_MARK : IMAGE_RECORD,
-		.bad = reading->outcome == GOT_BAD,
-		.len = reading->len,
+		.kind = result->outcome == GOT_FILEMARK ? IMAGE_MARK : IMAGE_RECORD,
+		.bad = result->outcome == GOT_BAD_BLOCK,
+		.len = result->len,
 	};
 
-	if (image_write(pass->image, &obj, reading->data)) {
-		*reading = (struct reading){};
-		reading_fails(reading, GOT_STOP, "image", "%s", image_error());
+	if (image_write(pass->image, &obj, result->data)) {
+		*result = (struct read_result){};
+		set_failure(result, GOT_FATAL, "image", "%s", image_error());
 		return false;
 	}
-	tally_add(&pass->manifest.tally, &obj, reading->data);
+	tally_add(&pass->manifest.tally, &obj, result->data);
 	return true;
 }
 
-/* Leaves the best of all tries in @reading. Returns false, with @stop filled, to end the pass. */
-static bool retry(struct pass *pass, struct reading *reading, struct reading *stop)
+/*
+ * Reread a bad block, and leave the best attempt in @result. Returns false, with the
+ * reason in @stop, if the pass must end.
+ */
+static bool retry(struct pass *pass, struct read_result *result, struct read_result *stop)
 {
 	for (unsigned int i = 0; i < pass->max_retries && !interrupted(); i++) {
-		struct reading again = *reading;
+		struct read_result again = *result;
 
-		if (reading->data != pass->salvage) {
-			pass->salvage = memcpy(xrealloc(pass->salvage, reading->len), reading->data,
-					       reading->len);
-			reading->data = pass->salvage;
+		if (result->data != pass->best_data) {
+			pass->best_data = memcpy(xrealloc(pass->best_data, result->len),
+						 result->data, result->len);
+			result->data = pass->best_data;
 		}
 		if (!drive_retry(pass->drive, &again))
 			break;
-		if (again.outcome == GOT_STOP || again.outcome == GOT_END) {
+		if (again.outcome == GOT_FATAL || again.outcome == GOT_EOD) {
 			*stop = again;
 			return false;
 		}
-		if (again.outcome != GOT_BAD) {
-			*reading = again;
+		if (again.outcome != GOT_BAD_BLOCK) {
+			*result = again;
 			break;
 		}
 		note_error(pass, &again);
-		if (again.len > reading->len)
-			*reading = again;
+		if (again.len > result->len)
+			*result = again;
 	}
 	return true;
 }
 
-/* Leaves GOT_END or GOT_STOP in @last. */
-static void read_tape(struct pass *pass, struct reading *last)
+/* Read until the pass ends. Leaves GOT_EOD or GOT_FATAL in @last. */
+static void read_tape(struct pass *pass, struct read_result *last)
 {
 	unsigned int nr_in_a_row = 0;
-	struct reading stop;
-	bool go_on = true;
+	struct read_result stop;
+	bool can_continue = true;
 
-	/* What the drive has already given is kept, even after a signal. */
-	while (!interrupted() || pass->drive->unread_bytes || pass->drive->holding) {
+	/* Even after a signal, store the blocks that have already been read. */
+	while (!interrupted() || pass->drive->unread_bytes || pass->drive->has_lookahead) {
 		drive_read(pass->drive, last);
-		if (last->outcome == GOT_END || last->outcome == GOT_STOP)
+		if (last->outcome == GOT_EOD || last->outcome == GOT_FATAL)
 			return;
-		if (last->outcome == GOT_BAD) {
+		if (last->outcome == GOT_BAD_BLOCK) {
 			note_error(pass, last);
-			go_on = retry(pass, last, &stop);
+			can_continue = retry(pass, last, &stop);
 		}
 		if (!store(pass, last))
 			return;
-		if (!go_on) {
+		if (!can_continue) {
 			*last = stop;
 			return;
 		}
 		manifest_checkpoint(&pass->manifest);
 		progress_show("Reading", &pass->manifest.tally);
-		nr_in_a_row = last->outcome == GOT_BAD ? nr_in_a_row + 1 : 0;
-		if (nr_in_a_row >= pass->drive->max_errors && !pass->drive->holding)
+		nr_in_a_row = last->outcome == GOT_BAD_BLOCK ? nr_in_a_row + 1 : 0;
+		if (nr_in_a_row >= pass->drive->max_errors && !pass->drive->has_lookahead)
 			break;
 	}
-	*last = (struct reading){};
+	*last = (struct read_result){};
 	if (interrupted())
-		reading_fails(last, GOT_STOP, "interrupted", "interrupted");
+		set_interrupted(last);
 	else
-		reading_fails(last, GOT_STOP, "max-errors", "%u read%s in a row failed",
-			      nr_in_a_row, plural(nr_in_a_row));
+		set_failure(last, GOT_FATAL, "max-errors", "%u read%s in a row failed", nr_in_a_row,
+			    plural(nr_in_a_row));
 }
 
 static void check_name(const char *path)
@@ -136,7 +139,7 @@ static void check_name(const char *path)
 		fail_usage("%s: a tape is read to SIMH format; name it .tap, and convert it later",
 			   path);
 	if (!lstat(path, &st) && !option_text("resume") && !option_text("force"))
-		fail(EEXIST, "%s: already exists; --resume goes on with it, --force replaces it",
+		fail(EEXIST, "%s: already exists; --resume continues it, --force replaces it",
 		     path);
 }
 
@@ -157,23 +160,24 @@ static struct image *new_image(const char *path)
 	return image;
 }
 
-static void start_anew(struct pass *pass, const char *path)
+static void start_new_image(struct pass *pass, const char *path)
 {
 	struct origin origin = drive_origin(pass->drive);
 
 	if (drive_position_lost(pass->drive))
-		fail(EIO, "%s: the position is lost; 'mt rewind' finds it again",
+		fail(EIO, "%s: the position is lost; use 'mt rewind'",
 		     pass->drive->nodes.no_rewind);
 	pass->image = new_image(path);
 	manifest_set_origin(&pass->manifest, origin);
 	if (origin.file > 0 || origin.block > 0)
-		print_warning("the tape is not at its beginning; reading from where it stands");
+		print_warning(
+			"the tape is not at its beginning; reading from the current position");
 	else if (origin.file < 0 || origin.block < 0)
-		print_warning("the driver does not know where the tape stands; reading from there");
+		print_warning("the driver does not know the tape's position; reading from there");
 	drive_start_reading(pass->drive);
 }
 
-static void start_again(struct pass *pass, const char *path, struct json_object *old)
+static void start_resumed_image(struct pass *pass, const char *path, struct json_object *old)
 {
 	manifest_set_origin(&pass->manifest, manifest_origin(old));
 	manifest_inherit(&pass->manifest, old);
@@ -190,31 +194,31 @@ static void begin_entry(struct pass *pass)
 	json_put_time(pass->entry, "started", time(NULL));
 	json_put_null(pass->entry, "ended");
 	json_put_null(pass->entry, "end");
-	tally_put_place(&pass->manifest.tally, pass->entry);
+	tally_put_position(&pass->manifest.tally, pass->entry);
 	drive_describe(pass->drive, pass->entry);
 	manifest_checkpoint(&pass->manifest);
 }
 
-static int end_pass(struct pass *pass, struct reading *last)
+static int end_pass(struct pass *pass, struct read_result *last)
 {
 	const struct tally *tally = &pass->manifest.tally;
 
-	/* A drive may know the tape's format only once it has read some. */
-	if (last->outcome == GOT_END)
+	/* A drive may report the tape's density only after it has read from it. */
+	if (last->outcome == GOT_EOD)
 		drive_describe(pass->drive, pass->entry);
 	if (image_close(pass->image))
-		reading_fails(last, GOT_STOP, "image", "%s", image_error());
+		set_failure(last, GOT_FATAL, "image", "%s", image_error());
 	json_put_time(pass->entry, "ended", time(NULL));
-	json_put_text(pass->entry, "end", last->outcome == GOT_END ? "end-of-data" : last->cause);
-	if (last->outcome == GOT_STOP) {
+	json_put_text(pass->entry, "end", last->outcome == GOT_EOD ? "end-of-data" : last->cause);
+	if (last->outcome == GOT_FATAL) {
 		note_error(pass, last);
-		print_warning("stopped at %s: %s", tally_place(tally), last->text);
-		print_warning("what was read is kept; --resume goes on from there");
+		print_warning("stopped at %s: %s", tally_position(tally), last->text);
+		print_warning("what was read is kept; --resume continues from there");
 		return EXIT_INCOMPLETE;
 	}
 	if (!tally->all.nr_records && !tally->nr_marks)
 		print_warning(
-			"the tape is blank from here on, or in a format that the drive lacks");
+			"the tape is blank from here on, or in a format that the drive cannot read");
 	return tally->all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS;
 }
 
@@ -222,7 +226,7 @@ static int run_read(char **args, int nr_args)
 {
 	struct pass pass = { .max_retries = option_number("retries", 0, 1000, 0) };
 	struct json_object *old = NULL;
-	struct reading last;
+	struct read_result last;
 
 	check_name(args[0]);
 	if (option_text("resume")) {
@@ -232,19 +236,19 @@ static int run_read(char **args, int nr_args)
 	manifest_start(&pass.manifest, args[0], "SIMH");
 	pass.drive = drive_open(O_RDONLY);
 	if (pass.image)
-		start_again(&pass, args[0], old);
+		start_resumed_image(&pass, args[0], old);
 	else
-		start_anew(&pass, args[0]);
+		start_new_image(&pass, args[0]);
 	begin_entry(&pass);
 	read_tape(&pass, &last);
 	return manifest_finish(&pass.manifest, end_pass(&pass, &last));
 }
 
 const struct command read_command = {
-	"read", "OUT.tap", "Image the tape, from where it stands to its end, in one pass.", 1, 1,
+	"read", "OUT.tap", "Image the tape, from the current position to EOD, in one pass.", 1, 1,
 	(const struct command_option[]){
-		{ "resume", NULL, "check that it is the same tape, and go on with the image" },
-		{ "retries", "N", "go back and try a bad block up to N more times (0)" },
+		{ "resume", NULL, "check that it is the same tape, and continue the image" },
+		{ "retries", "N", "space back and reread a bad block up to N times (0)" },
 		MAX_ERRORS_OPTION, FORCE_OPTION, {}
 	}, run_read,
 };

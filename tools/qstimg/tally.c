@@ -91,7 +91,7 @@ void tally_put_file(const struct tally *tally, struct json_object *to)
 	put_counts(&tally->file, to);
 }
 
-void tally_put_place(const struct tally *tally, struct json_object *to)
+void tally_put_position(const struct tally *tally, struct json_object *to)
 {
 	json_put_int(to, "file", tally->nr_marks);
 	json_put_int(to, "block", tally->file.nr_records);
@@ -107,7 +107,7 @@ void tally_put_totals(const struct tally *tally, struct json_object *to)
 	put_counts(&tally->all, totals);
 }
 
-const char *tally_place(const struct tally *tally)
+const char *tally_position(const struct tally *tally)
 {
 	static char text[64];
 
@@ -116,7 +116,7 @@ const char *tally_place(const struct tally *tally)
 	return text;
 }
 
-void tally_say_totals(const struct tally *tally)
+void tally_print_totals(const struct tally *tally)
 {
 	const struct counts *all = &tally->all;
 	char text[HASH_TEXT_BYTES];

@@ -19,12 +19,12 @@ struct counts {
 };
 
 /**
- * struct tally - what has passed so far
+ * struct tally - the counts up to the current position
  * @all: the whole tape
  * @file: the current file
  * @nr_files: files that have records
  * @nr_marks: filemarks, which is the current file's number
- * @marks_before: those in a row before the current file
+ * @marks_before: the consecutive filemarks before the current file
  * @file_done: called at the end of each file that has records, if not NULL
  */
 struct tally {
@@ -39,13 +39,13 @@ void tally_end(struct tally *tally);
 
 char *hash_text(char text[HASH_TEXT_BYTES], const struct counts *counts);
 
-/* Add members to @to: the current file's, the place of the next object, or "totals". */
+/* Add to @to the current file's counts, the next object's position, or the "totals". */
 void tally_put_file(const struct tally *tally, struct json_object *to);
-void tally_put_place(const struct tally *tally, struct json_object *to);
+void tally_put_position(const struct tally *tally, struct json_object *to);
 void tally_put_totals(const struct tally *tally, struct json_object *to);
 
 /* "file 2, block 7" for the next object; valid until the next call. */
-const char *tally_place(const struct tally *tally);
-void tally_say_totals(const struct tally *tally);
+const char *tally_position(const struct tally *tally);
+void tally_print_totals(const struct tally *tally);
 
 #endif

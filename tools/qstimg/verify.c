@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg verify. It goes on after a difference while tape and image stay in
- * step. A record that is bad in the image has nothing to be compared with.
+ * qstimg verify. The comparison continues after a difference, as long as the tape and the
+ * image have their filemarks in the same places. A record that is bad in the image is not
+ * compared.
  */
 #include <fcntl.h>
 #include <string.h>
@@ -23,68 +24,70 @@ struct comparison {
 	bool stopped;
 };
 
-static void differ(struct comparison *cmp, char *text)
+static void note_difference(struct comparison *cmp, char *text)
 {
 	if (cmp->nr_differences++ < MAX_DIFFERENCES_SHOWN) {
 		struct json_object *entry = json_put_object(cmp->differences, NULL);
 
-		tally_put_place(&cmp->tally, entry);
+		tally_put_position(&cmp->tally, entry);
 		json_put_text(entry, "text", text);
-		print_text("%s: %s\n", tally_place(&cmp->tally), text);
+		print_text("%s: %s\n", tally_position(&cmp->tally), text);
 	}
 	free(text);
 }
 
 /* Returns false if the comparison cannot go on. */
-static bool next_on_tape(struct comparison *cmp, struct reading *reading)
+static bool next_on_tape(struct comparison *cmp, struct read_result *result)
 {
-	drive_read(cmp->drive, reading);
-	cmp->nr_in_a_row = reading->outcome == GOT_BAD ? cmp->nr_in_a_row + 1 : 0;
+	drive_read(cmp->drive, result);
+	cmp->nr_in_a_row = result->outcome == GOT_BAD_BLOCK ? cmp->nr_in_a_row + 1 : 0;
 	if (interrupted())
-		reading_fails(reading, GOT_STOP, "interrupted", "interrupted");
+		set_interrupted(result);
 	else if (cmp->nr_in_a_row >= cmp->drive->max_errors)
-		reading_fails(reading, GOT_STOP, "max-errors", "too many reads in a row failed");
-	if (reading->outcome != GOT_STOP)
+		set_failure(result, GOT_FATAL, "max-errors", "too many reads in a row failed");
+	if (result->outcome != GOT_FATAL)
 		return true;
-	print_warning("stopped at %s: %s", tally_place(&cmp->tally), reading->text);
+	print_warning("stopped at %s: %s", tally_position(&cmp->tally), result->text);
 	cmp->stopped = true;
 	return false;
 }
 
-/* Compare @len bytes of the image's object, from @at. Returns whether the two are in step. */
+/* Compare @len bytes of the image's object, from @at. Returns whether to continue. */
 static bool compare_part(struct comparison *cmp, uint32_t at, uint32_t len)
 {
 	const struct image_object *obj = &cmp->source.obj;
 	bool is_mark = obj->kind == IMAGE_MARK;
-	struct reading reading;
+	struct read_result result;
 
-	if (!next_on_tape(cmp, &reading))
+	if (!next_on_tape(cmp, &result))
 		return false;
-	if (reading.outcome == GOT_END) {
-		differ(cmp, text_of("the tape ends, but the image goes on"));
+	if (result.outcome == GOT_EOD) {
+		note_difference(cmp, text_of("the tape ends, but the image goes on"));
 		return false;
 	}
-	if (obj->bad && reading.outcome != GOT_MARK)
+	if (obj->bad && result.outcome != GOT_FILEMARK)
 		return true;
-	if (reading.outcome == GOT_BAD) {
-		differ(cmp, text_of("the tape cannot be read: %s", reading.text));
+	if (result.outcome == GOT_BAD_BLOCK) {
+		note_difference(cmp, text_of("the tape cannot be read: %s", result.text));
 		return true;
 	}
-	if (reading.outcome == GOT_MARK ? !is_mark : is_mark) {
-		differ(cmp, text_of("only the %s has a filemark", is_mark ? "image" : "tape"));
+	if (result.outcome == GOT_FILEMARK ? !is_mark : is_mark) {
+		note_difference(cmp,
+				text_of("only the %s has a filemark", is_mark ? "image" : "tape"));
 		return false;
 	}
-	if (reading.len != len)
-		differ(cmp, text_of("the tape has %u bytes, the image %u", reading.len, obj->len));
-	else if (memcmp(reading.data, cmp->source.data + at, len))
-		differ(cmp, text_of("the data differs"));
+	if (result.len != len)
+		note_difference(cmp, text_of("the tape has %u bytes, the image %u", result.len,
+					     obj->len));
+	else if (memcmp(result.data, cmp->source.data + at, len))
+		note_difference(cmp, text_of("the data differs"));
 	return true;
 }
 
 static bool compare_object(struct comparison *cmp)
 {
 	uint32_t len = cmp->source.obj.len, size = cmp->drive->block_size, at = 0;
-	/* A drive of fixed blocks can hold a longer record only as several. */
+	/* A fixed-block drive stores a longer record as several blocks. */
 	uint32_t part = size && len && len % size == 0 ? size : len;
 
 	do {
@@ -98,11 +101,11 @@ static bool compare_object(struct comparison *cmp)
 static void compare_ends(struct comparison *cmp)
 {
 	unsigned int allowed = cmp->tally.file.nr_records ? MAX_CLOSING_MARKS : 0, nr_marks = 0;
-	struct reading reading;
+	struct read_result result;
 
-	while (next_on_tape(cmp, &reading) && reading.outcome != GOT_END) {
-		if (reading.outcome != GOT_MARK || ++nr_marks > allowed) {
-			differ(cmp, text_of("the image ends, but the tape goes on"));
+	while (next_on_tape(cmp, &result) && result.outcome != GOT_EOD) {
+		if (result.outcome != GOT_FILEMARK || ++nr_marks > allowed) {
+			note_difference(cmp, text_of("the image ends, but the tape goes on"));
 			return;
 		}
 	}
@@ -113,22 +116,22 @@ static void compare_ends(struct comparison *cmp)
 static int run_verify(char **args, int nr_args)
 {
 	struct comparison cmp = { .differences = json_put_array(report, "differences") };
-	bool in_step = true;
+	bool in_sync = true;
 	int status;
 	int err;
 
 	source_open(&cmp.source, args[0], 0);
 	cmp.drive = drive_open(O_RDONLY);
-	err = option_text("here") ? 0 : drive_do(cmp.drive, MTREW, 1);
+	err = option_text("here") ? 0 : drive_mtop(cmp.drive, MTREW, 1);
 	if (err)
 		fail(err, "cannot rewind: %s", drive_reason(cmp.drive, err));
 	drive_start_reading(cmp.drive);
 	tally_start(&cmp.tally, NULL);
-	while (source_next(&cmp.source) && (in_step = compare_object(&cmp))) {
+	while (source_next(&cmp.source) && (in_sync = compare_object(&cmp))) {
 		tally_add(&cmp.tally, &cmp.source.obj, cmp.source.data);
 		progress_show("Comparing", &cmp.tally);
 	}
-	if (in_step && !cmp.source.damage)
+	if (in_sync && !cmp.source.damage)
 		compare_ends(&cmp);
 
 	status = source_status(&cmp.source, cmp.stopped ? EXIT_INCOMPLETE :
@@ -148,7 +151,7 @@ static int run_verify(char **args, int nr_args)
 const struct command verify_command = {
 	"verify", "IMAGE", "Rewind the tape, and compare it with an image.", 1, 1,
 	(const struct command_option[]){
-		{ "here", NULL, "start where the tape stands" },
+		{ "here", NULL, "start at the current position, without rewinding" },
 		MAX_ERRORS_OPTION, FORMAT_OPTION, {}
 	}, run_verify,
 };

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg write. The whole image is checked against the drive first, since the
- * first block written destroys all that follows it on the tape. No write is
- * ever repeated.
+ * qstimg write. The whole image is checked against the drive's limits first, because the
+ * first block written destroys everything after it on the tape. A failed write is never
+ * retried.
  */
 #include <fcntl.h>
 #include <scsi/scsi.h>
@@ -15,10 +15,10 @@
 #include "drive.h"
 #include "images.h"
 
-#define refuse(format, ...)	fail(EINVAL, format "; the tape has not moved", __VA_ARGS__)
+#define fail_before_writing(format, ...)	fail(EINVAL, format "; the tape has not moved", __VA_ARGS__)
 
-/* Many drives take a fixed size only if it is a multiple of this. */
-#define SIZE_GRAIN	4
+/* Many drives accept a fixed block size only if it is a multiple of this. */
+#define BLOCK_SIZE_MULTIPLE	4
 #define INQUIRY_BYTES	36
 
 struct survey {
@@ -48,62 +48,66 @@ static struct survey survey_image(struct source *source)
 	}
 	image_rewind(source->image);
 	if (source->damage && !option_text("allow-bad"))
-		refuse("%s is damaged; --allow-bad writes what is whole", source->path);
+		fail_before_writing("%s is damaged; --allow-bad writes the undamaged part",
+				    source->path);
 	if (survey.nr_bad && !option_text("allow-bad"))
-		refuse("%s has %" PRIu64 " bad record%s; --allow-bad writes what there is",
-		       source->path, survey.nr_bad, plural(survey.nr_bad));
+		fail_before_writing("%s has %" PRIu64 " bad record%s; --allow-bad writes it anyway",
+				    source->path, survey.nr_bad, plural(survey.nr_bad));
 	return survey;
 }
 
-/* st keeps the drive's limits to itself, but refuses a block size outside them. */
-static bool st_takes(struct drive *drive, uint32_t len)
+/* st does not report READ BLOCK LIMITS, but MTSETBLK fails outside those limits. */
+static bool st_drive_accepts(struct drive *drive, uint32_t len)
 {
-	bool taken = !drive_set_block_size(drive, len) ||
-		     !drive_set_block_size(drive, roundup(len, SIZE_GRAIN));
+	bool accepted = !drive_set_block_size(drive, len) ||
+		     !drive_set_block_size(drive, roundup(len, BLOCK_SIZE_MULTIPLE));
 	int err = drive_set_block_size(drive, 0);
 
 	if (err)
-		fail(err, "cannot choose blocks of any length: %s", drive_reason(drive, err));
-	return taken;
+		fail(err, "cannot select variable-block mode: %s", drive_reason(drive, err));
+	return accepted;
 }
 
 /*
- * Nor does st give the adapter's limit, only the block layer's lower one. Above
- * that, see whether the kernel lets a harmless command have so long a buffer.
+ * st does not report the host adapter's transfer limit either, only the block layer's,
+ * which is lower. Above that, test whether the kernel accepts an INQUIRY with a buffer of
+ * this length.
  */
-static bool st_carries(struct drive *drive, uint32_t len)
+static bool st_adapter_accepts(struct drive *drive, uint32_t len)
 {
 	uint8_t cdb[6] = { INQUIRY, 0, 0, 0, INQUIRY_BYTES };
 	struct sg_io_hdr io = {
 		.interface_id = 'S', .dxfer_direction = SG_DXFER_FROM_DEV,
 		.cmd_len = sizeof(cdb), .cmdp = cdb, .dxfer_len = len,
 	};
-	int sure_bytes;
-	bool carried;
+	int reserved_bytes;
+	bool accepted;
 
-	if (ioctl(drive->fd, SG_GET_RESERVED_SIZE, &sure_bytes) || len <= (uint32_t)sure_bytes)
+	if (ioctl(drive->fd, SG_GET_RESERVED_SIZE, &reserved_bytes) ||
+	    len <= (uint32_t)reserved_bytes)
 		return true;
 	io.dxferp = xcalloc(len, 1);
-	carried = !ioctl(drive->fd, SG_IO, &io);
+	accepted = !ioctl(drive->fd, SG_IO, &io);
 	free(io.dxferp);
-	return carried;
+	return accepted;
 }
 
 static void check_length(struct drive *drive, uint32_t len)
 {
 	if (len < drive->min_block || len > drive->max_block)
-		refuse("a record has %u bytes, but drive and adapter take %u to %u",
-		       len, drive->min_block, drive->max_block);
-	if (!drive->is_qst && !(st_takes(drive, len) && st_carries(drive, len)))
-		refuse("a record has %u bytes, which drive or adapter does not take", len);
+		fail_before_writing("a record has %u bytes, but drive and adapter take %u to %u",
+				    len, drive->min_block, drive->max_block);
+	if (!drive->is_qst && !(st_drive_accepts(drive, len) && st_adapter_accepts(drive, len)))
+		fail_before_writing("a record has %u bytes, which the drive or the adapter rejects",
+				    len);
 }
 
-/* Returns whether records have to be cut into blocks. */
+/* Returns whether records must be split into fixed-size blocks. */
 static bool check_drive(struct drive *drive, const struct survey *survey)
 {
 	uint32_t size;
 
-	drive_choose_variable(drive);
+	drive_select_variable_mode(drive);
 	size = drive->block_size;
 	if (!survey->bytes)
 		return false;
@@ -113,22 +117,24 @@ static bool check_drive(struct drive *drive, const struct survey *survey)
 		return false;
 	}
 	if (survey->divisor_bytes % size)
-		refuse("records have %u to %u bytes, but the drive has only blocks of %u",
-		       survey->min_bytes, survey->max_bytes, size);
+		fail_before_writing(
+			"records have %u to %u bytes, but the drive has only blocks of %u",
+			survey->min_bytes, survey->max_bytes, size);
 	if (survey->max_bytes > size && !option_text("reblock"))
-		refuse("records have up to %u bytes; --reblock cuts them into the drive's %u",
-		       survey->max_bytes, size);
+		fail_before_writing(
+			"records have up to %u bytes; --reblock cuts them into the drive's %u",
+			survey->max_bytes, size);
 	return survey->max_bytes > size;
 }
 
 /* Returns 0 or errno. */
-static int put_on_tape(struct drive *drive, const struct source *source)
+static int write_object(struct drive *drive, const struct source *source)
 {
 	const struct image_object *obj = &source->obj;
 	ssize_t len;
 
 	if (obj->kind == IMAGE_MARK)
-		return drive_do(drive, MTWEOF, 1);
+		return drive_mtop(drive, MTWEOF, 1);
 	if (obj->kind != IMAGE_RECORD || !obj->len)
 		return 0;
 	len = write(drive->fd, source->data, obj->len);
@@ -138,7 +144,7 @@ static int put_on_tape(struct drive *drive, const struct source *source)
 static int write_tape(struct drive *drive, struct source *source, struct tally *tally)
 {
 	while (source_next(source)) {
-		int err = interrupted() ? EINTR : put_on_tape(drive, source);
+		int err = interrupted() ? EINTR : write_object(drive, source);
 
 		if (err)
 			return err;
@@ -146,7 +152,7 @@ static int write_tape(struct drive *drive, struct source *source, struct tally *
 		progress_show("Writing", tally);
 	}
 	/* Flush, and keep close() from adding a filemark that the image lacks. */
-	return tally->file.bytes ? drive_do(drive, MTWEOF, 0) : 0;
+	return tally->file.bytes ? drive_mtop(drive, MTWEOF, 0) : 0;
 }
 
 static int run_write(char **args, int nr_args)
@@ -165,20 +171,21 @@ static int run_write(char **args, int nr_args)
 	reblocked = check_drive(drive, &survey);
 	origin = drive_origin(drive);
 	if (origin.file > 0 || origin.block > 0)
-		print_warning("the tape is not at its beginning; writing from where it stands");
+		print_warning(
+			"the tape is not at its beginning; writing from the current position");
 
 	tally_start(&tally, NULL);
 	err = write_tape(drive, &source, &tally);
 	tally_put_totals(&tally, report);
 	if (err)
 		fail(err, "stopped at %s: %s; the tape does not hold the image",
-		     tally_place(&tally), err == ENOSPC ? "the tape is full" :
+		     tally_position(&tally), err == ENOSPC ? "the tape is full" :
 		     err == EINTR ? "interrupted" : drive_reason(drive, err));
 	err = drive_close();
 	if (err)
 		fail(err, "the last data did not reach the tape: %s", strerror(err));
 
-	tally_say_totals(&tally);
+	tally_print_totals(&tally);
 	if (reblocked)
 		print_warning("records were cut into the drive's blocks");
 	if (survey.nr_bad)
@@ -190,10 +197,10 @@ static int run_write(char **args, int nr_args)
 }
 
 const struct command write_command = {
-	"write", "IMAGE", "Put an image on the tape, from where it stands.", 1, 1,
+	"write", "IMAGE", "Write an image to the tape, from the current position.", 1, 1,
 	(const struct command_option[]){
 		{ "allow-bad", NULL, "write an image that has bad records or is damaged" },
-		{ "reblock", NULL, "cut longer records into a drive's fixed blocks" },
+		{ "reblock", NULL, "split longer records into the drive's fixed-size blocks" },
 		FORMAT_OPTION, {}
 	}, run_write,
 };

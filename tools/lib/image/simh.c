@@ -326,7 +326,7 @@ static int simh_write(struct image *image, const struct image_object *obj,
 const struct image_format image_simh = {
 	.name		= "SIMH",
 	.extension	= ".tap",
-	.supports_extras	= true,
+	.supports_extras = true,
 	.next		= simh_next,
 	.prev		= simh_prev,
 	.write		= simh_write,
@@ -335,7 +335,7 @@ const struct image_format image_simh = {
 const struct image_format image_e11 = {
 	.name		= "E11",
 	.extension	= ".e11",
-	.supports_extras	= true,
+	.supports_extras = true,
 	.next		= simh_next,
 	.prev		= simh_prev,
 	.write		= simh_write,

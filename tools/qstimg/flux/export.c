@@ -164,7 +164,7 @@ static const struct kind *kind_of(const char *path)
 	return NULL;
 }
 
-bool export_knows(const char *path)
+bool export_supports(const char *path)
 {
 	return kind_of(path);
 }

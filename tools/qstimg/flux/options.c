@@ -72,7 +72,7 @@ void check_output(const char *path, char *const *inputs, int nr_inputs)
 	if (stat(path, &out))
 		return;
 	for (int i = 0; i < nr_inputs; i++)
-		keep_apart(inputs[i], path);
+		check_not_same_file(inputs[i], path);
 	if (!S_ISREG(out.st_mode))
 		fail(EINVAL, "%s is not a regular file", path);
 	if (!option_text("force"))

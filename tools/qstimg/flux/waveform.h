@@ -35,7 +35,7 @@ struct waveform *waveform_create(const struct waveform_setup *setup, struct layo
 bool waveform_next(struct waveform *waveform, uint64_t *sample);
 
 /* export.c */
-bool export_knows(const char *path);
+bool export_supports(const char *path);
 
 /* Write @waveform to @file, in the format that @path's ending names. Returns its samples. */
 uint64_t export_waveform(struct waveform *waveform, double rate_hz, const char *path,
