@@ -26,7 +26,7 @@ control_blocks() {
 	gives "2 4/300 5 mark 9/511 fill=00" c1,1,0 2 c3,4,300 c3,4,300 4 5 c6,3,1 m7 c8,4,511 9 \
 		nibble=2 c10,4,7 nibble=1 c11,2,0 fill=0 12
 	reports '[.control_blocks, .records, .filemarks]' '[6,5,1]'
-	reports '.warnings[0] | test("no filemark")' true
+	reports '.warnings[0] | test("not a filemark")' true
 }
 
 # Some of these look like a preamble, or like a filemark a cell late.

@@ -6,7 +6,9 @@
 #include <string.h>
 
 #include "array.h"
+#include "output.h"
 #include "parse.h"
+#include "text.h"
 
 #define SEPARATORS	"-_ "
 #define HEX_DIGITS	"0123456789abcdefABCDEF"
@@ -35,6 +37,19 @@ bool same_name(const char *a, const char *b)
 		b += 1 + strspn(b + 1, SEPARATORS);
 	}
 	return !*a && !*b;
+}
+
+unsigned int keyword_argument(const char *text, const char *what, const char * const *words,
+			      unsigned int count)
+{
+	char *names = NULL;
+
+	for (unsigned int i = 0; i < count; i++) {
+		if (same_name(text, words[i]))
+			return i;
+		text_append(&names, i + 1 < count ? ", " : " or ", words[i]);
+	}
+	fail_usage("%s %s, not '%s'", what, names, text);
 }
 
 static const struct unit_scale *find_scale(const char *unit)

@@ -10,6 +10,13 @@
 bool same_name(const char *a, const char *b);
 
 /*
+ * Return the index of @text among the @count @words. If it is not one of them, fail
+ * with a usage error that starts with @what and lists them.
+ */
+unsigned int keyword_argument(const char *text, const char *what, const char * const *words,
+			      unsigned int count);
+
+/*
  * Parse a whole number of @unit, which may be "". The forms are 16, 0x10 and 10h; the
  * first two may be followed by a unit. Sizes and times are converted, so 10k is 10240
  * "bytes" or 10 "KiB". k, M, G and T are powers of 1024, with or without B or iB.

@@ -131,20 +131,6 @@ int64_t number_argument(const char *text, const char *what, const char *unit, in
 	return value;
 }
 
-/* Returns the index of @text in @words. */
-unsigned int keyword_argument(const char *text, const char *what, const char * const *words,
-			      unsigned int count)
-{
-	char *names = NULL;
-
-	for (unsigned int i = 0; i < count; i++) {
-		if (same_name(text, words[i]))
-			return i;
-		text_append(&names, i + 1 < count ? ", " : " or ", words[i]);
-	}
-	fail_usage("%s %s, not '%s'", what, names, text);
-}
-
 static const struct command *find_command(const char *name)
 {
 	char *names = NULL;
@@ -162,7 +148,7 @@ static const struct command *find_command(const char *name)
 /* Returns whether --help was given. Errors are reported last, because --json may follow them. */
 static bool parse_options(int argc, char **argv)
 {
-	const char *usage_error = NULL;
+	const char *usage_error = NULL, *word;
 	bool wants_help = false;
 	int option;
 
@@ -186,11 +172,10 @@ static bool parse_options(int argc, char **argv)
 			usage_error = usage_error ?: text_of("%s needs a value", argv[optind - 1]);
 			break;
 		case '?':
-			usage_error = usage_error ?:
-						    text_of("there is no option '%s'",
-							    optopt > ' ' && !strchr("hy", optopt) ?
-								    text_of("-%c", optopt) :
-								    argv[optind - 1]);
+			word = argv[optind - 1];
+			if (optopt > ' ' && !strchr("hy", optopt))
+				word = text_of("-%c", optopt);
+			usage_error = usage_error ?: text_of("there is no option '%s'", word);
 			break;
 		default:
 			request.option[option] = optarg ?: "";

@@ -62,8 +62,6 @@ extern struct request request;
 /* main.c */
 int64_t number_argument(const char *text, const char *what, const char *unit, int64_t min,
 			int64_t max);
-unsigned int keyword_argument(const char *text, const char *what, const char * const *words,
-			      unsigned int count);
 
 struct drive;
 
@@ -100,11 +98,11 @@ int drive_try_open(struct drive *drive, int access);
 void drive_open(struct drive *drive, int access);
 void drive_close(struct drive *drive);
 int drive_fetch_reason(int fd);
-int drive_try_ioctl(int fd, unsigned long call, void *arg);
+int drive_try_ioctl(int fd, unsigned long command, void *arg);
 const char *drive_reason(void);
 bool drive_gave_reason(void);
 void drive_fail(struct drive *drive, int err, const char *what) NORETURN;
-void drive_ioctl(struct drive *drive, int fd, unsigned long call, void *arg, const char *what);
+void drive_ioctl(struct drive *drive, int fd, unsigned long command, void *arg, const char *what);
 struct qst_status drive_status(struct drive *drive);
 struct qst_error drive_newest_error(struct drive *drive);
 

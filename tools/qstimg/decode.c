@@ -10,14 +10,14 @@
 
 static unsigned int option_edges(void)
 {
-	static const char *const names[] = { "pulse", "rising", "falling", "level", NULL };
+	static const char *const names[] = { "pulse", "rising", "falling", "level" };
 	static const unsigned int sets[] = {
 		1 << EDGES_RISING | 1 << EDGES_FALLING,
 		1 << EDGES_RISING,
 		1 << EDGES_FALLING,
 		1 << EDGES_BOTH,
 	};
-	int choice = option_choice("signal", names);
+	int choice = option_choice("signal", names, ARRAY_SIZE(names));
 
 	return choice < 0 ? 0 : sets[choice];
 }
@@ -86,7 +86,7 @@ static int run_decode(char **args, int nr_args)
 		scan_capture(scan, args[i], i, &options, &catalogue, findings.histogram);
 		if (!scan->channel)
 			print_warning("%s, read as %s, holds no block", scan->path, scan->kind);
-		damaged |= scan->cut_short;
+		damaged |= scan->truncated;
 	}
 	assemble(&findings.assembly, &catalogue, common_format(&findings),
 		 !option_text("no-repair"), image);

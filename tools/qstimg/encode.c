@@ -28,11 +28,11 @@ static double option_fraction(const char *name, double min_percent, double max_p
 
 static struct waveform_setup option_setup(void)
 {
-	static const char *const signals[] = { "pulse", "level", NULL };
+	static const char *const signals[] = { "pulse", "level" };
 	struct waveform_setup setup = {
 		.speed_ips = option_speed_ips(DEFAULT_SPEED_IPS),
 		.rate_hz = option_rate_hz(DEFAULT_RATE_HZ),
-		.pulses = option_choice("signal", signals) <= 0,
+		.pulses = option_choice("signal", signals, ARRAY_SIZE(signals)) <= 0,
 		.speed_error = option_fraction("speed-error", -50, 50),
 		.flutter = option_fraction("flutter", 0, 50),
 		.bit_shift = option_fraction("bit-shift", 0, 100),

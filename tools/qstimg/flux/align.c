@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The cells in a dropout are counted by the clock alone, and the count may be
- * wrong. So only the first piece of a damaged reading is sure of its place.
- * The last is placed by the postamble, and any piece by other readings.
+ * Align damaged readings. The cells in a dropout are counted by the clock alone, so the
+ * count may slip, and only the first piece of a damaged reading has a certain position.
+ * The last piece is aligned by the postamble, and any piece by comparison with other
+ * readings.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,7 @@
 #define MAX_SLIP	64	/* cells */
 #define MIN_AGREEMENT	12
 #define END_BONUS	12
-#define DISAGREEMENT	4	/* agreeing cells that one other outweighs */
+#define DISAGREEMENT	4	/* the penalty for a differing cell; an agreeing one scores 1 */
 
 struct piece {
 	int reading;
@@ -48,7 +49,7 @@ void align_end(struct soft_block *soft, enum qic_format format)
 			worst = i;
 		}
 	}
-	/* A greater slip than the dropout explains is a block that was cut short. */
+	/* If the dropout cannot explain so large a slip, the block was truncated. */
 	if (worst < 0 || !slip || abs(slip) > GROUP_CELLS + longest / 4)
 		return;
 	at = soft->breaks[worst];
@@ -71,8 +72,8 @@ static int sign(int value)
 }
 
 /*
- * The last group ends in up to four transitions, so the postamble allows five slips.
- * Data that repeats, such as zeros, can be legal at several of them.
+ * The last group ends in up to four transitions, so five different slips are consistent
+ * with the postamble. Repetitive data, such as zeros, can be valid at several of them.
  */
 static bool suits_postamble(const struct soft_block *soft, const struct piece *piece, int slip)
 {
@@ -85,7 +86,7 @@ static bool suits_postamble(const struct soft_block *soft, const struct piece *p
 	return run + slip <= soft->end && run + slip > soft->end - GROUP_CELLS;
 }
 
-/* Of slips that fit equally, as in data that repeats, the smallest wins. */
+/* If several slips fit equally well, as in repetitive data, the smallest is chosen. */
 static int best_slip(const int *votes, const struct soft_block *soft, const struct piece *piece)
 {
 	const struct soft_cell *cells = soft->cells;

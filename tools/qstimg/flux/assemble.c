@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Each number from the first block to the last gets one place in the image:
- * a good copy; else a repair; else a bad record of 512 bytes, which holds the
- * best guess, so that all that follows stays where it belongs. Control blocks
- * take a number but no place.
+ * Assemble the image. Each block number from the first to the last becomes one object: a
+ * good copy if there is one, or else a repaired block, or else a bad record of 512 bytes
+ * that holds the best guess. The blocks after a missing one thus keep their positions.
+ * Control blocks have a number, but are not put in the image.
  */
 #include <string.h>
 
@@ -11,10 +11,10 @@
 #include "assemble.h"
 #include "repair.h"
 
-#define REWRITE_REACH	3	/* copies; N, N + 1, N (7.1) */
+#define MAX_REWRITE_DISTANCE	3	/* in copies; a rewrite records N, N + 1, N (7.1) */
 
-/* A copy that is, or may be, of a block. */
-struct claim {
+/* A copy that is, or may be, a copy of block @number. */
+struct candidate {
 	int32_t number;
 	int32_t copy;
 };
@@ -24,39 +24,42 @@ struct builder {
 	struct catalogue *catalogue;
 	struct image *image;
 	bool repair;
-	int partial_bytes;	/* of the next block, or -1 */
-	const struct claim *claims;	/* on the block in hand */
-	int nr_claims;
+	int partial_bytes;	/* the length of the next block, or -1 */
+	const struct candidate *candidates;	/* those for the current block */
+	int nr_candidates;
 };
 
 static int by_number(const void *a, const void *b)
 {
-	const struct claim *x = a, *y = b;
+	const struct candidate *x = a, *y = b;
 
 	return x->number - y->number ?: x->copy - y->copy;
 }
 
-static struct claim *list_claims(const struct catalogue *catalogue, int *nr)
+static struct candidate *list_candidates(const struct catalogue *catalogue, int *nr)
 {
-	struct claim *claims = xcalloc(3 * catalogue->nr, sizeof(*claims));
+	struct candidate *candidates = xcalloc(3 * catalogue->nr, sizeof(*candidates));
 
 	*nr = 0;
 	for (int i = 0; i < catalogue->nr; i++) {
 		const struct copy *copy = &catalogue->copies[i];
 
 		if (copy->number != NO_NUMBER)
-			claims[(*nr)++] = (struct claim){ copy->number, i };
+			candidates[(*nr)++] = (struct candidate){ copy->number, i };
 		if (copy->guesses[0] != NO_NUMBER && copy->guesses[0] != copy->number)
-			claims[(*nr)++] = (struct claim){ copy->guesses[0], i };
+			candidates[(*nr)++] = (struct candidate){ copy->guesses[0], i };
 		if (copy->guesses[1] != NO_NUMBER && copy->guesses[1] != copy->number &&
 		    copy->guesses[1] != copy->guesses[0])
-			claims[(*nr)++] = (struct claim){ copy->guesses[1], i };
+			candidates[(*nr)++] = (struct candidate){ copy->guesses[1], i };
 	}
-	qsort(claims, *nr, sizeof(*claims), by_number);
-	return claims;
+	qsort(candidates, *nr, sizeof(*candidates), by_number);
+	return candidates;
 }
 
-/* A block that is seen after the last address counts, unless it repeats or was abandoned. */
+/*
+ * Find the range of block numbers. A copy after the last readable address extends it,
+ * unless it repeats the previous copy or the drive truncated it.
+ */
 static void find_extent(struct assembly *assembly, const struct catalogue *catalogue)
 {
 	int last = 0;
@@ -66,113 +69,115 @@ static void find_extent(struct assembly *assembly, const struct catalogue *catal
 		const struct copy *copy = &catalogue->copies[i];
 		int number = copy->number;
 
-		if (!number && copy->crc_holds)
+		if (!number && copy->crc_ok)
 			assembly->first = 0;
 		if (number == NO_NUMBER && copy->guesses[0] != NO_NUMBER &&
 		    copy->guesses[1] == NO_NUMBER && !copy->truncated &&
-		    (copy->head != copy[-1].head || copy->plain))
+		    (copy->head_hash != copy[-1].head_hash || copy->uniform))
 			number = copy->guesses[0];
 		last = number > last ? number : last;
 	}
 	assembly->nr_blocks = last + 1 - assembly->first;
 }
 
-static const struct copy *claimant(const struct builder *b, int i)
+static const struct copy *candidate_copy(const struct builder *b, int i)
 {
-	return &b->catalogue->copies[b->claims[i].copy];
+	return &b->catalogue->copies[b->candidates[i].copy];
 }
 
-/* Is this the copy's only likely block? */
-static bool is_placed(const struct builder *b, int i)
+/* Whether this is the only block that the copy is likely to belong to. */
+static bool is_certain(const struct builder *b, int i)
 {
-	const struct copy *copy = claimant(b, i);
+	const struct copy *copy = candidate_copy(b, i);
 
 	if (copy->number != NO_NUMBER)
-		return copy->number == b->claims[i].number;
+		return copy->number == b->candidates[i].number;
 	return copy->guesses[0] == copy->guesses[1] || copy->guesses[0] == NO_NUMBER ||
 	       copy->guesses[1] == NO_NUMBER;
 }
 
-/* The good copy that most others agree with, by Boyer and Moore's vote. */
-static const struct copy *choose_good(const struct builder *b, struct outcome *outcome)
+/* The good copy that most others agree with, by the Boyer-Moore majority vote. */
+static const struct copy *choose_good(const struct builder *b, struct block_result *result)
 {
 	const struct copy *chosen = NULL;
-	int lead = 0;
+	int majority = 0;
 
-	for (int i = 0; i < b->nr_claims; i++) {
-		const struct copy *copy = claimant(b, i);
+	for (int i = 0; i < b->nr_candidates; i++) {
+		const struct copy *copy = candidate_copy(b, i);
 
 		if (!copy->good)
 			continue;
-		if (!lead)
+		if (!majority)
 			chosen = copy;
-		lead += copy->hash == chosen->hash ? 1 : -1;
+		majority += copy->hash == chosen->hash ? 1 : -1;
 	}
-	lead = 0;
-	for (int i = 0; chosen && i < b->nr_claims; i++)
-		if (claimant(b, i)->good)
-			lead += claimant(b, i)->hash == chosen->hash ? 1 : -1;
-	outcome->conflict = chosen && lead <= 0;
+	majority = 0;
+	for (int i = 0; chosen && i < b->nr_candidates; i++)
+		if (candidate_copy(b, i)->good)
+			majority += candidate_copy(b, i)->hash == chosen->hash ? 1 : -1;
+	result->conflict = chosen && majority <= 0;
 	return chosen;
 }
 
 static bool is_rewritten(const struct builder *b)
 {
-	for (int i = 1; i < b->nr_claims; i++) {
-		const struct copy *earlier = claimant(b, i - 1), *later = claimant(b, i);
+	for (int i = 1; i < b->nr_candidates; i++) {
+		const struct copy *earlier = candidate_copy(b, i - 1),
+				  *later = candidate_copy(b, i);
 
-		if (later->capture == earlier->capture && later - earlier <= REWRITE_REACH &&
-		    (later->number == earlier->number ? later->number == b->claims[i].number :
-		     later->head == earlier->head && !later->plain))
+		if (later->capture == earlier->capture && later - earlier <= MAX_REWRITE_DISTANCE &&
+		    (later->number == earlier->number ? later->number == b->candidates[i].number :
+		     later->head_hash == earlier->head_hash && !later->uniform))
 			return true;
 	}
 	return false;
 }
 
-/* @share is how many tries divide the risk between them. */
-static bool try_repair(const struct builder *b, const struct soft_block *softs, int nr, int share,
-		       int number, struct block *block, struct outcome *outcome)
+/* @nr_attempts is the number of attempts among which MAX_RISK is divided. */
+static bool try_repair(const struct builder *b, const struct soft_block *softs, int nr,
+		       int nr_attempts, int number, struct block *block,
+		       struct block_result *result)
 {
 	enum qic_format format = b->assembly->format;
-	double risk = repair_block(softs, nr, format, MAX_RISK / share, block);
+	double risk = repair_block(softs, nr, format, MAX_RISK / nr_attempts, block);
 
 	if (!b->repair || risk < 0 ||
 	    (int)block->address != (format == QIC_11 ? number % QIC11_ADDRESSES : number))
 		return false;
-	outcome->risk = risk * share;
-	outcome->nr_copies = nr;
+	result->risk = risk * nr_attempts;
+	result->nr_copies = nr;
 	return true;
 }
 
 /*
- * First the copies that are sure of their place vote, then all of them, and then
- * each stands alone. Only the first try has the whole allowance of risk.
+ * First combine the copies whose block number is certain, then all copies, and then try
+ * each copy alone. Only the first attempt is allowed the whole of MAX_RISK.
  */
 static bool repair(const struct builder *b, int number, struct block *block,
-		   struct outcome *outcome)
+		   struct block_result *result)
 {
 	static struct soft_block softs[MAX_VOTERS], aligned[MAX_VOTERS];
-	int nr = 0, nr_placed = 0;
+	int nr = 0, nr_certain = 0;
 	struct block other;
 
-	for (int placed = 1; placed >= 0; placed--) {
-		nr_placed = nr;
-		for (int i = 0; i < b->nr_claims && nr < MAX_VOTERS; i++)
-			if (is_placed(b, i) == placed && !claimant(b, i)->good)
-				catalogue_soft(b->catalogue, claimant(b, i), &softs[nr++]);
+	for (int certain = 1; certain >= 0; certain--) {
+		nr_certain = nr;
+		for (int i = 0; i < b->nr_candidates && nr < MAX_VOTERS; i++)
+			if (is_certain(b, i) == certain && !candidate_copy(b, i)->good)
+				catalogue_soft(b->catalogue, candidate_copy(b, i), &softs[nr++]);
 	}
-	outcome->nr_copies = nr_placed;
+	result->nr_copies = nr_certain;
 	memcpy(aligned, softs, nr * sizeof(*softs));
-	align_readings(aligned, nr_placed);
-	if (nr_placed && try_repair(b, aligned, nr_placed, 1, number, block, outcome))
+	align_readings(aligned, nr_certain);
+	if (nr_certain && try_repair(b, aligned, nr_certain, 1, number, block, result))
 		return true;
 
 	memcpy(aligned, softs, nr * sizeof(*softs));
-	if (nr > nr_placed)
+	if (nr > nr_certain)
 		align_readings(aligned, nr);
-	for (int i = nr > nr_placed ? -1 : 0; i < (nr > 1 ? nr : 0); i++) {
+	for (int i = nr > nr_certain ? -1 : 0; i < (nr > 1 ? nr : 0); i++) {
 		if (try_repair(b, i < 0 ? aligned : &softs[i], i < 0 ? nr : 1, nr + 2, number,
-			       &other, outcome)) {
+			       &other, result)) {
 			*block = other;
 			return true;
 		}
@@ -180,32 +185,32 @@ static bool repair(const struct builder *b, int number, struct block *block,
 	return false;
 }
 
-static void resolve(const struct builder *b, int number, struct block *block,
-		    struct outcome *outcome)
+static void resolve_block(const struct builder *b, int number, struct block *block,
+			  struct block_result *result)
 {
-	const struct copy *good = choose_good(b, outcome);
+	const struct copy *good = choose_good(b, result);
 
 	memset(block, 0, sizeof(*block));
-	outcome->track = NO_TRACK;
-	for (int i = 0; i < b->nr_claims; i++)
-		if (claimant(b, i) == good || (!good && is_placed(b, i)))
-			outcome->track = claimant(b, i)->track;
+	result->track = NO_TRACK;
+	for (int i = 0; i < b->nr_candidates; i++)
+		if (candidate_copy(b, i) == good || (!good && is_certain(b, i)))
+			result->track = candidate_copy(b, i)->track;
 	if (good) {
 		catalogue_block(b->catalogue, good, block);
-		outcome->fate = is_rewritten(b) ? FATE_REWRITTEN : FATE_GOOD;
-	} else if (b->nr_claims && repair(b, number, block, outcome)) {
-		outcome->fate = FATE_REPAIRED;
+		result->status = is_rewritten(b) ? BLOCK_REWRITTEN : BLOCK_GOOD;
+	} else if (b->nr_candidates && repair(b, number, block, result)) {
+		result->status = BLOCK_REPAIRED;
 		if (b->assembly->format == QIC_24)
-			outcome->track = block->track;
+			result->track = block->track;
 	} else {
-		outcome->fate = FATE_MISSING;
+		result->status = BLOCK_MISSING;
 	}
-	if (outcome->conflict)
-		outcome->fate = FATE_MISSING;
-	outcome->unverified = block->unverified && outcome->fate != FATE_MISSING;
+	if (result->conflict)
+		result->status = BLOCK_MISSING;
+	result->unverified = block->unverified && result->status != BLOCK_MISSING;
 }
 
-static void take_control(struct builder *b, int number, const struct block *block)
+static void handle_control_block(struct builder *b, int number, const struct block *block)
 {
 	int count = block->data[CONTROL_COUNT] << 8 | block->data[CONTROL_COUNT + 1];
 
@@ -215,22 +220,24 @@ static void take_control(struct builder *b, int number, const struct block *bloc
 	if (count <= BLOCK_BYTES)
 		b->partial_bytes = count;
 	else
-		print_warning("block %d says that the next holds %d bytes; all 512 are kept",
-			      number, count);
+		print_warning(
+			"control block %d gives an invalid length, %d bytes; all 512 are kept",
+			number, count);
 }
 
-static void put(struct builder *b, int number, const struct block *block, struct outcome *outcome)
+static void put_block(struct builder *b, int number, const struct block *block,
+		      struct block_result *result)
 {
 	struct assembly *assembly = b->assembly;
 	struct image_object object = {
 		.kind = IMAGE_RECORD,
-		.bad = outcome->fate == FATE_MISSING,
+		.bad = result->status == BLOCK_MISSING,
 		.len = b->partial_bytes < 0 ? BLOCK_BYTES : b->partial_bytes,
 	};
 
-	outcome->record = -1;
+	result->record = -1;
 	if (block->control && !object.bad) {
-		take_control(b, number, block);
+		handle_control_block(b, number, block);
 		return;
 	}
 	b->partial_bytes = -1;
@@ -240,22 +247,22 @@ static void put(struct builder *b, int number, const struct block *block, struct
 	else if (!object.len && !object.bad)
 		return;
 	put_object(b->image, &object, block->data);
-	outcome->record = assembly->nr_records + assembly->nr_filemarks;
+	result->record = assembly->nr_records + assembly->nr_filemarks;
 	assembly->nr_filemarks += object.kind == IMAGE_MARK;
 	assembly->nr_records += object.kind == IMAGE_RECORD;
 }
 
-/* Blocks of which nothing was seen are on a track only if it lies to both sides of them. */
+/* Give a block that was never seen the track of its neighbours, if they are on the same one. */
 static void fill_tracks(struct assembly *assembly)
 {
 	int track = 0, from = 0;
 
 	for (int i = 0; i < assembly->nr_blocks; i++) {
-		if (assembly->outcomes[i].track == NO_TRACK)
+		if (assembly->results[i].track == NO_TRACK)
 			continue;
-		for (; from < i && assembly->outcomes[i].track == track; from++)
-			assembly->outcomes[from].track = track;
-		track = assembly->outcomes[i].track;
+		for (; from < i && assembly->results[i].track == track; from++)
+			assembly->results[from].track = track;
+		track = assembly->results[i].track;
 		from = i + 1;
 	}
 }
@@ -264,27 +271,28 @@ void assemble(struct assembly *assembly, struct catalogue *catalogue, enum qic_f
 	      bool may_repair, struct image *image)
 {
 	struct builder b = { assembly, catalogue, image, may_repair, .partial_bytes = -1 };
-	struct claim *claims;
-	int nr_claims, next = 0;
+	struct candidate *candidates;
+	int nr_candidates, next = 0;
 
 	*assembly = (struct assembly){ .format = format };
 	number_copies(catalogue, format);
 	find_extent(assembly, catalogue);
-	claims = list_claims(catalogue, &nr_claims);
-	assembly->outcomes = xcalloc(assembly->nr_blocks, sizeof(*assembly->outcomes));
+	candidates = list_candidates(catalogue, &nr_candidates);
+	assembly->results = xcalloc(assembly->nr_blocks, sizeof(*assembly->results));
 
 	for (int i = 0; i < assembly->nr_blocks; i++) {
 		int number = assembly->first + i;
 		struct block block;
 
-		while (next < nr_claims && claims[next].number < number)
+		while (next < nr_candidates && candidates[next].number < number)
 			next++;
-		b.claims = claims + next;
-		for (b.nr_claims = 0; next < nr_claims && claims[next].number == number; next++)
-			b.nr_claims++;
-		resolve(&b, number, &block, &assembly->outcomes[i]);
-		put(&b, number, &block, &assembly->outcomes[i]);
+		b.candidates = candidates + next;
+		for (b.nr_candidates = 0; next < nr_candidates && candidates[next].number == number;
+		     next++)
+			b.nr_candidates++;
+		resolve_block(&b, number, &block, &assembly->results[i]);
+		put_block(&b, number, &block, &assembly->results[i]);
 	}
 	fill_tracks(assembly);
-	free(claims);
+	free(candidates);
 }

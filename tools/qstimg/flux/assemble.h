@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* From all the copies to one image, and an account of each block. */
+/* Assemble the copies of all blocks into one image, and record each block's status. */
 #ifndef QST_FLUX_ASSEMBLE_H
 #define QST_FLUX_ASSEMBLE_H
 
@@ -10,49 +10,49 @@
 #define NO_TRACK	256
 
 /* From the best to the worst. */
-enum fate {
-	FATE_GOOD,
-	FATE_REWRITTEN,		/* good, and on the tape more than once */
-	FATE_REPAIRED,
-	FATE_MISSING,
-	NR_FATES
+enum block_status {
+	BLOCK_GOOD,
+	BLOCK_REWRITTEN,		/* good, and on the tape more than once */
+	BLOCK_REPAIRED,
+	BLOCK_MISSING,
+	NR_BLOCK_STATUSES
 };
 
 /**
- * struct outcome - what became of one block
- * @risk: of a repair, a bound on the chance that it is wrong
- * @record: its place in the image, from 0, filemarks counted; -1 if it has none
- * @track: NO_TRACK if that is not known
- * @fate: an enum fate
- * @nr_copies: the damaged readings that a repair used or that were of no use
- * @conflict: it is missing because good copies of it differ
+ * struct block_result - the result for one block
+ * @risk: for a repaired block, an upper bound on the probability that it is wrong
+ * @record: its index in the image, counting filemarks too, or -1 if it is not in the image
+ * @track: its track, or NO_TRACK if that is not known
+ * @status: an enum block_status
+ * @nr_copies: the number of damaged copies that a repair used, or tried to use
+ * @conflict: it counts as missing because its good copies differ
  * @unverified: as in &struct block
  */
-struct outcome {
+struct block_result {
 	float risk;
 	int32_t record;
 	uint16_t track;
-	uint8_t fate;
+	uint8_t status;
 	uint8_t nr_copies;
 	bool conflict;
 	bool unverified;
 };
 
 /**
- * struct assembly - what became of the tape
- * @format: of its recording
- * @first: the number of its first block
- * @outcomes: one a block
- * @nr_blocks: how many
- * @nr_records: in the image, the bad ones included
- * @nr_filemarks: in the image
- * @nr_controls: control blocks, which are not in the image
- * @ends_in_filemark: as QIC-24 must (7.4)
+ * struct assembly - the result for the whole tape
+ * @format: the recording format
+ * @first: the number of the first block
+ * @results: the result for each block
+ * @nr_blocks: the length of @results
+ * @nr_records: the records in the image, including bad ones
+ * @nr_filemarks: the filemarks in the image
+ * @nr_controls: the control blocks, which are not in the image
+ * @ends_in_filemark: the last block is a filemark, as QIC-24 requires (7.4)
  */
 struct assembly {
 	enum qic_format format;
 	int first;
-	struct outcome *outcomes;
+	struct block_result *results;
 	int nr_blocks;
 	int nr_records;
 	int nr_filemarks;

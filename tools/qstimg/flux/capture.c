@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Telling one kind of capture from another, and what their readers share. */
+/* Detecting a capture's file format, and the code that the format readers share. */
 #include <ctype.h>
-#include <endian.h>
 #include <math.h>
 #include <string.h>
 
@@ -107,15 +106,7 @@ void capture_number_channels(struct capture *capture, int nr)
 		capture->names[i] = text_of("%d", i);
 }
 
-static inline uint64_t load(const uint8_t *bytes, size_t size)
-{
-	uint64_t word = 0;
-
-	memcpy(&word, bytes, size);
-	return le64toh(word);
-}
-
-/* Most samples repeat the last, so eight bytes are compared with their neighbours at once. */
+/* Most samples equal the previous one, so skip them eight bytes at a time. */
 static inline size_t add_samples(struct capture *capture, const uint8_t *words, size_t nr,
 				 size_t size, uint64_t first)
 {
@@ -124,7 +115,7 @@ static inline size_t add_samples(struct capture *capture, const uint8_t *words, 
 	for (; i < nr && !capture_full(capture); i++) {
 		while (i && 8 % size == 0 && (nr - i) * size >= 8) {
 			const uint8_t *at = words + i * size;
-			uint64_t differ = load(at, 8) ^ load(at - size, 8);
+			uint64_t differ = load_le(at, 8) ^ load_le(at - size, 8);
 
 			i += (differ ? (size_t)__builtin_ctzll(differ) / 8 : 8) / size;
 			if (differ)
@@ -132,7 +123,7 @@ static inline size_t add_samples(struct capture *capture, const uint8_t *words, 
 		}
 		if (i == nr)
 			break;
-		capture_add(capture, (int64_t)(first + i), load(words + i * size, kept));
+		capture_add(capture, (int64_t)(first + i), load_le(words + i * size, kept));
 	}
 	return i;
 }

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A logic analyser's file, as a stream of changes of level. Its kind is told by
- * its content. A file that cannot be understood ends the program with a message;
- * one that is only cut off gives what it has, and says so in @damage.
+ * A logic analyser's file, read as a stream of level changes. The file format is detected
+ * from the content. A file that cannot be parsed ends the program with a message. A
+ * truncated file is read as far as possible, and @damage is set.
  */
 #ifndef QST_FLUX_CAPTURE_H
 #define QST_FLUX_CAPTURE_H
@@ -23,20 +23,20 @@ struct change {
 /**
  * struct capture - an open file
  * @path: its name
- * @kind: what sort of file it is, for the report
+ * @kind: the name of its file format, for the report
  * @wanted: the channel that the user named, or NULL
- * @names: of the channels; NULL where there is none
- * @rate_hz: as the user gave it, or else the file, or 0
+ * @names: the channel names; NULL for a channel that does not exist
+ * @rate_hz: the sample rate from the user, or else from the file, or else 0
  * @counts_samples: times are numbers of samples, not seconds
  * @damage: why the file ended early, or NULL
  * @input: the file's bytes
- * @state: the reader's own; freed with the capture
- * @read: adds changes; leaves none only at the end
- * @close: frees what else the reader holds, or NULL
+ * @state: the format reader's private data; freed with the capture
+ * @read: fills @changes; adds none only at the end of the file
+ * @close: frees the reader's other resources; may be NULL
  * @changes: the latest batch
  * @nr_changes: its length
  * @last: the latest change, if @started
- * @started: there has been one
+ * @started: at least one change has been read
  */
 struct capture {
 	const char *path;
@@ -66,14 +66,14 @@ double capture_unit_s(const struct capture *capture);
 
 void capture_close(struct capture *capture);
 
-/* The rest is for the readers. */
+/* The rest is for the file format readers, read_*.c. */
 void sigrok_open(struct capture *capture);
 void vcd_open(struct capture *capture);
 void csv_open(struct capture *capture);
 void logic2_open(struct capture *capture);
 void logic1_open(struct capture *capture);
 
-/* "24 MHz", "24M" or "2.4e7". 0 if it is no rate. */
+/* Parse "24 MHz", "24M" or "2.4e7". Returns 0 if @text is not a valid rate. */
 double parse_rate_hz(const char *text);
 
 /* Name channels 0 to @nr - 1 by their numbers. */
@@ -91,7 +91,7 @@ static inline bool capture_full(const struct capture *capture)
 	return capture->nr_changes == MAX_CHANGES;
 }
 
-/* False if time has gone backward. */
+/* Add a change, if @levels differs from the last. Returns false if @time goes backward. */
 static inline bool capture_add(struct capture *capture, double time, uint64_t levels)
 {
 	if (capture->started && !(time >= capture->last.time))

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The readings' index in memory, and their content on disk. */
+/* The catalogue of copies: an index in memory, and their content in a temporary file. */
 #include <string.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -11,8 +11,8 @@
 #define HEAD_BYTES	32
 #define TRUNCATED_BY	100	/* cells */
 
-/* /tmp is often held in memory. */
-static const char *directory(void)
+/* Prefer /var/tmp, because /tmp is often in memory. */
+static const char *temp_directory(void)
 {
 	const char *named = getenv("TMPDIR");
 
@@ -21,20 +21,20 @@ static const char *directory(void)
 	return access("/var/tmp", W_OK) ? "/tmp" : "/var/tmp";
 }
 
-static void NORETURN file_failed(void)
+static void NORETURN fail_temp_file(void)
 {
-	fail(errno, "cannot keep a temporary file in %s: %m ($TMPDIR names another place)",
-	     directory());
+	fail(errno, "cannot keep a temporary file in %s: %m (set $TMPDIR to use another directory)",
+	     temp_directory());
 }
 
 void catalogue_open(struct catalogue *catalogue)
 {
-	char *path = text_of("%s/qstimg.XXXXXX", directory());
+	char *path = text_of("%s/qstimg.XXXXXX", temp_directory());
 	int fd = mkstemp(path);
 
 	*catalogue = (struct catalogue){ .file = fd < 0 ? NULL : fdopen(fd, "w+") };
 	if (!catalogue->file)
-		file_failed();
+		fail_temp_file();
 	unlink(path);
 	free(path);
 }
@@ -42,7 +42,7 @@ void catalogue_open(struct catalogue *catalogue)
 static void store(struct catalogue *catalogue, const void *content, size_t size)
 {
 	if (fwrite(content, size, 1, catalogue->file) != 1)
-		file_failed();
+		fail_temp_file();
 	catalogue->size += size;
 }
 
@@ -50,11 +50,11 @@ static void load(struct catalogue *catalogue, const struct copy *copy, void *con
 {
 	if (fflush(catalogue->file) ||
 	    pread(fileno(catalogue->file), content, size, copy->offset) != (ssize_t)size)
-		file_failed();
+		fail_temp_file();
 }
 
-static bool address_legible(const struct soft_block *soft, const uint8_t *groups,
-			    enum qic_format format)
+static bool address_is_readable(const struct soft_block *soft, const uint8_t *groups,
+				enum qic_format format)
 {
 	int end = qic_groups(format) - 2 * CRC_BYTES;
 
@@ -73,11 +73,11 @@ void catalogue_add(struct catalogue *catalogue, int capture, const struct readin
 		.offset = catalogue->size,
 		.capture = capture,
 		.good = reading->good,
-		.crc_holds = reading->crc_holds,
+		.crc_ok = reading->crc_ok,
 	};
 	enum qic_format format = reading->format;
 	struct block block = reading->block;
-	bool legible = true;
+	bool readable = true;
 
 	if (reading->good) {
 		store(catalogue, &block, sizeof(block));
@@ -85,22 +85,22 @@ void catalogue_add(struct catalogue *catalogue, int capture, const struct readin
 		struct soft_block soft = reading->soft;
 		uint8_t groups[MAX_GROUPS];
 
-		if (!reading->crc_holds) {
+		if (!reading->crc_ok) {
 			align_end(&soft, format);
 			soft_groups(&soft, groups);
 			block_from_groups(&block, &format, groups);
-			legible = reading->nr_sound_cells >= LIKELY_CELLS &&
-				  address_legible(&soft, groups, format);
+			readable = reading->nr_intact_cells >= LIKELY_CELLS &&
+				  address_is_readable(&soft, groups, format);
 			copy.truncated = soft.end &&
 					 soft.end < qic_groups(format) * GROUP_CELLS - TRUNCATED_BY;
 		}
 		store(catalogue, &soft, sizeof(soft));
 	}
 	copy.hash = crc32(block.control << 1 | block.filemark, block.data, BLOCK_BYTES);
-	copy.head = crc32(0, block.data, HEAD_BYTES);
-	copy.plain = !memcmp(block.data, block.data + 1, HEAD_BYTES - 1);
+	copy.head_hash = crc32(0, block.data, HEAD_BYTES);
+	copy.uniform = !memcmp(block.data, block.data + 1, HEAD_BYTES - 1);
 	copy.unverified = block.unverified;
-	copy.address = legible ? (int32_t)block.address : NO_NUMBER;
+	copy.address = readable ? (int32_t)block.address : NO_NUMBER;
 	copy.track = block.track;
 	catalogue->copies = grow_array(catalogue->copies, catalogue->nr, sizeof(copy));
 	catalogue->copies[catalogue->nr++] = copy;

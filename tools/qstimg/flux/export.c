@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Writing a signal as each kind of capture. The readers describe the formats. */
+/* Write a signal in each capture format. The formats are described in read_*.c. */
 #include <endian.h>
 #include <math.h>
 #include <string.h>
@@ -19,10 +19,10 @@ struct export {
 	uint64_t change;	/* the sample of the next change, or of the end */
 	bool ended;
 	bool level;		/* before that change */
-	uint64_t nr_samples;	/* that sigrok has been given */
+	uint64_t nr_samples;	/* the samples passed to libzip so far */
 };
 
-/* False once @change is the end. */
+/* Move to the next change. Returns false when @change is the end of the signal. */
 static bool advance(struct export *e)
 {
 	e->level = !e->level;
@@ -94,12 +94,13 @@ static void write_logic2(struct export *e, FILE *file)
 	put_logic2_header(file, e->change / e->rate_hz, nr);
 }
 
-static zip_int64_t give_samples(void *context, void *data, zip_uint64_t len, zip_source_cmd_t ask)
+static zip_int64_t supply_samples(void *context, void *data, zip_uint64_t len,
+				  zip_source_cmd_t command)
 {
 	struct export *e = context;
 	uint64_t done = 0;
 
-	switch (ask) {
+	switch (command) {
 	case ZIP_SOURCE_READ:
 		while (done < len && (e->nr_samples < e->change || !e->ended)) {
 			uint64_t run = e->change - e->nr_samples;
@@ -141,14 +142,14 @@ static void write_sigrok(struct export *e, const char *file)
 		fail_errno("cannot write %s", e->path);
 	add_member(e, zip, "version", zip_source_buffer(zip, "2", 1, 0));
 	add_member(e, zip, "metadata", zip_source_buffer(zip, metadata, strlen(metadata), 1));
-	add_member(e, zip, "logic-1-1", zip_source_function(zip, give_samples, e));
+	add_member(e, zip, "logic-1-1", zip_source_function(zip, supply_samples, e));
 	if (zip_close(zip))
 		fail(EIO, "cannot write %s: %s", e->path, zip_strerror(zip));
 }
 
-/* libzip opens its own file. */
+/* .sr has no @write function, because libzip opens the file itself. */
 static const struct kind {
-	const char *ending;
+	const char *extension;
 	void (*write)(struct export *e, FILE *file);
 } kinds[] = {
 	{ ".sr", NULL }, { ".vcd", write_vcd }, { ".csv", write_csv }, { ".bin", write_logic2 },
@@ -156,10 +157,10 @@ static const struct kind {
 
 static const struct kind *kind_of(const char *path)
 {
-	const char *ending = strrchr(path, '.');
+	const char *extension = strrchr(path, '.');
 
-	for (size_t i = 0; ending && i < ARRAY_SIZE(kinds); i++)
-		if (!strcasecmp(ending, kinds[i].ending))
+	for (size_t i = 0; extension && i < ARRAY_SIZE(kinds); i++)
+		if (!strcasecmp(extension, kinds[i].extension))
 			return &kinds[i];
 	return NULL;
 }

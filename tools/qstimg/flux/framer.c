@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A marker is known by its shape alone: transitions in a straight line against
- * time, then three more that are two cells late (5.1, 5.2). So ambles may have
- * any length, the tape any speed, and a splice or a gap disturbs nothing.
+ * Find the blocks in a stream of transitions. A data block marker is recognised only by
+ * its timing: evenly spaced transitions, and then three more that are two cells late (5.1,
+ * 5.2). Preambles and postambles may therefore have any length, the tape may have any
+ * speed, and splices and erased gaps do no harm.
  *
- * The hunt skips a block whose CRC holds. It goes on through any other, which
- * may have been cut short (7.1) or may not be a block at all.
+ * The search skips over a block whose CRC matches. It continues inside any other, which
+ * may have been truncated (7.1) or may not be a block at all.
  */
 #include <string.h>
 
@@ -13,17 +14,17 @@
 #include "framer.h"
 
 #define WINDOW		(4 * MAX_TRANSITIONS)
-#define NORMAL_AMBLES	330	/* the most transitions between blocks that stream */
+#define MAX_INTERBLOCK	330	/* the most transitions between blocks while streaming */
 #define SPEED_RANGE	1.25
-#define NOISE_SHIFT	0.2	/* noise can look so, and can pass for a short preamble */
-#define MIN_SOUND_CELLS	100
+#define NOISE_SHIFT	0.2	/* a larger bit shift after a short preamble is noise */
+#define MIN_INTACT_CELLS	100
 
 struct framer {
 	struct framer_setup setup;
-	double cell;			/* in the last block whose CRC held */
+	double cell;			/* the cell length of the last block with a valid CRC */
 	double block_end;		/* the time at which that block ended */
 	struct reading readings[2];
-	struct reading *held;		/* damaged, and may yet prove a false start */
+	struct reading *held;		/* damaged; may yet prove to be a false marker */
 	double held_end;
 	int next, nr;
 	double times[WINDOW];
@@ -34,7 +35,7 @@ struct framer *framer_create(const struct framer_setup *setup)
 	struct framer *f = xcalloc(1, sizeof(*f));
 
 	f->setup = *setup;
-	f->next = MAX_LEAD;
+	f->next = MAX_SYNC;
 	return f;
 }
 
@@ -43,24 +44,27 @@ static bool near(double cell, double expected, double range)
 	return cell < expected * range && cell * range > expected;
 }
 
-/* Is this where the block after a good one would start, at the same speed? */
-static bool is_due(const struct framer *f, const struct burst *burst)
+/* Whether the burst starts where the block after a good one would, at the same speed. */
+static bool follows_good_block(const struct framer *f, const struct burst *burst)
 {
-	return burst->origin - f->block_end < NORMAL_AMBLES * SPEED_RANGE * f->cell &&
+	return burst->origin - f->block_end < MAX_INTERBLOCK * SPEED_RANGE * f->cell &&
 	       near(burst->cell, f->cell, 1.12);
 }
 
-/* Is transition @at the first after a marker? */
+/* Whether transition @at is the first after a marker. If so, fill in @burst. */
 static bool find_marker(const struct framer *f, int at, struct burst *burst)
 {
 	const double *time = f->times + at, *gap = time - MARKER_TRANSITIONS;
 
-	/* Three cells, less the shift of both ends, against eight of the preamble. */
+	/*
+	 * Compare the marker's three-cell gap, allowing for peak shift, with eight
+	 * preamble cells.
+	 */
 	if ((gap[0] - gap[-1]) * 8 < (gap[-1] - gap[-9]) * 1.8)
 		return false;
 	burst->time = time;
 	burst->nr = f->nr - at < MAX_TRANSITIONS ? f->nr - at : MAX_TRANSITIONS;
-	if (!lead_fit(burst) && (!lead_fit_short(burst) || !is_due(f, burst)))
+	if (!sync_fit(burst) && (!sync_fit_short(burst) || !follows_good_block(f, burst)))
 		return false;
 	return !f->setup.cell || near(burst->cell, f->setup.cell, SPEED_RANGE);
 }
@@ -77,18 +81,18 @@ static void count_intervals(uint64_t *histogram, const struct burst *burst,
 	}
 }
 
-static void release(struct framer *f)
+static void deliver_held(struct framer *f)
 {
 	if (f->held)
 		f->setup.found(f->setup.context, f->held);
 	f->held = NULL;
 }
 
-/* Returns how many transitions the hunt may skip. */
-static int take_burst(struct framer *f, const struct burst *burst)
+/* Returns how many transitions the search may skip. */
+static int decode_burst(struct framer *f, const struct burst *burst)
 {
 	struct reading *reading = &f->readings[f->held == f->readings];
-	bool doubtful = burst->nr_lead < MAX_LEAD && !is_due(f, burst);
+	bool doubtful = burst->nr_sync < MAX_SYNC && !follows_good_block(f, burst);
 	bool overlaps = f->held && burst->origin < f->held_end;
 
 	/* Data such as FF FF looks like the preamble of a tape that is 20% slower. */
@@ -98,34 +102,34 @@ static int take_burst(struct framer *f, const struct burst *burst)
 			 !pll_locks(burst, f->setup.tuning)))
 		return 0;
 	read_burst(burst, f->setup.format, f->setup.tuning, reading);
-	if (!reading->crc_holds && (reading->nr_sound_cells < MIN_SOUND_CELLS ||
-				    (reading->shift > NOISE_SHIFT && doubtful)))
+	if (!reading->crc_ok && (reading->nr_intact_cells < MIN_INTACT_CELLS ||
+				 (reading->shift > NOISE_SHIFT && doubtful)))
 		return 0;
-	if (overlaps && !reading->crc_holds && reading->nr_sound_cells <= f->held->nr_sound_cells)
+	if (overlaps && !reading->crc_ok && reading->nr_intact_cells <= f->held->nr_intact_cells)
 		return 0;
-	if (overlaps && burst->origin - f->held->time < NORMAL_AMBLES * burst->cell)
+	if (overlaps && burst->origin - f->held->time < MAX_INTERBLOCK * burst->cell)
 		f->held = NULL;
-	release(f);
+	deliver_held(f);
 
 	if (f->setup.histogram)
 		count_intervals(f->setup.histogram, burst, reading);
 	f->held = reading;
 	f->held_end = burst->time[reading->nr_transitions - 1];
-	if (!reading->crc_holds)
+	if (!reading->crc_ok)
 		return 0;
 	f->cell = reading->cell;
 	f->block_end = f->held_end;
-	release(f);
+	deliver_held(f);
 	return reading->nr_transitions;
 }
 
-static void hunt(struct framer *f, int stop)
+static void search_markers(struct framer *f, int stop)
 {
 	struct burst burst;
 
 	for (; f->next < stop; f->next++)
 		if (find_marker(f, f->next, &burst))
-			f->next += take_burst(f, &burst);
+			f->next += decode_burst(f, &burst);
 }
 
 void framer_feed(struct framer *f, const double *times, size_t nr)
@@ -138,10 +142,10 @@ void framer_feed(struct framer *f, const double *times, size_t nr)
 		f->nr += part;
 		times += part;
 		nr -= part;
-		hunt(f, f->nr - MAX_TRANSITIONS);
+		search_markers(f, f->nr - MAX_TRANSITIONS);
 		if (f->nr < WINDOW)
 			continue;
-		done = f->next - MAX_LEAD;
+		done = f->next - MAX_SYNC;
 		f->nr -= done;
 		f->next -= done;
 		memmove(f->times, f->times + done, f->nr * sizeof(*times));
@@ -150,6 +154,6 @@ void framer_feed(struct framer *f, const double *times, size_t nr)
 
 void framer_finish(struct framer *f)
 {
-	hunt(f, f->nr);
-	release(f);
+	search_markers(f, f->nr);
+	deliver_held(f);
 }

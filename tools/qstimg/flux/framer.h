@@ -9,14 +9,14 @@
 #define HISTOGRAM_BINS		(5 * HISTOGRAM_BINS_PER_CELL)
 
 /**
- * struct framer_setup - what a framer looks for, and whom it tells
- * @format: QIC_UNKNOWN for either
- * @cell: pass over blocks whose cells are far from this long; 0 for none
- * @tuning: to start from, and to improve
- * @found: gets each reading, in order of time
- * @context: for @found
- * @histogram: if not NULL, counts the intervals within blocks; the last bin
- *	takes all that are longer
+ * struct framer_setup - the parameters of a framer
+ * @format: the recording format, or QIC_UNKNOWN to accept either
+ * @cell: skip blocks whose bit cells are far from this length; 0 accepts any
+ * @tuning: the initial tuning, which the framer updates
+ * @found: called for each reading, in order of time
+ * @context: passed to @found
+ * @histogram: if not NULL, counts the intervals between transitions within blocks; the
+ *	last bin also counts all longer ones
  */
 struct framer_setup {
 	enum qic_format format;
@@ -31,7 +31,7 @@ struct framer_setup {
 struct framer *framer_create(const struct framer_setup *setup);
 void framer_feed(struct framer *framer, const double *times, size_t nr);
 
-/* Read what is left. */
+/* Decode the transitions that are still buffered. */
 void framer_finish(struct framer *framer);
 
 #endif

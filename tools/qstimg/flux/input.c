@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* A file read through a window. Text may be UTF-16, and end its lines in any way. */
+/* A buffered input file. Text may be UTF-16, and its lines may end in LF, CR LF or CR. */
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -10,8 +10,8 @@
 
 #define TEXT_SAMPLE	512
 
-/* Only a channel's name can be more than ASCII. */
-static size_t narrow(const struct input *input, char *text, size_t len)
+/* Convert UTF-16 to ASCII in place. Other characters occur only in channel names. */
+static size_t utf16_to_ascii(const struct input *input, char *text, size_t len)
 {
 	for (size_t i = 0; i < len / 2; i++) {
 		char low = text[2 * i + input->low_byte], high = text[2 * i + !input->low_byte];
@@ -32,7 +32,7 @@ static bool refill(struct input *input)
 	got = read(input->fd, input->end, (INPUT_BYTES - left) & ~1UL);
 	if (got < 0)
 		fail_errno("cannot read %s", input->path);
-	input->end += input->wide ? narrow(input, input->end, got) : (size_t)got;
+	input->end += input->wide ? utf16_to_ascii(input, input->end, got) : (size_t)got;
 	return got;
 }
 
@@ -76,11 +76,11 @@ bool input_need(struct input *input, size_t len)
 	return true;
 }
 
-/* Samples can be any bytes, letters too, but do not fall into lines of words. */
+/* Raw samples can be letters too, but they use few different values and have no lines. */
 static bool looks_like_text(const char *text, size_t len)
 {
 	bool seen[UINT8_MAX + 1] = {};
-	int kinds = 0, foreign = 0;
+	int nr_distinct = 0, nr_non_ascii = 0;
 
 	len = len < TEXT_SAMPLE ? len : TEXT_SAMPLE;
 	for (size_t i = 0; i < len; i++) {
@@ -88,11 +88,12 @@ static bool looks_like_text(const char *text, size_t len)
 
 		if (c < ' ' && (!c || !strchr("\t\n\r\f\x1a", c)))
 			return false;
-		foreign += c > '~';
-		kinds += !seen[c];
+		nr_non_ascii += c > '~';
+		nr_distinct += !seen[c];
 		seen[c] = true;
 	}
-	return foreign * 2 < (int)len && (seen['\n'] || seen['\r'] ? kinds > 4 : kinds > 8);
+	return nr_non_ascii * 2 < (int)len &&
+	       (seen['\n'] || seen['\r'] ? nr_distinct > 4 : nr_distinct > 8);
 }
 
 bool input_as_text(struct input *input)
@@ -105,11 +106,11 @@ bool input_as_text(struct input *input)
 	if (mark || !looks_like_text(input->at, len)) {
 		input->low_byte = big || !input->at[0];
 		memcpy(sample, input->at + mark, len - mark);
-		if (!looks_like_text(sample, narrow(input, sample, len - mark)))
+		if (!looks_like_text(sample, utf16_to_ascii(input, sample, len - mark)))
 			return false;
 		input->wide = true;
 		input->at += mark;
-		input->end = input->at + narrow(input, input->at, input_left(input));
+		input->end = input->at + utf16_to_ascii(input, input->at, input_left(input));
 	}
 	while (input_left(input) >= 3 && !memcmp(input->at, "\xef\xbb\xbf", 3))
 		input->at += 3;

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A file read through a window, as bytes or as lines of text. */
+/* A buffered input file, read as bytes or as lines of text. */
 #ifndef QST_FLUX_INPUT_H
 #define QST_FLUX_INPUT_H
 
+#include <endian.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define INPUT_BYTES	(256 * 1024)
 
@@ -13,14 +15,14 @@
  * struct input - an open file
  * @path: its name
  * @fd: its descriptor
- * @at: the next byte; the user moves it
- * @end: the end of the window
+ * @at: the next byte in @window; the caller advances it
+ * @end: the end of the valid data in @window
  * @wide: the text is UTF-16
- * @low_byte: which byte of each of its pairs is the low one
- * @newline: what ends a line
+ * @low_byte: the index of the low byte in each UTF-16 code unit
+ * @newline: the character that ends a line
  * @line: the number of the last line returned
- * @unfinished: that line ended with the file
- * @window: the bytes
+ * @unfinished: that line ended at the end of the file, without a newline
+ * @window: the buffer
  */
 struct input {
 	const char *path;
@@ -34,7 +36,7 @@ struct input {
 	char window[INPUT_BYTES + 1];
 };
 
-/* The window starts full. */
+/* Open the file and fill the buffer. */
 struct input *input_open(const char *path);
 void input_rewind(struct input *input);
 void input_close(struct input *input);
@@ -44,13 +46,22 @@ static inline size_t input_left(const struct input *input)
 	return input->end - input->at;
 }
 
-/* Have at least @len bytes in the window. False if the file has fewer. */
+/* Load a little-endian integer of up to 8 bytes. */
+static inline uint64_t load_le(const void *bytes, size_t size)
+{
+	uint64_t word = 0;
+
+	memcpy(&word, bytes, size);
+	return le64toh(word);
+}
+
+/* Make at least @len bytes available. Returns false if the file has fewer left. */
 bool input_need(struct input *input, size_t len);
 
-/* At the start: if this is text, pass its byte-order mark and read on as UTF-8. */
+/* Call at offset 0. If the file is text, skip its byte-order mark and convert any UTF-16. */
 bool input_as_text(struct input *input);
 
-/* The next line without its end, valid until the next call, or NULL. */
+/* The next line without its newline, valid until the next call, or NULL at the end. */
 char *input_line(struct input *input);
 
 #endif

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A record is cut into blocks, and a short last part gets a control block that
- * gives its length (5.4.4). Streaming stops after a filemark and at the end of
- * a track (7.2).
+ * A record is split into blocks. A partial last block is preceded by a control block that
+ * gives its length (5.4.4). Streaming stops after a filemark and at the end of a track
+ * (7.2).
  */
 #include <string.h>
 
@@ -19,7 +19,7 @@
 #define TURNAROUND_CELLS	CELLS_PER_INCH
 #define MAX_TRACK		255
 
-static bool take_object(struct layout *l)
+static bool read_object(struct layout *l)
 {
 	fail_on_image_error(image_peek(l->image, &l->object));
 	if (l->object.kind == IMAGE_END)
@@ -33,7 +33,7 @@ static bool take_object(struct layout *l)
 	l->nr_split += l->object.len > BLOCK_BYTES;
 	l->nr_bad += l->object.bad;
 	l->done = 0;
-	l->announced = false;
+	l->length_recorded = false;
 	return true;
 }
 
@@ -41,45 +41,46 @@ static bool next_block(struct layout *l, struct block *block)
 {
 	uint32_t left;
 
-	if (!l->in_hand && !take_object(l))
+	if (!l->has_object && !read_object(l))
 		return false;
 	left = l->object.len - l->done;
 	*block = (struct block){ .filemark = l->object.kind == IMAGE_MARK };
-	if (left && left < BLOCK_BYTES && !l->announced) {
+	if (left && left < BLOCK_BYTES && !l->length_recorded) {
 		block->control = CONTROL_NIBBLE;
 		block->data[CONTROL_DRIVE] = CONTROL_NINE_TRACKS;
 		block->data[CONTROL_TYPE] = CONTROL_PARTIAL;
 		block->data[CONTROL_COUNT] = left >> 8;
 		block->data[CONTROL_COUNT + 1] = left;
-		l->announced = true;
+		l->length_recorded = true;
 	} else {
 		left = left < BLOCK_BYTES ? left : BLOCK_BYTES;
 		memcpy(block->data, l->data + l->done, left);
 		l->done += left;
 	}
-	l->in_hand = l->done < l->object.len;
+	l->has_object = l->done < l->object.len;
 	return true;
 }
 
 bool layout_next(struct layout *l, struct recorded *recorded)
 {
 	struct block block;
-	int place, track;
+	int index_on_track, track;
 
 	do {
 		if (!next_block(l, &block))
 			return false;
-		place = l->nr_blocks % l->track_blocks;
+		index_on_track = l->nr_blocks % l->track_blocks;
 		track = l->nr_blocks++ / l->track_blocks;
 		if (l->nr_blocks > MAX_BLOCK_NUMBER || track > MAX_TRACK)
-			fail(EINVAL, "the image has too many blocks or tracks for an address");
+			fail(EINVAL,
+			     "the image has more blocks or tracks than a block address can hold");
 	} while (l->only_track >= 0 && track != l->only_track);
 	l->nr_written++;
 
 	block.track = track;
 	block.address = l->nr_blocks;
-	recorded->blank = place ? 0 : TURNAROUND_CELLS;
-	recorded->preamble = GROUP_CELLS + (!place ? LONG_PREAMBLE :
+	recorded->blank = index_on_track ? 0 : TURNAROUND_CELLS;
+	recorded->preamble = GROUP_CELLS + (!index_on_track ? LONG_PREAMBLE :
 					    l->stopped ? ELONGATED_PREAMBLE : NORMAL_PREAMBLE);
 	recorded->groups[0] = GROUP_MARKER;
 	recorded->nr_groups = 1 + qic_groups(l->format);
@@ -89,7 +90,7 @@ bool layout_next(struct layout *l, struct recorded *recorded)
 
 		*last = gcr_encode(gcr_decode(*last) ^ 0xf);
 	}
-	l->stopped = block.filemark || place == l->track_blocks - 1;
+	l->stopped = block.filemark || index_on_track == l->track_blocks - 1;
 	recorded->postamble = l->stopped ? ELONGATED_POSTAMBLE : NORMAL_POSTAMBLE;
 	return true;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* An image as a drive would record it: a row of blocks with their ambles. */
+/* Lay out an image as a drive would record it: blocks with preambles and postambles. */
 #ifndef QST_FLUX_LAYOUT_H
 #define QST_FLUX_LAYOUT_H
 
@@ -8,12 +8,12 @@
 #include "qic.h"
 
 /**
- * struct recorded - a block as it lies on the tape
- * @blank: cells of erased tape before it
- * @preamble: transitions, those of the marker's first group included
- * @groups: from the marker's second group to the CRC
- * @nr_groups: how many
- * @postamble: transitions
+ * struct recorded - a block as it is recorded on the tape
+ * @blank: the cells of erased tape before it
+ * @preamble: the transitions in the preamble, including the marker's first group
+ * @groups: the GCR groups, from the marker's second group to the CRC
+ * @nr_groups: the length of @groups
+ * @postamble: the transitions in the postamble
  */
 struct recorded {
 	int blank;
@@ -24,22 +24,22 @@ struct recorded {
 };
 
 /**
- * struct layout - how to record an image, and how far that has come
- * @image: read from its position on
- * @format: to record in
- * @track_blocks: the blocks on a track
- * @only_track: leave the others out; -1 for none
- * @nr_blocks: so far, on all tracks
- * @nr_written: those of them that were not left out
+ * struct layout - the parameters and progress of laying out an image
+ * @image: the image, which is read from its current position
+ * @format: the recording format
+ * @track_blocks: the blocks on each track
+ * @only_track: the only track to output, or -1 for all
+ * @nr_blocks: the blocks so far, on all tracks
+ * @nr_written: the blocks so far that were output
  * @nr_split: records that took more than one block
  * @nr_bad: bad records, which get a wrong CRC
- * @nr_objects: records and filemarks read
- * @object: the one in hand
- * @data: its content
+ * @nr_objects: the records and filemarks read so far
+ * @object: the current record or filemark
+ * @data: its data
  * @done: how many of its bytes have been recorded
- * @in_hand: there is one
- * @announced: the control block for its last part has been recorded
- * @stopped: the last block ended the streaming
+ * @has_object: @object has not been recorded completely
+ * @length_recorded: the control block for its partial last block has been recorded
+ * @stopped: the tape stopped streaming after the last block
  */
 struct layout {
 	struct image *image;
@@ -51,10 +51,10 @@ struct layout {
 	struct image_object object;
 	uint8_t *data;
 	uint32_t done;
-	bool in_hand, announced, stopped;
+	bool has_object, length_recorded, stopped;
 };
 
-/* False after the last. */
+/* Produce the next block. Returns false after the last. */
 bool layout_next(struct layout *layout, struct recorded *recorded);
 
 #endif

@@ -1,17 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A phase-locked loop of the third order, which follows flutter with little lag.
- * Its times are in cells of the preamble, from the burst's origin.
+ * A third-order phase-locked loop (PLL), which tracks flutter with little lag. Times are
+ * measured from the burst's origin, in units of the preamble's cell length.
  *
- * Peak shift depends on the gap after a transition, so a transition steers the
- * loop only when the next one has been placed.
+ * Peak shift depends on the gap after a transition, so a transition's error corrects the
+ * loop only when the next transition has been assigned to a cell.
  */
 #ifndef QST_FLUX_LOOP_H
 #define QST_FLUX_LOOP_H
 
 #include "reading.h"
 
-#define MAX_DRIFT	0.3f	/* of the cell's length, from that in the preamble */
+#define MAX_DRIFT	0.3f	/* the most that the period may differ from the preamble's */
 #define TREND_KEPT	0.998f
 #define MAX_GAIN	0.6f
 /* With a gain of this over n, the loop fits a parabola to its first n transitions. */
@@ -20,8 +20,8 @@
 struct loop {
 	float phase;		/* when the cell of the last transition was due */
 	float period;
-	float trend;		/* of the period, at each transition */
-	float error;		/* of the last transition, which has not steered yet */
+	float trend;		/* the change in the period at each transition */
+	float error;		/* the last transition's phase error, not yet applied */
 };
 
 struct gains {
@@ -39,21 +39,21 @@ static inline float loop_time(const struct burst *burst, int i)
 	return (burst->time[i] - burst->origin) / burst->cell;
 }
 
-/* Those of a Butterworth filter, at 1.6 cells a transition. */
+/* The gains of a Butterworth filter, for an average of 1.6 cells per transition. */
 static inline struct gains steady_gains(float gain)
 {
 	return (struct gains){ gain, 0.3f * gain * gain, 0.075f * gain * gain * gain };
 }
 
-/* For transition @i. They start high, and fall to @gain as the loop learns the speed. */
+/* The gains for transition @i. They start high, and fall to @gain as the loop locks. */
 static inline struct gains loop_gains(const struct burst *burst, int i, float gain)
 {
-	if (burst->nr_lead)
-		gain = clamp(FITTING_GAIN / (burst->nr_lead + i + 1), gain, MAX_GAIN);
+	if (burst->nr_sync)
+		gain = clamp(FITTING_GAIN / (burst->nr_sync + i + 1), gain, MAX_GAIN);
 	return steady_gains(gain);
 }
 
-/* Steer by @error, and go on by @gap cells to the transition at @time. */
+/* Correct the loop by @error, and advance it by @gap cells to the transition at @time. */
 static inline struct loop loop_step(struct loop loop, const struct gains *gains, float error,
 				    int gap, float time)
 {
@@ -67,7 +67,7 @@ static inline struct loop loop_step(struct loop loop, const struct gains *gains,
 	return loop;
 }
 
-/* lead.c: the loop as the preamble and the marker leave it. */
+/* sync.c: the state of the loop after the preamble and the marker. */
 struct loop loop_start(const struct burst *burst, const struct tuning *tuning);
 
 #endif

@@ -1,25 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Which block each copy is of.
+ * Assign a block number to each copy.
  *
- * The address of a damaged copy is believed only if those around it agree: one
- * wild address would make a million blocks missing. Such a copy is also given
- * guesses, by counting from its neighbours, which only a CRC can confirm.
+ * The address of a damaged copy is trusted only if the neighbouring copies agree with it,
+ * because one corrupt address could make a million blocks appear to be missing. A damaged
+ * copy also gets guessed numbers, counted from its neighbours, which only a CRC can
+ * confirm.
  */
 #include <stdlib.h>
 
 #include "catalogue.h"
 
-#define REACH		4	/* copies to either side that may vouch for one */
+#define NR_NEIGHBOURS		4	/* the copies on each side that are compared with one */
 #define STEP_BACK	2	/* blocks; a rewrite goes back by one (7.1) */
 
-static bool proven(const struct copy *copy)
+static bool is_verified(const struct copy *copy)
 {
 	return copy->good && !copy->unverified;
 }
 
-/* Could @later follow @earlier, as it does in their capture? */
-static bool in_step(const struct copy *earlier, const struct copy *later, enum qic_format format)
+/* Whether the two addresses are consistent with the copies' order in their capture. */
+static bool in_sequence(const struct copy *earlier, const struct copy *later,
+			enum qic_format format)
 {
 	int step;
 
@@ -32,30 +34,31 @@ static bool in_step(const struct copy *earlier, const struct copy *later, enum q
 	return step >= -STEP_BACK && step <= later - earlier + STEP_BACK;
 }
 
-static bool believable(const struct catalogue *catalogue, int at, enum qic_format format)
+static bool address_is_trusted(const struct catalogue *catalogue, int at, enum qic_format format)
 {
 	const struct copy *copy = &catalogue->copies[at];
-	int for_it = 0, against = 0;
+	int support = 0, against = 0;
 
-	if (proven(copy) || copy->address == NO_NUMBER)
-		return proven(copy);
-	for (int i = at < REACH ? 0 : at - REACH; i <= at + REACH && i < catalogue->nr; i++) {
+	if (is_verified(copy) || copy->address == NO_NUMBER)
+		return is_verified(copy);
+	for (int i = at < NR_NEIGHBOURS ? 0 : at - NR_NEIGHBOURS;
+	     i <= at + NR_NEIGHBOURS && i < catalogue->nr; i++) {
 		const struct copy *other = &catalogue->copies[i];
 
 		if (i == at || other->capture != copy->capture || other->address == NO_NUMBER)
 			continue;
-		if (i < at ? in_step(other, copy, format) : in_step(copy, other, format))
-			for_it += other->crc_holds ? 2 : 1;
+		if (i < at ? in_sequence(other, copy, format) : in_sequence(copy, other, format))
+			support += other->crc_ok ? 2 : 1;
 		else
 			against++;
 	}
-	if (copy->crc_holds && !copy->unverified)
-		return for_it || against < 2 || format == QIC_11;
-	return for_it >= 2 || (!against && (for_it || copy->address < QIC11_ADDRESSES));
+	if (copy->crc_ok && !copy->unverified)
+		return support || against < 2 || format == QIC_11;
+	return support >= 2 || (!against && (support || copy->address < QIC11_ADDRESSES));
 }
 
-/* Go through the copies forward (@side 0) or backward (1), counting from each number. */
-static void guess(struct catalogue *catalogue, int side)
+/* Guess numbers by counting forward (@side 0) or backward (1) from each numbered copy. */
+static void guess_numbers(struct catalogue *catalogue, int side)
 {
 	const struct copy *known = NULL;
 
@@ -64,7 +67,7 @@ static void guess(struct catalogue *catalogue, int side)
 
 		copy->guesses[side] = NO_NUMBER;
 		if (known && known->capture == copy->capture &&
-		    (!copy->crc_holds || copy->number == NO_NUMBER)) {
+		    (!copy->crc_ok || copy->number == NO_NUMBER)) {
 			copy->guesses[side] = known->number + (copy - known);
 			if (copy->number == NO_NUMBER && (!side || copy->guesses[0] == NO_NUMBER))
 				copy->track = known->track;
@@ -74,7 +77,7 @@ static void guess(struct catalogue *catalogue, int side)
 	}
 }
 
-/* No CRC guards the track of a damaged copy: one that both neighbours deny is wrong. */
+/* No CRC protects a damaged copy's track, so replace one that differs from its neighbours'. */
 static void smooth_tracks(struct catalogue *catalogue)
 {
 	struct copy *before = NULL, *middle = NULL, *end = catalogue->copies + catalogue->nr;
@@ -82,7 +85,7 @@ static void smooth_tracks(struct catalogue *catalogue)
 	for (struct copy *copy = catalogue->copies; copy < end; copy++) {
 		if (copy->number == NO_NUMBER)
 			continue;
-		if (before && !middle->crc_holds && before->capture == copy->capture &&
+		if (before && !middle->crc_ok && before->capture == copy->capture &&
 		    middle->track != copy->track)
 			middle->track = before->track;
 		before = middle;
@@ -93,12 +96,12 @@ static void smooth_tracks(struct catalogue *catalogue)
 void number_copies(struct catalogue *catalogue, enum qic_format format)
 {
 	for (int i = 0; i < catalogue->nr; i++)
-		catalogue->copies[i].number = believable(catalogue, i, format) ?
+		catalogue->copies[i].number = address_is_trusted(catalogue, i, format) ?
 					      catalogue->copies[i].address : NO_NUMBER;
 	if (format == QIC_11)
 		unwrap_numbers(catalogue);
 	else
 		smooth_tracks(catalogue);
-	guess(catalogue, 0);
-	guess(catalogue, 1);
+	guess_numbers(catalogue, 0);
+	guess_numbers(catalogue, 1);
 }

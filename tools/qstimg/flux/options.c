@@ -27,25 +27,21 @@ double option_real(const char *name, const char *unit, double min, double max, d
 	return value;
 }
 
-int option_choice(const char *name, const char *const *choices)
+int option_choice(const char *name, const char *const *choices, unsigned int count)
 {
 	const char *text = option_text(name);
-	char *all = NULL;
+	char what[64];
 
 	if (!text)
 		return -1;
-	for (int i = 0; choices[i]; i++) {
-		if (same_name(text, choices[i]))
-			return i;
-		text_append(&all, choices[i + 1] ? ", " : " or ", choices[i]);
-	}
-	fail_usage("--%s must be %s, not '%s'", name, all, text);
+	snprintf(what, sizeof(what), "--%s must be", name);
+	return keyword_argument(text, what, choices, count);
 }
 
 enum qic_format option_recording(enum qic_format fallback)
 {
-	static const char *const names[] = { "qic-11", "qic-24", NULL };
-	int choice = option_choice("recording", names);
+	static const char *const names[] = { "qic-11", "qic-24" };
+	int choice = option_choice("recording", names, ARRAY_SIZE(names));
 
 	return choice < 0 ? fallback : choice ? QIC_24 : QIC_11;
 }

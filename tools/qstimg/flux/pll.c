@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The quick way to read a block. One loop decides each transition once, as a
- * drive does, and each goes to the cell that it is nearest to. That vouches only
- * for blocks that need no judgement. The same loop tells a signal from noise, and
- * shows which gain suits a capture.
+ * The fast path for decoding a block. As in a drive, one PLL assigns each transition to
+ * the nearest cell, once. The result is accepted only if it is unambiguous. The same PLL
+ * is used to tell a signal from noise, and to find the best gain for a capture.
  */
 #include <math.h>
 
@@ -11,9 +10,9 @@
 
 /* Archive's filemark can put three empty cells before the address; the loop may add one. */
 #define MAX_GAP		(LONGEST_GAP + 2)
-/* Cells beyond the block, which steady a fitted clock at its end. */
+/* Cells past the end of the block, which stabilise the fitted clock there. */
 #define TAIL_CELLS	24
-/* Noise falls anywhere in a cell, which gives 0.29. */
+/* Noise is uniformly distributed over a cell, so its RMS error is 0.29. */
 #define LOCKED_RMS	0.24f
 #define LOCK_TRANSITIONS 200
 #define NR_GAINS	8
@@ -53,12 +52,12 @@ bool pll_follow(const struct burst *burst, const struct tuning *tuning, enum qic
 		if (!(cells < MAX_GAP + 0.5f))
 			break;
 		if (cells < 0.5f) {
-			*step = (struct step){ cell, .spurious = true, .place = cell + cells };
+			*step = (struct step){ cell, .spurious = true, .position = cell + cells };
 			continue;
 		}
 		gap = cells + 0.5f;
 		kind = legal_gap(gap);
-		*step = (struct step){ cell + gap, kind, 1, .place = cell + cells };
+		*step = (struct step){ cell + gap, kind, 1, .position = cell + cells };
 		loop = loop_step(loop, &gains, loop.error - (float)tuning->peak[last_gap][kind],
 				 gap, time);
 		last->after = kind;
@@ -72,7 +71,7 @@ bool pll_follow(const struct burst *burst, const struct tuning *tuning, enum qic
 	return cell >= end - 1;
 }
 
-/* The cells are known, so each gain can be tried on how well it foretells their times. */
+/* The cells are known, so choose the gain that predicts the transitions' times best. */
 double pll_best_gain(const struct burst *burst, const struct tuning *tuning,
 		     const struct path *path)
 {
@@ -111,18 +110,19 @@ double pll_best_gain(const struct burst *burst, const struct tuning *tuning,
 
 bool read_nearest(const struct path *path, struct reading *reading)
 {
-	int end = qic_groups(reading->format) * GROUP_CELLS, last = -1, toss_ups = 0;
+	int end = qic_groups(reading->format) * GROUP_CELLS, last = -1, nr_ambiguous = 0;
 	enum qic_format format = reading->format;
 	uint8_t groups[MAX_GROUPS] = {};
 
-	for (int i = 0; i < path->nr && path->steps[i].place < end - 0.5; i++) {
-		double place = path->steps[i].place;
+	for (int i = 0; i < path->nr && path->steps[i].position < end - 0.5; i++) {
+		double position = path->steps[i].position;
 		int cell;
 
-		if (place < last + 0.5)
+		if (position < last + 0.5)
 			return false;
-		cell = place + 0.5;
-		if (fabs(place - cell) > 0.5 - TOSS_UP_MARGIN && ++toss_ups > MAX_TOSS_UPS)
+		cell = position + 0.5;
+		if (fabs(position - cell) > 0.5 - AMBIGUOUS_MARGIN &&
+		    ++nr_ambiguous > MAX_AMBIGUOUS)
 			return false;
 		groups[cell / GROUP_CELLS] |= GROUP_FIRST_CELL >> cell % GROUP_CELLS;
 		last = cell;
@@ -131,7 +131,7 @@ bool read_nearest(const struct path *path, struct reading *reading)
 		return false;
 	reading->format = format;
 	reading->good = true;
-	reading->crc_holds = true;
-	reading->nr_sound_cells = qic_groups(format) * GROUP_CELLS;
+	reading->crc_ok = true;
+	reading->nr_intact_cells = qic_groups(format) * GROUP_CELLS;
 	return true;
 }

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The group code, the CRC and the order of a block's fields. */
+/* The GCR code, the CRC and the order of a block's fields. */
 #include <string.h>
 
 #include "qic.h"
 
-/* 3.2 */
+/* The GCR code for each nibble (3.2). */
 static const uint8_t group_of[16] = {
 	0x19, 0x1b, 0x12, 0x13, 0x1d, 0x15, 0x16, 0x17,
 	0x1a, 0x09, 0x0a, 0x0b, 0x1e, 0x0d, 0x0e, 0x0f,
@@ -84,7 +84,7 @@ bool block_from_groups(struct block *block, enum qic_format *format,
 		       const uint8_t groups[MAX_GROUPS])
 {
 	uint8_t bytes[MAX_GROUPS / 2], *address = bytes + BLOCK_BYTES;
-	bool legal = true, archive, crc_holds;
+	bool legal = true, archive, crc_ok;
 	int len;
 
 	if (*format == QIC_UNKNOWN)
@@ -110,7 +110,7 @@ bool block_from_groups(struct block *block, enum qic_format *format,
 		block->control = 0;
 		block->address = address[0];
 	}
-	crc_holds = !qic_crc(CRC_START, bytes, len);
-	block->unverified = archive && !crc_holds;
-	return legal && (crc_holds || archive);
+	crc_ok = !qic_crc(CRC_START, bytes, len);
+	block->unverified = archive && !crc_ok;
+	return legal && (crc_ok || archive);
 }

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * A recorded block of QIC-24 or QIC-11. Sections are those of QIC-24, revision
- * D. A cell holds one recorded bit; a group is the five cells of one nibble.
+ * The recorded block of QIC-24 and QIC-11. Throughout the flux decoder, a number such as
+ * (5.1) is a section of QIC-24, revision D. A cell holds one recorded bit. A group is the
+ * five cells that encode one nibble in GCR (group coded recording).
  */
 #ifndef QST_FLUX_QIC_H
 #define QST_FLUX_QIC_H
@@ -21,11 +22,11 @@
 #define CRC_BYTES		2
 
 #define GROUP_FIRST_CELL	0x10	/* G4 is recorded first (3.2) */
-#define GROUP_AMBLE		0x1f	/* 5.1, 5.6 */
+#define GROUP_AMBLE		0x1f	/* preamble (5.1) and postamble (5.6) */
 #define GROUP_MARKER		0x07	/* 5.2 */
 #define GROUP_FILEMARK		0x05	/* 6.0 */
 #define GROUP_ARCHIVE_FILEMARK	0x1c	/* QIC-11, as the Sidewinder's manual has it */
-#define FILEMARK_NIBBLE		0xf	/* what the CRC takes a filemark's group for */
+#define FILEMARK_NIBBLE		0xf	/* a filemark group's value in the CRC */
 
 /* The data of a control block (5.4.4). */
 #define CONTROL_NIBBLE		1
@@ -42,13 +43,13 @@ enum qic_format {
 };
 
 /**
- * struct block - what a recorded block says
+ * struct block - the decoded fields of a block
  * @data: all ones in a filemark
  * @address: the block's number; in QIC-11, its low eight bits
  * @track: 0 in QIC-11
  * @control: the control nibble, which is 0 for data and filemarks
- * @filemark: it is one
- * @unverified: a filemark of Archive's kind, for which no CRC is documented
+ * @filemark: the block is a filemark
+ * @unverified: an Archive-style filemark whose CRC did not match; none is documented
  */
 struct block {
 	uint8_t data[BLOCK_BYTES];
@@ -61,12 +62,12 @@ struct block {
 
 const char *qic_name(enum qic_format format);
 
-/* The groups from the first of the data to the last of the CRC. */
+/* The number of groups from the start of the data to the end of the CRC. */
 int qic_groups(enum qic_format format);
 
 uint8_t gcr_encode(unsigned int nibble);
 
-/* The nibble, or -1 if @group stands for none. */
+/* Returns the nibble, or -1 if @group is not a valid data code. */
 int gcr_decode(unsigned int group);
 
 uint16_t qic_crc(uint16_t crc, const uint8_t *bytes, size_t len);
@@ -74,9 +75,9 @@ uint16_t qic_crc(uint16_t crc, const uint8_t *bytes, size_t len);
 void block_to_groups(const struct block *block, enum qic_format format, uint8_t *groups);
 
 /*
- * True if every group is legal and the CRC holds. @block is filled either way,
- * with 0 for an illegal group. A format that is unknown is found from where
- * the postamble starts.
+ * Returns true if every group is valid and the CRC matches. @block is filled in either
+ * case, with 0 for an invalid group. If *@format is QIC_UNKNOWN, it is set according to
+ * where the postamble starts.
  */
 bool block_from_groups(struct block *block, enum qic_format *format,
 		       const uint8_t groups[MAX_GROUPS]);

@@ -1,32 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * QIC-11's address is one byte, so a block's number has to be counted.
+ * QIC-11's block address is one byte, so the full block number must be inferred.
  *
- * Copies whose addresses follow one another make a run. Each run, in the order
- * given, either goes on from the last block known or reads known blocks again,
- * as a second pass does; the blocks' content says which. A capture that goes on
- * from the last block is taken for the next track.
+ * Copies with consecutive addresses form a run. Each run, in the order given, either
+ * continues after the last known block or rereads known blocks, as a second pass does.
+ * Comparing the blocks' content decides which. A capture that continues after the last
+ * block is taken to be the next track.
  */
 #include <stdlib.h>
 
 #include "../qstimg.h"
 #include "catalogue.h"
 
-#define STEP_BACK	3	/* the steps in address that a run may take */
-#define STEP_ON		8
-#define SEAM		3	/* how far from exact two ends may be and still meet */
+#define STEP_BACK	3	/* the largest address steps within a run */
+#define STEP_FORWARD		8
+#define JOIN_SLACK		3	/* the tolerance, in blocks, where two runs meet */
 
 struct run {
 	struct copy *first, *end;
-	int lowest, highest;	/* of its numbers, before it is placed */
+	int lowest, highest;	/* its block numbers, before the offset is added */
 };
 
-/* How a run would agree with what is known, if it were put somewhere. */
+/* How well a run would agree with the known blocks, at some offset. */
 struct fit {
 	int matches;
-	int telling;		/* those of them that are not one byte repeated */
+	int distinctive;		/* matches whose data is not one byte repeated */
 	int misses;
-	int conflicts;		/* misses between copies whose CRCs hold */
+	int conflicts;		/* misses between copies with valid CRCs */
 };
 
 struct tape {
@@ -46,7 +46,7 @@ static struct run take_run(struct copy *first, const struct copy *limit)
 
 		if (run.end->number == NO_NUMBER)
 			continue;
-		if (step < -STEP_BACK || step > STEP_ON + (run.end - last))
+		if (step < -STEP_BACK || step > STEP_FORWARD + (run.end - last))
 			break;
 		run.end->number = last->number + step;
 		last = run.end;
@@ -70,10 +70,10 @@ static struct fit compare(const struct tape *tape, const struct run *run, int of
 		known = tape->blocks[copy->number + offset];
 		if (!known)
 			continue;
-		sure = known->crc_holds && copy->crc_holds;
-		same = sure ? known->hash == copy->hash : known->head == copy->head;
+		sure = known->crc_ok && copy->crc_ok;
+		same = sure ? known->hash == copy->hash : known->head_hash == copy->head_hash;
 		fit.matches += same;
-		fit.telling += same && !copy->plain;
+		fit.distinctive += same && !copy->uniform;
 		fit.misses += !same;
 		fit.conflicts += !same && sure;
 	}
@@ -87,41 +87,41 @@ static bool agrees(struct fit fit)
 
 static int choose_offset(const struct tape *tape, const struct run *run)
 {
-	int onward = 0, best = -1, hole = -1, most = 0, skipped;
+	int offset = 0, best = -1, hole = -1, most = 0, skipped;
 	struct fit fit;
 
-	while (run->lowest + onward < 0)
-		onward += QIC11_ADDRESSES;
+	while (run->lowest + offset < 0)
+		offset += QIC11_ADDRESSES;
 	if (!tape->nr_blocks)
-		return onward;
-	for (; run->lowest + onward < tape->nr_blocks - SEAM; onward += QIC11_ADDRESSES) {
-		fit = compare(tape, run, onward);
-		if (agrees(fit) && fit.telling &&
-		    abs(run->first->number + onward - tape->last_start) <= SEAM)
-			return onward;
+		return offset;
+	for (; run->lowest + offset < tape->nr_blocks - JOIN_SLACK; offset += QIC11_ADDRESSES) {
+		fit = compare(tape, run, offset);
+		if (agrees(fit) && fit.distinctive &&
+		    abs(run->first->number + offset - tape->last_start) <= JOIN_SLACK)
+			return offset;
 		if (agrees(fit) && fit.matches >= most) {
 			most = fit.matches;
-			best = onward;
+			best = offset;
 		}
-		if (!fit.matches && !fit.misses && run->highest + onward < tape->nr_blocks)
-			hole = onward;
+		if (!fit.matches && !fit.misses && run->highest + offset < tape->nr_blocks)
+			hole = offset;
 	}
-	fit = compare(tape, run, onward);
-	skipped = run->lowest + onward - tape->nr_blocks;
-	if (skipped <= SEAM && (agrees(fit) || !fit.misses) &&
-	    (best < 0 || skipped == 0 || !compare(tape, run, best).telling || fit.matches))
-		return onward;
+	fit = compare(tape, run, offset);
+	skipped = run->lowest + offset - tape->nr_blocks;
+	if (skipped <= JOIN_SLACK && (agrees(fit) || !fit.misses) &&
+	    (best < 0 || skipped == 0 || !compare(tape, run, best).distinctive || fit.matches))
+		return offset;
 	if (best >= 0 || hole >= 0)
 		return best >= 0 ? best : hole;
 	if (fit.conflicts) {
-		onward += QIC11_ADDRESSES;
+		offset += QIC11_ADDRESSES;
 		skipped += QIC11_ADDRESSES;
 	}
-	if (skipped > STEP_ON)
+	if (skipped > STEP_FORWARD)
 		print_warning(
-			"after block %d, %d blocks are lost, or that and a multiple of 256: %s",
+			"after block %d, %d blocks are lost, plus perhaps a multiple of 256: %s",
 			tape->nr_blocks - 1, skipped, "are the captures in order?");
-	return onward;
+	return offset;
 }
 
 static int track_at(const struct tape *tape, int number)
@@ -137,8 +137,8 @@ static void place_run(struct tape *tape, const struct run *run, bool starts_capt
 	int offset = choose_offset(tape, run), start = run->first->number + offset;
 	int track = track_at(tape, start);
 
-	if (!tape->nr_blocks || (starts_capture && start >= tape->nr_blocks - SEAM &&
-				 start > tape->last_start + SEAM))
+	if (!tape->nr_blocks || (starts_capture && start >= tape->nr_blocks - JOIN_SLACK &&
+				 start > tape->last_start + JOIN_SLACK))
 		track = tape->nr_tracks++;
 	if (starts_capture)
 		tape->last_start = start;
@@ -154,7 +154,7 @@ static void place_run(struct tape *tape, const struct run *run, bool starts_capt
 		copy->number += offset;
 		known = &tape->blocks[copy->number];
 		copy->track = *known ? (*known)->track : track;
-		if (!*known || (copy->crc_holds && !(*known)->crc_holds))
+		if (!*known || (copy->crc_ok && !(*known)->crc_ok))
 			*known = copy;
 	}
 }

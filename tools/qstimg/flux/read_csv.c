@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A table with a row for each change or each sample. The heading tells which:
+ * CSV captures, with a row for each change or each sample. The heading shows which:
  *
  *   Time [s],Channel 0,Channel 1	Saleae Logic 2; seconds or ISO 8601; X in a gap
  *   Time[s], Channel 0, Channel 1	Logic 1; "Sample" if it counts samples
@@ -23,7 +23,7 @@
 #define MAX_COLUMNS	(2 * MAX_CHANNELS)
 #define MAX_DIGITS	18
 
-/* A column that is no channel's. */
+/* The types of column that are not a single channel. Others hold a channel number. */
 enum { COLUMN_TIME = -1, COLUMN_WORD = -2, COLUMN_OTHER = -3 };
 
 struct table {
@@ -31,9 +31,9 @@ struct table {
 	int nr_columns;
 	char separator;
 	bool timed;
-	int base;		/* of COLUMN_WORD */
+	int base;		/* the radix of COLUMN_WORD */
 	double unit;
-	double tenths[MAX_DIGITS + 1];
+	double inverse_powers[MAX_DIGITS + 1];
 	time_t epoch;
 	uint64_t row;
 	char *first_row;
@@ -51,7 +51,7 @@ static inline const char *skip_padding(const struct table *t, const char *at)
 	return at;
 }
 
-/* As seconds since the first row's, which a double holds finely enough. */
+/* Parse an ISO 8601 time as seconds since the first row, so that a double is precise enough. */
 static const char *parse_date(struct table *t, const char *at, double *time)
 {
 	struct tm tm = {};
@@ -69,26 +69,26 @@ static const char *parse_date(struct table *t, const char *at, double *time)
 	return rest + strspn(rest, "Z+-0123456789:");
 }
 
-/* strtod() would take most of the time that decoding does. */
+/* Parse the digits here, because strtod() would dominate the decoding time. */
 static inline const char *parse_time(struct table *t, const char *text, bool quoted, double *time)
 {
 	const char *at = text + (*text == '-' || *text == '+'), *start = at;
 	int64_t whole = 0, fraction = 0;
-	int places = 0;
+	int positions = 0;
 
 	for (; is_digit(*at) && at - start < MAX_DIGITS; at++)
 		whole = whole * 10 + (*at - '0');
 	if (*at == '-' && at - text == 4)
 		return parse_date(t, text, time);
 	if (*at == '.' || (*at == ',' && (t->separator != ',' || quoted))) {
-		for (at++; is_digit(*at) && places < MAX_DIGITS; at++, places++)
+		for (at++; is_digit(*at) && positions < MAX_DIGITS; at++, positions++)
 			fraction = fraction * 10 + (*at - '0');
 		while (is_digit(*at))
 			at++;
 	}
 	if (at == start)
 		return NULL;
-	*time = whole + fraction * t->tenths[places];
+	*time = whole + fraction * t->inverse_powers[positions];
 	if (*at == 'e' || *at == 'E')
 		*time *= pow(10, strtol(at + 1, (char **)&at, 10));
 	*time *= *text == '-' ? -t->unit : t->unit;
@@ -120,7 +120,7 @@ static const char *parse_word(const struct table *t, const char *at, uint64_t *l
 	return at > start ? at : NULL;
 }
 
-/* Returns the number of the first column that is wrong, from 1, or else 0. */
+/* Returns the number of the first invalid column, counting from 1, or 0 if there is none. */
 static inline int parse_row(struct table *t, const char *at, double *time, uint64_t *levels)
 {
 	for (int i = 0; i < t->nr_columns; i++) {
@@ -165,31 +165,31 @@ static void read_table(struct capture *capture)
 		const char *line = t->first_row ?: input_line(input);
 		uint64_t levels = capture->last.levels;
 		double time = t->row;
-		int wrong;
+		int bad_column;
 
 		if (!line)
 			return;
 		t->first_row = NULL;
-		wrong = parse_row(t, line, &time, &levels);
-		if (wrong && (is_empty(line) || is_comment(line)))
+		bad_column = parse_row(t, line, &time, &levels);
+		if (bad_column && (is_empty(line) || is_comment(line)))
 			continue;
 		t->row++;
-		if (!wrong && capture_add(capture, time, levels))
+		if (!bad_column && capture_add(capture, time, levels))
 			continue;
 		if (input->unfinished) {
 			capture->damage = text_of("its last line is cut off");
 			return;
 		}
-		if (!wrong)
+		if (!bad_column)
 			fail(EBADMSG, "%s: line %" PRIu64 " goes back in time", capture->path,
 			     input->line);
 		fail(EBADMSG, "%s: line %" PRIu64 ": column %d should be %s", capture->path,
-		     input->line, wrong, t->columns[wrong - 1] == COLUMN_TIME ?
+		     input->line, bad_column, t->columns[bad_column - 1] == COLUMN_TIME ?
 		     "a time, such as 0.000125" : "a logic level, 0 or 1");
 	}
 }
 
-static bool name_time(struct capture *capture, const char *name)
+static bool parse_time_heading(struct capture *capture, const char *name)
 {
 	static const struct {
 		const char *word, *symbol;
@@ -219,7 +219,7 @@ static bool name_time(struct capture *capture, const char *name)
 	return true;
 }
 
-static int name_word(const char *name)
+static int word_heading_radix(const char *name)
 {
 	if (strncasecmp(name, "Data", strlen("Data")))
 		return 0;
@@ -242,7 +242,7 @@ static char *next_name(char **line, char separator)
 	return name + strspn(name, " \t\"");
 }
 
-static void take_heading(struct capture *capture, char *line)
+static void parse_heading(struct capture *capture, char *line)
 {
 	struct table *t = capture->state;
 	int nr_channels = 0;
@@ -251,11 +251,11 @@ static void take_heading(struct capture *capture, char *line)
 		const char *name = next_name(&line, t->separator);
 		int column = COLUMN_OTHER;
 
-		if (name_time(capture, name)) {
+		if (parse_time_heading(capture, name)) {
 			column = COLUMN_TIME;
-		} else if (name_word(name) && !nr_channels) {
+		} else if (word_heading_radix(name) && !nr_channels) {
 			column = COLUMN_WORD;
-			t->base = name_word(name);
+			t->base = word_heading_radix(name);
 			nr_channels = MAX_CHANNELS;
 			capture_number_channels(capture, nr_channels);
 		} else if (*name && nr_channels < MAX_CHANNELS) {
@@ -268,7 +268,7 @@ static void take_heading(struct capture *capture, char *line)
 		fail(EBADMSG, "%s: its heading names no channel", capture->path);
 }
 
-/* Columns of notes or volts are passed over, unless there is nothing else. */
+/* Ignore columns of text or analogue values, unless there are no others. */
 static void drop_other_columns(struct capture *capture, const char *first_row)
 {
 	struct table *t = capture->state;
@@ -317,7 +317,7 @@ static bool has_time(const char *line)
 	       strchr(line, find_separator(line));
 }
 
-/* Does a row that is waiting in @input start with more than a logic level? */
+/* Whether any buffered row starts with a number other than 0 or 1. */
 static bool rows_are_numbered(const struct input *input)
 {
 	for (const char *at = input->at; at + 2 < input->end; at++)
@@ -327,7 +327,7 @@ static bool rows_are_numbered(const struct input *input)
 }
 
 /* The heading that Logic 1 would have put above @row. */
-static char *invent_heading(const struct input *input, const char *row)
+static char *default_heading(const struct input *input, const char *row)
 {
 	char separator = find_separator(row), *heading = NULL;
 	char *copy = text_of("%s", row), *rest = copy;
@@ -353,7 +353,7 @@ static char *invent_heading(const struct input *input, const char *row)
 	return heading;
 }
 
-/* The heading is the last line before the first row, but for a line of units. */
+/* The heading is the last line before the first row, ignoring a line of units. */
 void csv_open(struct capture *capture)
 {
 	struct table *t = xcalloc(1, sizeof(*t));
@@ -365,7 +365,7 @@ void csv_open(struct capture *capture)
 	capture->read = read_table;
 	t->unit = 1;
 	for (int i = 0; i <= MAX_DIGITS; i++)
-		t->tenths[i] = pow(10, -i);
+		t->inverse_powers[i] = pow(10, -i);
 
 	while ((line = input_line(capture->input)) && !is_row(line) &&
 	       capture->input->line < MAX_TITLE_LINES) {
@@ -382,10 +382,10 @@ void csv_open(struct capture *capture)
 		fail(EBADMSG, "%s is text, but neither VCD nor a table with rows such as %s",
 		     capture->path, "0.000125,1");
 	if (!heading)
-		heading = invent_heading(capture->input, line);
+		heading = default_heading(capture->input, line);
 	t->first_row = line;
 	t->separator = find_separator(heading);
-	take_heading(capture, heading);
+	parse_heading(capture, heading);
 	drop_other_columns(capture, line);
 	free(heading);
 }

@@ -6,10 +6,9 @@
  * changes as doubles. Version 1 has several such chunks, with gaps between.
  *
  * Logic 1 writes no header: either a word for every sample, or a 64-bit sample
- * number and a word for every change. A word has 1, 2, 4 or 8 bytes. Which it
- * was is worked out from the data; only the user knows the rate.
+ * number and a word for every change. A word has 1, 2, 4 or 8 bytes. The layout
+ * and the word size are detected from the data. The user must supply the sample rate.
  */
-#include <endian.h>
 #include <math.h>
 #include <string.h>
 
@@ -32,18 +31,10 @@ struct export {
 	uint64_t sample;
 };
 
-static inline uint64_t peek(const char *at, size_t size)
-{
-	uint64_t word = 0;
-
-	memcpy(&word, at, size);
-	return le64toh(word);
-}
-
 static inline uint64_t take(struct input *input, size_t size)
 {
 	input->at += size;
-	return peek(input->at - size, size);
+	return load_le(input->at - size, size);
 }
 
 static inline double take_double(struct input *input)
@@ -59,14 +50,14 @@ static inline bool need(struct capture *capture, size_t len)
 {
 	if (input_left(capture->input) >= len || input_need(capture->input, len))
 		return true;
-	capture->damage = text_of("it is cut off");
+	capture->damage = text_of("it is truncated");
 	return false;
 }
 
 static inline void add(struct capture *capture, double time, uint64_t levels)
 {
 	if (!isfinite(time) || !capture_add(capture, time, levels))
-		capture->damage = text_of("its times stop rising");
+		capture->damage = text_of("a timestamp is invalid or goes backward");
 }
 
 static void start_chunk(struct capture *capture)
@@ -157,15 +148,16 @@ static bool has_stamps(const struct input *input, size_t word_bytes)
 	size_t stride = STAMP_BYTES + word_bytes, nr = input_left(input) / stride;
 
 	for (size_t i = 1; i < nr; i++) {
-		uint64_t stamp = peek(input->at + i * stride, STAMP_BYTES);
+		uint64_t stamp = load_le(input->at + i * stride, STAMP_BYTES);
 
-		if (stamp >= MAX_STAMP || stamp <= peek(input->at + (i - 1) * stride, STAMP_BYTES))
+		if (stamp >= MAX_STAMP ||
+		    stamp <= load_le(input->at + (i - 1) * stride, STAMP_BYTES))
 			return false;
 	}
 	return nr > 2;
 }
 
-/* A byte is most often the same as the one a word before it. */
+/* The word size is the distance at which bytes most often repeat. */
 static size_t guess_word_bytes(struct input *input)
 {
 	uint64_t changes[MAX_WORD_BYTES + 1] = {};
@@ -180,7 +172,7 @@ static size_t guess_word_bytes(struct input *input)
 		input->at += len;
 	}
 	input_rewind(input);
-	/* A preamble repeats after a few samples, too, so a longer word must be far better. */
+	/* A preamble also repeats every few samples, so a longer word must be clearly better. */
 	for (size_t size = 2; size <= MAX_WORD_BYTES; size *= 2)
 		if (changes[size] * 5 < changes[best] * 4)
 			best = size;

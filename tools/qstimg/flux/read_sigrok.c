@@ -35,7 +35,7 @@ static char *trim(char *text)
 	return text + strspn(text, " \t");
 }
 
-static void take_key(struct capture *capture, const char *key, const char *value)
+static void parse_key(struct capture *capture, const char *key, const char *value)
 {
 	struct session *s = capture->state;
 	int probe;
@@ -63,7 +63,7 @@ static void read_metadata(struct capture *capture)
 		fail(EBADMSG, "%s is Logic 2's own file: export its raw data as binary or CSV",
 		     capture->path);
 	if (!file)
-		fail(EBADMSG, "%s is a zip archive, but no sigrok session: it has no metadata",
+		fail(EBADMSG, "%s is a zip archive, but not a sigrok session: it has no metadata",
 		     capture->path);
 	len = zip_fread(file, text, MAX_METADATA);
 	if (len < 0)
@@ -77,7 +77,7 @@ static void read_metadata(struct capture *capture)
 
 		nr_devices += !strncmp(key, "[device", strlen("[device"));
 		if (line && nr_devices <= 1)
-			take_key(capture, key, trim(line));
+			parse_key(capture, key, trim(line));
 	}
 	if (!s->base)
 		fail(EBADMSG, "%s has no logic channel; an analogue one cannot be decoded",
@@ -182,7 +182,7 @@ void sigrok_open(struct capture *capture)
 	s->zip = zip_open(capture->path, ZIP_RDONLY, &code);
 	if (!s->zip) {
 		zip_error_init_with_code(&error, code);
-		fail(EBADMSG, "%s is a damaged or cut-off zip archive (%s); zip -FF may mend it",
+		fail(EBADMSG, "%s is a damaged or cut-off zip archive (%s); zip -FF may repair it",
 		     capture->path, zip_error_strerror(&error));
 	}
 	read_metadata(capture);

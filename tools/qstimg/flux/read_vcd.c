@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A value change dump (IEEE 1364, clause 18): words, whatever the lines.
- * Each bit of a vector is a channel. An x or a z leaves a level as it was.
+ * VCD, the value change dump (IEEE 1364, clause 18). It is a sequence of words, and line
+ * breaks have no meaning. Each bit of a vector is a channel. An x or a z leaves the level
+ * unchanged.
  */
 #include <math.h>
 #include <string.h>
@@ -22,7 +23,7 @@ struct dump {
 	struct variable variables[MAX_CHANNELS];
 	int nr_variables, nr_channels;
 	double tick_s;
-	char *rest;		/* of the current line */
+	char *rest;		/* the rest of the current line */
 	double now;
 	uint64_t levels;
 	bool changed;
@@ -56,8 +57,8 @@ static inline char *next_word(struct capture *capture)
 	return word;
 }
 
-/* Up to $end. The first @nr words are returned as copies, and are "" if there are fewer. */
-static void take_section(struct capture *capture, char **words, int nr)
+/* Read up to $end. Returns copies of the first @nr words, with "" for any that are absent. */
+static void read_section(struct capture *capture, char **words, int nr)
 {
 	char *word;
 	int i = 0;
@@ -69,26 +70,26 @@ static void take_section(struct capture *capture, char **words, int nr)
 		words[i++] = text_of("%s", "");
 }
 
-static void take_timescale(struct capture *capture)
+static void parse_timescale(struct capture *capture)
 {
 	static const char *const units[] = { "s", "ms", "us", "ns", "ps", "fs" };
 	struct dump *d = capture->state;
 	char *words[2], *unit;
 	double number;
 
-	take_section(capture, words, 2);
+	read_section(capture, words, 2);
 	number = strtod(words[0], &unit);
 	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
 		if (!strcasecmp(*unit ? unit : words[1], units[i]))
 			d->tick_s = number / pow(1000, i);
 	if (!(d->tick_s > 0 && isfinite(d->tick_s)))
-		fail(EBADMSG, "%s: line %" PRIu64 ": the $timescale is no time such as 10 ns",
+		fail(EBADMSG, "%s: line %" PRIu64 ": the $timescale is not a time such as 10 ns",
 		     capture->path, capture->input->line);
 	free(words[0]);
 	free(words[1]);
 }
 
-static void take_variable(struct capture *capture)
+static void parse_variable(struct capture *capture)
 {
 	enum { TYPE, WIDTH, CODE, NAME, MORE, NR_WORDS };
 	struct dump *d = capture->state;
@@ -96,10 +97,10 @@ static void take_variable(struct capture *capture)
 	bool wanted;
 	int width;
 
-	take_section(capture, words, NR_WORDS);
+	read_section(capture, words, NR_WORDS);
 	width = strncmp(words[TYPE], "real", 4) && strcmp(words[TYPE], "string") ?
 		atoi(words[WIDTH]) : 0;
-	/* When there are too many, the one that was asked for displaces the rest. */
+	/* If there are too many channels, drop others to make room for the requested one. */
 	wanted = capture->wanted && !strcmp(capture->wanted, words[NAME]);
 	while (wanted && width == 1 && d->nr_channels == MAX_CHANNELS) {
 		d->nr_channels = d->variables[--d->nr_variables].channel;
@@ -140,7 +141,7 @@ static inline void assign(struct dump *d, const char *code, const char *value, i
 	}
 }
 
-static bool take_vector(struct capture *capture, const char *value)
+static bool parse_vector(struct capture *capture, const char *value)
 {
 	char bits[MAX_CHANNELS + 1], *code;
 	int len = strnlen(value, MAX_CHANNELS);
@@ -173,7 +174,7 @@ static inline bool advance(struct capture *capture, double time)
 	return true;
 }
 
-static bool take_time(struct capture *capture, const char *digits)
+static bool parse_time(struct capture *capture, const char *digits)
 {
 	const char *at = digits;
 	uint64_t whole = 0;
@@ -185,22 +186,22 @@ static bool take_time(struct capture *capture, const char *digits)
 	return !*at && at != digits && advance(capture, time);
 }
 
-static bool take_word(struct capture *capture, const char *word)
+static bool parse_word(struct capture *capture, const char *word)
 {
 	switch (*word) {
 	case '#':
-		return take_time(capture, word + 1);
+		return parse_time(capture, word + 1);
 	case '$':
 		if (!strcmp(word, "$comment"))
-			take_section(capture, NULL, 0);
+			read_section(capture, NULL, 0);
 		return true;
 	case '0': case '1': case 'x': case 'X': case 'z': case 'Z':
 		if (!word[1])
-			return take_vector(capture, word);
+			return parse_vector(capture, word);
 		assign(capture->state, word + 1, word, 1);
 		return true;
 	case 'b': case 'B':
-		return take_vector(capture, word + 1);
+		return parse_vector(capture, word + 1);
 	case 'r': case 'R': case 's': case 'S':
 		return next_word(capture);
 	default:
@@ -209,8 +210,9 @@ static bool take_word(struct capture *capture, const char *word)
 }
 
 /*
- * Nearly all of an analyser's dump is times, and single bits with a code of one
- * letter. These are taken straight from the window, and the rest is left as words.
+ * The fast path. Nearly all of an analyser's dump consists of times, and of single bits
+ * with a one-character code. Parse these directly from the buffer, and leave anything else
+ * to next_word().
  */
 static void read_plain_words(struct capture *capture)
 {
@@ -256,7 +258,7 @@ static void read_dump(struct capture *capture)
 				return;
 		}
 		word = next_word(capture);
-		if (word && take_word(capture, word))
+		if (word && parse_word(capture, word))
 			continue;
 		if (word && !capture->input->unfinished)
 			fail(EBADMSG, "%s: line %" PRIu64 " is neither a value nor a later time",
@@ -287,11 +289,11 @@ void vcd_open(struct capture *capture)
 	capture->close = close_dump;
 	while ((word = next_word(capture)) && strcmp(word, "$enddefinitions")) {
 		if (!strcmp(word, "$timescale"))
-			take_timescale(capture);
+			parse_timescale(capture);
 		else if (!strcmp(word, "$var"))
-			take_variable(capture);
+			parse_variable(capture);
 		else if (*word == '$' && strcmp(word, "$end"))
-			take_section(capture, NULL, 0);
+			read_section(capture, NULL, 0);
 	}
 	if (!word)
 		fail(EBADMSG, "%s: this VCD file has no $enddefinitions", capture->path);

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Reading one block with as little work as it needs.
+ * Decode one block, trying the cheapest method first.
  *
- * The plain loop goes first, then the search with the tuning that last worked,
- * then the same without tones of flutter, then other gains, then other tunings.
- * A tuning is kept only when a CRC has vouched for it.
+ * The order is: the single PLL; the Viterbi search with the tuning that last worked; the
+ * same after removing flutter; other gains; and other presets. A new tuning is kept only
+ * if it gave a matching CRC.
  */
 #include <math.h>
 
@@ -12,20 +12,20 @@
 
 #include "reading.h"
 
-#define PLL_PATIENCE	16	/* after so many failures, it gets one block in so many */
-#define PATIENCE	2	/* after so many bad blocks in a row, long shots are left out */
-#define REVIEW_BLOCKS	8	/* hard ones from one choice of gain to the next */
+#define PLL_RETRY_BLOCKS	16	/* after this many failures, try it only once in this many */
+#define MAX_FAILED_BLOCKS	2	/* after this many bad blocks in a row, skip unlikely retries */
+#define REVIEW_BLOCKS	8	/* hard blocks between re-estimates of the gain */
 #define MAX_ROUNDS	5
-#define MAX_EVENINGS	3
+#define MAX_FLUTTER_ROUNDS	3
 #define MIN_TRANSITIONS	40
 #define FEW_FAULTS	2
 #define LOCKED_FAULTS	32
 #define STEADY_SMOOTHING 2
 
-#define FITTED_GAIN	0.01	/* for a signal whose speed has been evened out */
-#define EVENED_GAIN	0.08	/* for one that has lost its tones */
+#define FITTED_GAIN	0.01	/* for times that are relative to the fitted clock */
+#define CORRECTED_GAIN	0.08	/* for times from which flutter has been removed */
 #define WIDEST_GAIN	0.5
-#define OTHER_GAIN	1.5	/* a factor */
+#define GAIN_STEP	1.5	/* the factor by which to vary the gain */
 
 /* In cells. */
 #define UNKNOWN_NOISE	0.25
@@ -33,7 +33,7 @@
 #define SAME_NOISE	0.0001
 #define SLIGHT_PEAK	0.15
 #define MAX_PEAK	0.6
-#define PEAK_DOUBT	0.04	/* in the value that earlier blocks gave */
+#define PEAK_UNCERTAINTY	0.04	/* the uncertainty of the earlier estimate */
 #define KEEP_PEAK	1
 
 /* Peak shift is negative where the writer has compensated too much. */
@@ -47,8 +47,8 @@ static const struct {
 
 #define NR_PRESETS	((int)ARRAY_SIZE(presets))
 
-/* The work on one burst: the best reading so far, its score, and the last path. */
-struct effort {
+/* The state of decoding one burst: the best reading so far, its score, and the last path. */
+struct decoding {
 	enum qic_format format;
 	struct reading *reading;
 	double best;
@@ -73,15 +73,18 @@ void tuning_init(struct tuning *tuning)
 	use_preset(tuning, 0);
 }
 
-/* Neighbours push a transition away, so swapping its two gaps reverses its shift. */
-static void learn(struct tuning *tuning, const struct path *path)
+/*
+ * Update the estimates of peak shift and noise. Neighbouring transitions repel each other,
+ * so swapping the gaps before and after a transition reverses its shift.
+ */
+static void update_tuning(struct tuning *tuning, const struct path *path)
 {
 	double sum[LONGEST_GAP + 1][LONGEST_GAP + 1] = {};
-	double prior = 1 + pow(path->noise / PEAK_DOUBT, 2);
+	double prior = 1 + pow(path->noise / PEAK_UNCERTAINTY, 2);
 	int nr[LONGEST_GAP + 1][LONGEST_GAP + 1] = {};
 
 	for (const struct step *step = path->steps; step < path->steps + path->nr; step++) {
-		sum[step->before][step->after] += step->place - step->cell;
+		sum[step->before][step->after] += step->position - step->cell;
 		nr[step->before][step->after]++;
 	}
 	for (int a = 1; a < LONGEST_GAP; a++) {
@@ -96,18 +99,18 @@ static void learn(struct tuning *tuning, const struct path *path)
 	tuning->noise = path->noise;
 }
 
-/* Search again by the fitted clock, which no longer lags. */
+/* Repeat the search relative to the fitted clock, which does not lag as a PLL does. */
 static void search_again(const struct tuning *tuning, struct path *path)
 {
-	static double places[MAX_TRANSITIONS];
-	struct burst even = { .time = places, .nr = path->nr, .cell = 1, .origin = -1 };
+	static double positions[MAX_TRANSITIONS];
+	struct burst corrected = { .time = positions, .nr = path->nr, .cell = 1, .origin = -1 };
 	struct tuning steady = *tuning;
 	int end = path->end;
 
 	for (int i = 0; i < path->nr; i++)
-		places[i] = path->steps[i].place;
+		positions[i] = path->steps[i].position;
 	steady.gain = FITTED_GAIN;
-	trellis_search(&even, &steady, path);
+	trellis_search(&corrected, &steady, path);
 	path->end = path->end ?: end;
 }
 
@@ -119,7 +122,7 @@ static void measure(const struct burst *burst, const struct path *path, struct r
 	if (path->end && path->end < last)
 		last = path->end;
 	for (nr = 0; nr < path->nr && (!nr || path->steps[nr].cell < last); nr++) {
-		double error = path->steps[nr].place - path->steps[nr].cell;
+		double error = path->steps[nr].position - path->steps[nr].cell;
 
 		squares += error * error < 1 ? error * error : 1;
 	}
@@ -131,19 +134,19 @@ static void measure(const struct burst *burst, const struct path *path, struct r
 				(path->steps[nr - 1].cell + 1);
 }
 
-/* Is each transition so plainly in its cell that a wide loop costs nothing? */
-static bool has_room(const struct tuning *tuning)
+/* Whether the timing margin is so large that a wide PLL bandwidth does no harm. */
+static bool has_wide_margin(const struct tuning *tuning)
 {
 	return tuning->noise < CLEAN_NOISE && fabs(tuning->peak[1][2]) < SLIGHT_PEAK;
 }
 
-static bool is_patient(const struct tuning *tuning)
+static bool worth_retrying(const struct tuning *tuning)
 {
-	return tuning->nr_failed < PATIENCE;
+	return tuning->nr_failed < MAX_FAILED_BLOCKS;
 }
 
-/* Is it clear that the signal is at fault, and not the clock? */
-static bool clean_but_for_gaps(const struct path *path)
+/* Whether the timing is clean but has dropouts, so that another clock would not help. */
+static bool has_only_dropouts(const struct path *path)
 {
 	for (int i = 1; path->noise < CLEAN_NOISE && i < path->nr; i++)
 		if (path->steps[i].cell - path->steps[i - 1].cell > 2 * LONGEST_GAP)
@@ -152,8 +155,8 @@ static bool clean_but_for_gaps(const struct path *path)
 }
 
 /*
- * Read with one tuning, and improve it. Round 1 chooses the clock's bandwidth, and
- * each later one searches again by that clock. A lower result is a better fit.
+ * Decode with one tuning, and improve it. Round 1 chooses the clock's bandwidth, and each
+ * later round repeats the search with that clock. Returns a score; lower is better.
  */
 static double refine(const struct burst *burst, struct tuning *tuning, struct path *path,
 		     struct reading *reading)
@@ -166,7 +169,7 @@ static double refine(const struct burst *burst, struct tuning *tuning, struct pa
 
 		if (round >= 2)
 			search_again(tuning, path);
-		/* What suits most of a block can be too stiff for its ends. */
+		/* The best bandwidth for most of a block can be too narrow for its ends. */
 		if (round == 2 && tuning->smoothing < STEADY_SMOOTHING)
 			tuning->smoothing++;
 		if (path->nr < MIN_TRANSITIONS)
@@ -174,22 +177,22 @@ static double refine(const struct burst *burst, struct tuning *tuning, struct pa
 		clock_fit(burst, tuning, round == 1, path);
 		reading->format = format;
 		slice_path(path, tuning, reading);
-		learn(tuning, path);
-		if (reading->good || clean_but_for_gaps(path) ||
+		update_tuning(tuning, path);
+		if (reading->good || has_only_dropouts(path) ||
 		    (round && path->nr_faults > path->nr / 16) ||
-		    (tuning->proven && has_room(tuning) && !is_patient(tuning)))
+		    (tuning->proven && has_wide_margin(tuning) && !worth_retrying(tuning)))
 			break;
-		if (round >= 2 && (reading->crc_holds || fabs(noise - path->noise) < SAME_NOISE ||
-				   path->nr_faults > FEW_FAULTS || !is_patient(tuning)))
+		if (round >= 2 && (reading->crc_ok || fabs(noise - path->noise) < SAME_NOISE ||
+				   path->nr_faults > FEW_FAULTS || !worth_retrying(tuning)))
 			break;
 	}
 	measure(burst, path, reading);
 	return log(fmax(path->noise, 0.01)) + 10.0 * path->nr_faults / path->nr +
-	       (double)(MAX_CELLS - reading->nr_sound_cells) / MAX_CELLS;
+	       (double)(MAX_CELLS - reading->nr_intact_cells) / MAX_CELLS;
 }
 
-/* False if there is no more to gain: the CRC holds, or the clock is not at fault. */
-static bool attempt(struct effort *e, const struct burst *burst, struct tuning *tried)
+/* Returns false if more attempts are pointless: the CRC matches, or the clock is not at fault. */
+static bool attempt(struct decoding *e, const struct burst *burst, struct tuning *tried)
 {
 	static struct reading trial;
 	double score;
@@ -199,78 +202,79 @@ static bool attempt(struct effort *e, const struct burst *burst, struct tuning *
 	score = refine(burst, tried, &e->path, &trial);
 	if (isinf(score))
 		return false;
-	if (score < e->best || trial.crc_holds) {
+	if (score < e->best || trial.crc_ok) {
 		e->best = score;
 		*e->reading = trial;
 	}
-	return !trial.crc_holds && !clean_but_for_gaps(&e->path);
+	return !trial.crc_ok && !has_only_dropouts(&e->path);
 }
 
-/* The same without the tones that the last path shows. Each new path shows them better. */
-static bool attempt_evened(struct effort *e, const struct burst *burst, struct tuning *tried)
+/* The same after removing the flutter that the last path shows. Each new path refines it. */
+static bool attempt_without_flutter(struct decoding *e, const struct burst *burst,
+				    struct tuning *tried)
 {
-	static struct even_burst evens[2];
-	bool more = true;
+	static struct corrected_burst corrected[2];
+	bool try_more = true;
 
-	for (int i = 0; i < MAX_EVENINGS && more && e->path.nr >= MIN_TRANSITIONS &&
-	     remove_flutter(burst, &e->path, &evens[i % 2]); i++) {
-		burst = &evens[i % 2].burst;
-		tried->gain = fmax(tried->gain / 2, EVENED_GAIN);
-		more = attempt(e, burst, tried);
+	for (int i = 0; i < MAX_FLUTTER_ROUNDS && try_more && e->path.nr >= MIN_TRANSITIONS &&
+	     remove_flutter(burst, &e->path, &corrected[i % 2]); i++) {
+		burst = &corrected[i % 2].burst;
+		tried->gain = fmax(tried->gain / 2, CORRECTED_GAIN);
+		try_more = attempt(e, burst, tried);
 	}
-	return more;
+	return try_more;
 }
 
-/* What one attempt learns of peak shift may let a second hold its lock. */
-static bool try_tuning(struct effort *e, const struct burst *burst, struct tuning *tried,
+/* With @twice, retry: the first attempt's estimate of peak shift may keep the PLL locked. */
+static bool try_tuning(struct decoding *e, const struct burst *burst, struct tuning *tried,
 		       bool twice)
 {
 	return attempt(e, burst, tried) && (!twice || attempt(e, burst, tried)) &&
-	       (has_room(tried) || attempt_evened(e, burst, tried));
+	       (has_wide_margin(tried) || attempt_without_flutter(e, burst, tried));
 }
 
-/* Did the last path count just a block's cells, and seldom break the code? */
-static bool held_lock(const struct effort *e)
+/* Whether the last path had exactly a block's length, and few code violations. */
+static bool held_lock(const struct decoding *e)
 {
 	return e->path.end == qic_groups(e->reading->format) * GROUP_CELLS &&
 	       e->path.nr_faults < LOCKED_FAULTS;
 }
 
-/* After a proven tuning has failed. False if no preset will do better. */
-static bool try_other_gains(struct effort *e, const struct burst *burst,
+/* Called after a proven tuning has failed. Returns false if no preset would do better. */
+static bool try_other_gains(struct decoding *e, const struct burst *burst,
 			    const struct tuning *tuning, struct tuning *tried)
 {
-	if (!is_patient(tuning) && (has_room(tried) || held_lock(e)))
+	if (!worth_retrying(tuning) && (has_wide_margin(tried) || held_lock(e)))
 		return false;
-	if (has_room(tried)) {
+	if (has_wide_margin(tried)) {
 		tried->gain = WIDEST_GAIN;
 		attempt(e, burst, tried);
 		return false;
 	}
 	for (int i = 0; i < 2; i++) {
 		*tried = *tuning;
-		tried->gain = i ? tuning->gain * OTHER_GAIN : tuning->gain / OTHER_GAIN;
+		tried->gain = i ? tuning->gain * GAIN_STEP : tuning->gain / GAIN_STEP;
 		if (!try_tuning(e, burst, tried, false))
 			return false;
 	}
 	return true;
 }
 
-static void try_tunings(struct effort *e, const struct burst *burst, struct tuning *tuning)
+static void try_tunings(struct decoding *e, const struct burst *burst, struct tuning *tuning)
 {
 	struct tuning tried = *tuning;
-	bool more = try_tuning(e, burst, &tried, false);
+	bool try_more = try_tuning(e, burst, &tried, false);
 
-	if (more && tuning->proven)
-		more = try_other_gains(e, burst, tuning, &tried);
+	if (try_more && tuning->proven)
+		try_more = try_other_gains(e, burst, tuning, &tried);
 	/* Until it is proven, the tuning is the first preset. */
-	for (int preset = !tuning->proven; more && preset < NR_PRESETS; preset++) {
+	for (int preset = !tuning->proven; try_more && preset < NR_PRESETS; preset++) {
 		tried = *tuning;
 		use_preset(&tried, preset);
-		more = try_tuning(e, burst, &tried,
-				  presets[preset].peak && presets[preset].peak != KEEP_PEAK);
+		try_more = try_tuning(e, burst, &tried,
+				      presets[preset].peak && presets[preset].peak != KEEP_PEAK);
 	}
-	if (!e->reading->crc_holds)
+	if (!e->reading->crc_ok)
 		return;
 	if (tried.gain != tuning->gain || tuning->nr_hard % REVIEW_BLOCKS == 1)
 		tried.gain = pll_best_gain(burst, &tried, &e->path);
@@ -278,7 +282,7 @@ static void try_tunings(struct effort *e, const struct burst *burst, struct tuni
 	tuning->proven = true;
 }
 
-static bool read_quickly(struct effort *e, const struct burst *burst, struct tuning *tuning)
+static bool read_with_pll(struct decoding *e, const struct burst *burst, struct tuning *tuning)
 {
 	if (!pll_follow(burst, tuning, e->format, &e->path))
 		return false;
@@ -286,7 +290,7 @@ static bool read_quickly(struct effort *e, const struct burst *burst, struct tun
 		clock_fit(burst, tuning, false, &e->path);
 		if (!read_nearest(&e->path, e->reading))
 			return false;
-		learn(tuning, &e->path);
+		update_tuning(tuning, &e->path);
 	}
 	measure(burst, &e->path, e->reading);
 	tuning->nr_hard = 0;
@@ -298,25 +302,25 @@ static bool read_quickly(struct effort *e, const struct burst *burst, struct tun
 void read_burst(const struct burst *burst, enum qic_format format, struct tuning *tuning,
 		struct reading *reading)
 {
-	static struct even_burst even;
-	static struct effort e;
-	bool skewed = remove_skew(burst, &even);
+	static struct corrected_burst corrected;
+	static struct decoding e;
+	bool skewed = remove_skew(burst, &corrected);
 
 	e.format = format;
 	e.reading = reading;
 	e.best = INFINITY;
 	reading->good = false;
-	reading->crc_holds = false;
+	reading->crc_ok = false;
 	reading->format = format;
 	reading->time = burst->origin;
-	reading->nr_sound_cells = 0;
-	if ((tuning->nr_hard < PLL_PATIENCE || tuning->nr_hard % PLL_PATIENCE == 0) &&
-	    read_quickly(&e, skewed ? &even.burst : burst, tuning))
+	reading->nr_intact_cells = 0;
+	if ((tuning->nr_hard < PLL_RETRY_BLOCKS || tuning->nr_hard % PLL_RETRY_BLOCKS == 0) &&
+	    read_with_pll(&e, skewed ? &corrected.burst : burst, tuning))
 		return;
 	tuning->nr_hard++;
 	if (skewed)
-		try_tunings(&e, &even.burst, tuning);
-	if (!reading->crc_holds)
+		try_tunings(&e, &corrected.burst, tuning);
+	if (!reading->crc_ok)
 		try_tunings(&e, burst, tuning);
-	tuning->nr_failed = reading->crc_holds ? 0 : tuning->nr_failed + 1;
+	tuning->nr_failed = reading->crc_ok ? 0 : tuning->nr_failed + 1;
 }

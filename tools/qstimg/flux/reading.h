@@ -1,18 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * From the times of flux transitions to one reading of a block.
+ * Decoding one block from the times of its flux transitions.
  *
- *   framer.c   finds each block marker
- *   lead.c     starts a clock from the preamble and the marker
- *   pll.c      reads a block that needs no judgement
- *   trellis.c  gives each transition of any other block its likeliest cell
- *   clock.c    fits a clock to those cells, looking both ways in time
- *   slicer.c   reads the cells by that clock, and says how sure each is
- *   even.c     takes skew and tones of flutter out of the times
- *   reading.c  tries these in turn, and learns what suits the capture
+ *   framer.c   finds each data block marker
+ *   sync.c     derives the initial clock from the preamble and the marker
+ *   pll.c      decodes a clean block with one PLL
+ *   trellis.c  assigns the transitions of any other block to cells, by a Viterbi search
+ *   clock.c    fits a clock to those cells, over the whole block
+ *   slicer.c   decides each cell by that clock, with a confidence
+ *   correct.c  removes skew and periodic flutter from the times
+ *   reading.c  tries these in turn, and adapts their tuning to the capture
  *
- * Cells count from the first after the marker. Times have any unit: nothing
- * here knows the speed of the tape.
+ * The "sync field" is the end of the preamble together with the marker. A "gap" is the
+ * number of cells from one transition to the next. Cell 0 is the first after the marker.
+ * Times may be in any unit, so nothing here depends on the tape speed.
  */
 #ifndef QST_FLUX_READING_H
 #define QST_FLUX_READING_H
@@ -22,41 +23,41 @@
 #define MAX_CELLS		5520	/* a block, and room to miscount a dropout */
 #define MAX_TRANSITIONS		6400	/* in those cells, with noise */
 #define MARKER_TRANSITIONS	3
-#define MAX_LEAD		64	/* transitions of preamble and marker that are used */
-#define LIKELY_CELLS		1500	/* with so many sound, a damaged block is surely one */
+#define MAX_SYNC		64	/* transitions of the sync field that are used */
+#define LIKELY_CELLS		1500	/* this many intact cells prove that it is a block */
 #define MAX_BREAKS		24
 #define LONGEST_GAP		3	/* cells from one transition to the next (3.2) */
-#define DROPOUT_GAP		12	/* beyond this, the count of cells is in doubt */
+#define DROPOUT_GAP		12	/* a longer gap may have been miscounted */
 
 /*
- * A transition this near the edge of its cell is a toss-up. The CRC finds any
- * one such error, but two can cancel.
+ * A transition this close to the edge of its cell is ambiguous. The CRC detects any one
+ * wrong decision, but two can cancel out.
  */
-#define TOSS_UP_MARGIN		0.03
-#define MAX_TOSS_UPS		1
+#define AMBIGUOUS_MARGIN		0.03
+#define MAX_AMBIGUOUS		1
 
-/* Doubt is a cost: the natural logarithm of the odds against, times this. */
+/* A cost is the natural logarithm of the odds against a decision, multiplied by this. */
 #define COST_SCALE		8
 
 /**
  * struct burst - the transitions that follow a marker
- * @time: their times; @time[-@nr_lead] to @time[-1] are preamble and marker,
- *	and the array goes back to @time[-MAX_LEAD]
- * @nr: how many, at most MAX_TRANSITIONS; they may run past the block
- * @nr_lead: see @time
+ * @time: their times; @time[-@nr_sync] to @time[-1] are the sync field,
+ *	and the array goes back to @time[-MAX_SYNC]
+ * @nr: their number, at most MAX_TRANSITIONS; they may run past the block
+ * @nr_sync: the usable transitions in the sync field
  * @cell: the length of a cell in the preamble
  * @origin: the time of cell -1
  */
 struct burst {
 	const double *time;
 	int nr;
-	int nr_lead;
+	int nr_sync;
 	double cell;
 	double origin;
 };
 
-/* The cell of transition @i, which is negative, of preamble and marker: 1...100111. */
-static inline int lead_cell(int i)
+/* The cell of transition @i, which is negative, in the sync field: 1...100111. */
+static inline int sync_cell(int i)
 {
 	return i < -MARKER_TRANSITIONS ? i - 2 : i;
 }
@@ -67,14 +68,14 @@ static inline int legal_gap(int gap)
 }
 
 /* A burst whose times have been corrected. */
-struct even_burst {
+struct corrected_burst {
 	struct burst burst;
-	double times[MAX_LEAD + MAX_TRANSITIONS];
+	double times[MAX_SYNC + MAX_TRANSITIONS];
 };
 
 /**
  * struct soft_cell - a cell of a damaged block
- * @weight: positive for a transition; its size is the cost of the opposite
+ * @weight: positive for a transition; its magnitude is the cost of the opposite value
  * @swap: the cost of moving a transition between this cell and the next
  */
 struct soft_cell {
@@ -85,10 +86,10 @@ struct soft_cell {
 #define NO_SWAP		UINT8_MAX
 
 /**
- * struct soft_block - all that is known of a damaged block
+ * struct soft_block - the soft decisions for a damaged block
  * @cells: weights are 0 where nothing was read
  * @breaks: the cells at which the count of cells may have slipped, in order
- * @nr_breaks: how many
+ * @nr_breaks: the length of @breaks
  * @end: the cell at which the postamble starts, or 0 if none was seen
  */
 struct soft_block {
@@ -99,40 +100,40 @@ struct soft_block {
 };
 
 /**
- * struct reading - one passage of one block under the head
- * @good: the CRC holds, and nothing was guessed
- * @crc_holds: perhaps by guessing
- * @format: as given, or as the block's length suggests
- * @block: what it says
- * @soft: valid unless @good
+ * struct reading - the result of decoding one copy of a block
+ * @good: the CRC matches, and no decision was guessed
+ * @crc_ok: the CRC matches, possibly after guesses
+ * @format: the format as given, or as inferred from the block's length
+ * @block: the decoded fields
+ * @soft: the soft decisions; valid unless @good
  * @time: when its data began
  * @cell: the mean length of a cell
- * @nr_transitions: those of the burst that belong to it
- * @nr_sound_cells: the cells that lie outside dropouts and noise
- * @shift: the root mean square distance of a transition from its place, in cells
+ * @nr_transitions: how many of the burst's transitions belong to the block
+ * @nr_intact_cells: the cells that lie outside dropouts and noise
+ * @shift: the RMS distance of the transitions from their nominal positions, in cells
  */
 struct reading {
 	bool good;
-	bool crc_holds;
+	bool crc_ok;
 	enum qic_format format;
 	struct block block;
 	struct soft_block soft;
 	double time;
 	double cell;
 	int nr_transitions;
-	int nr_sound_cells;
+	int nr_intact_cells;
 	double shift;
 };
 
 /**
- * struct tuning - what is believed of a capture
- * @gain: the share of a transition's error by which the loop moves its phase
- * @noise: the spread of transitions about where they are expected, in cells
- * @peak: how late a transition comes, in cells, by the gaps before and after it
- * @smoothing: which of the clock's bandwidths fitted last
- * @nr_hard: blocks in a row that the plain loop could not read
- * @nr_failed: blocks in a row whose CRC did not hold
- * @proven: a CRC has held with it
+ * struct tuning - the decoder's parameters, adapted to one capture
+ * @gain: the fraction of a transition's error by which the PLL corrects its phase
+ * @noise: the standard deviation of transitions from their expected positions, in cells
+ * @peak: the peak shift in cells, indexed by the gaps before and after; positive is late
+ * @smoothing: the index of the bandwidth in clock.c that last fitted best
+ * @nr_hard: consecutive blocks that the single PLL could not decode
+ * @nr_failed: consecutive blocks whose CRC did not match
+ * @proven: a block's CRC has matched with these parameters
  */
 struct tuning {
 	double gain;
@@ -146,12 +147,12 @@ struct tuning {
 
 /**
  * struct step - a transition on a path
- * @cell: its cell; if it is @spurious, that of the one before
- * @before: the cells since the last transition, up to LONGEST_GAP
- * @after: the same for the next
- * @fault: the code is broken here
- * @spurious: it is taken for noise
- * @place: where it lies by the fitted clock, in cells
+ * @cell: its cell; if it is @spurious, that of the previous transition
+ * @before: the gap since the previous transition, up to LONGEST_GAP
+ * @after: the gap to the next, up to LONGEST_GAP
+ * @fault: it violates the GCR code
+ * @spurious: it is treated as noise
+ * @position: its position by the fitted clock, in cells
  */
 struct step {
 	int16_t cell;
@@ -159,20 +160,20 @@ struct step {
 	uint8_t after;
 	bool fault;
 	bool spurious;
-	double place;
+	double position;
 };
 
-/* How much later than expected it lies, in cells. */
+/* How much later than expected the transition is, in cells. */
 static inline double step_error(const struct step *step, const struct tuning *tuning)
 {
-	return step->place - step->cell - tuning->peak[step->before][step->after];
+	return step->position - step->cell - tuning->peak[step->before][step->after];
 }
 
 /**
- * struct path - a cell for each transition of a burst
- * @steps: one a transition
- * @nr: how many
- * @nr_faults: how many of them have a fault
+ * struct path - an assignment of a burst's transitions to cells
+ * @steps: one for each transition
+ * @nr: the length of @steps
+ * @nr_faults: the number of GCR code violations
  * @end: as in &struct soft_block
  * @noise: as in &struct tuning, by the fitted clock
  */
@@ -184,42 +185,43 @@ struct path {
 	double noise;
 };
 
-/* Set the cell and origin by a line through as much of the lead as fits, if enough does. */
-bool lead_fit(struct burst *burst);
-/* The same through only a few transitions, which must fit closely. */
-bool lead_fit_short(struct burst *burst);
+/* Set the burst's cell and origin by a linear fit to the sync field. False if it fits badly. */
+bool sync_fit(struct burst *burst);
+/* The same for a short preamble, which must fit more closely. */
+bool sync_fit_short(struct burst *burst);
 
-/* Does the burst start with a signal, and not with noise? */
+/* Whether the PLL locks at the start of the burst, so that it is a signal and not noise. */
 bool pll_locks(const struct burst *burst, const struct tuning *tuning);
 
-/* Places are by the loop's own clock. False if the signal breaks off within the block. */
+/* Build @path with one PLL. Returns false if the signal is lost within the block. */
 bool pll_follow(const struct burst *burst, const struct tuning *tuning, enum qic_format format,
 		struct path *path);
 
 double pll_best_gain(const struct burst *burst, const struct tuning *tuning,
 		     const struct path *path);
 
-/* Each of these takes the format from @reading. True if the block is good. */
+/* Decode @path in @reading->format. These return true if the block is good. */
 bool read_nearest(const struct path *path, struct reading *reading);
 bool slice_path(const struct path *path, const struct tuning *tuning, struct reading *reading);
 
 void trellis_search(const struct burst *burst, const struct tuning *tuning, struct path *path);
 
-/* Sets places and noise. With @choose, tries every bandwidth and keeps the best. */
+/* Set the path's positions and noise. With @choose, try every bandwidth and keep the best. */
 void clock_fit(const struct burst *burst, struct tuning *tuning, bool choose, struct path *path);
 
 /*
- * Each makes @even, if it finds its fault. Skew is an offset in the read amplifier,
- * which makes transitions early and late by turns.
+ * These fill @corrected and return true if they find something to correct. Skew comes from an
+ * offset in the read amplifier, which makes transitions alternately early and late.
  */
-bool remove_skew(const struct burst *burst, struct even_burst *even);
-bool remove_flutter(const struct burst *burst, const struct path *path, struct even_burst *even);
+bool remove_skew(const struct burst *burst, struct corrected_burst *corrected);
+bool remove_flutter(const struct burst *burst, const struct path *path,
+		    struct corrected_burst *corrected);
 
 void tuning_init(struct tuning *tuning);
 void read_burst(const struct burst *burst, enum qic_format format, struct tuning *tuning,
 		struct reading *reading);
 
-/* The groups as they stand, legal or not. */
+/* The hard decisions of @soft as groups, which may be invalid. */
 void soft_groups(const struct soft_block *soft, uint8_t groups[MAX_GROUPS]);
 
 #endif

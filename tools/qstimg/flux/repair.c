@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Voting and retiming are one calculation. Each reading puts a cost on each
- * value of each nibble; the costs add up, and give every possible block a
- * probability P before its CRC is looked at.
+ * Repair a block from its damaged readings. Voting among several readings and retiming a
+ * single one are the same calculation. Each reading assigns a cost to each value of each
+ * nibble. The sum of the costs gives every possible block a probability P, before its CRC
+ * is considered.
  *
- * A wrong block passes the CRC at most once in 2^15 (the polynomial has the
- * factor x + 1, so an even number of errors has only 15 bits to get past). A
- * block that passes is therefore wrong with a chance below 2^-15 / P. Blocks
- * too unlikely for that to be small are never tried: with enough tries, the CRC
- * can be made to hold for anything.
+ * A wrong block passes the CRC with a probability of at most 2^-15. (The polynomial has
+ * the factor x + 1, so only 15 bits guard against an even number of errors.) A block that
+ * passes is therefore wrong with a probability below 2^-15 / P. Blocks for which that
+ * bound is too large are never tried, because with enough attempts some wrong block would
+ * pass.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -19,9 +20,9 @@
 #define CRC_ESCAPE	(1.0 / (1 << 15))
 #define MAX_CHANGES	1024
 #define MAX_DEPTH	16
-#define FILEMARK_PROOF	24	/* groups, of a kind that data cannot hold */
+#define MIN_FILEMARK_GROUPS	24	/* filemark groups, which cannot occur in data */
 
-/* Another value for one nibble. */
+/* An alternative value for one nibble. */
 struct change {
 	int index;
 	int nibble;
@@ -44,7 +45,7 @@ static int min(int a, int b)
 	return a < b ? a : b;
 }
 
-/* Add what it costs to turn the group at @index into each legal one. */
+/* Add the cost of changing the group at @index into each valid group. */
 static void add_costs(const struct soft_block *soft, int index, int costs[16])
 {
 	const struct soft_cell *cells = soft->cells + index * GROUP_CELLS;
@@ -91,7 +92,7 @@ static uint16_t syndrome(const struct search *s)
 	return qic_crc(CRC_START, bytes, s->nr_nibbles / 2);
 }
 
-/* Take the likeliest nibble and note its rivals. Returns -log of its probability. */
+/* Choose the most probable nibble and list its alternatives. Returns -log of its probability. */
 static double choose_nibble(struct search *s, const struct soft_block *softs, int nr, int index)
 {
 	int costs[16] = {}, best = 0;
@@ -145,13 +146,13 @@ static uint8_t filemark_group(const struct soft_block *softs, int nr, enum qic_f
 		int end = softs[r].nr_breaks ? softs[r].breaks[0] / GROUP_CELLS : DATA_GROUPS;
 
 		soft_groups(&softs[r], groups);
-		for (int i = 0; i < min(end + FILEMARK_PROOF, DATA_GROUPS); i++) {
+		for (int i = 0; i < min(end + MIN_FILEMARK_GROUPS, DATA_GROUPS); i++) {
 			plain += groups[i] == GROUP_FILEMARK;
 			archive += groups[i] == GROUP_ARCHIVE_FILEMARK && format == QIC_11;
 			data += gcr_decode(groups[i]) >= 0 && i < end;
 		}
 	}
-	if (plain + archive < FILEMARK_PROOF + 4 * data)
+	if (plain + archive < MIN_FILEMARK_GROUPS + 4 * data)
 		return 0;
 	return plain > archive ? GROUP_FILEMARK : GROUP_ARCHIVE_FILEMARK;
 }
@@ -160,14 +161,14 @@ double repair_block(const struct soft_block *softs, int nr, enum qic_format form
 		    double max_risk, struct block *block)
 {
 	uint8_t filemark = filemark_group(softs, nr, format), groups[MAX_GROUPS];
-	double allowed = log(max_risk / CRC_ESCAPE), doubt = 0;
+	double allowed = log(max_risk / CRC_ESCAPE), base_cost = 0;
 	struct search s = { .nr_nibbles = qic_groups(format), .budget = allowed * COST_SCALE };
 
 	memset(s.nibbles, FILEMARK_NIBBLE, DATA_GROUPS);
 	for (int i = filemark ? DATA_GROUPS : 0; i < s.nr_nibbles; i++)
-		doubt += choose_nibble(&s, softs, nr, i);
-	if (doubt <= allowed) {
-		s.budget = (allowed - doubt) * COST_SCALE;
+		base_cost += choose_nibble(&s, softs, nr, i);
+	if (base_cost <= allowed) {
+		s.budget = (allowed - base_cost) * COST_SCALE;
 		for (struct change *c = s.changes; c < s.changes + s.nr_changes; c++)
 			c->syndrome = syndrome_of(&s, c->index, c->nibble ^ s.nibbles[c->index]);
 		try_changes(&s, 0, 0, 0, syndrome(&s));
@@ -178,10 +179,10 @@ double repair_block(const struct soft_block *softs, int nr, enum qic_format form
 	for (int i = 0; i < MAX_GROUPS; i++)
 		groups[i] = filemark && i < DATA_GROUPS ? filemark : gcr_encode(s.nibbles[i]);
 	block_from_groups(block, &format, groups);
-	/* Without a CRC, its pattern is all that such a filemark ever has to show. */
-	if (block->unverified && doubt <= allowed)
-		return CRC_ESCAPE * exp(doubt);
+	/* An Archive filemark has no documented CRC, so its pattern is the only evidence. */
+	if (block->unverified && base_cost <= allowed)
+		return CRC_ESCAPE * exp(base_cost);
 	if (s.nr_found != 1)
 		return -1;
-	return CRC_ESCAPE * exp(doubt + (double)s.found_cost / COST_SCALE);
+	return CRC_ESCAPE * exp(base_cost + (double)s.found_cost / COST_SCALE);
 }

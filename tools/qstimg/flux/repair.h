@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Making a block out of readings of which none is good. */
+/* Repairing a block of which there is no good copy. */
 #ifndef QST_FLUX_REPAIR_H
 #define QST_FLUX_REPAIR_H
 
@@ -7,19 +7,19 @@
 
 #define MAX_VOTERS	12
 
-/* No repair is made that has a greater chance of being wrong. */
+/* A repair is rejected if the probability that it is wrong may exceed this. */
 #define MAX_RISK	0.01
 
-/* Move what follows the worst break so that the block ends where @format says. */
+/* Shift the cells after the longest dropout, so that the block has @format's length. */
 void align_end(struct soft_block *soft, enum qic_format format);
 
-/* Move what lies between breaks so that the @nr readings agree. */
+/* Shift the cells between breaks, so that the @nr readings line up. */
 void align_readings(struct soft_block *softs, int nr);
 
 /*
- * Find the one likely block whose CRC holds, and return a bound on the chance
- * that it is wrong. If there is none within @max_risk, return -1 and leave the
- * likeliest content in @block.
+ * Find the only probable block whose CRC matches, and return an upper bound on the
+ * probability that it is wrong. If there is none within @max_risk, return -1 and leave the
+ * most probable content in @block.
  */
 double repair_block(const struct soft_block *softs, int nr, enum qic_format format,
 		    double max_risk, struct block *block);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The report of a decoding. The text lists the first few repairs and gaps, the JSON all. */
+/* The report of qstimg decode. The text lists the first few repairs and gaps, the JSON all. */
 #include <tools/lib/terminal.h>
 
 #include "../qstimg.h"
@@ -7,17 +7,17 @@
 
 #define MAX_LISTED	20
 
-const char *const fate_names[NR_FATES] = { "good", "rewritten", "repaired", "missing" };
+const char *const status_names[NR_BLOCK_STATUSES] = { "good", "rewritten", "repaired", "missing" };
 
-int count_fates(const struct assembly *assembly, int track, int counts[NR_FATES])
+int count_by_status(const struct assembly *assembly, int track, int counts[NR_BLOCK_STATUSES])
 {
 	int total = 0;
 
-	for (int fate = 0; fate < NR_FATES; fate++)
-		counts[fate] = 0;
+	for (int status = 0; status < NR_BLOCK_STATUSES; status++)
+		counts[status] = 0;
 	for (int i = 0; i < assembly->nr_blocks; i++) {
-		if (track < 0 || assembly->outcomes[i].track == track) {
-			counts[assembly->outcomes[i].fate]++;
+		if (track < 0 || assembly->results[i].track == track) {
+			counts[assembly->results[i].status]++;
 			total++;
 		}
 	}
@@ -53,24 +53,24 @@ static void report_scan(struct json_object *list, const struct scan *scan)
 /* A rewritten block is a good one too. */
 static void report_counts(struct json_object *json, const char *name, int total, int *counts)
 {
-	counts[FATE_GOOD] += counts[FATE_REWRITTEN];
+	counts[BLOCK_GOOD] += counts[BLOCK_REWRITTEN];
 	json_put_int(json, "blocks", total);
-	for (int fate = 0; fate < NR_FATES; fate++)
-		json_put_int(json, fate_names[fate], counts[fate]);
-	print_text("%-7s %8d %8d %10d %9d %8d\n", name, total, counts[FATE_GOOD],
-		   counts[FATE_REWRITTEN], counts[FATE_REPAIRED], counts[FATE_MISSING]);
+	for (int status = 0; status < NR_BLOCK_STATUSES; status++)
+		json_put_int(json, status_names[status], counts[status]);
+	print_text("%-7s %8d %8d %10d %9d %8d\n", name, total, counts[BLOCK_GOOD],
+		   counts[BLOCK_REWRITTEN], counts[BLOCK_REPAIRED], counts[BLOCK_MISSING]);
 }
 
 static int report_tracks(const struct assembly *assembly)
 {
 	struct json_object *list = json_put_array(report, "tracks"), *json;
-	int counts[NR_FATES], total;
+	int counts[NR_BLOCK_STATUSES], total;
 
 	print_text("\n");
 	print_text("%-7s %8s %8s %10s %9s %8s\n", "track", "blocks", "good", "rewritten",
 		   "repaired", "missing");
 	for (int track = 0; track <= NO_TRACK; track++) {
-		total = count_fates(assembly, track, counts);
+		total = count_by_status(assembly, track, counts);
 		if (!total)
 			continue;
 		json = json_put_object(list, NULL);
@@ -78,10 +78,10 @@ static int report_tracks(const struct assembly *assembly)
 		report_counts(json, track == NO_TRACK ? "unknown" : text_of("%d", track), total,
 			      counts);
 	}
-	total = count_fates(assembly, -1, counts);
+	total = count_by_status(assembly, -1, counts);
 	report_counts(report, "all", total, counts);
 	print_text("\n");
-	return counts[FATE_MISSING];
+	return counts[BLOCK_MISSING];
 }
 
 static void report_repairs(const struct assembly *assembly)
@@ -91,38 +91,38 @@ static void report_repairs(const struct assembly *assembly)
 	int nr = 0;
 
 	for (int i = 0; i < assembly->nr_blocks; i++) {
-		const struct outcome *outcome = &assembly->outcomes[i];
+		const struct block_result *result = &assembly->results[i];
 		struct json_object *json;
 
-		if (outcome->fate != FATE_REPAIRED)
+		if (result->status != BLOCK_REPAIRED)
 			continue;
-		risk += outcome->risk;
+		risk += result->risk;
 		if (nr++ < MAX_LISTED)
 			print_text("block %d: repaired by %s; chance of error below 1 in %.0f\n",
 				   assembly->first + i,
-				   outcome->nr_copies == 1 ?
+				   result->nr_copies == 1 ?
 					   "retiming" :
-					   text_of("a vote of %d copies", outcome->nr_copies),
-				   1 / outcome->risk);
+					   text_of("a vote of %d copies", result->nr_copies),
+				   1 / result->risk);
 		if (!json_output)
 			continue;
 		json = json_put_object(list, NULL);
 		json_put_int(json, "block", assembly->first + i);
-		json_put_count(json, "record", outcome->record);
-		json_put_text(json, "method", outcome->nr_copies == 1 ? "retiming" : "voting");
-		json_put_int(json, "copies", outcome->nr_copies);
-		json_object_object_add(json, "risk", json_object_new_double(outcome->risk));
+		json_put_count(json, "record", result->record);
+		json_put_text(json, "method", result->nr_copies == 1 ? "retiming" : "voting");
+		json_put_int(json, "copies", result->nr_copies);
+		json_object_object_add(json, "risk", json_object_new_double(result->risk));
 	}
 	if (nr > MAX_LISTED)
 		print_text("%d more repairs, which --json lists; expect at most %.2g wrong in %d\n",
 			   nr - MAX_LISTED, risk, nr);
 }
 
-static const char *cause_of(const struct outcome *outcome)
+static const char *cause_of(const struct block_result *result)
 {
-	if (outcome->fate != FATE_MISSING)
+	if (result->status != BLOCK_MISSING)
 		return NULL;
-	return outcome->conflict ? "conflicting" : outcome->nr_copies ? "damaged" : "unseen";
+	return result->conflict ? "conflicting" : result->nr_copies ? "damaged" : "unseen";
 }
 
 static void report_gaps(const struct assembly *assembly)
@@ -131,11 +131,11 @@ static void report_gaps(const struct assembly *assembly)
 	int nr = 0;
 
 	for (int i = 0, end; i < assembly->nr_blocks; i = end) {
-		const char *cause = cause_of(&assembly->outcomes[i]);
+		const char *cause = cause_of(&assembly->results[i]);
 		struct json_object *json;
 
 		for (end = i + 1; end < assembly->nr_blocks; end++)
-			if (cause_of(&assembly->outcomes[end]) != cause)
+			if (cause_of(&assembly->results[end]) != cause)
 				break;
 		if (!cause)
 			continue;
@@ -143,12 +143,12 @@ static void report_gaps(const struct assembly *assembly)
 			print_text("block%s %d%s: missing (%s), from record %d of the image\n",
 				   plural(end - i), assembly->first + i,
 				   end - i > 1 ? text_of(" to %d", assembly->first + end - 1) : "",
-				   cause, assembly->outcomes[i].record);
+				   cause, assembly->results[i].record);
 		if (!json_output)
 			continue;
 		json = json_put_object(list, NULL);
 		json_put_int(json, "block", assembly->first + i);
-		json_put_int(json, "record", assembly->outcomes[i].record);
+		json_put_int(json, "record", assembly->results[i].record);
 		json_put_int(json, "count", end - i);
 		json_put_text(json, "cause", cause);
 	}
@@ -156,18 +156,18 @@ static void report_gaps(const struct assembly *assembly)
 		print_text("%d more gaps, which --json lists\n", nr - MAX_LISTED);
 }
 
-static void report_doubts(const struct assembly *assembly)
+static void report_warnings(const struct assembly *assembly)
 {
 	int unverified = 0, conflicts = 0;
 
 	for (int i = 0; i < assembly->nr_blocks; i++) {
-		unverified += assembly->outcomes[i].unverified;
-		conflicts += assembly->outcomes[i].conflict;
+		unverified += assembly->results[i].unverified;
+		conflicts += assembly->results[i].conflict;
 	}
 	json_put_int(report, "unverified_filemarks", unverified);
 	if (unverified)
 		print_warning(
-			"%d filemark%s went unverified: no CRC is documented for Archive's kind",
+			"%d filemark%s went unverified: Archive filemarks have no documented CRC",
 			unverified, plural(unverified));
 	if (conflicts)
 		print_warning(
@@ -175,7 +175,7 @@ static void report_doubts(const struct assembly *assembly)
 			conflicts, plural(conflicts));
 	if (assembly->format == QIC_24 && !assembly->ends_in_filemark)
 		print_warning(
-			"the last block is no filemark, so the tape goes on beyond these captures");
+			"the last block is not a filemark, so the tape continues after the captures");
 }
 
 int report_findings(const struct findings *findings)
@@ -198,6 +198,6 @@ int report_findings(const struct findings *findings)
 		   qic_name(assembly->format), assembly->nr_records, plural(assembly->nr_records),
 		   missing, assembly->nr_filemarks, plural(assembly->nr_filemarks),
 		   assembly->nr_controls, plural(assembly->nr_controls));
-	report_doubts(assembly);
+	report_warnings(assembly);
 	return missing;
 }

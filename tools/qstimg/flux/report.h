@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Telling the user what a decoding found. */
+/* Reporting the results of qstimg decode. */
 #ifndef QST_FLUX_REPORT_H
 #define QST_FLUX_REPORT_H
 
@@ -13,12 +13,12 @@ struct findings {
 	uint64_t histogram[HISTOGRAM_BINS];
 };
 
-extern const char *const fate_names[NR_FATES];
+extern const char *const status_names[NR_BLOCK_STATUSES];
 
-/* Count the blocks of each fate on @track, and return the total. */
-int count_fates(const struct assembly *assembly, int track, int counts[NR_FATES]);
+/* Count the blocks of each status on @track, or on all if it is -1. Returns the total. */
+int count_by_status(const struct assembly *assembly, int track, int counts[NR_BLOCK_STATUSES]);
 
-/* As text or JSON. Returns the number of missing blocks. */
+/* Print the results as text or JSON. Returns the number of missing blocks. */
 int report_findings(const struct findings *findings);
 
 /* svg.c: the map of the tape and the histogram of intervals. */

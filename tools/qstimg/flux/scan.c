@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A capture is opened twice. The first time, every channel is decoded in every
- * way until one way has given some blocks: nothing but the read signal can make
- * a CRC hold. The second time, that way alone is decoded, from the start and
- * with the tuning that those blocks taught.
+ * A capture is read twice. The first pass decodes the rising edges, the falling edges and
+ * both edges of every channel, until one of these candidates has produced some blocks:
+ * only the read signal can give matching CRCs. The second pass decodes that candidate
+ * alone, from the start, with the tuning learned from those blocks.
  */
 #include <string.h>
 
@@ -13,22 +13,22 @@
 #include "capture.h"
 #include "scan.h"
 
-#define ENOUGH_PROVEN	6
+#define ENOUGH_CRC_OK	6
 #define ENOUGH_LIKELY	200
-#define CLEAR_LEAD	2	/* proven blocks; a wrong way is slow, so it is dropped early */
-#define END_SLACK	14	/* cells; under half of what the formats differ by */
+#define MAX_BEHIND	2	/* drop a candidate that is this many good blocks behind */
+#define END_SLACK	14	/* cells; under half the difference between the formats */
 
-/* One way to read a capture, and what it has given. */
-struct way {
+/* A channel and a choice of edges that may be the read signal, and its results so far. */
+struct candidate {
 	int channel;
 	enum edges edges;
 	struct framer_setup setup;
 	struct tuning tuning;
 	struct framer *framer;
-	int nr_proven, nr_likely;
+	int nr_crc_ok, nr_likely;
 	int votes[QIC_24 + 1];
 	double shift;
-	bool beaten;
+	bool dropped;
 };
 
 struct pass {
@@ -43,30 +43,30 @@ const char *edges_name(enum edges edges)
 	return edges == EDGES_BOTH ? "level" : edges == EDGES_RISING ? "rising" : "falling";
 }
 
-/* @before is the levels before this batch. */
-static void feed(struct way *way, const struct capture *capture, uint64_t before)
+/* Pass the batch's edges to the candidate's framer. @before is the levels before the batch. */
+static void feed(struct candidate *candidate, const struct capture *capture, uint64_t before)
 {
-	unsigned int level = before >> way->channel & 1, nr = 0;
+	unsigned int level = before >> candidate->channel & 1, nr = 0;
 	double times[MAX_CHANGES];
 
 	for (int i = 0; i < capture->nr_changes; i++) {
-		unsigned int now = capture->changes[i].levels >> way->channel & 1;
+		unsigned int now = capture->changes[i].levels >> candidate->channel & 1;
 
 		times[nr] = capture->changes[i].time;
-		nr += (now ^ level) & way->edges >> level;
+		nr += (now ^ level) & candidate->edges >> level;
 		level = now;
 	}
-	if (nr && !way->framer)
-		way->framer = framer_create(&way->setup);
+	if (nr && !candidate->framer)
+		candidate->framer = framer_create(&candidate->setup);
 	if (nr)
-		framer_feed(way->framer, times, nr);
+		framer_feed(candidate->framer, times, nr);
 }
 
-static void follow(struct capture *capture, struct way *ways, int nr_ways)
+static void run_candidates(struct capture *capture, struct candidate *candidates, int nr_candidates)
 {
 	uint64_t before = 0;
 	bool enough = false;
-	int most_proven = 0;
+	int most_crc_ok = 0;
 
 	for (bool first = true; !enough && capture_read(capture); first = false) {
 		uint64_t moved = 0;
@@ -75,49 +75,51 @@ static void follow(struct capture *capture, struct way *ways, int nr_ways)
 			before = capture->changes[0].levels;
 		for (int i = 0; i < capture->nr_changes; i++)
 			moved |= capture->changes[i].levels ^ before;
-		for (struct way *way = ways; way < ways + nr_ways; way++) {
-			way->beaten |= way->nr_proven + CLEAR_LEAD <= most_proven;
-			if (moved >> way->channel & 1 && !way->beaten)
-				feed(way, capture, before);
-			if (way->nr_proven > most_proven)
-				most_proven = way->nr_proven;
-			enough |= way->nr_proven >= ENOUGH_PROVEN ||
-				  way->nr_likely >= ENOUGH_LIKELY;
+		for (struct candidate *candidate = candidates;
+		     candidate < candidates + nr_candidates; candidate++) {
+			candidate->dropped |= candidate->nr_crc_ok + MAX_BEHIND <= most_crc_ok;
+			if (moved >> candidate->channel & 1 && !candidate->dropped)
+				feed(candidate, capture, before);
+			if (candidate->nr_crc_ok > most_crc_ok)
+				most_crc_ok = candidate->nr_crc_ok;
+			enough |= candidate->nr_crc_ok >= ENOUGH_CRC_OK ||
+				  candidate->nr_likely >= ENOUGH_LIKELY;
 		}
 		before = capture->last.levels;
 	}
-	for (struct way *way = ways; way < ways + nr_ways; way++) {
-		if (way->framer && !enough && !way->beaten)
-			framer_finish(way->framer);
-		free(way->framer);
+	for (struct candidate *candidate = candidates; candidate < candidates + nr_candidates;
+	     candidate++) {
+		if (candidate->framer && !enough && !candidate->dropped)
+			framer_finish(candidate->framer);
+		free(candidate->framer);
 	}
 }
 
-static void judge(void *context, const struct reading *reading)
+static void score_reading(void *context, const struct reading *reading)
 {
-	struct way *way = context;
+	struct candidate *candidate = context;
 
-	if (reading->crc_holds) {
-		way->nr_proven++;
-		way->votes[reading->format] += ENOUGH_LIKELY;
-	} else if (reading->nr_sound_cells >= LIKELY_CELLS) {
-		way->nr_likely++;
+	if (reading->crc_ok) {
+		candidate->nr_crc_ok++;
+		candidate->votes[reading->format] += ENOUGH_LIKELY;
+	} else if (reading->nr_intact_cells >= LIKELY_CELLS) {
+		candidate->nr_likely++;
 		for (enum qic_format format = QIC_11; format <= QIC_24; format++)
-			way->votes[format] += abs(reading->soft.end -
+			candidate->votes[format] += abs(reading->soft.end -
 						  qic_groups(format) * GROUP_CELLS) <= END_SLACK;
 	} else {
 		return;
 	}
-	way->shift += reading->shift;
+	candidate->shift += reading->shift;
 }
 
-/* Both edges of a pulse may decode; the one that the drive timed is the steadier. */
-static bool better(const struct way *a, const struct way *b)
+/* Both edges of a pulse may decode. The one that marks the transition has less bit shift. */
+static bool better(const struct candidate *a, const struct candidate *b)
 {
-	int nr_a = a->nr_proven + a->nr_likely, nr_b = b->nr_proven + b->nr_likely;
+	int nr_a = a->nr_crc_ok + a->nr_likely, nr_b = b->nr_crc_ok + b->nr_likely;
 
-	if (a->nr_proven != b->nr_proven)
-		return a->nr_proven > b->nr_proven;
+	if (a->nr_crc_ok != b->nr_crc_ok)
+		return a->nr_crc_ok > b->nr_crc_ok;
 	return nr_a != nr_b ? nr_a > nr_b : a->shift < 0.9 * b->shift;
 }
 
@@ -145,12 +147,12 @@ static int find_channel(const struct capture *capture, const char *wanted)
 	fail(EINVAL, "%s has no channel '%s'; it has: %s", capture->path, wanted, names ?: "");
 }
 
-/* The way that gave most; it may have given nothing. */
-static struct way probe(struct capture *capture, const struct scan_options *options)
+/* Returns the candidate that produced the most blocks, which may be none. */
+static struct candidate probe(struct capture *capture, const struct scan_options *options)
 {
 	int only = options->channel ? find_channel(capture, options->channel) : -1, nr = 0;
-	struct way ways[MAX_CHANNELS * EDGES_BOTH], best = {};
-	struct framer_setup setup = { .format = options->format, .found = judge };
+	struct candidate candidates[MAX_CHANNELS * EDGES_BOTH], best = {};
+	struct framer_setup setup = { .format = options->format, .found = score_reading };
 
 	if (options->speed_ips && !capture_unit_s(capture))
 		fail(EINVAL, "%s does not say how fast it was sampled: --speed needs --rate",
@@ -162,20 +164,20 @@ static struct way probe(struct capture *capture, const struct scan_options *opti
 			if (!capture->names[channel] || (only >= 0 && channel != only) ||
 			    (options->edges && !(options->edges & 1 << edges)))
 				continue;
-			setup.context = &ways[nr];
-			setup.tuning = &ways[nr].tuning;
-			ways[nr++] = (struct way){ channel, edges, setup };
+			setup.context = &candidates[nr];
+			setup.tuning = &candidates[nr].tuning;
+			candidates[nr++] = (struct candidate){ channel, edges, setup };
 			tuning_init(setup.tuning);
 		}
 	}
-	follow(capture, ways, nr);
+	run_candidates(capture, candidates, nr);
 	for (int i = 0; i < nr; i++)
-		if (better(&ways[i], &best))
-			best = ways[i];
+		if (better(&candidates[i], &best))
+			best = candidates[i];
 	return best;
 }
 
-static void keep(void *context, const struct reading *reading)
+static void keep_reading(void *context, const struct reading *reading)
 {
 	struct pass *pass = context;
 
@@ -192,21 +194,21 @@ void scan_capture(struct scan *scan, const char *path, int index,
 {
 	struct capture *capture = capture_open(path, options->channel, options->rate_hz);
 	struct pass pass = { scan, catalogue, index };
-	struct way found = probe(capture, options);
-	struct way way = { found.channel, found.edges };
+	struct candidate found = probe(capture, options);
+	struct candidate candidate = { found.channel, found.edges };
 
 	*scan = (struct scan){ .path = path, .kind = capture->kind, .speed_ips = -1 };
-	if (found.nr_proven || found.nr_likely) {
-		scan->channel = text_of("%s", capture->names[way.channel]);
-		scan->edges = way.edges;
+	if (found.nr_crc_ok || found.nr_likely) {
+		scan->channel = text_of("%s", capture->names[candidate.channel]);
+		scan->edges = candidate.edges;
 		scan->format = options->format ?:
 			       found.votes[QIC_11] > found.votes[QIC_24] ? QIC_11 : QIC_24;
-		way.setup = (struct framer_setup){
-			scan->format, found.setup.cell, &found.tuning, keep, &pass, histogram
-		};
+		candidate.setup = (struct framer_setup){ scan->format,	found.setup.cell,
+							 &found.tuning, keep_reading,
+							 &pass,		histogram };
 		capture_close(capture);
 		capture = capture_open(path, options->channel, options->rate_hz);
-		follow(capture, &way, 1);
+		run_candidates(capture, &candidate, 1);
 	}
 	if (pass.cell) {
 		double nr = scan->nr_good + scan->nr_damaged;
@@ -215,7 +217,7 @@ void scan_capture(struct scan *scan, const char *path, int index,
 		if (capture_unit_s(capture))
 			scan->speed_ips = nr / pass.cell / capture_unit_s(capture) / CELLS_PER_INCH;
 	}
-	scan->cut_short = capture->damage;
+	scan->truncated = capture->damage;
 	if (capture->damage)
 		print_warning("%s was read only in part: %s", path, capture->damage);
 	capture_close(capture);

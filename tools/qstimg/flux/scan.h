@@ -14,12 +14,12 @@ enum edges {
 };
 
 /**
- * struct scan_options - what the user has settled; 0 or NULL for the rest
- * @channel: a name, or a number from 0
- * @edges: a set, with bit n for the enum edges of value n
- * @format: of the recording
- * @speed_ips: of the tape
- * @rate_hz: of a file that counts samples
+ * struct scan_options - the user's options; 0 or NULL means detect
+ * @channel: a channel's name, or its number from 0
+ * @edges: the enum edges values to try, with bit n set for value n
+ * @format: the recording format
+ * @speed_ips: the tape speed
+ * @rate_hz: the sample rate, for a file that has no time scale
  */
 struct scan_options {
 	const char *channel;
@@ -30,17 +30,17 @@ struct scan_options {
 };
 
 /**
- * struct scan - what one capture was found to hold
- * @path: its name
- * @kind: what sort of file it is
- * @channel: the name of the read signal, or NULL if there is none
- * @edges: how that shows a transition
- * @format: of the recording
- * @speed_ips: the mean over its blocks, or -1 if the file has no scale of time
- * @shift: the mean of the readings' shifts, in cells
- * @nr_good: good readings
- * @nr_damaged: the others
- * @cut_short: the file could not be read to its end
+ * struct scan - what was found in one capture
+ * @path: its file name
+ * @kind: the name of its file format
+ * @channel: the name of the channel with the read signal, or NULL if there is none
+ * @edges: which edges of that channel are flux transitions
+ * @format: the recording format
+ * @speed_ips: the mean tape speed, or -1 if the file has no time scale
+ * @shift: the mean bit shift of the readings, in cells
+ * @nr_good: the number of good readings
+ * @nr_damaged: the number of damaged readings
+ * @truncated: the file could not be read to its end
  */
 struct scan {
 	const char *path;
@@ -52,12 +52,12 @@ struct scan {
 	double shift;
 	uint64_t nr_good;
 	uint64_t nr_damaged;
-	bool cut_short;
+	bool truncated;
 };
 
 const char *edges_name(enum edges edges);
 
-/* @index is the capture's place on the command line. */
+/* @index is the capture's position among those on the command line. */
 void scan_capture(struct scan *scan, const char *path, int index,
 		  const struct scan_options *options, struct catalogue *catalogue,
 		  uint64_t histogram[HISTOGRAM_BINS]);

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Cells, and the doubt in each, from the places of the transitions.
+ * Decide each cell, and the confidence in it, from the positions of the transitions.
  *
- * A transition goes to the nearer of two cells, whatever the code or the CRC
- * would like. Its margin is how far it is from going to the other. No law of
- * noise is assumed: the rate at which this block's own margins thin out towards
- * zero says how often one has crossed it.
+ * A transition is assigned to the nearer of two cells, regardless of the GCR code and the
+ * CRC. Its margin is its distance from the decision boundary. No noise distribution is
+ * assumed: the probability that a transition has crossed the boundary is extrapolated from
+ * how this block's margins become rarer towards zero.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -22,33 +22,33 @@
 #define TAIL_INNER	200	/* ranks among the smallest margins */
 #define TAIL_OUTER	20
 #define MIN_DECAY	0.01
-#define STRAY_DECAYS	9	/* a margin so far out has a cause of its own */
-#define STRAY_SLOPE	5
+#define OUTLIER_DECAYS	9	/* a margin this many decays into the tail is an outlier */
+#define OUTLIER_SLOPE	5
 
 /* The evidence that transitions are noise, as natural logarithms of odds. */
-#define MAX_EVIDENCE	4.0	/* from the place of one */
+#define MAX_EVIDENCE	4.0	/* the most from the position of one transition */
 #define FAULT_EVIDENCE	4.0
 #define NOISE_PROOF	18.0
-#define NOISE_OVER	25.0	/* so much against, and the noise has ended */
+#define NOISE_OVER	25.0	/* this much evidence against ends a noisy stretch */
 #define MIN_SPREAD	0.06
 #define NOISE_GUARD	12	/* cells */
 #define NOISE_FRINGE	60
 
-/* Margins get e times rarer with each @decay; those below @stray follow no rule. */
+/* Margins become e times rarer with each @decay. Those below @outlier are outliers. */
 struct tail {
 	double decay;
-	double stray;
+	double outlier;
 };
 
-/* Two accounts of the same transitions: how far apart they lie, and how much worse one fits. */
-struct contest {
+/* Compares two assignments of the same transitions: their distance, and the difference in fit. */
+struct comparison {
 	double distance_squared;
 	double excess;
 };
 
-/* The other account has @step @cells later, with gaps that are longer by so much. */
-static inline void weigh(struct contest *c, const struct step *step, const struct tuning *tuning,
-			 int cells, int before, int after)
+/* In the other assignment, @step is @cells later, and its gaps grow by @before and @after. */
+static inline void compare_step(struct comparison *c, const struct step *step,
+				const struct tuning *tuning, int cells, int before, int after)
 {
 	int a = legal_gap(step->before + before), b = legal_gap(step->after + after);
 	double move = cells - tuning->peak[step->before][step->after] + tuning->peak[a][b];
@@ -59,24 +59,25 @@ static inline void weigh(struct contest *c, const struct step *step, const struc
 
 static int side_of(const struct step *step)
 {
-	return 1 - 2 * (step->place < step->cell);
+	return 1 - 2 * (step->position < step->cell);
 }
 
 /*
- * Negative if the other cell fits better than the path's. Peak shift can bring
- * the two close together, but then the neighbours tell them apart.
+ * The margin is negative if the other cell fits better than the path's. Peak shift can
+ * make the two cells hard to tell apart, so the neighbouring transitions are considered
+ * too.
  */
 static double margin_of(const struct path *path, int i, const struct tuning *tuning)
 {
 	const struct step *step = &path->steps[i];
-	struct contest c = {};
+	struct comparison c = {};
 	int side = side_of(step);
 
-	weigh(&c, step, tuning, side, side, -side);
+	compare_step(&c, step, tuning, side, side, -side);
 	if (i && !step[-1].spurious)
-		weigh(&c, step - 1, tuning, 0, 0, side);
+		compare_step(&c, step - 1, tuning, 0, 0, side);
 	if (i + 1 < path->nr && !step[1].spurious)
-		weigh(&c, step + 1, tuning, 0, -side, 0);
+		compare_step(&c, step + 1, tuning, 0, -side, 0);
 	return c.distance_squared ? c.excess / (2 * sqrt(c.distance_squared)) : 0;
 }
 
@@ -97,23 +98,23 @@ static struct tail measure_tail(const struct path *path, const double *margins)
 			outer = inner;
 	}
 	decay = fmax((inner - outer) / log(TAIL_INNER / TAIL_OUTER), MIN_DECAY);
-	return (struct tail){ decay, inner - STRAY_DECAYS * decay };
+	return (struct tail){ decay, inner - OUTLIER_DECAYS * decay };
 }
 
-/* What was dropped as a glitch may have been a transition, far from its place. */
+/* A pulse that was dropped as a glitch may have been a badly shifted transition. */
 static void suspect_empty(struct soft_cell *cells, double cell)
 {
 	if (cell >= 0 && cell < MAX_CELLS && cells[(int)cell].weight < 0)
 		cells[(int)cell].weight = -MAYBE_GLITCH;
 }
 
-/* Returns how many transitions before cell @last are toss-ups or were dropped as noise. */
+/* Returns how many transitions before cell @last are ambiguous or were dropped as noise. */
 static int place_transitions(const struct path *path, const struct tuning *tuning, int last,
 			     struct soft_cell *cells)
 {
 	static double margins[MAX_TRANSITIONS];
 	struct tail tail;
-	int doubts = 0;
+	int nr_ambiguous = 0;
 
 	for (int i = 0; i < path->nr; i++) {
 		margins[i] = margin_of(path, i, tuning);
@@ -126,28 +127,28 @@ static int place_transitions(const struct path *path, const struct tuning *tunin
 		int side = side_of(step), other = step->cell + side;
 
 		if (step->spurious) {
-			doubts += step->cell < last - 1 ? MAX_TOSS_UPS + 1 : 0;
-			suspect_empty(cells, floor(step->place));
-			suspect_empty(cells, ceil(step->place));
+			nr_ambiguous += step->cell < last - 1 ? MAX_AMBIGUOUS + 1 : 0;
+			suspect_empty(cells, floor(step->position));
+			suspect_empty(cells, ceil(step->position));
 			continue;
 		}
 		if (other < 0 || cells[other].weight > 0) {
-			/* It cannot belong next door; if it strays that way, it may be a glitch. */
-			if (margin < tail.stray)
+			/* The next cell is taken, so an outlier towards it may be a glitch. */
+			if (margin < tail.outlier)
 				cells[step->cell].weight = MAYBE_GLITCH;
 			if (step->cell < last)
-				doubts += (margin < 0) + (margin < -2 * TOSS_UP_MARGIN);
+				nr_ambiguous += (margin < 0) + (margin < -2 * AMBIGUOUS_MARGIN);
 			continue;
 		}
-		cost = COST_SCALE * size * (size < tail.stray ? STRAY_SLOPE : 2 / tail.decay);
+		cost = COST_SCALE * size * (size < tail.outlier ? OUTLIER_SLOPE : 2 / tail.decay);
 		cells[side < 0 ? other : step->cell].swap = cost < NO_SWAP ? cost : NO_SWAP;
-		doubts += size < TOSS_UP_MARGIN && step->cell < last;
+		nr_ambiguous += size < AMBIGUOUS_MARGIN && step->cell < last;
 		if (margin < 0) {
 			cells[step->cell].weight = -SURE;
 			cells[other].weight = SURE;
 		}
 	}
-	return doubts;
+	return nr_ambiguous;
 }
 
 /* Lower the weights of cells @from to @to, inclusive, to at most @limit. */
@@ -166,7 +167,7 @@ static double error_of(const struct step *step, const struct tuning *tuning)
 	return fabs(step_error(step, tuning));
 }
 
-/* The standard deviation of the sound transitions, from the median of all. */
+/* The standard deviation of the undamaged transitions, estimated from the median error. */
 static double spread_of(const struct path *path, const struct tuning *tuning)
 {
 	int bins[MARGIN_BINS] = {}, seen = 0, bin = 0;
@@ -179,7 +180,10 @@ static double spread_of(const struct path *path, const struct tuning *tuning)
 	return fmax(bin / 0.6745 / MARGIN_BINS, MIN_SPREAD);
 }
 
-/* The group code is too lax to refuse noise; but noise falls anywhere in a cell. */
+/*
+ * Erase stretches of noise. Noise often forms valid GCR groups, so it is detected by its
+ * timing, which is uniform over the cell.
+ */
 static void erase_noise(const struct path *path, const struct tuning *tuning,
 			struct soft_block *soft)
 {
@@ -228,7 +232,7 @@ static void erase_gaps(const struct path *path, struct soft_block *soft)
 	weaken(soft, last + 1, MAX_CELLS, 0);
 }
 
-/* A break lies amid each stretch that was not read, and at each other fault. */
+/* Put a break in the middle of each unread stretch, and at each other code violation. */
 static void find_breaks(const struct path *path, struct soft_block *soft)
 {
 	int last = -1;
@@ -259,7 +263,7 @@ void soft_groups(const struct soft_block *soft, uint8_t groups[MAX_GROUPS])
 
 bool slice_path(const struct path *path, const struct tuning *tuning, struct reading *reading)
 {
-	int last = qic_groups(reading->format) * GROUP_CELLS, doubts;
+	int last = qic_groups(reading->format) * GROUP_CELLS, nr_ambiguous;
 	struct soft_block *soft = &reading->soft;
 	uint8_t groups[MAX_GROUPS];
 
@@ -267,20 +271,20 @@ bool slice_path(const struct path *path, const struct tuning *tuning, struct rea
 	for (int i = 0; i < MAX_CELLS; i++)
 		soft->cells[i] = (struct soft_cell){ -SURE, NO_SWAP };
 	soft->end = path->end;
-	doubts = place_transitions(path, tuning, last, soft->cells);
+	nr_ambiguous = place_transitions(path, tuning, last, soft->cells);
 	soft_groups(soft, groups);
-	reading->crc_holds = block_from_groups(&reading->block, &reading->format, groups);
-	reading->good = reading->crc_holds && doubts <= MAX_TOSS_UPS;
-	reading->nr_sound_cells = last;
+	reading->crc_ok = block_from_groups(&reading->block, &reading->format, groups);
+	reading->good = reading->crc_ok && nr_ambiguous <= MAX_AMBIGUOUS;
+	reading->nr_intact_cells = last;
 	if (reading->good)
 		return true;
 
-	if (!reading->crc_holds)
+	if (!reading->crc_ok)
 		erase_noise(path, tuning, soft);
 	erase_gaps(path, soft);
 	find_breaks(path, soft);
-	reading->nr_sound_cells = 0;
+	reading->nr_intact_cells = 0;
 	for (int i = 0; i < last; i++)
-		reading->nr_sound_cells += abs(soft->cells[i].weight) == SURE;
+		reading->nr_intact_cells += abs(soft->cells[i].weight) == SURE;
 	return false;
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The picture of a decoding. Odd tracks run from right to left, as on the tape
- * (4.1), so that a crease lines up across them. Where a pixel stands for many
- * blocks it shows the worst: one missing block in a track is still seen.
+ * The SVG picture for qstimg decode. Odd tracks run from right to left, as on the tape
+ * (4.1), so that a crease lines up across them. A pixel that covers several blocks shows
+ * the worst status, so that a single missing block is visible.
  */
 #include <math.h>
 
@@ -17,8 +17,8 @@
 #define TRACK_PITCH	26
 #define PLOT_HEIGHT	180
 
-/* Told apart by lightness too, for those who confuse hues. */
-static const char *const colours[NR_FATES] = { "#c6dbef", "#4292c6", "#f0a000", "#a00018" };
+/* The colours also differ in lightness, for colour-blind readers. */
+static const char *const colours[NR_BLOCK_STATUSES] = { "#c6dbef", "#4292c6", "#f0a000", "#a00018" };
 
 #define label(file, x, y, anchor, format, ...)						\
 	fprintf(file, "<text x='%.1f' y='%d' text-anchor='%s'>" format "</text>\n",	\
@@ -38,7 +38,7 @@ static void box(FILE *file, double x, double y, double width, double height, con
 
 static void draw_track(FILE *file, const struct assembly *assembly, int track, int longest, int y)
 {
-	int worst[PLOT_WIDTH], counts[NR_FATES], total = count_fates(assembly, track, counts);
+	int worst[PLOT_WIDTH], counts[NR_BLOCK_STATUSES], total = count_by_status(assembly, track, counts);
 	int at = 0;
 	bool reverse = track & 1;
 
@@ -46,15 +46,15 @@ static void draw_track(FILE *file, const struct assembly *assembly, int track, i
 		worst[x] = -1;
 	longest = total > longest ? total : longest;
 	for (int i = 0; i < assembly->nr_blocks; i++) {
-		int x = (int64_t)at * PLOT_WIDTH / longest, fate = assembly->outcomes[i].fate;
+		int x = (int64_t)at * PLOT_WIDTH / longest, status = assembly->results[i].status;
 
-		if (assembly->outcomes[i].track != track)
+		if (assembly->results[i].track != track)
 			continue;
 		at++;
 		do {
 			int *pixel = &worst[reverse ? PLOT_WIDTH - 1 - x : x];
 
-			*pixel = fate > *pixel ? fate : *pixel;
+			*pixel = status > *pixel ? status : *pixel;
 		} while (++x < (int64_t)at * PLOT_WIDTH / longest);
 	}
 	for (int x = 0, end; x < PLOT_WIDTH; x = end) {
@@ -69,7 +69,7 @@ static void draw_track(FILE *file, const struct assembly *assembly, int track, i
 		label(file, LEFT - 8, y + 14, "end", "track %d %s", track,
 		      reverse ? "&#8592;" : "&#8594;");
 	label(file, LEFT + PLOT_WIDTH + 8, y + 14, "start", "%d of %d missing",
-	      counts[FATE_MISSING], total);
+	      counts[BLOCK_MISSING], total);
 }
 
 static void draw_histogram(FILE *file, const uint64_t *histogram, int top)
@@ -80,7 +80,7 @@ static void draw_histogram(FILE *file, const uint64_t *histogram, int top)
 	heading(file, top - 20, "Intervals between flux transitions, within blocks");
 	for (int bin = 0; bin < HISTOGRAM_BINS; bin++)
 		decades = fmax(decades, ceil(log10(histogram[bin] + 1)));
-	/* Half a decade below 1, so that a single interval shows. */
+	/* The axis starts half a decade below 1, so that a count of 1 is visible. */
 	for (int decade = 0; decade <= decades; decade++) {
 		double y = bottom - (decade + 0.5) / (decades + 0.5) * PLOT_HEIGHT;
 
@@ -92,7 +92,7 @@ static void draw_histogram(FILE *file, const uint64_t *histogram, int top)
 
 		if (histogram[bin])
 			box(file, LEFT + bin * bin_width, bottom - height, bin_width - 1, height,
-			    colours[bin == HISTOGRAM_BINS - 1 ? FATE_MISSING : FATE_REWRITTEN]);
+			    colours[bin == HISTOGRAM_BINS - 1 ? BLOCK_MISSING : BLOCK_REWRITTEN]);
 	}
 	box(file, LEFT, bottom, PLOT_WIDTH, 1, "#444");
 	for (int bin = 0; bin <= HISTOGRAM_BINS; bin += HISTOGRAM_BINS_PER_CELL) {
@@ -102,7 +102,7 @@ static void draw_histogram(FILE *file, const uint64_t *histogram, int top)
 	}
 	label(file, LEFT + PLOT_WIDTH / 2, bottom + 36, "middle", "bit cells");
 	label(file, LEFT, bottom + 62, "start",
-	      "Narrow peaks at 1, 2 and 3 are a sound signal. Peaks that run together: check the head's alignment and the belt.");
+	      "Narrow peaks at 1, 2 and 3 mean a good signal. Peaks that run together: check the head's alignment and the belt.");
 	label(file, LEFT, bottom + 80, "start",
 	      "Intervals beyond 4 are dropouts: clean the head and capture again. Each further pass adds votes.");
 }
@@ -113,7 +113,7 @@ void draw_findings(const struct findings *findings, FILE *file)
 	int totals[NO_TRACK + 1] = {}, longest = 0, nr_rows = 0, height, y = MAP_TOP;
 
 	for (int i = 0; i < assembly->nr_blocks; i++)
-		nr_rows += !totals[assembly->outcomes[i].track]++;
+		nr_rows += !totals[assembly->results[i].track]++;
 	for (int track = 0; track < NO_TRACK; track++)
 		longest = totals[track] > longest ? totals[track] : longest;
 	height = MAP_TOP + nr_rows * TRACK_PITCH + PLOT_HEIGHT + 160;
@@ -123,9 +123,9 @@ void draw_findings(const struct findings *findings, FILE *file)
 	box(file, 0, 0, WIDTH, height, "white");
 	heading(file, 28, text_of("%s tape, %d blocks", qic_name(assembly->format),
 				  assembly->nr_blocks));
-	for (int fate = 0; fate < NR_FATES; fate++) {
-		box(file, LEFT + fate * 110, 42, 14, 14, colours[fate]);
-		label(file, LEFT + fate * 110 + 20, 54, "start", "%s", fate_names[fate]);
+	for (int status = 0; status < NR_BLOCK_STATUSES; status++) {
+		box(file, LEFT + status * 110, 42, 14, 14, colours[status]);
+		label(file, LEFT + status * 110 + 20, 54, "start", "%s", status_names[status]);
 	}
 	for (int track = 0; track <= NO_TRACK; track++) {
 		if (totals[track]) {

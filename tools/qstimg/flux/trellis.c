@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A Viterbi search in which every survivor has a phase-locked loop of its own.
+ * A Viterbi search in which every survivor has its own PLL (per-survivor processing).
  *
- * One loop slips a cell after a few wrong decisions, and loses the rest of the
- * block. Here the slipped loop soon breaks the group code, and loses to a rival
- * that did not slip. Any input gives a path: what fits no code is a fault.
+ * A single PLL slips by a cell after a few wrong decisions, and loses the rest of the
+ * block. Here a PLL that has slipped soon violates the GCR code, and is displaced by a
+ * candidate that did not slip. Any input gives a path: a transition that fits no valid
+ * code is marked as a fault.
  *
- * A transition is charged for when it steers its loop, which is one step late.
+ * A transition's cost is added when its error is applied to the PLL, one step later.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -14,7 +15,7 @@
 #include "loop.h"
 
 #define MAX_SURVIVORS	16
-#define MAX_RIVALS	(MAX_SURVIVORS * (2 * GROUP_CELLS + 1))
+#define MAX_CANDIDATES	(MAX_SURVIVORS * (2 * GROUP_CELLS + 1))
 
 /* Costs are natural logarithms of odds. */
 #define FAULT_COST	10.0f
@@ -25,16 +26,16 @@
 
 #define MIN_NOISE	0.13
 #define MAX_ERROR	0.95f
-#define USUAL_GAIN	0.002f
+#define MEAN_GAIN	0.002f
 #define EARLIEST_END	5000
-#define AMBLE_RUN	24	/* data has at most eight transitions in a row */
+#define POSTAMBLE_RUN	24	/* data has at most eight transitions in a row */
 
-/* Below STATE_BLIND, a state is the cells of the group so far, after a leading 1. */
+/* Below STATE_INVALID_GROUP, a state is a leading 1 followed by the cells of the group so far. */
 enum {
 	STATE_ILLEGAL,
 	STATE_START,
-	STATE_BLIND = 1 << GROUP_CELLS,	/* plus the cells so far of a broken group */
-	STATE_AMBLE = STATE_BLIND + GROUP_CELLS,
+	STATE_INVALID_GROUP = 1 << GROUP_CELLS,	/* plus the cells so far of an invalid group */
+	STATE_POSTAMBLE = STATE_INVALID_GROUP + GROUP_CELLS,
 	NR_STATES
 };
 
@@ -46,9 +47,9 @@ struct trace {
 
 struct survivor {
 	struct loop loop;
-	float usual;		/* the period, over many transitions */
+	float mean_period;		/* the long-term average of the period */
 	float cost;
-	float rank;		/* the cost, and the least that the error will add */
+	float rank;		/* the cost, plus the least that the pending error adds */
 	struct trace trace;
 	uint8_t state;
 	uint8_t gap;
@@ -60,8 +61,8 @@ struct search {
 	float earliest[LONGEST_GAP + 1], latest[LONGEST_GAP + 1];
 	struct gains gains;
 	float weight;
-	struct survivor rivals[MAX_RIVALS];
-	int nr_rivals;
+	struct survivor candidates[MAX_CANDIDATES];
+	int nr_candidates;
 	float best;
 };
 
@@ -73,15 +74,15 @@ static int after_cell(int state, int bit)
 
 	if (state == STATE_ILLEGAL)
 		return STATE_ILLEGAL;
-	if (state == STATE_AMBLE)
-		return bit ? STATE_AMBLE : STATE_ILLEGAL;
-	if (state >= STATE_BLIND)
-		return state + 1 == STATE_AMBLE ? STATE_START : state + 1;
-	if (state < STATE_BLIND / 2)
+	if (state == STATE_POSTAMBLE)
+		return bit ? STATE_POSTAMBLE : STATE_ILLEGAL;
+	if (state >= STATE_INVALID_GROUP)
+		return state + 1 == STATE_POSTAMBLE ? STATE_START : state + 1;
+	if (state < STATE_INVALID_GROUP / 2)
 		return state << 1 | bit;
 	if (gcr_decode(group) >= 0 || group == GROUP_FILEMARK || group == GROUP_ARCHIVE_FILEMARK)
 		return STATE_START;
-	return group == GROUP_AMBLE ? STATE_AMBLE : STATE_ILLEGAL;
+	return group == GROUP_AMBLE ? STATE_POSTAMBLE : STATE_ILLEGAL;
 }
 
 static void prepare(struct search *s, const struct tuning *tuning)
@@ -103,8 +104,8 @@ static void prepare(struct search *s, const struct tuning *tuning)
 	s->weight = 1 / (2 * noise * noise);
 }
 
-/* Of two rivals with the same future, only the cheaper is kept. */
-static inline void offer(struct search *s, struct survivor *new)
+/* Add a candidate. Of two with the same cell, state and gap, only the cheaper is kept. */
+static inline void add_candidate(struct search *s, struct survivor *new)
 {
 	float error = new->loop.error;
 	float excess = error - clamp(error, s->earliest[new->gap], s->latest[new->gap]);
@@ -115,7 +116,7 @@ static inline void offer(struct search *s, struct survivor *new)
 		return;
 	if (new->rank < s->best)
 		s->best = new->rank;
-	for (old = s->rivals; old < s->rivals + s->nr_rivals; old++) {
+	for (old = s->candidates; old < s->candidates + s->nr_candidates; old++) {
 		if (old->trace.cell == new->trace.cell && old->state == new->state &&
 		    old->gap == new->gap) {
 			if (new->rank < old->rank)
@@ -123,11 +124,11 @@ static inline void offer(struct search *s, struct survivor *new)
 			return;
 		}
 	}
-	s->rivals[s->nr_rivals++] = *new;
+	s->candidates[s->nr_candidates++] = *new;
 }
 
-/* A fault may mean that the count has slipped, so each alignment of the groups is offered. */
-static void offer_fault(struct search *s, const struct survivor *broken, int gap)
+/* A fault may mean that the cell count has slipped, so try each alignment of the groups. */
+static void add_fault_candidates(struct search *s, const struct survivor *broken, int gap)
 {
 	int first = gap > GROUP_CELLS / 2 ? -GROUP_CELLS / 2 : 1 - gap;
 
@@ -138,16 +139,16 @@ static void offer_fault(struct search *s, const struct survivor *broken, int gap
 		int done = (new.trace.cell + slip + 1) % GROUP_CELLS;
 
 		new.trace.cell += slip;
-		new.state = done ? STATE_BLIND + done : STATE_START;
+		new.state = done ? STATE_INVALID_GROUP + done : STATE_START;
 		new.cost += FAULT_COST + (slip && gap <= DROPOUT_GAP ? SLIP_COST : abs(slip));
-		/* Noise must not lead the loop too far off to lock again. */
-		new.loop.period = (new.loop.period + new.usual) / 2;
+		/* Keep noise from pulling the PLL so far off that it cannot lock again. */
+		new.loop.period = (new.loop.period + new.mean_period) / 2;
 		new.loop.trend = 0;
-		offer(s, &new);
+		add_candidate(s, &new);
 	}
 }
 
-/* Offer @from, with the transition at @time placed @gap cells after its last. */
+/* Extend @from by the transition at @time, placed @gap cells after its last one. */
 static inline void advance(struct search *s, const struct survivor *from, int parent,
 			   float time, int gap)
 {
@@ -160,22 +161,23 @@ static inline void advance(struct search *s, const struct survivor *from, int pa
 		new.loop = (struct loop){ .phase = time, .period = new.loop.period };
 	if (fabsf(new.loop.error) > MAX_ERROR)
 		return;
-	new.usual = from->usual + (new.loop.period - from->usual) * USUAL_GAIN;
+	new.mean_period = from->mean_period + (new.loop.period - from->mean_period) * MEAN_GAIN;
 	new.cost = from->cost + error * error * s->weight;
 	new.gap = kind;
 	new.run = gap == 1 ? from->run + 1 : 0;
 	new.state = gap == kind ? after_gap[from->state][gap] : STATE_ILLEGAL;
 	new.trace = (struct trace){ from->trace.cell + gap, parent, new.state == STATE_ILLEGAL };
 	if (new.trace.fault) {
-		offer_fault(s, &new, gap);
+		add_fault_candidates(s, &new, gap);
 		return;
 	}
-	if (new.state == STATE_AMBLE && from->state != STATE_AMBLE && new.trace.cell < EARLIEST_END)
+	if (new.state == STATE_POSTAMBLE &&
+	    from->state != STATE_POSTAMBLE &&new.trace.cell < EARLIEST_END)
 		new.cost += EARLY_END_COST;
-	offer(s, &new);
+	add_candidate(s, &new);
 }
 
-/* The transition at @time comes about @cells after the last of @from. */
+/* Try each likely cell for the transition at @time, which is about @cells after @from's last. */
 static void branch(struct search *s, const struct survivor *from, int parent, float time,
 		   float cells)
 {
@@ -195,23 +197,24 @@ static void branch(struct search *s, const struct survivor *from, int parent, fl
 		same.cost += SPURIOUS_COST;
 		same.trace.parent = parent;
 		same.trace.fault = true;
-		offer(s, &same);
+		add_candidate(s, &same);
 	}
 }
 
-/* Keep the best rivals, in order of rank. */
+/* Keep the best candidates, in order of rank. */
 static int select_survivors(const struct search *s, struct survivor *kept)
 {
 	int nr = 0;
 
-	for (const struct survivor *rival = s->rivals; rival < s->rivals + s->nr_rivals; rival++) {
+	for (const struct survivor *candidate = s->candidates;
+	     candidate < s->candidates + s->nr_candidates; candidate++) {
 		int at = nr;
 
-		if (rival->rank > s->best + BEAM_COST)
+		if (candidate->rank > s->best + BEAM_COST)
 			continue;
-		for (; at > 0 && kept[at - 1].rank > rival->rank - s->best; at--)
+		for (; at > 0 && kept[at - 1].rank > candidate->rank - s->best; at--)
 			kept[at] = kept[at - 1];
-		kept[at] = *rival;
+		kept[at] = *candidate;
 		kept[at].cost -= s->best;
 		kept[at].rank -= s->best;
 		nr += nr < MAX_SURVIVORS;
@@ -248,8 +251,8 @@ void trellis_search(const struct burst *burst, const struct tuning *tuning, stru
 {
 	static struct trace traces[MAX_TRANSITIONS][MAX_SURVIVORS];
 	struct survivor alive[MAX_SURVIVORS + 1] = {
-		{ loop_start(burst, tuning), .usual = 1, .trace.cell = -1, .state = STATE_START,
-		  .gap = 1 },
+		{ loop_start(burst, tuning), .mean_period = 1, .trace.cell = -1,
+		  .state = STATE_START, .gap = 1 },
 	};
 	struct search s;
 	int nr = 1;
@@ -260,7 +263,7 @@ void trellis_search(const struct burst *burst, const struct tuning *tuning, stru
 		float time = loop_time(burst, path->nr);
 
 		s.gains = loop_gains(burst, path->nr, tuning->gain);
-		s.nr_rivals = 0;
+		s.nr_candidates = 0;
 		s.best = INFINITY;
 		for (int i = 0; i < nr; i++) {
 			float cells = (time - alive[i].loop.phase) / alive[i].loop.period;
@@ -270,16 +273,16 @@ void trellis_search(const struct burst *burst, const struct tuning *tuning, stru
 			else if (!i)
 				break;
 		}
-		if (!s.nr_rivals)
+		if (!s.nr_candidates)
 			break;
 		nr = select_survivors(&s, alive);
 		for (int i = 0; i < nr; i++)
 			traces[path->nr][i] = alive[i].trace;
 		/* The last group of the CRC may end in as many as four transitions. */
-		if (alive[0].run >= AMBLE_RUN)
+		if (alive[0].run >= POSTAMBLE_RUN)
 			path->end = (alive[0].trace.cell - alive[0].run + GROUP_CELLS - 1) /
 				    GROUP_CELLS * GROUP_CELLS;
-		if (alive[0].run >= AMBLE_RUN && !path->end)
+		if (alive[0].run >= POSTAMBLE_RUN && !path->end)
 			break;
 	}
 	trace_back(traces, path);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* From recorded blocks to the samples at which the read signal changes. */
+/* Convert recorded blocks to the sample numbers at which the read signal changes. */
 #include <math.h>
 #include <string.h>
 
@@ -10,7 +10,7 @@
 #define PULSE_CELLS	0.2
 #define MIN_DROPOUT	10	/* cells */
 #define MAX_DROPOUT	400
-#define LONGEST_PUSH	3	/* a neighbour further off than this counts as this far */
+#define MAX_SHIFT_GAP	3	/* a longer gap causes the same peak shift as this one */
 
 struct waveform {
 	struct waveform_setup setup;
@@ -20,7 +20,7 @@ struct waveform {
 	double flutter_phase;
 	struct recorded block;
 	int64_t block_start;	/* the cell at which it starts */
-	int at, nr_cells;	/* within it */
+	int at, nr_cells;	/* the current cell in it, and its length */
 	int64_t dropout_start, dropout_end;
 	int64_t before, now;	/* the cells of two transitions; -1 at the end */
 	uint64_t sample;
@@ -69,7 +69,7 @@ struct waveform *waveform_create(const struct waveform_setup *setup, struct layo
 	w->layout = layout;
 	w->random[1] = setup->seed;
 	w->random[2] = setup->seed >> 16;
-	/* Seeds that are close give close numbers at first. */
+	/* Discard the first values, which are similar for similar seeds. */
 	for (int i = 0; i < 4; i++)
 		w->flutter_phase = 2 * M_PI * erand48(w->random);
 	w->cell_samples = setup->rate_hz / (setup->speed_ips * CELLS_PER_INCH) *
@@ -87,18 +87,18 @@ static double gaussian(struct waveform *w)
 
 static double sample_of(struct waveform *w, int64_t after)
 {
-	double before_gap = fmin(w->now - w->before, LONGEST_PUSH);
-	double after_gap = after < 0 ? LONGEST_PUSH : fmin(after - w->now, LONGEST_PUSH);
-	double place = w->now, turn = 2 * M_PI / FLUTTER_CELLS;
+	double before_gap = fmin(w->now - w->before, MAX_SHIFT_GAP);
+	double after_gap = after < 0 ? MAX_SHIFT_GAP : fmin(after - w->now, MAX_SHIFT_GAP);
+	double position = w->now, omega = 2 * M_PI / FLUTTER_CELLS;
 
-	/* A neighbour pushes with the inverse square of its distance; 1 against 3 gives 8/9. */
-	place += w->setup.bit_shift * 9 / 8 *
+	/* Peak shift falls with the square of the gap. Gaps of 1 and 3 give 8/9. */
+	position += w->setup.bit_shift * 9 / 8 *
 		 (1 / (before_gap * before_gap) - 1 / (after_gap * after_gap));
 	if (w->setup.jitter)
-		place += w->setup.jitter * gaussian(w);
+		position += w->setup.jitter * gaussian(w);
 	if (w->setup.flutter)
-		place += w->setup.flutter / turn * sin(place * turn + w->flutter_phase);
-	return place * w->cell_samples;
+		position += w->setup.flutter / omega * sin(position * omega + w->flutter_phase);
+	return position * w->cell_samples;
 }
 
 bool waveform_next(struct waveform *w, uint64_t *sample)

@@ -1,21 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The read signal of a recording, with a tape's faults, as an analyser samples it. */
+/* Synthesise the read signal of a recording, with timing errors and dropouts. */
 #ifndef QST_FLUX_WAVEFORM_H
 #define QST_FLUX_WAVEFORM_H
 
 #include "layout.h"
 
 /**
- * struct waveform_setup - the drive, the tape and the analyser; shares are of 1
+ * struct waveform_setup - the signal's parameters; all ratios are fractions of 1
  * @speed_ips: the nominal speed
- * @rate_hz: samples a second
+ * @rate_hz: the sample rate
  * @pulses: a transition is a pulse, and not a change of level
  * @speed_error: how much shorter than nominal a cell is in the long term (3.6)
- * @flutter: the peak of its variation in the medium term (3.7)
+ * @flutter: the peak medium-term variation of the cell length (3.7)
  * @bit_shift: how far a transition moves towards its longer gap, in cells (3.11)
  * @jitter: the standard deviation of its random movement, in cells
- * @dropouts: the share of blocks with a dropout
- * @seed: for all that is random
+ * @dropouts: the fraction of blocks with a dropout
+ * @seed: the seed for flutter, jitter and dropouts
  */
 struct waveform_setup {
 	double speed_ips;
@@ -37,7 +37,7 @@ bool waveform_next(struct waveform *waveform, uint64_t *sample);
 /* export.c */
 bool export_supports(const char *path);
 
-/* Write @waveform to @file, in the format that @path's ending names. Returns its samples. */
+/* Write @waveform to @file, in the format of @path's extension. Returns the sample count. */
 uint64_t export_waveform(struct waveform *waveform, double rate_hz, const char *path,
 			 const char *file);
 
