@@ -4,7 +4,11 @@
 
 #include "qstctl.h"
 
-static jmp_buf *handler;
+struct handler {
+	jmp_buf env;
+};
+
+static struct handler *handler;
 static const char *failure_message;
 static int failure_errno;
 
@@ -12,7 +16,7 @@ static void catch_failure(int err, const char *message)
 {
 	failure_message = message;
 	failure_errno = err;
-	longjmp(*handler, 1);
+	longjmp(handler->env, 1);
 }
 
 /*
@@ -23,12 +27,12 @@ const char *attempt(void (*part)(struct drive *drive), struct drive *drive,
 		    struct json_object *object)
 {
 	struct json_object *outer_report = report;
-	jmp_buf here, *outer_handler = handler;
+	struct handler here, *outer_handler = handler;
 
 	report = object;
 	handler = &here;
 	failure_hook = catch_failure;
-	if (!setjmp(here)) {
+	if (!setjmp(here.env)) {
 		part(drive);
 		failure_message = NULL;
 	}

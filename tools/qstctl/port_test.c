@@ -71,11 +71,10 @@ void port_test(struct drive *drive)
 	print_text("port: %s%s%s\n", passed ? "passed" : "failed", port.text[0] ? ": " : "",
 		   port.text);
 	if (passed && !(port.flags & QST_PORT_EXERCISED))
-		print_text(
-			"    The lines were read but not driven. Rewind for the full test.\n");
+		print_text("    The lines were read but not driven. Rewind for the full test.\n");
 	else if (passed)
-		print_text(
-			"    Some faults of XFR, ACK, ONL and the data lines show only in use.\n");
+		print_text("    %s\n",
+			   "Some faults of XFR, ACK, ONL and the data lines show only in use.");
 	show_pins(json_put_array(result, "pins"), &port);
 	show_speed(result, &port);
 	if (!passed)

@@ -135,10 +135,10 @@ static void take_option(int option, const char *word)
 	case '?':
 		if (optopt > ' ' && optopt < OPT_JSON && optopt != 'h')
 			word = text_of("-%c", optopt);
-		usage_error = usage_error ?:
-					    text_of("there is no option '%s' %s%s", word,
-						    command ? "for " : "before the command",
-						    command ? command->name : "");
+		if (!usage_error)
+			usage_error = text_of("there is no option '%s' %s%s", word,
+					      command ? "for " : "before the command",
+					      command ? command->name : "");
 		break;
 	default:
 		values[option - OPT_FIRST_OF_COMMAND] = optarg ?: "";

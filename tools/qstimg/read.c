@@ -170,8 +170,7 @@ static void start_new_image(struct pass *pass, const char *path)
 	pass->image = new_image(path);
 	manifest_set_origin(&pass->manifest, origin);
 	if (origin.file > 0 || origin.block > 0)
-		print_warning(
-			"the tape is not at its beginning; reading from the current position");
+		print_warning("the tape is not at its beginning; reading from the current position");
 	else if (origin.file < 0 || origin.block < 0)
 		print_warning("the driver does not know the tape's position; reading from there");
 	drive_start_reading(pass->drive);
@@ -217,8 +216,7 @@ static int end_pass(struct pass *pass, struct read_result *last)
 		return EXIT_INCOMPLETE;
 	}
 	if (!tally->all.nr_records && !tally->nr_marks)
-		print_warning(
-			"the tape is blank from here on, or in a format that the drive cannot read");
+		print_warning("the tape is blank from here on, or in a format the drive cannot read");
 	return tally->all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS;
 }
 

@@ -15,11 +15,11 @@
 #include "drive.h"
 #include "images.h"
 
-#define fail_before_writing(format, ...)	fail(EINVAL, format "; the tape has not moved", __VA_ARGS__)
+#define reject(format, ...)	fail(EINVAL, format "; the tape has not moved", __VA_ARGS__)
 
 /* Many drives accept a fixed block size only if it is a multiple of this. */
 #define BLOCK_SIZE_MULTIPLE	4
-#define INQUIRY_BYTES	36
+#define INQUIRY_BYTES		36
 
 struct survey {
 	uint32_t min_bytes, max_bytes, divisor_bytes;
@@ -48,11 +48,10 @@ static struct survey survey_image(struct source *source)
 	}
 	image_rewind(source->image);
 	if (source->damage && !option_text("allow-bad"))
-		fail_before_writing("%s is damaged; --allow-bad writes the undamaged part",
-				    source->path);
+		reject("%s is damaged; --allow-bad writes the undamaged part", source->path);
 	if (survey.nr_bad && !option_text("allow-bad"))
-		fail_before_writing("%s has %" PRIu64 " bad record%s; --allow-bad writes it anyway",
-				    source->path, survey.nr_bad, plural(survey.nr_bad));
+		reject("%s has %" PRIu64 " bad record%s; --allow-bad writes it anyway",
+		       source->path, survey.nr_bad, plural(survey.nr_bad));
 	return survey;
 }
 
@@ -60,7 +59,7 @@ static struct survey survey_image(struct source *source)
 static bool st_drive_accepts(struct drive *drive, uint32_t len)
 {
 	bool accepted = !drive_set_block_size(drive, len) ||
-		     !drive_set_block_size(drive, roundup(len, BLOCK_SIZE_MULTIPLE));
+			!drive_set_block_size(drive, roundup(len, BLOCK_SIZE_MULTIPLE));
 	int err = drive_set_block_size(drive, 0);
 
 	if (err)
@@ -95,11 +94,10 @@ static bool st_adapter_accepts(struct drive *drive, uint32_t len)
 static void check_length(struct drive *drive, uint32_t len)
 {
 	if (len < drive->min_block || len > drive->max_block)
-		fail_before_writing("a record has %u bytes, but drive and adapter take %u to %u",
-				    len, drive->min_block, drive->max_block);
+		reject("a record has %u bytes, but drive and adapter take %u to %u", len,
+		       drive->min_block, drive->max_block);
 	if (!drive->is_qst && !(st_drive_accepts(drive, len) && st_adapter_accepts(drive, len)))
-		fail_before_writing("a record has %u bytes, which the drive or the adapter rejects",
-				    len);
+		reject("a record has %u bytes, which the drive or the adapter rejects", len);
 }
 
 /* Returns whether records must be split into fixed-size blocks. */
@@ -117,13 +115,11 @@ static bool check_drive(struct drive *drive, const struct survey *survey)
 		return false;
 	}
 	if (survey->divisor_bytes % size)
-		fail_before_writing(
-			"records have %u to %u bytes, but the drive has only blocks of %u",
-			survey->min_bytes, survey->max_bytes, size);
+		reject("records have %u to %u bytes, but the drive has only blocks of %u",
+		       survey->min_bytes, survey->max_bytes, size);
 	if (survey->max_bytes > size && !option_text("reblock"))
-		fail_before_writing(
-			"records have up to %u bytes; --reblock cuts them into the drive's %u",
-			survey->max_bytes, size);
+		reject("records have up to %u bytes; --reblock cuts them into the drive's %u",
+		       survey->max_bytes, size);
 	return survey->max_bytes > size;
 }
 
@@ -171,8 +167,7 @@ static int run_write(char **args, int nr_args)
 	reblocked = check_drive(drive, &survey);
 	origin = drive_origin(drive);
 	if (origin.file > 0 || origin.block > 0)
-		print_warning(
-			"the tape is not at its beginning; writing from the current position");
+		print_warning("the tape is not at its beginning; writing from the current position");
 
 	tally_start(&tally, NULL);
 	err = write_tape(drive, &source, &tally);

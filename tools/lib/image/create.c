@@ -17,7 +17,7 @@
 #include "format.h"
 
 #define WRITE_BUFFER_BYTES	(256 * 1024)
-#define MAX_TEMP_NAMES	1000
+#define MAX_TEMP_NAMES		1000
 
 static int check_destination(const struct image *image)
 {

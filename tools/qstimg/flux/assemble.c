@@ -122,8 +122,8 @@ static const struct copy *choose_good(const struct builder *b, struct block_resu
 static bool is_rewritten(const struct builder *b)
 {
 	for (int i = 1; i < b->nr_candidates; i++) {
-		const struct copy *earlier = candidate_copy(b, i - 1),
-				  *later = candidate_copy(b, i);
+		const struct copy *earlier = candidate_copy(b, i - 1);
+		const struct copy *later = candidate_copy(b, i);
 
 		if (later->capture == earlier->capture && later - earlier <= MAX_REWRITE_DISTANCE &&
 		    (later->number == earlier->number ? later->number == b->candidates[i].number :
@@ -220,9 +220,8 @@ static void handle_control_block(struct builder *b, int number, const struct blo
 	if (count <= BLOCK_BYTES)
 		b->partial_bytes = count;
 	else
-		print_warning(
-			"control block %d gives an invalid length, %d bytes; all 512 are kept",
-			number, count);
+		print_warning("control block %d gives an invalid length, %d bytes; all 512 are kept",
+			      number, count);
 }
 
 static void put_block(struct builder *b, int number, const struct block *block,

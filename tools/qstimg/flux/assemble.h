@@ -12,7 +12,7 @@
 /* From the best to the worst. */
 enum block_status {
 	BLOCK_GOOD,
-	BLOCK_REWRITTEN,		/* good, and on the tape more than once */
+	BLOCK_REWRITTEN,	/* good, and on the tape more than once */
 	BLOCK_REPAIRED,
 	BLOCK_MISSING,
 	NR_BLOCK_STATUSES

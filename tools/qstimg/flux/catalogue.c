@@ -90,7 +90,7 @@ void catalogue_add(struct catalogue *catalogue, int capture, const struct readin
 			soft_groups(&soft, groups);
 			block_from_groups(&block, &format, groups);
 			readable = reading->nr_intact_cells >= LIKELY_CELLS &&
-				  address_is_readable(&soft, groups, format);
+				   address_is_readable(&soft, groups, format);
 			copy.truncated = soft.end &&
 					 soft.end < qic_groups(format) * GROUP_CELLS - TRUNCATED_BY;
 		}

@@ -14,17 +14,17 @@
 
 #include "reading.h"
 
-#define KNOT_CELLS	8
-#define SYNC_CELLS	(9 * KNOT_CELLS)
-#define MAX_KNOTS	((SYNC_CELLS + MAX_CELLS) / KNOT_CELLS + 2)
-#define BAND		4
-#define PER_KNOT	5.0	/* transitions per knot, in random data */
-#define LOOSE		0.01	/* the stiffness across a dropout or a slip */
-#define TINY		0.000000001	/* keeps an empty knot solvable */
-#define LOW_NOISE	0.15	/* cells; below this, least squares is good enough */
+#define KNOT_CELLS		8
+#define SYNC_CELLS		(9 * KNOT_CELLS)
+#define MAX_KNOTS		((SYNC_CELLS + MAX_CELLS) / KNOT_CELLS + 2)
+#define BAND			4
+#define PER_KNOT		5.0	/* transitions per knot, in random data */
+#define LOOSE			0.01	/* the stiffness across a dropout or a slip */
+#define TINY			0.000000001	/* keeps an empty knot solvable */
+#define LOW_NOISE		0.15	/* cells; below this, least squares is good enough */
 #define MAX_ERROR		0.42	/* cells; larger errors are clamped to this */
 #define MAX_VARIANCE_RATIO	0.8	/* the variance ratio below which sixth powers are used */
-#define SLIP		0.8	/* cells */
+#define SLIP			0.8	/* cells */
 
 /* In radians per cell. Flutter of 1 kHz at 30 ips (appendix A) is 0.021. */
 static const double bandwidths[] = { 0.006, 0.012, 0.024, 0.048, 0.096, 0.192 };

@@ -13,10 +13,10 @@
 #include "../qstimg.h"
 #include "framer.h"
 
-#define WINDOW		(4 * MAX_TRANSITIONS)
-#define MAX_INTERBLOCK	330	/* the most transitions between blocks while streaming */
-#define SPEED_RANGE	1.25
-#define NOISE_SHIFT	0.2	/* a larger bit shift after a short preamble is noise */
+#define WINDOW			(4 * MAX_TRANSITIONS)
+#define MAX_INTERBLOCK		330	/* the most transitions between blocks while streaming */
+#define SPEED_RANGE		1.25
+#define NOISE_SHIFT		0.2	/* a larger bit shift after a short preamble is noise */
 #define MIN_INTACT_CELLS	100
 
 struct framer {

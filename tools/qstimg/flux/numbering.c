@@ -11,7 +11,7 @@
 
 #include "catalogue.h"
 
-#define NR_NEIGHBOURS		4	/* the copies on each side that are compared with one */
+#define NR_NEIGHBOURS	4	/* the copies on each side that are compared with one */
 #define STEP_BACK	2	/* blocks; a rewrite goes back by one (7.1) */
 
 static bool is_verified(const struct copy *copy)

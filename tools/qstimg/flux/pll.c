@@ -13,9 +13,9 @@
 /* Cells past the end of the block, which stabilise the fitted clock there. */
 #define TAIL_CELLS	24
 /* Noise is uniformly distributed over a cell, so its RMS error is 0.29. */
-#define LOCKED_RMS	0.24f
-#define LOCK_TRANSITIONS 200
-#define NR_GAINS	8
+#define LOCKED_RMS		0.24f
+#define LOCK_TRANSITIONS	200
+#define NR_GAINS		8
 
 bool pll_locks(const struct burst *burst, const struct tuning *tuning)
 {

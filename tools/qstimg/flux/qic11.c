@@ -13,8 +13,8 @@
 #include "catalogue.h"
 
 #define STEP_BACK	3	/* the largest address steps within a run */
-#define STEP_FORWARD		8
-#define JOIN_SLACK		3	/* the tolerance, in blocks, where two runs meet */
+#define STEP_FORWARD	8
+#define JOIN_SLACK	3	/* the tolerance, in blocks, where two runs meet */
 
 struct run {
 	struct copy *first, *end;
@@ -24,7 +24,7 @@ struct run {
 /* How well a run would agree with the known blocks, at some offset. */
 struct fit {
 	int matches;
-	int distinctive;		/* matches whose data is not one byte repeated */
+	int distinctive;	/* matches whose data is not one byte repeated */
 	int misses;
 	int conflicts;		/* misses between copies with valid CRCs */
 };
@@ -118,9 +118,8 @@ static int choose_offset(const struct tape *tape, const struct run *run)
 		skipped += QIC11_ADDRESSES;
 	}
 	if (skipped > STEP_FORWARD)
-		print_warning(
-			"after block %d, %d blocks are lost, plus perhaps a multiple of 256: %s",
-			tape->nr_blocks - 1, skipped, "are the captures in order?");
+		print_warning("after block %d, %d blocks are lost, plus perhaps a multiple of 256: %s",
+			      tape->nr_blocks - 1, skipped, "are the captures in order?");
 	return offset;
 }
 

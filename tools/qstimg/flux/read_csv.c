@@ -74,21 +74,21 @@ static inline const char *parse_time(struct table *t, const char *text, bool quo
 {
 	const char *at = text + (*text == '-' || *text == '+'), *start = at;
 	int64_t whole = 0, fraction = 0;
-	int positions = 0;
+	int nr_decimals = 0;
 
 	for (; is_digit(*at) && at - start < MAX_DIGITS; at++)
 		whole = whole * 10 + (*at - '0');
 	if (*at == '-' && at - text == 4)
 		return parse_date(t, text, time);
 	if (*at == '.' || (*at == ',' && (t->separator != ',' || quoted))) {
-		for (at++; is_digit(*at) && positions < MAX_DIGITS; at++, positions++)
+		for (at++; is_digit(*at) && nr_decimals < MAX_DIGITS; at++, nr_decimals++)
 			fraction = fraction * 10 + (*at - '0');
 		while (is_digit(*at))
 			at++;
 	}
 	if (at == start)
 		return NULL;
-	*time = whole + fraction * t->inverse_powers[positions];
+	*time = whole + fraction * t->inverse_powers[nr_decimals];
 	if (*at == 'e' || *at == 'E')
 		*time *= pow(10, strtol(at + 1, (char **)&at, 10));
 	*time *= *text == '-' ? -t->unit : t->unit;

@@ -12,15 +12,15 @@
 
 #include "reading.h"
 
-#define PLL_RETRY_BLOCKS	16	/* after this many failures, try it only once in this many */
-#define MAX_FAILED_BLOCKS	2	/* after this many bad blocks in a row, skip unlikely retries */
-#define REVIEW_BLOCKS	8	/* hard blocks between re-estimates of the gain */
-#define MAX_ROUNDS	5
+#define PLL_RETRY_BLOCKS	16	/* after this many misses, try only 1 block in this many */
+#define MAX_FAILED_BLOCKS	2	/* after this many in a row, skip unlikely retries */
+#define REVIEW_BLOCKS		8	/* hard blocks between re-estimates of the gain */
+#define MAX_ROUNDS		5
 #define MAX_FLUTTER_ROUNDS	3
-#define MIN_TRANSITIONS	40
-#define FEW_FAULTS	2
-#define LOCKED_FAULTS	32
-#define STEADY_SMOOTHING 2
+#define MIN_TRANSITIONS		40
+#define FEW_FAULTS		2
+#define LOCKED_FAULTS		32
+#define STEADY_SMOOTHING	2
 
 #define FITTED_GAIN	0.01	/* for times that are relative to the fitted clock */
 #define CORRECTED_GAIN	0.08	/* for times from which flutter has been removed */
@@ -28,13 +28,13 @@
 #define GAIN_STEP	1.5	/* the factor by which to vary the gain */
 
 /* In cells. */
-#define UNKNOWN_NOISE	0.25
-#define CLEAN_NOISE	0.09
-#define SAME_NOISE	0.0001
-#define SLIGHT_PEAK	0.15
-#define MAX_PEAK	0.6
+#define UNKNOWN_NOISE		0.25
+#define CLEAN_NOISE		0.09
+#define SAME_NOISE		0.0001
+#define SLIGHT_PEAK		0.15
+#define MAX_PEAK		0.6
 #define PEAK_UNCERTAINTY	0.04	/* the uncertainty of the earlier estimate */
-#define KEEP_PEAK	1
+#define KEEP_PEAK		1
 
 /* Peak shift is negative where the writer has compensated too much. */
 static const struct {
@@ -192,107 +192,107 @@ static double refine(const struct burst *burst, struct tuning *tuning, struct pa
 }
 
 /* Returns false if more attempts are pointless: the CRC matches, or the clock is not at fault. */
-static bool attempt(struct decoding *e, const struct burst *burst, struct tuning *tried)
+static bool attempt(struct decoding *d, const struct burst *burst, struct tuning *tried)
 {
 	static struct reading trial;
 	double score;
 
-	trial.format = e->format;
-	trial.time = e->reading->time;
-	score = refine(burst, tried, &e->path, &trial);
+	trial.format = d->format;
+	trial.time = d->reading->time;
+	score = refine(burst, tried, &d->path, &trial);
 	if (isinf(score))
 		return false;
-	if (score < e->best || trial.crc_ok) {
-		e->best = score;
-		*e->reading = trial;
+	if (score < d->best || trial.crc_ok) {
+		d->best = score;
+		*d->reading = trial;
 	}
-	return !trial.crc_ok && !has_only_dropouts(&e->path);
+	return !trial.crc_ok && !has_only_dropouts(&d->path);
 }
 
 /* The same after removing the flutter that the last path shows. Each new path refines it. */
-static bool attempt_without_flutter(struct decoding *e, const struct burst *burst,
+static bool attempt_without_flutter(struct decoding *d, const struct burst *burst,
 				    struct tuning *tried)
 {
 	static struct corrected_burst corrected[2];
 	bool try_more = true;
 
-	for (int i = 0; i < MAX_FLUTTER_ROUNDS && try_more && e->path.nr >= MIN_TRANSITIONS &&
-	     remove_flutter(burst, &e->path, &corrected[i % 2]); i++) {
+	for (int i = 0; i < MAX_FLUTTER_ROUNDS && try_more && d->path.nr >= MIN_TRANSITIONS &&
+	     remove_flutter(burst, &d->path, &corrected[i % 2]); i++) {
 		burst = &corrected[i % 2].burst;
 		tried->gain = fmax(tried->gain / 2, CORRECTED_GAIN);
-		try_more = attempt(e, burst, tried);
+		try_more = attempt(d, burst, tried);
 	}
 	return try_more;
 }
 
 /* With @twice, retry: the first attempt's estimate of peak shift may keep the PLL locked. */
-static bool try_tuning(struct decoding *e, const struct burst *burst, struct tuning *tried,
+static bool try_tuning(struct decoding *d, const struct burst *burst, struct tuning *tried,
 		       bool twice)
 {
-	return attempt(e, burst, tried) && (!twice || attempt(e, burst, tried)) &&
-	       (has_wide_margin(tried) || attempt_without_flutter(e, burst, tried));
+	return attempt(d, burst, tried) && (!twice || attempt(d, burst, tried)) &&
+	       (has_wide_margin(tried) || attempt_without_flutter(d, burst, tried));
 }
 
 /* Whether the last path had exactly a block's length, and few code violations. */
-static bool held_lock(const struct decoding *e)
+static bool held_lock(const struct decoding *d)
 {
-	return e->path.end == qic_groups(e->reading->format) * GROUP_CELLS &&
-	       e->path.nr_faults < LOCKED_FAULTS;
+	return d->path.end == qic_groups(d->reading->format) * GROUP_CELLS &&
+	       d->path.nr_faults < LOCKED_FAULTS;
 }
 
 /* Called after a proven tuning has failed. Returns false if no preset would do better. */
-static bool try_other_gains(struct decoding *e, const struct burst *burst,
+static bool try_other_gains(struct decoding *d, const struct burst *burst,
 			    const struct tuning *tuning, struct tuning *tried)
 {
-	if (!worth_retrying(tuning) && (has_wide_margin(tried) || held_lock(e)))
+	if (!worth_retrying(tuning) && (has_wide_margin(tried) || held_lock(d)))
 		return false;
 	if (has_wide_margin(tried)) {
 		tried->gain = WIDEST_GAIN;
-		attempt(e, burst, tried);
+		attempt(d, burst, tried);
 		return false;
 	}
 	for (int i = 0; i < 2; i++) {
 		*tried = *tuning;
 		tried->gain = i ? tuning->gain * GAIN_STEP : tuning->gain / GAIN_STEP;
-		if (!try_tuning(e, burst, tried, false))
+		if (!try_tuning(d, burst, tried, false))
 			return false;
 	}
 	return true;
 }
 
-static void try_tunings(struct decoding *e, const struct burst *burst, struct tuning *tuning)
+static void try_tunings(struct decoding *d, const struct burst *burst, struct tuning *tuning)
 {
 	struct tuning tried = *tuning;
-	bool try_more = try_tuning(e, burst, &tried, false);
+	bool try_more = try_tuning(d, burst, &tried, false);
 
 	if (try_more && tuning->proven)
-		try_more = try_other_gains(e, burst, tuning, &tried);
+		try_more = try_other_gains(d, burst, tuning, &tried);
 	/* Until it is proven, the tuning is the first preset. */
 	for (int preset = !tuning->proven; try_more && preset < NR_PRESETS; preset++) {
 		tried = *tuning;
 		use_preset(&tried, preset);
-		try_more = try_tuning(e, burst, &tried,
+		try_more = try_tuning(d, burst, &tried,
 				      presets[preset].peak && presets[preset].peak != KEEP_PEAK);
 	}
-	if (!e->reading->crc_ok)
+	if (!d->reading->crc_ok)
 		return;
 	if (tried.gain != tuning->gain || tuning->nr_hard % REVIEW_BLOCKS == 1)
-		tried.gain = pll_best_gain(burst, &tried, &e->path);
+		tried.gain = pll_best_gain(burst, &tried, &d->path);
 	*tuning = tried;
 	tuning->proven = true;
 }
 
-static bool read_with_pll(struct decoding *e, const struct burst *burst, struct tuning *tuning)
+static bool read_with_pll(struct decoding *d, const struct burst *burst, struct tuning *tuning)
 {
-	if (!pll_follow(burst, tuning, e->format, &e->path))
+	if (!pll_follow(burst, tuning, d->format, &d->path))
 		return false;
-	if (!read_nearest(&e->path, e->reading)) {
-		clock_fit(burst, tuning, false, &e->path);
-		if (!read_nearest(&e->path, e->reading))
+	if (!read_nearest(&d->path, d->reading)) {
+		clock_fit(burst, tuning, false, &d->path);
+		if (!read_nearest(&d->path, d->reading))
 			return false;
-		update_tuning(tuning, &e->path);
+		update_tuning(tuning, &d->path);
 	}
-	measure(burst, &e->path, e->reading);
+	measure(burst, &d->path, d->reading);
 	tuning->nr_hard = 0;
 	tuning->nr_failed = 0;
 	tuning->proven = true;
@@ -303,24 +303,24 @@ void read_burst(const struct burst *burst, enum qic_format format, struct tuning
 		struct reading *reading)
 {
 	static struct corrected_burst corrected;
-	static struct decoding e;
+	static struct decoding d;
 	bool skewed = remove_skew(burst, &corrected);
 
-	e.format = format;
-	e.reading = reading;
-	e.best = INFINITY;
+	d.format = format;
+	d.reading = reading;
+	d.best = INFINITY;
 	reading->good = false;
 	reading->crc_ok = false;
 	reading->format = format;
 	reading->time = burst->origin;
 	reading->nr_intact_cells = 0;
 	if ((tuning->nr_hard < PLL_RETRY_BLOCKS || tuning->nr_hard % PLL_RETRY_BLOCKS == 0) &&
-	    read_with_pll(&e, skewed ? &corrected.burst : burst, tuning))
+	    read_with_pll(&d, skewed ? &corrected.burst : burst, tuning))
 		return;
 	tuning->nr_hard++;
 	if (skewed)
-		try_tunings(&e, &corrected.burst, tuning);
+		try_tunings(&d, &corrected.burst, tuning);
 	if (!reading->crc_ok)
-		try_tunings(&e, burst, tuning);
+		try_tunings(&d, burst, tuning);
 	tuning->nr_failed = reading->crc_ok ? 0 : tuning->nr_failed + 1;
 }

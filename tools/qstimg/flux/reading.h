@@ -33,7 +33,7 @@
  * A transition this close to the edge of its cell is ambiguous. The CRC detects any one
  * wrong decision, but two can cancel out.
  */
-#define AMBIGUOUS_MARGIN		0.03
+#define AMBIGUOUS_MARGIN	0.03
 #define MAX_AMBIGUOUS		1
 
 /* A cost is the natural logarithm of the odds against a decision, multiplied by this. */

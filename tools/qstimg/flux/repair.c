@@ -17,9 +17,9 @@
 
 #include "repair.h"
 
-#define CRC_ESCAPE	(1.0 / (1 << 15))
-#define MAX_CHANGES	1024
-#define MAX_DEPTH	16
+#define CRC_ESCAPE		(1.0 / (1 << 15))
+#define MAX_CHANGES		1024
+#define MAX_DEPTH		16
 #define MIN_FILEMARK_GROUPS	24	/* filemark groups, which cannot occur in data */
 
 /* An alternative value for one nibble. */

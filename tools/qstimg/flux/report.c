@@ -166,16 +166,13 @@ static void report_warnings(const struct assembly *assembly)
 	}
 	json_put_int(report, "unverified_filemarks", unverified);
 	if (unverified)
-		print_warning(
-			"%d filemark%s went unverified: Archive filemarks have no documented CRC",
-			unverified, plural(unverified));
+		print_warning("%d filemark%s went unverified: Archive filemarks have no documented CRC",
+			      unverified, plural(unverified));
 	if (conflicts)
-		print_warning(
-			"good copies of %d block%s differ: are the captures all of one recording?",
-			conflicts, plural(conflicts));
+		print_warning("good copies of %d block%s differ: are the captures all of one recording?",
+			      conflicts, plural(conflicts));
 	if (assembly->format == QIC_24 && !assembly->ends_in_filemark)
-		print_warning(
-			"the last block is not a filemark, so the tape continues after the captures");
+		print_warning("the last block is not a filemark, so the captures end before the tape");
 }
 
 int report_findings(const struct findings *findings)

@@ -44,22 +44,22 @@ const char *edges_name(enum edges edges)
 }
 
 /* Pass the batch's edges to the candidate's framer. @before is the levels before the batch. */
-static void feed(struct candidate *candidate, const struct capture *capture, uint64_t before)
+static void feed(struct candidate *c, const struct capture *capture, uint64_t before)
 {
-	unsigned int level = before >> candidate->channel & 1, nr = 0;
+	unsigned int level = before >> c->channel & 1, nr = 0;
 	double times[MAX_CHANGES];
 
 	for (int i = 0; i < capture->nr_changes; i++) {
-		unsigned int now = capture->changes[i].levels >> candidate->channel & 1;
+		unsigned int now = capture->changes[i].levels >> c->channel & 1;
 
 		times[nr] = capture->changes[i].time;
-		nr += (now ^ level) & candidate->edges >> level;
+		nr += (now ^ level) & c->edges >> level;
 		level = now;
 	}
-	if (nr && !candidate->framer)
-		candidate->framer = framer_create(&candidate->setup);
+	if (nr && !c->framer)
+		c->framer = framer_create(&c->setup);
 	if (nr)
-		framer_feed(candidate->framer, times, nr);
+		framer_feed(c->framer, times, nr);
 }
 
 static void run_candidates(struct capture *capture, struct candidate *candidates, int nr_candidates)
@@ -75,42 +75,39 @@ static void run_candidates(struct capture *capture, struct candidate *candidates
 			before = capture->changes[0].levels;
 		for (int i = 0; i < capture->nr_changes; i++)
 			moved |= capture->changes[i].levels ^ before;
-		for (struct candidate *candidate = candidates;
-		     candidate < candidates + nr_candidates; candidate++) {
-			candidate->dropped |= candidate->nr_crc_ok + MAX_BEHIND <= most_crc_ok;
-			if (moved >> candidate->channel & 1 && !candidate->dropped)
-				feed(candidate, capture, before);
-			if (candidate->nr_crc_ok > most_crc_ok)
-				most_crc_ok = candidate->nr_crc_ok;
-			enough |= candidate->nr_crc_ok >= ENOUGH_CRC_OK ||
-				  candidate->nr_likely >= ENOUGH_LIKELY;
+		for (struct candidate *c = candidates; c < candidates + nr_candidates; c++) {
+			c->dropped |= c->nr_crc_ok + MAX_BEHIND <= most_crc_ok;
+			if (moved >> c->channel & 1 && !c->dropped)
+				feed(c, capture, before);
+			if (c->nr_crc_ok > most_crc_ok)
+				most_crc_ok = c->nr_crc_ok;
+			enough |= c->nr_crc_ok >= ENOUGH_CRC_OK || c->nr_likely >= ENOUGH_LIKELY;
 		}
 		before = capture->last.levels;
 	}
-	for (struct candidate *candidate = candidates; candidate < candidates + nr_candidates;
-	     candidate++) {
-		if (candidate->framer && !enough && !candidate->dropped)
-			framer_finish(candidate->framer);
-		free(candidate->framer);
+	for (struct candidate *c = candidates; c < candidates + nr_candidates; c++) {
+		if (c->framer && !enough && !c->dropped)
+			framer_finish(c->framer);
+		free(c->framer);
 	}
 }
 
 static void score_reading(void *context, const struct reading *reading)
 {
-	struct candidate *candidate = context;
+	struct candidate *c = context;
 
 	if (reading->crc_ok) {
-		candidate->nr_crc_ok++;
-		candidate->votes[reading->format] += ENOUGH_LIKELY;
+		c->nr_crc_ok++;
+		c->votes[reading->format] += ENOUGH_LIKELY;
 	} else if (reading->nr_intact_cells >= LIKELY_CELLS) {
-		candidate->nr_likely++;
+		c->nr_likely++;
 		for (enum qic_format format = QIC_11; format <= QIC_24; format++)
-			candidate->votes[format] += abs(reading->soft.end -
+			c->votes[format] += abs(reading->soft.end -
 						  qic_groups(format) * GROUP_CELLS) <= END_SLACK;
 	} else {
 		return;
 	}
-	candidate->shift += reading->shift;
+	c->shift += reading->shift;
 }
 
 /* Both edges of a pulse may decode. The one that marks the transition has less bit shift. */
@@ -195,20 +192,21 @@ void scan_capture(struct scan *scan, const char *path, int index,
 	struct capture *capture = capture_open(path, options->channel, options->rate_hz);
 	struct pass pass = { scan, catalogue, index };
 	struct candidate found = probe(capture, options);
-	struct candidate candidate = { found.channel, found.edges };
+	struct candidate c = { found.channel, found.edges };
 
 	*scan = (struct scan){ .path = path, .kind = capture->kind, .speed_ips = -1 };
 	if (found.nr_crc_ok || found.nr_likely) {
-		scan->channel = text_of("%s", capture->names[candidate.channel]);
-		scan->edges = candidate.edges;
+		scan->channel = text_of("%s", capture->names[c.channel]);
+		scan->edges = c.edges;
 		scan->format = options->format ?:
 			       found.votes[QIC_11] > found.votes[QIC_24] ? QIC_11 : QIC_24;
-		candidate.setup = (struct framer_setup){ scan->format,	found.setup.cell,
-							 &found.tuning, keep_reading,
-							 &pass,		histogram };
+		c.setup = (struct framer_setup){
+			scan->format, found.setup.cell, &found.tuning,
+			keep_reading, &pass, histogram
+		};
 		capture_close(capture);
 		capture = capture_open(path, options->channel, options->rate_hz);
-		run_candidates(capture, &candidate, 1);
+		run_candidates(capture, &c, 1);
 	}
 	if (pass.cell) {
 		double nr = scan->nr_good + scan->nr_damaged;

@@ -18,7 +18,9 @@
 #define PLOT_HEIGHT	180
 
 /* The colours also differ in lightness, for colour-blind readers. */
-static const char *const colours[NR_BLOCK_STATUSES] = { "#c6dbef", "#4292c6", "#f0a000", "#a00018" };
+static const char *const colours[NR_BLOCK_STATUSES] = {
+	"#c6dbef", "#4292c6", "#f0a000", "#a00018"
+};
 
 #define label(file, x, y, anchor, format, ...)						\
 	fprintf(file, "<text x='%.1f' y='%d' text-anchor='%s'>" format "</text>\n",	\
@@ -38,7 +40,8 @@ static void box(FILE *file, double x, double y, double width, double height, con
 
 static void draw_track(FILE *file, const struct assembly *assembly, int track, int longest, int y)
 {
-	int worst[PLOT_WIDTH], counts[NR_BLOCK_STATUSES], total = count_by_status(assembly, track, counts);
+	int worst[PLOT_WIDTH], counts[NR_BLOCK_STATUSES];
+	int total = count_by_status(assembly, track, counts);
 	int at = 0;
 	bool reverse = track & 1;
 

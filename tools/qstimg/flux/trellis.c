@@ -171,8 +171,8 @@ static inline void advance(struct search *s, const struct survivor *from, int pa
 		add_fault_candidates(s, &new, gap);
 		return;
 	}
-	if (new.state == STATE_POSTAMBLE &&
-	    from->state != STATE_POSTAMBLE &&new.trace.cell < EARLIEST_END)
+	if (new.state == STATE_POSTAMBLE && from->state != STATE_POSTAMBLE &&
+	    new.trace.cell < EARLIEST_END)
 		new.cost += EARLY_END_COST;
 	add_candidate(s, &new);
 }
