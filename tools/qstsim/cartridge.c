@@ -408,7 +408,8 @@ static int open_tape(struct tape *tape, const struct bay_request *request)
 		ret = image_open(&tape->images[0], request->path, flags);
 	}
 	/* An image that has only filemarks is most likely one that was written here. */
-	if (!ret && image_format_warning(tape->images[0]) && !image_supports_extras(tape->images[0]))
+	if (!ret && image_format_warning(tape->images[0]) &&
+	    !image_supports_extras(tape->images[0]))
 		print_message("%s: %s", request->path, image_format_warning(tape->images[0]));
 	if (ret || access(tape->second_path, F_OK))
 		return ret;
