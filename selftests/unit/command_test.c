@@ -7,7 +7,7 @@
 #include "drive/write_check.h"
 #include "fake.h"
 
-#define NR_FORWARD_COMMANDS	8
+#define NR_FORWARD_COMMANDS	9
 
 static enum qst_event go_forward(int how)
 {
@@ -26,6 +26,8 @@ static enum qst_event go_forward(int how)
 		return qst_cmd_space_sequential(tape, 2);
 	case 6:
 		return qst_emulate_forward_blocks(tape, 1).event;
+	case 7:
+		return qst_cmd_copy(tape, &(struct qst_copy){ .count = 1 }, false).event;
 	default:
 		return qst_emulate_forward_files(tape, 1).event;
 	}

@@ -149,9 +149,6 @@ static bool locate(int record)
 	int eod = strlen(fake.records);
 	enum qst_event event = qst_emulate_locate(tape, record);
 
-	/* On a generic drive, EOD at the end of LOCATE does not show where the tape is. */
-	if (record > eod && qst_has(tape, QST_GENERIC) && !(fake.model.missing & NO_LOCATE))
-		return event && fake.at == eod;
 	if (record > eod)
 		return event == QST_END_OF_DATA && fake.at == eod;
 	return !event && fake.at == record && head->record == record;
@@ -252,6 +249,8 @@ TEST(a_generic_drive_may_reject_locate_with_any_sense_key)
 		fake_read_to(6);
 		fake_fail_next(events[i]);
 		EXPECT_TRUE(locate(4));
+		fake.model.locate_failure = events[i];
+		EXPECT_TRUE(locate(1));
 	}
 }
 

@@ -163,6 +163,14 @@ static enum qst_event op_space_sequential(struct qst_drive *drive, u32 count)
 	return event;
 }
 
+/* Only the direction from this tape is modelled. */
+static struct qst_result op_copy(struct qst_drive *drive, const struct qst_copy *copy)
+{
+	enum qst_event event = receive("copy", 0);
+
+	return event ? qst_result(event, 0) : fake_space(&fake.at, QST_BLOCKS, copy->count);
+}
+
 static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
 {
 	enum qst_event event = receive(how == QST_REWIND ? "rewind" : "wind", 0);
@@ -180,7 +188,7 @@ static enum qst_event op_locate(struct qst_drive *drive, struct qst_address *add
 				bool immediate)
 {
 	u32 record = address->block - fake.model.first_address;
-	enum qst_event event = receive("locate", NO_LOCATE);
+	enum qst_event event = receive("locate", NO_LOCATE) ?: fake.model.locate_failure;
 
 	if (event)
 		return event;
@@ -215,6 +223,7 @@ static const struct qst_drive_ops ops = {
 
 static const struct qst_controls controls = {
 	.verify = op_verify,
+	.copy = op_copy,
 	.space_sequential = op_space_sequential,
 };
 

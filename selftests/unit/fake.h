@@ -27,6 +27,7 @@ struct fake_model {
 	u32 missing;
 	u32 traits;
 	u32 first_address;
+	enum qst_event locate_failure;	/* every LOCATE does nothing, and gives this */
 	bool variable;		/* in variable-block mode */
 	bool stalls;		/* a read stays in front of a bad block */
 	bool drops_writes;	/* a write reports success, and records nothing */

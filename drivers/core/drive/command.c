@@ -366,9 +366,13 @@ enum qst_event qst_cmd_space_sequential(struct qst_tape *tape, u32 count)
 
 struct qst_result qst_cmd_copy(struct qst_tape *tape, const struct qst_copy *copy, bool writes)
 {
-	u64 start_ns = begin(tape);
-	struct qst_result result = qst_controls_of(tape)->copy(&tape->drive, copy);
+	struct qst_result result;
+	u64 start_ns;
 
+	if (!writes && tape->head.beyond == QST_BEYOND_WRITTEN)
+		return meet_written_eod(tape);
+	start_ns = begin(tape);
+	result = qst_controls_of(tape)->copy(&tape->drive, copy);
 	end(tape, "copy", start_ns, result.event);
 	qst_head_after_copy(tape, writes, result);
 	return result;

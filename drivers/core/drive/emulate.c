@@ -199,6 +199,12 @@ enum qst_event qst_emulate_locate(struct qst_tape *tape, s64 record)
 		event = try_locate(tape, address);
 		if (event != QST_UNSUPPORTED)
 			return event;
+		/* A LOCATE that failed with another sense key may have left BOT. */
+		if (head->record) {
+			event = qst_cmd_wind(tape, QST_REWIND, 0, false);
+			if (event)
+				return event;
+		}
 	}
 	return go_forward_to(tape, record);
 }
