@@ -144,7 +144,7 @@ enum qst_wind {
  * @block: blocks since the last filemark
  * @record: blocks and filemarks since BOT
  * @bytes: data since BOT
- * @lost: the tape must be rewound, or sent to EOD or to an address, before it is used
+ * @lost: the tape must be rewound before it is used
  */
 struct qst_position {
 	s64 file;

@@ -244,13 +244,12 @@ CASE(a_loss_is_reported_though_the_last_cartridge_had_one)
 	EXPECT_EQ(-EIO, mt(MTREW, 1));
 }
 
-/* The first command with the watched opcode receives a deferred write error. */
+/* The first command with the watched opcode is carried out, but reports a deferred error. */
 static void defer_write_error(struct exchange *exchange)
 {
-	if (exchange->req.cdb[0] != watched_opcode || nr_seen++) {
-		answer_truly(exchange);
+	answer_truly(exchange);
+	if (exchange->req.cdb[0] != watched_opcode || nr_seen++)
 		return;
-	}
 	answer_sense(exchange, MEDIUM_ERROR, CODE_WRITE_ERROR, 0);
 	exchange->reply.sense[0] |= SENSE_DEFERRED;
 }
