@@ -48,7 +48,7 @@
  * @QST_REFUSED: the drive rejected the request, and nothing moved
  * @QST_UNSUPPORTED: the drive has no such command, or none that it may be
  *	sent now; nothing moved, and the core may get there another way
- * @QST_BUSY: somebody else has the drive or its cable; nothing moved
+ * @QST_BUSY: another program or initiator has the drive or its cable; nothing moved
  * @QST_TOO_LARGE: the path to the drive cannot carry a block of this size
  * @QST_OUT_OF_RANGE: the value does not fit the drive's command; nothing moved
  * @QST_NO_MEMORY: the request could not be allocated; nothing moved

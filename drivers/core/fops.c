@@ -100,8 +100,8 @@ static int tape_open(struct inode *inode, struct file *file)
 	return 0;
 }
 
-/* With @unheard, the result reaches no program, so a new loss is left for the next one. */
-static int close_once(struct qst_tape *tape, bool unheard)
+/* With @ignored, no program gets the result, so a new loss is left for the next to report. */
+static int close_once(struct qst_tape *tape, bool ignored)
 {
 	bool was_reported;
 	int err = 0;
@@ -112,7 +112,7 @@ static int close_once(struct qst_tape *tape, bool unheard)
 		err = tape->state.activity == QST_WRITING ? -EIO : 0;
 	else if (!tape->file.closed)
 		err = qst_close(tape);
-	if (unheard && !was_reported)
+	if (ignored && !was_reported)
 		qst_state_set_loss_reported(tape, false);
 	writable(tape)->closed = err != -EINTR;
 	qst_use_unlock(tape);

@@ -106,11 +106,11 @@ int __init qst_nodes_init(void)
 		if (err != -EBUSY)
 			return err;
 		if (!automatic) {
-			pr_err("st holds its names: unload it, or use names=own\n");
+			pr_err("st is using the names /dev/nst*; unload it, or use names=own\n");
 			return err;
 		}
 	} else if (strcmp(names, "own")) {
-		pr_err("names=%s is none of st, own and auto\n", names);
+		pr_err("names=%s is not valid; use st, own or auto\n", names);
 		return -EINVAL;
 	}
 	return register_names("own", 0, "qst", "qst");

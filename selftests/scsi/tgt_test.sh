@@ -64,7 +64,7 @@ beside_st() {
 	modprobe -r qst_scsi
 	modprobe st
 	fails "busy" modprobe qst names=st
-	logged "st holds its names"
+	logged "st is using the names"
 	fails "Invalid argument" modprobe qst names=mine
 	modprobe qst_scsi
 	equal "$(</sys/module/qst/parameters/names)" own

@@ -269,7 +269,7 @@ enum qst_event qst_emulate_backward(struct qst_tape *tape, struct qst_position f
 		    (from.file == QST_UNKNOWN ||
 		     (from.block == QST_UNKNOWN && unit == QST_BLOCKS))) {
 			qst_log(tape,
-				"the drive cannot go back from an unknown position; rewind, then space forward");
+				"the drive cannot space backward from an unknown position; rewind, then space forward");
 			return QST_REFUSED;
 		}
 		event = map_files_up_to(tape, &from);

@@ -53,7 +53,7 @@ struct qst_result qst_write_check_result(struct qst_tape *tape, u32 len, struct 
 		qst_cmd_flush_within_write(tape);
 	if (!count_written(tape, &nr_written) || nr_written >= nr_claimed)
 		return result;
-	qst_explain(&tape->drive, "the drive's address shows %lld blocks fewer than it has taken",
+	qst_explain(&tape->drive, "READ POSITION shows %lld blocks fewer than the drive accepted",
 		    nr_claimed - nr_written);
 	if (nr_written < 0)
 		return qst_result(QST_WRITE_ERROR, 0);

@@ -75,7 +75,7 @@ int qst_drive_ops_unload_at_end(struct qst_tape *tape, void *arg)
 	event = qst_cmd_unload_at_end(tape);
 	if (!event)
 		qst_load_after_unload(tape);
-	return qst_control_errno(tape, event, "unloading at the end of the tape");
+	return qst_control_errno(tape, event, "unload at the end of the tape");
 }
 
 int qst_drive_ops_reserve(struct qst_tape *tape, void *arg)

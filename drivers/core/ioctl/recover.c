@@ -70,7 +70,7 @@ static int refuse_empty(struct qst_tape *tape)
 	if (!(store->flags & QST_SALVAGE_AFTER_GAP) || !store->failed)
 		return -ENODATA;
 	return qst_refuse(tape, -ENODATA, tape->head.buffer == QST_BUFFER_LOST ?
-			  "the drive cannot give back what was in its buffer" :
+			  "the drive cannot return the data that was in its buffer" :
 			  "what was in the drive's buffer was lost when the tape was moved");
 }
 

@@ -67,7 +67,7 @@ static const struct qst_setting_def core_settings[NR_CORE_SETTINGS] = {
 	},
 	[CORE_CAPACITY] = {
 		.name = "capacity", .unit = "bytes", .max = S64_MAX, .choices = not_stated,
-		.help = "what a cartridge surely holds; lets the driver write far behind",
+		.help = "the least that a cartridge holds; lets the driver buffer more writes",
 	},
 };
 

@@ -82,7 +82,7 @@ static const struct entry {
 	{ QSTIOC_READ_REVERSE, qst_tape_ops_read_reverse, 0, RESERVED(qst_motion),
 	  .capability = QST_CAP_READ_REVERSE, .feature = "READ REVERSE" },
 	{ QSTIOC_SPACE_SEQUENTIAL, qst_tape_ops_space_sequential, 0, RESERVED(qst_motion),
-	  .capability = QST_CAP_SPACE_SEQUENTIAL, .feature = "spacing to sequential filemarks" },
+	  .capability = QST_CAP_SPACE_SEQUENTIAL, .feature = "SPACE to sequential filemarks" },
 	{ QSTIOC_WRITE_PARTIAL, qst_tape_ops_write_partial, NEEDS_WRITE, RESERVED(qst_motion),
 	  .capability = QST_CAP_WRITE_PARTIAL, .feature = "partial blocks" },
 	{ QSTIOC_SET_PARAMETERS, qst_drive_ops_set_parameters, NEEDS_WRITE | NEEDS_RAWIO,
@@ -93,7 +93,7 @@ static const struct entry {
 	{ QSTIOC_FIRMWARE, qst_drive_ops_firmware, NEEDS_WRITE | NEEDS_RAWIO,
 	  RESERVED(qst_firmware) },
 	{ QSTIOC_UNLOAD_AT_END, qst_drive_ops_unload_at_end,
-	  .capability = QST_CAP_UNLOAD_AT_END, .feature = "unloading at the end of the tape",
+	  .capability = QST_CAP_UNLOAD_AT_END, .feature = "unload at the end of the tape",
 	  .prepare = qst_prepare_cartridge },
 	{ QSTIOC_RESERVE, qst_drive_ops_reserve, .prepare = qst_sync_stop },
 	{ QSTIOC_RELEASE, qst_drive_ops_release, .prepare = qst_sync_stop },
@@ -125,7 +125,7 @@ bool qst_ioctl_wants_drive(unsigned int cmd)
 static int check_permission(struct qst_tape *tape, const struct entry *entry)
 {
 	if (entry->flags & NEEDS_RAWIO && !capable(CAP_SYS_RAWIO))
-		return qst_refuse(tape, -EPERM, "that needs CAP_SYS_RAWIO");
+		return qst_refuse(tape, -EPERM, "this ioctl needs CAP_SYS_RAWIO");
 	return entry->flags & NEEDS_WRITE ? qst_prepare_open_for_writing(tape) : 0;
 }
 

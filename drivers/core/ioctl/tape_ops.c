@@ -103,7 +103,7 @@ int qst_tape_ops_space_sequential(struct qst_tape *tape, void *arg)
 		return err;
 	event = qst_cmd_space_sequential(tape, motion->count);
 	motion->done = event ? 0 : motion->count;
-	return follow_head(tape, event, 1, "spacing to sequential filemarks", &motion->cause);
+	return follow_head(tape, event, 1, "SPACE to sequential filemarks", &motion->cause);
 }
 
 /* Make the checks of a write() of @count bytes, and bring the head to the program's position. */

@@ -13,7 +13,7 @@ enum qst_event qst_access_set_door(struct qst_tape *tape, enum qst_door door)
 	enum qst_event event = qst_cmd_lock(tape, door != QST_DOOR_UNLOCKED);
 
 	if (event == QST_UNSUPPORTED && door == QST_DOOR_LOCKED)
-		qst_log(tape, "the drive cannot lock its cartridge in");
+		qst_log(tape, "the drive cannot prevent the removal of the cartridge");
 	tape->door = event ? QST_DOOR_LOCK_FAILED : door;
 	/* Most callers continue even if the command fails, but a reset must stop them. */
 	if (!was_lost)

@@ -73,7 +73,8 @@ static int step_back_and_tell(struct qst_tape *tape, struct qst_lead lead,
 	if (err)
 		return err;
 	if (qst_readahead_peek(tape))
-		return qst_refuse(tape, -EIO, "the block number is unknown next to a tape error");
+		return qst_refuse(tape, -EIO,
+				  "the block number is unknown, since read-ahead has met an error");
 	return qst_errno(qst_cmd_tell(tape, address));
 }
 

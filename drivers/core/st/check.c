@@ -59,7 +59,7 @@ static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_me
 static void forget_cartridge(struct qst_tape *tape)
 {
 	if (tape->head.buffer == QST_BUFFER_UNFLUSHED)
-		qst_log(tape, "the cartridge left before the drive had confirmed all data");
+		qst_log(tape, "the cartridge was removed before the drive's buffer was flushed");
 	qst_head_invalidate(tape, QST_CARTRIDGE_GONE);
 	qst_sync_discard_ring(tape);
 	qst_state_change(tape, QST_STARTED_OVER);
@@ -96,7 +96,7 @@ static bool changed_unreported(struct qst_tape *tape, bool suspended)
 	enum qst_event event = qst_confirm_now(tape, suspended ? QST_AFTER_RESUME : QST_AT_OPEN);
 
 	if (event == QST_MEDIUM_CHANGED && !suspended) {
-		pr_info("%s: the tape is at its beginning, and is taken for a new cartridge\n",
+		pr_info("%s: the tape is unexpectedly at BOT; assuming a new cartridge\n",
 			tape->name);
 		return true;
 	}

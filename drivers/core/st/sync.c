@@ -35,8 +35,8 @@ int qst_sync_move_errno(struct qst_tape *tape, enum qst_event event)
 	const char *why = tape->errlog.explanation;
 
 	if (event == QST_UNSUPPORTED)
-		qst_log(tape, "the drive has no command for that move%s%s%s", *why ? " (" : "", why,
-			*why ? ")" : "");
+		qst_log(tape, "the drive does not support this kind of positioning%s%s%s",
+			*why ? " (" : "", why, *why ? ")" : "");
 	return qst_errno(event);
 }
 
