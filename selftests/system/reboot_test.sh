@@ -34,6 +34,8 @@ in_guest() {
 		# shellcheck disable=SC2016
 		setsid perl -e 'syswrite(STDOUT, $_) while sysread(STDIN, $_, 10240); sleep' \
 			<data >/dev/nst"$n" &
+		# Virtual time runs on while perl is loaded from the host, so wait for its first read.
+		while grep -q '^pos:.0$' /proc/$!/fdinfo/0; do sleep 0.1; done
 	done
 	sleep 5
 	echo "<3>the reboot begins" >/dev/kmsg
