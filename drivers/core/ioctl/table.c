@@ -46,7 +46,7 @@ enum flag {
  * @prepare: brings the drive into the state that @run needs, or NULL
  * @monitor: replaces @run for %QST_FROM_MONITOR, or NULL
  */
-static const struct entry {
+struct entry {
 	unsigned int cmd;
 	int (*run)(struct qst_tape *tape, void *arg);
 	u32 flags;
@@ -58,7 +58,9 @@ static const struct entry {
 	const char *feature;
 	int (*prepare)(struct qst_tape *tape);
 	int (*monitor)(struct qst_tape *tape, void *arg);
-} entries[] = {
+};
+
+static const struct entry entries[] = {
 	{ QSTIOC_GET_INFO, qst_query_info, CONTROL_NODE },
 	{ QSTIOC_GET_STATUS, qst_query_status, CONTROL_NODE | CHECKS_DRIVE },
 	{ QSTIOC_GET_ERROR, qst_query_error, CONTROL_NODE, RESERVED(qst_error) },
