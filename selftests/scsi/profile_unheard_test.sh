@@ -1,9 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # test: kernels=last group=profile
-# A reset at the beginning of the tape, whose report goes to somebody else. The
+# A reset at BOT, whose UNIT ATTENTION goes to sg or to libata. The
 # position shows nothing there, but the simulated drive has lost its settings.
-# Where the kernel counts that report, counters_test.sh has the cases.
+# Where the kernel counts that report, profile_counters_test.sh has the cases.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 # shellcheck source=selftests/lib/scsi.sh
@@ -22,6 +22,16 @@ between_programs() {
 	reset=$2 on_drive --drive "$1" <<-'END'
 		mt setblk 1024
 		$reset
+		mt status | grep "block size 1024"
+	END
+}
+
+before_close() {
+	reset=$2 on_drive --drive "$1" <<-'END'
+		mt setblk 1024
+		exec 3<$TAPE
+		$reset
+		exec 3<&-
 		mt status | grep "block size 1024"
 	END
 }
@@ -66,6 +76,7 @@ for pair in "ssc reset_told_to_sg" "tsz05 reset_told_to_sg" "ssc-atapi hidden_re
 	read -r model reset <<<"$pair"
 	if [ "$reset" = reset_told_to_sg ] && kernel_counts_attentions; then continue; fi
 	check "$model: the next program has its block size again" between_programs "$model" "$reset"
+	check "$model: also if the reset came before the last close" before_close "$model" "$reset"
 	check "$model: a write in blocks that the drive no longer has fails" \
 		while_open_to_write "$model" "$reset"
 	check "$model: a program that had the drive's own block size goes on" \
