@@ -41,7 +41,7 @@ int qst_write_prepare(struct qst_tape *tape)
 	    (lead.nr_blocks || lead.nr_marks ||
 	     (tape->state.pos.block > 0 && tape->head.beyond == QST_BEYOND_UNKNOWN)))
 		return qst_refuse(tape, -EIO,
-				  "the drive cannot start to write inside a file; use 'mt eod' to append");
+				  "the drive cannot start to write inside a file; 'mt eod' goes to the end of data");
 	err = qst_stepback(tape);
 	if (err)
 		return err;
