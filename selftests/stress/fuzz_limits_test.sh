@@ -30,7 +30,7 @@ no_regular_files() {
 	ln -sf /dev/zero b.tap.json
 	refuses 'cannot be read as a manifest' qstimg merge a.tap b.tap out.tap
 	mkfifo out.tap.json
-	refuses 'is no manifest' qstimg merge a.tap a.tap out.tap
+	refuses 'is not a manifest' qstimg merge a.tap a.tap out.tap
 }
 
 huge_numbers() {
@@ -38,9 +38,9 @@ huge_numbers() {
 
 	one_record
 	echo "{ $head, \"start\": { \"file\": $huge, \"block\": 0 } }" >b.tap.json
-	refuses 'impossible file number' qstimg merge a.tap b.tap out.tap
+	refuses 'invalid file number' qstimg merge a.tap b.tap out.tap
 	echo "{ $head, \"errors\": [ { \"pass\": $huge } ] }" >b.tap.json
-	refuses 'impossible pass number' qstimg merge a.tap b.tap out.tap
+	refuses 'invalid pass number' qstimg merge a.tap b.tap out.tap
 	[ ! -e out.tap ]
 }
 
