@@ -35,11 +35,15 @@ upgrades() {
 	apt_install "$sources" --install-recommends qst-dkms qst-tools
 }
 
+# debhelper compresses a document only if it is larger than 4 KiB, so either name will do.
 nothing_is_lost() {
-	local version
+	local version document
 
 	version=$(<"$top/VERSION")
-	as_root "xargs ls -dL" <"$SCRATCH/files" >/dev/null
+	grep -v '^/usr/share/doc/.*\.gz$' "$SCRATCH/files" | as_root "xargs ls -dL" >/dev/null
+	while read -r document; do
+		[ -e "$root$document" ] || ls "$root${document%.gz}" >/dev/null
+	done < <(grep '^/usr/share/doc/.*\.gz$' "$SCRATCH/files")
 	equal "$(cat "$root"/etc/qst/drivers/*)" st
 	equal "$(as_root "dkms status" | cut -d, -f1 | sort | xargs)" "qst-sim/$version qst/$version"
 	has_modules "${kernels[0]}" updates/dkms "DKMS module signing key"
