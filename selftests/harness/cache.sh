@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # shellcheck shell=sh disable=SC2034
 # Where downloads are kept, outside the tree:
-#   SERIES/          vmlinuz, release, build (the headers), root (with the modules)
+#   SERIES/          vmlinuz, release, build (the headers), root (with the modules),
+#                    and vmlinux if QEMU can boot the kernel uncompressed
 #   debug/           the same, built by ./build-debug
 #   host/            the same, as links to the kernel that is installed
 #   SERIES-ARCH/     the same, for another processor

@@ -48,6 +48,22 @@ kernel_packages() {
 		"'selftests/in-debian $((debian == 12 ? 13 : 12)) make ...' has the other release's." >&2
 }
 
+# uncompress_kernel DIRECTORY: makes its vmlinux, which QEMU boots by the PVH entry point.
+# A guest that uncompresses its own kernel takes up to twice as long to start.
+# The offsets are those of the setup header in the x86 boot protocol.
+uncompress_kernel() {
+	local image=$1/vmlinuz program=xz sectors offset length
+
+	grep -qx CONFIG_PVH=y "$1/build/.config" || return 0
+	! grep -qx CONFIG_KERNEL_ZSTD=y "$1/build/.config" || program=zstd
+	read -r sectors < <(od -An -tu1 -j $((0x1f1)) -N 1 "$image")
+	read -r offset length < <(od -An -tu4 -j $((0x248)) -N 8 "$image")
+	# The payload's last four bytes are its uncompressed size.
+	dd if="$image" iflag=skip_bytes,count_bytes bs=1M status=none \
+		skip=$(((sectors + 1) * 512 + offset)) count=$((length - 4)) |
+		$program -dc >"$1/vmlinux"
+}
+
 # fetch_kernel SERIES[-ARCHITECTURE]
 fetch_kernel() {
 	local dir=$cache/$1 series=${1%%-*} apt_architecture=amd64 flavour
@@ -73,6 +89,7 @@ fetch_kernel() {
 		[ ! -e "$dir/root/$image" ] || break
 	done
 	ln -sr "$dir/root/$image" "$dir/vmlinuz"
+	[ "$apt_architecture" != amd64 ] || uncompress_kernel "$dir"
 	depmod -b "$dir/root" "$release"
 	echo "$release" >"$dir/release"
 }
