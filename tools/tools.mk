@@ -4,7 +4,7 @@
 # make 4.3 does not always drop the file's newline.
 TOOLS_VERSION	:= $(strip $(file <VERSION))
 PKG_CONFIG	?= pkg-config
-LIBRARIES	:= json-c libudev libarchive nettle zlib libusb-1.0 libzip
+LIBRARIES	:= json-c libudev libarchive nettle zlib libusb-1.0 libzip libmagic
 
 CFLAGS		?= -O2 -g
 WARNINGS	:= -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes \

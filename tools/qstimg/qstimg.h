@@ -50,7 +50,7 @@ struct command {
 
 extern const struct command read_command, write_command, verify_command, list_command;
 extern const struct command extract_command, convert_command, merge_command;
-extern const struct command decode_command, encode_command;
+extern const struct command decode_command, encode_command, create_command, check_command;
 
 /* main.c */
 extern const char *named_device;
