@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* json-c represents null as NULL, so an unchecked allocation failure would print as null. */
+#include <iconv.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "json_put.h"
 #include "output.h"
@@ -14,8 +16,10 @@ static void check_allocation(bool allocated)
 
 static void add(struct json_object *to, const char *name, struct json_object *value)
 {
-	check_allocation(!(name ? json_object_object_add(to, name, value) :
-				  json_object_array_add(to, value)));
+	if (name)
+		check_allocation(!json_object_object_add(to, name, value));
+	else
+		json_append(to, value);
 }
 
 static struct json_object *put(struct json_object *to, const char *name, struct json_object *value)
@@ -41,6 +45,16 @@ struct json_object *json_put_object(struct json_object *to, const char *name)
 struct json_object *json_put_array(struct json_object *to, const char *name)
 {
 	return put(to, name, json_object_new_array());
+}
+
+struct json_object *json_put_spool(struct json_object *to, const char *name)
+{
+	return put(to, name, json_new_spool());
+}
+
+void json_put_value(struct json_object *to, const char *name, struct json_object *value)
+{
+	add(to, name, json_object_get(value));
 }
 
 void json_put_null(struct json_object *to, const char *name)
@@ -88,20 +102,37 @@ void json_put_text(struct json_object *to, const char *name, const char *text)
 	free(safe);
 }
 
+static bool is_utf8(const char *text)
+{
+	size_t left = strlen(text), room = left * sizeof(wchar_t);
+	wchar_t *wide = xcalloc(left, sizeof(wchar_t));
+	iconv_t converter = iconv_open("WCHAR_T", "UTF-8");
+	char *in = (char *)text, *out = (char *)wide;
+	bool ok = converter != (iconv_t)-1;
+
+	if (ok) {
+		ok = !iconv(converter, &in, &left, &out, &room);
+		iconv_close(converter);
+	}
+	/* json-c escapes the first 32 control characters, but not DEL and those after it. */
+	for (const wchar_t *c = wide; ok && c < (wchar_t *)out; c++)
+		ok = *c < 0x7f || (*c >= 0xa0 && *c <= 0x10ffff);
+	free(wide);
+	return ok;
+}
+
+void json_put_utf8(struct json_object *to, const char *name, const char *text)
+{
+	if (text && is_utf8(text))
+		put(to, name, json_object_new_string(text));
+	else
+		json_put_text(to, name, text);
+}
+
 void json_put_time(struct json_object *to, const char *name, time_t when)
 {
 	char text[32];
 
 	strftime(text, sizeof(text), "%FT%TZ", gmtime(&when));
 	json_put_text(to, name, text);
-}
-
-void json_print(FILE *file, struct json_object *root)
-{
-	const char *text = json_object_to_json_string_ext(root, JSON_C_TO_STRING_PRETTY |
-							  JSON_C_TO_STRING_SPACED |
-							  JSON_C_TO_STRING_NOSLASHESCAPE);
-
-	check_allocation(text);
-	fprintf(file, "%s\n", text);
 }
