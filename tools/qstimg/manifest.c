@@ -2,111 +2,28 @@
 /*
  * The manifest is replaced atomically, by rename(). It is also saved during a pass,
  * because the sense data of an error would otherwise be lost on SIGKILL. The image is
- * authoritative: all counts can be recomputed from it.
+ * authoritative: all counts can be recomputed from it. The hash of the image file is null
+ * in such a checkpoint, since the file is about to change.
+ *
+ * Every array that can grow with the tape is spooled, so that memory does not.
  */
 #include <fcntl.h>
 #include <libgen.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <tools/lib/clock.h>
+#include <tools/lib/spool.h>
 
+#include "images.h"
 #include "manifest.h"
 
-#define MANIFEST_VERSION	1
-#define MANIFEST_SUFFIX		".json"
+/* The disk space that is reserved beyond the present size of the arrays. */
 #define RESERVE_BYTES		(256 * 1024)
+/* The reserve is enlarged after this many entries, which take less than RESERVE_BYTES. */
+#define RESERVE_INTERVAL	256
 /* The minimum interval between saves, as a multiple of the time that a save takes. */
-#define SAVE_INTERVAL_FACTOR		20
-/* More files or blocks than any tape has, but small enough that sums cannot overflow. */
-#define MAX_COUNT		(1LL << 48)
-
-/* The arrays that a resumed or merged image takes over from earlier manifests. */
-static const char *const inherited[] = { "passes", "errors", "conflicts" };
-
-static struct json_object *member(struct json_object *object, const char *name, enum json_type type)
-{
-	struct json_object *value = json_object_object_get(object, name);
-
-	return json_object_is_type(value, type) ? value : NULL;
-}
-
-static bool is_manifest(struct json_object *root)
-{
-	struct json_object *kind = member(root, "manifest", json_type_string);
-
-	return kind && !strcmp(json_object_get_string(kind), "qstimg");
-}
-
-static int version_of(struct json_object *root)
-{
-	return json_object_get_int(member(root, "version", json_type_int));
-}
-
-static int64_t count_in(struct json_object *object, const char *name)
-{
-	struct json_object *value = member(object, name, json_type_int);
-
-	return value && json_object_get_int64(value) >= 0 ? json_object_get_int64(value) : -1;
-}
-
-static size_t length_of(struct json_object *array)
-{
-	return array ? json_object_array_length(array) : 0;
-}
-
-static void check_counts(const char *path, struct json_object *object)
-{
-	static const char *const names[] = { "pass", "partition", "file", "block" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		if (count_in(object, names[i]) > MAX_COUNT)
-			fail(EBADMSG, "%s has an invalid %s number; move it away to ignore it",
-			     path, names[i]);
-}
-
-/* Accept only a regular file: a FIFO could block, and a device might never end. */
-static struct json_object *parse(const char *path)
-{
-	struct stat st;
-
-	return !stat(path, &st) && S_ISREG(st.st_mode) ? json_object_from_file(path) : NULL;
-}
-
-struct json_object *manifest_load(const char *image)
-{
-	char *path = text_of("%s" MANIFEST_SUFFIX, image);
-	struct json_object *root = NULL;
-
-	if (!access(path, F_OK)) {
-		root = parse(path);
-		if (!is_manifest(root))
-			fail(EBADMSG, "%s cannot be read as a manifest; move it away to ignore it",
-			     path);
-		if (version_of(root) != MANIFEST_VERSION)
-			fail(EBADMSG, "%s has version %d, but this qstimg knows only version %d",
-			     path, version_of(root), MANIFEST_VERSION);
-		check_counts(path, member(root, "start", json_type_object));
-		for (size_t i = 0; i < ARRAY_SIZE(inherited); i++) {
-			struct json_object *array = member(root, inherited[i], json_type_array);
-
-			for (size_t k = 0; k < length_of(array); k++)
-				check_counts(path, json_object_array_get_idx(array, k));
-		}
-	}
-	free(path);
-	return root;
-}
-
-struct origin manifest_origin(struct json_object *root)
-{
-	struct json_object *start = member(root, "start", json_type_object);
-
-	return (struct origin){
-		count_in(start, "partition"), count_in(start, "file"), count_in(start, "block")
-	};
-}
+#define SAVE_INTERVAL_FACTOR	20
 
 void manifest_set_origin(struct manifest *manifest, struct origin origin)
 {
@@ -117,10 +34,40 @@ void manifest_set_origin(struct manifest *manifest, struct origin origin)
 	json_put_count(start, "block", origin.block);
 }
 
+/* Reserve disk space, so that the manifest can be saved even if the image fills the disk. */
+static void reserve_space(struct manifest *manifest)
+{
+	uint64_t bytes = RESERVE_BYTES + json_spooled_bytes(manifest->tally.bad.array);
+	struct json_object_iter member;
+
+	json_object_object_foreachC(manifest->root, member)
+		if (member.val != manifest->tally.bad.array)
+			bytes += json_spooled_bytes(member.val);
+	if (manifest->reserve_fd >= 0)
+		fallocate(manifest->reserve_fd, 0, 0, bytes);
+}
+
+static void release_space(struct manifest *manifest)
+{
+	if (manifest->reserve_fd >= 0)
+		close(manifest->reserve_fd);
+	manifest->reserve_fd = -1;
+}
+
 struct json_object *manifest_add(struct manifest *manifest, const char *array)
 {
+	if (!(manifest->nr_added++ % RESERVE_INTERVAL))
+		reserve_space(manifest);
 	manifest->changed = true;
 	return json_put_object(json_object_object_get(manifest->root, array), NULL);
+}
+
+struct json_object *manifest_add_source(struct manifest *manifest, const char *name)
+{
+	struct json_object *entry = manifest_add(manifest, "sources");
+
+	json_put_text(entry, "name", name);
+	return entry;
 }
 
 static void add_file(struct tally *tally)
@@ -129,126 +76,249 @@ static void add_file(struct tally *tally)
 	tally_put_file(tally, manifest_add((struct manifest *)tally, "files"));
 }
 
-void manifest_inherit(struct manifest *manifest, struct json_object *other)
+static void check_may_replace(const struct manifest *manifest)
 {
-	size_t nr_earlier = length_of(json_object_object_get(manifest->root, "passes"));
-	struct origin ours = manifest_origin(manifest->root), theirs = manifest_origin(other);
-	bool same_origin = ours.file == theirs.file && ours.block == theirs.block;
+	char *compressed;
 
-	for (size_t i = 0; i < ARRAY_SIZE(inherited); i++) {
-		struct json_object *from = member(other, inherited[i], json_type_array);
-		struct json_object *to = json_object_object_get(manifest->root, inherited[i]);
-
-		for (size_t k = 0; k < length_of(from); k++) {
-			struct json_object *element = json_object_array_get_idx(from, k);
-			int64_t pass = count_in(element, "pass");
-			int64_t file = count_in(element, "file");
-			int64_t block = count_in(element, "block");
-
-			if (pass >= 0)
-				json_put_int(element, "pass", pass + nr_earlier);
-			if (!same_origin && file >= 0 && theirs.file >= 0 && theirs.block >= 0) {
-				block += file ? 0 : theirs.block;
-				file += theirs.file - ours.file;
-				json_put_count(element, "file", file);
-				json_put_count(element, "block", block - (file ? 0 : ours.block));
-				json_put_null(element, "record");
-			}
-			if (json_object_array_add(to, json_object_get(element)))
-				fail(ENOMEM, "out of memory");
-		}
-	}
+	if (option_text("force") || access(manifest->path, F_OK))
+		return;
+	if (!manifest_file_is_one(manifest->path))
+		fail(EEXIST, "%s exists and is not a manifest; --force replaces it",
+		     manifest->path);
+	compressed = manifest_find_compressed_image(manifest->image_path);
+	if (compressed && access(manifest->image_path, F_OK))
+		fail(EEXIST, "%s is the manifest of %s; --force replaces it", manifest->path,
+		     compressed);
+	free(compressed);
 }
 
-/* Reserve disk space, so that the manifest can be saved even if the image fills the disk. */
-static int reserve_space(const char *path)
+static void put_description(struct json_object *root, const char *name)
 {
-	char *copy = text_of("%s", path);
-	int fd = open(dirname(copy), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
+	const char *text = option_text(name);
 
-	free(copy);
-	if (fd >= 0 && fallocate(fd, 0, 0, RESERVE_BYTES)) {
-		close(fd);
-		return -1;
-	}
-	return fd;
+	json_put_utf8(root, name, text && *text ? text : NULL);
 }
 
 void manifest_start(struct manifest *manifest, const char *image, const char *format)
 {
-	struct json_object *root = json_root(), *old;
+	struct json_object *root = json_root();
+	char *copy = text_of("%s", image);
+	const char *directory = dirname(copy);
 
-	*manifest = (struct manifest){ .path = text_of("%s" MANIFEST_SUFFIX, image), .root = root };
-	if (!option_text("force") && !access(manifest->path, F_OK)) {
-		old = parse(manifest->path);
-		if (!is_manifest(old))
-			fail(EEXIST, "%s exists and is not a manifest; --force replaces it",
-			     manifest->path);
-		json_object_put(old);
-	}
-	manifest->reserve_fd = reserve_space(manifest->path);
+	*manifest = (struct manifest){
+		.path = text_of("%s" MANIFEST_SUFFIX, image),
+		.image_path = text_of("%s", image),
+		.root = root,
+	};
+	check_may_replace(manifest);
+	spool_set_directory(directory);
+	manifest->reserve_fd = open(directory, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
+	free(copy);
 	tally_start(&manifest->tally, add_file);
+
 	json_put_text(root, "manifest", "qstimg");
 	json_put_int(root, "version", MANIFEST_VERSION);
+	json_put_text(root, "program", "qstimg " QST_VERSION);
+	json_put_null(root, "written");
+	put_description(root, "label");
+	put_description(root, "operator");
+	put_description(root, "notes");
+	json_put_null(root, "image");
 	json_put_text(root, "format", format);
 	json_put_text(root, "state", "unfinished");
 	json_put_null(root, "start");
 	json_put_null(root, "totals");
+	json_put_null(root, "bad_ranges");
 	json_put_array(root, "passes");
-	json_put_array(root, "files");
-	json_put_array(root, "errors");
-	json_put_array(root, "conflicts");
+	json_put_spool(root, "sources");
+	json_put_spool(root, "files");
+	json_put_spool(root, "errors");
+	json_put_spool(root, "conflicts");
+	json_put_spool(root, "repairs");
+	json_put_spool(root, "superseded");
+	manifest_set_origin(manifest, (struct origin){ -1, -1, -1 });
+	reserve_space(manifest);
 }
 
-/* Returns 0 or errno. */
+void manifest_update(struct manifest *manifest, const char *image)
+{
+	struct json_object *old = manifest_load(image);
+
+	manifest_start(manifest, image, "SIMH");
+	manifest_continue(manifest, old);
+	manifest->state = manifest->state ?: "complete";
+	json_put_text(manifest->root, "state", manifest->state);
+	json_object_put(old);
+	manifest_recount(manifest);
+}
+
+void manifest_put(struct manifest *manifest, struct image *image, const struct image_object *obj,
+		  const void *data)
+{
+	if (!image_size(image) && !manifest->image_hash && image_temp_path(image))
+		manifest->image_hash = file_hash_start(image_temp_path(image));
+	put_object(image, obj, data);
+	if (manifest->image_hash)
+		file_hash_advance(manifest->image_hash, image_size(image));
+	tally_add(&manifest->tally, obj, data);
+}
+
+/* The count ends at any damage, as every command's reading does. */
+void manifest_recount(struct manifest *manifest)
+{
+	struct image_object obj;
+	const uint8_t *data;
+	struct image *image;
+	int ret;
+
+	tally_free(&manifest->tally);
+	tally_start(&manifest->tally, add_file);
+	json_put_spool(manifest->root, "files");
+	fail_on_image_error(image_open_as(&image, manifest->image_path, 0,
+					  manifest_text(manifest->root, "format")));
+	while (!(ret = image_read(image, &obj, &data)) && obj.kind != IMAGE_END)
+		tally_add(&manifest->tally, &obj, data);
+	if (ret != -EBADMSG)
+		fail_on_image_error(ret);
+	image_close(image);
+	tally_end(&manifest->tally);
+}
+
+static void put_totals(struct manifest *manifest)
+{
+	json_put_time(manifest->root, "written", time(NULL));
+	tally_put_totals(&manifest->tally, manifest->root);
+}
+
+/* Returns 0 or errno. The first save may replace an older manifest, so it is synced. */
 static int save(struct manifest *manifest, bool durably)
 {
-	char *temp_path = text_of("%s.part", manifest->path);
-	FILE *file;
-	int err = 0;
+	int err;
 
-	tally_put_totals(&manifest->tally, manifest->root);
-	unlink(temp_path);
-	file = fopen(temp_path, "wxe");
-	if (file) {
-		json_print(file, manifest->root);
-		if (fflush(file) || ferror(file) || (durably && fsync(fileno(file))))
-			err = errno;
-	}
-	if (!file || fclose(file) || (!err && rename(temp_path, manifest->path)))
-		err = errno;
-	if (err)
-		unlink(temp_path);
-	free(temp_path);
+	put_totals(manifest);
+	err = manifest_write(manifest->path, manifest->root, durably || !manifest->saved);
+	manifest->saved |= !err;
+	manifest->changed = err;
 	return err;
 }
 
 void manifest_checkpoint(struct manifest *manifest)
 {
 	double start_s = manifest->changed ? monotonic_seconds() : 0;
+	bool is_first = !manifest->saved;
 
-	if (!manifest->changed || start_s < manifest->next_save_s)
+	if (!manifest->changed || manifest->keeps_old || start_s < manifest->next_save_s)
 		return;
-	/* Keep reading after a failure. If it persists, manifest_finish() reports it. */
-	manifest->changed = save(manifest, false);
-	manifest->next_save_s = start_s + (monotonic_seconds() - start_s) * SAVE_INTERVAL_FACTOR;
+	/* Keep reading after a failure. If it persists, manifest_save() reports it. */
+	if (save(manifest, false) || !is_first)
+		manifest->next_save_s =
+			start_s + (monotonic_seconds() - start_s) * SAVE_INTERVAL_FACTOR;
+}
+
+void manifest_save_now(struct manifest *manifest)
+{
+	int err = save(manifest, true);
+
+	if (err)
+		fail(err, "%s: cannot write: %s", manifest->path, strerror(err));
+}
+
+/* Returns false if the image file cannot be read. */
+static bool put_image(struct manifest *manifest)
+{
+	const char *path = manifest->image_path, *slash = strrchr(path, '/');
+	struct file_digest digest;
+	struct json_object *image;
+	int err = file_hash_finish(manifest->image_hash, path, &digest);
+
+	manifest->image_hash = NULL;
+	if (err) {
+		print_warning("%s: cannot read it back for its hash: %s", path, strerror(err));
+		return false;
+	}
+	image = json_put_object(manifest->root, "image");
+	json_put_text(image, "name", slash ? slash + 1 : path);
+	json_put_int(image, "bytes", digest.bytes);
+	json_put_text(image, "sha256", digest.sha256);
+	return true;
+}
+
+static void warn_not_saved(const struct manifest *manifest, int err)
+{
+	print_warning("%s: cannot write: %s; the image is kept", manifest->path, strerror(err));
+}
+
+int manifest_save(struct manifest *manifest, int status)
+{
+	bool hashed = put_image(manifest);
+	int err;
+
+	tally_end(&manifest->tally);
+	json_put_text(manifest->root, "state",
+		      manifest->state ?: status == EXIT_INCOMPLETE ? "stopped" : "complete");
+	release_space(manifest);
+	err = save(manifest, true);
+	if (err)
+		warn_not_saved(manifest, err);
+	if (err && !manifest->saved && !access(manifest->path, F_OK))
+		print_warning("%s is still that of an earlier image", manifest->path);
+	return status == EXIT_SUCCESS && (err || !hashed) ? EXIT_DAMAGED : status;
+}
+
+/* An inherited member must not take the place of one of the report's own. */
+static void report_manifest(const struct manifest *manifest)
+{
+	json_object_object_foreach(manifest->root, name, value)
+		if (!json_object_object_get_ex(report, name, NULL) && strcmp(name, "error") &&
+		    strcmp(name, "warnings"))
+			json_put_value(report, name, value);
 }
 
 int manifest_finish(struct manifest *manifest, int status)
 {
+	const char *hash;
+
+	status = manifest_save(manifest, status);
+	report_manifest(manifest);
+	tally_print_totals(&manifest->tally);
+	hash = manifest_text(json_object_object_get(manifest->root, "image"), "sha256");
+	if (hash)
+		print_text("SHA-256 of the image file: %s\n", hash);
+	return status;
+}
+
+static void add_to_old_manifest(struct manifest *manifest)
+{
+	char *why;
+	struct json_object *old = manifest_read(manifest->path, &why);
 	int err;
 
-	tally_end(&manifest->tally);
-	json_put_text(manifest->root, "state", status == EXIT_INCOMPLETE ? "stopped" : "complete");
-	if (manifest->reserve_fd >= 0)
-		close(manifest->reserve_fd);
-	err = save(manifest, true);
+	if (!old) {
+		print_warning("%s %s, so this pass is not recorded", manifest->path, why);
+		free(why);
+		return;
+	}
+	manifest_append_passes(old, manifest->root);
+	err = manifest_write(manifest->path, old, true);
 	if (err)
-		print_warning("%s: cannot write: %s; the image is kept", manifest->path,
-			      strerror(err));
-	json_object_object_foreach(manifest->root, name, value)
-		if (json_object_object_add(report, name, json_object_get(value)))
-			fail(ENOMEM, "out of memory");
-	tally_print_totals(&manifest->tally);
-	return status == EXIT_SUCCESS && err ? EXIT_DAMAGED : status;
+		warn_not_saved(manifest, err);
+	json_object_put(old);
+}
+
+/* An old image that has no manifest gets none: this pass says nothing about it. */
+int manifest_finish_unread(struct manifest *manifest, int status)
+{
+	int err = 0;
+
+	json_put_text(manifest->root, "state", "stopped");
+	put_totals(manifest);
+	release_space(manifest);
+	if (!manifest->saved && !access(manifest->path, F_OK))
+		add_to_old_manifest(manifest);
+	else if (manifest->saved || access(manifest->image_path, F_OK))
+		err = save(manifest, true);
+	if (err)
+		print_warning("%s: cannot write: %s", manifest->path, strerror(err));
+	report_manifest(manifest);
+	return status;
 }

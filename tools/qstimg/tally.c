@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A bad record counts as a record, with whatever bytes it holds. Extras do not count. */
-#include <nettle/base16.h>
-#include <nettle/version.h>
 #include <sys/param.h>
 
 #include "tally.h"
@@ -19,15 +17,38 @@ void tally_start(struct tally *tally, void (*file_done)(struct tally *tally))
 	reset(&tally->file);
 }
 
-static void count(struct counts *counts, const struct image_object *obj, const void *data)
+void tally_free(struct tally *tally)
+{
+	data_hash_free(tally->all_hash);
+	ranges_clear(&tally->bad);
+	tally->all_hash = NULL;
+}
+
+static void count(struct counts *counts, const struct image_object *obj)
 {
 	counts->min_bytes = counts->nr_records ? MIN(counts->min_bytes, obj->len) : obj->len;
 	counts->max_bytes = MAX(counts->max_bytes, obj->len);
 	counts->nr_records++;
 	counts->nr_bad += obj->bad;
 	counts->bytes += obj->len;
+}
+
+static void add_record(struct tally *tally, const struct image_object *obj, const void *data)
+{
+	if (obj->bad)
+		ranges_add(&tally->bad, tally->nr_marks, tally->file.nr_records);
+	tally->nr_files += !tally->file.nr_records;
+	count(&tally->file, obj);
 	if (obj->len)
-		sha256_update(&counts->hash, obj->len, data);
+		sha256_update(&tally->file.hash, obj->len, data);
+	/* Many tapes are one long file, which need not be hashed twice. */
+	if (tally->nr_files == 1) {
+		tally->all = tally->file;
+		return;
+	}
+	count(&tally->all, obj);
+	tally->all_hash = tally->all_hash ?: data_hash_start(&tally->all.hash);
+	data_hash_add(tally->all_hash, data, obj->len);
 }
 
 void tally_end(struct tally *tally)
@@ -47,48 +68,39 @@ void tally_add(struct tally *tally, const struct image_object *obj, const void *
 		tally->nr_marks++;
 		tally->marks_before++;
 	} else if (obj->kind == IMAGE_RECORD) {
-		tally->nr_files += !tally->file.nr_records;
-		count(&tally->file, obj, data);
-		/* Many tapes are one long file, which need not be hashed twice. */
-		if (tally->nr_files == 1)
-			tally->all = tally->file;
-		else
-			count(&tally->all, obj, data);
+		add_record(tally, obj, data);
 	}
 }
 
 char *hash_text(char text[HASH_TEXT_BYTES], const struct counts *counts)
 {
-	struct sha256_ctx copy = counts->hash;
-	uint8_t digest[SHA256_DIGEST_SIZE];
-
-#if NETTLE_VERSION_MAJOR >= 4
-	sha256_digest(&copy, digest);
-#else
-	sha256_digest(&copy, sizeof(digest), digest);
-#endif
-	base16_encode_update(text, sizeof(digest), digest);
-	text[HASH_TEXT_BYTES - 1] = '\0';
-	return text;
+	return hash_digest_text(text, &counts->hash);
 }
 
-static void put_counts(const struct counts *counts, struct json_object *to)
+static char *all_hash_text(char text[HASH_TEXT_BYTES], const struct tally *tally)
 {
-	char text[HASH_TEXT_BYTES];
+	if (tally->all_hash)
+		return data_hash_text(text, tally->all_hash);
+	return hash_text(text, &tally->all);
+}
 
+static void put_counts(const struct counts *counts, const char *hash, struct json_object *to)
+{
 	json_put_int(to, "records", counts->nr_records);
 	json_put_int(to, "bad", counts->nr_bad);
 	json_put_int(to, "bytes", counts->bytes);
 	json_put_int(to, "min", counts->min_bytes);
 	json_put_int(to, "max", counts->max_bytes);
-	json_put_text(to, "sha256", hash_text(text, counts));
+	json_put_text(to, "sha256", hash);
 }
 
 void tally_put_file(const struct tally *tally, struct json_object *to)
 {
+	char text[HASH_TEXT_BYTES];
+
 	json_put_int(to, "file", tally->nr_marks);
 	json_put_int(to, "marks_before", tally->marks_before);
-	put_counts(&tally->file, to);
+	put_counts(&tally->file, hash_text(text, &tally->file), to);
 }
 
 void tally_put_position(const struct tally *tally, struct json_object *to)
@@ -101,10 +113,12 @@ void tally_put_position(const struct tally *tally, struct json_object *to)
 void tally_put_totals(const struct tally *tally, struct json_object *to)
 {
 	struct json_object *totals = json_put_object(to, "totals");
+	char text[HASH_TEXT_BYTES];
 
 	json_put_int(totals, "files", tally->nr_files);
 	json_put_int(totals, "marks", tally->nr_marks);
-	put_counts(&tally->all, totals);
+	put_counts(&tally->all, all_hash_text(text, tally), totals);
+	ranges_put(&tally->bad, to, "bad_ranges");
 }
 
 const char *tally_position(const struct tally *tally)
@@ -127,5 +141,11 @@ void tally_print_totals(const struct tally *tally)
 		   tally->nr_files, plural(tally->nr_files), all->nr_records,
 		   plural(all->nr_records), all->bytes, plural(all->bytes), tally->nr_marks,
 		   plural(tally->nr_marks), all->nr_bad, all->min_bytes, all->max_bytes,
-		   hash_text(text, all));
+		   all_hash_text(text, tally));
+	if (all->nr_bad) {
+		char *places = ranges_text(&tally->bad);
+
+		print_text("Bad: %s\n", places);
+		free(places);
+	}
 }
