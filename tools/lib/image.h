@@ -20,6 +20,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* qstimg keeps an image's manifest beside it, under its name with this added. */
+#define MANIFEST_SUFFIX		".json"
+
 struct image;
 
 /**
@@ -30,11 +33,15 @@ struct image;
  *	the file is created
  * @IMAGE_EXTRAS: also return the "extras", which a drive would skip silently: erase gaps,
  *	and SIMH's private, reserved and description objects
+ * @IMAGE_PLAY: the image is a simulated drive's cartridge, so no tool may replace it
+ * @IMAGE_ONE_PASS: the caller never moves backward or rewinds
  */
 enum image_flags {
 	IMAGE_WRITE		= 1 << 0,
 	IMAGE_BLANK_IF_MISSING	= 1 << 1,
 	IMAGE_EXTRAS		= 1 << 2,
+	IMAGE_PLAY		= 1 << 3,
+	IMAGE_ONE_PASS		= 1 << 4,
 };
 
 /**
@@ -80,12 +87,20 @@ int image_open_as(struct image **image, const char *path, unsigned int flags, co
 
 /*
  * Create an image in the format that @path's extension names. Writes are buffered and
- * go to a temporary file, image_temp_path(), which image_close() renames to @path.
+ * go to a staged file (see staged.h), to which image_close() gives the name @path.
  * Unless @replace is set, an existing file gives -EEXIST, both here and from
  * image_close().
  */
 int image_create(struct image **image, const char *path, bool replace);
+
+/* A path by which such an image can be read as it grows. NULL for any other image. */
 const char *image_temp_path(const struct image *image);
+
+/* Write out what is buffered for an image from image_create(). */
+int image_flush(struct image *image);
+
+/* The image's name in messages. */
+const char *image_path(const struct image *image);
 
 /* Return "SIMH", "E11", "TPC", "AWS" or "HET", or NULL if no format matches. */
 const char *image_format_by_name(const char *name);

@@ -46,14 +46,19 @@ static void erase_progress(void)
 
 void print_text(const char *format, ...)
 {
+	char *text, *escaped;
 	va_list args;
 
 	if (json_output)
 		return;
 	erase_progress();
 	va_start(args, format);
-	vfprintf(text_to_stderr ? stderr : stdout, format, args);
+	text = vtext_of(format, args);
 	va_end(args);
+	escaped = escape_text_except(text, "\n\t");
+	fputs(escaped, text_to_stderr ? stderr : stdout);
+	free(escaped);
+	free(text);
 }
 
 void redirect_text_to_stderr(void)

@@ -33,7 +33,7 @@ struct json_object;
 extern struct json_object *report;
 extern bool json_output;
 
-/* Like printf(), but silent with --json. */
+/* Like printf(), but silent with --json, and escaped except for newlines and tabs. */
 void print_text(const char *format, ...) PRINTF(1, 2);
 /* Send print_text() to standard error, because standard output carries tape data. */
 void redirect_text_to_stderr(void);

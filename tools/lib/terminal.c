@@ -10,20 +10,25 @@
 #include "output.h"
 #include "terminal.h"
 
-char *escape_text(const char *text)
+char *escape_text_except(const char *text, const char *kept)
 {
 	char *safe = malloc(strlen(text) * strlen("\\xNN") + 1), *end = safe;
 
 	if (!safe)
 		fail_out_of_memory();
 	for (; *text; text++) {
-		if (*text >= ' ' && *text <= '~')
+		if ((*text >= ' ' && *text <= '~') || strchr(kept, *text))
 			*end++ = *text;
 		else
 			end += sprintf(end, "\\x%02x", (unsigned char)*text);
 	}
 	*end = '\0';
 	return safe;
+}
+
+char *escape_text(const char *text)
+{
+	return escape_text_except(text, "");
 }
 
 char *format_hex(char *text, const uint8_t *bytes, size_t len)

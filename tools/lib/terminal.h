@@ -8,6 +8,8 @@
 
 /* Return an allocated copy with all but printable ASCII as \xNN. Exits if there is no memory. */
 char *escape_text(const char *text);
+/* The same, but the characters in @kept are not escaped. */
+char *escape_text_except(const char *text, const char *kept);
 
 /* Bytes as "70 00 05". @text needs 3 * @len + 1 bytes, and is returned. */
 char *format_hex(char *text, const uint8_t *bytes, size_t len);

@@ -53,10 +53,9 @@ static int run_convert(char **args, int nr_args)
 	const char *format;
 	struct image *out;
 
-	check_not_same_file(args[0], args[1]);
+	source_open(&source, args[0], IMAGE_EXTRAS | IMAGE_ONE_PASS);
 	out = create_image(args[1]);
 	format = image_format_name(out);
-	source_open(&source, args[0], IMAGE_EXTRAS);
 	while (source_next(&source)) {
 		corrupt |= source.obj.corrupt;
 		if (!image_supports_extras(out) && !strip_extras(&source.obj, lost))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* From a damaged image, every complete record before the damage is read, with a warning. */
-#include <signal.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,12 +9,19 @@
 
 #define END_MARKER_BYTES	4
 
-static char *temp_path;
-
 void fail_on_image_error(int ret)
 {
 	if (ret)
 		fail(-ret, "%s", image_error());
+}
+
+static void declare_manifest(const char *image, void (*declare)(const char *, const char *),
+			     const char *role)
+{
+	char *path = text_of("%s" MANIFEST_SUFFIX, image);
+
+	declare(path, role);
+	free(path);
 }
 
 struct image *open_image(const char *path, unsigned int flags)
@@ -25,6 +32,9 @@ struct image *open_image(const char *path, unsigned int flags)
 
 	if (format && !image_format_by_name(format))
 		fail_usage("--format must be simh, e11, tpc, aws or het, not '%s'", format);
+	declare_input(path, "the input");
+	if (strcmp(path, "-"))
+		declare_manifest(path, declare_input, "the input's manifest");
 	ret = image_open_as(&image, path, flags, format);
 	fail_on_image_error(ret);
 	if (image_format_warning(image))
@@ -88,35 +98,23 @@ int source_status(const struct source *source, int status)
 	return EXIT_INCOMPLETE;
 }
 
-static void remove_temp_file(void)
+void declare_image_output(const char *path)
 {
-	if (temp_path)
-		unlink(temp_path);
-}
-
-static void remove_temp_file_and_die(int number)
-{
-	remove_temp_file();
-	signal(number, SIG_DFL);
-	raise(number);
+	declare_output(path, "the output");
+	declare_manifest(path, declare_output, "the output's manifest");
 }
 
 struct image *create_image(const char *path)
 {
-	static const int signals[] = { SIGINT, SIGTERM, SIGHUP, SIGPIPE };
 	struct image *image;
 	int ret;
 
 	if (!image_format_by_extension(path))
 		fail_usage("%s: the name must end in .tap, .e11, .tpc, .aws or .het", path);
+	declare_image_output(path);
 	ret = image_create(&image, path, option_text("force"));
 	if (ret)
 		fail(-ret, "%s%s", image_error(), ret == -EEXIST ? "; --force replaces it" : "");
-	temp_path = text_of("%s", image_temp_path(image));
-	atexit(remove_temp_file);
-	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
-		if (signal(signals[i], remove_temp_file_and_die) == SIG_IGN)
-			signal(signals[i], SIG_IGN);
 	return image;
 }
 
@@ -125,14 +123,46 @@ void put_object(struct image *image, const struct image_object *obj, const void 
 	fail_on_image_error(image_write(image, obj, data));
 }
 
+/* The manifest of an image that is being replaced must not be taken for the new one's. */
+static void remove_old_manifest(const char *image)
+{
+	char *path = text_of("%s" MANIFEST_SUFFIX, image);
+
+	if (unlink(path) && errno != ENOENT && errno != ENAMETOOLONG)
+		fail_errno("%s: cannot remove", path);
+	free(path);
+}
+
 void close_image(struct image *image)
 {
-	bool created = image_temp_path(image);
-	int ret = image_close(image);
+	if (image_temp_path(image) && option_text("force")) {
+		fail_on_image_error(image_flush(image));
+		remove_old_manifest(image_path(image));
+	}
+	fail_on_image_error(image_close(image));
+}
 
-	if (created)
-		temp_path = NULL;
-	fail_on_image_error(ret);
+struct staged_file *create_output(const char *path, const char *role)
+{
+	unsigned int flags = STAGED_FOLLOW | (option_text("force") ? STAGED_REPLACE : 0);
+	struct staged_file *file;
+
+	declare_output(path, role);
+	file = staged_open(AT_FDCWD, path, flags);
+	if (!file && errno == EEXIST)
+		fail(EEXIST, "%s: already exists; --force replaces it", path);
+	if (!file)
+		fail_errno("%s: cannot create", path);
+	return file;
+}
+
+void close_output(struct staged_file *file)
+{
+	char *path = text_of("%s", staged_path(file));
+
+	if (staged_commit(file))
+		fail_errno("%s: cannot write", path);
+	free(path);
 }
 
 void check_not_same_file(const char *input, const char *output)

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Wrappers for lib/image.h that call fail() on an error. */
+/* A command's inputs and outputs. These functions call fail() on an error. */
 #ifndef QSTIMG_IMAGES_H
 #define QSTIMG_IMAGES_H
+
+#include <tools/lib/declare.h>
+#include <tools/lib/staged.h>
 
 #include "qstimg.h"
 
@@ -29,7 +32,7 @@ struct source {
 /* Call fail() with image_error() if @ret, the result of an image_*() call, is not 0. */
 void fail_on_image_error(int ret);
 
-/* Honours --format. */
+/* These declare the image and its manifest as inputs, and honour --format. */
 struct image *open_image(const char *path, unsigned int flags);
 void source_open(struct source *source, const char *path, unsigned int flags);
 
@@ -39,14 +42,21 @@ bool source_next(struct source *source);
 /* Add any damage to the report. Returns EXIT_INCOMPLETE if there was some, else @status. */
 int source_status(const struct source *source, int status);
 
+/* Declare an image and its manifest as outputs, before the image is written in place. */
+void declare_image_output(const char *path);
+
 /*
- * Create an image in the format that its extension names. Honours --force. Only one can be
- * open at a time. The file appears at close_image(); if the program exits before that,
- * nothing is left behind.
+ * Declare and create an image in the format that its extension names. The file appears at
+ * close_image(); if the program exits before that, nothing is left behind. With --force,
+ * close_image() replaces an old image and removes its manifest.
  */
 struct image *create_image(const char *path);
 void put_object(struct image *image, const struct image_object *obj, const void *data);
 void close_image(struct image *image);
+
+/* The same for any other output, which may also be a device or a pipe. */
+struct staged_file *create_output(const char *path, const char *role);
+void close_output(struct staged_file *file);
 
 /* Fail if @output is the same file as @input, even with --force. */
 void check_not_same_file(const char *input, const char *output);

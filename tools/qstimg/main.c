@@ -7,6 +7,7 @@
 #include <signal.h>
 #include <string.h>
 
+#include <tools/lib/declare.h>
 #include <tools/lib/size.h>
 
 #include "qstimg.h"
@@ -50,6 +51,11 @@ static const struct command *command;
 static const char *values[MAX_OPTIONS];
 static char *usage_error;
 static bool wants_help;
+
+const char *command_name(void)
+{
+	return command->name;
+}
 
 const char *option_text(const char *name)
 {
@@ -184,5 +190,6 @@ int main(int argc, char **argv)
 	argc -= optind;
 	if (argc < command->min_args || argc > command->max_args)
 		fail_usage("usage: qstimg %s %s", command->name, command->arguments);
+	declare_standard_output();
 	finish(command->run(argv + optind, argc));
 }

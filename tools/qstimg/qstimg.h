@@ -55,6 +55,8 @@ extern const struct command decode_command, encode_command, create_command, chec
 /* main.c */
 extern const char *named_device;
 
+const char *command_name(void);
+
 /* The option's value, "" if it takes none, or NULL if it was not given. */
 const char *option_text(const char *name);
 /* The option's value as an integer, such as 64k. A value out of range is a usage error. */

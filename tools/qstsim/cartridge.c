@@ -13,8 +13,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <tools/lib/declare.h>
 #include <tools/lib/image.h>
 #include <tools/lib/output.h>
+#include <tools/lib/text.h>
 
 #include "bay.h"
 
@@ -261,7 +263,7 @@ void cart_rewind(struct cartridge *cart)
 static int create_second(struct tape *tape)
 {
 	return image_open(&tape->images[1], tape->second_path,
-			  IMAGE_WRITE | IMAGE_BLANK_IF_MISSING);
+			  IMAGE_PLAY | IMAGE_WRITE | IMAGE_BLANK_IF_MISSING);
 }
 
 /* Ends the partition with @obj, which may be IMAGE_END. */
@@ -398,13 +400,13 @@ static int open_tape(struct tape *tape, const struct bay_request *request)
 		 request->path);
 	if (file_protected(request->path) || file_protected(tape->second_path))
 		tape->request.read_only = true;
-	flags = tape->request.read_only ? 0 : IMAGE_WRITE;
+	flags = IMAGE_PLAY | (tape->request.read_only ? 0 : IMAGE_WRITE);
 
 	ret = image_open(&tape->images[0], request->path, flags | IMAGE_BLANK_IF_MISSING);
 	/* An image format that cannot be written in place is write-protected. */
-	if (ret == -EROFS && flags && !access(request->path, F_OK)) {
+	if (ret == -EROFS && (flags & IMAGE_WRITE) && !access(request->path, F_OK)) {
 		tape->request.read_only = true;
-		flags = 0;
+		flags = IMAGE_PLAY;
 		ret = image_open(&tape->images[0], request->path, flags);
 	}
 	/* An image that has only filemarks is most likely one that was written here. */
@@ -467,10 +469,26 @@ static const char *check_faults(const struct cartridge *cart, const struct bay_r
 	return NULL;
 }
 
+static bool is_output(const char *image, const char *suffix)
+{
+	char *path = text_of("%s%s", image, suffix);
+	bool declared = declared_output_role(path);
+
+	free(path);
+	return declared;
+}
+
 static const char *insert(struct cartridge *cart, const struct bay_request *request)
 {
+	static char refusal[PATH_MAX + 64];
 	struct tape tape;
 
+	if (is_output(request->path, "") || is_output(request->path, PARTITION_SUFFIX) ||
+	    is_output(request->path, MANIFEST_SUFFIX)) {
+		snprintf(refusal, sizeof(refusal),
+			 "%s: the report would overwrite an image or its manifest", request->path);
+		return refusal;
+	}
 	/* Our own lock would keep the same image from being inserted again. */
 	if (bay_holds(cart, request->path))
 		remove_cartridge(cart);

@@ -24,10 +24,6 @@ static int load_cartridges(struct options *opts)
 			print_message("%s", refusal);
 			return -1;
 		}
-		if (opts->report_path && bay_holds(cart, opts->report_path)) {
-			print_message("%s: the report would overwrite an image", opts->report_path);
-			return -1;
-		}
 	}
 	return 0;
 }
@@ -79,7 +75,7 @@ static int simulate(struct options *opts)
 	int status = EXIT_FAILURE;
 	uint64_t elapsed_ns = 0;
 
-	if (load_cartridges(opts) || (opts->report_path && report_open(opts->report_path)))
+	if ((opts->report_path && report_open(opts->report_path)) || load_cartridges(opts))
 		return EXIT_FAILURE;
 
 	if (!opts->family->start(opts->drives, opts->nr_drives)) {

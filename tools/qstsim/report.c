@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Counters, violations and the JSON report; see report.h. */
+#include <fcntl.h>
 #include <json-c/json.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
+#include <tools/lib/declare.h>
 #include <tools/lib/output.h>
+#include <tools/lib/staged.h>
 
 #include "loop.h"
 #include "report.h"
@@ -22,7 +26,8 @@ struct counter {
 static struct counter *counters, *rules;
 static uint64_t nr_violations;
 static const char *report_path;
-static FILE *report_file;
+static struct staged_file *report_file;
+static struct stat old_report;
 
 static struct counter *find_counter(struct counter **link, const char *name)
 {
@@ -64,11 +69,23 @@ uint64_t report_nr_violations(void)
 int report_open(const char *path)
 {
 	report_path = path;
-	report_file = fopen(path, "we");
+	declare_output(path, "the report");
+	stat(path, &old_report);
+	report_file = staged_open(AT_FDCWD, path, STAGED_REPLACE | STAGED_FOLLOW);
 	if (report_file)
 		return 0;
 	print_message("%s: %m", path);
 	return -1;
+}
+
+/* COMMAND may have put an output of its own under the report's name. */
+static bool name_was_taken(void)
+{
+	struct stat st;
+
+	return !staged_is_direct(report_file) && !stat(report_path, &st) &&
+	       (st.st_ino != old_report.st_ino || st.st_size != old_report.st_size ||
+		memcmp(&st.st_mtim, &old_report.st_mtim, sizeof(st.st_mtim)));
 }
 
 static struct json_object *counters_to_json(const struct counter *counter)
@@ -85,10 +102,15 @@ int report_write(uint64_t elapsed_ns)
 	double seconds = (double)elapsed_ns / NSEC_PER_SEC;
 	struct json_object *obj;
 	char text[32];
-	int ret;
 
 	if (!report_file)
 		return 0;
+	if (name_was_taken()) {
+		print_message("%s: another program has written this file, so the report is not saved",
+			      report_path);
+		staged_discard(report_file);
+		return -1;
+	}
 	report_count(REPORT_REPOSITIONS, 0);
 	report_count(REPORT_BYTES, 0);
 	snprintf(text, sizeof(text), "%.6f", seconds);
@@ -97,11 +119,11 @@ int report_write(uint64_t elapsed_ns)
 	json_object_object_add(obj, "seconds", json_object_new_double_s(seconds, text));
 	json_object_object_add(obj, "violations", json_object_new_uint64(nr_violations));
 	json_object_object_add(obj, "violated", counters_to_json(rules));
-	ret = fprintf(report_file, "%s\n",
-		      json_object_to_json_string_ext(obj, JSON_C_TO_STRING_SPACED));
+	fprintf(staged_stream(report_file), "%s\n",
+		json_object_to_json_string_ext(obj, JSON_C_TO_STRING_SPACED));
 	json_object_put(obj);
 
-	if (fclose(report_file) || ret < 0) {
+	if (staged_commit(report_file)) {
 		print_message("%s: %m", report_path);
 		return -1;
 	}

@@ -1,62 +1,44 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Creating an image. The data is buffered and written to a temporary file, which is
- * renamed when it is complete. A partial image is thus never mistaken for a whole
- * tape, and a file that is being replaced survives until then. Like cp, this does not
- * call fsync().
+ * Creating an image. The data is buffered and written to a staged file, which gets its
+ * name when it is complete. Like cp, this does not call fsync().
  */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
-#include <sys/stat.h>
-#include <unistd.h>
+
+#include <tools/lib/staged.h>
 
 #include "format.h"
 
 #define WRITE_BUFFER_BYTES	(256 * 1024)
-#define MAX_TEMP_NAMES		1000
 
-static int check_destination(const struct image *image)
+static int fail_create(const struct image *image)
 {
-	struct stat st;
-
-	if (lstat(image->path, &st))
-		return 0;
-	if (!image->replace)
+	if (errno == EEXIST)
 		return image_fail(image->path, EEXIST, "already exists");
-	if (!S_ISREG(st.st_mode) && !S_ISLNK(st.st_mode))
+	if (errno == EISDIR || errno == EINVAL)
 		return image_fail(image->path, EINVAL, "not a regular file");
-	return 0;
+	return image_fail(image->path, errno, "cannot create: %s", strerror(errno));
 }
 
-int image_temp_open(struct image *image)
+int image_temp_open(struct image *image, bool replace)
 {
-	int err = check_destination(image);
-	char *name;
-
-	if (err)
-		return err;
 	image->write_buffer = malloc(WRITE_BUFFER_BYTES);
-	for (unsigned int i = 0; i < MAX_TEMP_NAMES && (!err || err == EEXIST); i++) {
-		if (!image->write_buffer || asprintf(&name, "%s.part%u", image->path, i) < 0)
-			return image_fail(image->path, ENOMEM, "out of memory");
-		image->fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-		if (image->fd >= 0) {
-			image->temp_path = name;
-			return 0;
-		}
-		err = errno;
-		free(name);
-	}
-	return image_fail(image->path, err, "cannot create: %s", strerror(err));
+	if (!image->write_buffer)
+		return image_fail(image->path, ENOMEM, "out of memory");
+	image->staged = staged_open(AT_FDCWD, image->path, replace ? STAGED_REPLACE : 0);
+	if (!image->staged)
+		return fail_create(image);
+	image->fd = staged_fd(image->staged);
+	return 0;
 }
 
 const char *image_temp_path(const struct image *image)
 {
-	return image->temp_path;
+	return image->staged ? staged_temp_path(image->staged) : NULL;
 }
 
 static int fail_write(struct image *image)
@@ -95,30 +77,20 @@ int image_temp_write(struct image *image, const void *bytes, size_t len)
 	return ret;
 }
 
-static int rename_to_destination(struct image *image)
+int image_flush(struct image *image)
 {
-	int ret;
-
-	if (!image->replace &&
-	    !renameat2(AT_FDCWD, image->temp_path, AT_FDCWD, image->path, RENAME_NOREPLACE))
-		return 0;
-	/* Some file systems do not support RENAME_NOREPLACE. */
-	ret = check_destination(image);
-	if (!ret && rename(image->temp_path, image->path))
-		return fail_write(image);
-	return ret;
+	if (image->write_failed)
+		return image_fail(image->path, EIO, "could not be written");
+	return flush_write_buffer(image);
 }
 
 int image_temp_close(struct image *image)
 {
-	int ret = image->write_failed ? image_fail(image->path, EIO, "could not be written") :
-				  flush_write_buffer(image);
+	int ret = image_flush(image);
 
-	if (close(image->fd) && !ret)
-		ret = fail_write(image);
-	if (!ret)
-		ret = rename_to_destination(image);
-	if (ret)
-		unlink(image->temp_path);
-	return ret;
+	if (ret) {
+		staged_discard(image->staged);
+		return ret;
+	}
+	return staged_commit(image->staged) ? fail_create(image) : 0;
 }

@@ -17,6 +17,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <tools/lib/declare.h>
+
 #include "format.h"
 
 static int fail_action(const struct image *image, const char *action)
@@ -38,6 +40,10 @@ int image_file_open(struct image *image)
 
 	if (write && flock(image->fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
 		return image_fail(image->path, EBUSY, "already open for writing");
+	if (write && is_being_played(image->fd))
+		return image_fail(image->path, EBUSY, "qstsim is playing this image");
+	if (image->flags & IMAGE_PLAY)
+		mark_as_played(image->fd);
 	if (fstat(image->fd, &st))
 		return fail_action(image, "open");
 	if (!S_ISREG(st.st_mode))
@@ -176,7 +182,7 @@ int image_append(struct image *image, uint32_t head, uint32_t stop,
 	struct iovec iov[1 + IMAGE_MAX_PARTS] = { { &stop_le, sizeof(stop_le) } };
 	int ret;
 
-	if (image->temp_path)
+	if (image->staged)
 		return append_to_temp(image, htole32(head), parts, nr_parts);
 	ret = image_file_truncate(image);
 	if (ret)

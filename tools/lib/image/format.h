@@ -60,8 +60,7 @@ extern const struct image_format image_simh, image_e11, image_tpc, image_aws, im
  * @nr_checkpoints: the length of @checkpoints
  * @record: holds image_read()'s data, or a record being compressed
  * @record_size: its size
- * @temp_path: the temporary file of an image from image_create(), or NULL
- * @replace: the temporary file may replace an existing file
+ * @staged: the file of an image from image_create(), or NULL
  * @write_failed: a write to the temporary file failed, so it must not be renamed
  * @write_buffer: data not yet written to the temporary file
  * @write_buffer_len: its length
@@ -85,8 +84,7 @@ struct image {
 	size_t nr_checkpoints;
 	uint8_t *record;
 	size_t record_size;
-	char *temp_path;
-	bool replace;
+	struct staged_file *staged;
 	bool write_failed;
 	uint8_t *write_buffer;
 	size_t write_buffer_len;
@@ -111,7 +109,7 @@ const struct image_format *image_find_format(const char *name, const char *path)
 int image_probe(struct image *image);
 int image_prev_by_scan(struct image *image, struct image_object *obj);
 
-int image_temp_open(struct image *image);
+int image_temp_open(struct image *image, bool replace);
 int image_temp_close(struct image *image);
 
 /* Append to the temporary file, through the write buffer. */

@@ -140,9 +140,8 @@ int image_create(struct image **imagep, const char *path, bool replace)
 		return -ENOMEM;
 	image->format = image_find_format(NULL, path);
 	image->padding_known = true;
-	image->replace = replace;
 	if (image->format)
-		ret = image_temp_open(image);
+		ret = image_temp_open(image, replace);
 	else
 		ret = image_fail(path, EINVAL,
 				 "the name must end in .tap, .e11, .tpc, .aws or .het");
@@ -151,16 +150,20 @@ int image_create(struct image **imagep, const char *path, bool replace)
 
 int image_close(struct image *image)
 {
-	int ret = image->temp_path ? image_temp_close(image) : image_file_close(image);
+	int ret = image->staged ? image_temp_close(image) : image_file_close(image);
 
 	free(image->checkpoints);
 	free(image->record);
 	free(image->write_buffer);
-	free(image->temp_path);
 	free(image->format_warning);
 	free(image->path);
 	free(image);
 	return ret;
+}
+
+const char *image_path(const struct image *image)
+{
+	return image->path;
 }
 
 const char *image_format_name(const struct image *image)
