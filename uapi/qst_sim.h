@@ -3,9 +3,9 @@
  * /dev/qst-sim-qic02: between qstsim and the simulated QIC-02 drives.
  *
  * Each open file is one parallel port with its adapter and cable, made by
- * QST_SIM_CREATE and removed by close(). The kernel is the drive, and the
- * program holds the tape: a row of cells, numbered from 0, each a block or a
- * filemark. When the file is readable, read() returns one struct
+ * QST_SIM_CREATE or QST_SIM_CREATE2 and removed by close(). The kernel is the
+ * drive, and the program holds the tape: a row of cells, numbered from 0, each a
+ * block or a filemark. When the file is readable, read() returns one struct
  * qst_sim_message. The program answers each, except QST_SIM_VIOLATION, by
  * write() of one message before it reads or changes a cartridge again.
  *
@@ -67,6 +67,13 @@ enum qst_sim_quirk {
 	QST_SIM_ADDRESS_FROM_1,
 	QST_SIM_TEST_IN_STATUS,
 	QST_SIM_TEST_FAILS,
+	QST_SIM_STATUS_AFTER_REWIND,
+	QST_SIM_ACCEPTS_IN_REWIND,
+	QST_SIM_MARGINAL_EXCEPTION,
+	QST_SIM_OPERAND_EXCEPTION,
+	QST_SIM_FINDS_FORMAT,
+	QST_SIM_WRONG_FORMAT_ILLEGAL,
+	QST_SIM_WRONG_FORMAT_ABORTS,
 	QST_SIM_NR_QUIRKS
 };
 
@@ -95,6 +102,7 @@ enum qst_sim_rule {
 	QST_SIM_RULE_SELECT_NOT_AT_BOT,
 	QST_SIM_RULE_FORMAT_NOT_AT_BOT,
 	QST_SIM_RULE_PARTIAL_COUNT,
+	QST_SIM_RULE_ONLINE_WIDTH,
 	QST_SIM_NR_RULES
 };
 
@@ -176,6 +184,94 @@ struct qst_sim_config {
 };
 
 /**
+ * struct qst_sim_steps - the steps of the handshake that struct qst_sim_timing lacks
+ * @request_ns: REQUEST to the fall of READY or EXCEPTION
+ * @ready_low_ns: the least time that READY is false after a command; 0 for 20 us
+ * @status_gap_ns: the fall of REQUEST to the next status byte; 0 for 20 us
+ * @direction_ns: DIRECTION changes, except in answer to REQUEST
+ * @xfer_ns: a block's first XFER to the fall of READY
+ * @block_gap_ns: between blocks; 0 for 100 us in a write and none in a read
+ * @offline_ns: the fall of ONLINE to the fall of READY
+ * @reset_release_ns: RESET to the fall of READY and ACK
+ * @reset_exception_ns: RESET to EXCEPTION, and to the fall of DIRECTION
+ */
+struct qst_sim_steps {
+	__u32 request_ns;
+	__u32 ready_low_ns;
+	__u32 status_gap_ns;
+	__u32 direction_ns;
+	__u32 xfer_ns;
+	__u32 block_gap_ns;
+	__u32 offline_ns;
+	__u32 reset_release_ns;
+	__u32 reset_exception_ns;
+};
+
+/**
+ * struct qst_sim_busy - tape motion that takes time even if @block_ns is 0
+ * @start_ms: a retension, from the host's first access to the port
+ * @change_ms: a retension, after each QST_SIM_INSERT
+ * @abort_ms: the rewind after an aborted read or write
+ * @first_ms: the rewind before the first motion after a reset or a new cartridge
+ */
+struct qst_sim_busy {
+	__u32 start_ms;
+	__u32 change_ms;
+	__u32 abort_ms;
+	__u32 first_ms;
+};
+
+/**
+ * enum qst_sim_port - the kind of parallel port
+ * @QST_SIM_PORT_PS2: a bidirectional port that works
+ * @QST_SIM_PORT_SPP: it claims to be bidirectional, but always drives the bus
+ * @QST_SIM_PORT_NO_TRISTATE: it always drives the bus, and says so
+ * @QST_SIM_PORT_USB: each access may sleep
+ * @QST_SIM_PORT_OVERWRITES: turning it forward clears the data register
+ * @QST_SIM_PORT_FORGETS: a system suspend puts its registers back to their defaults
+ */
+enum qst_sim_port {
+	QST_SIM_PORT_PS2,
+	QST_SIM_PORT_SPP,
+	QST_SIM_PORT_NO_TRISTATE,
+	QST_SIM_PORT_USB,
+	QST_SIM_PORT_OVERWRITES,
+	QST_SIM_PORT_FORGETS,
+	QST_SIM_NR_PORTS
+};
+
+/**
+ * struct qst_sim_extension - what QST_SIM_CREATE2 adds to struct qst_sim_config
+ * @steps: more delays
+ * @busy: long delays
+ * @port: enum qst_sim_port
+ * @read_ns: what a read of the port costs, at most 100 us; access_ns is then for writes
+ * @own_format: the one format that is in force until another is selected, or 0
+ * @exception_operand: the operand, from 1, that QST_SIM_OPERAND_EXCEPTION
+ *	strikes; 0 for a command's last
+ * @reserved: zero
+ */
+struct qst_sim_extension {
+	struct qst_sim_steps steps;
+	struct qst_sim_busy busy;
+	__u32 port;
+	__u32 read_ns;
+	__u32 own_format;
+	__u32 exception_operand;
+	__u32 reserved[15];
+};
+
+/**
+ * struct qst_sim_config2 - the argument of QST_SIM_CREATE2
+ * @base: as for QST_SIM_CREATE
+ * @ext: the rest
+ */
+struct qst_sim_config2 {
+	struct qst_sim_config base;
+	struct qst_sim_extension ext;
+};
+
+/**
  * enum qst_sim_action - what the operator does
  * @QST_SIM_LOAD: the cartridge has been in the drive since power came on
  * @QST_SIM_INSERT: a cartridge goes in, in place of any other
@@ -199,6 +295,7 @@ enum qst_sim_action {
  * @protect: 1 if the new cartridge is write-protected
  * @capacity_blocks: cells that it takes before the early warning
  * @nr_blocks: cells that are recorded on it
+ * @format: the one format that they are in, or 0 if they can be read in any
  * @reserved: zero
  */
 struct qst_sim_operation {
@@ -207,7 +304,8 @@ struct qst_sim_operation {
 	__u32 protect;
 	__u32 capacity_blocks;
 	__u32 nr_blocks;
-	__u32 reserved[3];
+	__u32 format;
+	__u32 reserved[2];
 };
 
 /**
@@ -306,6 +404,7 @@ struct qst_sim_message {
  * @at_beginning: 1 if the selected drive's next block is the first of its tape
  * @winds: moves that transfer no data: rewinding, erasing and spacing
  * @reserved: zero
+ * @accesses: reads and writes of the port's registers
  */
 struct qst_sim_stats {
 	__aligned_u64 bytes;
@@ -317,7 +416,8 @@ struct qst_sim_stats {
 	__u8 recording;
 	__u8 at_beginning;
 	__u32 winds;
-	__u8 reserved[12];
+	__u8 reserved[4];
+	__aligned_u64 accesses;
 };
 
 #define QST_SIM_IOC_MAGIC	0xd7
@@ -326,5 +426,7 @@ struct qst_sim_stats {
 #define QST_SIM_CREATE	_IOW(QST_SIM_IOC_MAGIC, 0xa0, struct qst_sim_config)
 #define QST_SIM_OPERATE	_IOW(QST_SIM_IOC_MAGIC, 0xa1, struct qst_sim_operation)
 #define QST_SIM_STATS	_IOR(QST_SIM_IOC_MAGIC, 0xa2, struct qst_sim_stats)
+/* Like QST_SIM_CREATE. */
+#define QST_SIM_CREATE2	_IOW(QST_SIM_IOC_MAGIC, 0xa3, struct qst_sim_config2)
 
 #endif

@@ -54,6 +54,8 @@ rule online-setup "one access" "" \
 	"clear -onl ready load=80 drive=1 +onl +req finish"
 rule online-in-block "writing" "" "clear cmd=40 put=511 -onl" "clear cmd=40 put=512 -onl"
 rule online-in-block "reading" "" "clear cmd=80 get=100 -onl" "clear cmd=80 get=512 -onl"
+rule online-width "a slow drive" "--set slowdown=10" \
+	"clear cmd=a0 clear -onl +onl" "clear cmd=a0 clear -onl low +onl"
 rule command-setup "the bus is released" "" \
 	"load=c0 drive=0 +req" "load=c0 drive=1 +req finish"
 rule command-setup "late, during a timed read" --timed \

@@ -68,9 +68,7 @@ unsigned long sim_enter(struct sim *sim)
 
 static bool needs_tick(const struct sim *sim)
 {
-	/* A command whose REQUEST has just dropped may still move the tape. */
-	return sim->link.state == LINK_COMMAND_LINGER ||
-	       sim->stream.due_ns > sim->now_ns ||
+	return link_has_work(&sim->link) || sim->stream.due_ns > sim->now_ns ||
 	       sim->motion.state == MOTION_MOVING ||
 	       (sim->medium.dirty && !sim->medium.urgent);
 }

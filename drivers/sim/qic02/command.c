@@ -33,10 +33,11 @@ enum {
 	NEEDS_WRITABLE	= BIT(2),
 	LEGAL_IN_READ	= BIT(3),
 	LEGAL_IN_WRITE	= BIT(4),
+	NEEDS_READABLE	= BIT(5),
 
-	SPACES		= NEEDS_TAPE | NEEDS_ONLINE,
+	SPACES		= NEEDS_TAPE | NEEDS_ONLINE | NEEDS_READABLE,
 	READS		= SPACES | LEGAL_IN_READ,
-	WRITES		= SPACES | NEEDS_WRITABLE | LEGAL_IN_WRITE,
+	WRITES		= NEEDS_TAPE | NEEDS_ONLINE | NEEDS_WRITABLE | LEGAL_IN_WRITE,
 };
 
 /**
@@ -178,6 +179,23 @@ static void take_operand(struct sim *sim, u8 byte)
 	} else {
 		begin_write(sim, MODE_WRITE_PARTIAL);
 	}
+}
+
+/* REQUEST has just risen, so the host has had its last look at READY. */
+void command_requested(struct sim *sim)
+{
+	struct sim_controller *ctl = &sim->ctl;
+	unsigned int nr_bytes = ctl->operand_for == COMMAND_PARTIAL ? PARTIAL_COUNT_BYTES :
+								      ADDRESS_BYTES;
+
+	if (!ctl->operand_left || !sim_quirk(sim, QST_SIM_OPERAND_EXCEPTION) ||
+	    sim->operand_struck)
+		return;
+	if (nr_bytes - ctl->operand_left + 1 != (sim->ext.exception_operand ?: nr_bytes))
+		return;
+	sim->operand_struck = true;
+	ctl->operand_lost = true;
+	controller_raise(sim, 0);
 }
 
 static void run_parameters(struct sim *sim, u8 byte)
@@ -387,6 +405,24 @@ static bool check_cartridge(struct sim *sim, const struct command *command)
 	return true;
 }
 
+/* By default a recording that cannot be read looks blank, which stream.c and motion.c see to. */
+static bool check_format(struct sim *sim, const struct command *command)
+{
+	bool appends = command->flags & LEGAL_IN_WRITE && !controller_writing(sim) && !at_bot(sim);
+	bool fails = command->flags & NEEDS_READABLE && sim_format_unreadable(sim);
+
+	if ((appends && sim_format_differs(sim)) ||
+	    (fails && sim_quirk(sim, QST_SIM_WRONG_FORMAT_ILLEGAL))) {
+		refuse(sim);
+		return false;
+	}
+	if (fails && sim_quirk(sim, QST_SIM_WRONG_FORMAT_ABORTS)) {
+		controller_abort(sim);
+		return false;
+	}
+	return true;
+}
+
 void command_run(struct sim *sim, u8 byte)
 {
 	const struct command *command;
@@ -394,6 +430,12 @@ void command_run(struct sim *sim, u8 byte)
 	if (sim->ctl.operand_left) {
 		take_operand(sim, byte);
 		return;
+	}
+	/* A drive with an exception obeys only READ STATUS, which an operand may look like. */
+	if (sim->ctl.operand_lost) {
+		sim->ctl.operand_lost = false;
+		if (byte != COMMAND_READ_STATUS)
+			return;
 	}
 	sim->stats.commands[byte]++;
 	if (byte != COMMAND_READ_STATUS) {
@@ -412,7 +454,8 @@ void command_run(struct sim *sim, u8 byte)
 		illegal(sim, QST_SIM_RULE_UNKNOWN_COMMAND);
 		return;
 	}
-	if (!check_sequence(sim, command) || !check_cartridge(sim, command))
+	if (!check_sequence(sim, command) || !check_cartridge(sim, command) ||
+	    !check_format(sim, command))
 		return;
 	if (command->flags & NEEDS_TAPE)
 		motion_prepare(sim);

@@ -4,8 +4,8 @@
  * a transfer (QIC-02 4.2.7 and 4.2.8; Sidewinder 3.6, 4.4 and 4.6).
  *
  * An exception ends the transfer at once, but EXCEPTION is raised only when the
- * buffers are recorded and the tape is at rest. A reset, an abort and the loss
- * of the cartridge drop the buffers instead.
+ * buffers are recorded and the tape is at rest; only a slow rewind after an abort
+ * comes later. A reset, an abort and the loss of the cartridge drop the buffers.
  */
 #include <linux/string.h>
 
@@ -47,6 +47,10 @@ void controller_abort(struct sim *sim)
 	sim->ctl.status &= ~(STATUS_EOM | STATUS_FIL);
 	controller_raise(sim, STATUS_UDA);
 	motion_start(sim, MOTION_REWIND, 0);
+	sim->motion.least_ns = (u64)sim->ext.busy.abort_ms * NSEC_PER_MSEC;
+	/* "Stop tape motion, set EXCEPTION, and return the tape to BOT" (Sidewinder 6.5.1.10). */
+	sim->motion.announced = sim->motion.least_ns &&
+				!sim_quirk(sim, QST_SIM_STATUS_AFTER_REWIND);
 }
 
 static enum controller_offer offer_read(struct sim *sim, u8 *buf, unsigned int *len)
@@ -89,25 +93,30 @@ static enum controller_offer offer_read(struct sim *sim, u8 *buf, unsigned int *
 u64 controller_sent(struct sim *sim)
 {
 	const struct qst_sim_cell *cell = stream_peek(sim);
-	u32 kind;
+	u32 gap_ns = sim->ext.steps.block_gap_ns, kind;
 
 	sim->stats.bytes += QST_SIM_BLOCK_BYTES;
 	if (!cell)
-		return 0;
+		return gap_ns;
 	kind = cell->kind;
 	stream_consume(sim);
 	if (kind == QST_SIM_DATA) {
 		sim->ctl.good_blocks++;
+		/* "Marginal block detected. Continuable" (QIC-02 5.4). */
+		if (sim->stream.marginal && !sim->stream.nr_full) {
+			controller_raise(sim, STATUS_MBD);
+			return gap_ns;
+		}
 		cell = stream_peek(sim);
-		if (cell && cell->kind == QST_SIM_MARK && !sim_quirk(sim, QST_SIM_PROMPT_MARK))
-			return SIM_BLOCK_GAP_NS;
-		return 0;
+		if (!cell || cell->kind != QST_SIM_MARK)
+			return gap_ns;
+		return sim_quirk(sim, QST_SIM_PROMPT_MARK) ? 0 : gap_ns ?: SIM_BLOCK_GAP_NS;
 	}
 	if (kind == QST_SIM_FILLER || sim_quirk(sim, QST_SIM_BAD_IS_FILLER))
 		controller_raise(sim, STATUS_UDA | STATUS_BNL);
 	else
 		controller_raise(sim, STATUS_UDA);
-	return SIM_BLOCK_GAP_NS;
+	return gap_ns ?: SIM_BLOCK_GAP_NS;
 }
 
 /* Returns false if the write has ended at the early warning. */
@@ -178,9 +187,15 @@ enum controller_offer controller_offer(struct sim *sim, u8 *buf, unsigned int *l
 	default:
 		break;
 	}
-	if (stream_recording(sim) || sim->motion.state != MOTION_NONE)
+	if (stream_recording(sim) || (sim->motion.state != MOTION_NONE && !sim->motion.announced))
 		return OFFER_NOTHING;
 	return ctl->exception ? OFFER_EXCEPTION : OFFER_READY;
+}
+
+/* While it shows READY: whether the fall of ONLINE would end a transfer or move the tape. */
+bool controller_minds_offline(struct sim *sim)
+{
+	return sim->ctl.mode != MODE_IDLE || (sim_unit(sim)->loaded && sim_unit(sim)->past_bot);
 }
 
 /* ONLINE has dropped. Returns whether that leaves the drive anything to do. */
@@ -213,6 +228,14 @@ void controller_reset(struct sim *sim)
 	sim->ctl = (struct sim_controller) { .exception = true, .status = STATUS_POR };
 	for (i = 0; i < QST_SIM_MAX_UNITS; i++)
 		sim->units[i].rewind_first = true;
+}
+
+/* A retension of the drive's own accord, with neither READY nor EXCEPTION (QIC-02 4.3.2). */
+void controller_retension(struct sim *sim, u32 least_ms)
+{
+	motion_start(sim, MOTION_RETENSION, 0);
+	sim->motion.least_ns = (u64)least_ms * NSEC_PER_MSEC;
+	link_withdraw_exception(sim);
 }
 
 static bool removal_noticed(struct sim *sim)
@@ -254,15 +277,17 @@ static void insert_cartridge(struct sim *sim, const struct qst_sim_operation *op
 	unit->protect = op->protect;
 	unit->capacity_blocks = op->capacity_blocks;
 	unit->nr_blocks = op->nr_blocks;
+	unit->format = op->format;
+	unit->past_bot = false;
+	unit->rewind_first = true;
 	if (op->action == QST_SIM_LOAD)
 		return;
 
 	if (sim_quirk(sim, QST_SIM_QUIET_REMOVAL))
 		unit->removed = true;
-	if (sim->ctl.auto_init && op->unit == sim->ctl.selected && sim->ctl.mode == MODE_IDLE) {
-		motion_start(sim, MOTION_RETENSION, 0);
-		link_withdraw(sim);
-	}
+	if ((sim->ctl.auto_init || sim->ext.busy.change_ms) && op->unit == sim->ctl.selected &&
+	    sim->ctl.mode == MODE_IDLE)
+		controller_retension(sim, sim->ext.busy.change_ms);
 }
 
 void controller_fault(struct sim *sim, unsigned int unit, enum qst_sim_kind fault)

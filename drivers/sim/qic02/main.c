@@ -3,6 +3,7 @@
  * /dev/qst-sim-qic02, as uapi/qst_sim.h describes it. The program that opens it
  * (qstsim) is not trusted, is never waited for, and may exit at any moment.
  */
+#include <linux/log2.h>
 #include <linux/miscdevice.h>
 #include <linux/module.h>
 #include <linux/parport.h>
@@ -14,6 +15,7 @@
 #include "sim.h"
 
 #define MAX_ACCESS_NS	(100 * NSEC_PER_USEC)
+#define MAX_OPERANDS	3
 #define HEADER_BYTES	offsetof(struct qst_sim_message, cells)
 
 /**
@@ -50,16 +52,30 @@ static bool config_valid(const struct qst_sim_config *config)
 	       !memchr_inv(config->reserved, 0, sizeof(config->reserved));
 }
 
-static long create(struct sim_file *sf, const void __user *arg)
+static bool format_valid(u32 format)
 {
-	struct qst_sim_config config;
+	return !format || (is_power_of_2(format) && format & QST_SIM_ALL_FORMATS);
+}
+
+static bool extension_valid(const struct qst_sim_extension *ext)
+{
+	return ext->port < QST_SIM_NR_PORTS && ext->read_ns <= MAX_ACCESS_NS &&
+	       format_valid(ext->own_format) && ext->exception_operand <= MAX_OPERANDS &&
+	       !memchr_inv(ext->reserved, 0, sizeof(ext->reserved));
+}
+
+static long create(struct sim_file *sf, const void __user *arg, bool extended)
+{
+	struct qst_sim_config2 config = {};
 	struct sim *sim;
 
 	if (sf->sim)
 		return -EEXIST;
-	if (copy_from_user(&config, arg, sizeof(config)))
+	if (copy_from_user(&config, arg, extended ? sizeof(config) : sizeof(config.base)))
 		return -EFAULT;
-	if (!config_valid(&config))
+	if (!extended)
+		config.ext.read_ns = config.base.timing.access_ns;
+	if (!config_valid(&config.base) || !extension_valid(&config.ext))
 		return -EINVAL;
 	sim = registry_create(&config, sim_device.this_device);
 	if (!sim)
@@ -78,7 +94,7 @@ static long operate(struct sim *sim, const void __user *arg)
 		return -EFAULT;
 	if (op.action > QST_SIM_FLUSH || op.unit >= sim->config.nr_units || op.protect > 1 ||
 	    op.capacity_blocks > QST_SIM_MAX_BLOCKS || op.nr_blocks > QST_SIM_MAX_BLOCKS ||
-	    memchr_inv(op.reserved, 0, sizeof(op.reserved)))
+	    !format_valid(op.format) || memchr_inv(op.reserved, 0, sizeof(op.reserved)))
 		return -EINVAL;
 
 	flags = sim_enter(sim);
@@ -93,8 +109,9 @@ static long get_stats(struct sim_file *sf, void __user *arg)
 	unsigned long flags = sim_enter(sf->sim);
 
 	sf->stats = sf->sim->stats;
-	sf->stats.recording = stream_recording(sf->sim) ||
-			      sf->sim->link.state == LINK_COMMAND_LINGER;
+	/* A burst counts without the lock. */
+	sf->stats.accesses = data_race(sf->sim->port.accesses);
+	sf->stats.recording = stream_recording(sf->sim) || link_has_work(&sf->sim->link);
 	sf->stats.at_beginning = !sf->stats.recording &&
 				 (!sim_unit(sf->sim)->past_bot || sim_unit(sf->sim)->rewind_first);
 	sim_leave(sf->sim, flags);
@@ -110,7 +127,8 @@ static long sim_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	mutex_lock(&sf->lock);
 	switch (cmd) {
 	case QST_SIM_CREATE:
-		ret = create(sf, argp);
+	case QST_SIM_CREATE2:
+		ret = create(sf, argp, cmd == QST_SIM_CREATE2);
 		break;
 	case QST_SIM_OPERATE:
 		ret = sf->sim ? operate(sf->sim, argp) : -ENODEV;
@@ -243,7 +261,14 @@ static struct miscdevice sim_device = {
 
 static int __init sim_init(void)
 {
-	return misc_register(&sim_device);
+	int err = registry_init();
+
+	if (err)
+		return err;
+	err = misc_register(&sim_device);
+	if (err)
+		registry_exit();
+	return err;
 }
 module_init(sim_init);
 

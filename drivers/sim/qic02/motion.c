@@ -58,16 +58,24 @@ static void place_at_bot(struct sim *sim)
 	sim_unit(sim)->past_bot = false;
 }
 
-/* After a reset, reading and writing begin at BOT (QIC-02 4.2.7 to 4.2.10). */
+/* After a reset or a new cartridge, reading and writing begin at BOT (QIC-02 4.2.7 to 4.2.10). */
 void motion_prepare(struct sim *sim)
 {
+	u64 least_ns = (u64)sim->ext.busy.first_ms * NSEC_PER_MSEC;
+	struct sim_stream *stream = &sim->stream;
 	struct sim_unit *unit = sim_unit(sim);
 
-	if (unit->rewind_first && unit->past_bot) {
-		sim->stream.rested_ns = sim->now_ns + wind_ns(sim, unit->block, 0);
+	if (!unit->rewind_first)
+		return;
+	unit->rewind_first = false;
+	if (unit->past_bot) {
+		stream->rested_ns = sim->now_ns + wind_ns(sim, unit->block, 0);
 		place_at_bot(sim);
 	}
-	unit->rewind_first = false;
+	if (least_ns) {
+		stream->rested_ns = max(stream->rested_ns, sim->now_ns + least_ns);
+		stream->due_ns = stream->rested_ns;
+	}
 }
 
 void motion_start(struct sim *sim, enum motion_job job, u32 count)
@@ -143,7 +151,7 @@ void motion_answered(struct sim *sim, u32 block, enum qst_sim_kind result)
 
 	motion->block = block;
 	motion->result = result;
-	motion->due_ns = motion->start_ns + travel_ns(sim);
+	motion->due_ns = motion->start_ns + max(travel_ns(sim), motion->least_ns);
 	motion->state = MOTION_MOVING;
 }
 
@@ -156,6 +164,8 @@ static void start_moving(struct sim *sim)
 	sim->stats.winds += motion->job != MOTION_REWIND || sim_unit(sim)->past_bot;
 	if (motion->job == MOTION_REWIND || motion->job == MOTION_RETENSION) {
 		motion_answered(sim, 0, QST_SIM_DATA);
+	} else if (motion->job != MOTION_ERASE && sim_format_unreadable(sim)) {
+		motion_answered(sim, 0, QST_SIM_BLANK);
 	} else {
 		motion->state = MOTION_ASKING;
 		medium_ask(sim, request_for(sim));

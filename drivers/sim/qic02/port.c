@@ -14,8 +14,7 @@
  */
 #include <linux/bitfield.h>
 #include <linux/bitops.h>
-#include <linux/ktime.h>
-#include <linux/math64.h>
+#include <linux/kernel.h>
 #include <linux/module.h>
 #include <linux/parport.h>
 
@@ -41,10 +40,17 @@
 /* What parport_pc gives each new owner. It leaves ONLINE true. */
 #define CONTROL_INITIAL	(PARPORT_CONTROL_INIT | PARPORT_CONTROL_SELECT)
 #define STATUS_UNUSED	GENMASK(2, 0)
+/* The extended control register, whose top three bits are the mode. */
+#define ECR_MODE	GENMASK(7, 5)
+#define ECR_SPP		0x14
+#define ECR_PS2		0x34
 
-#define CALIBRATION_NS		5000
-#define CALIBRATION_ROUNDS	64
-#define CALIBRATION_LOOPS	4096
+unsigned int port_modes(enum qst_sim_port kind)
+{
+	return PARPORT_MODE_PCSPP |
+	       (kind == QST_SIM_PORT_NO_TRISTATE ? 0 : PARPORT_MODE_TRISTATE) |
+	       (kind == QST_SIM_PORT_USB ? 0 : PARPORT_MODE_SAFEININT);
+}
 
 bool port_cable_valid(const struct qst_sim_cable *cable)
 {
@@ -72,12 +78,17 @@ static u32 apply_crossed_pins(const struct sim *sim, u32 low)
 	return (low & pair) && (low & pair) != pair ? low ^ pair : low;
 }
 
+static bool drives_bus(const struct sim_port *port)
+{
+	return !(port->control & CONTROL_REVERSE) || port->spp;
+}
+
 static u32 pins_from_host(const struct sim *sim)
 {
 	u8 control = sim->port.control;
 	u32 low = 0;
 
-	if (!(control & CONTROL_REVERSE))
+	if (drives_bus(&sim->port))
 		low |= FIELD_PREP(PINS_DATA, sim->port.data ^ 0xff);
 	if (control & PARPORT_CONTROL_STROBE)
 		low |= PIN_XFER;
@@ -100,7 +111,7 @@ static struct sim_inputs drive_inputs(const struct sim *sim)
 			 (low & PIN_RESET ? LINE_RESET : 0) |
 			 (low & PIN_ONLINE ? LINE_ONLINE : 0),
 		.data = FIELD_GET(PINS_DATA, low),
-		.driven = !(sim->port.control & CONTROL_REVERSE),
+		.driven = drives_bus(&sim->port),
 	};
 }
 
@@ -140,7 +151,7 @@ static u8 status_register(const struct sim *sim)
 	       (low & PIN_EXCEPTION ? 0 : PARPORT_STATUS_ERROR);
 }
 
-static unsigned long access_begin(struct sim *sim)
+static unsigned long access_begin_atomic(struct sim *sim)
 	__acquires(&sim->lock)
 {
 	unsigned long flags = sim_enter(sim);
@@ -149,35 +160,29 @@ static unsigned long access_begin(struct sim *sim)
 		link_end_burst(sim, drive_inputs(sim));
 		sim->port.burst = BURST_NONE;
 	}
+	if (sim->plugged && !sim->port.accesses++ && sim->ext.busy.start_ms) {
+		controller_retension(sim, sim->ext.busy.start_ms);
+		sim_advance(sim);
+	}
 	return flags;
 }
 
-static noinline void idle_loops(u32 count)
+static unsigned long access_begin(struct sim *sim)
+	__acquires(&sim->lock)
 {
-	while (count--)
-		barrier();
-}
-
-/* In an emulator, reading the clock is far slower than an empty loop, so read it seldom. */
-static void spin_until(struct sim *sim, u64 end_ns)
-{
-	s64 left_ns;
-
-	while ((left_ns = end_ns - ktime_get_ns()) > 0)
-		if (left_ns > sim->port.clock_ns)
-			idle_loops(div_u64((left_ns - sim->port.clock_ns) * sim->port.loops_per_us,
-					   NSEC_PER_USEC));
+	might_sleep_if(sim->ext.port == QST_SIM_PORT_USB);
+	return access_begin_atomic(sim);
 }
 
 /* An access acts at its start, and the simulator's own work is part of its cost. */
-static void access_end(struct sim *sim, unsigned long flags)
+static void access_end(struct sim *sim, unsigned long flags, u32 spin_ns)
 	__releases(&sim->lock)
 {
-	u64 end_ns = sim->now_ns + sim->port.spin_ns;
+	u64 end_ns = sim->now_ns + spin_ns;
 
 	sim_leave(sim, flags);
-	if (sim->port.spin_ns)
-		spin_until(sim, end_ns);
+	if (spin_ns)
+		cost_spin_until(&sim->port.cost, end_ns);
 }
 
 static void registers_changed(struct sim *sim)
@@ -188,35 +193,47 @@ static void registers_changed(struct sim *sim)
 	sim_advance_link(sim);
 }
 
+static void write_end(struct sim *sim, unsigned long flags)
+	__releases(&sim->lock)
+{
+	registers_changed(sim);
+	access_end(sim, flags, sim->port.cost.write_spin_ns);
+}
+
 static void port_write_data(struct parport *port, unsigned char data)
 {
 	struct sim *sim = port->private_data;
 	unsigned long flags;
 
 	if (sim->port.burst) {
+		sim->port.accesses++;
 		sim->port.data = data;
 		return;
 	}
 	flags = access_begin(sim);
 	sim->port.data = data;
-	registers_changed(sim);
-	access_end(sim, flags);
+	write_end(sim, flags);
 }
 
-/* As in the hardware, this reads the pins and not the register. */
+/* As in the hardware, this reads the pins, except in mode 000. */
 static unsigned char port_read_data(struct parport *port)
 {
 	struct sim *sim = port->private_data;
 	unsigned long flags;
-	u32 low;
+	u8 data;
 
-	if (sim->port.burst == BURST_READ && !(sim->port.control & PARPORT_CONTROL_STROBE))
+	if (sim->port.burst == BURST_READ && !(sim->port.control & PARPORT_CONTROL_STROBE)) {
+		sim->port.accesses++;
 		return ~sim->link.buf[sim->link.index];
+	}
 
 	flags = access_begin(sim);
-	low = pins_from_host(sim) | pins_from_drive(sim);
-	access_end(sim, flags);
-	return ~FIELD_GET(PINS_DATA, low);
+	if (sim->port.spp)
+		data = sim->port.data;
+	else
+		data = ~FIELD_GET(PINS_DATA, pins_from_host(sim) | pins_from_drive(sim));
+	access_end(sim, flags, sim->port.cost.read_spin_ns);
+	return data;
 }
 
 static unsigned char port_read_status(struct parport *port)
@@ -225,17 +242,20 @@ static unsigned char port_read_status(struct parport *port)
 	unsigned long flags;
 	u8 status;
 
-	if (sim->port.burst)
+	if (sim->port.burst) {
+		sim->port.accesses++;
 		return sim->port.burst_status;
+	}
 
 	flags = access_begin(sim);
 	status = status_register(sim);
 	if (drive_connected(sim)) {
 		link_observed(sim);
-		sim->port.burst = link_begin_burst(sim);
+		if (sim->port.may_burst)
+			sim->port.burst = link_begin_burst(sim);
 		sim->port.burst_status = status;
 	}
-	access_end(sim, flags);
+	access_end(sim, flags, sim->port.cost.read_spin_ns);
 	return status;
 }
 
@@ -253,22 +273,26 @@ static bool burst_edge(struct sim *sim, u8 control)
 			link->buf[link->index] = ~sim->port.data;
 		link->index++;
 	}
+	sim->port.accesses++;
 	sim->port.control = control;
+	sim->port.control_copy = control;
 	sim->port.burst_status ^= PARPORT_STATUS_ACK;
 	return true;
 }
 
 static u8 change_control(struct sim *sim, u8 mask, u8 value)
 {
-	u8 control = (sim->port.control & ~mask) ^ value;
+	u8 control = (sim->port.control_copy & ~mask) ^ value;
 	unsigned long flags;
 
 	if (burst_edge(sim, control))
 		return control;
 	flags = access_begin(sim);
 	sim->port.control = control;
-	registers_changed(sim);
-	access_end(sim, flags);
+	sim->port.control_copy = control;
+	if (mask & ~value & CONTROL_REVERSE && sim->ext.port == QST_SIM_PORT_OVERWRITES)
+		sim->port.data = 0;
+	write_end(sim, flags);
 	return control;
 }
 
@@ -303,7 +327,7 @@ static unsigned char port_read_control(struct parport *port)
 {
 	struct sim *sim = port->private_data;
 
-	return sim->port.control & CONTROL_LINES;
+	return sim->port.control_copy & CONTROL_LINES;
 }
 
 static void port_no_irq(struct parport *port)
@@ -313,18 +337,29 @@ static void port_no_irq(struct parport *port)
 static void port_init_state(struct pardevice *dev, struct parport_state *state)
 {
 	state->u.pc.ctr = CONTROL_INITIAL;
+	state->u.pc.ecr = ECR_PS2;
 }
 
+/* Like parport_pc, this reads the mode from the hardware, even if that has lost it. */
 static void port_save_state(struct parport *port, struct parport_state *state)
 {
 	struct sim *sim = port->private_data;
 
-	state->u.pc.ctr = sim->port.control;
+	state->u.pc.ctr = sim->port.control_copy;
+	state->u.pc.ecr = sim->port.spp ? ECR_SPP : ECR_PS2;
 }
 
+/* No other operation sets the mode. parport calls this one with interrupts off. */
 static void port_restore_state(struct parport *port, struct parport_state *state)
 {
-	change_control(port->private_data, U8_MAX, state->u.pc.ctr);
+	struct sim *sim = port->private_data;
+	unsigned long flags = access_begin_atomic(sim);
+
+	sim->port.control = state->u.pc.ctr;
+	sim->port.control_copy = state->u.pc.ctr;
+	if (sim->ext.port == QST_SIM_PORT_FORGETS)
+		sim->port.spp = !(state->u.pc.ecr & ECR_MODE);
+	write_end(sim, flags);
 }
 
 struct parport_operations port_ops = {
@@ -354,54 +389,29 @@ struct parport_operations port_ops = {
 	.byte_read_data		= parport_ieee1284_read_byte,
 };
 
-static void time_loops(struct sim *sim)
+/* A suspend can change a port at any time, and a burst takes no lock. */
+static bool may_burst(const struct sim *sim)
 {
-	u64 loops_ns = U32_MAX, clock_ns = U32_MAX;
-	u64 start_ns, middle_ns;
-	int i;
+	const struct qst_sim_timing *timing = &sim->config.timing;
 
-	for (i = 0; i < CALIBRATION_ROUNDS; i++) {
-		start_ns = ktime_get_ns();
-		middle_ns = ktime_get_ns();
-		idle_loops(CALIBRATION_LOOPS);
-		loops_ns = min(loops_ns, ktime_get_ns() - middle_ns);
-		clock_ns = min(clock_ns, middle_ns - start_ns);
-	}
-	sim->port.clock_ns = clock_ns;
-	sim->port.loops_per_us = div64_u64(CALIBRATION_LOOPS * NSEC_PER_USEC, loops_ns ?: U32_MAX);
-}
-
-/* The minimum overhead of an access beyond its spin. Varying the spin finds the best case. */
-static u32 call_cost_ns(struct sim *sim)
-{
-	s64 access_ns = S64_MAX, clock_ns = S64_MAX;
-	u64 start_ns, middle_ns;
-	int i;
-
-	for (i = 0; i < CALIBRATION_ROUNDS; i++) {
-		sim->port.spin_ns = CALIBRATION_NS + 2 * i;
-		start_ns = ktime_get_ns();
-		middle_ns = ktime_get_ns();
-		port_read_status(sim->parport);
-		access_ns = min_t(s64, access_ns, ktime_get_ns() - middle_ns - sim->port.spin_ns);
-		clock_ns = min_t(s64, clock_ns, middle_ns - start_ns);
-	}
-	return clamp_t(s64, access_ns - clock_ns, 0, CALIBRATION_NS);
+	return !timing->block_ns && !timing->access_ns && !sim->ext.read_ns &&
+	       !timing->read_ack_ns && !timing->write_release_ns && !sim_cable_faulty(sim) &&
+	       sim->ext.port != QST_SIM_PORT_USB && sim->ext.port != QST_SIM_PORT_FORGETS;
 }
 
 /* Plug the adapter in and switch the drives on. */
 void port_plug(struct sim *sim)
 {
-	u32 access_ns = sim->config.timing.access_ns;
 	unsigned long flags;
 
-	if (access_ns) {
-		time_loops(sim);
-		sim->port.spin_ns = access_ns - min(access_ns, call_cost_ns(sim));
-	}
+	cost_calibrate(sim);
 
 	flags = sim_enter(sim);
 	sim->port.control = CONTROL_INITIAL;
+	sim->port.control_copy = CONTROL_INITIAL;
+	sim->port.spp = sim->ext.port == QST_SIM_PORT_SPP ||
+			sim->ext.port == QST_SIM_PORT_NO_TRISTATE;
+	sim->port.may_burst = may_burst(sim);
 	sim->plugged = true;
 	controller_reset(sim);
 	sim->link.state = LINK_EXCEPTION;
@@ -409,5 +419,21 @@ void port_plug(struct sim *sim)
 	if (sim->link.in.lines & LINE_RESET)
 		sim->link.state = LINK_RESET;
 	sim_advance(sim);
+	sim_leave(sim, flags);
+}
+
+/* The hardware loses its settings, and parport_pc's copy of the control register stays. */
+void port_suspend(struct sim *sim)
+{
+	unsigned long flags;
+
+	if (sim->ext.port != QST_SIM_PORT_FORGETS)
+		return;
+	flags = sim_enter(sim);
+	sim->port.spp = true;
+	sim->port.control = CONTROL_INITIAL;
+	/* If that takes the bus from the drive, it is not the host's doing. */
+	sim->link.in.driven = true;
+	registers_changed(sim);
 	sim_leave(sim, flags);
 }

@@ -13,6 +13,7 @@
 #include <linux/parport.h>
 #include <linux/slab.h>
 #include <linux/string.h>
+#include <linux/suspend.h>
 
 #include "sim.h"
 
@@ -49,7 +50,6 @@ static struct sim *find_or_add(void)
 		return NULL;
 	}
 	sim->parport->private_data = sim;
-	sim->parport->modes = PARPORT_MODE_PCSPP | PARPORT_MODE_TRISTATE;
 	list_add_tail(&sim->node, &registry);
 	return sim;
 }
@@ -67,7 +67,7 @@ static void free_unused(void)
 	}
 }
 
-struct sim *registry_create(const struct qst_sim_config *config, struct device *parent)
+struct sim *registry_create(const struct qst_sim_config2 *config, struct device *parent)
 {
 	struct sim *sim;
 
@@ -76,7 +76,9 @@ struct sim *registry_create(const struct qst_sim_config *config, struct device *
 	if (sim) {
 		sim->in_use = true;
 		memset_startat(sim, 0, plugged);
-		sim->config = *config;
+		sim->config = config->base;
+		sim->ext = config->ext;
+		sim->parport->modes = port_modes(sim->ext.port);
 		sim->parport->dev = parent;
 		/* parport probes for printers here, which must not count as a violation. */
 		parport_announce_port(sim->parport);
@@ -116,8 +118,36 @@ void registry_retire(struct sim *sim)
 	mutex_unlock(&registry_lock);
 }
 
+/*
+ * This runs as a suspend begins, after the other notifiers. Nothing later is
+ * sure to run in a suspend that is aborted, before the drivers resume.
+ */
+static int suspend_ports(struct notifier_block *block, unsigned long action, void *unused)
+{
+	struct sim *sim;
+
+	if (action != PM_SUSPEND_PREPARE && action != PM_HIBERNATION_PREPARE)
+		return NOTIFY_DONE;
+	mutex_lock(&registry_lock);
+	list_for_each_entry(sim, &registry, node)
+		port_suspend(sim);
+	mutex_unlock(&registry_lock);
+	return NOTIFY_OK;
+}
+
+static struct notifier_block suspend_notifier = {
+	.notifier_call	= suspend_ports,
+	.priority	= INT_MIN,
+};
+
+int registry_init(void)
+{
+	return register_pm_notifier(&suspend_notifier);
+}
+
 /* Files and devices hold the module, so every port is unused by now. */
 void registry_exit(void)
 {
+	unregister_pm_notifier(&suspend_notifier);
 	free_unused();
 }

@@ -54,13 +54,17 @@ static void request_rose(struct sim *sim, struct sim_inputs in, u8 rose)
 	switch (sim->link.state) {
 	case LINK_STATUS_OFFER:
 		return;
+	case LINK_OFFLINE:
+		if (controller_minds_offline(sim))
+			rule_broken(sim, QST_SIM_RULE_REQUEST_NOT_READY);
+		return;
 	case LINK_IDLE:
 	case LINK_EXCEPTION:
 	case LINK_BOUNCE_UP:
 	case LINK_BOUNCE_DOWN:
 	case LINK_STUCK:
 	case LINK_WRITE_READY:
-		if (!in.driven)
+		if (!in.driven && !link_direction(sim) && !sim->link.direction_seen)
 			rule_broken(sim, QST_SIM_RULE_COMMAND_SETUP);
 		fallthrough;
 	case LINK_READ_READY:
@@ -80,6 +84,8 @@ static void request_fell(struct sim *sim)
 		rule_broken(sim, QST_SIM_RULE_REQUEST_RELEASE);
 		break;
 	case LINK_STATUS_TAKEN:
+		if (link_is_stale(sim))
+			rule_broken(sim, QST_SIM_RULE_REQUEST_RELEASE);
 		check_width(sim, QST_SIM_RULE_STATUS_WIDTH, sim->link.request_ns, SIM_PULSE_NS);
 		break;
 	default:
@@ -119,7 +125,7 @@ void rules_check_input(struct sim *sim, struct sim_inputs in)
 	u8 rose = in.lines & ~link->in.lines;
 	u8 fell = link->in.lines & ~in.lines;
 
-	if (in.driven && !link->in.driven && link->direction)
+	if (in.driven && !link->in.driven && link_direction(sim))
 		rule_broken(sim, QST_SIM_RULE_CONTENTION);
 	if (fell & LINE_RESET)
 		check_width(sim, QST_SIM_RULE_RESET_WIDTH, link->reset_ns,
@@ -137,6 +143,8 @@ void rules_check_input(struct sim *sim, struct sim_inputs in)
 		rule_broken(sim, QST_SIM_RULE_XFER_RELEASE);
 	if (fell & LINE_ONLINE && link_in_block(link))
 		rule_broken(sim, QST_SIM_RULE_ONLINE_IN_BLOCK);
+	if (rose & LINE_ONLINE && link->state == LINK_OFFLINE && controller_minds_offline(sim))
+		rule_broken(sim, QST_SIM_RULE_ONLINE_WIDTH);
 	if (in.data != link->in.data || in.driven != link->in.driven)
 		bus_changed(sim);
 }

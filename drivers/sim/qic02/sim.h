@@ -91,12 +91,14 @@ enum link_state {
 	LINK_BOUNCE_UP,		/* READY is true, and about to drop */
 	LINK_BOUNCE_DOWN,
 	LINK_STUCK,		/* idle, but READY has stuck false */
+	LINK_OFFLINE,		/* ONLINE has dropped, and the drive has yet to notice */
 
 	LINK_COMMAND_TURN,	/* REQUEST came while DIRECTION was true */
 	LINK_COMMAND_TAKE,
 	LINK_COMMAND_TAKEN,	/* until REQUEST drops */
 	LINK_COMMAND_LINGER,	/* READY is still the acknowledgment */
 	LINK_COMMAND_RUN,
+	LINK_COMMAND_REPLY,	/* DIRECTION is about to rise */
 
 	LINK_STATUS_OFFER,
 	LINK_STATUS_TAKEN,	/* until REQUEST drops */
@@ -123,7 +125,11 @@ enum link_state {
  * @state: the current step
  * @due_ns: the earliest time of its next step
  * @in: the host's lines
- * @direction: DIRECTION
+ * @direction: the drive wants the bus
+ * @stale: READY, ACK or EXCEPTION, which a slow drive has yet to drop
+ * @stale_ns: when it drops them
+ * @direction_off_ns: until then, DIRECTION has yet to drop
+ * @direction_seen: it had yet to drop when the host last read the lines
  * @bus_turned: this command began while DIRECTION was true
  * @status_only: this command began while READY was stuck
  * @exception: this command began while EXCEPTION was true
@@ -142,6 +148,10 @@ struct sim_link {
 	u64 due_ns;
 	struct sim_inputs in;
 	bool direction;
+	u8 stale;
+	u64 stale_ns;
+	u64 direction_off_ns;
+	bool direction_seen;
 	bool bus_turned;
 	bool status_only;
 	bool exception;
@@ -161,7 +171,7 @@ struct sim_link {
  * @loaded: it holds a cartridge
  * @protect: the cartridge is write-protected
  * @past_bot: the tape has left BOT, if only to look for block 0
- * @rewind_first: it was reset, so it rewinds before it reads or writes
+ * @rewind_first: it was reset or loaded, so it rewinds before it reads or writes
  * @warned: a write has met the early warning, and the tape is still past it
  * @removed: a cartridge came out, and status has not said so yet
  * @block: the next cell to be sent to the host, or to be recorded
@@ -170,6 +180,7 @@ struct sim_link {
  * @nr_blocks: cells recorded
  * @capacity_blocks: cells before the early warning
  * @last_blocks: blocks that it still accepts after the early warning
+ * @format: the format of the recording, or 0 if any will do
  */
 struct sim_unit {
 	bool loaded;
@@ -184,6 +195,7 @@ struct sim_unit {
 	u32 nr_blocks;
 	u32 capacity_blocks;
 	u32 last_blocks;
+	u32 format;
 };
 
 enum controller_mode {
@@ -216,6 +228,7 @@ enum controller_mode {
  * @operand_for: the command that waits for more bytes
  * @operand_left: how many
  * @operand: the bytes received so far, high byte first
+ * @operand_lost: the byte now on the bus is an operand of a forgotten command
  * @reply_len: bytes in @reply that the host is to get next
  * @reply: status of any kind
  */
@@ -238,6 +251,7 @@ struct sim_controller {
 	u8 operand_for;
 	unsigned int operand_left;
 	u32 operand;
+	bool operand_lost;
 	unsigned int reply_len;
 	u8 reply[64];
 };
@@ -261,6 +275,7 @@ enum stream_state {
  * @reading: the buffers are being filled from tape
  * @reverse: backward
  * @ended: the last of them is no good block, so reading has stopped
+ * @marginal: the last of them is to raise an exception, so reading has stopped
  * @no_underruns: WRITE WITHOUT UNDERRUNS
  * @repeating: no block was ready, so the last is being written again
  * @nr_full: buffers that hold a cell; those read stay in the medium's ring
@@ -277,6 +292,7 @@ struct sim_stream {
 	bool reading;
 	bool reverse;
 	bool ended;
+	bool marginal;
 	bool no_underruns;
 	bool repeating;
 	unsigned int nr_full;
@@ -313,6 +329,8 @@ enum motion_state {
  * @start_ns: when the tape started to move
  * @block: where it will stop
  * @result: why it will stop, as an enum qst_sim_kind
+ * @least_ns: it takes at least this long
+ * @announced: EXCEPTION does not wait for its end
  */
 struct sim_motion {
 	enum motion_state state;
@@ -322,6 +340,8 @@ struct sim_motion {
 	u64 start_ns;
 	u32 block;
 	u32 result;
+	u64 least_ns;
+	bool announced;
 };
 
 /**
@@ -375,23 +395,41 @@ enum port_burst {
 };
 
 /**
+ * struct sim_cost - the time that an access to the port takes
+ * @read_spin_ns: how long a read spins, so that the whole call takes read_ns
+ * @write_spin_ns: the same for a write, and access_ns
+ * @clock_ns: how long reading the clock takes
+ * @loops_per_us: the speed of an empty loop
+ */
+struct sim_cost {
+	u32 read_spin_ns;
+	u32 write_spin_ns;
+	u32 clock_ns;
+	u32 loops_per_us;
+};
+
+/**
  * struct sim_port - the registers, which belong to whoever has claimed the port
  * @data: the data register
  * @control: the control register, with the direction bit
- * @spin_ns: how long an access spins, so that the whole call takes access_ns
- * @clock_ns: how long reading the clock takes
- * @loops_per_us: the speed of an empty loop
+ * @control_copy: what was last written to it, which parport_pc keeps in memory
+ * @spp: the port is in mode 000, where the direction bit does nothing
+ * @may_burst: nothing in the configuration rules out a burst
  * @burst: see port.c
  * @burst_status: the status register during a burst
+ * @accesses: since the adapter was plugged in
+ * @cost: of each
  */
 struct sim_port {
 	u8 data;
 	u8 control;
-	u32 spin_ns;
-	u32 clock_ns;
-	u32 loops_per_us;
+	u8 control_copy;
+	bool spp;
+	bool may_burst;
 	enum port_burst burst;
 	u8 burst_status;
+	u64 accesses;
+	struct sim_cost cost;
 };
 
 /**
@@ -418,6 +456,8 @@ struct sim_violations {
  * @now_ns: the drive's time, which never runs backward
  * @needs_notify: the tape may have work for the program or the tick
  * @config: as the program gave it
+ * @ext: likewise
+ * @operand_struck: QST_SIM_OPERAND_EXCEPTION has happened
  * @nr_replies: statuses that status_garble() has seen
  * @port: the registers
  * @link: the handshake
@@ -441,6 +481,8 @@ struct sim {
 	u64 now_ns;
 	bool needs_notify;
 	struct qst_sim_config config;
+	struct qst_sim_extension ext;
+	bool operand_struck;
 	u32 nr_replies;
 	struct sim_port port;
 	struct sim_link link;
@@ -475,6 +517,44 @@ static inline bool sim_cable_faulty(const struct sim *sim)
 	return cable->flags | cable->stuck_low | cable->stuck_high | cable->crossed;
 }
 
+static inline u32 sim_format(const struct sim *sim)
+{
+	return sim->ctl.format ?: sim->ext.own_format;
+}
+
+/* The cartridge holds a recording in another format than the drive is set to. */
+static inline bool sim_format_differs(struct sim *sim)
+{
+	const struct sim_unit *unit = sim_unit(sim);
+
+	return unit->format && unit->nr_blocks && unit->format != sim_format(sim);
+}
+
+static inline bool sim_format_unreadable(struct sim *sim)
+{
+	return sim_format_differs(sim) &&
+	       !(sim_quirk(sim, QST_SIM_FINDS_FORMAT) &&
+		 sim_unit(sim)->format & sim->config.formats);
+}
+
+/* DIRECTION, as the host sees it. */
+static inline bool link_direction(const struct sim *sim)
+{
+	return sim->link.direction || sim->now_ns < sim->link.direction_off_ns;
+}
+
+/* A slow drive has yet to drop the lines in link->stale. */
+static inline bool link_is_stale(const struct sim *sim)
+{
+	return sim->now_ns < sim->link.stale_ns;
+}
+
+/* The host has done its part of something that may yet move the tape. */
+static inline bool link_has_work(const struct sim_link *link)
+{
+	return link->state == LINK_COMMAND_LINGER || link->state == LINK_OFFLINE;
+}
+
 /* Some bytes of a block have crossed, and some have not. */
 static inline bool link_in_block(const struct sim_link *link)
 {
@@ -483,14 +563,21 @@ static inline bool link_in_block(const struct sim_link *link)
 }
 
 /* registry.c */
-struct sim *registry_create(const struct qst_sim_config *config, struct device *parent);
+struct sim *registry_create(const struct qst_sim_config2 *config, struct device *parent);
 void registry_retire(struct sim *sim);
+int registry_init(void);
 void registry_exit(void);
 
 /* port.c */
 extern struct parport_operations port_ops;
 bool port_cable_valid(const struct qst_sim_cable *cable);
+unsigned int port_modes(enum qst_sim_port kind);
 void port_plug(struct sim *sim);
+void port_suspend(struct sim *sim);
+
+/* cost.c */
+void cost_spin_until(const struct sim_cost *cost, u64 end_ns);
+void cost_calibrate(struct sim *sim);
 
 /* clock.c */
 void sim_advance(struct sim *sim);
@@ -505,6 +592,7 @@ u8 link_data(const struct sim *sim);
 void link_input(struct sim *sim, struct sim_inputs in);
 void link_observed(struct sim *sim);
 void link_withdraw(struct sim *sim);
+void link_withdraw_exception(struct sim *sim);
 bool link_step(struct sim *sim);
 enum port_burst link_begin_burst(struct sim *sim);
 void link_end_burst(struct sim *sim, struct sim_inputs in);
@@ -515,6 +603,7 @@ void rules_check_input(struct sim *sim, struct sim_inputs in);
 bool rules_next(struct sim *sim, struct qst_sim_message *message);
 
 /* command.c */
+void command_requested(struct sim *sim);
 void command_run(struct sim *sim, u8 byte);
 
 /* controller.c */
@@ -534,8 +623,10 @@ bool controller_writing(const struct sim *sim);
 void controller_end_transfer(struct sim *sim);
 void controller_raise(struct sim *sim, u16 status);
 void controller_abort(struct sim *sim);
+bool controller_minds_offline(struct sim *sim);
 bool controller_offline(struct sim *sim);
 void controller_reset(struct sim *sim);
+void controller_retension(struct sim *sim, u32 least_ms);
 void controller_fault(struct sim *sim, unsigned int unit, enum qst_sim_kind fault);
 void controller_operate(struct sim *sim, const struct qst_sim_operation *op);
 

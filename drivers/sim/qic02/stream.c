@@ -22,7 +22,7 @@
 /* A write error rewrites the block and the next one (Sidewinder 5.3). */
 #define BLOCKS_PER_REWRITE	2
 
-static const struct qst_sim_cell beginning = { .kind = QST_SIM_BLANK };
+static const struct qst_sim_cell blank = { .kind = QST_SIM_BLANK };
 
 static bool enter(struct sim *sim, enum stream_state state, u64 due_ns)
 {
@@ -81,6 +81,7 @@ void stream_stop(struct sim *sim)
 		come_to_rest(sim);
 	stream->reading = false;
 	stream->ended = false;
+	stream->marginal = false;
 	stream->nr_full = 0;
 	stream->nr_marks = 0;
 	stream->coast_ns = 0;
@@ -98,8 +99,10 @@ static const struct qst_sim_cell *read_buffer(struct sim *sim, unsigned int inde
 {
 	u32 block = sim_unit(sim)->block;
 
+	if (sim_format_unreadable(sim))
+		return &blank;
 	if (sim->stream.reverse)
-		return block ? medium_read(sim, block - 1, true) : &beginning;
+		return block ? medium_read(sim, block - 1, true) : &blank;
 	/* A fault fires only once the host has all that lies before it. */
 	return medium_read(sim, block + index, !index);
 }
@@ -123,7 +126,8 @@ void stream_consume(struct sim *sim)
 /* In reverse one buffer is used, and stopping does not count as an underrun. */
 static bool wants_to_read(const struct sim_stream *stream)
 {
-	return !stream->ended && stream->nr_full < (stream->reverse ? 1 : SIM_NR_BUFFERS);
+	return !stream->ended && !stream->marginal &&
+	       stream->nr_full < (stream->reverse ? 1 : SIM_NR_BUFFERS);
 }
 
 static unsigned int retries(struct sim *sim, u32 kind, u32 block)
@@ -133,6 +137,8 @@ static unsigned int retries(struct sim *sim, u32 kind, u32 block)
 	if (kind != QST_SIM_DATA || !soft_error(sim, block))
 		return 0;
 	sim->ctl.data_errors++;
+	if (sim_quirk(sim, QST_SIM_MARGINAL_EXCEPTION))
+		return MARGINAL_RETRIES;
 	if (!sim_quirk(sim, QST_SIM_MARGINAL))
 		return 1;
 	sim->ctl.status |= STATUS_MBD;
@@ -154,9 +160,10 @@ static bool step_reading(struct sim *sim)
 
 	stream->nr_full++;
 	stream->ended = cell->kind != QST_SIM_DATA;
+	stream->marginal = sim_quirk(sim, QST_SIM_MARGINAL_EXCEPTION) && soft_error(sim, block);
 	if (wants_to_read(stream))
 		return enter(sim, STREAM_READING, sim->now_ns + block_ns(sim, block + 1));
-	if (stream->ended)
+	if (stream->ended || stream->marginal)
 		return come_to_rest(sim);
 	if (!stream->reverse)
 		return underrun(sim);
@@ -166,6 +173,9 @@ static bool step_reading(struct sim *sim)
 
 bool stream_has_room(const struct sim *sim)
 {
+	/* The rewind before a first write. */
+	if (sim->stream.state == STREAM_STOPPED && sim->stream.due_ns > sim->now_ns)
+		return false;
 	/* An untimed tape is never behind, however late the program is. */
 	if (!sim_timed(sim))
 		return !sim->stream.nr_full;
@@ -217,6 +227,8 @@ static bool step_writing(struct sim *sim)
 			  stream->nr_full ? stream->buffers[stream->first] : NULL))
 		return false;
 	sim->stats.written_formats |= sim->ctl.format;
+	if (!sim_unit(sim)->block && sim_unit(sim)->format)
+		sim_unit(sim)->format = sim_format(sim);
 	return enter(sim, STREAM_STORING, 0);
 }
 

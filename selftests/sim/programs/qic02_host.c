@@ -128,6 +128,11 @@ static void step_ready(unsigned long unused)
 	await_ready();
 }
 
+static void step_low(unsigned long unused)
+{
+	await(0, READY);
+}
+
 /* QIC-02 3.6.3, from T4 on. */
 static void step_finish(unsigned long unused)
 {
@@ -436,6 +441,7 @@ static const struct step {
 	{ "lap", 10, step_lap },
 	{ "lines", 0, step_lines },
 	{ "load", 16, step_load },		/* a byte into the data register */
+	{ "low", 0, step_low },			/* wait for READY to drop */
 	{ "noise", 10, step_noise },		/* from this seed */
 	{ "number", 10, step_number },		/* of the next block written */
 	{ "offline", 0, step_offline },		/* and online again once ready */

@@ -81,6 +81,7 @@ static void insert_cartridge(unsigned int unit, enum qst_sim_action action, uint
 		.protect = cart_protected(cart),
 		.capacity_blocks = blocks < QST_SIM_MAX_BLOCKS ? blocks : QST_SIM_MAX_BLOCKS,
 		.nr_blocks = nr_blocks,
+		.format = tapes[unit].format,
 	});
 }
 
@@ -162,6 +163,7 @@ static int load_tapes(struct sim_drive *drives, unsigned int nr_drives, uint32_t
 			return -1;
 		}
 		tapes[i].cart = drives[i].cart;
+		tapes[i].format = qic02_format_named(drive_setting(&drives[i], "format", "any"));
 		if (!qic02_tape_load(&tapes[i], &nr_blocks[i])) {
 			print_message("unit %u: the image needs a SCSI model, such as --drive ssc",
 				      i);
@@ -171,14 +173,14 @@ static int load_tapes(struct sim_drive *drives, unsigned int nr_drives, uint32_t
 	return 0;
 }
 
-static int create_port(const struct qst_sim_config *config)
+static int create_port(const struct qst_sim_config2 *config)
 {
 	char number[16];
 
 	sim_fd = module_open("qst_sim_qic02", "qst-sim-qic02");
 	if (sim_fd < 0)
 		return -1;
-	port = ioctl(sim_fd, QST_SIM_CREATE, config);
+	port = ioctl(sim_fd, QST_SIM_CREATE2, config);
 	if (port < 0) {
 		print_message("cannot create a parallel port: %m");
 		close(sim_fd);
@@ -207,7 +209,7 @@ static int attach_driver(struct sim_drive *drives, unsigned int nr_drives)
 static int start(struct sim_drive *drives, unsigned int nr_drives)
 {
 	uint32_t nr_blocks[QST_SIM_MAX_UNITS];
-	struct qst_sim_config config;
+	struct qst_sim_config2 config;
 
 	if (qic02_configure(&config, &drives[nr_drives - 1]) ||
 	    load_tapes(drives, nr_drives, nr_blocks) || create_port(&config))
@@ -226,10 +228,27 @@ static int start(struct sim_drive *drives, unsigned int nr_drives)
 	return 0;
 }
 
+static const char *set(struct sim_drive *drive, const char *setting)
+{
+	static const char prefix[] = "format=";
+	const char *name;
+	uint32_t format;
+
+	if (strncmp(setting, prefix, strlen(prefix)))
+		return "a running QIC-02 drive takes only format, for its next cartridge";
+	name = setting + strlen(prefix);
+	format = qic02_format_named(name);
+	if (!format && strcmp(name, "any"))
+		return "the value must be any, qic11, qic24, qic120 or qic150";
+	tapes[drive->index].format = format;
+	return NULL;
+}
+
 const struct sim_family qic02_family = {
 	.model		= qic02_model_name,
 	.settings	= qic02_settings,
 	.max_drives	= QST_SIM_MAX_UNITS,
 	.start		= start,
+	.set		= set,
 	.stop		= stop,
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The QIC-02 models, and the settings that change it. */
+/* The QIC-02 models, and the settings that change them. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,99 +10,59 @@
 
 #define QUIRK(name)		(1ULL << QST_SIM_##name)
 #define MEGABYTES(n)		((n) * 1000000ULL)
-
-/* Sidewinder 4.9. Every drive winds at 90 ips (4.3). */
-#define BLOCK_NS_90_IPS		5910000
-#define BLOCK_NS_30_IPS		17730000
-/* Neither manual gives these two. */
-#define START_NS		(300 * NSEC_PER_MSEC)
-#define REPOSITION_NS		(600 * NSEC_PER_MSEC)
-#define ISA_ACCESS_NS		1000
-#define MAX_ACCESS_NS		100000
+#define MAX_OPERANDS		3
 
 #define FIRST_DATA_PIN		2
 #define LAST_DATA_PIN		9
 #define LAST_PIN		17
 #define CONTROL_PINS		(1U << 1 | 1U << 14 | 1U << 16 | 1U << 17)
 
-struct handshake {
-	struct qst_sim_timing quickest;
-	struct qst_sim_timing slowest;
-};
-
-/*
- * QIC-02 3.6. The slowest stays just inside each limit. No manual limits
- * read_ack_ns or turn_ns: the first is taken from the write, and the second
- * is as short as the drive's other reactions.
- */
-static const struct handshake standard_handshake = {
-	.quickest = {
-		.command_ns = 50000, .linger_ns = 20000, .reset_width_ns = 25000,
-		.write_ack_ns = 500, .read_release_ns = 500,
-	},
-	.slowest = {
-		.command_ns = 499000, .linger_ns = 99000, .reset_width_ns = 25000,
-		.write_ack_ns = 99000, .write_release_ns = 2990,
-		.read_ack_ns = 99000, .read_release_ns = 2990, .turn_ns = 20000,
-	},
-};
-
-/* Sidewinder 4.1 to 4.8. */
-static const struct handshake sidewinder_handshake = {
-	.quickest = {
-		.command_ns = 50000, .linger_ns = 20000, .reset_width_ns = 13000,
-		.write_ack_ns = 560, .read_release_ns = 560,
-	},
-	.slowest = {
-		.command_ns = 499000, .linger_ns = 99000, .reset_width_ns = 13000,
-		.write_ack_ns = 4470, .write_release_ns = 1120,
-		.read_ack_ns = 4470, .read_release_ns = 1120, .turn_ns = 20000,
-	},
-};
-
 static const struct model {
 	const char *name;
-	const struct handshake *handshake;
+	bool sidewinder_timing;
 	uint64_t capacity_bytes;
 	uint32_t commands;
 	uint32_t formats;
 	uint32_t read_only_formats;
+	uint32_t own_format;
 	uint64_t quirks;
 } models[] = {
 	{
 		.name = "qic02",
-		.handshake = &standard_handshake,
 		.capacity_bytes = MEGABYTES(60),
+		.own_format = QST_SIM_QIC24,
 	}, {
 		.name = "qic02-full",
-		.handshake = &standard_handshake,
 		.capacity_bytes = MEGABYTES(60),
 		.commands = QST_SIM_HAS_ALL & ~QST_SIM_HAS_ADDRESS,
 		.formats = QST_SIM_ALL_FORMATS,
+		.own_format = QST_SIM_QIC24,
 	}, {
 		.name = "sidewinder",
-		.handshake = &sidewinder_handshake,
+		.sidewinder_timing = true,
 		.capacity_bytes = MEGABYTES(20),
 		.commands = QST_SIM_HAS_LOCK,
+		.own_format = QST_SIM_QIC11,
 		.quirks = QUIRK(READY_BOUNCES) | QUIRK(READY_STICKS) | QUIRK(QUIET_OFFLINE) |
 			  QUIRK(PROMPT_MARK) | QUIRK(REMOVAL_NEEDS_LIGHT) | QUIRK(EOM_REPEATS),
 	}, {
 		.name = "viper",
-		.handshake = &standard_handshake,
 		.capacity_bytes = MEGABYTES(150),
 		.commands = QST_SIM_HAS_SPACE | QST_SIM_HAS_SEEK_END | QST_SIM_HAS_ADDRESS,
 		.formats = QST_SIM_QIC24 | QST_SIM_QIC120 | QST_SIM_QIC150,
-		.quirks = QUIRK(REWIND_IN_TRANSFER) | QUIRK(QUIET_REMOVAL) | QUIRK(END_EXCEPTION),
+		.own_format = QST_SIM_QIC150,
+		.quirks = QUIRK(REWIND_IN_TRANSFER) | QUIRK(QUIET_REMOVAL) | QUIRK(END_EXCEPTION) |
+			  QUIRK(FINDS_FORMAT),
 	}, {
 		.name = "wangtek",
-		.handshake = &standard_handshake,
 		.capacity_bytes = MEGABYTES(150),
 		.commands = QST_SIM_HAS_SEEK_END,
 		.formats = QST_SIM_ALL_FORMATS,
 		.read_only_formats = QST_SIM_QIC11 | QST_SIM_QIC24,
+		.own_format = QST_SIM_QIC150,
 		.quirks = QUIRK(STATUS_ENDS_READ) | QUIRK(JUNK_STATUS) | QUIRK(EMPTY_UNSELECTED) |
 			  QUIRK(READ_RESTARTS_FILE) | QUIRK(EOM_WITH_MARK) | QUIRK(END_NO_DATA) |
-			  QUIRK(END_NEEDS_REWIND),
+			  QUIRK(END_NEEDS_REWIND) | QUIRK(FINDS_FORMAT),
 	},
 };
 
@@ -135,14 +95,46 @@ static const char *const quirk_names[QST_SIM_NR_QUIRKS] = {
 	[QST_SIM_ADDRESS_FROM_1]	= "address-from-1",
 	[QST_SIM_TEST_IN_STATUS]	= "test-in-status",
 	[QST_SIM_TEST_FAILS]		= "test-fails",
+	[QST_SIM_STATUS_AFTER_REWIND]	= "status-after-rewind",
+	[QST_SIM_ACCEPTS_IN_REWIND]	= "accepts-in-rewind",
+	[QST_SIM_MARGINAL_EXCEPTION]	= "marginal-exception",
+	[QST_SIM_OPERAND_EXCEPTION]	= "operand-exception",
+	[QST_SIM_FINDS_FORMAT]		= "finds-format",
+	[QST_SIM_WRONG_FORMAT_ILLEGAL]	= "wrong-format-illegal",
+	[QST_SIM_WRONG_FORMAT_ABORTS]	= "wrong-format-aborts",
 };
+
+static const char *const port_names[QST_SIM_NR_PORTS] = {
+	[QST_SIM_PORT_PS2]		= "ps2",
+	[QST_SIM_PORT_SPP]		= "spp",
+	[QST_SIM_PORT_NO_TRISTATE]	= "no-tristate",
+	[QST_SIM_PORT_USB]		= "usb",
+	[QST_SIM_PORT_OVERWRITES]	= "overwrites",
+	[QST_SIM_PORT_FORGETS]		= "forgets",
+};
+
+/* In the order of their bits. */
+static const char *const format_names[] = { "qic11", "qic24", "qic120", "qic150" };
 
 const struct sim_setting qic02_settings[] = {
 	{ "speed", "90|30", "inches a second, with --timed" },
 	{ "handshake", "quickest|slowest", "the drive's timing, within the manual's ranges" },
+	{ "slowdown", "N", "every step takes N times the standard's slowest" },
+	{ "command-slowdown", "N", "likewise, for commands and status only" },
+	{ "ready-drop-us", "N", "READY stays true this long after REQUEST drops" },
+	{ "ready-low-us", "N", "READY is then false for at least this long (20)" },
+	{ "ack-release-ns", "N", "ACK stays true this long after XFER drops in a write" },
+	{ "busy-at-start", "SECONDS", "the host first meets the drive in a retension" },
+	{ "busy-after-change", "SECONDS", "each new cartridge is retensioned" },
+	{ "abort-rewind", "SECONDS", "the rewind after an aborted read or write" },
+	{ "first-rewind", "SECONDS", "the rewind that follows a reset or a new cartridge" },
+	{ "format", "any|qic11|qic24|qic120|qic150", "the format that the cartridge is in" },
+	{ "port", "ps2|spp|no-tristate|usb|overwrites|forgets", "the kind of parallel port" },
 	{ "access-ns", "N", "the cost of a port access (0; 1000 with --timed)" },
+	{ "read-ns", "N", "the cost of a read of the port, if it differs from a write's" },
 	{ "quirks", "LIST", "quirks to add, or with no- in front to remove" },
 	{ "soft-errors", "N", "one block in N needs a retry" },
+	{ "operand-exception-at", "N", "an exception strikes at this operand of a command" },
 	{ "garble", "N", "a random seed; corrupts one status in six" },
 	{ "cable", "good|no-adapter|no-drive", "what is missing" },
 	{ "stuck-low", "PINS", "DB-25 pins that stay low" },
@@ -247,31 +239,43 @@ static int configure_cable(struct qst_sim_cable *cable, const struct sim_drive *
 	return 0;
 }
 
-static int configure_timing(struct qst_sim_timing *timing, const struct sim_drive *drive)
+/* The place of @value in @names, of which qic02_settings has made sure. */
+static unsigned int index_of(const char *const *names, const char *value)
 {
-	const struct handshake *handshake = find_model(drive->model)->handshake;
-	uint64_t access_ns = drive_setting_number(drive, "access-ns",
-						  drive->timed ? ISA_ACCESS_NS : 0);
+	unsigned int i = 0;
 
-	if (access_ns > MAX_ACCESS_NS) {
-		print_message("--set access-ns: at most %d", MAX_ACCESS_NS);
+	while (strcmp(names[i], value))
+		i++;
+	return i;
+}
+
+/* A QST_SIM_QIC* bit, or 0 for "any". */
+uint32_t qic02_format_named(const char *name)
+{
+	for (unsigned int i = 0; i < ARRAY_SIZE(format_names); i++)
+		if (!strcmp(format_names[i], name))
+			return 1U << i;
+	return 0;
+}
+
+static int configure_operand(struct qst_sim_config2 *config, const struct sim_drive *drive)
+{
+	uint64_t operand;
+
+	if (!drive_setting(drive, "operand-exception-at", NULL))
+		return 0;
+	operand = drive_setting_number(drive, "operand-exception-at", 0);
+	if (operand < 1 || operand > MAX_OPERANDS) {
+		print_message("--set operand-exception-at: from 1 to %d", MAX_OPERANDS);
 		return -1;
 	}
-	*timing = strcmp(drive_setting(drive, "handshake", ""), "slowest") ?
-		  handshake->quickest : handshake->slowest;
-	timing->access_ns = access_ns;
-	if (drive->timed) {
-		timing->block_ns = strcmp(drive_setting(drive, "speed", ""), "30") ?
-				   BLOCK_NS_90_IPS : BLOCK_NS_30_IPS;
-		timing->wind_ns = BLOCK_NS_90_IPS;
-		timing->start_ns = START_NS;
-		timing->reposition_ns = REPOSITION_NS;
-	}
+	config->ext.exception_operand = operand;
+	config->base.quirks |= QUIRK(OPERAND_EXCEPTION);
 	return 0;
 }
 
 /* @drive is the last on the cable, which has all the settings. Returns 0 or -1. */
-int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive)
+int qic02_configure(struct qst_sim_config2 *config, const struct sim_drive *drive)
 {
 	const struct model *model = find_model(drive->model);
 	uint64_t soft_error_blocks = drive_setting_number(drive, "soft-errors", 0);
@@ -280,7 +284,7 @@ int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive
 		print_message("--set soft-errors: at most %u", QST_SIM_MAX_BLOCKS);
 		return -1;
 	}
-	*config = (struct qst_sim_config) {
+	config->base = (struct qst_sim_config) {
 		.quirks = model->quirks,
 		.nr_units = drive->index + 1,
 		.commands = model->commands,
@@ -289,8 +293,13 @@ int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive
 		.soft_error_blocks = soft_error_blocks,
 		.garble_seed = drive_setting_number(drive, "garble", 0),
 	};
-	if (parse_quirks(&config->quirks, drive_setting(drive, "quirks", "")) ||
-	    configure_timing(&config->timing, drive) || configure_cable(&config->cable, drive))
+	config->ext = (struct qst_sim_extension) {
+		.port = index_of(port_names, drive_setting(drive, "port", "ps2")),
+		.own_format = model->own_format,
+	};
+	if (parse_quirks(&config->base.quirks, drive_setting(drive, "quirks", "")) ||
+	    qic02_configure_timing(config, drive, model->sidewinder_timing) ||
+	    configure_cable(&config->base.cable, drive) || configure_operand(config, drive))
 		return -1;
 	return 0;
 }

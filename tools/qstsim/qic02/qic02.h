@@ -11,6 +11,7 @@
 /**
  * struct qic02_tape - a cartridge, seen as a sequence of cells (512-byte blocks and filemarks)
  * @cart: its bay
+ * @format: the format of each cartridge that goes into it, or 0 for any
  * @head: the first cell of the object that is next in @cart
  * @held: cells in the record before @head, if @record has it; otherwise 0
  * @held_kind: what they are, as an enum qst_sim_kind
@@ -19,6 +20,7 @@
  */
 struct qic02_tape {
 	struct cartridge *cart;
+	uint32_t format;
 	uint32_t head;
 	uint32_t held;
 	uint32_t held_kind;
@@ -30,7 +32,12 @@ struct qic02_tape {
 extern const struct sim_setting qic02_settings[];
 const char *qic02_model_name(unsigned int i);
 uint64_t qic02_model_capacity(const char *name);
-int qic02_configure(struct qst_sim_config *config, const struct sim_drive *drive);
+uint32_t qic02_format_named(const char *name);
+int qic02_configure(struct qst_sim_config2 *config, const struct sim_drive *drive);
+
+/* timing.c */
+int qic02_configure_timing(struct qst_sim_config2 *config, const struct sim_drive *drive,
+			   bool sidewinder);
 
 /* tape.c */
 bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks);

@@ -56,6 +56,8 @@ static const struct rule {
 		"format-not-at-bot", "a format was selected away from BOT" },
 	[QST_SIM_RULE_PARTIAL_COUNT] = {
 		"partial-count", "a partial block must have 1 to 511 bytes" },
+	[QST_SIM_RULE_ONLINE_WIDTH] = {
+		"online-width", "ONLINE rose again before READY had dropped" },
 };
 
 void qic02_report_violation(const struct qst_sim_message *message)
@@ -83,6 +85,7 @@ void qic02_report_stats(const struct qst_sim_stats *stats)
 	report_count(REPORT_BYTES, stats->bytes);
 	report_count(REPORT_REPOSITIONS, stats->repositions);
 	report_count("resets", stats->resets);
+	report_count("accesses", stats->accesses);
 	for (unsigned int i = 0; i < ARRAY_SIZE(commands); i++) {
 		snprintf(commands[i], sizeof(commands[i]), "command_%02x", i);
 		if (stats->commands[i])
