@@ -285,11 +285,13 @@ bool json_next(struct json_cursor *cursor)
 	cursor->element = NULL;
 	if (cursor->index >= json_length(cursor->array))
 		return false;
-	if (cursor->index < nr_lines)
+	if (cursor->index < nr_lines) {
 		cursor->element = parse_line(cursor, &spooled->lines);
-	else
-		cursor->element = json_object_get(json_object_array_get_idx(cursor->array,
-							cursor->index - nr_lines));
+	} else {
+		size_t index = cursor->index - nr_lines;
+
+		cursor->element = json_object_get(json_object_array_get_idx(cursor->array, index));
+	}
 	cursor->index++;
 	return true;
 }

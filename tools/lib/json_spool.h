@@ -48,12 +48,16 @@ struct json_cursor {
 bool json_next(struct json_cursor *cursor);
 void json_cursor_free(struct json_cursor *cursor);
 
+/* A loop that runs once, to declare @name. */
+#define json_with_element(name)								\
+	for (typeof(name##_at.element) name = name##_at.element, name##_once = name##_at.array; \
+	     name##_once; name##_once = NULL)
+
 /* Declares @name. The body may use continue and return, but not break. */
 #define json_for_each(name, of)								\
 	for (struct json_cursor name##_at __attribute__((cleanup(json_cursor_free))) =	\
 		     { .array = (of) }; json_next(&name##_at);)				\
-		for (struct json_object *name = name##_at.element, **name##_once = &name; \
-		     name##_once; name##_once = NULL)
+		json_with_element(name)
 
 /* Print @root, indented, and a newline. */
 void json_print(FILE *file, struct json_object *root);

@@ -12,7 +12,6 @@
 #include "terminal.h"
 #include "text.h"
 
-#define JSON_STYLE		(JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE)
 #define MAX_JSON_WARNINGS	1000
 #define ERASE_TO_END_OF_LINE	"\033[K"
 
@@ -115,15 +114,6 @@ void print_warning(const char *format, ...)
 	errno = saved_errno;
 }
 
-static const char *json_text(struct json_object *object, int style)
-{
-	const char *text = json_object_to_json_string_ext(object, style);
-
-	if (!text)
-		fail_out_of_memory();
-	return text;
-}
-
 void stream_array_begin(const char *name)
 {
 	array_open = json_output;
@@ -133,8 +123,10 @@ void stream_array_begin(const char *name)
 
 void stream_array_add(struct json_object *element)
 {
-	if (array_open)
-		printf("%s\n    %s", array_has_elements ? "," : "", json_text(element, JSON_STYLE));
+	if (array_open) {
+		printf("%s\n    ", array_has_elements ? "," : "");
+		json_print_line(stdout, element);
+	}
 	array_has_elements = true;
 	json_object_put(element);
 }
@@ -143,11 +135,12 @@ void finish(int status)
 {
 	erase_progress();
 	/* stream_array_begin() has printed the report's opening brace, so skip it. */
-	if (array_open)
-		printf("\n  ]%s%s\n", json_object_object_length(report) ? "," : "",
-		       json_text(report, JSON_STYLE | JSON_C_TO_STRING_PRETTY) + 1);
-	else if (json_output)
+	if (array_open) {
+		printf("\n  ]%s", json_object_object_length(report) ? "," : "");
+		json_print_members(stdout, report);
+	} else if (json_output) {
 		json_print(stdout, report);
+	}
 	if (fflush(stdout) || ferror(stdout))
 		err(status ?: EXIT_FAILURE, "standard output");
 	exit(status);

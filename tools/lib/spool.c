@@ -25,7 +25,7 @@ void spool_set_directory(const char *directory)
 /* /var/tmp comes before /tmp, which is often in memory. */
 static int open_temp_file(void)
 {
-	const char *directories[] = { first_directory, getenv("TMPDIR"), "/var/tmp", "/tmp" };
+	const char *directories[4] = { first_directory, getenv("TMPDIR"), "/var/tmp", "/tmp" };
 	int fd = -1;
 
 	for (size_t i = 0; i < ARRAY_SIZE(directories) && fd < 0; i++) {

@@ -8,11 +8,12 @@
  * Every array that can grow with the tape is spooled, so that memory does not.
  */
 #include <fcntl.h>
-#include <libgen.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <tools/lib/clock.h>
+#include <tools/lib/path.h>
 #include <tools/lib/spool.h>
 
 #include "images.h"
@@ -66,6 +67,7 @@ struct json_object *manifest_add_source(struct manifest *manifest, const char *n
 {
 	struct json_object *entry = manifest_add(manifest, "sources");
 
+	json_put_text(entry, "command", command_name());
 	json_put_text(entry, "name", name);
 	return entry;
 }
@@ -79,7 +81,10 @@ static void add_file(struct tally *tally)
 static void check_may_replace(const struct manifest *manifest)
 {
 	char *compressed;
+	struct stat st;
 
+	if (!lstat(manifest->path, &st) && !S_ISREG(st.st_mode) && !S_ISLNK(st.st_mode))
+		fail(EEXIST, "%s exists and is not a manifest, nor a regular file", manifest->path);
 	if (option_text("force") || access(manifest->path, F_OK))
 		return;
 	if (!manifest_file_is_one(manifest->path))
@@ -102,18 +107,18 @@ static void put_description(struct json_object *root, const char *name)
 void manifest_start(struct manifest *manifest, const char *image, const char *format)
 {
 	struct json_object *root = json_root();
-	char *copy = text_of("%s", image);
-	const char *directory = dirname(copy);
+	char *directory = path_directory(image);
 
 	*manifest = (struct manifest){
 		.path = text_of("%s" MANIFEST_SUFFIX, image),
 		.image_path = text_of("%s", image),
 		.root = root,
 	};
+	declare_output(manifest->path, "the output's manifest");
 	check_may_replace(manifest);
 	spool_set_directory(directory);
 	manifest->reserve_fd = open(directory, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600);
-	free(copy);
+	free(directory);
 	tally_start(&manifest->tally, add_file);
 
 	json_put_text(root, "manifest", "qstimg");
@@ -226,7 +231,7 @@ void manifest_save_now(struct manifest *manifest)
 /* Returns false if the image file cannot be read. */
 static bool put_image(struct manifest *manifest)
 {
-	const char *path = manifest->image_path, *slash = strrchr(path, '/');
+	const char *path = manifest->image_path;
 	struct file_digest digest;
 	struct json_object *image;
 	int err = file_hash_finish(manifest->image_hash, path, &digest);
@@ -237,7 +242,7 @@ static bool put_image(struct manifest *manifest)
 		return false;
 	}
 	image = json_put_object(manifest->root, "image");
-	json_put_text(image, "name", slash ? slash + 1 : path);
+	json_put_text(image, "name", basename(path));
 	json_put_int(image, "bytes", digest.bytes);
 	json_put_text(image, "sha256", digest.sha256);
 	return true;

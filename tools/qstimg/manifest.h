@@ -6,11 +6,13 @@
 #include "manifest_file.h"
 #include "tally.h"
 
+#define OPTION_LIST(...)	__VA_ARGS__
+
 /* For every command that writes a manifest. manifest_start() reads them. */
-#define MANIFEST_OPTIONS							\
+#define MANIFEST_OPTIONS OPTION_LIST(							\
 	{ "label", "TEXT", "what is written on the cartridge, for the manifest" },	\
-	{ "operator", "NAME", "who does the work, for the manifest" },		\
-	{ "notes", "TEXT", "anything else that the manifest is to say" }
+	{ "operator", "NAME", "who does the work, for the manifest" },			\
+	{ "notes", "TEXT", "anything else that the manifest is to say" })
 
 /**
  * struct manifest - a manifest that is being built; it must not be moved

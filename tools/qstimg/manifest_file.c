@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
-#include <libgen.h>
 #include <string.h>
 #include <unistd.h>
 
+#include <tools/lib/declare.h>
 #include <tools/lib/json_load.h>
+#include <tools/lib/path.h>
+#include <tools/lib/staged.h>
 
 #include "manifest_file.h"
 
 /* More files or blocks than any tape has, but small enough that sums cannot overflow. */
-#define MAX_COUNT		(1LL << 48)
-#define MAX_TEMP_NAMES		1000
-#define WRITE_BUFFER_BYTES	(64 * 1024)
+#define MAX_COUNT	(1LL << 48)
 
 static const char *const compression_suffixes[] = { ".gz", ".bz2", ".xz", ".zst", ".zip" };
 
@@ -178,6 +178,9 @@ struct json_object *manifest_load(const char *image)
 
 	if (!path)
 		return NULL;
+	/* IMAGE.json itself has been declared with the image, as an input or as an output. */
+	if (strlen(path) < strlen(image) + strlen(MANIFEST_SUFFIX))
+		declare_input(path, "the input's manifest");
 	root = read_valid(path, keep_history, &why);
 	if (!root)
 		fail(EBADMSG, "%s %s; move it away to ignore it", path, why);
@@ -185,55 +188,30 @@ struct json_object *manifest_load(const char *image)
 	return root;
 }
 
-/* No existing file is opened, so that none is harmed, whatever it is called. */
-static FILE *create_temp_file(const char *path, char **temp_path)
-{
-	for (unsigned int i = 0; i < MAX_TEMP_NAMES; i++) {
-		FILE *file;
-
-		*temp_path = text_of("%s.part%u", path, i);
-		file = fopen(*temp_path, "wxe");
-		if (file || errno != EEXIST)
-			return file;
-		free(*temp_path);
-	}
-	*temp_path = NULL;
-	errno = EEXIST;
-	return NULL;
-}
-
 /* Some file systems cannot sync a directory, so a failure is not reported. */
 static void sync_directory_of(const char *path)
 {
-	char *copy = text_of("%s", path);
-	int fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	char *directory = path_directory(path);
+	int fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
 	if (fd >= 0) {
 		fsync(fd);
 		close(fd);
 	}
-	free(copy);
+	free(directory);
 }
 
 int manifest_write(const char *path, struct json_object *root, bool durably)
 {
-	static char buffer[WRITE_BUFFER_BYTES];
-	char *temp_path;
-	FILE *file = create_temp_file(path, &temp_path);
-	int err = file ? 0 : errno;
+	struct staged_file *file = staged_open(AT_FDCWD, path,
+					       STAGED_REPLACE | (durably ? STAGED_SYNC : 0));
 
-	if (file) {
-		setvbuf(file, buffer, _IOFBF, sizeof(buffer));
-		json_print(file, root);
-		if (fflush(file) || ferror(file) || (durably && fsync(fileno(file))))
-			err = errno;
-		if (fclose(file) || (!err && rename(temp_path, path)))
-			err = errno;
-		if (err)
-			unlink(temp_path);
-		else if (durably)
-			sync_directory_of(path);
-	}
-	free(temp_path);
-	return err;
+	if (!file)
+		return errno;
+	json_print(staged_stream(file), root);
+	if (staged_commit(file))
+		return errno;
+	if (durably)
+		sync_directory_of(path);
+	return 0;
 }

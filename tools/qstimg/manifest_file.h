@@ -6,7 +6,6 @@
 #include "qstimg.h"
 
 #define MANIFEST_VERSION	1
-#define MANIFEST_SUFFIX		".json"
 
 /* Where on the tape an image begins. A number that is not known is -1. */
 struct origin {

@@ -11,6 +11,12 @@ struct range {
 	uint64_t file, block, count;
 };
 
+/* Whether all of @range comes before that block. */
+static inline bool range_ends_before(const struct range *range, uint64_t file, uint64_t block)
+{
+	return range->file < file || (range->file == file && range->block + range->count <= block);
+}
+
 /**
  * struct ranges - a list of ranges, which is empty if it is all zeros
  * @shown: the first ranges, for the text
