@@ -296,6 +296,7 @@ enum qst_sim_action {
  * @capacity_blocks: cells that it takes before the early warning
  * @nr_blocks: cells that are recorded on it
  * @format: the one format that they are in, or 0 if they can be read in any
+ * @nr_old_blocks: how many of them, at the end, are an older recording behind blank tape
  * @reserved: zero
  */
 struct qst_sim_operation {
@@ -305,7 +306,8 @@ struct qst_sim_operation {
 	__u32 capacity_blocks;
 	__u32 nr_blocks;
 	__u32 format;
-	__u32 reserved[2];
+	__u32 nr_old_blocks;
+	__u32 reserved[1];
 };
 
 /**

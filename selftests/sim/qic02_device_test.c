@@ -46,9 +46,9 @@ static int operate(int fd, enum qst_sim_action action)
 	return errno_of(ioctl(fd, QST_SIM_OPERATE, &op));
 }
 
-static int create(int fd, const struct qst_sim_config *config)
+static int plug(int fd, unsigned long request, const void *config)
 {
-	int port = ioctl(fd, QST_SIM_CREATE, config);
+	int port = ioctl(fd, request, config);
 	char number[16];
 
 	if (port < 0)
@@ -56,6 +56,11 @@ static int create(int fd, const struct qst_sim_config *config)
 	snprintf(number, sizeof(number), "%d", port);
 	setenv("QSTSIM_PORT", number, 1);
 	return operate(fd, QST_SIM_LOAD);
+}
+
+static int create(int fd, const struct qst_sim_config *config)
+{
+	return plug(fd, QST_SIM_CREATE, config);
 }
 
 /* What programs/qic02_host.c prints for @steps. */
@@ -78,6 +83,7 @@ TEST(layout)
 	EXPECT_EQ(0x4080d7a0, QST_SIM_CREATE);
 	EXPECT_EQ(0x4020d7a1, QST_SIM_OPERATE);
 	EXPECT_EQ(0x8430d7a2, QST_SIM_STATS);
+	EXPECT_EQ(0x4100d7a3, QST_SIM_CREATE2);
 	EXPECT_EQ(28, offsetof(struct qst_sim_config, timing));
 	EXPECT_EQ(80, offsetof(struct qst_sim_config, cable));
 	EXPECT_EQ(1048, offsetof(struct qst_sim_stats, parameters));
@@ -105,6 +111,32 @@ TEST_F_TIMEOUT(sim, refuses_a_bad_config, TIMEOUT_S)
 	EXPECT_EQ(0, create(self->fd, &self->config));
 	EXPECT_EQ(EEXIST, create(self->fd, &self->config));
 	EXPECT_EQ(EINVAL, operate(self->fd, QST_SIM_FLUSH + 1));
+}
+
+TEST_F_TIMEOUT(sim, refuses_a_bad_extension, TIMEOUT_S)
+{
+	static const struct qst_sim_extension bad[] = {
+		{ .port = QST_SIM_NR_PORTS },
+		{ .read_ns = 100001 },
+		{ .own_format = QST_SIM_QIC11 | QST_SIM_QIC24 },
+		{ .own_format = QST_SIM_ALL_FORMATS + 1 },
+		{ .exception_operand = 4 },
+		{ .reserved[14] = 1 },
+	};
+	static const struct qst_sim_operation bad_ops[] = {
+		{ .format = QST_SIM_ALL_FORMATS },
+		{ .nr_blocks = 1, .nr_old_blocks = 2 },
+	};
+	struct qst_sim_config2 config = { .base = self->config };
+
+	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {
+		config.ext = bad[i];
+		EXPECT_EQ(EINVAL, errno_of(ioctl(self->fd, QST_SIM_CREATE2, &config)));
+	}
+	config.ext = (struct qst_sim_extension){};
+	ASSERT_LE(0, ioctl(self->fd, QST_SIM_CREATE2, &config));
+	for (size_t i = 0; i < ARRAY_SIZE(bad_ops); i++)
+		EXPECT_EQ(EINVAL, errno_of(ioctl(self->fd, QST_SIM_OPERATE, &bad_ops[i])));
 }
 
 TEST_F_TIMEOUT(sim, refuses_a_bad_answer, TIMEOUT_S)
@@ -176,6 +208,20 @@ TEST_F_TIMEOUT(sim, auto_initialisation_winds_a_new_cartridge, TIMEOUT_S)
 	EXPECT_STREQ("c081 ", run_host("status cmd=25"));
 	ASSERT_EQ(0, operate(self->fd, QST_SIM_INSERT));
 	EXPECT_STREQ("[] 0088 ", run_host("lines ready status"));
+	/* The exception for the cartridge that came out waits for the retension. */
+	ASSERT_EQ(0, operate(self->fd, QST_SIM_INSERT));
+	EXPECT_STREQ("[] [E] ", run_host("lines ready lines"));
+}
+
+TEST_F_TIMEOUT(sim, a_new_cartridge_keeps_an_untimed_drive_busy, TIMEOUT_S)
+{
+	struct qst_sim_config2 config = { .base = self->config, .ext.busy.change_ms = 100000 };
+
+	ASSERT_EQ(0, plug(self->fd, QST_SIM_CREATE2, &config));
+	EXPECT_STREQ("[E] 0089 ", run_host("lines status"));
+	ASSERT_EQ(0, operate(self->fd, QST_SIM_INSERT));
+	EXPECT_STREQ("[] t2 [E] c000 0088 ",
+		     run_host("lap lines ready lap=50000 lines status status"));
 }
 
 TEST_HARNESS_MAIN

@@ -47,6 +47,11 @@ rule request-not-ready "READY has stuck" "--drive sidewinder" \
 	"clear us=3000000 lines load=c0 drive=1 +req finish take=6"
 rule request-release "before READY" "$slow" \
 	"clear load=01 drive=1 +req -req" "clear load=01 drive=1 +req ready -req"
+rule request-release "READY is stale, for a command" "--set command-slowdown=100" \
+	"patient clear load=01 drive=1 +req ready -req" \
+	"patient clear load=01 drive=1 +req low ready -req"
+rule request-release "READY is stale, for a status byte" "--set command-slowdown=100" \
+	"patient cmd=c0 +req us=20 -req" "patient cmd=c0 +req low -req"
 rule status-width "20 us" "" \
 	"cmd=c0 +req -req ready +req -req ready +req -req" "cmd=c0 +req us=20 -req"
 rule online-setup "one access" "" \
@@ -55,7 +60,7 @@ rule online-setup "one access" "" \
 rule online-in-block "writing" "" "clear cmd=40 put=511 -onl" "clear cmd=40 put=512 -onl"
 rule online-in-block "reading" "" "clear cmd=80 get=100 -onl" "clear cmd=80 get=512 -onl"
 rule online-width "a slow drive" "--set slowdown=10" \
-	"clear cmd=a0 clear -onl +onl" "clear cmd=a0 clear -onl low +onl"
+	"patient clear cmd=80 -onl +onl" "patient clear cmd=80 -onl low +onl"
 rule command-setup "the bus is released" "" \
 	"load=c0 drive=0 +req" "load=c0 drive=1 +req finish"
 rule command-setup "late, during a timed read" --timed \

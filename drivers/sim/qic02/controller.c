@@ -70,7 +70,7 @@ static enum controller_offer offer_read(struct sim *sim, u8 *buf, unsigned int *
 	}
 	if (cell->kind == QST_SIM_BLANK) {
 		sim_unit(sim)->past_bot = !reverse;
-		controller_raise(sim, STATUS_NO_DATA | status_past_warning(sim));
+		motion_meet_blank(sim);
 		return OFFER_EXCEPTION;
 	}
 	if (cell->kind != QST_SIM_DATA && sim_quirk(sim, QST_SIM_BAD_ABORTS)) {
@@ -278,6 +278,8 @@ static void insert_cartridge(struct sim *sim, const struct qst_sim_operation *op
 	unit->capacity_blocks = op->capacity_blocks;
 	unit->nr_blocks = op->nr_blocks;
 	unit->format = op->format;
+	unit->has_old_data = op->nr_old_blocks;
+	unit->old_block = op->nr_blocks - op->nr_old_blocks;
 	unit->past_bot = false;
 	unit->rewind_first = true;
 	if (op->action == QST_SIM_LOAD)

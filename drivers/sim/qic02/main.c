@@ -94,7 +94,8 @@ static long operate(struct sim *sim, const void __user *arg)
 		return -EFAULT;
 	if (op.action > QST_SIM_FLUSH || op.unit >= sim->config.nr_units || op.protect > 1 ||
 	    op.capacity_blocks > QST_SIM_MAX_BLOCKS || op.nr_blocks > QST_SIM_MAX_BLOCKS ||
-	    !format_valid(op.format) || memchr_inv(op.reserved, 0, sizeof(op.reserved)))
+	    op.nr_old_blocks > op.nr_blocks || !format_valid(op.format) ||
+	    memchr_inv(op.reserved, 0, sizeof(op.reserved)))
 		return -EINVAL;
 
 	flags = sim_enter(sim);

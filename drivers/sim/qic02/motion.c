@@ -33,6 +33,8 @@ void motion_place(struct sim *sim, u32 block)
 {
 	struct sim_unit *unit = sim_unit(sim);
 
+	if (block < unit->block && block <= unit->old_block)
+		unit->blank_met = false;
 	unit->block = block;
 	unit->file_block = min(unit->file_block, block);
 	if (block < unit->capacity_blocks)
@@ -51,10 +53,21 @@ void motion_pass_mark(struct sim *sim, bool reverse)
 	}
 }
 
+/* "Read error, no data" is continuable (QIC-02 5.4), so the next command reaches any old data. */
+void motion_meet_blank(struct sim *sim)
+{
+	struct sim_unit *unit = sim_unit(sim);
+
+	if (unit->past_bot && unit_ends_at(unit, unit->block))
+		unit->blank_met = true;
+	controller_raise(sim, STATUS_NO_DATA | status_past_warning(sim));
+}
+
 static void place_at_bot(struct sim *sim)
 {
 	motion_place(sim, 0);
 	sim_unit(sim)->nr_files = 0;
+	sim_unit(sim)->blank_met = false;
 	sim_unit(sim)->past_bot = false;
 }
 
@@ -126,6 +139,23 @@ static struct medium_request request_for(struct sim *sim)
 	return request;
 }
 
+/* SEEK END OF DATA never passes the blank tape before old data. */
+static void ask(struct sim *sim)
+{
+	struct medium_request request = request_for(sim);
+	const struct sim_unit *unit = sim_unit(sim);
+	struct sim_motion *motion = &sim->motion;
+
+	motion->to_blank = unit->has_old_data && !(request.flags & QST_SIM_REVERSE) &&
+			   (!unit->blank_met || motion->job == MOTION_END) &&
+			   request.block <= unit->old_block &&
+			   request.count > unit->old_block - request.block;
+	if (motion->to_blank)
+		request.count = unit->old_block - request.block;
+	motion->state = MOTION_ASKING;
+	medium_ask(sim, request);
+}
+
 static u64 travel_ns(struct sim *sim)
 {
 	const struct qst_sim_timing *timing = &sim->config.timing;
@@ -150,7 +180,7 @@ void motion_answered(struct sim *sim, u32 block, enum qst_sim_kind result)
 	struct sim_motion *motion = &sim->motion;
 
 	motion->block = block;
-	motion->result = result;
+	motion->result = motion->to_blank && result == QST_SIM_DATA ? QST_SIM_BLANK : result;
 	motion->due_ns = motion->start_ns + max(travel_ns(sim), motion->least_ns);
 	motion->state = MOTION_MOVING;
 }
@@ -162,14 +192,12 @@ static void start_moving(struct sim *sim)
 	motion->start_ns = max(sim->now_ns, sim->stream.rested_ns);
 	sim->stream.coast_ns = 0;
 	sim->stats.winds += motion->job != MOTION_REWIND || sim_unit(sim)->past_bot;
-	if (motion->job == MOTION_REWIND || motion->job == MOTION_RETENSION) {
+	if (motion->job == MOTION_REWIND || motion->job == MOTION_RETENSION)
 		motion_answered(sim, 0, QST_SIM_DATA);
-	} else if (motion->job != MOTION_ERASE && sim_format_unreadable(sim)) {
+	else if (motion->job != MOTION_ERASE && sim_format_unreadable(sim))
 		motion_answered(sim, 0, QST_SIM_BLANK);
-	} else {
-		motion->state = MOTION_ASKING;
-		medium_ask(sim, request_for(sim));
-	}
+	else
+		ask(sim);
 	if (motion->job != MOTION_REWIND)
 		sim_unit(sim)->past_bot = true;
 }
@@ -196,8 +224,7 @@ static void arrive_spacing(struct sim *sim)
 			/* The tape keeps moving to the next filemark. */
 			motion->count--;
 			motion->start_ns = sim->now_ns - sim->config.timing.start_ns;
-			motion->state = MOTION_ASKING;
-			medium_ask(sim, request_for(sim));
+			ask(sim);
 			break;
 		}
 		controller_raise(sim, status_of_mark(sim));
@@ -205,7 +232,7 @@ static void arrive_spacing(struct sim *sim)
 	case QST_SIM_BLANK:
 		if (reverse)
 			place_at_bot(sim);
-		controller_raise(sim, STATUS_NO_DATA | status_past_warning(sim));
+		motion_meet_blank(sim);
 		break;
 	case QST_SIM_BAD:
 	case QST_SIM_FILLER:
@@ -219,8 +246,10 @@ static void arrive(struct sim *sim)
 	struct sim_motion *motion = &sim->motion;
 
 	motion->state = MOTION_NONE;
-	if (motion->job == MOTION_ERASE)
+	if (motion->job == MOTION_ERASE) {
 		sim_unit(sim)->nr_blocks = 0;
+		sim_unit(sim)->has_old_data = false;
+	}
 	if (motion->job <= MOTION_ERASE || (motion->job == MOTION_SEEK && !motion->count)) {
 		place_at_bot(sim);
 		return;

@@ -181,6 +181,9 @@ struct sim_link {
  * @capacity_blocks: cells before the early warning
  * @last_blocks: blocks that it still accepts after the early warning
  * @format: the format of the recording, or 0 if any will do
+ * @has_old_data: the recording ends at @old_block, and an older one follows blank tape
+ * @blank_met: the drive has reported that blank tape, so it will pass it
+ * @old_block: the first cell of the older recording
  */
 struct sim_unit {
 	bool loaded;
@@ -196,6 +199,9 @@ struct sim_unit {
 	u32 capacity_blocks;
 	u32 last_blocks;
 	u32 format;
+	bool has_old_data;
+	bool blank_met;
+	u32 old_block;
 };
 
 enum controller_mode {
@@ -331,6 +337,7 @@ enum motion_state {
  * @result: why it will stop, as an enum qst_sim_kind
  * @least_ns: it takes at least this long
  * @announced: EXCEPTION does not wait for its end
+ * @to_blank: qstsim was asked to go no further than the blank tape before old data
  */
 struct sim_motion {
 	enum motion_state state;
@@ -342,6 +349,7 @@ struct sim_motion {
 	u32 result;
 	u64 least_ns;
 	bool announced;
+	bool to_blank;
 };
 
 /**
@@ -537,6 +545,12 @@ static inline bool sim_format_unreadable(struct sim *sim)
 		 sim_unit(sim)->format & sim->config.formats);
 }
 
+/* Blank tape lies before @block, and old data behind it. */
+static inline bool unit_ends_at(const struct sim_unit *unit, u32 block)
+{
+	return unit->has_old_data && block == unit->old_block;
+}
+
 /* DIRECTION, as the host sees it. */
 static inline bool link_direction(const struct sim *sim)
 {
@@ -653,6 +667,7 @@ bool stream_step(struct sim *sim);
 /* motion.c */
 void motion_place(struct sim *sim, u32 block);
 void motion_pass_mark(struct sim *sim, bool reverse);
+void motion_meet_blank(struct sim *sim);
 void motion_prepare(struct sim *sim);
 void motion_start(struct sim *sim, enum motion_job job, u32 count);
 void motion_answered(struct sim *sim, u32 block, enum qst_sim_kind result);

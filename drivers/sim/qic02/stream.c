@@ -103,6 +103,8 @@ static const struct qst_sim_cell *read_buffer(struct sim *sim, unsigned int inde
 		return &blank;
 	if (sim->stream.reverse)
 		return block ? medium_read(sim, block - 1, true) : &blank;
+	if (unit_ends_at(sim_unit(sim), block + index) && !sim_unit(sim)->blank_met)
+		return &blank;
 	/* A fault fires only once the host has all that lies before it. */
 	return medium_read(sim, block + index, !index);
 }
@@ -212,23 +214,25 @@ static bool recordable(struct sim *sim)
 		return false;
 	/* The erase head works on track 0 alone, and only from BOT (Sidewinder 6.1.6). */
 	return !sim_quirk(sim, QST_SIM_APPEND_ONLY) || !unit->block ||
-	       unit->block == unit->nr_blocks;
+	       unit->block == unit->nr_blocks || unit_ends_at(unit, unit->block);
 }
 
 static bool step_writing(struct sim *sim)
 {
 	struct sim_stream *stream = &sim->stream;
+	struct sim_unit *unit = sim_unit(sim);
 
 	if (!recordable(sim)) {
 		controller_abort(sim);
 		return true;
 	}
-	if (!medium_write(sim, sim_unit(sim)->block,
-			  stream->nr_full ? stream->buffers[stream->first] : NULL))
+	if (!medium_write(sim, unit->block, stream->nr_full ? stream->buffers[stream->first] : NULL))
 		return false;
 	sim->stats.written_formats |= sim->ctl.format;
-	if (!sim_unit(sim)->block && sim_unit(sim)->format)
-		sim_unit(sim)->format = sim_format(sim);
+	if (!unit->block && unit->format)
+		unit->format = sim_format(sim);
+	if (unit->block <= unit->old_block)
+		unit->has_old_data = false;
 	return enter(sim, STREAM_STORING, 0);
 }
 

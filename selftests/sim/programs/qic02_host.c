@@ -41,6 +41,8 @@ static int port;
 static unsigned char lines_out = ONLINE;
 static unsigned int next_block;
 static long long stopwatch_us;
+/* Wait for each edge, and do not count on the standard's times. */
+static bool patient;
 
 static unsigned char access_port(unsigned long request, unsigned char value)
 {
@@ -133,13 +135,23 @@ static void step_low(unsigned long unused)
 	await(0, READY);
 }
 
-/* QIC-02 3.6.3, from T4 on. */
+static void step_patient(unsigned long unused)
+{
+	patient = true;
+}
+
+/* QIC-02 3.6.3, from T2 on. */
 static void step_finish(unsigned long unused)
 {
+	if (patient)
+		step_low(0);
 	await(READY, 0);
 	drive_bus(false);
 	set_lines(0, REQUEST);
-	delay_us(100);
+	if (patient)
+		step_low(0);
+	else
+		delay_us(100);
 }
 
 static void step_send(unsigned long command)
@@ -201,6 +213,8 @@ static void read_status(bool print)
 		if (i < 2)
 			word = word << 8 | get_byte();
 		set_lines(REQUEST, 0);
+		if (patient)
+			step_low(0);
 		delay_us(20);
 		set_lines(0, REQUEST);
 	}
@@ -229,7 +243,10 @@ static void step_reset(unsigned long us)
 static void step_offline(unsigned long unused)
 {
 	set_lines(0, ONLINE);
-	delay_us(1);
+	if (patient)
+		step_low(0);
+	else
+		delay_us(1);
 	await_ready();
 	set_lines(ONLINE, 0);
 }
@@ -377,6 +394,53 @@ static void step_lap(unsigned long unit_ms)
 	stopwatch_us = now_us();
 }
 
+/* Prints the time since the last "edge" or "lap" once the lines change, and the new lines. */
+static void step_edge(unsigned long unit_us)
+{
+	unsigned char before = lines() & (READY | EXCEPTION | DIRECTION | ACK);
+	long long start_us = stopwatch_us;
+
+	await(~before & (READY | EXCEPTION | DIRECTION | ACK), before);
+	stopwatch_us = now_us();
+	printf("%lld", (stopwatch_us - start_us + unit_us / 2) / unit_us);
+	step_lines(0);
+}
+
+static void step_modes(unsigned long unused)
+{
+	unsigned int modes;
+
+	if (ioctl(port, PPGETMODES, &modes))
+		err(1, "ppdev");
+	printf("%s,%s ", modes & PARPORT_MODE_TRISTATE ? "tristate" : "-",
+	       modes & PARPORT_MODE_SAFEININT ? "safe" : "-");
+}
+
+static void step_poll(unsigned long count)
+{
+	while (count--)
+		lines();
+}
+
+static void step_repeat(unsigned long count)
+{
+	while (count--)
+		set_lines(0, 0);
+}
+
+static void step_reclaim(unsigned long unused)
+{
+	if (ioctl(port, PPRELEASE) || ioctl(port, PPCLAIM))
+		err(1, "ppdev");
+}
+
+/* Run a script of the test's, with the port still claimed. */
+static void step_run(unsigned long unused)
+{
+	if (system("sh ./script >&2"))
+		errx(1, "the script failed");
+}
+
 /* Something that looks like a command, or like part of a transfer, with no regard for the drive. */
 static void blunder(void)
 {
@@ -436,21 +500,28 @@ static const struct step {
 	{ "cmd", 16, step_command },
 	{ "counters", 0, step_counters },	/* all six status bytes */
 	{ "drive", 10, step_drive },		/* the bus, or release it */
+	{ "edge", 10, step_edge },
 	{ "finish", 0, step_finish },		/* a command whose REQUEST is up */
 	{ "get", 10, step_get },		/* bytes of a block */
 	{ "lap", 10, step_lap },
 	{ "lines", 0, step_lines },
 	{ "load", 16, step_load },		/* a byte into the data register */
 	{ "low", 0, step_low },			/* wait for READY to drop */
+	{ "modes", 0, step_modes },
 	{ "noise", 10, step_noise },		/* from this seed */
 	{ "number", 10, step_number },		/* of the next block written */
 	{ "offline", 0, step_offline },		/* and online again once ready */
+	{ "patient", 0, step_patient },
 	{ "pins", 0, step_pins },
+	{ "poll", 10, step_poll },		/* reads of the status register */
 	{ "put", 10, step_put },		/* bytes of a block */
 	{ "raw", 16, step_raw },		/* levels into the data register */
 	{ "read", 10, step_read },
 	{ "ready", 0, step_ready },
+	{ "reclaim", 0, step_reclaim },
+	{ "repeat", 10, step_repeat },		/* writes of the control register */
 	{ "reset", 10, step_reset },
+	{ "run", 0, step_run },
 	{ "send", 16, step_send },		/* a command, not waiting for its end */
 	{ "status", 0, step_status },
 	{ "take", 10, step_take },		/* bytes of status */

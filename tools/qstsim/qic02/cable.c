@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include <tools/lib/output.h>
+#include <tools/lib/size.h>
 
 #include "../loop.h"
 #include "qic02.h"
@@ -70,7 +71,7 @@ static void flush(unsigned int unit)
 		;
 }
 
-static void insert_cartridge(unsigned int unit, enum qst_sim_action action, uint32_t nr_blocks)
+static void insert_cartridge(unsigned int unit, enum qst_sim_action action)
 {
 	const struct cartridge *cart = tapes[unit].cart;
 	uint64_t blocks = (cart_capacity(cart, model_capacity_bytes) - 1) / QST_SIM_BLOCK_BYTES + 1;
@@ -80,8 +81,9 @@ static void insert_cartridge(unsigned int unit, enum qst_sim_action action, uint
 		.unit = unit,
 		.protect = cart_protected(cart),
 		.capacity_blocks = blocks < QST_SIM_MAX_BLOCKS ? blocks : QST_SIM_MAX_BLOCKS,
-		.nr_blocks = nr_blocks,
+		.nr_blocks = tapes[unit].nr_blocks,
 		.format = tapes[unit].format,
+		.nr_old_blocks = tapes[unit].nr_old_blocks,
 	});
 }
 
@@ -106,7 +108,6 @@ static void handle_cart_event(void *ctx, enum cart_event event)
 {
 	struct qic02_tape *tape = ctx;
 	unsigned int unit = tape - tapes;
-	uint32_t nr_blocks;
 
 	switch (event) {
 	case CART_EJECTING:
@@ -114,9 +115,9 @@ static void handle_cart_event(void *ctx, enum cart_event event)
 		operate((struct qst_sim_operation){ .action = QST_SIM_REMOVE, .unit = unit });
 		break;
 	case CART_INSERTED:
-		if (!qic02_tape_load(tape, &nr_blocks))
+		if (!qic02_tape_load(tape))
 			print_message("every such record will be an unreadable block");
-		insert_cartridge(unit, QST_SIM_INSERT, nr_blocks);
+		insert_cartridge(unit, QST_SIM_INSERT);
 		break;
 	case CART_RESET_NOW:
 		operate((struct qst_sim_operation){ .action = QST_SIM_RESET, .unit = unit });
@@ -155,7 +156,7 @@ static void stop(void)
 	}
 }
 
-static int load_tapes(struct sim_drive *drives, unsigned int nr_drives, uint32_t *nr_blocks)
+static int load_tapes(struct sim_drive *drives, unsigned int nr_drives)
 {
 	for (unsigned int i = 0; i < nr_drives; i++) {
 		if (strcmp(drives[i].model, drives[0].model)) {
@@ -164,7 +165,8 @@ static int load_tapes(struct sim_drive *drives, unsigned int nr_drives, uint32_t
 		}
 		tapes[i].cart = drives[i].cart;
 		tapes[i].format = qic02_format_named(drive_setting(&drives[i], "format", "any"));
-		if (!qic02_tape_load(&tapes[i], &nr_blocks[i])) {
+		tapes[i].old_object = drive_setting_number(&drives[i], "old-data", UINT64_MAX);
+		if (!qic02_tape_load(&tapes[i])) {
 			print_message("unit %u: the image needs a SCSI model, such as --drive ssc",
 				      i);
 			return -1;
@@ -208,17 +210,16 @@ static int attach_driver(struct sim_drive *drives, unsigned int nr_drives)
 
 static int start(struct sim_drive *drives, unsigned int nr_drives)
 {
-	uint32_t nr_blocks[QST_SIM_MAX_UNITS];
 	struct qst_sim_config2 config;
 
 	if (qic02_configure(&config, &drives[nr_drives - 1]) ||
-	    load_tapes(drives, nr_drives, nr_blocks) || create_port(&config))
+	    load_tapes(drives, nr_drives) || create_port(&config))
 		return -1;
 
 	model_capacity_bytes = qic02_model_capacity(drives[0].model);
 	for (unsigned int i = 0; i < nr_drives; i++) {
 		if (cart_present(tapes[i].cart))
-			insert_cartridge(i, QST_SIM_LOAD, nr_blocks[i]);
+			insert_cartridge(i, QST_SIM_LOAD);
 		cart_watch(tapes[i].cart, handle_cart_event, &tapes[i]);
 	}
 	if (attach_driver(drives, nr_drives)) {
@@ -228,19 +229,21 @@ static int start(struct sim_drive *drives, unsigned int nr_drives)
 	return 0;
 }
 
+/* Only the settings of the cartridge can change, and they are for the next one. */
 static const char *set(struct sim_drive *drive, const char *setting)
 {
-	static const char prefix[] = "format=";
-	const char *name;
-	uint32_t format;
+	const struct sim_drive request = { .settings = { setting }, .nr_settings = 1 };
+	const char *format = drive_setting(&request, "format", NULL);
+	const char *old_data = drive_setting(&request, "old-data", NULL);
+	struct qic02_tape *tape = &tapes[drive->index];
 
-	if (strncmp(setting, prefix, strlen(prefix)))
-		return "a running QIC-02 drive takes only format, for its next cartridge";
-	name = setting + strlen(prefix);
-	format = qic02_format_named(name);
-	if (!format && strcmp(name, "any"))
+	if (old_data)
+		return parse_size(old_data, &tape->old_object) ? NULL : "the value must be a number";
+	if (!format)
+		return "a running QIC-02 drive takes only format and old-data";
+	if (!qic02_format_named(format) && strcmp(format, "any"))
 		return "the value must be any, qic11, qic24, qic120 or qic150";
-	tapes[drive->index].format = format;
+	tape->format = qic02_format_named(format);
 	return NULL;
 }
 

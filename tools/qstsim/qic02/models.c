@@ -129,6 +129,7 @@ const struct sim_setting qic02_settings[] = {
 	{ "abort-rewind", "SECONDS", "the rewind after an aborted read or write" },
 	{ "first-rewind", "SECONDS", "the rewind that follows a reset or a new cartridge" },
 	{ "format", "any|qic11|qic24|qic120|qic150", "the format that the cartridge is in" },
+	{ "old-data", "N", "the data ends before this record; the rest is behind blank tape" },
 	{ "port", "ps2|spp|no-tristate|usb|overwrites|forgets", "the kind of parallel port" },
 	{ "access-ns", "N", "the cost of a port access (0; 1000 with --timed)" },
 	{ "read-ns", "N", "the cost of a read of the port, if it differs from a write's" },

@@ -12,6 +12,9 @@
  * struct qic02_tape - a cartridge, seen as a sequence of cells (512-byte blocks and filemarks)
  * @cart: its bay
  * @format: the format of each cartridge that goes into it, or 0 for any
+ * @old_object: the object of each such cartridge at which old data begins
+ * @nr_blocks: cells on the cartridge when it went in
+ * @nr_old_blocks: those of them from @old_object on
  * @head: the first cell of the object that is next in @cart
  * @held: cells in the record before @head, if @record has it; otherwise 0
  * @held_kind: what they are, as an enum qst_sim_kind
@@ -21,6 +24,9 @@
 struct qic02_tape {
 	struct cartridge *cart;
 	uint32_t format;
+	uint64_t old_object;
+	uint32_t nr_blocks;
+	uint32_t nr_old_blocks;
 	uint32_t head;
 	uint32_t held;
 	uint32_t held_kind;
@@ -40,7 +46,7 @@ int qic02_configure_timing(struct qst_sim_config2 *config, const struct sim_driv
 			   bool sidewinder);
 
 /* tape.c */
-bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks);
+bool qic02_tape_load(struct qic02_tape *tape);
 void qic02_tape_answer(struct qic02_tape *tape, struct qst_sim_message *message);
 
 /* violations.c */

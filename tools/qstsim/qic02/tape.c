@@ -66,10 +66,10 @@ static void rewind_tape(struct qic02_tape *tape)
 }
 
 /* Count a new cartridge's cells. Returns false, and says why, if it is not a valid QIC-02 tape. */
-bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks)
+bool qic02_tape_load(struct qic02_tape *tape)
 {
 	enum cart_result result;
-	uint64_t cells = 0;
+	uint64_t cells = 0, old_cells = 0;
 	bool fits = true;
 	size_t len;
 
@@ -81,6 +81,8 @@ bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks)
 		if (!is_object(kind_of(result, len)))
 			break;
 		cells += cells_in(len);
+		if (at.objects >= tape->old_object)
+			old_cells += cells_in(len);
 		if (result != CART_OK || whole_blocks(len) || !fits)
 			continue;
 		print_message("record %" PRIu64 " (in file %" PRIu64 ") has %zu bytes, but %s",
@@ -91,9 +93,11 @@ bool qic02_tape_load(struct qic02_tape *tape, uint32_t *nr_blocks)
 	if (cells >= QST_SIM_MAX_BLOCKS) {
 		print_message("the image has more than %u blocks", QST_SIM_MAX_BLOCKS - 1);
 		cells = QST_SIM_MAX_BLOCKS;
+		old_cells = 0;
 		fits = false;
 	}
-	*nr_blocks = cells;
+	tape->nr_blocks = cells;
+	tape->nr_old_blocks = old_cells;
 	return fits;
 }
 
