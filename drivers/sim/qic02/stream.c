@@ -226,7 +226,8 @@ static bool step_writing(struct sim *sim)
 		controller_abort(sim);
 		return true;
 	}
-	if (!medium_write(sim, unit->block, stream->nr_full ? stream->buffers[stream->first] : NULL))
+	if (!medium_write(sim, unit->block,
+			  stream->nr_full ? stream->buffers[stream->first] : NULL))
 		return false;
 	sim->stats.written_formats |= sim->ctl.format;
 	if (!unit->block && unit->format)

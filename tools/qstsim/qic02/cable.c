@@ -238,7 +238,7 @@ static const char *set(struct sim_drive *drive, const char *setting)
 	struct qic02_tape *tape = &tapes[drive->index];
 
 	if (old_data)
-		return parse_size(old_data, &tape->old_object) ? NULL : "the value must be a number";
+		return parse_size(old_data, &tape->old_object) ? NULL : "the value is not a number";
 	if (!format)
 		return "a running QIC-02 drive takes only format and old-data";
 	if (!qic02_format_named(format) && strcmp(format, "any"))
