@@ -435,12 +435,14 @@ enum qst_port_flag {
 /**
  * struct qst_port - a parallel adapter; all out. In a mask, bit N is DB-25 pin N.
  * @flags: from &enum qst_port_flag
- * @access_ns: the measured time of one access to the port
+ * @access_ns: the mean time of an access to the port, in the slower direction of transfer
  * @high: the pins that were high before the test began
  * @stuck_low: pins that never go high
  * @stuck_high: pins that never go low
  * @crossed: pins that have changed places
  * @suspect: pins of which one is at fault, where the test cannot say which
+ * @write_ns: the measured time of a write to the port, or 0 from an older driver
+ * @read_ns: likewise, of a read
  * @reserved: 0
  * @text: the fault in words, or empty
  *
@@ -454,7 +456,9 @@ struct qst_port {
 	__u32 stuck_high;
 	__u32 crossed;
 	__u32 suspect;
-	__u32 reserved[9];
+	__u32 write_ns;
+	__u32 read_ns;
+	__u32 reserved[7];
 	char text[QST_TEXT_BYTES];
 };
 

@@ -429,6 +429,8 @@ struct qst_drive_ops {
  *	blocks that earlier operations reported as done are not on the tape, if the
  *	drive says
  * @rewound: with %QST_MOVED, the back end sets whether the tape is at BOT
+ * @may_be_busy: with %QST_NO_DRIVE, the back end sets whether the drive may only be
+ *	busy, so that a blocking open should go on waiting
  * @wants_cleaning: the back end sets it; a new cartridge clears it
  */
 struct qst_drive {
@@ -446,6 +448,7 @@ struct qst_drive {
 	u32 nr_cartridges;
 	s32 nr_unwritten_blocks;
 	bool rewound;
+	bool may_be_busy;
 	bool wants_cleaning;
 };
 

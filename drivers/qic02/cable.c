@@ -9,15 +9,13 @@
  *
  * Another drive can be selected only at BOT, and the driver never rewinds one
  * drive in order to select another. The cable is reset only after a failed
- * handshake, or to stop a search whose caller has been interrupted.
+ * handshake, or to stop a command whose caller has been interrupted. A drive that
+ * is busy is waited for.
  */
 #include <linux/delay.h>
 
 #include "qic02.h"
 
-/* How long a drive takes to react to ONLINE dropping, and READY to stop bouncing. */
-#define OFFLINE_NOTICE_US	100000
-#define BOUNCE_US		1000
 #define OTHER_UNIT_WAIT_S	2
 #define OTHER_UNIT_POLL_MS	20
 
@@ -37,39 +35,56 @@ bool qic02_is_fatal(enum qst_event event)
 	}
 }
 
+/* A drive that was silent from the start may be retensioning, or rewinding for its last user. */
+static bool may_still_be_busy(struct qic02_cable *cable)
+{
+	return cable->state == QIC02_UNPROBED && qic02_is_silent(cable) &&
+	       ktime_us_delta(ktime_get(), cable->attached_at) <
+	       qic02_link_limit_us(cable->link, QIC02_WAIT_WIND);
+}
+
+/* Wait for a drive that is testing itself, but leave a longer wait to the core. */
+static enum qst_event await_first_sign(struct qic02_cable *cable)
+{
+	struct qic02_link *link = cable->link;
+
+	if (ktime_us_delta(ktime_get(), cable->attached_at) <
+	    qic02_link_limit_us(link, QIC02_WAIT_STEP) && !link->ops->wait(link, QIC02_WAIT_STEP))
+		return QST_OK;
+	qic02_explain(cable, "no RDY or EXC yet: it is switched off, or still winding a tape");
+	link->caller->may_be_busy = true;
+	return QST_NO_DRIVE;
+}
+
 /* Make first contact, or start again after a failure. This moves no tape. */
 enum qst_event qic02_probe(struct qic02_cable *cable)
 {
 	u8 lines = qic02_sample(cable) & (QIC02_RDY | QIC02_EXC | QIC02_ACK | QIC02_DIR);
 	bool needs_reset = cable->state != QIC02_UNPROBED ||
 			   (lines != QIC02_RDY && lines != QIC02_EXC);
+	struct qic02_link *link = cable->link;
 	enum qst_event event;
-	u8 stuck_true, stuck_false, wrong;
 
-	if (!(cable->lines & QIC02_ADAPTER))
-		return qic02_fail_handshake(cable, QIC02_NO_ADAPTER);
-	cable->fault = QIC02_NO_FAULT;
 	cable->state = QIC02_NEEDS_RESET;
 	cable->pending = QST_OK;
 	cable->block_held = false;
-	event = needs_reset ? qic02_reset(cable) : QST_OK;
-	if (event)
-		return event;
-	/* A wrong bit would turn READ STATUS into some other command. */
-	qic02_test_bus(cable, &stuck_true, &stuck_false);
-	wrong = stuck_true | stuck_false;
-	if (wrong) {
-		unsigned int bit = __ffs(wrong);
-
-		qic02_explain(cable, "HB%u, pin %u, is stuck", bit, QIC02_FIRST_DATA_PIN + bit);
-		return QST_FAULT;
-	}
-
-	event = qic02_read_status(cable);
+	cable->sent_c0 = false;
+	event = link->ops->start(link, needs_reset);
+	if (!event)
+		event = qic02_read_status(cable);
 	if (cable->state == QIC02_NEEDS_RESET)
 		return event;
-	if (needs_reset && event != QST_RESET)
-		return qic02_fail_handshake(cable, QIC02_RESET_NOT_SHOWN);
+
+	if (needs_reset && event != QST_RESET) {
+		event = link->ops->check_reset(link, get_unaligned_be16(cable->selected->status));
+		if (event) {
+			cable->state = QIC02_NEEDS_RESET;
+			return event;
+		}
+		/* The drive may or may not have been reset, so rely on nothing. */
+		qic02_record_reset(cable);
+		cable->selection = 0;
+	}
 	/* The previous user may have left the tape past BOT. */
 	if (!qic02_is_fatal(event))
 		cable->past_bot = !qic02_at_bot(cable->selected);
@@ -77,27 +92,57 @@ enum qst_event qic02_probe(struct qic02_cable *cable)
 }
 
 /*
- * Wait for READY or EXCEPTION, and read the status after an exception. If the
- * status shows no error but the cartridge is write-protected, return
- * QST_PROTECTED.
+ * Wait for READY or EXCEPTION, and read the status after an exception. If write
+ * protection is all that can have caused it, return QST_PROTECTED.
  */
 enum qst_event qic02_wait_ready(struct qic02_cable *cable, enum qic02_wait wait)
 {
-	enum qst_event event = qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, wait);
+	enum qst_event event = qic02_await(cable, wait);
 
-	if (event == QST_TIMEOUT) {
-		qic02_explain(cable,
-			      "no RDY or EXC from the drive; if that always happens, XFR, pin 1, may be stuck");
-		cable->state = QIC02_NEEDS_RESET;
-	}
-	if (event || !(cable->lines & QIC02_EXC))
+	cable->was_marginal = false;
+	if (event || !(cable->link->lines & QIC02_EXC || qic02_offers_status(cable)))
 		return event;
 	event = qic02_read_status(cable);
-	if (event == QST_BAD_BLOCK)
+	cable->was_marginal = !event && qic02_met_marginal(cable->selected);
+	if (event == QST_BAD_BLOCK || cable->was_marginal)
 		cable->selected->met_bad_block = true;
-	if (!event && qic02_write_protected(cable->selected))
-		return QST_PROTECTED;
-	return event;
+	if (event)
+		return event;
+	return !cable->was_marginal && qic02_write_protected(cable->selected) ? QST_PROTECTED :
+										QST_OK;
+}
+
+/* Only a reset can stop a command early. */
+static enum qst_event abort_command(struct qic02_cable *cable)
+{
+	cable->state = QIC02_NEEDS_RESET;
+	qic02_probe(cable);
+	qic02_explain(cable, "to abort the command of an interrupted program");
+	return QST_RESET;
+}
+
+/* Wait for the command that the drive has taken to finish. */
+enum qst_event qic02_finish_command(struct qic02_cable *cable, enum qic02_wait wait)
+{
+	enum qst_event event = qic02_wait_ready(cable, wait);
+
+	return event == QST_INTERRUPTED ? abort_command(cable) : event;
+}
+
+static bool writes_filemarks(u8 command)
+{
+	return command == QIC02_WRITE_FILEMARK ||
+	       (command & ~QIC02_MAX_REPEAT) == QIC02_WRITE_FILEMARKS;
+}
+
+/* The drive raised EXCEPTION in place of acknowledging @command, so it has not run it. */
+static enum qst_event not_taken(struct qic02_cable *cable, u8 command)
+{
+	enum qst_event event = qic02_wait_ready(cable, QIC02_WAIT_STEP);
+
+	if (qic02_is_fatal(event) || event == QST_REFUSED)
+		return event;
+	return event && !writes_filemarks(command) ? event : QST_FAULT;
 }
 
 /*
@@ -107,31 +152,57 @@ enum qst_event qic02_wait_ready(struct qic02_cable *cable, enum qic02_wait wait)
  */
 enum qst_event qic02_start(struct qic02_cable *cable, u8 command, enum qic02_state state)
 {
-	enum qst_event event = qic02_send(cable, command);
+	unsigned int flags = writes_filemarks(command) ? QIC02_COMMITS : 0;
+	enum qst_event event = qic02_send(cable, command, flags);
 
 	if (event == QST_BUSY) {
 		event = qic02_read_status(cable);
-		if (!qic02_is_fatal(event))
-			event = qic02_send(cable, command);
+		if (qic02_is_fatal(event))
+			return event;
+		event = qic02_send(cable, command, flags);
 	}
-	if (!event)
+	if (event == QST_REFUSED)
+		return not_taken(cable, command);
+	if (!event) {
 		cable->state = state;
+		cable->first_block = true;
+	}
 	return event;
 }
 
-/* Send a command and wait for it to finish. Only a reset can stop it early. */
+/*
+ * Send the bytes that follow a command. An exception ends the command, after which
+ * the drive would run an operand as a command, and 0x22 is ERASE. So no operand is
+ * sent after an exception. If its status shows no error, return QST_REFUSED.
+ */
+enum qst_event qic02_send_operands(struct qic02_cable *cable, const u8 *bytes, unsigned int count)
+{
+	enum qst_event event = QST_OK;
+	unsigned int i;
+
+	for (i = 0; i < count && !event; i++) {
+		event = qic02_await(cable, QIC02_WAIT_ANSWER);
+		if (!event)
+			event = qic02_offers_status(cable) ? QST_BUSY : qic02_send(cable, bytes[i], 0);
+		if (!event)
+			cable->sent_c0 = bytes[i] == QIC02_READ_STATUS;
+	}
+	if (event == QST_INTERRUPTED)
+		return abort_command(cable);
+	if (event != QST_BUSY && event != QST_REFUSED)
+		return event;
+	event = qic02_wait_ready(cable, QIC02_WAIT_STEP);
+	return event ?: QST_REFUSED;
+}
+
+/* Send a command and wait for it to finish. */
 enum qst_event qic02_command(struct qic02_cable *cable, u8 command, enum qic02_wait wait)
 {
 	enum qst_event event = qic02_start(cable, command, QIC02_IDLE);
 
-	if (!event)
-		event = qic02_wait_ready(cable, wait);
-	if (event != QST_INTERRUPTED)
+	if (event)
 		return event;
-	cable->state = QIC02_NEEDS_RESET;
-	qic02_probe(cable);
-	qic02_explain(cable, "to abort the command of an interrupted program");
-	return QST_RESET;
+	return qic02_finish_command(cable, wait);
 }
 
 /* Send a command that returns bytes with the handshake of READ STATUS. */
@@ -147,64 +218,66 @@ enum qst_event qic02_query(struct qic02_cable *cable, u8 command, u8 *bytes, uns
 	}
 	if (event)
 		return event;
-	return qic02_wait_ready(cable, QIC02_WAIT_COMMAND);
+	return qic02_wait_ready(cable, QIC02_WAIT_ANSWER);
 }
 
 /* End a transfer: the drive adds a filemark to a write, and rewinds (QIC-02 4.2.7). */
 void qic02_go_offline(struct qic02_cable *cable)
 {
-	qic02_drive_bus(cable, false);
-	qic02_set_line(cable, QIC02_ONL, false);
+	bool rewinds = cable->past_bot && cable->state != QIC02_NEEDS_RESET;
+
 	cable->state = QIC02_WINDING;
 	cable->block_held = false;
-	qic02_await(cable, 0, QIC02_DIR, QIC02_WAIT_COMMAND);
-	qic02_poll_false(cable, QIC02_RDY, OFFLINE_NOTICE_US);
+	cable->link->ops->set_online(cable->link, false, rewinds);
 }
 
 /* Wait for the tape to reach BOT, and confirm that with READ STATUS. */
 enum qst_event qic02_finish_winding(struct qic02_cable *cable)
 {
-	enum qst_event event = qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, QIC02_WAIT_WIND);
+	enum qst_event event = qic02_await(cable, QIC02_WAIT_WIND);
+	struct qic02_link *link = cable->link;
 
 	if (event == QST_INTERRUPTED)
 		return event;
-	if (!(cable->control & QIC02_ONL)) {
-		qic02_set_line(cable, QIC02_ONL, true);
-		usleep_range(BOUNCE_US, 2 * BOUNCE_US);
-	}
-	if (!event && cable->lines & QIC02_DIR) {
-		qic02_explain(cable, "the drive is still reading: ONL, pin 17, is stuck true");
+	link->ops->set_online(link, true, false);
+	if (event)
+		return event;
+	if (link->lines & QIC02_DIR) {
+		qic02_explain(cable, "the drive is still reading: %s may be stuck true",
+			      link->ops->online_name);
 		cable->state = QIC02_NEEDS_RESET;
 		return QST_FAULT;
 	}
-	event = qic02_wait_ready(cable, event ? QIC02_WAIT_EDGE : QIC02_WAIT_WIND);
+	event = qic02_wait_ready(cable, QIC02_WAIT_WIND);
 	if (!event && cable->state == QIC02_WINDING)
 		event = qic02_read_status(cable);
 	if (event || qic02_at_bot(cable->selected))
 		return event;
-	qic02_explain(cable, "the tape did not reach BOT; ONL, pin 17, may be stuck");
+	qic02_explain(cable, "the tape did not reach BOT; %s may be stuck", link->ops->online_name);
 	return QST_FAULT;
 }
 
 /*
- * An idle drive may have lost its cartridge, been reset, or let READY drop. A
- * Viper shows a media change only in its status, and the next write would erase
- * the new cartridge, so the status is always read if the tape was left past
- * BOT.
+ * An idle drive may have lost its cartridge, been reset, let READY drop, or begun
+ * to retension a new cartridge. A Viper shows a media change only in its status,
+ * and the next write would erase the new cartridge, so the status is always read
+ * if the tape was left past BOT.
  */
 static enum qst_event check_idle_drive(struct qic02_cable *cable)
 {
-	u8 lines = qic02_sample(cable);
-	enum qst_event event;
+	bool silent = qic02_is_silent(cable);
+	enum qst_event event = QST_OK;
 
 	lockdep_assert_held(&cable->lock);
-	if (lines & QIC02_EXC ||
-	    (lines & QIC02_RDY ? cable->past_bot : qic02_has(cable, QIC02_READY_STICKS)))
+	if (silent && !qic02_has(cable, QIC02_READY_STICKS)) {
+		dev_info_ratelimited(cable->link->dev,
+				     "waiting for the drive, which is busy or switched off\n");
+		event = qic02_await(cable, QIC02_WAIT_BLOCK);
+	}
+	if (!event && (silent || cable->link->lines & QIC02_EXC || cable->past_bot))
 		event = qic02_read_status(cable);
-	else
-		event = qic02_wait_ready(cable, QIC02_WAIT_COMMAND);
 	/* The status is recorded in the units, and each reports it in its next operation. */
-	return cable->state == QIC02_NEEDS_RESET ? event : QST_OK;
+	return cable->state == QIC02_NEEDS_RESET || event == QST_INTERRUPTED ? event : QST_OK;
 }
 
 static enum qst_event select_unit(struct qic02_cable *cable, struct qic02_unit *unit)
@@ -220,12 +293,14 @@ static enum qst_event select_unit(struct qic02_cable *cable, struct qic02_unit *
 		return QST_OK;
 
 	cable->selected = unit;
-	event = qic02_command(cable, selection, QIC02_WAIT_COMMAND);
+	event = qic02_command(cable, selection, QIC02_WAIT_ANSWER);
 	if (event == QST_REFUSED) {
 		cable->selected = before;
 		goto busy;
 	}
-	if (event == QST_RESET || cable->state == QIC02_NEEDS_RESET)
+	if (event == QST_INTERRUPTED)
+		cable->selected = before;
+	if (event == QST_RESET || event == QST_INTERRUPTED || cable->state == QIC02_NEEDS_RESET)
 		return event;
 	cable->selection = selection;
 	return QST_OK;
@@ -271,10 +346,15 @@ enum qst_event qic02_begin(struct qst_drive *drive)
 
 	if (event)
 		return event;
-	WRITE_ONCE(cable->caller, drive);
-	cable->explanation[0] = '\0';
+	WRITE_ONCE(cable->link->caller, drive);
+	cable->link->explanation[0] = '\0';
 	cable->has_status = false;
+	drive->may_be_busy = false;
 
+	if (may_still_be_busy(cable))
+		event = await_first_sign(cable);
+	if (event)
+		return event;
 	if (cable->state == QIC02_WINDING)
 		event = qic02_finish_winding(cable);
 	else if (cable->state == QIC02_IDLE)
@@ -301,7 +381,7 @@ enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event)
 	struct qic02_cable *cable = unit->cable;
 
 	/* qic02_begin() may have failed to get the lock. */
-	if (READ_ONCE(cable->caller) != drive)
+	if (READ_ONCE(cable->link->caller) != drive)
 		return event;
 	lockdep_assert_held(&cable->lock);
 	if (event == QST_RESET)
@@ -312,10 +392,10 @@ enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event)
 	if (event && cable->has_status)
 		qst_explain_raw(drive, cable->selected->status, QIC02_STATUS_BYTES);
 	if (event)
-		qst_explain(drive, "%s", cable->explanation);
+		qst_explain(drive, "%s", cable->link->explanation);
 	atomic64_add(xchg(&unit->soft_errors, 0), &drive->soft_errors);
 	atomic64_add(xchg(&unit->underruns, 0), &drive->underruns);
-	WRITE_ONCE(cable->caller, NULL);
+	WRITE_ONCE(cable->link->caller, NULL);
 	mutex_unlock(&cable->lock);
 	return event;
 }

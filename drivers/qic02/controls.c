@@ -97,16 +97,20 @@ static enum qst_event set_parameters(struct qst_drive *drive, const u8 *bytes, u
 	enum qst_event event = qic02_begin_idle(drive);
 
 	if (!event)
-		event = qic02_command(cable, QIC02_ENTER_PARAMETERS, QIC02_WAIT_COMMAND);
+		event = qic02_start(cable, QIC02_ENTER_PARAMETERS, QIC02_IDLE);
+	if (!event) {
+		cable->has_status = false;
+		event = qic02_finish_command(cable, QIC02_WAIT_ANSWER);
+	}
+	/* An exception has ended the command, so the drive expects no data. */
+	if (!event && cable->has_status)
+		event = QST_REFUSED;
 	if (!event)
 		event = qic02_put_data(cable, bytes, len, &done);
 	if (!event)
 		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
 	if (!event && done < len)
 		event = QST_REFUSED;
-
-	if (READ_ONCE(cable->caller) == drive)
-		qic02_drive_bus(cable, false);
 	return qic02_end(drive, event);
 }
 
@@ -123,12 +127,17 @@ static enum qst_event collect_counts(struct qst_drive *drive)
 	return qic02_end(drive, event);
 }
 
+static enum qst_event test_link(struct qst_drive *drive, struct qst_port *port)
+{
+	return to_cable(drive)->link->ops->test(drive, port);
+}
+
 static const struct qst_controls standard_controls = {
 	.densities = no_formats,
 	.only_densities = true,
 	.tests = qic02_standard_tests,
 	.collect = collect_counts,
-	.test_port = qic02_test_port,
+	.test_port = test_link,
 };
 
 static const struct qst_controls format_controls = {
@@ -136,7 +145,7 @@ static const struct qst_controls format_controls = {
 	.only_densities = true,
 	.tests = qic02_standard_tests,
 	.collect = collect_counts,
-	.test_port = qic02_test_port,
+	.test_port = test_link,
 };
 
 static const struct qst_controls all_controls = {
@@ -145,7 +154,7 @@ static const struct qst_controls all_controls = {
 	.settings = optional_settings,
 	.tests = qic02_all_tests,
 	.collect = collect_counts,
-	.test_port = qic02_test_port,
+	.test_port = test_link,
 	.read_reverse = qic02_read_reverse,
 	.write_partial = qic02_write_partial,
 	.set_parameters = set_parameters,

@@ -25,7 +25,7 @@ static enum qst_event check_in_transfer(struct qic02_cable *cable)
 
 	if (lines & QIC02_EXC)
 		/* An exception after a held block is about that block; leave it to read(). */
-		return cable->block_held ? QST_OK : qic02_wait_ready(cable, QIC02_WAIT_EDGE);
+		return cable->block_held ? QST_OK : qic02_wait_ready(cable, QIC02_WAIT_STEP);
 	if (cable->state == QIC02_READING && lines & QIC02_RDY && !(lines & QIC02_DIR))
 		return qic02_read_status(cable);
 	return QST_OK;
@@ -174,7 +174,7 @@ int qic02_register(struct qic02_unit *unit)
 		.buffer_bytes = cable->profile->nr_buffers * QIC02_BLOCK_BYTES,
 		.controls = qic02_controls(cable),
 	};
-	struct qst_drive *drive = qst_register(&cable->device->dev, &qic02_ops, &traits, unit);
+	struct qst_drive *drive = qst_register(cable->link->dev, &qic02_ops, &traits, unit);
 
 	if (IS_ERR(drive))
 		return PTR_ERR(drive);

@@ -22,20 +22,42 @@ static bool at_rest(struct qic02_cable *cable)
 	return cable->state == QIC02_IDLE && cable->pending != QST_FILEMARK;
 }
 
-/* Send a command that searches the tape. */
-static enum qst_event search(struct qic02_cable *cable, u8 command, bool backward)
+static void begin_search(struct qic02_cable *cable)
 {
-	enum qst_event event;
-
 	cable->pending = QST_OK;
 	cable->past_bot = true;
 	cable->selected->blocks_left = QST_UNKNOWN;
-	event = qic02_command(cable, command, QIC02_WAIT_SEARCH);
+}
+
+/* Return the event for a search that has ended with @event. */
+static enum qst_event end_search(struct qic02_cable *cable, enum qst_event event, bool backward)
+{
 	if (cable->state != QIC02_IDLE || cable->past_bot)
 		return event == QST_EARLY_WARNING ? QST_END_OF_DATA : event;
 	/* The status shows BOT, with or without "no data". */
 	return backward && (!qic02_is_fatal(event) || event == QST_PROTECTED) &&
 	       event != QST_FILEMARK && event != QST_REFUSED ? QST_BEGINNING : event;
+}
+
+/* Send a command that searches the tape. */
+static enum qst_event search(struct qic02_cable *cable, u8 command, bool backward)
+{
+	begin_search(cable);
+	return end_search(cable, qic02_command(cable, command, QIC02_WAIT_SEARCH), backward);
+}
+
+/* Search for a filemark or the end of the data, and go on after each marginal block. */
+static enum qst_event search_through(struct qic02_cable *cable, u8 command, bool backward)
+{
+	unsigned int tries;
+
+	for (tries = 0; tries < QIC02_MAX_MARGINAL; tries++) {
+		enum qst_event event = search(cable, command, backward);
+
+		if (event || !cable->was_marginal)
+			return event;
+	}
+	return QST_FAULT;
 }
 
 struct qst_result qic02_pass_filemarks(struct qic02_cable *cable, s32 count, bool known)
@@ -52,7 +74,9 @@ struct qst_result qic02_pass_filemarks(struct qic02_cable *cable, s32 count, boo
 			     n > 1 ? QIC02_READ_FILEMARKS | n : QIC02_READ_FILEMARK;
 		enum qst_event event;
 
-		event = search(cable, qic02_read_command(cable, command), count < 0);
+		command = qic02_read_command(cable, command);
+		event = n > 1 ? search(cable, command, false) :
+				search_through(cable, command, count < 0);
 		if (event == QST_FILEMARK)
 			result.done += n;
 		else if (n > 1)
@@ -163,7 +187,7 @@ static enum qst_event seek_end(struct qic02_cable *cable)
 		return event;
 	if (cable->state != QIC02_IDLE)
 		return cable->state == QIC02_WINDING ? QST_FAULT : QST_UNSUPPORTED;
-	event = search(cable, qic02_read_command(cable, QIC02_SEEK_END), false);
+	event = search_through(cable, qic02_read_command(cable, QIC02_SEEK_END), false);
 	if (event == QST_BAD_BLOCK || event == QST_FILEMARK)
 		return QST_MEDIUM_ERROR;
 	return event == QST_END_OF_DATA ? QST_OK : event;
@@ -234,18 +258,35 @@ enum qst_event qic02_tell(struct qst_drive *drive, struct qst_address *address)
 	return qic02_end(drive, event);
 }
 
-static enum qst_event seek(struct qic02_cable *cable, u32 address)
+/* After an exception that names no error, the drive may have stopped anywhere, or not begun. */
+static enum qst_event check_arrival(struct qic02_cable *cable, s32 from, s32 to)
 {
-	u8 bytes[1 + ADDRESS_BYTES] = { QIC02_SEEK_BLOCK };
-	enum qst_event event = QST_OK;
-	int i;
+	s32 reached;
 
-	put_unaligned_be24(address, &bytes[1]);
-	for (i = 0; i < ADDRESS_BYTES && !event; i++)
-		event = qic02_command(cable, bytes[i], QIC02_WAIT_COMMAND);
+	if (tell(cable, &reached))
+		return QST_MEDIUM_ERROR;
+	if (reached == to)
+		return QST_OK;
+	return reached == from ? QST_UNSUPPORTED : QST_MEDIUM_ERROR;
+}
+
+static enum qst_event seek(struct qic02_cable *cable, s32 from, s32 address)
+{
+	enum qst_event event = qic02_start(cable, QIC02_SEEK_BLOCK, QIC02_IDLE);
+	u8 operands[ADDRESS_BYTES];
+
+	put_unaligned_be24(address, operands);
+	if (!event)
+		event = qic02_send_operands(cable, operands, sizeof(operands));
+	/* Nothing has moved, so the core can get there by spacing. */
 	if (event)
-		return event == QST_REFUSED ? QST_UNSUPPORTED : event;
-	event = search(cable, bytes[ADDRESS_BYTES], false);
+		return qic02_is_fatal(event) && event != QST_PROTECTED ? event : QST_UNSUPPORTED;
+
+	begin_search(cable);
+	cable->has_status = false;
+	event = end_search(cable, qic02_finish_command(cable, QIC02_WAIT_SEARCH), false);
+	if (cable->has_status && (!event || event == QST_PROTECTED))
+		return check_arrival(cable, from, address);
 	return event == QST_BAD_BLOCK || event == QST_FILEMARK ? QST_MEDIUM_ERROR : event;
 }
 
@@ -253,6 +294,8 @@ enum qst_event qic02_locate(struct qst_drive *drive, struct qst_address *address
 {
 	struct qic02_unit *unit = drive->priv;
 	u64 raw = (u64)address->block + unit->first_address;
+	s64 record = drive->head->record;
+	s32 from = record == QST_UNKNOWN ? QST_UNKNOWN : record + unit->first_address;
 	enum qst_event event;
 
 	/* Leave block 0 to the core, which rewinds; that lets another unit be selected. */
@@ -260,7 +303,9 @@ enum qst_event qic02_locate(struct qst_drive *drive, struct qst_address *address
 		return QST_UNSUPPORTED;
 	address->logical = true;
 	event = qic02_begin(drive);
+	if (!event && unit->cable->state != QIC02_IDLE)
+		event = QST_UNSUPPORTED;
 	if (!event)
-		event = unit->cable->state == QIC02_IDLE ? seek(unit->cable, raw) : QST_UNSUPPORTED;
+		event = seek(unit->cable, from, raw);
 	return qic02_end(drive, event);
 }

@@ -2,14 +2,15 @@
 /*
  * The QIC-02 back end. Each layer calls only those below it:
  *
- *	main			claims the ports named by module parameter or in sysfs
+ *	attach			gives a link its drives
  *	drive, transfer, motion	the operations that the core calls
- *	controls, selftest,	the operations behind qst's own ioctls
- *	  porttest
+ *	controls, selftest	the operations behind qst's own ioctls
  *	cable			the controller's state, and drive selection
  *	status			READ STATUS and its six bytes
- *	handshake		the handshakes for commands, status and data
- *	pins			the parallel port
+ *	bus			the calls of the link
+ *
+ * None of them knows the adapter, which is behind link.h. parallel/ has the one for
+ * a parallel port.
  *
  * "QIC-02" cites revision D of the standard, and "Sidewinder" Archive's theory
  * of operation, 20100-001.
@@ -17,27 +18,15 @@
 #ifndef QST_QIC02_H
 #define QST_QIC02_H
 
+#include <linux/ktime.h>
 #include <linux/mutex.h>
-#include <linux/parport.h>
 
 #include <drivers/compat.h>
-#include <drivers/core/backend.h>
 
-#define QIC02_BLOCK_BYTES	512
+#include "link.h"
+
 #define QIC02_STATUS_BYTES	6
 #define QIC02_NR_UNITS		4
-
-/* The host's lines, as bits of the port's control register; a set bit is true. */
-#define QIC02_XFR		PARPORT_CONTROL_STROBE
-#define QIC02_REQ		PARPORT_CONTROL_AUTOFD
-#define QIC02_RST		PARPORT_CONTROL_INIT
-#define QIC02_ONL		PARPORT_CONTROL_SELECT
-/* The drive's and the adapter's lines, as bits of the status register; a set bit is true. */
-#define QIC02_ACK		PARPORT_STATUS_ACK
-#define QIC02_RDY		PARPORT_STATUS_BUSY
-#define QIC02_DIR		PARPORT_STATUS_PAPEROUT
-#define QIC02_EXC		PARPORT_STATUS_ERROR
-#define QIC02_ADAPTER		PARPORT_STATUS_SELECT
 
 /* QIC-02 4.1. Commands marked with a vendor's name are not in the standard. */
 enum qic02_command {
@@ -78,6 +67,9 @@ enum qic02_command {
 /* Added to a read or space command, for a tape with fewer tracks than the drive has. */
 #define QIC02_REDUCED_DENSITY	0x04
 #define QIC02_MAX_REPEAT	15	/* the largest count that a command holds */
+
+/* How many marginal blocks in a row may stop one read or search. */
+#define QIC02_MAX_MARGINAL	1024
 
 /* The formats are identified by their SCSI density codes, which mt shows and takes. */
 #define QIC02_DENSITY_11	0x04
@@ -126,44 +118,6 @@ enum qic02_state {
 	QIC02_NEEDS_RESET,	/* a handshake failed; only a reset is safe */
 };
 
-/* Ways in which a handshake can fail. qic02_symptoms[] maps each to a wiring fault. */
-enum qic02_fault {
-	QIC02_NO_FAULT,
-	QIC02_NO_ADAPTER,
-	QIC02_NO_ANSWER,
-	QIC02_RESET_IGNORED,
-	QIC02_RESET_NOT_SHOWN,
-	QIC02_ACK_STUCK,
-	QIC02_DIR_STUCK,
-	QIC02_RDY_STUCK,
-	QIC02_EXC_STUCK,
-	QIC02_STATUS_REFUSED,
-	QIC02_REQ_STUCK,
-	QIC02_REQ_IGNORED,
-	QIC02_NO_RDY,
-	QIC02_NO_DIR,
-	QIC02_NO_ACK,
-	QIC02_ACK_NOT_RELEASED,
-};
-
-/**
- * struct qic02_symptom - the wiring fault behind a failed handshake; bit N is DB-25 pin N
- * @event: the event to report to the core
- * @text: the message for the user
- * @stuck_low: pins that never go high
- * @stuck_high: pins that never go low
- * @suspect: pins of which one is at fault
- */
-struct qic02_symptom {
-	enum qst_event event;
-	const char *text;
-	u32 stuck_low;
-	u32 stuck_high;
-	u32 suspect;
-};
-
-#define QIC02_FIRST_DATA_PIN	2
-
 struct qic02_cable;
 
 /**
@@ -184,7 +138,7 @@ struct qic02_cable;
  * @first_address: the address that TELL BLOCK returns at BOT, or %QST_UNKNOWN
  * @blocks_left: how many more blocks it accepts after the early warning;
  *	%QST_UNKNOWN before the early warning
- * @met_bad_block: a bad block has been reported on this cartridge
+ * @met_bad_block: a bad or marginal block has raised an exception on this cartridge
  * @soft_errors: the count from READ STATUS that is not yet added to the core's
  * @underruns: likewise
  */
@@ -209,23 +163,15 @@ struct qic02_unit {
 };
 
 /**
- * struct qic02_cable - a port, and the controller on it
- * @link: in the list of ports
- * @device: our claim on the port
- * @port: the port
+ * struct qic02_cable - a cable, and the controller on it
+ * @link: the adapter
  * @profile: the drives' family
- * @lock: held from qic02_begin() to qic02_end(); protects all the members below
- * @caller: the drive whose operation is in progress, if any
- * @control: the host's lines
- * @lines: the drive's lines, when last read
- * @driving: the port is driving the data lines
- * @access_ns: the shortest time that one port access takes
- * @swapped_control: two control lines that the port test has exchanged, to find
- *	out whether they are crossed
- * @swapped_status: the same for two status lines
- * @short_timeouts: the port test is exchanging lines, so every wait is short
- * @fault: why the last handshake failed
+ * @attached_at: when the driver was given the link
+ * @lock: held from qic02_begin() to qic02_end(); protects @link and all the members below
  * @has_status: the operation in progress has read the status
+ * @was_marginal: the last wait ended in an exception that only reported a marginal
+ *	block. The command has stopped, and can be continued.
+ * @sent_c0: the last byte sent was an operand with the value of READ STATUS
  * @state: what the controller is doing
  * @selected: the selected drive
  * @selection: the last SELECT command, or 0 if that is not known
@@ -233,41 +179,32 @@ struct qic02_unit {
  *	selected
  * @pending: an event that followed the last block given to the core; the next
  *	operation reports it
+ * @first_block: no block has been written since the last command
  * @after_partial: the last block written was a partial one, so the next block
  *	needs a new command
  * @block_held: @block has been read, but the drive has not yet shown whether it
  *	is good
  * @block: that block
- * @explanation: the text that goes with the event about to be reported
  * @units: the drives
  */
 struct qic02_cable {
-	struct list_head link;
-	struct pardevice *device;
-	struct parport *port;
+	struct qic02_link *link;
 	const struct qic02_profile *profile;
+	ktime_t attached_at;
 	struct mutex lock;	/* see above */
-	struct qst_drive *caller;
 
-	u8 control;
-	u8 lines;
-	bool driving;
-	u32 access_ns;
-	u8 swapped_control;
-	u8 swapped_status;
-	bool short_timeouts;
-	enum qic02_fault fault;
 	bool has_status;
-
+	bool was_marginal;
+	bool sent_c0;
 	enum qic02_state state;
 	struct qic02_unit *selected;
 	u8 selection;
 	bool past_bot;
 	enum qst_event pending;
+	bool first_block;
 	bool after_partial;
 	bool block_held;
 	u8 block[QIC02_BLOCK_BYTES];
-	char explanation[128];
 
 	struct qic02_unit units[QIC02_NR_UNITS];
 };
@@ -283,36 +220,18 @@ static inline u8 qic02_read_command(const struct qic02_cable *cable, u8 command)
 	return command | (cable->selected->reduced_density ? QIC02_REDUCED_DENSITY : 0);
 }
 
-/* Classes of timeout. Waits of the first two classes cannot be interrupted. */
-enum qic02_wait {
-	QIC02_WAIT_EDGE,	/* a step of a handshake */
-	QIC02_WAIT_COMMAND,	/* for the controller to respond */
-	QIC02_WAIT_BLOCK,	/* for a block or a filemark, with retries */
-	QIC02_WAIT_WIND,	/* for a pass over the tape at full speed */
-	QIC02_WAIT_SEARCH,	/* for a pass over every track */
-};
+static inline u8 qic02_sample(struct qic02_cable *cable)
+{
+	return cable->link->ops->sample(cable->link);
+}
 
-/* pins.c */
-u8 qic02_swap_pair(u8 lines, u8 pair);
-void qic02_set_line(struct qic02_cable *cable, u8 line, bool on);
-u8 qic02_sample(struct qic02_cable *cable);
-void qic02_drive_bus(struct qic02_cable *cable, bool on);
-void qic02_put_byte(struct qic02_cable *cable, u8 byte);
-u8 qic02_get_byte(struct qic02_cable *cable);
-void qic02_delay_us(u32 us);
-enum qst_event qic02_await(struct qic02_cable *cable, u8 any_true, u8 any_false,
-			   enum qic02_wait wait);
-bool qic02_poll_false(struct qic02_cable *cable, u8 line, u32 limit_us);
-void qic02_init_port(struct qic02_cable *cable);
-void qic02_time_access(struct qic02_cable *cable);
-void qic02_test_bus(struct qic02_cable *cable, u8 *stuck_true, u8 *stuck_false);
-__printf(2, 3) void qic02_explain(struct qic02_cable *cable, const char *fmt, ...);
+#define qic02_explain(cable, ...)	qic02_link_explain((cable)->link, __VA_ARGS__)
 
-/* handshake.c */
-extern const struct qic02_symptom qic02_symptoms[];
-enum qst_event qic02_fail_handshake(struct qic02_cable *cable, enum qic02_fault fault);
-enum qst_event qic02_reset(struct qic02_cable *cable);
-enum qst_event qic02_send(struct qic02_cable *cable, u8 byte);
+/* bus.c */
+bool qic02_is_silent(struct qic02_cable *cable);
+bool qic02_offers_status(const struct qic02_cable *cable);
+enum qst_event qic02_await(struct qic02_cable *cable, enum qic02_wait wait);
+enum qst_event qic02_send(struct qic02_cable *cable, u8 byte, unsigned int flags);
 enum qst_event qic02_receive(struct qic02_cable *cable, u8 *bytes, unsigned int count);
 enum qst_event qic02_put_data(struct qic02_cable *cable, const u8 *data, unsigned int count,
 			      unsigned int *done);
@@ -321,9 +240,12 @@ enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int 
 /* status.c */
 enum qst_event qic02_read_status(struct qic02_cable *cable);
 void qic02_describe_status(struct qic02_cable *cable);
+void qic02_record_reset(struct qic02_cable *cable);
 bool qic02_is_reset_status(u16 raw);
+bool qic02_is_idle_status(u16 raw);
 bool qic02_at_bot(const struct qic02_unit *unit);
 bool qic02_write_protected(const struct qic02_unit *unit);
+bool qic02_met_marginal(const struct qic02_unit *unit);
 bool qic02_sent_filler(const struct qic02_unit *unit);
 bool qic02_past_warning(const struct qic02_unit *unit);
 
@@ -331,8 +253,10 @@ bool qic02_past_warning(const struct qic02_unit *unit);
 bool qic02_is_fatal(enum qst_event event);
 enum qst_event qic02_probe(struct qic02_cable *cable);
 enum qst_event qic02_wait_ready(struct qic02_cable *cable, enum qic02_wait wait);
+enum qst_event qic02_finish_command(struct qic02_cable *cable, enum qic02_wait wait);
 enum qst_event qic02_command(struct qic02_cable *cable, u8 command, enum qic02_wait wait);
 enum qst_event qic02_start(struct qic02_cable *cable, u8 command, enum qic02_state state);
+enum qst_event qic02_send_operands(struct qic02_cable *cable, const u8 *bytes, unsigned int count);
 enum qst_event qic02_query(struct qic02_cable *cable, u8 command, u8 *bytes, unsigned int count);
 void qic02_go_offline(struct qic02_cable *cable);
 enum qst_event qic02_finish_winding(struct qic02_cable *cable);
@@ -359,11 +283,15 @@ enum qst_event qic02_tell(struct qst_drive *drive, struct qst_address *address);
 /* drive.c */
 int qic02_register(struct qic02_unit *unit);
 
-/* controls.c, selftest.c, porttest.c */
+/* controls.c, selftest.c */
 extern const struct qst_selftest qic02_standard_tests[], qic02_all_tests[];
 const struct qst_controls *qic02_controls(const struct qic02_cable *cable);
 enum qst_event qic02_begin_idle(struct qst_drive *drive);
-enum qst_event qic02_test_port(struct qst_drive *drive, struct qst_port *port);
+
+/* attach.c */
+int qic02_attach(struct qic02_cable *cable, struct qic02_link *link,
+		 const struct qic02_profile *profile, unsigned long unit_mask);
+void qic02_detach(struct qic02_cable *cable);
 
 /* profiles.c */
 const struct qic02_profile *qic02_find_profile(const char *name);

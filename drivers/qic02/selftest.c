@@ -27,7 +27,7 @@ static enum qst_event report_status(struct qst_drive *drive, const struct qst_se
 
 	qic02_describe_status(cable);
 	snprintf(report->text, sizeof(report->text), "%s%s; %u retries, %u underruns",
-		 fresh ? "" : "before this transfer: ", cable->explanation,
+		 fresh ? "" : "before this transfer: ", cable->link->explanation,
 		 get_unaligned_be16(&unit->status[2]), get_unaligned_be16(&unit->status[4]));
 	memcpy(report->raw, unit->status, QIC02_STATUS_BYTES);
 	report->raw_len = QIC02_STATUS_BYTES;

@@ -57,14 +57,24 @@ static u16 bits_of(const struct qic02_unit *unit)
 	return bits;
 }
 
+/* Remove from bytes 0 and 1 the bits that describe a state, and not an event. */
+static u16 without_states(u16 raw)
+{
+	if (raw & BYTE_0_VALID)
+		raw &= ~(BYTE_0_VALID | END_OF_MEDIA | WRITE_PROTECTED | UNSELECTED | NO_CARTRIDGE);
+	return raw & ~BEGINNING_OF_MEDIA;
+}
+
 /* Could a drive that has just been reset give @raw as bytes 0 and 1? */
 bool qic02_is_reset_status(u16 raw)
 {
-	u16 persistent = END_OF_MEDIA | WRITE_PROTECTED | UNSELECTED | NO_CARTRIDGE;
+	return without_states(raw) == (BYTE_1_VALID | RESET_OCCURRED);
+}
 
-	if (raw & BYTE_0_VALID)
-		raw &= ~(BYTE_0_VALID | persistent);
-	return (raw & ~BEGINNING_OF_MEDIA) == (BYTE_1_VALID | RESET_OCCURRED);
+/* Could a drive that has nothing to report give them? */
+bool qic02_is_idle_status(u16 raw)
+{
+	return without_states(raw) == (raw & BEGINNING_OF_MEDIA ? BYTE_1_VALID : 0);
 }
 
 bool qic02_at_bot(const struct qic02_unit *unit)
@@ -75,6 +85,11 @@ bool qic02_at_bot(const struct qic02_unit *unit)
 bool qic02_write_protected(const struct qic02_unit *unit)
 {
 	return bits_of(unit) & WRITE_PROTECTED;
+}
+
+bool qic02_met_marginal(const struct qic02_unit *unit)
+{
+	return bits_of(unit) & MARGINAL_BLOCK;
 }
 
 bool qic02_sent_filler(const struct qic02_unit *unit)
@@ -109,12 +124,13 @@ static enum qst_event event_of(u16 bits)
 	return bits & END_OF_MEDIA ? QST_EARLY_WARNING : QST_OK;
 }
 
-/* Decode the last status into cable->explanation. */
+/* Decode the last status into the link's explanation. */
 void qic02_describe_status(struct qic02_cable *cable)
 {
 	u16 bits = bits_of(cable->selected);
-	size_t len = scnprintf(cable->explanation, sizeof(cable->explanation), "status %2ph",
-			       cable->selected->status);
+	char *text = cable->link->explanation;
+	size_t size = sizeof(cable->link->explanation);
+	size_t len = scnprintf(text, size, "status %2ph", cable->selected->status);
 	const char *separator = ": ";
 	int bit;
 
@@ -122,14 +138,13 @@ void qic02_describe_status(struct qic02_cable *cable)
 		if (!(bits & BIT(bit)) || !bit_names[bit] ||
 		    (BIT(bit) == BLOCK_NOT_LOCATED && bits & NO_DATA))
 			continue;
-		len += scnprintf(cable->explanation + len, sizeof(cable->explanation) - len,
-				 "%s%s", separator, bit_names[bit]);
+		len += scnprintf(text + len, size - len, "%s%s", separator, bit_names[bit]);
 		separator = ", ";
 	}
 }
 
 /* A reset reaches every drive on the cable, and selects the first (QIC-02 4.2.1). */
-static void record_reset(struct qic02_cable *cable)
+void qic02_record_reset(struct qic02_cable *cable)
 {
 	struct qic02_unit *unit;
 
@@ -154,11 +169,11 @@ static void record_status(struct qic02_cable *cable, u16 bits)
 	unit->soft_errors += get_unaligned_be16(&unit->status[ERROR_COUNTER]);
 	unit->underruns += get_unaligned_be16(&unit->status[UNDERRUN_COUNTER]);
 	if (bits & MARGINAL_BLOCK && unit->drive)
-		dev_warn_ratelimited(&cable->device->dev,
+		dev_warn_ratelimited(cable->link->dev,
 				     "%s: a block needed many retries; clean the head, or copy the cartridge soon\n",
 				     qst_name(unit->drive));
 	if (bits & RESET_OCCURRED) {
-		record_reset(cable);
+		qic02_record_reset(cable);
 		unit = cable->selected;
 	}
 	if (bits & (NO_CARTRIDGE | UNSELECTED)) {
@@ -178,17 +193,25 @@ enum qst_event qic02_read_status(struct qic02_cable *cable)
 	u16 bits;
 	int tries;
 
-	for (tries = 0; tries < MAX_TRIES && event == QST_BUSY; tries++) {
-		event = qic02_send(cable, QIC02_READ_STATUS);
+	for (tries = 0; event == QST_BUSY || event == QST_REFUSED; tries++) {
+		if (tries == MAX_TRIES) {
+			qic02_explain(cable, "READ STATUS is refused; the data lines may be crossed");
+			cable->state = QIC02_NEEDS_RESET;
+			return QST_FAULT;
+		}
+		event = qic02_offers_status(cable) ? QST_OK :
+			qic02_send(cable, QIC02_READ_STATUS, QIC02_ANSWERS_EXCEPTION);
+		cable->sent_c0 = false;
 		if (!event)
 			event = qic02_receive(cable, cable->selected->status, QIC02_STATUS_BYTES);
 	}
-	if (event == QST_BUSY)
-		return qic02_fail_handshake(cable, QIC02_STATUS_REFUSED);
 	if (event)
 		return event;
-	/* Wait for READY here, so that a false READY later is not due to this command. */
-	qic02_await(cable, QIC02_RDY | QIC02_EXC, 0, QIC02_WAIT_COMMAND);
+	/*
+	 * Wait for READY here, so that a false READY later is not due to this command.
+	 * If it does not come, the drive has begun something of its own.
+	 */
+	cable->link->ops->wait(cable->link, QIC02_WAIT_STEP);
 
 	cable->state = QIC02_IDLE;
 	cable->has_status = true;

@@ -43,9 +43,9 @@ static enum qst_event await_block(struct qic02_cable *cable, u8 command, enum qi
 	if (!event)
 		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
 	if (event == QST_REFUSED)
-		qic02_explain(cable,
-			      "illegal command: the format may be wrong, or ONL, pin 17, is stuck false");
-	if (!event && cable->state != state)
+		qic02_explain(cable, "illegal command: the format may be wrong, or %s is stuck false",
+			      cable->link->ops->online_name);
+	if (!event && cable->state != state && !(cable->was_marginal && state != QIC02_WRITING))
 		return QST_FAULT;
 	return event;
 }
@@ -53,7 +53,7 @@ static enum qst_event await_block(struct qic02_cable *cable, u8 command, enum qi
 /* Return the event for an exception in the middle of a block. The block is discarded. */
 static enum qst_event short_block_event(struct qic02_cable *cable, unsigned int done)
 {
-	enum qst_event event = qic02_wait_ready(cable, QIC02_WAIT_EDGE);
+	enum qst_event event = qic02_wait_ready(cable, QIC02_WAIT_STEP);
 
 	return event && (!done || qic02_is_fatal(event)) ? event : QST_FAULT;
 }
@@ -61,9 +61,15 @@ static enum qst_event short_block_event(struct qic02_cable *cable, unsigned int 
 static enum qst_event fetch_block(struct qic02_cable *cable, enum qic02_state state)
 {
 	u8 command = state == QIC02_READING ? QIC02_READ : QIC02_READ_REVERSE;
-	enum qst_event event = await_block(cable, qic02_read_command(cable, command), state);
-	unsigned int done;
+	enum qst_event event;
+	unsigned int tries = 0, done;
 
+	/* A marginal block may stop the read before it is offered, too. */
+	do {
+		if (tries++ == QIC02_MAX_MARGINAL)
+			return QST_FAULT;
+		event = await_block(cable, qic02_read_command(cable, command), state);
+	} while (!event && cable->state != state);
 	if (!event)
 		event = qic02_get_data(cable, cable->block, &done);
 	if (event)
@@ -214,19 +220,22 @@ struct qst_result qic02_write(struct qst_drive *drive, void *buf, u32 len)
 /* QIC-02's 1983 addendum: send the command, a length of two bytes, and the data. */
 static enum qst_event write_partial(struct qic02_cable *cable, const u8 *data, u32 len)
 {
-	const u8 bytes[] = { QIC02_WRITE_PARTIAL, len >> 8, len };
+	const u8 operands[] = { len >> 8, len };
 	enum qst_event event = QST_OK;
-	unsigned int i, done = len;
+	unsigned int done = len;
 
 	if (cable->state == QIC02_WRITING)
 		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
 	if (!event && cable->selected->blocks_left != QST_UNKNOWN)
 		return QST_END_OF_MEDIUM;
-	for (i = 0; i < sizeof(bytes) && !event; i++) {
-		event = qic02_start(cable, bytes[i], QIC02_WRITING);
-		if (!event)
-			event = qic02_wait_ready(cable, QIC02_WAIT_COMMAND);
-	}
+	if (!event)
+		event = qic02_start(cable, QIC02_WRITE_PARTIAL, QIC02_WRITING);
+	if (!event)
+		event = qic02_send_operands(cable, operands, sizeof(operands));
+	if (!event)
+		event = qic02_finish_command(cable, QIC02_WAIT_BLOCK);
+	if (!event && cable->state != QIC02_WRITING)
+		event = QST_REFUSED;
 	cable->past_bot |= !event;
 	cable->after_partial |= !event;
 	if (!event)

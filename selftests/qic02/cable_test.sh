@@ -61,6 +61,12 @@ stuck_line() {
 	PIN=$2 on stuck --set "stuck-$1=$2"
 }
 
+only_warns() {
+	logged "wiring may be wrong .*pin 16"
+	mt rewind
+	round_trip
+}
+
 hang() {
 	fails "Input/output" dd if="$TAPE" of=got bs=512
 	logged "timeout"
@@ -152,8 +158,9 @@ check "wrong parameters, a busy port, and a port that was not named" \
 check "no drive" on no_drive --set cable=no-drive
 for pin in 1 2 9 10 11 12 14 15 16 17; do
 	check "pin $pin stuck low is named" stuck_line low $pin
-	check "pin $pin stuck high is named" stuck_line high $pin
+	[ $pin = 16 ] || check "pin $pin stuck high is named" stuck_line high $pin
 done
+check "a drive that ignores RESET works, with a warning" on only_warns --set stuck-high=16
 check "a drive that hangs times out, and works after a rewind" on hang --fault hang=5
 check "a read that waits can be killed" on killed_in_read --fault hang=5
 check "a unit gives EBUSY while another is at work" \

@@ -41,9 +41,14 @@ static void show_speed(struct json_object *result, const struct qst_port *port)
 	bool at_90 = port->flags & QST_PORT_STREAMS_90;
 
 	json_put_int(result, "access_ns", port->access_ns);
+	json_put_int(result, "write_ns", port->write_ns);
+	json_put_int(result, "read_ns", port->read_ns);
 	json_put_bool(result, "streams_30_ips", at_30);
 	json_put_bool(result, "streams_90_ips", at_90);
 	json_put_bool(result, "streams_90_ips_slow_drive", slow_drive);
+	if (port->read_ns)
+		print_text("    A write to the port takes %u ns, and a read %u ns.\n", port->write_ns,
+			   port->read_ns);
 	print_text("    A port access takes %u ns: 30 ips will %s; 90 ips will %s.\n",
 		   port->access_ns, at_30 ? "stream" : "not stream",
 		   !at_90     ? "not stream" :

@@ -36,6 +36,7 @@ static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_me
 
 	for (;;) {
 		enum qst_event event = qst_cmd_check(tape, medium);
+		bool again;
 
 		if (qst_attention_keep(tape, event)) {
 			/* A drive that still needs cleaning will say so again. */
@@ -47,8 +48,11 @@ static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_me
 		/* Once the drive has been empty, its next cartridge is new, even after a reset. */
 		if (event == QST_NO_MEDIUM)
 			qst_medium_change(tape, QST_CARTRIDGE_REMOVED);
-		if ((event != QST_NO_MEDIUM && event != QST_NOT_READY) ||
-		    time_after_eq(jiffies, deadline))
+		if (event == QST_NO_MEDIUM || event == QST_NOT_READY)
+			again = time_before(jiffies, deadline);
+		else
+			again = event == QST_NO_DRIVE && wait && tape->drive.may_be_busy;
+		if (!again)
 			return event;
 		if (msleep_interruptible(MSEC_PER_SEC / 4) || qst_interrupted(&tape->drive))
 			return QST_INTERRUPTED;

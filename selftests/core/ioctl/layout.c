@@ -153,7 +153,9 @@ TEST(layout_of_port)
 	EXPECT_EQ(16, AT(qst_port, stuck_high));
 	EXPECT_EQ(20, AT(qst_port, crossed));
 	EXPECT_EQ(24, AT(qst_port, suspect));
-	EXPECT_EQ(28, AT(qst_port, reserved));
+	EXPECT_EQ(28, AT(qst_port, write_ns));
+	EXPECT_EQ(32, AT(qst_port, read_ns));
+	EXPECT_EQ(36, AT(qst_port, reserved));
 	EXPECT_EQ(64, AT(qst_port, text));
 	EXPECT_EQ(320, sizeof(struct qst_port));
 }

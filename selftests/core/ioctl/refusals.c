@@ -40,7 +40,7 @@ static const struct call {
 	{ QSTIOC_GET_ERROR, CONTROL, 0, RESERVED(qst_error, 32) },
 	{ QSTIOC_GET_REASON, CONTROL, 0, RESERVED(qst_reason, 32) },
 	{ QSTIOC_GET_COUNTERS, CONTROL, 0, RESERVED(qst_counters, 64) },
-	{ QSTIOC_TEST_PORT, CONTROL, QST_CAP_PORT_TEST, RESERVED(qst_port, 36) },
+	{ QSTIOC_TEST_PORT, CONTROL, QST_CAP_PORT_TEST, RESERVED(qst_port, 28) },
 	{ QSTIOC_GET_SETTING, 0, 0, RESERVED(qst_setting, 28) },
 	{ QSTIOC_SET_SETTING, 0, 0, RESERVED(qst_change, 20),
 	  { .change = { "block-size", BLOCK_BYTES } } },
