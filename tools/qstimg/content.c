@@ -8,11 +8,17 @@
 #include <archive_entry.h>
 #include <ctype.h>
 #include <string.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+#include <tools/lib/terminal.h>
 
 #include "content.h"
 
 /* The old binary cpio header, which is the shortest of all. */
 #define MIN_ARCHIVE_BYTES	26
+/* Swapped archives are rare, so the many tiny files of some tapes are not tried twice. */
+#define MIN_SWAPPED_BYTES	512
 #define DUMP_HEADER_BYTES	512
 #define DUMP_TYPE_VOLUME	1
 #define DUMP_MAGIC_AT		24
@@ -45,7 +51,7 @@ static bool is_dump(const uint8_t *head, size_t len)
 	return false;
 }
 
-static const char *archive_type(struct archive *archive)
+const char *archive_type(struct archive *archive)
 {
 	switch (archive_format(archive) & ARCHIVE_FORMAT_BASE_MASK) {
 	case ARCHIVE_FORMAT_TAR:
@@ -56,17 +62,31 @@ static const char *archive_type(struct archive *archive)
 		return "ar";
 	case ARCHIVE_FORMAT_ZIP:
 		return "zip";
+	case ARCHIVE_FORMAT_7ZIP:
+		return "7z";
+	case ARCHIVE_FORMAT_CAB:
+		return "cab";
+	case ARCHIVE_FORMAT_ISO9660:
+		return "iso9660";
+	case ARCHIVE_FORMAT_LHA:
+		return "lha";
+	case ARCHIVE_FORMAT_XAR:
+		return "xar";
+	case ARCHIVE_FORMAT_RAR:
+	case ARCHIVE_FORMAT_RAR_V5:
+		return "rar";
 	default:
 		return NULL;
 	}
 }
 
 /* libarchive reports no compression if the first compressed block extends beyond @head. */
-static const char *compression_of(const uint8_t *head, size_t len)
+const char *compression_of(const uint8_t *head, size_t len)
 {
 	static const char *const magics[][2] = {
 		{ "\x1f\x8b\x08", "gzip" }, { "\x1f\x9d", "compress" }, { "BZh", "bzip2" },
-		{ "\3757zXZ", "xz" },
+		{ "\3757zXZ", "xz" }, { "\x28\xb5\x2f\xfd", "zstd" }, { "LZIP", "lzip" },
+		{ "\x04\x22\x4d\x18", "lz4" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(magics); i++)
@@ -117,12 +137,65 @@ static const char *plain_type(const uint8_t *head, size_t len)
 	return !len ? "data" : ascii ? "text" : ebcdic ? "ebcdic-text" : "data";
 }
 
-void content_identify(struct content *content, const uint8_t *head, size_t len)
+static void identify_swapped_archive(struct content *content, const struct content_head *head)
+{
+	static uint8_t swapped[CONTENT_HEAD_BYTES];
+	size_t len = head->len & ~1;
+
+	swab(head->bytes, swapped, len);
+	identify_archive(content, swapped, len);
+	content->swapped = content->type;
+	if (content->swapped)
+		strcpy(content->compression, compression_of(swapped, len));
+}
+
+void content_collect(struct content_head *head, const uint8_t *data, size_t len)
+{
+	len = MIN(len, sizeof(head->bytes) - head->len);
+	if (len)
+		memcpy(head->bytes + head->len, data, len);
+	head->len += len;
+}
+
+void content_identify(struct content *content, const struct content_head *head)
 {
 	*content = (struct content){};
-	strcpy(content->compression, compression_of(head, len));
-	if (len >= MIN_ARCHIVE_BYTES)
-		identify_archive(content, head, len);
-	if (!content->type)
-		content->type = is_dump(head, len) ? "dump" : plain_type(head, len);
+	strcpy(content->compression, compression_of(head->bytes, head->len));
+	if (head->len >= MIN_ARCHIVE_BYTES)
+		identify_archive(content, head->bytes, head->len);
+	if (!content->type && head->len >= MIN_SWAPPED_BYTES)
+		identify_swapped_archive(content, head);
+	if (content->type)
+		return;
+	content->type = is_dump(head->bytes, head->len) ? "dump" :
+							  plain_type(head->bytes, head->len);
+	content_describe(content, head->bytes, head->len);
+}
+
+static void put_unless_empty(struct json_object *to, const char *name, const char *text)
+{
+	json_put_text(to, name, *text ? text : NULL);
+}
+
+void content_put(const struct content *content, struct json_object *to)
+{
+	json_put_text(to, "content", content->type);
+	put_unless_empty(to, "compression", content->compression);
+	put_unless_empty(to, "first_member", content->first);
+	json_put_bool(to, "byte_swapped", content->swapped);
+	put_unless_empty(to, "description", content->description);
+	json_put_text(to, "reader", content->reader);
+}
+
+char *content_text(const struct content *content)
+{
+	const char *detail = content->description[0] ? content->description : content->first;
+	char *text = text_of("%s%s%s%s%s%s%s%s", content->type, content->compression[0] ? ", " : "",
+			     content->compression, content->swapped ? ", byte-swapped" : "",
+			     *detail ? ": " : "", detail, content->reader ? "; read it with " : "",
+			     content->reader ?: "");
+	char *escaped = escape_text(text);
+
+	free(text);
+	return escaped;
 }

@@ -1,87 +1,117 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * qstimg extract: write each tape file to DIRECTORY/fileNNNN.bin. No file name is taken
- * from the tape, and no symbolic link in the directory is followed.
+ * qstimg extract: write each tape file to DIRECTORY/fileNNNN.bin, and with --members the files
+ * inside it to DIRECTORY/fileNNNN/. The .bin file is then dropped only if the members hold all
+ * that it does.
  */
-#include <dirent.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "images.h"
+#include "members/code_page.h"
+#include "members/members.h"
+#include "members/staging.h"
+#include "members/sums.h"
+#include "members/tree.h"
 #include "tally.h"
 
 #define MAX_WARNINGS	100
-#define NAME_PREFIX	"file"
-#define NAME_SUFFIX	".bin"
 
-static FILE *out;
-static char *out_path;
+static const char *directory;
+static int staging_fd;
+static bool with_members;
 
-static void NORETURN fail_write(void)
+/* The current tape file. @path is where it will be in the end. */
+static struct {
+	FILE *out;
+	char *path;
+	struct content_head head;
+} file;
+
+static void begin_file(uint64_t number)
 {
-	int err = errno;
+	int fd;
 
-	/* Remove the partial file, so that it is not mistaken for a complete one. */
-	unlink(out_path);
-	fail(err, "%s: cannot write: %s", out_path, strerror(err));
+	file.path = text_of("%s/" TAPE_FILE_NAME ".bin", directory, number);
+	fd = openat(staging_fd, basename(file.path), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+	file.out = fd < 0 ? NULL : fdopen(fd, "w+");
+	if (!file.out)
+		fail_errno("%s: cannot create", file.path);
+	file.head.len = 0;
+	if (with_members)
+		members_begin_file(number, file.out, file.path);
 }
 
-/* Without --force, fail if the directory has extracted files, so that tapes are not mixed. */
-static void prepare_directory(const char *directory)
+static void add_record(const struct image_object *obj, const uint8_t *data, bool filled)
 {
-	struct dirent *entry;
-	DIR *dir;
-
-	if (mkdir(directory, 0777) && errno != EEXIST)
-		fail_errno("%s: cannot create", directory);
-	dir = opendir(directory);
-	if (!dir)
-		fail_errno("%s", directory);
-	while (!option_text("force") && (entry = readdir(dir))) {
-		int len = 0;
-
-		if (sscanf(entry->d_name, NAME_PREFIX "%*u" NAME_SUFFIX "%n", &len) != EOF && len &&
-		    !entry->d_name[len])
-			fail(EEXIST, "%s/%s: already exists; --force replaces it", directory,
-			     entry->d_name);
+	if (with_members) {
+		content_collect(&file.head, data, obj->len);
+		members_add_record(obj, data, filled);
+	} else if (obj->len && fwrite(data, obj->len, 1, file.out) != 1) {
+		fail_errno("%s: cannot write", file.path);
 	}
-	closedir(dir);
 }
 
-static void begin_file(const char *image, const char *directory, uint64_t number)
+/* Returns false if the tape file itself is no longer needed. */
+static bool extract_members(const struct tally *tally, struct json_object *entry)
 {
-	out_path = text_of("%s/" NAME_PREFIX "%04" PRIu64 NAME_SUFFIX, directory, number);
-	check_not_same_file(image, out_path);
-	if (option_text("force"))
-		unlink(out_path);
-	out = fopen(out_path, "wxe");
-	if (!out)
-		fail_errno("%s: cannot create", out_path);
+	struct content content = { "labels" };
+	struct label label;
+	bool complete;
+
+	if (!label_decode(&label, file.head.bytes, MIN(tally->file.min_bytes, file.head.len)))
+		content_identify(&content, &file.head);
+	members_identify(&content);
+	content_put(&content, entry);
+	complete = members_end_file(entry);
+	if (content.reader || content.description[0]) {
+		char *text = content_text(&content);
+
+		print_text("%s: %s\n", basename(file.path), text);
+		free(text);
+	}
+	return !complete;
 }
 
 static void end_file(struct tally *tally)
 {
 	struct json_object *entry = json_root();
+	const char *name = basename(file.path);
+	char hash[HASH_TEXT_BYTES];
+	bool kept;
 
-	if (fclose(out))
-		fail_write();
 	tally_put_file(tally, entry);
-	json_put_text(entry, "name", basename(out_path));
+	kept = !with_members || extract_members(tally, entry);
+	if (fclose(file.out) || (!kept && unlinkat(staging_fd, name, 0)))
+		fail_errno("%s: cannot write", file.path);
+	if (kept)
+		sums_add(name, hash_text(hash, &tally->file));
+	json_put_text(entry, "name", kept ? name : NULL);
 	stream_array_add(entry);
-	free(out_path);
+	free(file.path);
 }
 
 static void warn_of_bad_block(const struct tally *tally, uint32_t len, bool filled)
 {
 	if (tally->all.nr_bad < MAX_WARNINGS)
 		print_warning("%s: block %" PRIu64 ", at byte %" PRIu64 ", is bad: %s%u bytes%s",
-			      out_path, tally->file.nr_records, tally->file.bytes,
+			      file.path, tally->file.nr_records, tally->file.bytes,
 			      filled ? "filled with " : "the image has ", len,
 			      filled ? " of zeros" : "");
 	else if (tally->all.nr_bad == MAX_WARNINGS)
 		print_warning("more blocks are bad");
+}
+
+static void read_options(void)
+{
+	with_members = option_text("members");
+	if (option_text("text") && !with_members)
+		fail_usage("--text needs --members");
+	if (option_text("code-page") && !option_text("text"))
+		fail_usage("--code-page needs --text");
+	members_start(false);
 }
 
 static int run_extract(char **args, int nr_args)
@@ -90,9 +120,13 @@ static int run_extract(char **args, int nr_args)
 	uint8_t *zeros = xcalloc(fill_bytes, 1);
 	struct source source;
 	struct tally tally;
+	bool damaged;
 
-	source_open(&source, args[0], 0);
-	prepare_directory(args[1]);
+	read_options();
+	directory = args[1];
+	source_open(&source, args[0], IMAGE_ONE_PASS);
+	sums_create(staging_begin(directory, &staging_fd));
+	member_extract_to(staging_fd, directory);
 	tally_start(&tally, end_file);
 	stream_array_begin("files");
 	while (source_next(&source)) {
@@ -102,23 +136,29 @@ static int run_extract(char **args, int nr_args)
 
 		obj.len = filled ? fill_bytes : obj.len;
 		if (obj.kind == IMAGE_RECORD && !tally.file.nr_records)
-			begin_file(args[0], args[1], tally.nr_marks);
+			begin_file(tally.nr_marks);
 		if (obj.bad)
 			warn_of_bad_block(&tally, obj.len, filled);
-		if (obj.len && fwrite(data, obj.len, 1, out) != 1)
-			fail_write();
+		if (obj.kind == IMAGE_RECORD)
+			add_record(&obj, data, filled);
 		tally_add(&tally, &obj, data);
 	}
 	tally_end(&tally);
 	free(zeros);
+	damaged = (with_members && members_finish()) || tally.all.nr_bad;
+	sums_close();
+	staging_commit();
 	tally_print_totals(&tally);
 	tally_put_totals(&tally, report);
-	return source_status(&source, tally.all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS);
+	return source_status(&source, damaged ? EXIT_DAMAGED : EXIT_SUCCESS);
 }
 
 const struct command extract_command = {
 	"extract", "IMAGE DIRECTORY", "Write each file of an image to the directory.", 2, 2,
 	(const struct command_option[]){
+		{ "members", NULL, "write the files inside archives, and data sets by name" },
+		{ "text", NULL, "make a line of each record, and convert EBCDIC to UTF-8" },
+		{ "code-page", "NAME", "the code page to convert; by default " DEFAULT_CODE_PAGE },
 		{ "fill", "BYTES", "write this many zeros for a bad record that has no data" },
 		FORCE_OPTION, FORMAT_OPTION, {}
 	}, run_extract,

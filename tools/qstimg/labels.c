@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Standard labels: ANSI X3.27 (ECMA-13) in ASCII, and IBM's in EBCDIC. A label is the
- * first 80 bytes of a record; a fixed-block drive pads it to a whole block.
+ * first 80 bytes of a record; a fixed-block drive pads it to a whole block. Xerox CP-V has
+ * labels of its own, which it calls sentinels.
  */
 #include <ctype.h>
 #include <string.h>
@@ -12,6 +13,7 @@
 #define VOLUME_NAME_BYTES	6
 #define FILE_NAME_BYTES		17
 #define MAX_PADDED_BYTES	2048
+#define MIN_SENTINEL_BYTES	12
 
 char from_ebcdic(uint8_t code)
 {
@@ -55,7 +57,7 @@ bool label_decode(struct label *label, const uint8_t *record, size_t len)
 {
 	size_t name_len = 0, nr_unprintable = 0;
 
-	if (len < LABEL_BYTES || len > MAX_PADDED_BYTES)
+	if (len < LABEL_BYTES)
 		return false;
 	label->ebcdic = !isascii(record[0]);
 	for (size_t i = 0; i < LABEL_BYTES; i++) {
@@ -65,7 +67,8 @@ bool label_decode(struct label *label, const uint8_t *record, size_t len)
 		nr_unprintable += !isprint(c);
 	}
 	/* A tar archive may well begin with a member called VOL1. */
-	if (!has_label_id(label->text) || (len > LABEL_BYTES && nr_unprintable > LABEL_BYTES / 2))
+	if (!has_label_id(label->text) || (len > LABEL_BYTES && nr_unprintable > LABEL_BYTES / 2) ||
+	    (len > MAX_PADDED_BYTES && nr_unprintable))
 		return false;
 
 	if (label->text[3] == '1' && label->text[0] != 'U')
@@ -74,4 +77,19 @@ bool label_decode(struct label *label, const uint8_t *record, size_t len)
 	trim(label->name, name_len);
 	trim(label->text, LABEL_BYTES);
 	return true;
+}
+
+const char *cpv_sentinel(const uint8_t *record, size_t len)
+{
+	static const char *const ids[] = { ":LBL", ":ACN", ":BOF", ":EOF", ":EOV", ":EOR" };
+	char id[ID_BYTES];
+
+	if (len < MIN_SENTINEL_BYTES)
+		return NULL;
+	for (size_t i = 0; i < ID_BYTES; i++)
+		id[i] = from_ebcdic(record[i]);
+	for (size_t i = 0; i < ARRAY_SIZE(ids); i++)
+		if (!memcmp(id, ids[i], ID_BYTES))
+			return ids[i];
+	return NULL;
 }
