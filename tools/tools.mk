@@ -13,7 +13,7 @@ QST_CPPFLAGS	 = -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 		   -DQST_VERSION='"$(TOOLS_VERSION)"' $(LIBRARY_CFLAGS) $(CPPFLAGS)
 LIBRARY_CFLAGS	:= $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
 QST_LDLIBS	:= -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES) 2>/dev/null) \
-		   -lbz2 -pthread -lm
+		   -lbz2 -ldl -pthread -lm
 
 TOOLS		:= $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))
 TOOL_LIB	:= $(BUILD)/libqst.a

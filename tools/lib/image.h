@@ -3,6 +3,9 @@
  * Tape images: a sequence of records and filemarks in a file, with a current position.
  * The formats are implemented in image/.
  *
+ * An image may be compressed (see unpack.h) or come from a pipe, and "-" is standard input.
+ * Such an image cannot be written, and is copied to a temporary file as it is read.
+ *
  * An image is streamed, so memory use does not grow with its size. The file changes
  * only in image_write() and image_erase(), and is a valid image at every moment: an
  * object is either complete or absent, even after SIGKILL or a full disk. Only SIMH
@@ -24,6 +27,7 @@
 #define MANIFEST_SUFFIX		".json"
 
 struct image;
+struct sha256_ctx;
 
 /**
  * enum image_flags - how to open an image
@@ -34,7 +38,9 @@ struct image;
  * @IMAGE_EXTRAS: also return the "extras", which a drive would skip silently: erase gaps,
  *	and SIMH's private, reserved and description objects
  * @IMAGE_PLAY: the image is a simulated drive's cartridge, so no tool may replace it
- * @IMAGE_ONE_PASS: the caller never moves backward or rewinds
+ * @IMAGE_ONE_PASS: the caller never moves backward or rewinds, so the temporary copy of a
+ *	compressed image or a pipe can stay small
+ * @IMAGE_HASH: the caller will use image_sha256()
  */
 enum image_flags {
 	IMAGE_WRITE		= 1 << 0,
@@ -42,6 +48,7 @@ enum image_flags {
 	IMAGE_EXTRAS		= 1 << 2,
 	IMAGE_PLAY		= 1 << 3,
 	IMAGE_ONE_PASS		= 1 << 4,
+	IMAGE_HASH		= 1 << 5,
 };
 
 /**
@@ -69,7 +76,7 @@ enum image_kind {
  * @corrupt: the record could not be decompressed, so it is returned as bad and empty
  * @len: the bytes in a record or a gap
  * @code: the SIMH class of an extra record, or the whole word of a marker. For IMAGE_END,
- *	the end-of-medium marker if the image has one, and otherwise 0.
+ *	the marker that ends the image if it has one, and otherwise 0.
  */
 struct image_object {
 	enum image_kind kind;
@@ -137,7 +144,20 @@ void image_rewind(struct image *image);
 
 /* The position, as an offset in the file. */
 uint64_t image_offset(const struct image *image);
+/* The size without compression. That of a stream is known only after its end or damage. */
 uint64_t image_size(const struct image *image);
+
+/* "gzip" or the like, or NULL if the image is not compressed. */
+const char *image_compression(const struct image *image);
+
+/* The error at which a compressed image or a pipe has been found to end, or 0. */
+int image_stream_status(struct image *image);
+
+/* Hash the whole file, without its compression. No object can be read afterwards. */
+int image_sha256(struct image *image, struct sha256_ctx *hash);
+
+/* At IMAGE_END: whether SCSI2Pi's end marker is followed by zeros, as in a new file. */
+bool image_is_blank_after_end(struct image *image);
 
 /* Whether the last -EBADMSG was for an object that extends past the end of the file. */
 bool image_is_truncated(const struct image *image);

@@ -38,7 +38,8 @@ struct image *open_image(const char *path, unsigned int flags)
 	ret = image_open_as(&image, path, flags, format);
 	fail_on_image_error(ret);
 	if (image_format_warning(image))
-		print_warning("%s: %s; use --format to choose", path, image_format_warning(image));
+		print_warning("%s: %s; use --format to choose", image_path(image),
+			      image_format_warning(image));
 	return image;
 }
 
@@ -55,12 +56,16 @@ static void handle_end(struct source *source, int err)
 	if (err) {
 		source->obj = (struct image_object){ .kind = IMAGE_END };
 		source->damage = text_of("%s", image_error());
-		print_warning("%s; the last %" PRIu64 " byte%s cannot be used", source->damage,
-			      left, plural(left));
-	} else if (source->obj.code && left > END_MARKER_BYTES) {
+		if (image_stream_status(source->image))
+			print_warning("%s", source->damage);
+		else
+			print_warning("%s; the last %" PRIu64 " byte%s cannot be used",
+				      source->damage, left, plural(left));
+	} else if (source->obj.code && left > END_MARKER_BYTES &&
+		   !image_is_blank_after_end(source->image)) {
 		print_warning("%s: offset %" PRIu64
 			      ": end-of-medium marker, but the file has %" PRIu64 " more byte%s",
-			      source->path, offset, left - END_MARKER_BYTES,
+			      image_path(source->image), offset, left - END_MARKER_BYTES,
 			      plural(left - END_MARKER_BYTES));
 	}
 }
@@ -75,7 +80,7 @@ bool source_next(struct source *source)
 	if (!ret && source->obj.corrupt && !source->warned)
 		print_warning("%s: offset %" PRIu64
 			      ": a record cannot be decompressed, so it is bad",
-			      source->path, offset);
+			      image_path(source->image), offset);
 	if (!ret && source->obj.kind != IMAGE_END)
 		return true;
 	if (!source->warned)

@@ -385,7 +385,7 @@ static bool file_protected(const char *path)
 	struct stat st;
 
 	return !stat(path, &st) &&
-	       (!(st.st_mode & 0222) || access(path, W_OK));
+	       (!(st.st_mode & 0222) || S_ISFIFO(st.st_mode) || access(path, W_OK));
 }
 
 static int open_tape(struct tape *tape, const struct bay_request *request)
@@ -398,17 +398,20 @@ static int open_tape(struct tape *tape, const struct bay_request *request)
 	tape->request.nr_faults = 0;
 	snprintf(tape->second_path, sizeof(tape->second_path), "%s" PARTITION_SUFFIX,
 		 request->path);
-	if (file_protected(request->path) || file_protected(tape->second_path))
+	if (!strcmp(request->path, "-") || file_protected(request->path) ||
+	    file_protected(tape->second_path))
 		tape->request.read_only = true;
 	flags = IMAGE_PLAY | (tape->request.read_only ? 0 : IMAGE_WRITE);
 
 	ret = image_open(&tape->images[0], request->path, flags | IMAGE_BLANK_IF_MISSING);
-	/* An image format that cannot be written in place is write-protected. */
+	/* An image that is compressed, or that cannot be written in place, is write-protected. */
 	if (ret == -EROFS && (flags & IMAGE_WRITE) && !access(request->path, F_OK)) {
 		tape->request.read_only = true;
 		flags = IMAGE_PLAY;
 		ret = image_open(&tape->images[0], request->path, flags);
 	}
+	if (!ret && image_stream_status(tape->images[0]))
+		print_message("%s", image_error());
 	/* An image that has only filemarks is most likely one that was written here. */
 	if (!ret && image_format_warning(tape->images[0]) &&
 	    !image_supports_extras(tape->images[0]))

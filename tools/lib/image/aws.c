@@ -6,6 +6,9 @@
  * record is compressed as a whole and then split into chunks. Each header also gives
  * the length of the previous chunk; this code writes that field but does not rely on
  * it.
+ *
+ * Like Hercules, this ignores the flags that have no meaning, and all other flags of a
+ * filemark.
  */
 #define ZLIB_CONST
 #include <bzlib.h>
@@ -52,14 +55,20 @@ static uint8_t compression_method(const struct header *header)
 	       (header->flags2 & FLAG2_BUSTECH ? FLAG_ZLIB : 0);
 }
 
+static bool has_unknown_flags(const struct header *header)
+{
+	if (header->flags & FLAG_MARK)
+		return header->flags != FLAG_MARK || header->flags2;
+	return (header->flags & ~(FLAG_FIRST | FLAG_LAST | FLAG_ZLIB | FLAG_BZIP2)) ||
+	       (header->flags2 & ~FLAG2_BUSTECH);
+}
+
 /* @first is the record's first header, which may be @header itself. */
 static bool is_valid(const struct header *header, const struct header *first)
 {
-	if (header->flags == FLAG_MARK)
-		return header == first && !header->len && !header->flags2;
-	return !(header->flags & ~(FLAG_FIRST | FLAG_LAST | FLAG_ZLIB | FLAG_BZIP2)) &&
-	       !(header->flags2 & ~FLAG2_BUSTECH) &&
-	       !!(header->flags & FLAG_FIRST) == (header == first) &&
+	if (header->flags & FLAG_MARK)
+		return header == first && !header->len;
+	return !!(header->flags & FLAG_FIRST) == (header == first) &&
 	       compression_method(header) == compression_method(first) &&
 	       compression_method(header) != (FLAG_ZLIB | FLAG_BZIP2);
 }
@@ -70,7 +79,7 @@ static int read_header(struct image *image, uint64_t start, struct header *heade
 {
 	int ret;
 
-	if (image->size - image->offset < sizeof(*header))
+	if (image_bytes_at(image, image->offset, sizeof(*header)) < sizeof(*header))
 		return image_truncated_at(image, start, 0);
 	ret = image_pread(image, image->offset, header, sizeof(*header));
 	if (ret)
@@ -79,8 +88,9 @@ static int read_header(struct image *image, uint64_t start, struct header *heade
 	if (!is_valid(header, first) || (!image->offset && header->previous_len))
 		return image_damaged(image, start, "invalid header, with flags %02x %02x",
 				     header->flags, header->flags2);
+	image->has_unknown_flags |= has_unknown_flags(header);
 	image->offset += sizeof(*header);
-	if (header->len > image->size - image->offset)
+	if (image_bytes_at(image, image->offset, header->len) < header->len)
 		return image_truncated_at(image, start, image->offset - start - sizeof(*header) +
 							header->len);
 	return 0;
@@ -201,12 +211,12 @@ static int aws_next(struct image *image, struct image_object *obj, void *buf, si
 	struct header first = {};
 	int ret;
 
-	if (start == image->size)
+	if (!image_bytes_at(image, start, 1))
 		return 0;
 	ret = read_header(image, start, &first, &first);
 	if (ret)
 		return ret;
-	obj->kind = first.flags == FLAG_MARK ? IMAGE_MARK : IMAGE_RECORD;
+	obj->kind = first.flags & FLAG_MARK ? IMAGE_MARK : IMAGE_RECORD;
 	if (obj->kind == IMAGE_MARK)
 		return 0;
 

@@ -18,6 +18,7 @@
 #include <unistd.h>
 
 #include <tools/lib/declare.h>
+#include <tools/lib/unpack.h>
 
 #include "format.h"
 
@@ -26,15 +27,76 @@ static int fail_action(const struct image *image, const char *action)
 	return image_fail(image->path, errno, "cannot %s: %s", action, strerror(errno));
 }
 
-int image_file_open(struct image *image)
+static int fail_directory(const struct image *image)
+{
+	return image_fail(image->path, EINVAL,
+			  "a directory, not a tape image; 'qstimg create' makes one from its files");
+}
+
+/* A SIMH record of 559903 bytes starts like gzip, but its length is repeated after it. */
+static bool is_compressed(const struct image *image)
+{
+	uint32_t head, tail;
+
+	if (!unpack_detect(image->fd))
+		return false;
+	return pread(image->fd, &head, sizeof(head), 0) != sizeof(head) ||
+	       pread(image->fd, &tail, sizeof(tail), sizeof(head) + roundup(le32toh(head), 2ULL)) !=
+		       sizeof(tail) || head != tail;
+}
+
+static int open_pipe(struct image *image)
+{
+	int ret = image_stream_open(image);
+
+	/* Most likely the program that was to write it has failed. */
+	if (!ret && !image->size && !image_compression(image))
+		return image_fail(image->path, EINVAL, "not a regular file, and no data came from it");
+	return ret;
+}
+
+static int open_content(struct image *image, bool is_stdin)
+{
+	bool write = image->flags & IMAGE_WRITE;
+	struct stat st;
+
+	if (fstat(image->fd, &st))
+		return fail_action(image, "open");
+	if (S_ISDIR(st.st_mode))
+		return fail_directory(image);
+	if (is_stdin && isatty(image->fd))
+		return image_fail(image->path, EINVAL, "a terminal, not a tape image");
+	if (!write && S_ISFIFO(st.st_mode))
+		return open_pipe(image);
+	if (is_stdin && (!S_ISREG(st.st_mode) || lseek(image->fd, 0, SEEK_CUR)))
+		return open_pipe(image);
+	if (!S_ISREG(st.st_mode))
+		return image_fail(image->path, EINVAL, "not a regular file");
+	image->size = st.st_size;
+	/* A caller that makes a new image in a format of its choice has no use for the old one. */
+	if ((write && image->format && (image->flags & IMAGE_BLANK_IF_MISSING)) ||
+	    !is_compressed(image))
+		return 0;
+	if (write)
+		return image_fail(image->path, EROFS,
+				  "compressed with %s, so it cannot be changed; decompress it first",
+				  unpack_detect(image->fd));
+	return image_stream_open(image);
+}
+
+int image_file_open(struct image *image, bool is_stdin)
 {
 	bool blank = image->flags & IMAGE_BLANK_IF_MISSING;
 	bool write = image->flags & IMAGE_WRITE;
 	int mode = write ? O_RDWR | (blank ? O_CREAT : 0) : O_RDONLY;
-	struct stat st;
 
 	/* O_NONBLOCK keeps open() from hanging if a FIFO or a tape drive is named by mistake. */
-	image->fd = open(image->path, mode | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666);
+	if (is_stdin)
+		image->fd = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+	else
+		image->fd = open(image->path, mode | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666);
+	if (image->fd < 0 && errno == EISDIR)
+		return fail_directory(image);
 	if (image->fd < 0)
 		return errno == ENOENT && blank && !write ? 0 : fail_action(image, "open");
 
@@ -44,12 +106,7 @@ int image_file_open(struct image *image)
 		return image_fail(image->path, EBUSY, "qstsim is playing this image");
 	if (image->flags & IMAGE_PLAY)
 		mark_as_played(image->fd);
-	if (fstat(image->fd, &st))
-		return fail_action(image, "open");
-	if (!S_ISREG(st.st_mode))
-		return image_fail(image->path, EINVAL, "not a regular file");
-	image->size = st.st_size;
-	return 0;
+	return open_content(image, is_stdin);
 }
 
 int image_file_close(struct image *image)
@@ -66,6 +123,8 @@ int image_file_close(struct image *image)
 
 static int read_fully(struct image *image, uint64_t offset, uint8_t *buf, size_t len)
 {
+	if (image->stream)
+		return image_stream_pread(image, offset, buf, len);
 	while (len) {
 		ssize_t n = pread(image->fd, buf, len, offset);
 

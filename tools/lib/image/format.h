@@ -13,6 +13,8 @@
 #define IMAGE_WINDOW_BYTES	65536
 #define IMAGE_MAX_PARTS		4
 #define IMAGE_MAX_RECORD_BYTES	0x0fffffffU
+/* SCSI2Pi ends the data in a SIMH file of fixed size with this private marker. */
+#define IMAGE_SCSI2PI_END	0x73533250U
 
 /**
  * struct image_format - the operations of one image format
@@ -50,11 +52,13 @@ extern const struct image_format image_simh, image_e11, image_tpc, image_aws, im
  * @flags: enum image_flags
  * @fd: the file, or -1 for a missing one
  * @written: the file has changed since it was opened
- * @size: the file's length
+ * @stream: the source of a compressed image or one from a pipe, or NULL
+ * @size: the file's length; the formats use image_bytes_at(), which also serves a stream
  * @offset: the position
  * @padding_known: it is known whether odd records are padded (SIMH) or not (E11)
  * @truncated: see image_is_truncated()
  * @format_warning: see image_format_warning()
+ * @has_unknown_flags: an AWS header has had flags that mean nothing
  * @last_chunk_len: what the next AWS header must give as the previous length
  * @checkpoints: the offsets of some objects, ascending, for image_prev_by_scan()
  * @nr_checkpoints: the length of @checkpoints
@@ -74,11 +78,13 @@ struct image {
 	unsigned int flags;
 	int fd;
 	bool written;
+	struct image_stream *stream;
 	uint64_t size;
 	uint64_t offset;
 	bool padding_known;
 	bool truncated;
 	char *format_warning;
+	bool has_unknown_flags;
 	uint16_t last_chunk_len;
 	uint64_t *checkpoints;
 	size_t nr_checkpoints;
@@ -109,6 +115,22 @@ const struct image_format *image_find_format(const char *name, const char *path)
 int image_probe(struct image *image);
 int image_prev_by_scan(struct image *image, struct image_object *obj);
 
+/* What libmagic takes the file for, allocated, or NULL. */
+char *image_identify(struct image *image);
+/* Whether @kind, which may be NULL, is what a backup program writes to a tape. */
+bool image_kind_is_backup(const char *kind);
+
+int image_stream_open(struct image *image);
+int image_stream_pread(struct image *image, uint64_t offset, uint8_t *buf, size_t len);
+
+/* The rest do nothing for an image that is not a stream. */
+void image_stream_close(struct image *image);
+void image_stream_drop_passed(struct image *image);
+/* Nothing after the position can be used. Read to the end, and return image_stream_status(). */
+int image_stream_end(struct image *image);
+/* The name that the image has in a zip file, or NULL. */
+const char *image_stream_member(const struct image *image);
+
 int image_temp_open(struct image *image, bool replace);
 int image_temp_close(struct image *image);
 
@@ -118,11 +140,14 @@ int image_temp_write(struct image *image, const void *bytes, size_t len);
 /* Modifies @iov. Returns 0, or -1 with errno set. */
 int image_write_fully(int fd, uint64_t offset, struct iovec *iov, unsigned int nr);
 
-int image_file_open(struct image *image);
+int image_file_open(struct image *image, bool is_stdin);
 int image_file_close(struct image *image);
 int image_file_truncate(struct image *image);
 
-/* Read exactly @len bytes. */
+/* How many of the @wanted bytes at @offset the image has. */
+uint64_t image_bytes_at(struct image *image, uint64_t offset, uint64_t wanted);
+
+/* Read exactly @len bytes, which image_bytes_at() has found. */
 int image_pread(struct image *image, uint64_t offset, void *buf, size_t len);
 
 /*

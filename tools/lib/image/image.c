@@ -3,6 +3,7 @@
  * The format-independent part of the image interface. It skips extras unless
  * IMAGE_EXTRAS is set, and restores the position when an operation fails.
  */
+#include <endian.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -105,7 +106,8 @@ static int check_updatable(const struct image *image, const struct image_format 
 
 int image_open_as(struct image **imagep, const char *path, unsigned int flags, const char *format)
 {
-	struct image *image = new_image(path, flags);
+	bool is_stdin = !strcmp(path, "-") && !(flags & IMAGE_WRITE);
+	struct image *image = new_image(is_stdin ? "standard input" : path, flags);
 	int ret = 0;
 
 	if (!image)
@@ -118,7 +120,7 @@ int image_open_as(struct image **imagep, const char *path, unsigned int flags, c
 	if (!ret && (flags & IMAGE_BLANK_IF_MISSING) && access(path, F_OK))
 		ret = check_updatable(image, image->format ?: image_find_format(NULL, path));
 	if (!ret)
-		ret = image_file_open(image);
+		ret = image_file_open(image, is_stdin);
 	if (!ret && !image->format)
 		ret = image_probe(image);
 	if (!ret)
@@ -152,6 +154,7 @@ int image_close(struct image *image)
 {
 	int ret = image->staged ? image_temp_close(image) : image_file_close(image);
 
+	image_stream_close(image);
 	free(image->checkpoints);
 	free(image->record);
 	free(image->write_buffer);
@@ -194,10 +197,16 @@ int image_next(struct image *image, struct image_object *obj, void *buf,
 	int ret;
 
 	image->truncated = false;
+	image_stream_drop_passed(image);
 	do {
 		*obj = (struct image_object){};
 		ret = image->format->next(image, obj, buf, size);
 	} while (!ret && is_skipped_extra(image, obj));
+	if (ret)
+		image->offset = start;
+	/* Only the end of compressed data shows whether it is intact. */
+	if (ret == -EBADMSG || (!ret && obj->kind == IMAGE_END))
+		ret = image_stream_end(image) ?: ret;
 	if (ret)
 		image->offset = start;
 	return ret;
@@ -259,9 +268,16 @@ uint64_t image_offset(const struct image *image)
 	return image->offset;
 }
 
-uint64_t image_size(const struct image *image)
+bool image_is_blank_after_end(struct image *image)
 {
-	return image->size;
+	uint32_t words[1024];
+	size_t nr = image_bytes_at(image, image->offset, sizeof(words)) / sizeof(*words);
+
+	if (!nr || image_pread(image, image->offset, words, nr * sizeof(*words)))
+		return false;
+	while (nr > 1 && !words[nr - 1])
+		nr--;
+	return nr == 1 && le32toh(words[0]) == IMAGE_SCSI2PI_END;
 }
 
 static int check_writable(const struct image *image)

@@ -13,7 +13,11 @@
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+#include <tools/lib/text.h>
+#include <tools/lib/unpack.h>
 
 #include "format.h"
 
@@ -21,6 +25,10 @@
 /* Zeros read as filemarks, and a disc image opens with 32 KiB of them. */
 #define ENOUGH_OBJECTS		65536
 #define MAX_MARK_RUN		8
+/* What has been parsed of a stream must be kept until the format is known. */
+#define MAX_STREAM_BYTES	(16 << 20)
+/* Other data can pass for this many AWS headers if they may have any flags. */
+#define CHANCE_AWS_HEADERS	2
 
 static const struct image_format *const formats[] = {
 	&image_simh, &image_e11, &image_tpc, &image_aws, &image_het, NULL
@@ -41,7 +49,7 @@ enum evidence {
 struct trial {
 	const struct image_format *format;
 	enum evidence evidence;
-	bool damaged;
+	bool damaged, unfinished, has_scsi2pi_end;
 	uint64_t nr_records, nr_marks;
 	unsigned int mark_run;
 	bool has_long_mark_run;
@@ -109,25 +117,28 @@ static int parse_trial(struct image *image, struct trial *trial, bool to_end)
 		obj = (struct image_object){};
 		ret = image->format->next(image, &obj, NULL, 0);
 		trial->damaged = ret;
+		trial->has_scsi2pi_end = !ret && obj.code == IMAGE_SCSI2PI_END;
 		if (ret || obj.kind == IMAGE_END)
 			return ret == -EBADMSG ? 0 : ret;
 		if (obj.kind == IMAGE_RECORD || obj.kind == IMAGE_EXTRA_RECORD)
 			count_record(trial, obj.len);
 		trial->nr_marks += obj.kind == IMAGE_MARK;
 		trial->mark_run += obj.kind == IMAGE_MARK;
-		if (trial->mark_run == ENOUGH_OBJECTS)
+		trial->unfinished = to_end && image->stream && image->offset > MAX_STREAM_BYTES;
+		if (trial->mark_run == ENOUGH_OBJECTS || trial->unfinished)
 			break;
 	}
 	return 0;
 }
 
-static enum evidence rate_simh_or_aws(const struct trial *trial)
+static enum evidence rate_simh_or_aws(const struct trial *trial, unsigned int nr_by_chance)
 {
 	/* An AWS filemark has a full header, so it is as good evidence as a record. */
 	uint64_t nr = trial->nr_records + (trial->format == &image_aws ? trial->nr_marks : 0);
 
 	if (!trial->damaged)
-		return nr ? UNDAMAGED : NO_RECORDS;
+		return nr || trial->has_scsi2pi_end ? UNDAMAGED : NO_RECORDS;
+	nr -= nr < nr_by_chance ? nr : nr_by_chance;
 	return nr > 1 ? SOME_RECORDS : nr ? ONE_RECORD : NO_EVIDENCE;
 }
 
@@ -137,11 +148,11 @@ static enum evidence rate_tpc(const struct trial *trial, bool named)
 
 	if (!trial->damaged && !trial->nr_records)
 		return NO_RECORDS;
-	if (!trial->damaged && !trial->has_long_mark_run &&
+	if (!trial->damaged && !trial->unfinished && !trial->has_long_mark_run &&
 	    trial->mark_run <= MAX_MARK_RUN)
 		return WHOLE_TPC;
 	if (!trial->has_long_mark_run && trial->nr_tape_like && 2 * trial->nr_tape_like >= nr_seen)
-		return LOOKS_LIKE_TPC;
+		return trial->unfinished ? WHOLE_TPC : LOOKS_LIKE_TPC;
 	return named && trial->nr_records ? NAME_ONLY : NO_EVIDENCE;
 }
 
@@ -172,21 +183,43 @@ static int warn_if_ambiguous(struct image *image, const struct trial *best,
 	return image_fail(image->path, ENOMEM, "out of memory");
 }
 
-/* Report what is wrong with the file in the format that its extension names. */
+/* Say what libmagic takes the file for, or else what is wrong with it in the named format. */
 static int fail_unknown_format(struct image *image, const struct image_format *named)
 {
 	struct trial trial = { named ?: &image_simh };
-	char reason[256] = "";
+	char *kind = image_identify(image), reason[256] = "";
 	int ret = parse_trial(image, &trial, false);
 
-	if (ret)
-		return ret;
-	if (trial.damaged)
+	if (kind)
+		snprintf(reason, sizeof(reason), "its content looks like '%s'; ", kind);
+	else if (trial.damaged)
 		snprintf(reason, sizeof(reason), "%s (as %s); ",
 			 image_error() + strnlen(image->path, PATH_MAX) + strlen(": "),
 			 trial.format->name);
+	free(kind);
+	image_rewind(image);
+	if (!ret)
+		ret = image_stream_status(image);
+	if (ret)
+		return ret;
 	return image_fail(image->path, EBADMSG,
-			  "%sit is not SIMH, E11, TPC, AWS or HET; is this a tape image?", reason);
+			  "%sit is not SIMH, E11, TPC, AWS or HET; is this a tape image? %s", reason,
+			  "If it is the data of a tape file, 'qstimg create' makes an image of it");
+}
+
+/* An archive or a dump can happen to parse as the start of an image. */
+static bool is_backup(struct image *image, const struct trial *best,
+		      const struct image_format *named)
+{
+	char *kind;
+	bool found;
+
+	if (best->evidence >= SOME_RECORDS || (best->evidence == WHOLE_TPC && named == &image_tpc))
+		return false;
+	kind = image_identify(image);
+	found = image_kind_is_backup(kind);
+	free(kind);
+	return found;
 }
 
 static int choose_format(struct image *image, const struct image_format *named,
@@ -200,10 +233,12 @@ static int choose_format(struct image *image, const struct image_format *named,
 
 	if (!ret)
 		ret = parse_trial(image, aws, false);
-	simh->evidence = rate_simh_or_aws(simh);
-	aws->evidence = rate_simh_or_aws(aws);
+	simh->evidence = rate_simh_or_aws(simh, 0);
+	aws->evidence = rate_simh_or_aws(aws, image->has_unknown_flags &&
+					 !matches_extension(&image_aws, named) ?
+					 CHANCE_AWS_HEADERS : 0);
 	certain = simh->nr_records == ENOUGH_RECORDS || aws->nr_records == ENOUGH_RECORDS ||
-		  simh->nr_marks == ENOUGH_OBJECTS;
+		  simh->nr_marks == ENOUGH_OBJECTS || simh->has_scsi2pi_end;
 	if (!ret && !certain) {
 		ret = parse_trial(image, tpc, true);
 		tpc->evidence = rate_tpc(tpc, named == &image_tpc);
@@ -222,13 +257,24 @@ static int choose_format(struct image *image, const struct image_format *named,
 	}
 	*format = matches_extension(best->format, named) && named != &image_het ? named :
 										  best->format;
-	return best->evidence ? warn_if_ambiguous(image, best, runner_up) :
-				fail_unknown_format(image, named);
+	if (!best->evidence || is_backup(image, best, named))
+		return fail_unknown_format(image, named);
+	return warn_if_ambiguous(image, best, runner_up);
+}
+
+static const struct image_format *find_named_format(const struct image *image)
+{
+	const char *name = image_stream_member(image) ?: image->path;
+	char *stem = text_of("%.*s", (int)unpack_stem_len(name), name);
+	const struct image_format *format = image_find_format(NULL, stem);
+
+	free(stem);
+	return format;
 }
 
 int image_probe(struct image *image)
 {
-	const struct image_format *named = image_find_format(NULL, image->path);
+	const struct image_format *named = find_named_format(image);
 	const struct image_format *format = named ?: &image_simh;
 	int ret = image->size ? choose_format(image, named, &format) : 0;
 

@@ -5,7 +5,8 @@
  *
  * A marker is one little-endian word. A record is a word, its data padded to
  * an even length, and the same word again. The top four bits of a word are
- * its class. The tape ends with the file, or at an end-of-medium marker.
+ * its class. The tape ends with the file, at an end-of-medium marker, or at
+ * SCSI2Pi's end-of-data marker.
  *
  * E11 is the same without the padding. The first record of odd length shows
  * which of the two a file is, so the file need not be read twice.
@@ -48,6 +49,16 @@ static bool is_marker(uint32_t word)
 	       word >> CLASS_SHIFT == CLASS_RESERVED_MARKER;
 }
 
+static bool is_end(uint32_t word)
+{
+	return word == END_OF_MEDIUM || word == IMAGE_SCSI2PI_END;
+}
+
+static bool has_word(struct image *image, uint64_t offset)
+{
+	return image_bytes_at(image, offset, WORD_BYTES) == WORD_BYTES;
+}
+
 static int read_word(struct image *image, uint64_t offset, uint32_t *word)
 {
 	int ret = image_pread(image, offset, word, WORD_BYTES);
@@ -66,8 +77,7 @@ static bool word_is_at(struct image *image, uint64_t offset, uint32_t word)
 {
 	uint32_t found;
 
-	return offset + WORD_BYTES <= image->size && !read_word(image, offset, &found) &&
-	       found == word;
+	return has_word(image, offset) && !read_word(image, offset, &found) && found == word;
 }
 
 /* A record of odd length starts at the position with @word. Find out if it is padded. */
@@ -130,7 +140,7 @@ static int skip_gap(struct image *image, struct image_object *obj, bool forward)
 {
 	obj->kind = IMAGE_GAP;
 	while (obj->len <= MAX_LEN - WORD_BYTES &&
-	       (forward ? image->size - image->offset : image->offset) >= WORD_BYTES) {
+	       (forward ? has_word(image, image->offset) : image->offset >= WORD_BYTES)) {
 		unsigned int step;
 		uint32_t word;
 		int ret;
@@ -166,9 +176,9 @@ static bool is_followed_by_object(struct image *image, uint64_t offset)
 	uint32_t word;
 
 	for (unsigned int i = 0; i < MAX_LOOKAHEAD; i++, offset += WORD_BYTES) {
-		if (offset + WORD_BYTES > image->size || read_word(image, offset, &word))
+		if (!has_word(image, offset) || read_word(image, offset, &word))
 			return offset == image->size;
-		if (word == TAPE_MARK || word >= ILLEGAL_MIN)
+		if (word == TAPE_MARK || word >= ILLEGAL_MIN || is_end(word))
 			return true;
 		if (!is_marker(word)) {
 			offset += WORD_BYTES + (word & MAX_LEN);
@@ -182,7 +192,7 @@ static bool is_followed_by_object(struct image *image, uint64_t offset)
 static int simh_next(struct image *image, struct image_object *obj, void *buf,
 		     size_t size)
 {
-	uint64_t start = image->offset, left = image->size - start, span;
+	uint64_t start = image->offset, left = image_bytes_at(image, start, WORD_BYTES), span;
 	uint32_t word;
 	int ret;
 
@@ -191,7 +201,7 @@ static int simh_next(struct image *image, struct image_object *obj, void *buf,
 	ret = read_word(image, start, &word);
 	if (ret)
 		return ret;
-	if (word == END_OF_MEDIUM) {
+	if (is_end(word)) {
 		obj->code = word;
 		return 0;
 	}
@@ -205,7 +215,7 @@ static int simh_next(struct image *image, struct image_object *obj, void *buf,
 	if (!image->padding_known && !is_marker(word) && word % 2)
 		detect_padding(image, word);
 	span = decode_word(image, word, obj);
-	if (span > left)
+	if (image_bytes_at(image, start, span) < span)
 		return image_truncated_at(image, start, obj->len);
 	image->offset += span;
 	if (is_marker(word))
@@ -283,9 +293,9 @@ static int write_record(struct image *image, uint32_t word, const void *data)
 }
 
 /* The position stays in front of the end-of-medium marker, so nothing is written after it. */
-static int write_end(struct image *image)
+static int write_end(struct image *image, uint32_t word)
 {
-	int ret = write_marker(image, END_OF_MEDIUM);
+	int ret = write_marker(image, word);
 
 	if (!ret)
 		image->offset -= WORD_BYTES;
@@ -305,8 +315,8 @@ static int simh_write(struct image *image, const struct image_object *obj,
 		return image_fail(image->path, EINVAL, "SIMH records hold at most %u bytes, not %u",
 				  MAX_LEN, obj->len);
 
-	if (obj->kind == IMAGE_END && obj->code == END_OF_MEDIUM)
-		return write_end(image);
+	if (obj->kind == IMAGE_END && is_end(obj->code))
+		return write_end(image, obj->code);
 	if (obj->kind == IMAGE_MARK)
 		return write_marker(image, TAPE_MARK);
 	if (obj->kind == IMAGE_RECORD && obj->bad)
@@ -318,7 +328,7 @@ static int simh_write(struct image *image, const struct image_object *obj,
 	if (obj->kind == IMAGE_EXTRA_RECORD && is_extra_class(obj->code))
 		return write_record(image, obj->code << CLASS_SHIFT | obj->len, data);
 	if (obj->kind == IMAGE_EXTRA_MARKER && is_marker(obj->code) &&
-	    obj->code != TAPE_MARK && obj->code < ILLEGAL_MIN)
+	    obj->code != TAPE_MARK && obj->code < ILLEGAL_MIN && !is_end(obj->code))
 		return write_marker(image, obj->code);
 	return image_fail(image->path, EINVAL, "SIMH cannot store this kind of object");
 }

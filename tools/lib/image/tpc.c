@@ -13,10 +13,11 @@
 
 #define LENGTH_BYTES	2
 #define END_OF_MEDIUM	0xffff
+#define MAX_SPAN_BYTES	(LENGTH_BYTES + UINT16_MAX + 1)
 
 static int tpc_next(struct image *image, struct image_object *obj, void *buf, size_t size)
 {
-	uint64_t start = image->offset, left = image->size - start;
+	uint64_t start = image->offset, left = image_bytes_at(image, start, MAX_SPAN_BYTES);
 	uint16_t len;
 	int ret;
 
