@@ -240,7 +240,7 @@ void check_output_at(int dir_fd, const char *path)
 	free_keys(&file);
 }
 
-const char *declared_output_role(const char *path)
+static const struct file *find_output(const char *path)
 {
 	struct file file = { .path = path };
 	const struct file *old;
@@ -248,5 +248,18 @@ const char *declared_output_role(const char *path)
 	identify(&file, AT_FDCWD);
 	old = find_declared(&file);
 	free_keys(&file);
-	return old && old->is_output ? old->role : NULL;
+	return old && old->is_output ? old : NULL;
+}
+
+void check_input(const char *path, const char *role)
+{
+	const struct file *output = find_output(path);
+
+	if (output)
+		fail_same_file(&(struct file){ .path = path, .role = role }, output);
+}
+
+bool is_declared_output(const char *path)
+{
+	return find_output(path);
 }

@@ -25,8 +25,10 @@ void declare_standard_output(void);
  */
 void check_output_at(int dir_fd, const char *path);
 
-/* The role in which @path has been declared as an output, or NULL. */
-const char *declared_output_role(const char *path);
+/* The same for one of many inputs, after all outputs have been declared. */
+void check_input(const char *path, const char *role);
+
+bool is_declared_output(const char *path);
 
 /* Mark a file as being played, until @fd is closed. Other processes can test for that. */
 void mark_as_played(int fd);

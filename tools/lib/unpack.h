@@ -19,6 +19,8 @@ size_t unpack_stem_len(const char *name);
 
 /* Read @fd from its position. It stays the caller's. Errors appear in unpack_read(). */
 struct unpacker *unpack_open(int fd);
+/* The same, but never decompress. */
+struct unpacker *unpack_open_plain(int fd);
 void unpack_close(struct unpacker *unpacker);
 
 /* As unpack_detect(). */

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "images.h"
+#include "manifest_file.h"
 
 #define END_MARKER_BYTES	4
 
@@ -15,12 +16,12 @@ void fail_on_image_error(int ret)
 		fail(-ret, "%s", image_error());
 }
 
-static void declare_manifest(const char *image, void (*declare)(const char *, const char *),
-			     const char *role)
+/* The name is reserved even if there is no manifest, since a file there would pass for one. */
+static void declare_input_manifest(const char *image)
 {
-	char *path = text_of("%s" MANIFEST_SUFFIX, image);
+	char *path = manifest_find(image) ?: text_of("%s" MANIFEST_SUFFIX, image);
 
-	declare(path, role);
+	declare_input(path, "the input's manifest");
 	free(path);
 }
 
@@ -34,7 +35,7 @@ struct image *open_image(const char *path, unsigned int flags)
 		fail_usage("--format must be simh, e11, tpc, aws or het, not '%s'", format);
 	declare_input(path, "the input");
 	if (strcmp(path, "-"))
-		declare_manifest(path, declare_input, "the input's manifest");
+		declare_input_manifest(path);
 	ret = image_open_as(&image, path, flags, format);
 	fail_on_image_error(ret);
 	if (image_format_warning(image))
@@ -105,8 +106,11 @@ int source_status(const struct source *source, int status)
 
 void declare_image_output(const char *path)
 {
+	char *manifest = text_of("%s" MANIFEST_SUFFIX, path);
+
 	declare_output(path, "the output");
-	declare_manifest(path, declare_output, "the output's manifest");
+	declare_output(manifest, "the output's manifest");
+	free(manifest);
 }
 
 struct image *create_image(const char *path)

@@ -14,7 +14,13 @@
 
 #define MAX_OPTIONS	32
 
-enum { OPT_JSON = 256, OPT_VERSION, OPT_FIRST_OF_COMMAND };
+enum { OPT_ARGUMENT = 1, OPT_JSON = 256, OPT_VERSION, OPT_FIRST_OF_COMMAND };
+
+/* One of the command's options, as it stands before argument @position. */
+struct given_option {
+	const char *name, *value;
+	int position;
+};
 
 static const struct command *const commands[] = {
 	&read_command,
@@ -35,10 +41,16 @@ static const struct command *const commands[] = {
 static const char *const examples[] = {
 	"read old.tap",
 	"read --retries 3 --resume old.tap",
+	"read --mend old.tap",
 	"write old.tap",
 	"verify old.tap",
+	"check old.tap",
 	"list old.tap",
+	"list --members old.tap.gz",
 	"extract old.tap files",
+	"extract --members old.tap files",
+	"create boot.tap directory",
+	"create boot.tap --block-size 512 boot --block-size 10k root.tar usr.tar",
 	"convert old.tap old.aws",
 	"merge old.tap again.tap best.tap",
 	"decode --svg map.svg track0.sr track1.sr new.tap",
@@ -48,7 +60,9 @@ static const char *const examples[] = {
 const char *named_device;
 
 static const struct command *command;
-static const char *values[MAX_OPTIONS];
+static struct given_option *given;
+static char **arguments;
+static int nr_given, nr_arguments;
 static char *usage_error;
 static bool wants_help;
 
@@ -57,12 +71,30 @@ const char *command_name(void)
 	return command->name;
 }
 
+static const struct given_option *last_given(const char *name, int max_position)
+{
+	for (int i = nr_given; i--;)
+		if (given[i].position <= max_position && !strcmp(name, given[i].name))
+			return &given[i];
+	return NULL;
+}
+
 const char *option_text(const char *name)
 {
-	for (int i = 0; command->options && command->options[i].name; i++)
-		if (!strcmp(name, command->options[i].name))
-			return values[i];
-	return NULL;
+	const struct given_option *option = last_given(name, nr_arguments);
+
+	return option ? option->value : NULL;
+}
+
+const char *option_text_for(const char *name, int index)
+{
+	const struct given_option *option = last_given(name, nr_arguments);
+
+	if (option && option->position < nr_arguments)
+		option = last_given(name, index);
+	else if (option && last_given(name, nr_arguments - 1))
+		fail_usage("--%s applies to the arguments after it, and the last has none", name);
+	return option ? option->value : NULL;
 }
 
 int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallback)
@@ -84,7 +116,7 @@ static void show_command_help(const struct command *cmd, bool with_options)
 	       cmd->arguments, cmd->help);
 	for (const struct command_option *opt = cmd->options; with_options && opt && opt->name;
 	     opt++)
-		printf("      --%-20s %s\n", text_of("%s %s", opt->name, opt->value ?: ""),
+		printf("      --%-21s %s\n", text_of("%s %s", opt->name, opt->value ?: ""),
 		       opt->help);
 }
 
@@ -99,6 +131,8 @@ static void NORETURN show_usage(void)
 	     "  --json      print one JSON object\n"
 	     "  -h, --help  show this help; after a command, show its options\n"
 	     "  --version   show the version\n\n"
+	     "An image may be compressed with gzip, bzip2, xz, zstd or zip, and - reads it\n"
+	     "from standard input.\n\n"
 	     "Exit status: 0 complete, 1 failed, 2 wrong usage, 3 complete but with bad\n"
 	     "records or losses, 4 stopped early, with the partial result kept.\n\n"
 	     "Examples:");
@@ -126,6 +160,9 @@ static void find_command(const char *name)
 static void take_option(int option, const char *word)
 {
 	switch (option) {
+	case OPT_ARGUMENT:
+		arguments[nr_arguments++] = optarg;
+		break;
 	case 'f':
 		named_device = optarg;
 		break;
@@ -149,7 +186,10 @@ static void take_option(int option, const char *word)
 					      command ? command->name : "");
 		break;
 	default:
-		values[option - OPT_FIRST_OF_COMMAND] = optarg ?: "";
+		given[nr_given++] = (struct given_option){
+			command->options[option - OPT_FIRST_OF_COMMAND].name, optarg ?: "",
+			nr_arguments
+		};
 	}
 }
 
@@ -177,19 +217,22 @@ int main(int argc, char **argv)
 	/* Make RLIMIT_FSIZE fail the write, as a full disk does, instead of killing us. */
 	signal(SIGXFSZ, SIG_IGN);
 	report = json_root();
+	given = xcalloc(argc, sizeof(*given));
+	arguments = xcalloc(argc, sizeof(*arguments));
 	parse_options(argc, argv, "+:f:h");
 	argc -= optind;
 	argv += optind;
 	find_command(argv[0]);
 	if (argc)
-		parse_options(argc, argv, ":f:h");
+		parse_options(argc, argv, "-:f:h");
 	if (usage_error)
 		fail_usage("%s", usage_error);
 	if (wants_help)
 		show_usage();
-	argc -= optind;
-	if (argc < command->min_args || argc > command->max_args)
+	while (optind < argc)
+		arguments[nr_arguments++] = argv[optind++];
+	if (nr_arguments < command->min_args || nr_arguments > command->max_args)
 		fail_usage("usage: qstimg %s %s", command->name, command->arguments);
 	declare_standard_output();
-	finish(command->run(argv + optind, argc));
+	finish(command->run(arguments, nr_arguments));
 }

@@ -59,6 +59,11 @@ const char *command_name(void);
 
 /* The option's value, "" if it takes none, or NULL if it was not given. */
 const char *option_text(const char *name);
+/*
+ * The same for an option that applies to the arguments after it: its value for argument
+ * @index. If it is given once, after all arguments, it applies to all.
+ */
+const char *option_text_for(const char *name, int index);
 /* The option's value as an integer, such as 64k. A value out of range is a usage error. */
 int64_t option_number(const char *name, int64_t min, int64_t max, int64_t fallback);
 

@@ -475,7 +475,7 @@ static const char *check_faults(const struct cartridge *cart, const struct bay_r
 static bool is_output(const char *image, const char *suffix)
 {
 	char *path = text_of("%s%s", image, suffix);
-	bool declared = declared_output_role(path);
+	bool declared = is_declared_output(path);
 
 	free(path);
 	return declared;

@@ -127,11 +127,18 @@ void unpack_check_rest(struct unpacker *unpacker, uint64_t used_bytes)
 			    unpacker->method->name);
 }
 
-struct unpacker *unpack_open(int fd)
+struct unpacker *unpack_open_plain(int fd)
 {
 	struct unpacker *unpacker = xcalloc(1, sizeof(*unpacker));
 
 	unpacker->fd = fd;
+	return unpacker;
+}
+
+struct unpacker *unpack_open(int fd)
+{
+	struct unpacker *unpacker = unpack_open_plain(fd);
+
 	unpacker->unread_bytes = unpack_input(unpacker);
 	unpacker->method = find_method(unpacker->input, unpacker->unread_bytes);
 	if (unpacker->method)
