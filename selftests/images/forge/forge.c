@@ -3,13 +3,17 @@
  * forge WORD... >CAPTURE	record a tape, a word at a time
  * forge list IMAGE		say which blocks an image holds
  *
- * A second encoder, worked out from QIC-24 with none of qstimg's code or
- * tables. It can record all that the standard allows, and harm it in many ways.
+ * A second encoder, worked out from QIC-24 and from chapter 6 of the TDC 3600's manual
+ * ("TDC" below), with none of qstimg's code or tables. It can record all that they allow,
+ * and harm it in many ways.
  *
  *   NAME=VALUE		one of the settings below, from here on
  *   7  7-9		data blocks; 7:HARM and 7-9:HARM for harmed ones
  *   m7  a7		a filemark; one as the Sidewinder's manual has it
  *   c7,TYPE,COUNT	a control block
+ *   h7			a data block whose second half is zeros (TDC 6.10)
+ *   burst,N		N transitions of the reference burst (TDC 6.12)
+ *   append  end		the tape stops, and recording goes on (TDC 6.14) or not (6.13)
  *   ones,N  blank,N  noise,N	so many cells of these
  *
  * A HARM is drop,CELL,N or hiss,CELL,N (silence or noise over N cells); cut,CELL;
@@ -33,7 +37,7 @@ static const char *const code[16] = {
 	"11010", "01001", "01010", "01011", "11110", "01101", "01110", "01111",
 };
 
-static double qic = 24, ips = 90, mhz = 10, track, pre, post, fill = -1, salt, nibble = 1;
+static double qic = 24, ips, mhz = 10, track, pre, post, fill = -1, salt, nibble = 1, drive = 9;
 static double slow, flutter, wander, jump, period = 3000, peak, steps, uniform, skew, jitter;
 static double width = 0.3, wobble, low, seed;
 
@@ -42,9 +46,9 @@ static const struct {
 	double *value;
 } settings[] = {
 	{ "qic", &qic }, { "ips", &ips }, { "mhz", &mhz }, { "track", &track },
-	{ "pre", &pre }, { "post", &post },	/* transitions; 0 for any normal length */
+	{ "pre", &pre }, { "post", &post },	/* transitions; 0 for any that is allowed */
 	{ "fill", &fill }, { "salt", &salt },	/* other data than a number's own */
-	{ "nibble", &nibble },			/* of control blocks */
+	{ "nibble", &nibble }, { "drive", &drive },	/* of control blocks */
 	{ "slow", &slow },			/* per cent, in the long term */
 	{ "flutter", &flutter }, { "period", &period },	/* per cent; cells */
 	{ "wander", &wander },			/* per cent: a ramp to any speed in each period */
@@ -66,10 +70,23 @@ static float moved[MAX_CELLS];
 static int nr_cells, data_start;
 static double time_s, turn, extra_jitter;
 static int64_t last_sample;
+static int last_track = -1, last_post;
+static bool elongate;			/* the next preamble */
 
 static double between(double from, double to)
 {
 	return from + drand48() * (to - from);
+}
+
+static bool is_dense(void)
+{
+	return qic == 120 || qic == 150;
+}
+
+/* TDC 3.6.4 and 3.6.5. */
+static double cells_per_second(void)
+{
+	return is_dense() ? (ips ?: 72) * 12500 : (ips ?: 90) * 10000;
 }
 
 static double gaussian(void)
@@ -147,7 +164,7 @@ static void play(void)
 		begun = true;
 	}
 	for (int i = 0; i < nr_cells; i++) {
-		double cell_s = (1 + slow / 100) / (ips * 10000);
+		double cell_s = (1 + slow / 100) / cells_per_second();
 
 		if (flutter)
 			cell_s *= 1 + flutter / 100 * sin(turn += 2 * M_PI / period);
@@ -230,6 +247,40 @@ static void harm_at_random(void)
 		     kind < 2 ? between(50, 85) * (kind ? 1 : -1) : pow(2, between(1, 7)));
 }
 
+/* TDC 6.7.1. QIC-24's tests ask for their own long and elongated preambles. */
+static int preamble(void)
+{
+	if (!is_dense())
+		return elongate ? between(3500, 7501) : between(120, 301);
+	if (track != last_track)
+		return between(15000, 30001);
+	return elongate ? between(5500, 8501) : between(160, 301);
+}
+
+/* TDC 6.7.6 and 6.14: the new preamble overwrites the end of the elongated postamble. */
+static void stop(bool append)
+{
+	if (append)
+		add("1", (is_dense() ? between(4000, 5001) : between(3000, 3501)) - last_post);
+	else
+		add("1", (is_dense() ? between(5500, 8501) : between(3500, 7001)) - last_post);
+	add(".", append ? 0 : 5000);
+	play();
+	time_s += between(-0.5, 0.5) / cells_per_second();
+	elongate = true;
+}
+
+/* It has 10,000 transitions to the inch in every format. */
+static void reference_burst(int nr)
+{
+	double asked = slow;
+
+	slow = is_dense() ? (100 + slow) * 12500 / 10000 - 100 : slow;
+	add("1", nr);
+	play();
+	slow = asked;
+}
+
 static void record(char kind, int number, const char *word)
 {
 	int len = 512, type = 0, count = 0;
@@ -237,11 +288,13 @@ static void record(char kind, int number, const char *word)
 	unsigned int crc;
 
 	block_content(number, salt, bytes);
-	if (kind || fill >= 0)
+	if (kind == 'h')
+		memset(bytes + 256, 0, 256);
+	else if (kind || fill >= 0)
 		memset(bytes, kind == 'm' ? 0xff : kind == 'a' ? 0x5a : kind ? 0 : fill, 512);
 	if (kind == 'c' && sscanf(word, "c%*d,%d,%d", &type, &count) > 0)
-		memcpy(bytes, (uint8_t[]){ 9, type, count >> 8, count }, 4);
-	if (qic == 24) {
+		memcpy(bytes, (uint8_t[]){ drive, type, count >> 8, count }, 4);
+	if (qic != 11) {
 		bytes[len++] = track;
 		bytes[len++] = (kind == 'c' ? (int)nibble << 4 : 0) | number >> 16;
 		bytes[len++] = number >> 8;
@@ -251,7 +304,9 @@ static void record(char kind, int number, const char *word)
 	bytes[len++] = crc >> 8;
 	bytes[len++] = crc;
 
-	add("1", pre ?: between(120, 301));
+	add("1", pre ?: preamble());
+	last_track = track;
+	elongate = is_dense() && (kind == 'm' || kind == 'c');
 	add("1111100111", 1);
 	data_start = nr_cells;
 	for (int i = 0; i < 2 * len; i++)
@@ -266,7 +321,8 @@ static void record(char kind, int number, const char *word)
 		else
 			harm(what, cell, amount);
 	}
-	add("1", post ?: between(5, 21));
+	last_post = post ?: between(5, 21);
+	add("1", last_post);
 	play();
 }
 
@@ -293,12 +349,16 @@ static void obey(const char *word)
 	if (found > 0) {
 		for (int number = first; number <= (found > 1 ? last : first); number++)
 			record(0, number, word);
+	} else if (!strcmp(word, "append") || !strcmp(word, "end")) {
+		stop(*word == 'a');
+	} else if (sscanf(word, "burst,%d", &first) == 1) {
+		reference_burst(first);
 	} else if (sscanf(word, "%*[a-z],%d", &first) == 1) {
 		add(*word == 'o' ? "1" : *word == 'b' ? "." : "~", first);
 		play();
 		/* What follows was recorded at another time, and is out of phase. */
-		time_s += *word == 'b' ? drand48() / (ips * 10000) : 0;
-	} else if (sscanf(word, "%c%d", &kind, &first) == 2 && strchr("mac", kind)) {
+		time_s += *word == 'b' ? drand48() / cells_per_second() : 0;
+	} else if (sscanf(word, "%c%d", &kind, &first) == 2 && strchr("mach", kind)) {
 		record(kind, first, word);
 	} else if (!set(word)) {
 		errx(2, "no such word: %s", word);
