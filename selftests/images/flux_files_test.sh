@@ -109,6 +109,23 @@ no_heading() {
 	holds "1 mark"
 }
 
+# At 24 MHz, sigrok rounds the sample period down to 41 ns.
+bare_time() {
+	forge file=samples8 mhz=24 1 m2 >raw
+	sigrok-cli -I binary:samplerate=24000000 -i raw -o raw.sr
+	sigrok-cli -i raw.sr -O csv:time=true:label=channel:dedup=true -o a
+	grep -q '^Time,0,1' a
+	forge file=csv-logic2 mhz=5 1 m2 | sed '1s/ \[s\]//' >seconds
+	awk -F, -v OFS=, 'NR > 1 { $1 = sprintf("%.0f", ($1 + 0.01) * 1e9) } 1' seconds >b
+	for capture in a b seconds; do
+		decode 0 --speed 90 "$capture"
+		holds "1 mark"
+		reports '.captures[0].speed_ips | round' 90
+	done
+	sed 's/^[0-9]*,/0,/' a >zeros
+	fails 'the times end at 0' qstimg decode zeros new.tap
+}
+
 # Logic 2 takes any text for a name, and marks a gap in the capture with X.
 logic2_names_and_gaps() {
 	forge file=csv-logic2 mhz=5 1 blank,9000 2 m3 |
@@ -195,8 +212,8 @@ seeds_and_dropouts() {
 	done
 	cmp 1.bin 01.bin
 	fails differ cmp 1.bin 2.bin
-	decode 3 1.bin
-	reports .good 0
+	decode 1 1.bin
+	reports '.captures[0] | [.good_readings, .damaged_readings]' '[0,8]'
 }
 
 picture() {
@@ -228,6 +245,7 @@ check "pulses of either sign, and levels" signals
 check "options override what is found" overrides
 check "CSV that a spreadsheet has saved" resaved
 peer=sigrok-cli check "CSV without a heading" no_heading
+peer=sigrok-cli check "CSV whose column is headed just Time" bare_time
 check "Logic 2 CSV with any names, and a gap" logic2_names_and_gaps
 check "a capture that is cut off" cut_off
 check "files that are no capture" refusals

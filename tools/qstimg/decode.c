@@ -7,6 +7,7 @@
 #include "images.h"
 
 #define MAX_CAPTURES	1000
+#define MAX_SURVEYED	20	/* histograms, after which no further capture is surveyed */
 
 static unsigned int option_edges(void)
 {
@@ -22,98 +23,157 @@ static unsigned int option_edges(void)
 	return choice < 0 ? 0 : sets[choice];
 }
 
-/* The recording format, which must be the same in all captures that contain blocks. */
-static enum qic_format common_format(const struct findings *findings)
+/**
+ * struct decoding - one run of the command
+ * @options: the user's
+ * @findings: the results so far
+ * @plot: the file for --svg, or NULL
+ */
+struct decoding {
+	struct scan_options options;
+	struct findings findings;
+	struct staged_file *plot;
+};
+
+/*
+ * A capture that gave nothing is read once more, for histograms of its whole signal. If no
+ * block is good, the damaged ones may be an illusion, such as that of the wrong channel.
+ */
+static void draw_plot(struct decoding *d)
+{
+	struct findings *findings = &d->findings;
+
+	findings->surveys = xcalloc(MAX_SURVEYED + MAX_SURVEYS, sizeof(*findings->surveys));
+	for (int i = 0; i < findings->nr_scans && findings->nr_surveys < MAX_SURVEYED; i++)
+		if (!findings->scans[i].channel ||
+		    (!findings->scans[i].nr_good && !findings->assembly.nr_recovered))
+			findings->nr_surveys +=
+				survey_capture(findings->surveys + findings->nr_surveys,
+					       findings->scans[i].path, &d->options);
+	draw_findings(findings, staged_stream(d->plot));
+}
+
+/* Fail without an image, but with the histograms, which may show the cause. */
+static void NORETURN give_up(struct decoding *d, int err, const char *why)
+{
+	report_captures(&d->findings);
+	if (!d->plot)
+		fail(err, "%s; --svg draws the histogram of the signal", why);
+	draw_plot(d);
+	close_output(d->plot);
+	fail(err, "%s; %s has the histogram of the signal", why, option_text("svg"));
+}
+
+/* The length of a block, which must be the same in all captures that contain blocks. */
+static enum qic_format common_format(struct decoding *d)
 {
 	const struct scan *first = NULL;
 
-	for (int i = 0; i < findings->nr_scans; i++) {
-		const struct scan *scan = &findings->scans[i];
+	for (int i = 0; i < d->findings.nr_scans; i++) {
+		const struct scan *scan = &d->findings.scans[i];
 
 		if (!scan->channel)
 			continue;
 		first = first ?: scan;
 		if (scan->format != first->format)
-			fail(EINVAL, "%s is %s but %s is %s: decode each, or use --recording",
-			     first->path, qic_name(first->format), scan->path,
-			     qic_name(scan->format));
+			give_up(d, EINVAL,
+				text_of("%s is %s but %s is %s: decode each, or use --recording",
+					first->path, qic_name(first->format), scan->path,
+					qic_name(scan->format)));
 	}
 	if (!first)
-		fail(ENODATA, "found no block of QIC-24 or QIC-11; %s",
-		     "check the probe, the sample rate, and any --channel, --signal or --speed");
+		give_up(d, ENODATA,
+			"found no block, so no image was made: check the probe, the sample rate, and any --channel, --signal or --speed");
 	return first->format;
 }
 
-static void write_svg(const struct findings *findings, const char *path)
+/* Returns false if a capture could not be read to its end. */
+static bool scan_captures(struct decoding *d, char **paths, struct catalogue *catalogue,
+			  struct clues *clues)
 {
-	FILE *file = fopen(path, "we");
+	struct findings *findings = &d->findings;
+	bool whole = true;
 
-	if (file)
-		draw_findings(findings, file);
-	if (!file || ferror(file) || fclose(file))
-		fail_errno("cannot write %s", path);
+	findings->scans = xcalloc(findings->nr_scans, sizeof(*findings->scans));
+	for (int i = 0; i < findings->nr_scans; i++) {
+		struct scan *scan = &findings->scans[i];
+
+		scan_capture(scan, paths[i], i, &d->options, catalogue,
+			     d->plot ? findings->histogram : NULL, clues);
+		whole &= !scan->truncated;
+		if (d->options.speed_ips && scan->cells_per_s)
+			clues->cells_per_inch = scan->cells_per_s / d->options.speed_ips;
+	}
+	return whole;
 }
 
 static int run_decode(char **args, int nr_args)
 {
-	const char *out = args[nr_args - 1], *svg = option_text("svg");
-	struct scan_options options = {
-		.channel = option_text("channel"),
-		.edges = option_edges(),
-		.format = option_recording(QIC_UNKNOWN),
-		.speed_ips = option_speed_ips(0),
-		.rate_hz = option_rate_hz(0),
+	struct decoding d = {
+		.options = {
+			.channel = option_text("channel"),
+			.edges = option_edges(),
+			.format = option_recording(QIC_UNKNOWN),
+			.speed_ips = option_speed_ips(0),
+			.rate_hz = option_rate_hz(0),
+		},
+		.findings.nr_scans = nr_args - 1,
 	};
-	static struct findings findings;
+	const struct assembly *assembly = &d.findings.assembly;
+	struct clues clues = { .requested = d.options.format };
+	const char *out = args[nr_args - 1];
+	static struct manifest manifest;
 	struct catalogue catalogue;
 	struct image *image;
-	bool damaged = false;
+	bool whole;
+	int status;
 
-	for (int i = 0; i < nr_args - 1; i++)
-		check_not_same_file(args[i], out);
-	if (svg && !strcmp(svg, out))
+	if (option_text("svg") && !strcmp(option_text("svg"), out))
 		fail_usage("--svg must not name the same file as IMAGE");
-	if (svg)
-		check_output(svg, args, nr_args);
+	for (int i = 0; i < nr_args - 1; i++)
+		declare_input(args[i], "the capture");
 	image = create_image(out);
+	if (option_text("svg"))
+		d.plot = create_output(option_text("svg"), "the plot");
+	manifest_start(&manifest, out, image_format_name(image));
 
-	findings.nr_scans = nr_args - 1;
-	findings.scans = xcalloc(findings.nr_scans, sizeof(*findings.scans));
 	catalogue_open(&catalogue);
-	for (int i = 0; i < findings.nr_scans; i++) {
-		struct scan *scan = &findings.scans[i];
-
-		scan_capture(scan, args[i], i, &options, &catalogue, findings.histogram);
-		if (!scan->channel)
-			print_warning("%s, read as %s, holds no block", scan->path, scan->kind);
-		damaged |= scan->truncated;
-	}
-	assemble(&findings.assembly, &catalogue, common_format(&findings),
-		 !option_text("no-repair"), image);
-	if (!findings.assembly.nr_blocks)
-		fail(ENODATA, "found blocks, but none whose address can be read");
-	close_image(image);
+	whole = scan_captures(&d, args, &catalogue, &clues);
+	assemble(&d.findings.assembly, &catalogue, common_format(&d), &clues,
+		 !option_text("no-repair"), &manifest, image);
 	catalogue_close(&catalogue);
-	damaged |= report_findings(&findings) > 0;
-	if (svg)
-		write_svg(&findings, svg);
-	return damaged ? EXIT_DAMAGED : EXIT_SUCCESS;
+	if (!assembly->nr_recovered)
+		give_up(&d, ENODATA, assembly->nr_strays && !assembly->nr_blocks ?
+			"found no good block with a plausible address, so no image was made" :
+			"found no good block of data, only bad ones, so no image was made");
+	whole &= !manifest.tally.all.nr_bad && !assembly->nr_strays;
+
+	describe_findings(&d.findings, &manifest);
+	if (d.plot)
+		draw_plot(&d);
+	close_image(image);
+	status = manifest_save(&manifest, whole ? EXIT_SUCCESS : EXIT_DAMAGED);
+	if (d.plot)
+		close_output(d.plot);
+	report_findings(&d.findings, &manifest.tally.bad);
+	return status;
 }
 
 const struct command decode_command = {
 	.name = "decode",
 	.arguments = "CAPTURE... IMAGE",
-	.help = "Recover a QIC-24 or QIC-11 tape from a logic analyser's captures.",
+	.help = "Recover a QIC-11, -24, -120 or -150 tape from a logic analyser's captures.",
 	.min_args = 2,
 	.max_args = MAX_CAPTURES + 1,
 	.options = (const struct command_option[]){
 		{ "channel", "NAME", "the read signal, by name or number" },
 		{ "signal", "KIND", "pulse, rising, falling or level" },
-		{ "recording", "FORMAT", "qic-24 or qic-11" },
+		{ "recording", "FORMAT", "qic-11, qic-24, qic-120 or qic-150" },
 		{ "speed", "IPS", "accept only blocks read at about this tape speed" },
 		{ "rate", "HZ", "the sample rate, if the file has no time scale" },
 		{ "no-repair", NULL, "leave a block with no good copy as a bad record" },
-		{ "svg", "FILE", "draw the map of the tape and the histogram" },
+		{ "svg", "FILE", "draw the map and the histogram, even after a failure" },
+		MANIFEST_OPTIONS,
 		FORCE_OPTION,
 		{}
 	},

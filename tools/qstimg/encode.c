@@ -1,36 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * qstimg encode: convert an image to a synthetic capture of its read signal. The capture
- * is written to a temporary file, and renamed when it is complete.
- */
-#include <unistd.h>
-
+/* qstimg encode: convert an image to a synthetic capture of its read signal. */
 #include "flux/options.h"
 #include "flux/waveform.h"
 #include "images.h"
 
-#define DEFAULT_SPEED_IPS	90
 #define DEFAULT_RATE_HZ		24e6
 #define MIN_CELL_SAMPLES	4
-#define DEFAULT_TRACK_BLOCKS	13000	/* about what 600 feet hold */
-
-static char *temp_path;
-
-static void remove_temp_file(void)
-{
-	unlink(temp_path);
-}
 
 static double option_fraction(const char *name, double min_percent, double max_percent)
 {
 	return option_real(name, "%", min_percent, max_percent, 0) / 100;
 }
 
-static struct waveform_setup option_setup(void)
+static struct waveform_setup option_setup(const struct qic_spec *spec)
 {
 	static const char *const signals[] = { "pulse", "level" };
 	struct waveform_setup setup = {
-		.speed_ips = option_speed_ips(DEFAULT_SPEED_IPS),
+		.speed_ips = option_speed_ips(spec->speed_ips),
 		.rate_hz = option_rate_hz(DEFAULT_RATE_HZ),
 		.pulses = option_choice("signal", signals, ARRAY_SIZE(signals)) <= 0,
 		.speed_error = option_fraction("speed-error", -50, 50),
@@ -41,13 +27,13 @@ static struct waveform_setup option_setup(void)
 		.seed = option_number("seed", 0, UINT32_MAX, 0),
 	};
 
-	if (setup.rate_hz < MIN_CELL_SAMPLES * setup.speed_ips * CELLS_PER_INCH)
+	if (setup.rate_hz < MIN_CELL_SAMPLES * setup.speed_ips * spec->cells_per_inch)
 		fail_usage("%g ips needs a --rate of at least %gMHz", setup.speed_ips,
-			   MIN_CELL_SAMPLES * setup.speed_ips * CELLS_PER_INCH / 1e6);
+			   MIN_CELL_SAMPLES * setup.speed_ips * spec->cells_per_inch / 1e6);
 	return setup;
 }
 
-/* Lay out the whole image once, so that any error is found before a file is written. */
+/* Lay out the whole image once, so that an error is found before the slow part begins. */
 static void check_layout(struct layout layout, const char *path)
 {
 	struct recorded recorded;
@@ -57,7 +43,6 @@ static void check_layout(struct layout layout, const char *path)
 	if (!layout.nr_written)
 		fail(ENODATA, "%s %s", path,
 		     layout.nr_blocks ? "does not reach that track" : "is a blank tape");
-	free(layout.data);
 	image_rewind(layout.image);
 }
 
@@ -72,6 +57,9 @@ static void report_encoding(const struct layout *layout, double seconds)
 	print_text("%s: %d block%s in %.3f s of signal; the image takes %d track%s\n",
 		   qic_name(layout->format), layout->nr_written, plural(layout->nr_written),
 		   seconds, nr_tracks, plural(nr_tracks));
+	if (nr_tracks > qic_spec(layout->format)->nr_tracks)
+		print_warning("a real %s tape has only %d tracks", qic_name(layout->format),
+			      qic_spec(layout->format)->nr_tracks);
 	if (layout->nr_split)
 		print_warning("%d record%s of more than 512 bytes will decode as several",
 			      layout->nr_split, plural(layout->nr_split));
@@ -82,31 +70,29 @@ static void report_encoding(const struct layout *layout, double seconds)
 
 static int run_encode(char **args, int nr_args)
 {
-	struct waveform_setup setup = option_setup();
+	enum qic_format format = option_recording(QIC_24);
+	struct waveform_setup setup = option_setup(qic_spec(format));
 	struct layout layout = {
-		.format = option_recording(QIC_24),
+		.format = format,
 		.track_blocks = option_number("track-blocks", 1, MAX_BLOCK_NUMBER,
-					      DEFAULT_TRACK_BLOCKS),
+					      qic_spec(format)->track_blocks),
 		.only_track = option_number("track", 0, UINT8_MAX, -1),
 	};
 	const char *out = args[1];
 	struct waveform *waveform;
+	struct staged_file *capture;
 	uint64_t nr_samples;
 
 	if (!export_supports(out))
 		fail_usage("the name of the capture, %s, must end in .sr, .vcd, .csv or .bin", out);
-	check_output(out, args, 1);
 	layout.image = open_image(args[0], 0);
+	capture = create_output(out, "the capture");
 	check_layout(layout, args[0]);
 	waveform = waveform_create(&setup, &layout);
 
-	temp_path = text_of("%s.%d.part", out, getpid());
-	atexit(remove_temp_file);
-	nr_samples = export_waveform(waveform, setup.rate_hz, out, temp_path);
-	if (rename(temp_path, out))
-		fail_errno("cannot write %s", out);
+	nr_samples = export_waveform(waveform, setup.rate_hz, out, staged_stream(capture));
+	close_output(capture);
 	free(waveform);
-	free(layout.data);
 	image_close(layout.image);
 	report_encoding(&layout, nr_samples / setup.rate_hz);
 	return layout.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS;
@@ -119,11 +105,11 @@ const struct command encode_command = {
 	.min_args = 2,
 	.max_args = 2,
 	.options = (const struct command_option[]){
-		{ "recording", "FORMAT", "qic-24 (the default) or qic-11" },
+		{ "recording", "FORMAT", "qic-11, qic-24 (the default), qic-120 or qic-150" },
 		{ "signal", "KIND", "pulse (the default) or level" },
-		{ "speed", "IPS", "the tape speed; by default 90" },
+		{ "speed", "IPS", "the tape speed; by default 90, or 72 for QIC-120 and QIC-150" },
 		{ "rate", "HZ", "the sample rate; by default 24MHz" },
-		{ "track-blocks", "N", "the blocks on a track; by default 13000" },
+		{ "track-blocks", "N", "the blocks on a track; by default 13000 or 16000" },
 		{ "track", "N", "write only this track" },
 		{ "speed-error", "PERCENT", "constant speed error; QIC-24 allows 4 either way" },
 		{ "flutter", "PERCENT", "peak variation of speed; QIC-24 allows 7" },

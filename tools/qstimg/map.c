@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "flux/options.h"
+#include "images.h"
 #include "map.h"
 #include "picture.h"
 
@@ -26,7 +26,7 @@ struct bin {
 
 static struct {
 	const char *image;
-	const char *path;
+	struct staged_file *output;
 	struct bin *bins;
 	int nr_bins;
 	uint64_t bin_objects;
@@ -35,10 +35,9 @@ static struct {
 
 void map_start(const char *path)
 {
-	map.path = option_text("svg");
-	if (!map.path)
+	if (!option_text("svg"))
 		return;
-	check_output(map.path, (char *[]){ (char *)path }, 1);
+	map.output = create_output(option_text("svg"), "the map");
 	map.image = path;
 	map.bins = xcalloc(MAX_BINS, sizeof(*map.bins));
 	map.bin_objects = 1;
@@ -125,10 +124,11 @@ static void draw_map(FILE *file, bool damaged)
 {
 	int nr_rows = MIN(MAX_ROWS, howmany(map.nr_bins, MIN_ROW_BINS));
 	int row_bins = nr_rows ? howmany(map.nr_bins, nr_rows) : 0, y = PICTURE_TOP;
+	const char *name = strcmp(map.image, "-") ? basename(map.image) : "Standard input";
 	struct bin all = sum_bins(0, map.nr_bins);
 	char *title = text_of("%s: %" PRIu64 " record%s (%" PRIu64 " bad), %" PRIu64 " filemark%s",
-			      basename(map.image), all.nr_records, plural(all.nr_records),
-			      all.nr_bad, all.nr_marks, plural(all.nr_marks));
+			      name, all.nr_records, plural(all.nr_records), all.nr_bad,
+			      all.nr_marks, plural(all.nr_marks));
 
 	picture_begin(file, PICTURE_TOP + nr_rows * ROW_PITCH + 30, title);
 	picture_legend(file, 0, SHADE_GOOD, "good");
@@ -147,15 +147,10 @@ static void draw_map(FILE *file, bool damaged)
 
 void map_finish(bool damaged)
 {
-	FILE *file;
-
 	if (!map.bins)
 		return;
-	file = fopen(map.path, "we");
-	if (file)
-		draw_map(file, damaged);
-	if (!file || ferror(file) || fclose(file))
-		fail_errno("cannot write %s", map.path);
+	draw_map(staged_stream(map.output), damaged);
+	close_output(map.output);
 	free(map.bins);
 	map.bins = NULL;
 }

@@ -33,7 +33,7 @@ static unsigned int identify(const uint8_t *data, uint32_t word, char *name)
 	if (!word)
 		strcpy(name, "mark");
 	else if (word & BAD_CLASS)
-		strcpy(name, len == 512 ? "bad" : "bad-short");
+		strcpy(name, len == 512 ? "bad" : len ? "bad-short" : "bad-empty");
 	else if (!memcmp(data, data + 1, len - 1))
 		sprintf(name, "fill=%02x", data[0]);
 	else if (memcmp(data, expected, len))

@@ -3,64 +3,45 @@
 #ifndef QST_FLUX_ASSEMBLE_H
 #define QST_FLUX_ASSEMBLE_H
 
-#include <tools/lib/image.h>
-
-#include "catalogue.h"
-
-#define NO_TRACK	256
-
-/* From the best to the worst. */
-enum block_status {
-	BLOCK_GOOD,
-	BLOCK_REWRITTEN,	/* good, and on the tape more than once */
-	BLOCK_REPAIRED,
-	BLOCK_MISSING,
-	NR_BLOCK_STATUSES
-};
-
-/**
- * struct block_result - the result for one block
- * @risk: for a repaired block, an upper bound on the probability that it is wrong
- * @record: its index in the image, counting filemarks too, or -1 if it is not in the image
- * @track: its track, or NO_TRACK if that is not known
- * @status: an enum block_status
- * @nr_copies: the number of damaged copies that a repair used, or tried to use
- * @conflict: it counts as missing because its good copies differ
- * @unverified: as in &struct block
- */
-struct block_result {
-	float risk;
-	int32_t record;
-	uint16_t track;
-	uint8_t status;
-	uint8_t nr_copies;
-	bool conflict;
-	bool unverified;
-};
+#include "../manifest.h"
+#include "identify.h"
+#include "resolve.h"
 
 /**
  * struct assembly - the result for the whole tape
  * @format: the recording format
+ * @certain: no other format fits the captures
  * @first: the number of the first block
  * @results: the result for each block
  * @nr_blocks: the length of @results
+ * @nr_recovered: the records and filemarks in the image whose CRC matches
  * @nr_records: the records in the image, including bad ones
  * @nr_filemarks: the filemarks in the image
  * @nr_controls: the control blocks, which are not in the image
- * @ends_in_filemark: the last block is a filemark, as QIC-24 requires (7.4)
+ * @nr_reserved: those with a control nibble that no format defines
+ * @nr_empty: the bad records that were left empty, because too many blocks were never seen
+ * @nr_strays: the copies that were left out, because their addresses lie beyond the last block
+ * @ends_in_filemark: the last block is a filemark, as all but QIC-11 require (7.4, TDC 6.9)
  */
 struct assembly {
 	enum qic_format format;
+	bool certain;
 	int first;
 	struct block_result *results;
 	int nr_blocks;
+	int nr_recovered;
 	int nr_records;
 	int nr_filemarks;
 	int nr_controls;
+	int nr_reserved;
+	int nr_empty;
+	int nr_strays;
 	bool ends_in_filemark;
 };
 
+/* @format need only have the right length of block; @clues decide the rest. */
 void assemble(struct assembly *assembly, struct catalogue *catalogue, enum qic_format format,
-	      bool may_repair, struct image *image);
+	      const struct clues *clues, bool may_repair, struct manifest *manifest,
+	      struct image *image);
 
 #endif

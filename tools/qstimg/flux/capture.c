@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include <tools/lib/parse.h>
+
 #include "../qstimg.h"
 #include "capture.h"
 #include "input.h"
@@ -68,6 +70,31 @@ double capture_unit_s(const struct capture *capture)
 	if (!capture->counts_samples)
 		return 1;
 	return capture->rate_hz ? 1 / capture->rate_hz : 0;
+}
+
+int capture_find_channel(const struct capture *capture)
+{
+	const char *wanted = capture->wanted;
+	char *end, *names = NULL;
+	long number = strtol(wanted, &end, 10);
+
+	for (int i = 0; i < MAX_CHANNELS; i++)
+		if (capture->names[i] && same_name(capture->names[i], wanted))
+			return i;
+	/* An export may leave channels out, so "Channel 3" need not be the fourth. */
+	for (int i = 0; *wanted && !*end && i < MAX_CHANNELS; i++) {
+		int named;
+
+		if (capture->names[i] && sscanf(capture->names[i], "%*[^0-9]%4d", &named) == 1 &&
+		    named == number)
+			return i;
+	}
+	if (*wanted && !*end && number >= 0 && number < MAX_CHANNELS && capture->names[number])
+		return number;
+	for (int i = 0; i < MAX_CHANNELS; i++)
+		if (capture->names[i])
+			text_append(&names, ", ", capture->names[i]);
+	fail(EINVAL, "%s has no channel '%s'; it has: %s", capture->path, wanted, names ?: "");
 }
 
 void capture_close(struct capture *capture)

@@ -28,6 +28,7 @@ struct change {
  * @names: the channel names; NULL for a channel that does not exist
  * @rate_hz: the sample rate from the user, or else from the file, or else 0
  * @counts_samples: times are numbers of samples, not seconds
+ * @hint: a likely cause, to be mentioned if the file has no good block, or NULL
  * @damage: why the file ended early, or NULL
  * @input: the file's bytes
  * @state: the format reader's private data; freed with the capture
@@ -45,6 +46,7 @@ struct capture {
 	char *names[MAX_CHANNELS];
 	double rate_hz;
 	bool counts_samples;
+	const char *hint;
 	char *damage;
 	struct input *input;
 	void *state;
@@ -63,6 +65,9 @@ bool capture_read(struct capture *capture);
 
 /* The seconds in one unit of time, or 0 if that is not known. */
 double capture_unit_s(const struct capture *capture);
+
+/* The number of the channel that the user named. Fails if there is none. */
+int capture_find_channel(const struct capture *capture);
 
 void capture_close(struct capture *capture);
 

@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Write a signal in each capture format. The formats are described in read_*.c. */
+#include <archive.h>
+#include <archive_entry.h>
 #include <endian.h>
 #include <math.h>
 #include <string.h>
-#include <zip.h>
+#include <sys/param.h>
 
 #include "../qstimg.h"
 #include "waveform.h"
 
 #define CHANNEL		"RD"
 #define TAIL_SAMPLES	100	/* after the last change */
-#define FAST_DEFLATE	3
+#define FAST_DEFLATE	"3"
+#define CHUNK_SAMPLES	65536
 
 struct export {
 	struct waveform *waveform;
@@ -19,7 +22,6 @@ struct export {
 	uint64_t change;	/* the sample of the next change, or of the end */
 	bool ended;
 	bool level;		/* before that change */
-	uint64_t nr_samples;	/* the samples passed to libzip so far */
 };
 
 /* Move to the next change. Returns false when @change is the end of the signal. */
@@ -94,65 +96,80 @@ static void write_logic2(struct export *e, FILE *file)
 	put_logic2_header(file, e->change / e->rate_hz, nr);
 }
 
-static zip_int64_t supply_samples(void *context, void *data, zip_uint64_t len,
-				  zip_source_cmd_t command)
+static void check_zip(const struct export *e, struct archive *zip, la_ssize_t ret)
 {
-	struct export *e = context;
-	uint64_t done = 0;
+	if (ret < 0)
+		fail(archive_errno(zip) > 0 ? archive_errno(zip) : EIO, "cannot write %s: %s",
+		     e->path, archive_errno(zip) > 0 ? strerror(archive_errno(zip)) :
+						       archive_error_string(zip));
+}
 
-	switch (command) {
-	case ZIP_SOURCE_READ:
-		while (done < len && (e->nr_samples < e->change || !e->ended)) {
-			uint64_t run = e->change - e->nr_samples;
+/* Begin a member. If @text is not NULL, it is the whole content. */
+static void add_member(const struct export *e, struct archive *zip, const char *name,
+		       const char *text)
+{
+	struct archive_entry *entry = archive_entry_new();
 
-			run = run < len - done ? run : len - done;
-			memset((char *)data + done, e->level, run);
-			done += run;
-			e->nr_samples += run;
-			if (e->nr_samples == e->change && !e->ended)
-				advance(e);
+	if (!entry)
+		fail_out_of_memory();
+	archive_entry_set_pathname(entry, name);
+	archive_entry_set_mode(entry, AE_IFREG | 0644);
+	if (text)
+		archive_entry_set_size(entry, strlen(text));
+	check_zip(e, zip, archive_write_header(zip, entry));
+	if (text)
+		check_zip(e, zip, archive_write_data(zip, text, strlen(text)));
+	archive_entry_free(entry);
+}
+
+static void write_samples(struct export *e, struct archive *zip)
+{
+	char chunk[CHUNK_SAMPLES];
+	uint64_t sample = 0;
+
+	while (!e->ended) {
+		advance(e);
+		while (sample < e->change) {
+			size_t at = sample % CHUNK_SAMPLES;
+			size_t run = MIN(e->change - sample, CHUNK_SAMPLES - at);
+
+			memset(chunk + at, e->level, run);
+			sample += run;
+			if (at + run == CHUNK_SAMPLES || (e->ended && sample == e->change))
+				check_zip(e, zip, archive_write_data(zip, chunk, at + run));
 		}
-		return done;
-	case ZIP_SOURCE_STAT:
-		zip_stat_init(data);
-		return sizeof(zip_stat_t);
-	case ZIP_SOURCE_SUPPORTS:
-		return ZIP_SOURCE_SUPPORTS_READABLE;
-	default:
-		return 0;
 	}
 }
 
-static void add_member(struct export *e, zip_t *zip, const char *name, zip_source_t *source)
-{
-	zip_int64_t index = source ? zip_file_add(zip, name, source, 0) : -1;
-
-	if (index < 0 || zip_set_file_compression(zip, index, ZIP_CM_DEFLATE, FAST_DEFLATE))
-		fail(EIO, "cannot write %s: %s", e->path, zip_strerror(zip));
-}
-
-static void write_sigrok(struct export *e, const char *file)
+static void write_sigrok(struct export *e, FILE *file)
 {
 	char *metadata = text_of("[global]\nsigrok version=0.5.2\n\n[device 1]\n"
 				 "capturefile=logic-1\ntotal probes=1\nsamplerate=%.0f\n"
 				 "total analog=0\nprobe1=" CHANNEL "\nunitsize=1\n", e->rate_hz);
-	zip_t *zip = zip_open(file, ZIP_CREATE | ZIP_TRUNCATE, NULL);
+	struct archive *zip = archive_write_new();
 
 	if (!zip)
-		fail_errno("cannot write %s", e->path);
-	add_member(e, zip, "version", zip_source_buffer(zip, "2", 1, 0));
-	add_member(e, zip, "metadata", zip_source_buffer(zip, metadata, strlen(metadata), 1));
-	add_member(e, zip, "logic-1-1", zip_source_function(zip, supply_samples, e));
-	if (zip_close(zip))
-		fail(EIO, "cannot write %s: %s", e->path, zip_strerror(zip));
+		fail_out_of_memory();
+	check_zip(e, zip, archive_write_set_format_zip(zip));
+	check_zip(e, zip,
+		  archive_write_set_format_option(zip, "zip", "compression-level", FAST_DEFLATE));
+	check_zip(e, zip, archive_write_set_bytes_in_last_block(zip, 1));
+	check_zip(e, zip, archive_write_open_FILE(zip, file));
+	add_member(e, zip, "version", "2");
+	add_member(e, zip, "metadata", metadata);
+	add_member(e, zip, "logic-1-1", NULL);
+	write_samples(e, zip);
+	check_zip(e, zip, archive_write_close(zip));
+	archive_write_free(zip);
+	free(metadata);
 }
 
-/* .sr has no @write function, because libzip opens the file itself. */
 static const struct kind {
 	const char *extension;
 	void (*write)(struct export *e, FILE *file);
 } kinds[] = {
-	{ ".sr", NULL }, { ".vcd", write_vcd }, { ".csv", write_csv }, { ".bin", write_logic2 },
+	{ ".sr", write_sigrok }, { ".vcd", write_vcd }, { ".csv", write_csv },
+	{ ".bin", write_logic2 },
 };
 
 static const struct kind *kind_of(const char *path)
@@ -171,20 +188,12 @@ bool export_supports(const char *path)
 }
 
 uint64_t export_waveform(struct waveform *waveform, double rate_hz, const char *path,
-			 const char *file)
+			 FILE *file)
 {
 	struct export e = { waveform, rate_hz, path, .level = true };
-	const struct kind *kind = kind_of(path);
-	FILE *stream;
 
-	if (!kind->write) {
-		write_sigrok(&e, file);
-		return e.change;
-	}
-	stream = fopen(file, "we");
-	if (stream)
-		kind->write(&e, stream);
-	if (!stream || ferror(stream) || fclose(stream))
+	kind_of(path)->write(&e, file);
+	if (fflush(file) || ferror(file))
 		fail_errno("cannot write %s", path);
 	return e.change;
 }

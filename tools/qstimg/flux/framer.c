@@ -8,6 +8,8 @@
  * The search skips over a block whose CRC matches. It continues inside any other, which
  * may have been truncated (7.1) or may not be a block at all.
  */
+#include <limits.h>
+#include <math.h>
 #include <string.h>
 
 #include "../qstimg.h"
@@ -18,6 +20,7 @@
 #define SPEED_RANGE		1.25
 #define NOISE_SHIFT		0.2	/* a larger bit shift after a short preamble is noise */
 #define MIN_INTACT_CELLS	100
+#define AMBLE_TOLERANCE		0.75	/* cells; a larger error is a lost or added transition */
 
 struct framer {
 	struct framer_setup setup;
@@ -26,6 +29,9 @@ struct framer {
 	struct reading readings[2];
 	struct reading *held;		/* damaged; may yet prove to be a false marker */
 	double held_end;
+	int amble;			/* evenly spaced transitions since a valid CRC, or 0 */
+	bool in_amble;			/* they have not ended yet */
+	double amble_end;		/* the time of the transition that ended them */
 	int next, nr;
 	double times[WINDOW];
 };
@@ -66,19 +72,37 @@ static bool find_marker(const struct framer *f, int at, struct burst *burst)
 	burst->nr = f->nr - at < MAX_TRANSITIONS ? f->nr - at : MAX_TRANSITIONS;
 	if (!sync_fit(burst) && (!sync_fit_short(burst) || !follows_good_block(f, burst)))
 		return false;
-	return !f->setup.cell || near(burst->cell, f->setup.cell, SPEED_RANGE);
+	return !f->setup.max_cell || (burst->cell < f->setup.max_cell * SPEED_RANGE &&
+				      burst->cell * SPEED_RANGE > f->setup.min_cell);
 }
 
 static void count_intervals(uint64_t *histogram, const struct burst *burst,
 			    const struct reading *reading)
 {
-	double scale = HISTOGRAM_BINS_PER_CELL / reading->cell;
+	double scale = 1 / reading->cell;
 
-	for (int i = 0; i < reading->nr_transitions; i++) {
-		double bin = (burst->time[i] - burst->time[i - 1]) * scale;
+	for (int i = 0; i < reading->nr_transitions; i++)
+		histogram[histogram_bin((burst->time[i] - burst->time[i - 1]) * scale)]++;
+}
 
-		histogram[bin >= 0 && bin < HISTOGRAM_BINS ? (int)bin : HISTOGRAM_BINS - 1]++;
-	}
+static void follow_amble(struct framer *f)
+{
+	const double *time = f->times + f->next;
+
+	f->in_amble = fabs(time[0] - time[-1] - f->cell) < AMBLE_TOLERANCE * f->cell &&
+		      f->amble < INT_MAX;
+	f->amble += f->in_amble;
+	f->amble_end = time[0];
+}
+
+/* The gap before a block counts only if it is unbroken, from a valid CRC up to the marker. */
+static void measure_gap(struct framer *f, const struct burst *burst, const struct reading *reading)
+{
+	if (f->amble && reading->crc_ok && f->amble_end == burst->time[-MARKER_TRANSITIONS])
+		clues_add_gap(f->setup.clues, f->amble - GROUP_CELLS);
+	/* The search skips the first transition of the postamble. */
+	f->amble = reading->crc_ok;
+	f->in_amble = reading->crc_ok;
 }
 
 static void deliver_held(struct framer *f)
@@ -113,6 +137,8 @@ static int decode_burst(struct framer *f, const struct burst *burst)
 
 	if (f->setup.histogram)
 		count_intervals(f->setup.histogram, burst, reading);
+	if (f->setup.clues)
+		measure_gap(f, burst, reading);
 	f->held = reading;
 	f->held_end = burst->time[reading->nr_transitions - 1];
 	if (!reading->crc_ok)
@@ -127,9 +153,12 @@ static void search_markers(struct framer *f, int stop)
 {
 	struct burst burst;
 
-	for (; f->next < stop; f->next++)
+	for (; f->next < stop; f->next++) {
+		if (f->in_amble)
+			follow_amble(f);
 		if (find_marker(f, f->next, &burst))
 			f->next += decode_burst(f, &burst);
+	}
 }
 
 void framer_feed(struct framer *f, const double *times, size_t nr)
@@ -156,4 +185,6 @@ void framer_finish(struct framer *f)
 {
 	search_markers(f, f->nr);
 	deliver_held(f);
+	if (f->amble)
+		clues_add_ending(f->setup.clues, f->amble);
 }

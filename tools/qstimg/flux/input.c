@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A buffered input file. Text may be UTF-16, and its lines may end in LF, CR LF or CR. */
+#include <ctype.h>
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -9,6 +10,8 @@
 #include "input.h"
 
 #define TEXT_SAMPLE	512
+#define MAX_STRAY_BYTES	8
+#define MIN_LINES	4
 
 /* Convert UTF-16 to ASCII in place. Other characters occur only in channel names. */
 static size_t utf16_to_ascii(const struct input *input, char *text, size_t len)
@@ -41,6 +44,8 @@ struct input *input_open(const char *path)
 	struct input *input = xcalloc(1, sizeof(*input));
 	struct stat st;
 
+	if (!strcmp(path, "-"))
+		fail(ESPIPE, "a capture is read twice, so it cannot come from standard input");
 	input->path = path;
 	input->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 	if (input->fd < 0 || fstat(input->fd, &st))
@@ -76,6 +81,11 @@ bool input_need(struct input *input, size_t len)
 	return true;
 }
 
+static bool is_control(uint8_t c)
+{
+	return c < ' ' && (!c || !strchr("\t\n\r\f\x1a", c));
+}
+
 /* Raw samples can be letters too, but they use few different values and have no lines. */
 static bool looks_like_text(const char *text, size_t len)
 {
@@ -86,7 +96,7 @@ static bool looks_like_text(const char *text, size_t len)
 	for (size_t i = 0; i < len; i++) {
 		uint8_t c = text[i];
 
-		if (c < ' ' && (!c || !strchr("\t\n\r\f\x1a", c)))
+		if (is_control(c))
 			return false;
 		nr_non_ascii += c > '~';
 		nr_distinct += !seen[c];
@@ -94,6 +104,24 @@ static bool looks_like_text(const char *text, size_t len)
 	}
 	return nr_non_ascii * 2 < (int)len &&
 	       (seen['\n'] || seen['\r'] ? nr_distinct > 4 : nr_distinct > 8);
+}
+
+/* Lines of numbers with a few control characters must not be taken for raw samples. */
+static void refuse_damaged_text(const struct input *input, size_t len)
+{
+	int nr_stray = 0, nr_lines = 0, nr_digits = 0;
+	const char *first = NULL;
+
+	for (const char *at = input->at; at < input->at + len; at++) {
+		nr_stray += is_control(*at);
+		first = nr_stray && !first ? at : first;
+		nr_digits += isdigit((unsigned char)*at) != 0;
+		nr_lines += (*at == '\n' || *at == '\r') && at > input->at &&
+			    isgraph((unsigned char)at[-1]);
+	}
+	if (first && nr_stray <= MAX_STRAY_BYTES && nr_lines >= MIN_LINES && nr_digits >= nr_lines)
+		fail(EBADMSG, "%s is text with a stray byte, 0x%02x, at offset %td: remove it",
+		     input->path, *first, first - input->at);
 }
 
 bool input_as_text(struct input *input)
@@ -106,8 +134,10 @@ bool input_as_text(struct input *input)
 	if (mark || !looks_like_text(input->at, len)) {
 		input->low_byte = big || !input->at[0];
 		memcpy(sample, input->at + mark, len - mark);
-		if (!looks_like_text(sample, utf16_to_ascii(input, sample, len - mark)))
+		if (!looks_like_text(sample, utf16_to_ascii(input, sample, len - mark))) {
+			refuse_damaged_text(input, len);
 			return false;
+		}
 		input->wide = true;
 		input->at += mark;
 		input->end = input->at + utf16_to_ascii(input, input->at, input_left(input));

@@ -39,7 +39,7 @@ struct recorded {
  * @done: how many of its bytes have been recorded
  * @has_object: @object has not been recorded completely
  * @length_recorded: the control block for its partial last block has been recorded
- * @stopped: the tape stopped streaming after the last block
+ * @elongate: the next block has an elongated preamble
  */
 struct layout {
 	struct image *image;
@@ -49,9 +49,9 @@ struct layout {
 	int nr_blocks, nr_written, nr_split, nr_bad;
 	int nr_objects;
 	struct image_object object;
-	uint8_t *data;
+	const uint8_t *data;
 	uint32_t done;
-	bool has_object, length_recorded, stopped;
+	bool has_object, length_recorded, elongate;
 };
 
 /* Produce the next block. Returns false after the last. */

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reading the options of decode and encode. */
 #include <string.h>
-#include <sys/stat.h>
 
 #include <tools/lib/parse.h>
 
-#include "../images.h"
+#include "../qstimg.h"
 #include "capture.h"
 #include "options.h"
 
@@ -40,10 +39,10 @@ int option_choice(const char *name, const char *const *choices, unsigned int cou
 
 enum qic_format option_recording(enum qic_format fallback)
 {
-	static const char *const names[] = { "qic-11", "qic-24" };
+	static const char *const names[] = { "qic-11", "qic-24", "qic-120", "qic-150" };
 	int choice = option_choice("recording", names, ARRAY_SIZE(names));
 
-	return choice < 0 ? fallback : choice ? QIC_24 : QIC_11;
+	return choice < 0 ? fallback : (enum qic_format)(QIC_11 + choice);
 }
 
 double option_speed_ips(double fallback)
@@ -59,18 +58,4 @@ double option_rate_hz(double fallback)
 	if (text && (rate < MIN_RATE_HZ || rate > MAX_RATE_HZ))
 		fail_usage("--rate must be from 1MHz to 100GHz, not '%s'", text);
 	return rate;
-}
-
-void check_output(const char *path, char *const *inputs, int nr_inputs)
-{
-	struct stat out;
-
-	if (stat(path, &out))
-		return;
-	for (int i = 0; i < nr_inputs; i++)
-		check_not_same_file(inputs[i], path);
-	if (!S_ISREG(out.st_mode))
-		fail(EINVAL, "%s is not a regular file", path);
-	if (!option_text("force"))
-		fail(EEXIST, "%s exists; --force replaces it", path);
 }

@@ -15,7 +15,4 @@ enum qic_format option_recording(enum qic_format fallback);
 double option_speed_ips(double fallback);
 double option_rate_hz(double fallback);
 
-/* Fail unless @path may be written: it is none of @inputs, and is new or --force is given. */
-void check_output(const char *path, char *const *inputs, int nr_inputs);
-
 #endif

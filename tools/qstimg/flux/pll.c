@@ -42,7 +42,12 @@ bool pll_follow(const struct burst *burst, const struct tuning *tuning, enum qic
 	int end = qic_groups(format) * GROUP_CELLS, cell = -1, last_gap = 1, i;
 	struct loop loop = loop_start(burst, tuning);
 	struct step marker, *last = &marker;
+	float peak[LONGEST_GAP + 1][LONGEST_GAP + 1];
 
+	/* Each step waits for the one before, so even a conversion inside the loop costs time. */
+	for (int before = 1; before <= LONGEST_GAP; before++)
+		for (int after = 1; after <= LONGEST_GAP; after++)
+			peak[before][after] = tuning->peak[before][after];
 	for (i = 0; i < burst->nr && cell < end + TAIL_CELLS; i++) {
 		float time = loop_time(burst, i), cells = (time - loop.phase) / loop.period;
 		struct gains gains = loop_gains(burst, i, tuning->gain);
@@ -58,8 +63,7 @@ bool pll_follow(const struct burst *burst, const struct tuning *tuning, enum qic
 		gap = cells + 0.5f;
 		kind = legal_gap(gap);
 		*step = (struct step){ cell + gap, kind, 1, .position = cell + cells };
-		loop = loop_step(loop, &gains, loop.error - (float)tuning->peak[last_gap][kind],
-				 gap, time);
+		loop = loop_step(loop, &gains, loop.error - peak[last_gap][kind], gap, time);
 		last->after = kind;
 		last = step;
 		last_gap = kind;

@@ -10,9 +10,18 @@ static const uint8_t group_of[16] = {
 	0x1a, 0x09, 0x0a, 0x0b, 0x1e, 0x0d, 0x0e, 0x0f,
 };
 
-const char *qic_name(enum qic_format format)
+/* TDC 3.6.4, 3.6.5 and 6.2. */
+static const struct qic_spec specs[] = {
+	[QIC_UNKNOWN]	= { "unknown" },
+	[QIC_11]	= { "QIC-11", QIC24_CELLS_PER_INCH, 90, 9, 13000 },
+	[QIC_24]	= { "QIC-24", QIC24_CELLS_PER_INCH, 90, 9, 13000 },
+	[QIC_120]	= { "QIC-120", DENSE_CELLS_PER_INCH, 72, 15, 16000 },
+	[QIC_150]	= { "QIC-150", DENSE_CELLS_PER_INCH, 72, 18, 16000 },
+};
+
+const struct qic_spec *qic_spec(enum qic_format format)
 {
-	return format == QIC_11 ? "QIC-11" : "QIC-24";
+	return &specs[format];
 }
 
 int qic_groups(enum qic_format format)
@@ -57,7 +66,7 @@ void block_to_groups(const struct block *block, enum qic_format format, uint8_t 
 		memset(bytes, FILEMARK_NIBBLE * 0x11, BLOCK_BYTES);
 	else
 		memcpy(bytes, block->data, BLOCK_BYTES);
-	if (format == QIC_24) {
+	if (format != QIC_11) {
 		bytes[len++] = block->track;
 		bytes[len++] = block->control << 4 | block->address >> 16;
 		bytes[len++] = block->address >> 8;
@@ -101,7 +110,7 @@ bool block_from_groups(struct block *block, enum qic_format *format,
 		bytes[i] = (high < 0 ? 0 : high << 4) | (low < 0 ? 0 : low);
 	}
 	memcpy(block->data, bytes, BLOCK_BYTES);
-	if (*format == QIC_24) {
+	if (*format != QIC_11) {
 		block->track = address[0];
 		block->control = address[1] >> 4;
 		block->address = (address[1] & 0xf) << 16 | address[2] << 8 | address[3];

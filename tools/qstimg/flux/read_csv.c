@@ -6,11 +6,13 @@
  *   Time[s], Channel 0, Channel 1	Logic 1; "Sample" if it counts samples
  *   Time[s], Data[Hex]			Logic 1, with all channels in one number
  *   logic,logic			sigrok, with the rate in a comment
+ *   Time,D0,D1				sigrok with channel names; nanoseconds
  *
  * Logic 1 and sigrok can leave the heading out.
  * A spreadsheet may have put in titles, quotes, semicolons and decimal commas.
  */
 #include <ctype.h>
+#include <float.h>
 #include <math.h>
 #include <string.h>
 #include <time.h>
@@ -22,6 +24,7 @@
 #define MAX_TITLE_LINES	100
 #define MAX_COLUMNS	(2 * MAX_CHANNELS)
 #define MAX_DIGITS	18
+#define SAMPLED_ROWS	1000
 
 /* The types of column that are not a single channel. Others hold a channel number. */
 enum { COLUMN_TIME = -1, COLUMN_WORD = -2, COLUMN_OTHER = -3 };
@@ -31,6 +34,7 @@ struct table {
 	int nr_columns;
 	char separator;
 	bool timed;
+	bool bare_time;		/* the heading is just "Time" */
 	int base;		/* the radix of COLUMN_WORD */
 	double unit;
 	double inverse_powers[MAX_DIGITS + 1];
@@ -167,6 +171,8 @@ static void read_table(struct capture *capture)
 		double time = t->row;
 		int bad_column;
 
+		if (!line && t->timed && t->row > 1 && !capture->last.time)
+			capture->hint = "the times end at 0, as when sigrok lacks the rate";
 		if (!line)
 			return;
 		t->first_row = NULL;
@@ -215,6 +221,7 @@ static bool parse_time_heading(struct capture *capture, const char *name)
 		    (unit && !strncasecmp(unit + 1, units[i].symbol, strlen(units[i].symbol))))
 			t->unit = 1 / units[i].per_second;
 	t->timed = true;
+	t->bare_time = !strcasecmp(name, "time");
 	capture->counts_samples = samples;
 	return true;
 }
@@ -287,6 +294,7 @@ static void drop_other_columns(struct capture *capture, const char *first_row)
 			free(capture->names[t->columns[i]]);
 			capture->names[t->columns[i]] = NULL;
 			t->columns[i] = COLUMN_OTHER;
+			capture->hint = "a column was ignored because its first row is not 0 or 1";
 		}
 	}
 	while (t->columns[t->nr_columns - 1] == COLUMN_OTHER)
@@ -353,6 +361,51 @@ static char *default_heading(const struct input *input, const char *row)
 	return heading;
 }
 
+/* Whether the first times are all whole numbers, so that the unit cannot be the second. */
+static bool times_are_whole(const struct capture *capture)
+{
+	const struct input *input = capture->input;
+	char *rows = text_of("%s\n%.*s", ((struct table *)capture->state)->first_row,
+			     (int)input_left(input), input->at);
+	struct table t = *(struct table *)capture->state;
+	char *rest = rows, *row;
+	bool whole = true;
+
+	for (int i = 0; i < SAMPLED_ROWS && (row = strsep(&rest, "\r\n")) && rest; i++) {
+		uint64_t levels = 0;
+		double time;
+
+		if (!parse_row(&t, row, &time, &levels))
+			whole &= fabs(time - round(time)) <= DBL_EPSILON * 4 * fabs(time);
+	}
+	free(rows);
+	return whole;
+}
+
+/*
+ * sigrok counts in the largest of the units ms, us, ns and ps that is no longer than a sample.
+ * That is the nanosecond at any rate from 1 MHz to 1 GHz. With channel names, it names no unit.
+ */
+static double sigrok_unit(double rate_hz)
+{
+	double per_second = rate_hz ? 1 : 1e9;
+
+	while (per_second < rate_hz)
+		per_second *= 1000;
+	return 1 / per_second;
+}
+
+/* libsigrok 0.5 adds up a sample period that it has rounded down, and starts at one period. */
+static void undo_rounding(const struct capture *capture, struct table *t)
+{
+	uint64_t levels = 0;
+	double time = 0;
+
+	if (t->unit < 1 && capture->rate_hz && !parse_row(t, t->first_row, &time, &levels) &&
+	    time > 0 && round(time / t->unit) == floor(1 / (capture->rate_hz * t->unit)))
+		t->unit /= time * capture->rate_hz;
+}
+
 /* The heading is the last line before the first row, ignoring a line of units. */
 void csv_open(struct capture *capture)
 {
@@ -387,5 +440,10 @@ void csv_open(struct capture *capture)
 	t->separator = find_separator(heading);
 	parse_heading(capture, heading);
 	drop_other_columns(capture, line);
+	if (t->bare_time && times_are_whole(capture))
+		t->unit = sigrok_unit(capture->rate_hz);
+	undo_rounding(capture, t);
+	if (!t->timed)
+		capture->hint = "no column is headed Time, so each row counts as a sample";
 	free(heading);
 }

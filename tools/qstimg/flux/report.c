@@ -24,30 +24,51 @@ int count_by_status(const struct assembly *assembly, int track, int counts[NR_BL
 	return total;
 }
 
-static void report_scan(struct json_object *list, const struct scan *scan)
+/* Negative if it is not known. If decoding failed, @format is QIC_UNKNOWN. */
+static double speed_ips(const struct scan *scan, enum qic_format format)
 {
-	struct json_object *json = json_put_object(list, NULL);
-	char *channel;
+	if (!scan->cells_per_s)
+		return -1;
+	return scan->cells_per_s / qic_spec(format ?: scan->format)->cells_per_inch;
+}
 
-	json_put_text(json, "file", scan->path);
+void put_scan(struct json_object *json, const struct scan *scan, enum qic_format format)
+{
 	json_put_text(json, "kind", scan->kind);
 	json_put_text(json, "channel", scan->channel);
 	json_put_text(json, "signal", scan->channel ? edges_name(scan->edges) : NULL);
-	json_put_rate(json, "speed_ips", scan->speed_ips);
+	json_put_rate(json, "speed_ips", speed_ips(scan, format));
 	json_put_rate(json, "shift_percent", scan->channel ? 100 * scan->shift : -1);
 	json_put_int(json, "good_readings", scan->nr_good);
 	json_put_int(json, "damaged_readings", scan->nr_damaged);
+}
+
+static void report_scan(struct json_object *list, const struct scan *scan, enum qic_format format)
+{
+	struct json_object *json = json_put_object(list, NULL);
+	char *channel, *path;
+
+	json_put_text(json, "file", scan->path);
+	put_scan(json, scan, format);
 	if (!scan->channel)
 		return;
 
+	path = escape_text(scan->path);
 	channel = escape_text(scan->channel);
-	print_text("%s: %s, channel %s, %s\n", scan->path, scan->kind, channel,
-		   scan->edges == EDGES_BOTH ? "changes of level" :
-		   scan->edges == EDGES_RISING ? "rising edges" : "falling edges");
+	print_text("%s: %s, channel %s, %s\n", path, scan->kind, channel, edges_text(scan->edges));
 	print_text("  %s%.1f%% rms bit shift, %" PRIu64 " good and %" PRIu64 " damaged readings\n",
-		   scan->speed_ips < 0 ? "" : text_of("%.1f ips, ", scan->speed_ips),
+		   scan->cells_per_s ? text_of("%.1f ips, ", speed_ips(scan, format)) : "",
 		   100 * scan->shift, scan->nr_good, scan->nr_damaged);
 	free(channel);
+	free(path);
+}
+
+void report_captures(const struct findings *findings)
+{
+	struct json_object *list = json_put_array(report, "captures");
+
+	for (int i = 0; i < findings->nr_scans; i++)
+		report_scan(list, &findings->scans[i], findings->assembly.format);
 }
 
 /* A rewritten block is a good one too. */
@@ -84,9 +105,25 @@ static int report_tracks(const struct assembly *assembly)
 	return counts[BLOCK_MISSING];
 }
 
+char *repair_text(const struct block_result *result)
+{
+	if (result->nr_copies == 1)
+		return text_of("repaired by retiming; chance of error below 1 in %.0f",
+			       1 / result->risk);
+	return text_of("repaired by a vote of %d copies; chance of error below 1 in %.0f",
+		       result->nr_copies, 1 / result->risk);
+}
+
+void put_repair(struct json_object *json, const struct block_result *result)
+{
+	json_put_text(json, "method", result->nr_copies == 1 ? "retiming" : "voting");
+	json_put_int(json, "copies", result->nr_copies);
+	json_object_object_add(json, "risk", json_object_new_double(result->risk));
+}
+
 static void report_repairs(const struct assembly *assembly)
 {
-	struct json_object *list = json_put_array(report, "repairs");
+	struct json_object *list = json_put_spool(report, "repairs");
 	double risk = 0;
 	int nr = 0;
 
@@ -98,45 +135,46 @@ static void report_repairs(const struct assembly *assembly)
 			continue;
 		risk += result->risk;
 		if (nr++ < MAX_LISTED)
-			print_text("block %d: repaired by %s; chance of error below 1 in %.0f\n",
-				   assembly->first + i,
-				   result->nr_copies == 1 ?
-					   "retiming" :
-					   text_of("a vote of %d copies", result->nr_copies),
-				   1 / result->risk);
+			print_text("block %d: %s\n", assembly->first + i, repair_text(result));
 		if (!json_output)
 			continue;
 		json = json_put_object(list, NULL);
 		json_put_int(json, "block", assembly->first + i);
 		json_put_count(json, "record", result->record);
-		json_put_text(json, "method", result->nr_copies == 1 ? "retiming" : "voting");
-		json_put_int(json, "copies", result->nr_copies);
-		json_object_object_add(json, "risk", json_object_new_double(result->risk));
+		put_repair(json, result);
 	}
 	if (nr > MAX_LISTED)
 		print_text("%d more repairs, which --json lists; expect at most %.2g wrong in %d\n",
 			   nr - MAX_LISTED, risk, nr);
 }
 
-static const char *cause_of(const struct block_result *result)
+const char *missing_cause(const struct block_result *result)
 {
 	if (result->status != BLOCK_MISSING)
 		return NULL;
 	return result->conflict ? "conflicting" : result->nr_copies ? "damaged" : "unseen";
 }
 
+int gap_blocks(const struct assembly *assembly, int at)
+{
+	const char *cause = missing_cause(&assembly->results[at]);
+	int end = at + 1;
+
+	while (end < assembly->nr_blocks && missing_cause(&assembly->results[end]) == cause)
+		end++;
+	return end - at;
+}
+
 static void report_gaps(const struct assembly *assembly)
 {
-	struct json_object *list = json_put_array(report, "gaps");
+	struct json_object *list = json_put_spool(report, "gaps");
 	int nr = 0;
 
 	for (int i = 0, end; i < assembly->nr_blocks; i = end) {
-		const char *cause = cause_of(&assembly->results[i]);
+		const char *cause = missing_cause(&assembly->results[i]);
 		struct json_object *json;
 
-		for (end = i + 1; end < assembly->nr_blocks; end++)
-			if (cause_of(&assembly->results[end]) != cause)
-				break;
+		end = i + gap_blocks(assembly, i);
 		if (!cause)
 			continue;
 		if (nr++ < MAX_LISTED)
@@ -171,20 +209,31 @@ static void report_warnings(const struct assembly *assembly)
 	if (conflicts)
 		print_warning("good copies of %d block%s differ: are the captures all of one recording?",
 			      conflicts, plural(conflicts));
-	if (assembly->format == QIC_24 && !assembly->ends_in_filemark)
+	if (assembly->nr_reserved)
+		print_warning("%d block%s with a reserved control nibble, left out of the image",
+			      assembly->nr_reserved, plural(assembly->nr_reserved));
+	if (assembly->nr_strays)
+		print_warning("%d reading%s with a doubtful address, far beyond block %d, left out of the image",
+			      assembly->nr_strays, plural(assembly->nr_strays),
+			      assembly->first + assembly->nr_blocks - 1);
+	if (assembly->nr_empty)
+		print_warning("the captures hold very little of the tape, so %d bad record%s left empty",
+			      assembly->nr_empty, assembly->nr_empty == 1 ? " is" : "s are");
+	if (assembly->format == QIC_120 && !assembly->certain &&
+	    assembly->results[0].status == BLOCK_MISSING)
+		print_warning("if the tape is QIC-150, the missing block 1 held no data: use --recording qic-150");
+	if (assembly->format != QIC_11 && !assembly->ends_in_filemark)
 		print_warning("the last block is not a filemark, so the captures end before the tape");
 }
 
-int report_findings(const struct findings *findings)
+void report_findings(const struct findings *findings, const struct ranges *bad)
 {
 	const struct assembly *assembly = &findings->assembly;
-	struct json_object *list;
 	int missing;
 
 	json_put_text(report, "format", qic_name(assembly->format));
-	list = json_put_array(report, "captures");
-	for (int i = 0; i < findings->nr_scans; i++)
-		report_scan(list, &findings->scans[i]);
+	json_put_bool(report, "format_certain", assembly->certain);
+	report_captures(findings);
 	missing = report_tracks(assembly);
 	report_repairs(assembly);
 	report_gaps(assembly);
@@ -195,6 +244,10 @@ int report_findings(const struct findings *findings)
 		   qic_name(assembly->format), assembly->nr_records, plural(assembly->nr_records),
 		   missing, assembly->nr_filemarks, plural(assembly->nr_filemarks),
 		   assembly->nr_controls, plural(assembly->nr_controls));
+	ranges_put(bad, report, "bad_ranges");
+	if (bad->nr_blocks)
+		print_text("Bad: %s\n", ranges_text(bad));
+	if (!assembly->certain)
+		print_text("The captures fit another format too; --recording chooses one.\n");
 	report_warnings(assembly);
-	return missing;
 }

@@ -7,8 +7,6 @@
  */
 #include <string.h>
 
-#include <tools/lib/parse.h>
-
 #include "../qstimg.h"
 #include "capture.h"
 #include "scan.h"
@@ -26,7 +24,7 @@ struct candidate {
 	struct tuning tuning;
 	struct framer *framer;
 	int nr_crc_ok, nr_likely;
-	int votes[QIC_24 + 1];
+	int votes[QIC_150 + 1];
 	double shift;
 	bool dropped;
 };
@@ -41,6 +39,12 @@ struct pass {
 const char *edges_name(enum edges edges)
 {
 	return edges == EDGES_BOTH ? "level" : edges == EDGES_RISING ? "rising" : "falling";
+}
+
+const char *edges_text(enum edges edges)
+{
+	return edges == EDGES_BOTH ? "changes of level" :
+	       edges == EDGES_RISING ? "rising edges" : "falling edges";
 }
 
 /* Pass the batch's edges to the candidate's framer. @before is the levels before the batch. */
@@ -120,42 +124,30 @@ static bool better(const struct candidate *a, const struct candidate *b)
 	return nr_a != nr_b ? nr_a > nr_b : a->shift < 0.9 * b->shift;
 }
 
-static int find_channel(const struct capture *capture, const char *wanted)
+/* Unless the format is known, @speed_ips may be at either density. */
+static void limit_speed(struct framer_setup *setup, const struct capture *capture,
+			const struct scan_options *options)
 {
-	char *end, *names = NULL;
-	long number = strtol(wanted, &end, 10);
+	int density = qic_spec(options->format)->cells_per_inch;
+	double inch;
 
-	for (int i = 0; i < MAX_CHANNELS; i++)
-		if (capture->names[i] && same_name(capture->names[i], wanted))
-			return i;
-	/* An export may leave channels out, so "Channel 3" need not be the fourth. */
-	for (int i = 0; *wanted && !*end && i < MAX_CHANNELS; i++) {
-		int named;
-
-		if (capture->names[i] && sscanf(capture->names[i], "%*[^0-9]%4d", &named) == 1 &&
-		    named == number)
-			return i;
-	}
-	if (*wanted && !*end && number >= 0 && number < MAX_CHANNELS && capture->names[number])
-		return number;
-	for (int i = 0; i < MAX_CHANNELS; i++)
-		if (capture->names[i])
-			text_append(&names, ", ", capture->names[i]);
-	fail(EINVAL, "%s has no channel '%s'; it has: %s", capture->path, wanted, names ?: "");
+	if (!capture_unit_s(capture))
+		fail(EINVAL, "%s does not say how fast it was sampled: --speed needs --rate",
+		     capture->path);
+	inch = 1 / (options->speed_ips * capture_unit_s(capture));
+	setup->min_cell = inch / (density ?: DENSE_CELLS_PER_INCH);
+	setup->max_cell = inch / (density ?: QIC24_CELLS_PER_INCH);
 }
 
 /* Returns the candidate that produced the most blocks, which may be none. */
 static struct candidate probe(struct capture *capture, const struct scan_options *options)
 {
-	int only = options->channel ? find_channel(capture, options->channel) : -1, nr = 0;
+	int only = options->channel ? capture_find_channel(capture) : -1, nr = 0;
 	struct candidate candidates[MAX_CHANNELS * EDGES_BOTH], best = {};
 	struct framer_setup setup = { .format = options->format, .found = score_reading };
 
-	if (options->speed_ips && !capture_unit_s(capture))
-		fail(EINVAL, "%s does not say how fast it was sampled: --speed needs --rate",
-		     capture->path);
 	if (options->speed_ips)
-		setup.cell = 1 / (options->speed_ips * CELLS_PER_INCH * capture_unit_s(capture));
+		limit_speed(&setup, capture, options);
 	for (int channel = 0; channel < MAX_CHANNELS; channel++) {
 		for (enum edges edges = EDGES_RISING; edges <= EDGES_BOTH; edges++) {
 			if (!capture->names[channel] || (only >= 0 && channel != only) ||
@@ -187,22 +179,22 @@ static void keep_reading(void *context, const struct reading *reading)
 
 void scan_capture(struct scan *scan, const char *path, int index,
 		  const struct scan_options *options, struct catalogue *catalogue,
-		  uint64_t histogram[HISTOGRAM_BINS])
+		  uint64_t histogram[HISTOGRAM_BINS], struct clues *clues)
 {
 	struct capture *capture = capture_open(path, options->channel, options->rate_hz);
 	struct pass pass = { scan, catalogue, index };
 	struct candidate found = probe(capture, options);
 	struct candidate c = { found.channel, found.edges };
 
-	*scan = (struct scan){ .path = path, .kind = capture->kind, .speed_ips = -1 };
+	*scan = (struct scan){ .path = path, .kind = capture->kind };
 	if (found.nr_crc_ok || found.nr_likely) {
 		scan->channel = text_of("%s", capture->names[c.channel]);
 		scan->edges = c.edges;
 		scan->format = options->format ?:
 			       found.votes[QIC_11] > found.votes[QIC_24] ? QIC_11 : QIC_24;
 		c.setup = (struct framer_setup){
-			scan->format, found.setup.cell, &found.tuning,
-			keep_reading, &pass, histogram
+			scan->format, found.setup.min_cell, found.setup.max_cell, &found.tuning,
+			keep_reading, &pass, histogram, clues
 		};
 		capture_close(capture);
 		capture = capture_open(path, options->channel, options->rate_hz);
@@ -213,8 +205,12 @@ void scan_capture(struct scan *scan, const char *path, int index,
 
 		scan->shift /= nr;
 		if (capture_unit_s(capture))
-			scan->speed_ips = nr / pass.cell / capture_unit_s(capture) / CELLS_PER_INCH;
+			scan->cells_per_s = nr / pass.cell / capture_unit_s(capture);
 	}
+	if (!scan->channel)
+		print_warning("%s, read as %s, holds no block", path, scan->kind);
+	if (!scan->nr_good && capture->hint)
+		print_warning("%s: %s", path, capture->hint);
 	scan->truncated = capture->damage;
 	if (capture->damage)
 		print_warning("%s was read only in part: %s", path, capture->damage);

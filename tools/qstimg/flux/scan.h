@@ -35,8 +35,8 @@ struct scan_options {
  * @kind: the name of its file format
  * @channel: the name of the channel with the read signal, or NULL if there is none
  * @edges: which edges of that channel are flux transitions
- * @format: the recording format
- * @speed_ips: the mean tape speed, or -1 if the file has no time scale
+ * @format: the format that the user named, or else QIC_11 or QIC_24 by the blocks' length
+ * @cells_per_s: the mean bit rate, or 0 if the file has no time scale
  * @shift: the mean bit shift of the readings, in cells
  * @nr_good: the number of good readings
  * @nr_damaged: the number of damaged readings
@@ -48,18 +48,20 @@ struct scan {
 	char *channel;
 	enum edges edges;
 	enum qic_format format;
-	double speed_ips;
+	double cells_per_s;
 	double shift;
 	uint64_t nr_good;
 	uint64_t nr_damaged;
 	bool truncated;
 };
 
+/* Such as "rising" for JSON, and "rising edges" for a sentence. */
 const char *edges_name(enum edges edges);
+const char *edges_text(enum edges edges);
 
-/* @index is the capture's position among those on the command line. */
+/* @index is the capture's position among those on the command line. @histogram may be NULL. */
 void scan_capture(struct scan *scan, const char *path, int index,
 		  const struct scan_options *options, struct catalogue *catalogue,
-		  uint64_t histogram[HISTOGRAM_BINS]);
+		  uint64_t histogram[HISTOGRAM_BINS], struct clues *clues);
 
 #endif

@@ -64,6 +64,7 @@ static int64_t next_transition(struct waveform *w)
 struct waveform *waveform_create(const struct waveform_setup *setup, struct layout *layout)
 {
 	struct waveform *w = xcalloc(1, sizeof(*w));
+	int density = qic_spec(layout->format)->cells_per_inch;
 
 	w->setup = *setup;
 	w->layout = layout;
@@ -72,8 +73,7 @@ struct waveform *waveform_create(const struct waveform_setup *setup, struct layo
 	/* Discard the first values, which are similar for similar seeds. */
 	for (int i = 0; i < 4; i++)
 		w->flutter_phase = 2 * M_PI * erand48(w->random);
-	w->cell_samples = setup->rate_hz / (setup->speed_ips * CELLS_PER_INCH) *
-			  (1 - setup->speed_error);
+	w->cell_samples = setup->rate_hz / (setup->speed_ips * density) * (1 - setup->speed_error);
 	w->now = next_transition(w);
 	return w;
 }

@@ -3,6 +3,8 @@
 #ifndef QST_FLUX_WAVEFORM_H
 #define QST_FLUX_WAVEFORM_H
 
+#include <stdio.h>
+
 #include "layout.h"
 
 /**
@@ -39,6 +41,6 @@ bool export_supports(const char *path);
 
 /* Write @waveform to @file, in the format of @path's extension. Returns the sample count. */
 uint64_t export_waveform(struct waveform *waveform, double rate_hz, const char *path,
-			 const char *file);
+			 FILE *file);
 
 #endif
