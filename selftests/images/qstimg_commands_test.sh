@@ -56,9 +56,9 @@ labels() {
 extraction() {
 	{ mktape m; record <<<one; record <<<two; mktape m m; record <<<three; } >in.tap
 	exits 0 qstimg --json extract in.tap dir
-	equal "$(echo dir/*)" "dir/file0001.bin dir/file0003.bin"
+	equal "$(echo dir/*.bin)" "dir/file0001.bin dir/file0003.bin"
 	equal "$(<dir/file0001.bin)" $'one\ntwo'
-	equal "$(jq -r '.files[] | .sha256 + "  dir/" + .name' out)" "$(sha256sum dir/*)"
+	equal "$(jq -r '.files[] | .sha256 + "  dir/" + .name' out)" "$(sha256sum dir/*.bin)"
 
 	echo precious >other
 	ln -sf ../other dir/file0003.bin
@@ -72,7 +72,7 @@ extracting_bad_records() {
 	exits 3 qstimg extract in.tap plain
 	has err 'block 1, at byte 512, is bad'
 	exits 3 qstimg extract --fill 512 in.tap filled
-	equal "$(stat -c %s plain/* filled/* | xargs)" "1124 1636"
+	equal "$(stat -c %s plain/*.bin filled/*.bin | xargs)" "1124 1636"
 }
 
 merging() {

@@ -23,7 +23,7 @@ void spool_set_directory(const char *directory)
 }
 
 /* /var/tmp comes before /tmp, which is often in memory. */
-static int open_temp_file(void)
+int spool_open_temp_file(void)
 {
 	const char *directories[4] = { first_directory, getenv("TMPDIR"), "/var/tmp", "/tmp" };
 	int fd = -1;
@@ -50,7 +50,7 @@ static void flush_tail(struct spool *spool)
 	ssize_t len;
 
 	if (!spool->file_bytes)
-		spool->fd = open_temp_file();
+		spool->fd = spool_open_temp_file();
 	if (spool->fd < 0)
 		return;
 	len = pwrite(spool->fd, spool->tail, spool->tail_len, spool->file_bytes);

@@ -28,6 +28,8 @@ struct spool {
 
 /* Where to try first to make the temporary files. Then come $TMPDIR, /var/tmp and /tmp. */
 void spool_set_directory(const char *directory);
+/* Make such a file for another use. Returns its descriptor, or -1 with errno set. */
+int spool_open_temp_file(void);
 
 void spool_append(struct spool *spool, const void *bytes, size_t len);
 uint64_t spool_size(const struct spool *spool);

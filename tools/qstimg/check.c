@@ -139,7 +139,7 @@ static void compare_bad_flag(struct check *check, bool is_bad)
 
 	while (range->count && range_ends_before(range, file, block))
 		next_range(check);
-	is_listed = range->count && range->file == file && range->block <= block;
+	is_listed = range_has(range, file, block);
 	if (is_bad != is_listed)
 		ranges_add(is_bad ? &check->newly_bad : &check->no_longer_bad, file, block);
 }
@@ -219,12 +219,15 @@ static void start_check(struct check *check)
 static void end_check(struct check *check, const struct source *source,
 		      const struct file_digest *digest)
 {
+	bool damage_is_known;
+
 	tally_end(&check->tally);
 	note_missing_files(check, UINT64_MAX);
 	if (!check->past_listed)
 		compare_totals(check);
 	/* SIGKILL or a power cut may have left part of a record behind an unfinished pass. */
-	if (!compare_image_file(check, digest) && source->damage && !is_unfinished(check->manifest))
+	damage_is_known = compare_image_file(check, digest) || is_unfinished(check->manifest);
+	if (source->damage && (!damage_is_known || image_stream_status(source->image)))
 		note_difference(check, "damage", NO_FILE,
 				text_of("The image is damaged: %s", source->damage));
 }
@@ -291,37 +294,44 @@ static int report_check(const struct check *check, const struct source *source, 
 	return nr_differences ? EXIT_FAILURE : unfinished ? EXIT_INCOMPLETE : EXIT_SUCCESS;
 }
 
-static int compare_places(const void *a, const void *b)
+/* The runs of repaired records, in the order of the tape, and the first that is not behind. */
+static struct range *repairs;
+static size_t nr_repairs, next_repair;
+
+static int compare_ranges(const void *left, const void *right)
 {
-	const uint64_t *first = a, *second = b;
-	int index = first[0] == second[0];
+	const struct range *a = left, *b = right;
 
-	return (first[index] > second[index]) - (first[index] < second[index]);
+	if (a->file != b->file)
+		return a->file < b->file ? -1 : 1;
+	return (a->block > b->block) - (a->block < b->block);
 }
-
-/* The file and block of each repaired record, sorted, for the map. */
-static uint64_t (*repaired)[2];
-static size_t nr_repaired;
 
 static void collect_repairs(struct json_object *manifest)
 {
-	json_for_each(repair, json_object_object_get(manifest, "repairs")) {
-		repaired = grow_array(repaired, nr_repaired, sizeof(*repaired));
-		repaired[nr_repaired][0] = manifest_count(repair, "file");
-		repaired[nr_repaired++][1] = manifest_count(repair, "block");
+	json_for_each(entry, json_object_object_get(manifest, "repairs")) {
+		if (manifest_count(entry, "file") < 0 || manifest_count(entry, "block") < 0)
+			continue;
+		repairs = grow_array(repairs, nr_repairs, sizeof(*repairs));
+		repairs[nr_repairs] = listed_range(entry);
+		if (manifest_count(entry, "count") < 0)
+			repairs[nr_repairs].count = 1;
+		nr_repairs++;
 	}
-	if (nr_repaired)
-		qsort(repaired, nr_repaired, sizeof(*repaired), compare_places);
+	if (nr_repairs)
+		qsort(repairs, nr_repairs, sizeof(*repairs), compare_ranges);
 }
 
 /* For the object that is about to be counted. */
 static void draw_object(const struct tally *tally, const struct image_object *obj)
 {
-	uint64_t place[2] = { tally->nr_marks, tally->file.nr_records };
+	uint64_t file = tally->nr_marks, block = tally->file.nr_records;
 
 	map_add(obj);
-	if (nr_repaired && obj->kind == IMAGE_RECORD &&
-	    bsearch(place, repaired, nr_repaired, sizeof(*repaired), compare_places))
+	while (next_repair < nr_repairs && range_ends_before(&repairs[next_repair], file, block))
+		next_repair++;
+	if (next_repair < nr_repairs && range_has(&repairs[next_repair], file, block) &&
+	    obj->kind == IMAGE_RECORD)
 		map_mark_repaired();
 }
 
@@ -339,13 +349,36 @@ static void NORETURN refuse(struct source *source, int err, const char *message)
 /* With the manifest's @format, an image whose first record is damaged can be checked too. */
 static void open_source(struct source *source, const char *path, const char *format)
 {
+	unsigned int flags = IMAGE_ONE_PASS | IMAGE_HASH;
+
 	if (!format || !image_format_by_name(format) || option_text("format")) {
-		source_open(source, path, IMAGE_ONE_PASS);
+		source_open(source, path, flags);
 		return;
 	}
 	*source = (struct source){ .path = path };
 	declare_input(path, "the input");
-	fail_on_image_error(image_open_as(&source->image, path, IMAGE_ONE_PASS, format));
+	fail_on_image_error(image_open_as(&source->image, path, flags, format));
+}
+
+/* @hash is NULL for an image that is compressed or comes from a pipe. */
+static void finish_digest(struct source *source, struct file_hash *hash, struct file_digest *digest)
+{
+	struct sha256_ctx state;
+	int ret;
+
+	if (hash) {
+		errno = file_hash_finish(hash, source->path, digest);
+		if (errno)
+			fail_errno("%s: cannot read", source->path);
+		return;
+	}
+	ret = image_sha256(source->image, &state);
+	if (ret != -EBADMSG)
+		fail_on_image_error(ret);
+	if (ret && !source->damage)
+		source->damage = text_of("%s", image_error());
+	hash_digest_text(digest->sha256, &state);
+	digest->bytes = image_size(source->image);
 }
 
 static int run_check(char **args, int nr_args)
@@ -353,7 +386,7 @@ static int run_check(char **args, int nr_args)
 	const char *path = option_text("manifest") ?: manifest_find(args[0]);
 	static struct check check;
 	struct file_digest digest;
-	struct file_hash *hash;
+	struct file_hash *hash = NULL;
 	struct source source;
 	char *why = NULL;
 
@@ -374,14 +407,15 @@ static int run_check(char **args, int nr_args)
 	if (option_text("svg"))
 		collect_repairs(check.manifest);
 
-	hash = file_hash_start(args[0]);
+	if (!image_compression(source.image) && strcmp(args[0], "-"))
+		hash = file_hash_start(args[0]);
 	start_check(&check);
 	while (source_next(&source)) {
 		draw_object(&check.tally, &source.obj);
 		compare_object(&check, &source);
 		progress_show("Checking", &check.tally);
 	}
-	file_hash_finish(hash, args[0], &digest);
+	finish_digest(&source, hash, &digest);
 	end_check(&check, &source, &digest);
 	map_finish(source.damage);
 	return report_check(&check, &source, path);

@@ -204,17 +204,16 @@ static void hash_file_chunk(struct worker *worker, uint64_t step)
 
 struct file_hash *file_hash_start(const char *path)
 {
-	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
 	struct file_hash *hash;
 	struct stat st;
+	int fd;
 
+	if (stat(path, &st))
+		return NULL;
+	errno = EINVAL;
+	fd = S_ISREG(st.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
 	if (fd < 0)
 		return NULL;
-	if (fstat(fd, &st) || !S_ISREG(st.st_mode)) {
-		close(fd);
-		errno = EINVAL;
-		return NULL;
-	}
 	hash = xcalloc(1, sizeof(*hash));
 	worker_init(&hash->worker, hash_file_chunk);
 	sha256_init(&hash->state);

@@ -140,6 +140,7 @@ void manifest_start(struct manifest *manifest, const char *image, const char *fo
 	json_put_spool(root, "errors");
 	json_put_spool(root, "conflicts");
 	json_put_spool(root, "repairs");
+	json_put_spool(root, "unmarked");
 	json_put_spool(root, "superseded");
 	manifest_set_origin(manifest, (struct origin){ -1, -1, -1 });
 	reserve_space(manifest);

@@ -3,7 +3,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include <tools/lib/declare.h>
 #include <tools/lib/json_load.h>
 #include <tools/lib/path.h>
 #include <tools/lib/staged.h>
@@ -106,7 +105,7 @@ static char *find_fault(struct json_object *root)
 	if (!is_manifest(root))
 		return text_of("cannot be read as a manifest: it lacks \"manifest\": \"qstimg\"");
 	if (version < 0)
-		return text_of("cannot be read as a manifest: it has no version number");
+		return text_of("cannot be read as a manifest: it lacks an integer \"version\"");
 	if (version != MANIFEST_VERSION)
 		return text_of("has version %" PRId64 ", but this qstimg knows only version %d",
 			       version, MANIFEST_VERSION);
@@ -178,9 +177,6 @@ struct json_object *manifest_load(const char *image)
 
 	if (!path)
 		return NULL;
-	/* IMAGE.json itself has been declared with the image, as an input or as an output. */
-	if (strlen(path) < strlen(image) + strlen(MANIFEST_SUFFIX))
-		declare_input(path, "the input's manifest");
 	root = read_valid(path, keep_history, &why);
 	if (!root)
 		fail(EBADMSG, "%s %s; move it away to ignore it", path, why);

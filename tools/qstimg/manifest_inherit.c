@@ -10,7 +10,7 @@
 
 /* Arrays whose elements may have a place and a "pass". */
 static const char *const histories[] = {
-	"passes", "errors", "conflicts", "repairs", "sources", "superseded",
+	"passes", "errors", "conflicts", "repairs", "sources", "unmarked", "superseded",
 };
 
 static const char *const descriptions[] = { "label", "operator", "notes" };
@@ -62,16 +62,14 @@ static void inherit_description(struct manifest *manifest, struct json_object *o
 {
 	struct json_object *ours = json_object_object_get(manifest->root, name);
 	struct json_object *theirs = json_object_object_get(other, name);
-	struct json_object *entry;
+	struct json_object *to = manifest->root;
 
 	if (!theirs || json_object_equal(ours, theirs))
 		return;
-	if (!ours && !option_text(name)) {
-		json_put_value(manifest->root, name, theirs);
-		return;
-	}
-	entry = manifest_add(manifest, "superseded");
-	json_put_value(entry, name, theirs);
+	if (ours || option_text(name))
+		to = manifest_add(manifest, "superseded");
+	/* An editor may have saved it in another encoding. */
+	json_put_utf8(to, name, json_object_get_string(theirs));
 }
 
 void manifest_inherit(struct manifest *manifest, struct json_object *other)

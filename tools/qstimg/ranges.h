@@ -17,6 +17,11 @@ static inline bool range_ends_before(const struct range *range, uint64_t file, u
 	return range->file < file || (range->file == file && range->block + range->count <= block);
 }
 
+static inline bool range_has(const struct range *range, uint64_t file, uint64_t block)
+{
+	return range->file == file && range->block <= block && block - range->block < range->count;
+}
+
 /**
  * struct ranges - a list of ranges, which is empty if it is all zeros
  * @shown: the first ranges, for the text
