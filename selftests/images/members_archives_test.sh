@@ -129,11 +129,43 @@ lost_headers() {
 one_bad_record_for_several_blocks() {
 	six_files
 	for format in ustar bin odc newc; do
-		archive "$format" | blocks 512 9:0 10- 11- >in.tap
+		{
+			archive "$format" | blocks 512 9:0 10- 11-
+			archive "$format" | blocks 512 10- 11-
+		} >in.tap
 		exits 3 qstimg --json extract --members in.tap "$format"
-		equal "$(damaged_members)" b
+		equal "$(damaged_members)" "b b"
 		intact "$format"/file0000 a c d e f
+		intact "$format"/file0001 a c d e f
 	done
+	# As many blocks are missing as c has, so a header does follow where b should end.
+	echo short >src/c
+	archive ustar | blocks 512 9:0 10- 11- >in.tap
+	exits 3 qstimg extract --members in.tap dir
+	intact dir/file0000 a c d e f
+}
+
+# The header after it is lost, which must not pass for blocks missing from it.
+nested_archive() {
+	six_files
+	tar c -C src a b >src/c
+	archive ustar | blocks 512 37:0 >in.tap
+	exits 3 qstimg --json extract --members in.tap dir
+	equal "$(members '.name, .damaged')" "a false b false c false e false f false"
+	archive ustar | blocks 512 18:0 >in.tap
+	exits 3 qstimg --json list --members in.tap
+	equal "$(members '.name, .damaged')" "a false b false c true d false e false f false"
+}
+
+other_archives() {
+	six_files
+	mv src/a src/a_name_too_long_for_a_header
+	ar rc in.a src/*
+	tar c -M -L 10 -b 1 -f one -f two -f three -C src b c d
+	{ blocks 512 <in.a; blocks 512 <two; } >in.tap
+	exits 3 qstimg --json extract --members in.tap dir
+	diff -r src dir/file0000
+	equal "$(members 'select(.damaged) | .name, .damage')" "d it begins on another volume"
 }
 
 damage_that_the_drive_missed() {
@@ -210,8 +242,10 @@ check "a binary cpio archive that only its trailer shows to be swapped" swapped_
 check "sparse files, and long and foreign names" sparse_and_long_names
 check "an empty, short or split bad record damages one member only" bad_block_in_data
 check "the next header is found after a lost one" lost_headers
-check "members survive a bad record that stands for several blocks" \
+check "members survive blocks that are missing without a trace" \
 	one_bad_record_for_several_blocks
+check "an archive inside an archive stays one member" nested_archive
+check "ar, and a later volume of GNU tar" other_archives
 check "damage in good records is found" damage_that_the_drive_missed
 check "an archive that is cut short is a loss" cut_short
 check "a compressed archive is read up to its damage" damaged_compression

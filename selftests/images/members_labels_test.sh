@@ -123,6 +123,16 @@ other_real_labels() {
 	real hp3000-store.tap 3 --text
 	equal "$(members '.name, .damaged')" "SANFRAN2.CSLBUILD.SYS false DBCHECK.CM.SANFRAN2 true"
 	equal "$(grep -c '^!' dir/*/SANFRAN2.CSLBUILD.SYS)" 210
+	real dart-odd.tap 0 --text
+	equal "$(members .name)" "REG/1/TEST.TXT REG/1/TEST2.T"
+	has dir/file0002/REG/1/TEST2.T '^This is'
+}
+
+nothing_is_imagined() {
+	for image in sigma-diag-no-end.tap whirlwind-double-marks.tap hercules-20k.aws; do
+		exits 0 qstimg list --members "$tapes/$image"
+		has out $'\n0 members, 0 damaged\n'
+	done
 }
 
 check "ANSI data sets in the formats F, D, S and U" ansi_formats
@@ -136,7 +146,8 @@ if [ -e "$tapes/INDEX.tsv" ]; then
 	done
 	peer=hetmap check "ibm-label-odd.tap agrees with hetget" as_hetget ibm-label-odd.tap 3 \
 		.BLP.TRACE.LINSY2
-	check "real ANSI, CP-V and MPE tapes give their files by name" other_real_labels
+	check "real ANSI, CP-V, MPE and DART tapes give their files by name" other_real_labels
+	check "no archive is found on real tapes that have none" nothing_is_imagined
 else
 	skip "real labelled tapes give their data sets" "there is no $tapes/INDEX.tsv"
 fi

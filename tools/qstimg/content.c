@@ -160,6 +160,10 @@ void content_collect(struct content_head *head, const uint8_t *data, size_t len)
 void content_identify(struct content *content, const struct content_head *head)
 {
 	*content = (struct content){};
+	if (cpv_sentinel(head->bytes, head->len)) {
+		content->type = "labels";
+		return;
+	}
 	strcpy(content->compression, compression_of(head->bytes, head->len));
 	if (head->len >= MIN_ARCHIVE_BYTES)
 		identify_archive(content, head->bytes, head->len);

@@ -48,7 +48,9 @@ const char *compression_of(const uint8_t *head, size_t len);
 /* "tar" and so on, once a header has been read, or NULL. */
 const char *archive_type(struct archive *archive);
 
-/* members/describe.c: set ->description and ->reader. */
+/* members/describe.c */
+bool is_dart_header(const uint8_t *head, size_t len);
+/* Set ->description and ->reader. */
 void content_describe(struct content *content, const uint8_t *head, size_t len);
 
 /**

@@ -19,11 +19,10 @@ static const struct {
 	size_t offset;
 	const char *magic, *description, *reader;
 } tape_formats[] = {
-	{ 0, MPE_STORE_LABEL, "HP 3000 STORE label", "qstimg extract --members" },
+	{ 0, MPE_STORE_LABEL, "HP 3000 STORE label", NULL },
 	{ 0, "AMANDA: ", "Amanda header", "amrestore" },
 	{ 12, "BB02", "Bacula volume", "bextract" },
 	{ 12, "BB01", "Bacula volume", "bextract" },
-	{ DART_NAME_AT, DART_NAME, "SAIL DART backup", "DART" },
 	/* The first text unit of a file from TRANSMIT is INMR01, in EBCDIC. */
 	{ 2, "\xc9\xd5\xd4\xd9\xf0\xf1", "IBM NETDATA (XMIT) file", "TSO RECEIVE" },
 	/* This follows the block and record descriptors, and a byte of flags. */
@@ -71,6 +70,12 @@ static const char *const readers[][2] = {
 	{ "FITS image", "fitsinfo or ds9" },
 };
 
+bool is_dart_header(const uint8_t *head, size_t len)
+{
+	return len > DART_NAME_AT + strlen(DART_NAME) && !head[0] &&
+	       !memcmp(head + DART_NAME_AT, DART_NAME, strlen(DART_NAME) + 1);
+}
+
 /* OpenVMS BACKUP: a block header of 256 bytes, from operating system 0x0400, subsystem 1. */
 static bool is_vms_backup(const uint8_t *head, size_t len)
 {
@@ -110,13 +115,14 @@ void content_describe(struct content *content, const uint8_t *head, size_t len)
 			content->reader = tape_formats[i].reader;
 		}
 	}
-	if (cpv_sentinel(head, len))
-		text = "Xerox CP-V label";
+	if (is_dart_header(head, len))
+		text = "DART backup label";
 	else if (is_vms_backup(head, len))
 		text = "VMS backup save set";
 	else if (!strcmp(content->type, "dump"))
 		content->reader = "restore";
-	if (!text)
+	/* libmagic would take EBCDIC for some other code. */
+	if (!text && strcmp(content->type, "ebcdic-text"))
 		text = ask_libmagic(head, len);
 	if (!text || !strcmp(text, "data") || !strcmp(text, "empty"))
 		return;

@@ -154,6 +154,12 @@ static char *damage_of(const struct member *member)
 	if (member->target && S_ISREG(member->mode) && !member->has_data &&
 	    tfind(member->target, &file.damaged_names, compare_names))
 		text_append(&text, "; ", "it links to a damaged member");
+	if (text && member->target && member->has_data && S_ISREG(member->mode)) {
+		char *shared = text_of("%s shares its data", member->target);
+
+		text_append(&text, "; ", shared);
+		free(shared);
+	}
 	if (text && !tfind(member->name, &file.damaged_names, compare_names) &&
 	    !tsearch(text_of("%s", member->name), &file.damaged_names, compare_names))
 		fail(ENOMEM, "out of memory");

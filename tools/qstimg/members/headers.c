@@ -14,8 +14,16 @@
 
 #define TAR_BYTES		512
 #define TAR_NAME_BYTES		100
+#define TAR_MODE_AT		100
+#define TAR_MODE_BYTES		8
+#define TAR_SIZE_AT		124
+#define TAR_SIZE_BYTES		12
+#define TAR_TIME_AT		136
+#define TAR_TIME_BYTES		12
 #define TAR_SUM_AT		148
 #define TAR_SUM_BYTES		8
+#define TAR_TYPE_AT		156
+#define TAR_CONTINUED		'M'
 #define TAR_MAGIC_AT		257
 #define CPIO_MAGIC		070707
 #define CPIO_MAGIC_BYTES	6
@@ -41,21 +49,34 @@ static bool is_octal(uint8_t c)
 	return c >= '0' && c <= '7';
 }
 
+/* Returns -1 unless the field is blanks, octal digits, and then its end, a blank or a NUL. */
+static int64_t octal_in(const uint8_t *field, size_t len)
+{
+	int64_t value = -1;
+	size_t i = 0;
+
+	while (i < len && field[i] == ' ')
+		i++;
+	while (i < len && is_octal(field[i]))
+		value = MAX(value, 0) * 8 + field[i++] - '0';
+	return i < len && field[i] && field[i] != ' ' ? -1 : value;
+}
+
 static bool is_tar(const uint8_t *bytes, size_t len)
 {
-	const uint8_t *field = bytes + TAR_SUM_AT;
-	int stored = 0, sum = 0, signed_sum = 0, i = 0;
+	int stored, sum = 0, signed_sum = 0;
 
 	if (len < TAR_BYTES)
 		return false;
-	while (i < TAR_SUM_BYTES && field[i] == ' ')
-		i++;
-	while (i < TAR_SUM_BYTES && is_octal(field[i]))
-		stored = stored * 8 + field[i++] - '0';
-	if (!stored || (i < TAR_SUM_BYTES && field[i] && field[i] != ' '))
+	stored = octal_in(bytes + TAR_SUM_AT, TAR_SUM_BYTES);
+	/* GNU tar's headers for volumes leave some numbers out. Text has no NUL. */
+	if (stored < TAR_SUM_BYTES * ' ' || !memchr(bytes, '\0', TAR_BYTES) ||
+	    (octal_in(bytes + TAR_MODE_AT, TAR_MODE_BYTES) < 0 &&
+	     octal_in(bytes + TAR_SIZE_AT, TAR_SIZE_BYTES) < 0 &&
+	     octal_in(bytes + TAR_TIME_AT, TAR_TIME_BYTES) < 0))
 		return false;
 	/* Some old programs summed signed characters. */
-	for (i = 0; i < TAR_BYTES; i++) {
+	for (int i = 0; i < TAR_BYTES; i++) {
 		uint8_t c = i >= TAR_SUM_AT && i < TAR_SUM_AT + TAR_SUM_BYTES ? ' ' : bytes[i];
 
 		sum += c;
@@ -71,7 +92,8 @@ static unsigned int read_word(const uint8_t *bytes, bool big_endian)
 	return bytes[!big_endian] << 8 | bytes[big_endian];
 }
 
-static bool is_binary_cpio(const uint8_t *bytes, size_t len)
+/* Its magic number has only 16 bits, so with @strict the name must also be plain ASCII. */
+static bool is_binary_cpio(const uint8_t *bytes, size_t len, bool strict)
 {
 	const char *name = (const char *)bytes + CPIO_BINARY_BYTES;
 	bool big = read_word(bytes, true) == CPIO_MAGIC;
@@ -83,6 +105,9 @@ static bool is_binary_cpio(const uint8_t *bytes, size_t len)
 	if (name_bytes < 2 || name_bytes > MIN(len, MAX_HEADER_BYTES) - CPIO_BINARY_BYTES ||
 	    strnlen(name, name_bytes) != name_bytes - 1 || !strcmp(name, CPIO_SWAPPED_TRAILER))
 		return false;
+	for (size_t i = 0; strict && name[i]; i++)
+		if (!isprint((uint8_t)name[i]))
+			return false;
 	return read_word(bytes + CPIO_BINARY_MODE_AT, big) & S_IFMT || !strcmp(name, CPIO_TRAILER);
 }
 
@@ -94,12 +119,12 @@ static bool has_digits(const uint8_t *bytes, size_t len, size_t nr_digits, bool 
 	return true;
 }
 
-static bool is_cpio(const uint8_t *bytes, size_t len)
+static bool is_cpio(const uint8_t *bytes, size_t len, bool strict)
 {
 	if (len < CPIO_BINARY_BYTES)
 		return false;
 	if (bytes[0] != '0')
-		return is_binary_cpio(bytes, len);
+		return is_binary_cpio(bytes, len, strict);
 	if (!memcmp(bytes, MAGIC, CPIO_MAGIC_BYTES))
 		return has_digits(bytes, len, CPIO_ODC_BYTES, false);
 	/* afio's header for large files. */
@@ -116,11 +141,11 @@ static bool is_zip(const uint8_t *bytes, size_t len)
 	       bytes[ZIP_VERSION_AT] <= ZIP_MAX_VERSION;
 }
 
-static unsigned int kind_of(const uint8_t *bytes, size_t len, unsigned int kinds)
+static unsigned int kind_of(const uint8_t *bytes, size_t len, unsigned int kinds, bool strict)
 {
 	if (kinds & HEADER_TAR && is_tar(bytes, len))
 		return HEADER_TAR;
-	if (kinds & HEADER_CPIO && is_cpio(bytes, len))
+	if (kinds & HEADER_CPIO && is_cpio(bytes, len, strict))
 		return HEADER_CPIO;
 	return kinds & HEADER_ZIP && is_zip(bytes, len) ? HEADER_ZIP : 0;
 }
@@ -129,7 +154,7 @@ unsigned int header_at(const struct stream *stream, uint64_t offset, unsigned in
 {
 	uint8_t buf[MAX_HEADER_BYTES];
 
-	return kind_of(buf, stream_read(stream, offset, buf, sizeof(buf)), kinds);
+	return kind_of(buf, stream_read(stream, offset, buf, sizeof(buf)), kinds, false);
 }
 
 uint64_t header_find(const struct stream *stream, uint64_t start, uint64_t end,
@@ -141,7 +166,7 @@ uint64_t header_find(const struct stream *stream, uint64_t start, uint64_t end,
 		size_t len = stream_read(stream, start, buf, sizeof(buf));
 
 		for (size_t i = 0; i < MIN(CHUNK_BYTES, end - start); i++)
-			if (kind_of(buf + i, len - i, kinds))
+			if (kind_of(buf + i, len - i, kinds, true))
 				return start + i;
 	}
 	return NO_OFFSET;
@@ -194,4 +219,12 @@ bool header_cpio_sum(const struct stream *stream, uint64_t offset, uint32_t *sum
 	stream_read(stream, offset, header, CPIO_NEWC_BYTES);
 	*sum = strtoul(header + CPIO_NEWC_BYTES - CPIO_NEWC_SUM_BYTES, NULL, 16);
 	return !memcmp(header, "070702", CPIO_MAGIC_BYTES);
+}
+
+bool header_tar_is_continuation(const struct stream *stream, uint64_t data_at)
+{
+	char type = '\0';
+
+	stream_read(stream, data_at - TAR_BYTES + TAR_TYPE_AT, &type, 1);
+	return type == TAR_CONTINUED;
 }

@@ -25,4 +25,7 @@ void header_choose_byte_order(struct stream *stream);
 /* Get the sum of a member's bytes from a header of cpio's "crc" format, if it is one. */
 bool header_cpio_sum(const struct stream *stream, uint64_t offset, uint32_t *sum);
 
+/* Whether the data at @data_at is the rest of a member from the last of GNU tar's volumes. */
+bool header_tar_is_continuation(const struct stream *stream, uint64_t data_at);
+
 #endif

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "code_page.h"
+#include "dart.h"
 #include "dataset.h"
 #include "decompress.h"
 #include "findings.h"
@@ -84,12 +85,29 @@ static bool find_compressed_archive(const char *method)
 	return true;
 }
 
+/* A compressed dump is still for restore. */
+static void describe_decompressed(struct content *content)
+{
+	static struct content_head head;
+	struct content inner;
+
+	head.len = stream_read(&file.plain, 0, head.bytes, sizeof(head.bytes));
+	content_identify(&inner, &head);
+	if (inner.reader && !inner.compression[0]) {
+		strcpy(inner.compression, content->compression);
+		*content = inner;
+	}
+}
+
 void members_identify(struct content *content)
 {
 	const char *method;
 
 	if (file.is_stored)
 		stream_complete(&file.stream);
+	/* Descriptors and keys in a data set's blocks mislead libmagic. */
+	if (file.is_data_set && !content->reader)
+		content->description[0] = '\0';
 	if (file.is_data_set)
 		return;
 	method = find_compression(&file.stream);
@@ -100,6 +118,8 @@ void members_identify(struct content *content)
 	} else if (walk_find_start(&file.start, &file.stream, !method && !content->reader)) {
 		file.archive = &file.stream;
 	} else {
+		if (method)
+			describe_decompressed(content);
 		return;
 	}
 	content->type = file.start.type;
@@ -116,9 +136,9 @@ static void report_decompression(void)
 	stream_bad_blocks(&file.stream, 0, file.stream.bytes, &bad, file.number);
 	blocks = ranges_blocks_text(&bad);
 	if (file.decompress_error)
-		findings_add_loss("decompression failed after %" PRIu64 " bytes: %s%s%s",
+		findings_add_loss("decompression failed after %" PRIu64 " bytes: %s; %s%s",
 				  file.plain.bytes, file.decompress_error,
-				  *blocks ? "; bad blocks: " : "", blocks);
+				  *blocks ? "bad blocks: " : "any member may be wrong", blocks);
 	else if (*blocks)
 		findings_add_note("the compressed data has bad blocks: %s", blocks);
 	free(blocks);
@@ -131,10 +151,12 @@ bool members_end_file(struct json_object *entry)
 
 	findings_begin_file(file.number, entry);
 	is_labelled = dataset_end_file();
-	if (file.archive)
+	if (file.archive) {
 		walk_archive(&file.start, file.archive, file.number);
-	else if (!is_labelled)
+	} else if (!is_labelled) {
 		mpe_take_file(&file.stream, file.number);
+		dart_take_file(&file.stream, file.number);
+	}
 	if (file.archive == &file.plain)
 		report_decompression();
 	tree_close();

@@ -91,7 +91,7 @@ static void NORETURN refuse(const char *directory, const char *name)
 	     directory, name);
 }
 
-static void check_tree(const char *directory, const char *name)
+static void check_tree(const char *directory, const char *name, bool all_ours)
 {
 	char *path = text_of("%s/%s", directory, name);
 	FTS *walk = fts_open((char *[]){ path, NULL }, FTS_PHYSICAL | FTS_NOCHDIR, NULL);
@@ -108,7 +108,7 @@ static void check_tree(const char *directory, const char *name)
 			     strerror(entry->fts_errno));
 		if (info == FTS_F)
 			check_output_at(AT_FDCWD, entry->fts_path);
-		if (info != FTS_D && !is_listed(relative))
+		if (info != FTS_D && !all_ours && !is_listed(relative))
 			refuse(directory, relative);
 	}
 	fts_close(walk);
@@ -127,13 +127,13 @@ static void check_entry(const char *directory, const char *name)
 	if (!option_text("force"))
 		fail(EEXIST, "%s: already exists; --force replaces it", path);
 	if (is_tape_file_name(name) && !*after_number(name))
-		check_tree(directory, name);
+		check_tree(directory, name, false);
 	else if (!S_ISREG(st.st_mode) && !S_ISLNK(st.st_mode))
 		refuse(directory, name);
 	free(path);
 }
 
-void previous_check(const char *directory)
+void previous_check(const char *directory, bool committing)
 {
 	DIR *dir = opendir(directory);
 	struct dirent *entry;
@@ -150,6 +150,8 @@ void previous_check(const char *directory)
 		if (is_tape_file_name(name) || !strcmp(name, SUMS_NAME) ||
 		    !strcmp(name, UNHASHED_NAME))
 			check_entry(directory, name);
+		else if (!strcmp(name, STAGING_NAME) && !committing)
+			check_tree(directory, name, true);
 	}
 	closedir(dir);
 	free(listed.hashes);

@@ -5,10 +5,15 @@
 
 #include <stdbool.h>
 
+#define STAGING_NAME	".qstimg-partial"
+
 /* Whether @name is fileNNNN or fileNNNN.bin. */
 bool is_tape_file_name(const char *name);
 
-/* Fail if there is any, unless --force is given and qstimg made all of it. */
-void previous_check(const char *directory);
+/*
+ * Fail if there is any, unless --force is given and qstimg made all of it. With @committing,
+ * STAGING_NAME is this extraction's own.
+ */
+void previous_check(const char *directory, bool committing);
 
 #endif

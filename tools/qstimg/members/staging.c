@@ -19,7 +19,6 @@
 #include "staging.h"
 #include "sums.h"
 
-#define STAGING_NAME	".qstimg-partial"
 #define OPEN_DIRECTORY	(O_RDONLY | O_DIRECTORY | O_CLOEXEC)
 
 static const int signals[] = { SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE };
@@ -78,7 +77,7 @@ const char *staging_begin(const char *directory, int *fd)
 		fail_errno("%s", directory);
 	if (flock(final_fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
 		fail(EBUSY, "%s: another qstimg is extracting into it", directory);
-	previous_check(directory);
+	previous_check(directory, false);
 
 	atexit(discard);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
@@ -123,7 +122,7 @@ void staging_commit(void)
 	sigset_t blocked, old;
 
 	/* Files may have been added while the image was read. */
-	previous_check(final_name);
+	previous_check(final_name, true);
 	sigemptyset(&blocked);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		sigaddset(&blocked, signals[i]);

@@ -172,22 +172,75 @@ static int copy_data(struct reader *reader, struct member *member, uint32_t *sum
 	}
 }
 
-/*
- * One bad record may stand for several blocks, and then the member's length reaches into the
- * members after it. So if no header follows it, the search begins at its first bad block.
- */
-static void choose_resume(struct walk *walk, struct member *member, uint64_t data_at)
+/* Whether the archive's end marker is at the end of the last member. */
+static bool is_at_marker(const struct walk *walk)
 {
-	uint64_t bad = stream_first_bad(walk->stream, data_at, walk->end);
+	uint64_t end = walk->end + TAR_BLOCK_BYTES;
+	char magic[4] = {};
+
+	if (walk->kind == HEADER_TAR)
+		return walk->end < walk->stream->bytes &&
+		       stream_is_zero(walk->stream, walk->end, end) &&
+		       stream_first_bad(walk->stream, walk->end, end) == NO_OFFSET;
+	stream_read(walk->stream, walk->end, magic, sizeof(magic));
+	return walk->kind == HEADER_ZIP && !memcmp(magic, "PK\1\2", sizeof(magic));
+}
+
+/*
+ * Move *@offset past the members that follow each other from there, up to the last member's
+ * end. Returns true if they stop at an end marker, and good data other than zeros follows:
+ * the sign of an archive inside that member.
+ */
+static bool skip_members(const struct walk *walk, uint64_t *offset)
+{
+	const struct stream *stream = walk->stream;
+	struct reader *reader = new_reader(stream, *offset, walk->kind);
+	struct archive_entry *entry;
+	int ret = ARCHIVE_FATAL;
+	bool more = reader_open(reader), nested;
+
+	++*offset;
+	while (more && next_header(reader, walk->kind, &entry, &ret) &&
+	       archive_read_data_skip(reader->archive) != ARCHIVE_FATAL) {
+		*offset = MAX(*offset, reader_offset(reader));
+		more = *offset < walk->end &&
+		       (walk->kind != HEADER_CPIO || header_at(stream, *offset, walk->kind));
+	}
+	nested = ret == ARCHIVE_EOF && walk->kind != HEADER_ZIP &&
+		 stream_first_bad(stream, *offset, NO_OFFSET) == NO_OFFSET &&
+		 !stream_is_zero(stream, reader_offset(reader), NO_OFFSET);
+	reader_free(reader);
+	return nested;
+}
+
+/*
+ * A drive may skip blocks, or report several as one. A member's length then reaches into the
+ * members after it. So they are looked for in its data, if it has a bad block or if no header
+ * follows it.
+ */
+static void choose_resume(struct walk *walk, struct member *member, uint64_t start,
+			  uint64_t data_at)
+{
+	const struct stream *stream = walk->stream;
+	uint64_t bad = stream_first_bad(stream, start, walk->end);
+	uint64_t from = bad == NO_OFFSET ? data_at : MAX(bad, data_at), found;
+	bool is_followed = header_at(stream, walk->end, walk->kind);
 
 	walk->resume = walk->end;
-	if (!walk->kind || bad == NO_OFFSET || walk->stream->packed ||
-	    header_at(walk->stream, walk->end, walk->kind) ||
-	    stream_first_bad(walk->stream, walk->end, walk->end + TAR_BLOCK_BYTES) != NO_OFFSET)
+	if (!walk->kind || stream->packed ||
+	    (bad == NO_OFFSET && (is_followed || is_at_marker(walk))))
 		return;
-	walk->resume = MIN(walk->end, header_find(walk->stream, bad, walk->end, walk->kind));
-	if (walk->resume < walk->end)
-		member_damage(member, "more was lost than the image shows, so its end is wrong");
+	while ((found = header_find(stream, from, walk->end, walk->kind)) != NO_OFFSET) {
+		bool nested;
+
+		from = found;
+		nested = skip_members(walk, &from);
+		if (from >= walk->end || (bad != NO_OFFSET && !is_followed && !nested)) {
+			walk->resume = found;
+			member_damage(member, "it has lost more than the image shows");
+			return;
+		}
+	}
 }
 
 /* Returns false if libarchive cannot go on. */
@@ -208,6 +261,8 @@ static bool take_member(struct walk *walk, struct reader *reader, struct archive
 		member_seek(&member, MAX(archive_entry_size(entry), 0));
 	if (ret == ARCHIVE_EOF && has_sum && member.bytes && sum != stored_sum)
 		member_damage(&member, "its checksum is wrong");
+	if (walk->kind == HEADER_TAR && header_tar_is_continuation(walk->stream, data_at))
+		member_damage(&member, "it begins on another volume");
 	if (ret != ARCHIVE_FATAL && archive_read_data_skip(reader->archive) == ARCHIVE_FATAL)
 		ret = ARCHIVE_FATAL;
 	data_end = reader_offset(reader);
@@ -217,11 +272,20 @@ static bool take_member(struct walk *walk, struct reader *reader, struct archive
 	stream_bad_blocks(walk->stream, start, data_end + (ret == ARCHIVE_FATAL), &member.bad,
 			  walk->file);
 	walk->end = MAX(data_end, start + 1);
-	choose_resume(walk, &member, data_at);
+	choose_resume(walk, &member, start, data_at);
 	if (ret == ARCHIVE_FATAL && !walk->kind)
 		walk->error = text_of("%s", reader_error(reader));
 	member_end(&member);
-	return ret != ARCHIVE_FATAL;
+	return ret != ARCHIVE_FATAL && walk->resume == walk->end;
+}
+
+/* ar keeps its symbols and its long names in members of its own. */
+static bool is_ar_table(struct archive *archive, struct archive_entry *entry)
+{
+	const char *name = archive_entry_pathname(entry) ?: "";
+
+	return (archive_format(archive) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_AR &&
+	       (!strcmp(name, "/") || !strcmp(name, "//"));
 }
 
 /* Read the members that follow each other from @offset. */
@@ -235,6 +299,8 @@ static void take_members(struct walk *walk, uint64_t offset)
 	walk->end = offset;
 	walk->closed = false;
 	while (more && next_header(reader, walk->kind, &entry, &ret)) {
+		if (is_ar_table(reader->archive, entry))
+			continue;
 		more = take_member(walk, reader, entry) &&
 		       (!walk->kind || header_at(walk->stream, walk->end, walk->kind));
 	}
@@ -265,20 +331,6 @@ static bool is_stale(const struct stream *stream, uint64_t offset)
 		    !memcmp(here, before, len))
 			return true;
 	return false;
-}
-
-/* Whether the archive's end marker is at the end of the last member. */
-static bool is_at_marker(const struct walk *walk)
-{
-	uint64_t end = walk->end + TAR_BLOCK_BYTES;
-	char magic[4] = {};
-
-	if (walk->kind == HEADER_TAR)
-		return walk->end < walk->stream->bytes &&
-		       stream_is_zero(walk->stream, walk->end, end) &&
-		       stream_first_bad(walk->stream, walk->end, end) == NO_OFFSET;
-	stream_read(walk->stream, walk->end, magic, sizeof(magic));
-	return walk->kind == HEADER_ZIP && !memcmp(magic, "PK\1\2", sizeof(magic));
 }
 
 /* Account for the bytes from the end of the last member up to @next. */
