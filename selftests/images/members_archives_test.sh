@@ -210,6 +210,19 @@ damaged_compression() {
 	has err 'incorrect data check'
 }
 
+# bzip2 -1 makes a block of each 100 kB, so the damage is within c and d.
+damaged_bzip2() {
+	mkdir src
+	for name in a b c d e f; do
+		seq -f "$name%06g" 11000 >"src/$name"
+	done
+	archive ustar | bzip2 -1 >whole
+	blocks 512 $(($(stat -c %s whole) * 45 / 100 / 512)):0 <whole >in.tap
+	exits 3 qstimg --json extract --members in.tap dir
+	equal "$(damaged_members)" c
+	intact dir/file0000 a b e f
+}
+
 after_the_end() {
 	six_files
 	tar c -C src a b c >one
@@ -249,6 +262,7 @@ check "ar, and a later volume of GNU tar" other_archives
 check "damage in good records is found" damage_that_the_drive_missed
 check "an archive that is cut short is a loss" cut_short
 check "a compressed archive is read up to its damage" damaged_compression
+check "bzip2 goes on with the block after its damage" damaged_bzip2
 check "a second archive is read, but not the stale end of a record" after_the_end
 check "other content is described, with its reader, and extracted raw" other_content
 finish

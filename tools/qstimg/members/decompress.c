@@ -204,10 +204,14 @@ char *decompress(struct stream *plain, const struct stream *packed, const char *
 		 uint64_t max_bytes)
 {
 	uint64_t good_end = packed->nr_runs ? packed->runs->offset : packed->bytes;
-	struct job *job = xcalloc(1, sizeof(*job));
 	uint64_t sound_bytes;
+	struct job *job;
 	char *error;
 
+	stream_free(plain);
+	if (packed->nr_runs && !strcmp(method, "bzip2"))
+		return decompress_bzip2_blocks(plain, packed, max_bytes);
+	job = xcalloc(1, sizeof(*job));
 	job->packed = packed;
 	job->plain = plain;
 	job->max_bytes = max_bytes;

@@ -12,4 +12,8 @@
 char *decompress(struct stream *plain, const struct stream *packed, const char *method,
 		 uint64_t max_bytes);
 
+/* bzip2_blocks.c: the same, but it goes on after bad records, which leave gaps in @plain. */
+char *decompress_bzip2_blocks(struct stream *plain, const struct stream *packed,
+			      uint64_t max_bytes);
+
 #endif

@@ -161,6 +161,7 @@ bool members_end_file(struct json_object *entry)
 		report_decompression();
 	tree_close();
 	stream_free(&file.stream);
+	stream_free(&file.plain);
 	free(file.decompress_error);
 	/* Only the tape file tells where a data set's records end. */
 	return findings_end_file() && file.archive && !is_labelled;

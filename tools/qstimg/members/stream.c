@@ -48,6 +48,20 @@ void stream_append(struct stream *stream, const void *data, size_t len)
 	stream->stored_bytes += len;
 }
 
+void stream_truncate(struct stream *stream, uint64_t stored_bytes)
+{
+	if (fseeko(stream->file, stored_bytes, SEEK_SET))
+		fail_errno("%s: cannot write", stream->name);
+	stream->stored_bytes = stored_bytes;
+}
+
+static void add_run(struct stream *stream, struct bad_run run)
+{
+	run.stored_at = stream->stored_bytes;
+	stream->runs = grow_array(stream->runs, stream->nr_runs, sizeof(*stream->runs));
+	stream->runs[stream->nr_runs++] = run;
+}
+
 /* Boyer and Moore's majority vote. */
 static void vote(struct stream *stream, uint32_t len)
 {
@@ -72,11 +86,8 @@ void stream_add_record(struct stream *stream, const struct image_object *obj, co
 	} else if (after_run && last->stored_bytes == obj->len && last->filled == filled) {
 		last->count++;
 	} else {
-		stream->runs = grow_array(stream->runs, stream->nr_runs, sizeof(*stream->runs));
-		stream->runs[stream->nr_runs++] = (struct bad_run){
-			.block = stream->nr_blocks, .count = 1, .stored_at = stream->stored_bytes,
-			.stored_bytes = obj->len, .filled = filled,
-		};
+		add_run(stream, (struct bad_run){ .block = stream->nr_blocks, .count = 1,
+						  .stored_bytes = obj->len, .filled = filled });
 	}
 	stream->nr_blocks++;
 	stream_append(stream, data, obj->len);
@@ -135,6 +146,21 @@ static size_t find_run(const struct stream *stream, uint64_t offset)
 			high = middle;
 	}
 	return low;
+}
+
+bool stream_add_gap(struct stream *stream, const struct stream *from, uint64_t start,
+		    uint64_t end)
+{
+	size_t first = find_run(from, start), i;
+
+	for (i = first; i < from->nr_runs && from->runs[i].offset < end; i++) {
+		const struct bad_run *cause = &from->runs[i];
+
+		if (!stream->nr_runs || stream->runs[stream->nr_runs - 1].block != cause->block ||
+		    stream->runs[stream->nr_runs - 1].stored_at != stream->stored_bytes)
+			add_run(stream, (struct bad_run){ cause->block, cause->count });
+	}
+	return i > first;
 }
 
 static size_t read_stored(const struct stream *stream, uint64_t at, void *buf, size_t len)

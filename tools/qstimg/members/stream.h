@@ -67,6 +67,14 @@ void stream_start_scratch(struct stream *stream, enum scratch_use use);
 void stream_append(struct stream *stream, const void *data, size_t len);
 void stream_add_record(struct stream *stream, const struct image_object *obj, const void *data,
 		       bool filled);
+/* Drop what was appended after @stored_bytes. */
+void stream_truncate(struct stream *stream, uint64_t stored_bytes);
+/*
+ * Append a gap of unknown length, caused by the bad records that touch @from between @start
+ * and @end. Returns false if there are none.
+ */
+bool stream_add_gap(struct stream *stream, const struct stream *from, uint64_t start,
+		    uint64_t end);
 /* Call this after the last record, and before reading. */
 void stream_complete(struct stream *stream);
 /* Leaves the file open. */
