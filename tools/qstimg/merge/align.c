@@ -1,0 +1,288 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The sides go in step while they match. Where they do not, the nearest anchor ends the
+ * stretch, and the first of these rules that applies settles it:
+ *
+ * 1. Entries that match at its start or end are the same places.
+ * 2. Where both sides are good and yet differ, both are kept for the vote.
+ * 3. A side without a bad record is right.
+ * 4. If the counts agree, each side fills the other's holes (count.c).
+ * 5. A record that repeats, but not nearby, divides the stretch into shorter ones.
+ * 6. What is certain is kept, and the rest is bad (overlap.c).
+ */
+#include <sys/param.h>
+
+#include "align.h"
+#include "anchor.h"
+#include "count.h"
+#include "overlap.h"
+#include "pieces.h"
+#include "repeats.h"
+
+/* How far to look for the next match where good entries differ. */
+#define LOOKAHEAD		8
+/* Within a stretch, an anchor occurs at most this often, and no nearer than this. */
+#define NEAR_MAX_COPIES		3
+#define NEAR_MIN_REPEAT		8
+#define MAX_DEPTH		32
+
+static void settle(struct alignment *al, const struct span stretch[2], int depth);
+
+static int64_t shorter_len(const struct span spans[2])
+{
+	return MIN(span_len(spans[0]), span_len(spans[1]));
+}
+
+static int64_t matching_tail(const struct span spans[2])
+{
+	int64_t nr = 0;
+
+	while (nr < shorter_len(spans) &&
+	       entries_match(span_tail(spans[0], nr), span_tail(spans[1], nr)))
+		nr++;
+	return nr;
+}
+
+/* Whether nothing contradicts that @span goes on with @other after @nr entries. */
+static bool may_resume(struct span span, int64_t nr, struct span other)
+{
+	return nr == span_len(span) || !span_len(other) ||
+	       !entries_differ(span_head(span, nr), span_head(other, 0));
+}
+
+static bool put_doubled(struct alignment *al, struct span spans[2])
+{
+	for (int side = 0; side < 2; side++) {
+		int64_t nr = doubled_head(spans[side]), all = nr;
+
+		/* A block may have come more than twice. */
+		while (nr && all < MAX_DOUBLED && !may_resume(spans[side], all, spans[!side]) &&
+		       doubled_head((struct span){ spans[side].index, spans[side].from + all,
+						   spans[side].to }) == nr)
+			all += nr;
+		if (!nr || !may_resume(spans[side], all, spans[!side]) ||
+		    (all == span_len(spans[side]) && all == span_len(spans[!side])))
+			continue;
+		put_head(al, &spans[side], all, ENTRY_NOT_DOUBLED);
+		return true;
+	}
+	return false;
+}
+
+static void put_lacking(struct alignment *al, struct span spans[2], int side, int64_t nr)
+{
+	bool at_mark = span_head(spans[!side], 0).kind == ENTRY_MARK;
+
+	put_head(al, &spans[side], nr, at_mark ? ENTRY_EARLY_MARK : ENTRY_LACKING);
+}
+
+/* The spans begin with different known entries. Move past at least one of them. */
+static void put_difference(struct alignment *al, struct span spans[2])
+{
+	struct entry first[2] = { span_head(spans[0], 0), span_head(spans[1], 0) };
+
+	if (first[0].kind != first[1].kind || shorter_len(spans) < 2 ||
+	    !entries_match(span_head(spans[0], 1), span_head(spans[1], 1)) ||
+	    span_len(spans[0]) != span_len(spans[1])) {
+		for (int64_t nr = 1; nr <= LOOKAHEAD; nr++) {
+			for (int side = 0; side < 2; side++) {
+				struct span near = spans[side];
+
+				near.to = MIN(near.to, near.from + nr + 1);
+				if (span_known_head(near) <= nr ||
+				    !entries_match(span_head(near, nr), first[!side]))
+					continue;
+				put_lacking(al, spans, side, nr);
+				return;
+			}
+		}
+	}
+	if (first[0].kind == first[1].kind)
+		put_pairs(al, spans, 1);
+	else
+		put_lacking(al, spans, first[1].kind == ENTRY_GOOD, 1);
+}
+
+/* Rules 1 and 2 at the start of the spans. */
+static void put_known_heads(struct alignment *al, struct span spans[2])
+{
+	for (;;) {
+		put_matches(al, spans);
+		for (int side = 0; side < 2; side++)
+			if (span_len(spans[side]) && !is_known(span_head(spans[side], 0)))
+				return;
+		if (put_doubled(al, spans))
+			continue;
+		if (!shorter_len(spans))
+			return;
+		put_difference(al, spans);
+	}
+}
+
+/* Rule 2 at the end of the spans. */
+static bool put_different_tails(struct alignment *al, const struct span spans[2], int depth)
+{
+	struct span front[2] = { spans[0], spans[1] }, back[2] = { spans[0], spans[1] };
+	int64_t nr;
+
+	if (!shorter_len(spans) || !entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0)))
+		return false;
+	for (int side = 0; side < 2; side++) {
+		nr = doubled_tail(spans[side]);
+		if (!nr)
+			continue;
+		back[side].from = front[side].to -= nr;
+		settle(al, front, depth + 1);
+		put_span(al, back[side], ENTRY_NOT_DOUBLED);
+		return true;
+	}
+	nr = MIN(span_known_tail(spans[0]), span_known_tail(spans[1]));
+	for (int side = 0; side < 2; side++)
+		back[side].from = front[side].to -= nr;
+	settle(al, front, depth + 1);
+	settle(al, back, depth + 1);
+	return true;
+}
+
+/* Rule 3. What the other side has besides is explained if it came twice around an error. */
+static void put_clean(struct alignment *al, const struct span spans[2], int side)
+{
+	struct span clean = spans[side], other = spans[!side], both[2] = { spans[0], spans[1] };
+	struct census has = span_census(other);
+	bool has_more = !span_covers(clean, other) &&
+			(!has.nr_bad || has.nr_unique || has.nr_marks > span_census(clean).nr_marks ||
+			 has.nr_known > span_len(clean) + has.nr_bad * MAX_DOUBLED);
+
+	if (has_more && !span_len(clean)) {
+		put_lacking(al, both, !side, span_len(other));
+		return;
+	}
+	put_span(al, clean, has.nr_bad ? ENTRY_BAD : ENTRY_UNREAD);
+	if (has_more) {
+		al->nr_unmatched++;
+		put_unplaced(al, other, true);
+	}
+}
+
+/* Settle the stretches up to the last anchor. The spans move past it. */
+static bool put_anchored(struct alignment *al, struct span spans[2], struct anchor_rule rule,
+			 int depth)
+{
+	bool found = false;
+	int64_t at[2];
+
+	for (put_matches(al, spans); find_anchor(spans, rule, at); put_matches(al, spans)) {
+		struct span stretch[2] = { spans[0], spans[1] };
+
+		for (int side = 0; side < 2; side++)
+			spans[side].from = stretch[side].to = at[side];
+		settle(al, stretch, depth);
+		found = true;
+	}
+	return found;
+}
+
+/* Rules 3 to 6. */
+static void settle_damage(struct alignment *al, struct span spans[2], int depth)
+{
+	int64_t longer_len = MAX(span_len(spans[0]), span_len(spans[1]));
+	struct anchor_rule near = {
+		.min_repeat = MAX(NEAR_MIN_REPEAT, longer_len / NEAR_MAX_COPIES),
+		.allows_fill = true,
+	};
+
+	for (int side = 0; side < 2; side++) {
+		if (span_len(spans[side]) && !span_len(span_without_edges(spans[side]))) {
+			put_span(al, spans[!side], ENTRY_UNREAD);
+			return;
+		}
+	}
+	if (depth < MAX_DEPTH && put_different_tails(al, spans, depth))
+		return;
+	check_count(al, spans);
+	for (int side = 0; side < 2; side++) {
+		if (span_is_known(spans[side])) {
+			put_clean(al, spans, side);
+			return;
+		}
+	}
+	if (put_by_count(al, spans))
+		return;
+	if (depth < MAX_DEPTH && put_anchored(al, spans, near, depth + 1))
+		settle(al, spans, depth + 1);
+	else
+		put_uncertain(al, spans);
+}
+
+static void settle(struct alignment *al, const struct span stretch[2], int depth)
+{
+	struct span spans[2] = { stretch[0], stretch[1] }, tails[2] = { stretch[0], stretch[1] };
+	int64_t nr;
+
+	put_matches(al, spans);
+	nr = matching_tail(spans);
+	for (int side = 0; side < 2; side++)
+		tails[side].from = spans[side].to -= nr;
+	mark_pieces_by_content(spans);
+	put_known_heads(al, spans);
+	if (span_len(spans[0]) || span_len(spans[1]))
+		settle_damage(al, spans, depth);
+	put_pairs(al, tails, nr);
+}
+
+void align_between(struct alignment *al, const struct span spans[2])
+{
+	settle(al, spans, 0);
+}
+
+/* Whether the spans can end at the same place, as far as their known entries show. */
+static bool may_end_together(const struct span whole[2])
+{
+	struct span spans[2] = { whole[0], whole[1] };
+	int64_t nr = matching_tail(spans);
+
+	spans[0].to -= nr;
+	spans[1].to -= nr;
+	if (shorter_len(spans) && entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0)))
+		return false;
+	for (int side = 0; side < 2; side++)
+		if (span_is_known(spans[side]))
+			return span_covers(spans[side], spans[!side]);
+	return nr;
+}
+
+/* Whether the tape ends where this side does, so that all of the other lies before that. */
+static bool ends_the_tape(const struct span spans[2], int side)
+{
+	struct span own = spans[side], other = spans[!side];
+
+	if (is_stopped(own))
+		return false;
+	if (!is_stopped(other) && may_end_together(spans))
+		return true;
+	if (span_is_known(own))
+		return span_covers(own, other);
+	if (is_stopped(other))
+		return own.index->ending == ENDING_COMPLETE || span_tail(own, 0).kind == ENTRY_MARK;
+	return own.index->ending > other.index->ending;
+}
+
+void align_from(struct alignment *al, const int64_t from[2])
+{
+	struct span spans[2], rest[2];
+
+	for (int side = 0; side < 2; side++)
+		spans[side] = (struct span){ al->index[side], from[side], al->index[side]->len };
+	put_anchored(al, spans, (struct anchor_rule){ ANCHOR_MIN_REPEAT }, 0);
+	mark_pieces_by_content(spans);
+	for (int side = 0; side < 2; side++) {
+		rest[side] = spans[side];
+		rest[side].to++;
+	}
+	put_known_heads(al, rest);
+	for (int side = 0; side < 2; side++)
+		spans[side].from = rest[side].from;
+	for (int side = 0; side < 2 && shorter_len(spans); side++)
+		rest[side].to -= ends_the_tape(spans, side);
+	settle(al, rest, 0);
+}

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Most drives give one bad record for each block that they cannot read. If two passes have
+ * the same number of records between two anchors, and agree wherever both are good, each
+ * fills the other's holes. That is wrong only if both lost count there by the same amount,
+ * so it is not done with passes that are seen to lose count elsewhere.
+ */
+#include <sys/param.h>
+
+#include "count.h"
+
+#define PROVEN_COUNTS	3
+
+enum trust trust_in(struct span span)
+{
+	enum trust least = TRUST_PROVEN;
+
+	for (int64_t k = 0; k < span_len(span); k++) {
+		struct entry entry = span_head(span, k);
+		const struct pass *pass;
+
+		if (entry.kind != ENTRY_BAD)
+			continue;
+		if (entry.uncounted)
+			return TRUST_NO_COUNT;
+		pass = &passes[entry.pass];
+		if (pass->nr_miscounted)
+			least = TRUST_LOST_COUNT;
+		else if (pass->nr_counted < PROVEN_COUNTS)
+			least = MIN(least, pass->nr_counted ? TRUST_TESTED : TRUST_UNTESTED);
+	}
+	return least;
+}
+
+/**
+ * struct holes - the bad records of one span for which the other has something
+ * @any: there are some
+ * @last: the offset of the last one that no matching filemark follows, or -1
+ */
+struct holes {
+	bool any;
+	int64_t last;
+};
+
+/* Returns false if the spans differ somewhere. */
+static bool find_holes(const struct span spans[2], int64_t nr, struct holes holes[2])
+{
+	for (int64_t k = 0; k < nr; k++) {
+		struct entry pair[2] = { span_head(spans[0], k), span_head(spans[1], k) };
+
+		if (entries_differ(pair[0], pair[1]))
+			return false;
+		for (int side = 0; side < 2; side++) {
+			if (is_known(pair[side]) || !is_known(pair[!side]))
+				continue;
+			holes[side] = (struct holes){ true, k };
+		}
+		if (pair[0].kind == ENTRY_MARK && pair[1].kind == ENTRY_MARK)
+			holes[0].last = holes[1].last = -1;
+	}
+	return true;
+}
+
+/*
+ * The other span ends first, so nothing confirms the count of @span's last hole. That does no
+ * harm if a bad record remains after it. A file's last record that has data is taken to be
+ * one block.
+ */
+static bool trusts_last_hole(struct span span, int64_t nr, int64_t last, enum trust trust)
+{
+	if (last >= 0 && span_head(span, last + 1).kind == ENTRY_BAD && last + 1 == nr)
+		return true;
+	if (trust < TRUST_UNTESTED)
+		return false;
+	return last < 0 || trust == TRUST_PROVEN ||
+	       (span_head(span, last).len && span_head(span, last + 1).kind == ENTRY_MARK);
+}
+
+bool put_by_count(struct alignment *al, const struct span spans[2])
+{
+	struct span inner[2] = { span_without_edges(spans[0]), span_without_edges(spans[1]) };
+	int64_t nr = MIN(span_len(inner[0]), span_len(inner[1]));
+	int longer = span_len(inner[1]) > nr;
+	bool equal = span_len(inner[longer]) == nr, relies = false, trusted = true;
+	struct holes holes[2] = { { .last = -1 }, { .last = -1 } };
+	enum trust trust[2];
+
+	if (spans[0].from < 0 || spans[1].from < 0 ||
+	    (!equal && spans[!longer].to == inner[!longer].to) || !find_holes(inner, nr, holes))
+		return false;
+	/* The pass that reached the end has fewer records, so it has lost count. */
+	if (!equal && is_stopped(spans[longer]) && !is_stopped(spans[!longer]))
+		return false;
+	for (int side = 0; side < 2; side++) {
+		struct span shared = { inner[side].index, inner[side].from, inner[side].from + nr };
+		bool other_is_open = spans[!side].to > inner[!side].to;
+		bool goes_further = equal ? is_stopped(spans[!side]) && !is_stopped(spans[side]) :
+					    side == longer;
+
+		trust[side] = trust_in(shared);
+		if (!holes[side].any || !other_is_open || !goes_further)
+			continue;
+		relies = true;
+		trusted &= trusts_last_hole(inner[side], nr, holes[side].last, trust[side]);
+	}
+	if (holes[0].any && holes[1].any) {
+		enum trust least = MIN(trust[0], trust[1]), most = MAX(trust[0], trust[1]);
+
+		relies = true;
+		trusted &= least >= TRUST_UNTESTED ||
+			   (least == TRUST_LOST_COUNT && most >= TRUST_TESTED);
+	}
+	al->would_count |= relies;
+	if (relies && !(al->may_count && trusted))
+		return false;
+	put_pairs(al, inner, nr);
+	put_span(al, inner[longer], ENTRY_UNREAD);
+	return true;
+}
+
+void check_count(struct alignment *al, const struct span spans[2])
+{
+	struct census others, own;
+
+	if (al->combined)
+		return;
+	others = span_census(spans[0]);
+	own = span_census(spans[1]);
+	if (!own.nr_bad || own.nr_edges || others.nr_edges)
+		return;
+	if (!others.nr_bad && span_len(spans[0]) == span_len(spans[1]))
+		al->pass->nr_counted++;
+	else if (!others.nr_bad || span_len(spans[1]) < others.nr_known ||
+		 (!others.nr_known && span_len(spans[1]) < others.nr_bad))
+		al->pass->nr_miscounted++;
+}

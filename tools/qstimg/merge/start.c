@@ -1,0 +1,323 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A manifest's origin may be absent or wrong, and the pass that it is counted in may have
+ * lost count. So it is believed if the content confirms it, or if the content says nothing.
+ */
+#include <sys/param.h>
+
+#include "align.h"
+#include "anchor.h"
+#include "count.h"
+#include "overlap.h"
+#include "pieces.h"
+#include "repeats.h"
+#include "start.h"
+
+/* A longer gap gets one bad record, because the origin is then more likely to be wrong. */
+#define MAX_GAP_ENTRIES		(1 << 22)
+/* The most blocks that one bad record is suspected of standing for, without any sign of it. */
+#define MAX_HIDDEN		64
+/* Likewise, the most records that a pass with errors has in excess of the blocks. */
+#define MAX_SPURIOUS		4
+
+/**
+ * struct claim - where the origins say that the later side begins
+ * @early: the side that begins first
+ * @at: the position in that side, at most its length
+ * @file_start: the position at which that file begins, or else its last file
+ * @nr_files: the filemarks that lie between its end and the later side
+ * @nr_blocks: the blocks that lie after those
+ */
+struct claim {
+	int early;
+	int64_t at, file_start, nr_files, nr_blocks;
+};
+
+int compare_origins(struct origin a, struct origin b)
+{
+	if (a.file != b.file)
+		return a.file < b.file ? -1 : 1;
+	return (a.block > b.block) - (a.block < b.block);
+}
+
+static struct claim find_claim(struct alignment *al)
+{
+	int early = compare_origins(al->index[1]->origin, al->index[0]->origin) < 0;
+	struct index *index = al->index[early];
+	struct origin from = index->origin, to = al->index[!early]->origin;
+	struct claim claim = {
+		.early = early,
+		.nr_files = to.file - from.file,
+		.nr_blocks = to.block - (to.file == from.file ? from.block : 0),
+	};
+
+	for (; claim.at < index->len && (claim.nr_files || claim.nr_blocks); claim.at++) {
+		bool is_mark = index_get(index, claim.at).kind == ENTRY_MARK;
+
+		if (is_mark && !claim.nr_files)
+			break;
+		if (is_mark)
+			claim.file_start = claim.at + 1;
+		if (claim.nr_files)
+			claim.nr_files -= is_mark;
+		else
+			claim.nr_blocks--;
+	}
+	return claim;
+}
+
+static bool is_exact(struct claim claim)
+{
+	return !claim.nr_files && !claim.nr_blocks;
+}
+
+enum agreement { AGREES_AT_ANCHOR, AGREES, DISAGREES };
+
+/* Compare the sides entry by entry from the claimed place. */
+static enum agreement test_claim(struct alignment *al, struct claim claim)
+{
+	struct span early = span_of(al->index[claim.early]), late = span_of(al->index[!claim.early]);
+	int64_t at[2];
+
+	early.from = claim.at;
+	if (!is_exact(claim))
+		return DISAGREES;
+	for (int64_t k = 0; k < MIN(span_len(early), span_len(late)); k++) {
+		struct entry a = span_head(early, k), b = span_head(late, k);
+
+		if (entries_differ(a, b))
+			return DISAGREES;
+		if (a.fill || !is_anchor(a, b, ANCHOR_MIN_REPEAT, 0))
+			continue;
+		/* Bad records agree with anything, so look for a better place for what they face. */
+		early = (struct span){ early.index, 0, claim.at + k };
+		late.to = k;
+		return find_anchor((struct span[]){ early, late },
+				   (struct anchor_rule){ ANCHOR_MIN_REPEAT, claim.at }, at) &&
+		       at[0] - at[1] != claim.at ? DISAGREES : AGREES_AT_ANCHOR;
+	}
+	return AGREES;
+}
+
+/* Put the early side up to @at, and align the rest with the late side from @late_from. */
+static void join(struct alignment *al, int early, int64_t at, int64_t late_from)
+{
+	int64_t from[2];
+
+	from[early] = at;
+	from[!early] = late_from;
+	put_span(al, (struct span){ al->index[early], 0, at }, ENTRY_UNREAD);
+	align_from(al, from);
+}
+
+static bool find_first_anchor(struct alignment *al, struct claim claim, int64_t at[2])
+{
+	struct span spans[2] = { span_of(al->index[claim.early]), span_of(al->index[!claim.early]) };
+	struct anchor_rule rule = { ANCHOR_MIN_REPEAT, claim.at };
+	int64_t found[2];
+
+	if (!find_anchor(spans, rule, found))
+		return false;
+	at[claim.early] = found[0];
+	at[!claim.early] = found[1];
+	return true;
+}
+
+/* One of the spans begins with a bad record, or is empty. */
+static bool may_start_together(const struct span spans[2])
+{
+	for (int side = 0; side < 2; side++)
+		if (span_is_known(spans[side]))
+			return span_covers(spans[side], spans[!side]);
+	return true;
+}
+
+/* Whether the spans, which end at the same anchor, begin at the same place. */
+static bool start_together(const struct span spans[2])
+{
+	const struct index *a = spans[0].index, *b = spans[1].index;
+	struct entry first = span_head(spans[0], 0);
+	int64_t k = 0, shorter = MIN(span_len(spans[0]), span_len(spans[1]));
+	int64_t excess = llabs(span_len(spans[0]) - span_len(spans[1]));
+
+	if (compare_origins(a->origin, b->origin))
+		return false;
+	while (k < shorter && entries_match(span_head(spans[0], k), span_head(spans[1], k)))
+		k++;
+	if (!entries_differ(span_head(spans[0], k), span_head(spans[1], k)))
+		return k || may_start_together(spans);
+	return k && (excess <= 2 || (!first.fill && excess <= MAX_DOUBLED));
+}
+
+/* Whether all of the other side lies after the beginning of this one. */
+static bool starts_the_tape(const struct span spans[2], int side)
+{
+	const struct index *own = spans[side].index, *other = spans[!side].index;
+	int order = compare_origins(own->origin, other->origin);
+
+	if (!span_is_known(spans[side]))
+		return order < 0 || (!order && own->has_origin && !other->has_origin);
+	return (order <= 0 || !span_census(spans[!side]).nr_bad) &&
+	       span_len(spans[side]) && span_covers(spans[side], spans[!side]);
+}
+
+static void join_at_anchor(struct alignment *al, const int64_t at[2])
+{
+	struct span spans[2] = { { al->index[0], 0, at[0] }, { al->index[1], 0, at[1] } };
+	bool closed[2];
+
+	mark_pieces_by_content(spans);
+	closed[0] = start_together(spans);
+	closed[1] = closed[0];
+	if (!closed[0]) {
+		closed[0] = starts_the_tape(spans, 0);
+		closed[1] = !closed[0] && starts_the_tape(spans, 1);
+	}
+	spans[0].from -= !closed[0];
+	spans[1].from -= !closed[1];
+	align_between(al, spans);
+	align_from(al, at);
+}
+
+/*
+ * A tape may hold the same files twice, so an anchor in another file than the origin's is
+ * not believed if the origin is exactly the early side's end, or if it would make the tape
+ * go on after its end.
+ */
+static bool may_be_copy(struct alignment *al, struct claim claim, const int64_t at[2])
+{
+	struct span early = span_of(al->index[claim.early]), late = span_of(al->index[!claim.early]);
+
+	early.from = at[claim.early];
+	late.from = at[!claim.early];
+	if (claim.at < early.to)
+		return false;
+	return is_exact(claim) ||
+	       (late.index->ending == ENDING_COMPLETE && !span_census(late).nr_bad &&
+		span_census(early).nr_telling > span_census(late).nr_telling);
+}
+
+static bool is_in_other_file(struct alignment *al, struct claim claim, const int64_t at[2])
+{
+	struct index *early = al->index[claim.early], *late = al->index[!claim.early];
+	struct census a = span_census((struct span){ early, 0, at[claim.early] });
+	struct census b = span_census((struct span){ late, 0, at[!claim.early] });
+	int64_t hidden = late->origin.file + b.nr_marks - early->origin.file - a.nr_marks;
+
+	if (!compare_origins(early->origin, late->origin) ||
+	    (!early->has_origin && at[claim.early] < at[!claim.early]))
+		return false;
+	/* One bad record may well stand for a double filemark. */
+	return llabs(hidden) > 2 * (hidden > 0 ? a.nr_bad : b.nr_bad);
+}
+
+/* Bad records keep the numbers of the files and blocks after the gap right. */
+static enum start join_after_gap(struct alignment *al, struct claim claim)
+{
+	put_span(al, span_of(al->index[claim.early]), ENTRY_UNREAD);
+	if (2 * claim.nr_files + claim.nr_blocks > MAX_GAP_ENTRIES) {
+		claim.nr_files = 0;
+		claim.nr_blocks = 1;
+	}
+	for (int64_t k = 0; k < claim.nr_files; k++) {
+		put_missing(al, ENTRY_BAD);
+		put_missing(al, ENTRY_MARK);
+	}
+	for (int64_t k = 0; k < claim.nr_blocks; k++)
+		put_missing(al, ENTRY_BAD);
+	put_span(al, span_of(al->index[!claim.early]), ENTRY_UNREAD);
+	return START_AFTER_GAP;
+}
+
+/* The early side may have lost count, so the late one may begin earlier than its origin says. */
+static enum start join_loosely(struct alignment *al, struct claim claim)
+{
+	struct index *early = al->index[claim.early];
+	struct span before = { early, 0, claim.at }, after = { early, claim.at, early->len };
+	struct span late = span_of(al->index[!claim.early]);
+	int64_t from = claim.at - span_known_tail(before);
+
+	if (span_census(after).nr_unique > (is_stopped(after) ? MAX_SPURIOUS : 0))
+		return START_UNKNOWN;
+	/* A short pass that stopped may even lie within what a bad record stands for. */
+	if (is_stopped(late) && claim.at - from + claim.nr_blocks + late.to < MAX_HIDDEN)
+		return START_UNKNOWN;
+	from = MIN(from, MAX(claim.at - MAX_HIDDEN, 0));
+	if (!claim.nr_files && span_is_known((struct span){ early, 0, claim.file_start }))
+		from = MAX(from, claim.file_start);
+	/* There is no anchor, so the overlap holds no unique record. */
+	for (int64_t at = from; at < claim.at; at++)
+		if (is_unique(index_get(early, at)) && !index_get(early, at).suspect)
+			from = at + 1;
+	if (from < early->len) {
+		join(al, claim.early, from, -1);
+		return START_AFTER_GAP;
+	}
+	if (claim.nr_files || !claim.nr_blocks)
+		claim = (struct claim){ .early = claim.early, .nr_blocks = 1 };
+	return join_after_gap(al, claim);
+}
+
+/* Whether the early side has only bad records where the origins put the late one. */
+static bool fills_a_hole(struct alignment *al, struct claim claim)
+{
+	struct span hole = { al->index[claim.early], claim.at };
+
+	hole.to = claim.at + al->index[!claim.early]->len;
+	return span_census(hole).nr_bad == span_len(hole);
+}
+
+static enum start join_by_origin(struct alignment *al, struct claim claim, enum agreement agreement)
+{
+	struct index *early = al->index[claim.early];
+	struct span counted = { early, claim.file_start, claim.at };
+	bool at_end = claim.at == early->len;
+	enum trust trust;
+
+	if (!compare_origins(al->index[0]->origin, al->index[1]->origin)) {
+		join(al, 0, 0, 0);
+		return START_IN_STEP;
+	}
+	/* A bad record in an earlier file may stand for a filemark. */
+	if (claim.nr_files || (at_end && claim.nr_blocks && claim.file_start == early->len))
+		counted.from = 0;
+	trust = trust_in(counted);
+	if (agreement == AGREES &&
+	    (at_end || trust >= (fills_a_hole(al, claim) ? TRUST_UNTESTED : TRUST_TESTED))) {
+		join(al, claim.early, claim.at, 0);
+		return START_IN_STEP;
+	}
+	if (at_end && early->ending == ENDING_COMPLETE)
+		return START_UNKNOWN;
+	al->would_count |= !span_is_known(counted);
+	if (trust < TRUST_TESTED || (claim.nr_files && !span_is_known(counted)))
+		return join_loosely(al, claim);
+	if (at_end)
+		return join_after_gap(al, claim);
+	join(al, claim.early, claim.at, 0);
+	return START_IN_STEP;
+}
+
+enum start align_sides(struct alignment *al)
+{
+	struct claim claim = find_claim(al);
+	enum agreement agreement = test_claim(al, claim);
+	bool other_file;
+	int64_t at[2];
+
+	if (!al->index[1]->len) {
+		put_span(al, span_of(al->index[0]), ENTRY_UNREAD);
+		return START_IN_STEP;
+	}
+	if (agreement == AGREES_AT_ANCHOR) {
+		join(al, claim.early, claim.at, 0);
+		return START_IN_STEP;
+	}
+	if (!find_first_anchor(al, claim, at))
+		return join_by_origin(al, claim, agreement);
+	other_file = is_in_other_file(al, claim, at);
+	if (other_file && may_be_copy(al, claim, at))
+		return join_by_origin(al, claim, agreement);
+	join_at_anchor(al, at);
+	return other_file ? START_IN_OTHER_FILE : START_BY_CONTENT;
+}
