@@ -217,7 +217,8 @@ damaged_bzip2() {
 		seq -f "$name%06g" 11000 >"src/$name"
 	done
 	archive ustar | bzip2 -1 >whole
-	blocks 512 $(($(stat -c %s whole) * 45 / 100 / 512)):0 <whole >in.tap
+	block=$(($(stat -c %s whole) * 45 / 100 / 512))
+	blocks 512 "$block:0" <whole >in.tap
 	exits 3 qstimg --json extract --members in.tap dir
 	equal "$(damaged_members)" c
 	intact dir/file0000 a b e f

@@ -18,10 +18,13 @@ static int check_and_remove(const char *path, const struct stat *st, int type, s
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
+	const char *args[] = {
+		"extract", "--members", "image", "outer/files", size / 4 % 2 ? "--text" : NULL, NULL
+	};
+
 	put_file("image", data, size);
 	mkdir("outer", 0777);
-	run_qstimg(size / 2 % 2, (const char *[]){ "extract", "--members", "image", "outer/files",
-						   size / 4 % 2 ? "--text" : NULL, NULL });
+	run_qstimg(size / 2 % 2, args);
 	nftw("outer/files", check_and_remove, MAX_OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS);
 	/* This fails if anything was made beside the directory. */
 	hold(!rmdir("outer"));

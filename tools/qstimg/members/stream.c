@@ -86,8 +86,12 @@ void stream_add_record(struct stream *stream, const struct image_object *obj, co
 	} else if (after_run && last->stored_bytes == obj->len && last->filled == filled) {
 		last->count++;
 	} else {
-		add_run(stream, (struct bad_run){ .block = stream->nr_blocks, .count = 1,
-						  .stored_bytes = obj->len, .filled = filled });
+		struct bad_run run = {
+			.block = stream->nr_blocks, .count = 1, .stored_bytes = obj->len,
+			.filled = filled,
+		};
+
+		add_run(stream, run);
 	}
 	stream->nr_blocks++;
 	stream_append(stream, data, obj->len);
