@@ -2,9 +2,12 @@
 /* test: guest=none */
 /* The cartridge, as a drive model and as the operator see it. */
 #include <sys/stat.h>
+#include <zlib.h>
 
 #include <kselftest_harness.h>
 
+#include <tools/lib/declare.h>
+#include <tools/lib/image.h>
 #include <tools/lib/size.h>
 #include <tools/qstsim/bay.h>
 
@@ -51,6 +54,56 @@ static const char *position(struct cartridge *cart)
 	sprintf(text, "%u: %u objects, %u marks, %u bytes", pos.partition,
 		(unsigned int)pos.objects, (unsigned int)pos.marks, (unsigned int)pos.bytes);
 	return text;
+}
+
+static bool put_gzip(const char *path, const char *bytes, unsigned int len)
+{
+	gzFile file = gzopen(path, "w");
+
+	return file && gzwrite(file, bytes, len) == (int)len && gzclose(file) == Z_OK;
+}
+
+TEST_F(cart, a_compressed_image_is_write_protected)
+{
+	static const char tape[] = REC_XY MARK;
+	struct stat st;
+
+	ASSERT_TRUE(put_gzip(TAPE, tape, sizeof(tape) - 1));
+	ASSERT_EQ(NULL, CHANGE(TAPE));
+	EXPECT_EQ(CART_PROTECTED, cart_write_mark(self->cart));
+	EXPECT_EQ(CART_OK, SPACE());
+	EXPECT_EQ(CART_MARK, SPACE());
+	EXPECT_EQ(CART_END_OF_DATA, SPACE());
+	EXPECT_EQ(CART_MARK, cart_back(self->cart, NULL));
+	EXPECT_EQ(CART_OK, cart_back(self->cart, NULL));
+
+	/* Without all of its checksum, the tape must not seem to end well. */
+	ASSERT_EQ(0, stat(TAPE, &st));
+	ASSERT_EQ(0, truncate(TAPE, st.st_size - 6));
+	ASSERT_EQ(NULL, CHANGE(TAPE));
+	EXPECT_EQ(CART_OK, SPACE());
+	EXPECT_EQ(CART_MARK, SPACE());
+	EXPECT_EQ(CART_BAD, SPACE());
+}
+
+TEST_F(cart, a_protected_image_cannot_be_written_until_it_is_ejected)
+{
+	struct image *image;
+
+	ASSERT_EQ(NULL, CHANGE(TAPE, .read_only = true));
+	EXPECT_EQ(-EBUSY, image_open(&image, TAPE, IMAGE_WRITE));
+	cart_eject(self->cart);
+	ASSERT_EQ(0, image_open(&image, TAPE, IMAGE_WRITE));
+	image_close(image);
+}
+
+TEST_F(cart, the_report_cannot_be_inserted)
+{
+	declare_output("./new.tap.p1", "the report");
+	ASSERT_EQ(0, symlink("new.tap.p1", "dangling"));
+	EXPECT_NE(NULL, CHANGE("dangling"));
+	EXPECT_NE(NULL, CHANGE("new.tap"));
+	EXPECT_NE(0, access("new.tap", F_OK));
 }
 
 TEST_F(cart, forward_and_back)

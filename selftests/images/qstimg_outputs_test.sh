@@ -56,18 +56,20 @@ refused() {
 }
 
 no_input_is_replaced() {
+	local why='same file|is not replaced'
+
 	ln "$input" "$output"
-	refused 'same file' "$input"
-	[ "$input" = in.bin ] || refused 'same file' - <"$input"
+	refused "$why" "$input"
+	[ "$input" = in.bin ] || refused "$why" - <"$input"
 	mv "$output" kept
 	mv "$input" "$output"
 	ln -s "to/../$output" "$input"
-	refused 'same file' "./$input"
+	refused "$why" "./$input"
 	if [ "$input" = in.tap ] && [[ $words != create* ]]; then
 		mv kept in.tap
 		mv in.tap.json "$output"
 		ln -s "$output" in.tap.json
-		refused 'same file' in.tap
+		refused "$why" in.tap
 	fi
 }
 

@@ -474,7 +474,7 @@ static const char *check_faults(const struct cartridge *cart, const struct bay_r
 
 static bool is_output(const char *image, const char *suffix)
 {
-	char *path = text_of("%s%s", image, suffix);
+	char *path = text_of("%s%s", strcmp(image, "-") ? image : "/dev/stdin", suffix);
 	bool declared = is_declared_output(path);
 
 	free(path);

@@ -1,14 +1,17 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-only
 """seeds.py FUZZER: make its first inputs in seeds/, the same every time."""
+import bz2
 import gzip
 import io
 import json
+import lzma
 import os
 import struct
 import subprocess
 import sys
 import tarfile
+import zipfile
 
 MARK = bytes(4)
 DRIVER_FX2_OFFSET = 0x2FE0
@@ -52,6 +55,13 @@ def image():
         yield read("converted." + kind)
     # A record in two pieces.
     yield struct.pack("<HHH2sHHH2s", 2, 0, 0x80, b"ab", 2, 2, 0x20, b"cd")
+    yield record(b"ab") + MARK + b"P2Ss" + bytes(16)
+    yield gzip.compress(read("plain.tap"), mtime=0)
+    yield bz2.compress(read("plain.tap"))
+    yield lzma.compress(read("plain.tap"), preset=0)
+    with zipfile.ZipFile("packed.zip", "w") as packed:
+        packed.writestr(zipfile.ZipInfo("plain.tap"), read("plain.tap"))
+    yield read("packed.zip")
 
 
 def listing():
