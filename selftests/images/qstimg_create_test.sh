@@ -55,7 +55,7 @@ block_sizes() {
 	qstimg create 2.tap d a --block-size 512,2k
 	equal "$(in_manifest 2.tap "$sizes")" '[512,2048,2048,2048]'
 	for wrong in 0 16M 512,,512 '512,' 1,2,3,4; do
-		exits 2 qstimg create --block-size $wrong 3.tap d
+		exits 2 qstimg create --block-size "$wrong" 3.tap d
 	done
 	exits 2 qstimg create 3.tap a --block-size 512 a --block-size 1k
 	equal "$(echo 3.tap*)" '3.tap*'
@@ -129,7 +129,7 @@ convert_continues_the_manifest() {
 	mktape 80 m 80 b7 b0 >bad.tap
 	exits 3 qstimg convert --force bad.tap b.aws
 	has err 'file 1, blocks 1-2'
-	equal "$(in_manifest b.aws '[.label, .sources[].unmarked_bad_ranges[][]]')" '[null,1,1,2]'
+	equal "$(in_manifest b.aws '[.label, .unmarked[][]]')" '[null,1,1,2]'
 }
 
 check "files become blocks and filemarks, and the manifest has the image's hash" bytes_by_hand

@@ -74,6 +74,8 @@ no_input_is_replaced() {
 }
 
 no_played_image_is_replaced() {
+	# A list of checksums is replaced only if it is one, which an image never is.
+	[ "$output" != to/SHA256SUMS ] || return 0
 	cp again.tap "$output"
 	ln "$output" played.tap
 	wrapper='play played.tap' refused 'qstsim is playing' "$input"
@@ -82,9 +84,12 @@ no_played_image_is_replaced() {
 }
 
 full_disk_leaves_the_old_file() {
-	echo old >"$output"
+	local before
+
+	run "$input"
+	before=$(ls -Ai to; cksum to/*)
 	fails 'too large' within_0_bytes run "$input" --force
-	equal "$(ls -A to) $(<"$output")" "${output#to/} old"
+	equal "$(ls -Ai to; cksum to/*)" "$before"
 }
 
 within_0_bytes() (
@@ -112,11 +117,11 @@ signal_leaves_nothing() {
 		wrapper='exec' run - <pipe >/dev/null 2>&1 &
 		exec 3>pipe
 		cat long.tap >&3
-		kill -$signal $!
+		kill -"$signal" $!
 		exec 3>&-
 		wait $! || :
 		equal "$signal: $(ls to)" "$signal: "
-		[ $signal = KILL ] || equal "$(ls -A to)" ""
+		[ "$signal" = KILL ] || equal "$(ls -A to)" ""
 	done
 }
 
@@ -127,8 +132,8 @@ in_every_way() {
 		names_are_escaped signal_leaves_nothing; do
 		[[ $way != signal* || $1 = in.tap* ]] || continue
 		echo "# $way"
-		mkdir $way
-		cd $way
+		mkdir "$way"
+		cd "$way"
 		prepare "$1"
 		$way
 		cd ..
@@ -140,7 +145,7 @@ outputs_are_kept_apart() {
 	ln -s to link
 	ln -s to/out.tap dangling
 	for name in ./to/out.tap link/out.tap to/../to//out.tap dangling link/out.tap.json; do
-		exits 1 qstimg decode --force --svg $name in.bin to/out.tap
+		exits 1 qstimg decode --force --svg "$name" in.bin to/out.tap
 		has err 'same file'
 		equal "$(ls -A to)" ""
 	done

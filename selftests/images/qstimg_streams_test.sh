@@ -31,7 +31,7 @@ damaged() {
 	local status=0
 
 	qstimg list bad >out 2>err || status=$?
-	[ $status = 4 ] || equal $status 1
+	[ "$status" = 4 ] || equal "$status" 1
 	has err "$1"
 }
 
@@ -40,7 +40,7 @@ damage_is_told() {
 	pack "$1" in.tap >whole
 	size=$(stat -c %s whole)
 	for length in 12 $((size / 2)) $((size - 9)) $((size - 1)); do
-		head -c $length whole >bad
+		head -c "$length" whole >bad
 		damaged "the $1 data is cut off"
 	done
 	cp whole bad
@@ -66,9 +66,9 @@ checksum_behind_the_end_marker() {
 every_format() {
 	mktape 81 m 700x10240 m 80 >in.tap
 	for format in e11 tpc aws; do
-		qstimg convert in.tap in.$format
+		qstimg convert in.tap in."$format"
 		# shellcheck disable=SC2002
-		cat in.$format | exits 0 qstimg convert --force - out.tap
+		cat in."$format" | exits 0 qstimg convert --force - out.tap
 		cmp in.tap out.tap
 	done
 }

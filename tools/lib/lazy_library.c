@@ -1,19 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <dlfcn.h>
-#include <string.h>
+#include <errno.h>
 
 #include "lazy_library.h"
+#include "output.h"
 
-bool lazy_library_load(const char *soname, const char *const *names, void *pointers)
+void *lazy_library_find(void *library, const char *name)
 {
-	void *library = dlopen(soname, RTLD_LAZY);
+	void *function = dlsym(library, name);
 
-	for (size_t i = 0; library && names[i]; i++) {
-		void *function = dlsym(library, names[i]);
-
-		if (!function)
-			return false;
-		memcpy((char *)pointers + i * sizeof(function), &function, sizeof(function));
-	}
-	return library;
+	if (!function)
+		fail(ELIBBAD, "%s", dlerror());
+	return function;
 }

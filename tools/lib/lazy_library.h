@@ -1,20 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Loading a shared library when it is first needed. Linking with libarchive and all that
- * it needs would triple the time that qstsim takes to start, and few images need it.
- *
- * The user lists the functions in a macro, FUNCTIONS(X), and keeps their addresses in a
- * struct { FUNCTIONS(LAZY_POINTER) }.
+ * Calling a shared library that is loaded only when it is needed. Linking with libarchive
+ * and all that it needs would triple the time that qstsim takes to start, and few images
+ * need it.
  */
 #ifndef QST_LAZY_LIBRARY_H
 #define QST_LAZY_LIBRARY_H
 
-#include <stdbool.h>
+/* The function @name in @library, a handle from dlopen(), with the type that its header gives. */
+#define LAZY_FUNCTION(library, name)	((typeof(name) *)lazy_library_find(library, #name))
 
-#define LAZY_POINTER(name)	typeof(name) *name;
-#define LAZY_NAME(name)		#name,
-
-/* Fill the struct @pointers from @names, which ends with NULL. On failure, see dlerror(). */
-bool lazy_library_load(const char *soname, const char *const *names, void *pointers);
+/* Calls fail() if the function is missing. */
+void *lazy_library_find(void *library, const char *name);
 
 #endif

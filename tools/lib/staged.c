@@ -123,12 +123,13 @@ static int check_destination(const struct staged_file *file)
 
 	if (fstatat(file->dir_fd, file->path, &st, AT_SYMLINK_NOFOLLOW))
 		return errno == ENOENT && *basename(file->path) ? 0 : -1;
-	if (!(file->flags & STAGED_REPLACE))
+	if (!(file->flags & STAGED_REPLACE)) {
 		errno = EEXIST;
-	else if (S_ISREG(st.st_mode) || S_ISLNK(st.st_mode))
+		return -1;
+	}
+	if (S_ISREG(st.st_mode) || S_ISLNK(st.st_mode))
 		return 0;
-	else
-		errno = S_ISDIR(st.st_mode) ? EISDIR : EINVAL;
+	errno = S_ISDIR(st.st_mode) ? EISDIR : EINVAL;
 	return -1;
 }
 

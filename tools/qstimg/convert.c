@@ -150,7 +150,8 @@ static void describe_input(struct conversion *c)
 	json_put_text(entry, "compression", image_compression(c->source.image));
 	json_put_text(entry, "damage", c->source.damage);
 	json_put_value(entry, "lost", json_object_object_get(report, "lost"));
-	ranges_put(&c->unmarked, entry, "unmarked_bad_ranges");
+	json_for_each(range, c->unmarked.array)
+		json_put_value(json_object_object_get(c->manifest.root, "unmarked"), NULL, range);
 	check_against_manifest(c, entry);
 }
 

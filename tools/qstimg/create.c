@@ -160,7 +160,7 @@ static void describe_file(struct creation *c, const char *path, uint64_t bytes, 
 /* @sha256 is what the file's hash should be, or NULL. */
 static void add_file(struct creation *c, const char *path, const char *sha256)
 {
-	int fd = strcmp(path, "-") ? open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY) : dup(STDIN_FILENO);
+	int fd = strcmp(path, "-") ? open(path, O_RDONLY | O_NOCTTY) : dup(STDIN_FILENO);
 	struct sha256_ctx hash;
 	struct unpacker *input;
 	uint64_t bytes;
@@ -230,8 +230,8 @@ static void give_advice(const struct creation *c)
 			      c->nr_unaligned, c->nr_unaligned == 1 ? " ends" : "s end",
 			      "fixed blocks cannot write; --pad fills it with zeros");
 	if (c->nr_compressed)
-		print_warning("%" PRIu64 " compressed file%s stored unchanged; %s", c->nr_compressed,
-			      c->nr_compressed == 1 ? " is" : "s are",
+		print_warning("%" PRIu64 " compressed file%s stored unchanged; %s",
+			      c->nr_compressed, c->nr_compressed == 1 ? " is" : "s are",
 			      "if the tape held the plain data, use --decompress");
 }
 
@@ -266,7 +266,7 @@ const struct command create_command = {
 	"create", "OUT FILE|DIRECTORY...", "Make an image with one tape file for each file.",
 	2, INT_MAX,
 	(const struct command_option[]){
-		{ "block-size", "N[,N]...", "for the files that follow, in turn; the last stays (512)" },
+		{ "block-size", "N[,N]...", "for each file that follows, in turn (512)" },
 		{ "pad", NULL, "fill a short last block with zeros, for fixed-block drives" },
 		{ "decompress", NULL, "decompress files that are gzip, bzip2, xz, zstd or zip" },
 		MANIFEST_OPTIONS, FORCE_OPTION, {}

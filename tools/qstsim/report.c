@@ -106,7 +106,7 @@ int report_write(uint64_t elapsed_ns)
 	if (!report_file)
 		return 0;
 	if (name_was_taken()) {
-		print_message("%s: another program has written this file, so the report is not saved",
+		print_message("%s: another program has written it, so the report is not saved",
 			      report_path);
 		staged_discard(report_file);
 		return -1;

@@ -51,7 +51,8 @@ static int open_pipe(struct image *image)
 
 	/* Most likely the program that was to write it has failed. */
 	if (!ret && !image->size && !image_compression(image))
-		return image_fail(image->path, EINVAL, "not a regular file, and no data came from it");
+		return image_fail(image->path, EINVAL,
+				  "not a regular file, and no data came from it");
 	return ret;
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Saying what a file is that is not a tape image, through libmagic. */
+#include <dlfcn.h>
 #include <magic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,14 +14,9 @@
 
 #define HEAD_BYTES	(2 * IMAGE_WINDOW_BYTES)
 
-#define FUNCTIONS(X) \
-	X(magic_buffer) \
-	X(magic_close) \
-	X(magic_load) \
-	X(magic_open)
+#define LIBMAGIC(name)	LAZY_FUNCTION(library, magic_##name)
 
-static const char *const function_names[] = { FUNCTIONS(LAZY_NAME) NULL };
-static struct { FUNCTIONS(LAZY_POINTER) } lib;
+static void *library;
 
 char *image_identify(struct image *image)
 {
@@ -30,17 +26,18 @@ char *image_identify(struct image *image)
 	char *kind = NULL;
 	uint8_t *head;
 
-	if (lazy_library_load("libmagic.so.1", function_names, &lib))
-		magic = lib.magic_open(MAGIC_NO_CHECK_COMPRESS | MAGIC_NO_CHECK_ELF);
+	library = library ?: dlopen("libmagic.so.1", RTLD_LAZY);
+	if (library)
+		magic = LIBMAGIC(open)(MAGIC_NO_CHECK_COMPRESS | MAGIC_NO_CHECK_ELF);
 	if (!magic)
 		return NULL;
 	head = xcalloc(len, 1);
-	if (!lib.magic_load(magic, NULL) && !image_pread(image, 0, head, len))
-		text = lib.magic_buffer(magic, head, len);
+	if (!LIBMAGIC(load)(magic, NULL) && !image_pread(image, 0, head, len))
+		text = LIBMAGIC(buffer)(magic, head, len);
 	/* Details follow the first comma. */
 	if (text && strcmp(text, "data") && !strstr(text, "SIMH"))
 		kind = text_of("%.*s", (int)strcspn(text, ","), text);
-	lib.magic_close(magic);
+	LIBMAGIC(close)(magic);
 	free(head);
 	return kind;
 }

@@ -203,8 +203,8 @@ static int fail_unknown_format(struct image *image, const struct image_format *n
 	if (ret)
 		return ret;
 	return image_fail(image->path, EBADMSG,
-			  "%sit is not SIMH, E11, TPC, AWS or HET; is this a tape image? %s", reason,
-			  "If it is the data of a tape file, 'qstimg create' makes an image of it");
+			  "%sit is not SIMH, E11, TPC, AWS or HET; is this a tape image? %s",
+			  reason, "If it is a tape file's data, 'qstimg create' makes one of it");
 }
 
 /* An archive or a dump can happen to parse as the start of an image. */

@@ -65,7 +65,7 @@ static void read_more(struct image *image, bool keep)
 	if (stream->spool.tail_len > MAX_SPOOL_MEMORY_BYTES) {
 		stream->ended = true;
 		stream->err = ENOSPC;
-		stream->message = "no room for a temporary copy; set TMPDIR to a directory with room";
+		stream->message = "no room for a temporary copy; make room, or set TMPDIR";
 	}
 }
 

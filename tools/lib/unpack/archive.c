@@ -21,28 +21,9 @@
 
 #include "method.h"
 
-#define FUNCTIONS(X) \
-	X(archive_entry_filetype) \
-	X(archive_entry_pathname) \
-	X(archive_error_string) \
-	X(archive_filter_bytes) \
-	X(archive_filter_code) \
-	X(archive_read_data_block) \
-	X(archive_read_free) \
-	X(archive_read_new) \
-	X(archive_read_next_header) \
-	X(archive_read_open) \
-	X(archive_read_set_seek_callback) \
-	X(archive_read_support_filter_bzip2) \
-	X(archive_read_support_filter_xz) \
-	X(archive_read_support_filter_zstd) \
-	X(archive_read_support_format_empty) \
-	X(archive_read_support_format_raw) \
-	X(archive_read_support_format_zip_seekable) \
-	X(archive_read_support_format_zip_streamable)
+#define LIBARCHIVE(name)	LAZY_FUNCTION(library, archive_##name)
 
-static const char *const function_names[] = { FUNCTIONS(LAZY_NAME) NULL };
-static struct { FUNCTIONS(LAZY_POINTER) } lib;
+static void *library;
 
 /**
  * struct reader - an unpacker's state
@@ -68,7 +49,7 @@ struct members {
 static void fail_archive(struct unpacker *unpacker)
 {
 	const struct reader *reader = unpacker->state;
-	const char *reason = lib.archive_error_string(reader->archive) ?: "no reason is given";
+	const char *reason = LIBARCHIVE(error_string)(reader->archive) ?: "no reason is given";
 
 	/* The second is what liblzma says when its input ends. */
 	if (strcasestr(reason, "truncated") || strstr(reason, "No progress is possible"))
@@ -83,7 +64,8 @@ static void fail_archive(struct unpacker *unpacker)
 
 static struct reader *new_reader(struct unpacker *unpacker)
 {
-	if (lazy_library_load("libarchive.so.13", function_names, &lib))
+	library = library ?: dlopen("libarchive.so.13", RTLD_LAZY);
+	if (library)
 		unpacker->state = xcalloc(1, sizeof(struct reader));
 	else
 		unpack_fail(unpacker, ELIBACC, "cannot decompress: %s", dlerror());
@@ -92,8 +74,8 @@ static struct reader *new_reader(struct unpacker *unpacker)
 
 static void new_archive(struct reader *reader)
 {
-	lib.archive_read_free(reader->archive);
-	reader->archive = lib.archive_read_new();
+	LIBARCHIVE(read_free)(reader->archive);
+	reader->archive = LIBARCHIVE(read_new)();
 	if (!reader->archive)
 		fail_out_of_memory();
 }
@@ -116,20 +98,20 @@ static void open_filter(struct unpacker *unpacker)
 		return;
 	new_archive(reader);
 	if (unpacker->method == &unpack_bzip2)
-		lib.archive_read_support_filter_bzip2(reader->archive);
+		LIBARCHIVE(read_support_filter_bzip2)(reader->archive);
 	else if (unpacker->method == &unpack_xz)
-		lib.archive_read_support_filter_xz(reader->archive);
+		LIBARCHIVE(read_support_filter_xz)(reader->archive);
 	else
-		lib.archive_read_support_filter_zstd(reader->archive);
-	lib.archive_read_support_format_empty(reader->archive);
-	lib.archive_read_support_format_raw(reader->archive);
-	ret = lib.archive_read_open(reader->archive, unpacker, NULL, read_input, NULL);
+		LIBARCHIVE(read_support_filter_zstd)(reader->archive);
+	LIBARCHIVE(read_support_format_empty)(reader->archive);
+	LIBARCHIVE(read_support_format_raw)(reader->archive);
+	ret = LIBARCHIVE(read_open)(reader->archive, unpacker, NULL, read_input, NULL);
 	if (ret == ARCHIVE_OK)
-		ret = lib.archive_read_next_header(reader->archive, &entry);
+		ret = LIBARCHIVE(read_next_header)(reader->archive, &entry);
 	reader->is_empty = ret == ARCHIVE_EOF;
 	if (ret != ARCHIVE_OK && !reader->is_empty)
 		fail_archive(unpacker);
-	else if (lib.archive_filter_code(reader->archive, 0) == ARCHIVE_FILTER_NONE)
+	else if (LIBARCHIVE(filter_code)(reader->archive, 0) == ARCHIVE_FILTER_NONE)
 		unpack_fail(unpacker, EBADMSG, "the %s data is cut off or damaged in its header",
 			    unpacker->method->name);
 }
@@ -171,25 +153,25 @@ static bool rewind_zip(struct unpacker *unpacker)
 	new_archive(reader);
 	reader->offset = 0;
 	if (reader->lacks_directory)
-		lib.archive_read_support_format_zip_streamable(reader->archive);
+		LIBARCHIVE(read_support_format_zip_streamable)(reader->archive);
 	else
-		lib.archive_read_support_format_zip_seekable(reader->archive);
-	lib.archive_read_set_seek_callback(reader->archive, seek_zip);
-	return !lib.archive_read_open(reader->archive, unpacker, NULL, read_zip, NULL);
+		LIBARCHIVE(read_support_format_zip_seekable)(reader->archive);
+	LIBARCHIVE(read_set_seek_callback)(reader->archive, seek_zip);
+	return !LIBARCHIVE(read_open)(reader->archive, unpacker, NULL, read_zip, NULL);
 }
 
 /* Returns the next member's name, "" if it is not a file, or NULL if there is none. */
 static const char *next_member(struct reader *reader)
 {
 	struct archive_entry *entry;
-	int ret = lib.archive_read_next_header(reader->archive, &entry);
+	int ret = LIBARCHIVE(read_next_header)(reader->archive, &entry);
 	const char *name;
 
 	/* A name that the locale cannot represent gives a warning. */
 	if (ret != ARCHIVE_OK && ret != ARCHIVE_WARN)
 		return NULL;
-	name = lib.archive_entry_pathname(entry) ?: "?";
-	if (lib.archive_entry_filetype(entry) != AE_IFREG || !strncmp(name, "__MACOSX/", 9))
+	name = LIBARCHIVE(entry_pathname)(entry) ?: "?";
+	if (LIBARCHIVE(entry_filetype)(entry) != AE_IFREG || !strncmp(name, "__MACOSX/", 9))
 		return "";
 	return name;
 }
@@ -213,7 +195,7 @@ static void choose_member(struct unpacker *unpacker)
 			    ", and if they are a tape's files, use 'qstimg create'");
 	else if (!chosen.nr && reader->lacks_directory)
 		unpack_fail_cut_off(unpacker);
-	else if (!chosen.nr && !lib.archive_error_string(reader->archive))
+	else if (!chosen.nr && !LIBARCHIVE(error_string)(reader->archive))
 		unpack_fail(unpacker, EBADMSG, "the zip file holds no file");
 	if (!unpacker->err && chosen.nr && rewind_zip(unpacker))
 		for (size_t i = 0; i <= chosen.last; i++)
@@ -256,7 +238,7 @@ static size_t read_archive(struct unpacker *unpacker, const uint8_t **data)
 	size_t len = 0;
 
 	while (ret == ARCHIVE_OK && !len)
-		ret = lib.archive_read_data_block(reader->archive, &block, &len, &offset);
+		ret = LIBARCHIVE(read_data_block)(reader->archive, &block, &len, &offset);
 	*data = block;
 	if (ret == ARCHIVE_OK)
 		return len;
@@ -265,7 +247,7 @@ static size_t read_archive(struct unpacker *unpacker, const uint8_t **data)
 	else if (ret != ARCHIVE_EOF)
 		fail_archive(unpacker);
 	else if (unpacker->method != &unpack_zip)
-		unpack_check_rest(unpacker, lib.archive_filter_bytes(reader->archive, -1));
+		unpack_check_rest(unpacker, LIBARCHIVE(filter_bytes)(reader->archive, -1));
 	return 0;
 }
 
@@ -275,7 +257,7 @@ static void close_archive(struct unpacker *unpacker)
 
 	if (!reader)
 		return;
-	lib.archive_read_free(reader->archive);
+	LIBARCHIVE(read_free)(reader->archive);
 	spool_free(&reader->spool);
 	free(reader);
 }

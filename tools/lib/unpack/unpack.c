@@ -97,8 +97,8 @@ size_t unpack_input(struct unpacker *unpacker)
 	unpacker->unread_bytes = 0;
 	if (len)
 		return len;
-	while (len < sizeof(unpacker->input) && !unpacker->input_ended) {
-		ssize_t n = read(unpacker->fd, unpacker->input + len, sizeof(unpacker->input) - len);
+	while (len < UNPACK_BUFFER_BYTES && !unpacker->input_ended) {
+		ssize_t n = read(unpacker->fd, unpacker->input + len, UNPACK_BUFFER_BYTES - len);
 
 		if (n < 0 && errno == EAGAIN &&
 		    poll(&(struct pollfd){ unpacker->fd, POLLIN }, 1, -1) > 0)
