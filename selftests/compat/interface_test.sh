@@ -115,6 +115,22 @@ images() {
 	sha256sum made.* lossy.* files/* merged.tap again.tap
 }
 
+# Each tree's qstimg takes the other's manifests, with what they say of earlier passes.
+manifests() {
+	local history='[.start.file, (.errors | map([.pass, .file, .block])), (.passes | length)]'
+
+	mktape 512 b512 512 m 81 m | tee a.tap >b.tap
+	jq -n '{manifest: "qstimg", version: 1, state: "complete", start: {file: 2, block: 0},
+		passes: [{}], errors: [{pass: 0, file: 0, block: 1}]}' | tee a.tap.json >b.tap.json
+	exits 3 old qstimg merge a.tap b.tap released.tap
+	exits 0 qstimg check released.tap
+	exits 3 qstimg merge --label 'Büro' released.tap a.tap today.tap
+	exits 3 old qstimg merge today.tap b.tap again.tap
+	equal "$(jq -c "$history" again.tap.json)" '[2,[[0,0,1],[1,0,1],[2,0,1],[3,0,1]],4]'
+	mktape 512 b512 512 m s1 81 m >released.tap
+	answers 1 'tape file 1 differs' qstimg check released.tap
+}
+
 check_release "uapi/ keeps every constant, size and offset" both uapi -m64
 check_release "uapi/ keeps them for 32-bit programs" both uapi -m32
 check_release "make keeps its targets" both make_targets
@@ -122,4 +138,5 @@ check_release "the tools, headers, rules and units are installed where they were
 check_release "the tools keep their commands, flags, models and settings" both commands_and_flags
 check_release "failures keep their exit codes and JSON" both exit_codes
 check_release "qstimg reads the release's images, and writes the same bytes and JSON" both images
+check_release "the release and this tree read each other's manifests" manifests
 finish

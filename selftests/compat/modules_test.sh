@@ -55,11 +55,14 @@ manifests() {
 		mt rewind
 		exits 3 qstimg read bad.tap
 	END
+	exits 0 qstimg check stopped.tap
+	exits 0 qstimg check bad.tap
 	exits 0 qstimg merge bad.tap stopped.tap merged.tap
 	cmp merged.tap tape.tap
 	qstsim tape.tap -- qstimg read --resume stopped.tap
 	cmp stopped.tap tape.tap
 	has stopped.tap.json '"state": "complete"'
+	exits 0 qstimg check stopped.tap
 
 	exits 3 qstsim worn.tap -- qstimg read today.tap
 	cmp bad.tap today.tap
