@@ -200,55 +200,35 @@ static void write_end(struct sim *sim, unsigned long flags)
 	access_end(sim, flags, sim->port.cost.write_spin_ns);
 }
 
-static void port_write_data(struct parport *port, unsigned char data)
+/* The accesses outside a burst are not inlined, so that those in one save no registers. */
+static noinline void write_data(struct sim *sim, u8 data)
 {
-	struct sim *sim = port->private_data;
-	unsigned long flags;
+	unsigned long flags = access_begin(sim);
 
-	if (sim->port.burst) {
-		sim->port.accesses++;
-		sim->port.data = data;
-		return;
-	}
-	flags = access_begin(sim);
 	sim->port.data = data;
-	write_end(sim, flags);
+	/* No step of the drive waits for the data lines. */
+	if (drive_connected(sim))
+		link_input(sim, drive_inputs(sim));
+	access_end(sim, flags, sim->port.cost.write_spin_ns);
 }
 
 /* As in the hardware, this reads the pins, except in mode 000. */
-static unsigned char port_read_data(struct parport *port)
+static noinline u8 read_data(struct sim *sim)
 {
-	struct sim *sim = port->private_data;
-	unsigned long flags;
-	u8 data;
+	unsigned long flags = access_begin(sim);
+	u8 data = sim->port.data;
 
-	if (sim->port.burst == BURST_READ && !(sim->port.control & PARPORT_CONTROL_STROBE)) {
-		sim->port.accesses++;
-		return ~sim->link.buf[sim->link.index];
-	}
-
-	flags = access_begin(sim);
-	if (sim->port.spp)
-		data = sim->port.data;
-	else
+	if (!sim->port.spp)
 		data = ~FIELD_GET(PINS_DATA, pins_from_host(sim) | pins_from_drive(sim));
 	access_end(sim, flags, sim->port.cost.read_spin_ns);
 	return data;
 }
 
-static unsigned char port_read_status(struct parport *port)
+static noinline u8 read_status(struct sim *sim)
 {
-	struct sim *sim = port->private_data;
-	unsigned long flags;
-	u8 status;
+	unsigned long flags = access_begin(sim);
+	u8 status = status_register(sim);
 
-	if (sim->port.burst) {
-		sim->port.accesses++;
-		return sim->port.burst_status;
-	}
-
-	flags = access_begin(sim);
-	status = status_register(sim);
 	if (drive_connected(sim)) {
 		link_observed(sim);
 		if (sim->port.may_burst)
@@ -259,7 +239,51 @@ static unsigned char port_read_status(struct parport *port)
 	return status;
 }
 
-static bool burst_edge(struct sim *sim, u8 control)
+static noinline u8 write_control(struct sim *sim, u8 control, bool turns_forward)
+{
+	unsigned long flags = access_begin(sim);
+
+	sim->port.control = control;
+	sim->port.control_copy = control;
+	if (turns_forward && sim->ext.port == QST_SIM_PORT_OVERWRITES)
+		sim->port.data = 0;
+	write_end(sim, flags);
+	return control;
+}
+
+static void port_write_data(struct parport *port, unsigned char data)
+{
+	struct sim *sim = port->private_data;
+
+	if (!sim->port.burst) {
+		write_data(sim, data);
+		return;
+	}
+	sim->port.accesses++;
+	sim->port.data = data;
+}
+
+static unsigned char port_read_data(struct parport *port)
+{
+	struct sim *sim = port->private_data;
+
+	if (sim->port.burst != BURST_READ || sim->port.control & PARPORT_CONTROL_STROBE)
+		return read_data(sim);
+	sim->port.accesses++;
+	return ~sim->link.buf[sim->link.index];
+}
+
+static unsigned char port_read_status(struct parport *port)
+{
+	struct sim *sim = port->private_data;
+
+	if (!sim->port.burst)
+		return read_status(sim);
+	sim->port.accesses++;
+	return sim->port.burst_status;
+}
+
+static __always_inline bool burst_edge(struct sim *sim, u8 control)
 {
 	struct sim_link *link = &sim->link;
 
@@ -280,20 +304,13 @@ static bool burst_edge(struct sim *sim, u8 control)
 	return true;
 }
 
-static u8 change_control(struct sim *sim, u8 mask, u8 value)
+static __always_inline u8 change_control(struct sim *sim, u8 mask, u8 value)
 {
 	u8 control = (sim->port.control_copy & ~mask) ^ value;
-	unsigned long flags;
 
 	if (burst_edge(sim, control))
 		return control;
-	flags = access_begin(sim);
-	sim->port.control = control;
-	sim->port.control_copy = control;
-	if (mask & ~value & CONTROL_REVERSE && sim->ext.port == QST_SIM_PORT_OVERWRITES)
-		sim->port.data = 0;
-	write_end(sim, flags);
-	return control;
+	return write_control(sim, control, mask & ~value & CONTROL_REVERSE);
 }
 
 static void port_data_forward(struct parport *port)
