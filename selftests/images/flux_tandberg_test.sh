@@ -40,8 +40,10 @@ by_track_number() {
 by_ambles() {
 	gives "1-2 mark" qic=120 1 post=5000 2 post=0 pre=8500 m3
 	is QIC-120 true
-	gives "1-2 mark" qic=120 pre=250 1-2 post=8500 m3
+	gives "1-2 mark" qic=120 pre=250 1-2 post=5500 m3
 	is QIC-120 false
+	gives "1-2 mark" qic=24 pre=160 1-2 post=5400 m3
+	is QIC-24 false
 	gives "1-2 mark" qic=120 pre=160 post=5 1-2 m3
 	is QIC-120 false
 	gives "1-2 mark" qic=24 pre=157 post=5 1-2 m3

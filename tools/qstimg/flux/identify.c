@@ -12,7 +12,6 @@
 #define MAX_DENSE_NOMINAL	(20 + 165)	/* the drive writes the least (TDC 3.6.5) */
 #define MAX_NORMAL		(20 + 300)
 #define MIN_QIC24_ELONGATED	3500
-#define MAX_QIC24_POSTAMBLE	7000
 #define MAX_QIC24_APPEND	(3500 + 7500)
 #define MIN_DENSE_ELONGATED	5500
 #define MAX_DENSE_POSTAMBLE	8500
@@ -42,10 +41,11 @@ void clues_add_gap(struct clues *clues, int nr)
 	clues->elongated += nr > MAX_QIC24_APPEND + MISCOUNT && nr < MIN_LONG_PREAMBLE;
 }
 
+/* QIC-24 allows up to 7000, but a drive has no reason to write twice what it must. */
 void clues_add_ending(struct clues *clues, int nr)
 {
 	clues->endings -= only_qic24_elongated(nr);
-	clues->endings += nr > MAX_QIC24_POSTAMBLE + MISCOUNT && within(nr, 0, MAX_DENSE_POSTAMBLE);
+	clues->endings += within(nr, MIN_DENSE_ELONGATED, MAX_DENSE_POSTAMBLE);
 }
 
 static int count_tracks(const struct catalogue *catalogue)

@@ -14,7 +14,8 @@
  * @nr_nominal: those that are as long as a TDC 3640 or 3660 makes them
  * @elongated: the elongated gaps that only QIC-120 and QIC-150 allow, less those that only
  *	QIC-24 allows
- * @endings: the same for the postamble at the end of each capture, which may be cut off
+ * @endings: the captures whose last postamble is usual for QIC-120 and QIC-150, less those where
+ *	it is usual for QIC-24
  */
 struct clues {
 	enum qic_format requested;
