@@ -34,6 +34,8 @@ no_good_block() {
 	well_formed plot.svg
 	grep -q 'within blocks' plot.svg
 	fails 'no good block' qstimg decode capture new.tap
+	forge 1 m3 >capture
+	fails 'AWS cannot mark bad records' qstimg decode capture new.aws
 	equal "$(echo new.*)" 'new.*'
 }
 
@@ -116,6 +118,16 @@ interrupted() {
 	equal "$(ls -A new) $(<new/a.sr)" "a.sr old"
 }
 
+compressed_input() {
+	gives "1-2 mark" 1-2 m3
+	qstimg encode out.tap a.bin
+	gzip -k out.tap
+	qstimg encode out.tap.gz b.bin
+	gzip <out.tap | qstimg encode - c.bin
+	cmp a.bin b.bin
+	cmp a.bin c.bin
+}
+
 escaped_names() {
 	forge 1 m2 >$'a\e[2J\nb'
 	qstimg decode a* out.tap | grep -F 'a\x1b[2J\x0ab: Logic 2'
@@ -125,7 +137,7 @@ escaped_names() {
 map_of_a_large_image() {
 	python3 -c 'good = b"\2\0\0\0ab\2\0\0\0"
 open("a&b.tap", "wb").write(good * 99998 + b"\0\0\0\x80" * 2 + good + bytes(4))'
-	fails 'no manifest' qstimg check --svg map.svg 'a&b.tap'
+	qstimg list --svg map.svg 'a&b.tap'
 	well_formed map.svg
 	grep -q '100000 records (1 bad), 1 filemark' map.svg
 	equal "$(grep -c "height='20.0' fill='#a00018'" map.svg)" 1
@@ -139,6 +151,7 @@ check "a stray byte in a heading" stray_byte
 check "a wild address makes no huge image" wild_addresses
 check "no output replaces an input or another output" outputs_are_kept_apart
 check "an interrupted encode leaves nothing" interrupted
+check "encode reads compressed images and standard input" compressed_input
 check "names are escaped" escaped_names
 check "one bad record shows on the map of a large image" map_of_a_large_image
 finish

@@ -146,7 +146,10 @@ static int run_decode(char **args, int nr_args)
 		give_up(&d, ENODATA, assembly->nr_strays && !assembly->nr_blocks ?
 			"found no good block with a plausible address, so no image was made" :
 			"found no good block of data, only bad ones, so no image was made");
-	whole &= !manifest.tally.all.nr_bad && !assembly->nr_strays;
+	if (assembly->nr_bad && !image_supports_extras(image))
+		give_up(&d, EINVAL, text_of("%s cannot mark bad records: decode to a .tap image",
+					    image_format_name(image)));
+	whole &= !assembly->nr_bad && !assembly->nr_strays;
 
 	describe_findings(&d.findings, &manifest);
 	if (d.plot)

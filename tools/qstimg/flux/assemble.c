@@ -100,12 +100,14 @@ static void put_block(struct builder *b, const struct block *block, struct block
 		object = (struct image_object){ .kind = IMAGE_MARK };
 	else if (!object.len && !object.bad)
 		return;
-	manifest_put(b->manifest, b->image, &object, block->data);
+	if (!object.bad || image_supports_extras(b->image))
+		manifest_put(b->manifest, b->image, &object, block->data);
 	result->record = assembly->nr_records + assembly->nr_filemarks;
 	result->filemark = object.kind == IMAGE_MARK;
 	assembly->nr_filemarks += object.kind == IMAGE_MARK;
 	assembly->nr_records += object.kind == IMAGE_RECORD;
 	assembly->nr_recovered += !object.bad && !result->unverified;
+	assembly->nr_bad += object.bad;
 	assembly->nr_empty += object.bad && !object.len;
 }
 

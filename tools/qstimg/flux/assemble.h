@@ -16,6 +16,7 @@
  * @nr_blocks: the length of @results
  * @nr_recovered: the records and filemarks in the image whose CRC matches
  * @nr_records: the records in the image, including bad ones
+ * @nr_bad: the bad ones; if the image cannot mark them, they are not written
  * @nr_filemarks: the filemarks in the image
  * @nr_controls: the control blocks, which are not in the image
  * @nr_reserved: those with a control nibble that no format defines
@@ -31,6 +32,7 @@ struct assembly {
 	int nr_blocks;
 	int nr_recovered;
 	int nr_records;
+	int nr_bad;
 	int nr_filemarks;
 	int nr_controls;
 	int nr_reserved;
