@@ -1,4 +1,4 @@
-#!/usr/bin/python3
+#!/usr/bin/python3 -B
 # SPDX-License-Identifier: GPL-2.0-only
 """seeds.py FUZZER: make its first inputs in seeds/, the same every time."""
 import bz2
@@ -12,6 +12,8 @@ import subprocess
 import sys
 import tarfile
 import zipfile
+
+from member_seeds import members
 
 MARK = bytes(4)
 DRIVER_FX2_OFFSET = 0x2FE0
@@ -129,7 +131,8 @@ def usb():
         yield bytes([model, 0, protocol]) + bytes(60)
 
 
-MAKERS = {"image": image, "list": listing, "manifest": manifest, "capture": capture,
+MAKERS = {"members": members,
+          "image": image, "list": listing, "manifest": manifest, "capture": capture,
           "signal": signal, "firmware": firmware, "usb": usb}
 os.mkdir("seeds")
 for number, content in enumerate(MAKERS[sys.argv[1]]()):

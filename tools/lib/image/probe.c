@@ -124,7 +124,7 @@ static int parse_trial(struct image *image, struct trial *trial, bool to_end)
 			count_record(trial, obj.len);
 		trial->nr_marks += obj.kind == IMAGE_MARK;
 		trial->mark_run += obj.kind == IMAGE_MARK;
-		trial->unfinished = to_end && image->stream && image->offset > MAX_STREAM_BYTES;
+		trial->unfinished = image->stream && image->offset > MAX_STREAM_BYTES;
 		if (trial->mark_run == ENOUGH_OBJECTS || trial->unfinished)
 			break;
 	}
@@ -238,7 +238,8 @@ static int choose_format(struct image *image, const struct image_format *named,
 					 !matches_extension(&image_aws, named) ?
 					 CHANCE_AWS_HEADERS : 0);
 	certain = simh->nr_records == ENOUGH_RECORDS || aws->nr_records == ENOUGH_RECORDS ||
-		  simh->nr_marks == ENOUGH_OBJECTS || simh->has_scsi2pi_end;
+		  simh->nr_marks == ENOUGH_OBJECTS || simh->has_scsi2pi_end ||
+		  simh->unfinished || aws->unfinished;
 	if (!ret && !certain) {
 		ret = parse_trial(image, tpc, true);
 		tpc->evidence = rate_tpc(tpc, named == &image_tpc);
