@@ -262,6 +262,8 @@ enum qst_trait {
  *	which case the core keeps a copy of that much. Otherwise 0.
  * @load_wait_s: how long a blocking open waits for a cartridge
  * @prefers_variable: its default block size is 0, whatever it powers up with
+ * @format_advice: what to try if a tape seems blank, where the drive may have to be
+ *	told its format; or NULL
  * @host_module: must stay loaded while the drive is open
  * @controls: what it offers through qst's own ioctls, or NULL
  */
@@ -281,6 +283,7 @@ struct qst_traits {
 	u32 buffer_bytes;
 	u32 load_wait_s;
 	bool prefers_variable;
+	const char *format_advice;
 	struct module *host_module;
 	const struct qst_controls *controls;
 };

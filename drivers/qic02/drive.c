@@ -23,6 +23,14 @@ static enum qst_event check_in_transfer(struct qic02_cable *cable)
 {
 	u8 lines = qic02_sample(cable);
 
+	/* It has stopped reading, and may be retensioning the next cartridge. */
+	if (cable->state != QIC02_WRITING && !(lines & (QIC02_RDY | QIC02_EXC | QIC02_DIR))) {
+		enum qst_event event = qic02_await(cable, QIC02_WAIT_BLOCK);
+
+		if (event)
+			return event;
+		lines = cable->link->lines;
+	}
 	if (lines & QIC02_EXC)
 		/* An exception after a held block is about that block; leave it to read(). */
 		return cable->block_held ? QST_OK : qic02_wait_ready(cable, QIC02_WAIT_STEP);
@@ -172,6 +180,7 @@ int qic02_register(struct qic02_unit *unit)
 		/* The two blocks after the early warning are left for the program's trailer. */
 		.reserve_bytes = 0,
 		.buffer_bytes = cable->profile->nr_buffers * QIC02_BLOCK_BYTES,
+		.format_advice = cable->profile->format_advice,
 		.controls = qic02_controls(cable),
 	};
 	struct qst_drive *drive = qst_register(cable->link->dev, &qic02_ops, &traits, unit);

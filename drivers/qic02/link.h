@@ -34,7 +34,7 @@ enum qic02_wait {
 
 /**
  * enum qic02_send_flag - what kind of byte is sent
- * @QIC02_ANSWERS_EXCEPTION: it may be sent while EXCEPTION is true
+ * @QIC02_ANSWERS_EXCEPTION: it asks for the status, so it may be sent while EXCEPTION is true
  * @QIC02_COMMITS: its completion is taken as proof that data is on the tape
  */
 enum qic02_send_flag {
@@ -99,7 +99,7 @@ struct qic02_link {
 	struct qst_drive *caller;
 	bool has_answered;
 	u8 lines;
-	char explanation[128];
+	char explanation[160];
 };
 
 s64 qic02_link_limit_us(const struct qic02_link *link, enum qic02_wait wait);

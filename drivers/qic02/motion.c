@@ -42,8 +42,14 @@ static enum qst_event end_search(struct qic02_cable *cable, enum qst_event event
 /* Send a command that searches the tape. */
 static enum qst_event search(struct qic02_cable *cable, u8 command, bool backward)
 {
+	bool from_bot = !cable->past_bot;
+	enum qst_event event;
+
 	begin_search(cable);
-	return end_search(cable, qic02_command(cable, command, QIC02_WAIT_SEARCH), backward);
+	event = qic02_command(cable, command, QIC02_WAIT_SEARCH);
+	if (from_bot && !backward && event == QST_ABORTED)
+		qic02_advise_format(cable);
+	return end_search(cable, event, backward);
 }
 
 /* Search for a filemark or the end of the data, and go on after each marginal block. */

@@ -100,12 +100,14 @@ enum qic02_feature {
  *	feature is listed.
  * @nr_buffers: the most blocks that the drive can hold in its write buffer
  * @ack_release_ns: the longest that ACK stays true after XFR drops in a write
+ * @format_advice: what to try with a tape that the drive cannot read
  */
 struct qic02_profile {
 	const char *name;
 	u32 features;
 	u32 nr_buffers;
 	u32 ack_release_ns;
+	const char *format_advice;
 };
 
 enum qic02_state {
@@ -240,6 +242,7 @@ enum qst_event qic02_get_data(struct qic02_cable *cable, u8 *data, unsigned int 
 /* status.c */
 enum qst_event qic02_read_status(struct qic02_cable *cable);
 void qic02_describe_status(struct qic02_cable *cable);
+void qic02_advise_format(struct qic02_cable *cable);
 void qic02_record_reset(struct qic02_cable *cable);
 bool qic02_is_reset_status(u16 raw);
 bool qic02_is_idle_status(u16 raw);

@@ -143,6 +143,16 @@ void qic02_describe_status(struct qic02_cable *cable)
 	}
 }
 
+/*
+ * Most drives find no data on a tape in another format, as on a blank one. One
+ * that refuses or gives up at BOT has found a recording.
+ */
+void qic02_advise_format(struct qic02_cable *cable)
+{
+	qic02_explain(cable, "status %2ph: not blank, but perhaps in another format; %s",
+		      cable->selected->status, cable->profile->format_advice);
+}
+
 /* A reset reaches every drive on the cable, and selects the first (QIC-02 4.2.1). */
 void qic02_record_reset(struct qic02_cable *cable)
 {

@@ -43,8 +43,8 @@ static enum qst_event await_block(struct qic02_cable *cable, u8 command, enum qi
 	if (!event)
 		event = qic02_wait_ready(cable, QIC02_WAIT_BLOCK);
 	if (event == QST_REFUSED)
-		qic02_explain(cable, "illegal command: the format may be wrong, or %s is stuck false",
-			      cable->link->ops->online_name);
+		qic02_explain(cable, "illegal command: another format, or %s stuck false; %s",
+			      cable->link->ops->online_name, cable->profile->format_advice);
 	if (!event && cable->state != state && !(cable->was_marginal && state != QIC02_WRITING))
 		return QST_FAULT;
 	return event;
@@ -63,6 +63,7 @@ static enum qst_event fetch_block(struct qic02_cable *cable, enum qic02_state st
 	u8 command = state == QIC02_READING ? QIC02_READ : QIC02_READ_REVERSE;
 	enum qst_event event;
 	unsigned int tries = 0, done;
+	bool from_bot = !cable->past_bot;
 
 	/* A marginal block may stop the read before it is offered, too. */
 	do {
@@ -70,6 +71,8 @@ static enum qst_event fetch_block(struct qic02_cable *cable, enum qic02_state st
 			return QST_FAULT;
 		event = await_block(cable, qic02_read_command(cable, command), state);
 	} while (!event && cable->state != state);
+	if (from_bot && event == QST_ABORTED)
+		qic02_advise_format(cable);
 	if (!event)
 		event = qic02_get_data(cable, cable->block, &done);
 	if (event)

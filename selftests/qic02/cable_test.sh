@@ -2,21 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 # test: guest=icount kernels=first timeout=1200
 # The port, the cable and a drive that hangs: simulated, in virtual time.
-# shellcheck source=selftests/lib/tap.sh
-. "$(dirname "$0")/../lib/tap.sh"
-# shellcheck source=selftests/lib/tape.sh
-. "$top/selftests/lib/tape.sh"
-
-# The clock runs ahead while the guest waits for a file, so fetch them first.
-modprobe -a qst qst_sim_qic02 ppdev
-cat /usr/bin/{qstsim,dd,mt,cmp,sleep,dmesg,grep,tail} >/dev/null
-
-# on FUNCTION QSTSIM-OPTION...
-on() {
-	image 40 mark >tape.tap
-	dmesg -C
-	with_drive "$1" --drive qic02 "${@:2}" tape.tap
-}
+# shellcheck source=selftests/qic02/qic02.sh
+. "$(dirname "$0")/qic02.sh"
 
 no_adapter() {
 	fails "No such device" modprobe qst_qic02 port="$QSTSIM_PORT"
@@ -45,6 +32,9 @@ parameters() {
 no_drive() {
 	fails "No such device or address" mt status
 	logged "no drive.*power and cable"
+	# A blocking open waits as long as a retension could take, and then tries a reset.
+	fails "No such device or address" mt rewind
+	logged "does not answer a reset"
 }
 
 use_tape() {
@@ -75,30 +65,14 @@ hang() {
 	reads 0 9
 }
 
-# killed COMMAND...: it is waiting for the drive, asleep, and dies at once.
-killed() {
-	local pid stat
-
-	"$@" &
-	pid=$!
-	sleep 5
-	read -ra stat </proc/"$pid"/stat
-	kill -9 "$pid"
-	wait "$pid" || :
-	# Had it waited for the drive's limit, it would have logged a timeout.
-	fails "did not log" logged timeout
-	# Its time in the kernel, in hundredths of a second, is a small part of the wait.
-	[ "${stat[14]}" -lt 250 ]
-}
-
 killed_in_read() {
-	killed dd if="$TAPE" of=got bs=10k
+	killed 5 dd if="$TAPE" of=got bs=10k
 }
 
 killed_in_search() {
 	mt stsetoptions fast-eod
 	qstsim --change --fault hang=5
-	killed mt fsf 1
+	killed 5 mt fsf 1
 	at -1 -1
 	mt rewind
 	reads 0 2
@@ -136,10 +110,36 @@ detach_ends_file() {
 	holds tape.tap 1 mark
 }
 
-round_trip() {
-	writes 0 3
+unusable_port() {
+	fails "not supported" modprobe qst_qic02 port="$QSTSIM_PORT"
+	logged "$PATTERN"
+}
+
+# refuses_port KIND PATTERN
+refuses_port() {
+	PATTERN=$2 on unusable_port --set driver=none --set "port=$1"
+	counted command_c0 0
+}
+
+# The guest would not survive a suspend, so an open drive behind this one refuses it.
+resumed() {
+	writes 0 2
 	mt rewind
-	reads 0 3 10240
+	exec 3<"$TAPE1"
+	fails "busy" bash -c 'echo freeze >/sys/power/state'
+	exec 3<&-
+	reads 0 2
+}
+
+crossed_data() {
+	fails "Input/output" mt rewind
+	logged "a data line is wrong"
+}
+
+# With pins 2 and 3 crossed, REWIND would arrive as ERASE.
+crossed_data_is_refused() {
+	on crossed_data --set crossed=2,3
+	holds tape.tap 40 mark
 }
 
 beside_a_retension() {
@@ -155,6 +155,13 @@ beside_a_retension() {
 check "no adapter" on no_adapter --set driver=none --set cable=no-adapter
 check "wrong parameters, a busy port, and a port that was not named" \
 	on parameters --set driver=none
+check "a USB printer cable is refused" refuses_port usb "as a USB printer cable"
+check "so is a port that cannot read" refuses_port no-tristate "cannot read its data lines"
+check "and one that only claims to" refuses_port spp "does not release its data lines"
+check "a port that overwrites its data when it is turned" on round_trip --set port=overwrites
+check "a port is set up again after a suspend" \
+	with_drive resumed --drive qic02 --set port=forgets tape.tap other.tap
+check "crossed data lines that could erase the tape are refused" crossed_data_is_refused
 check "no drive" on no_drive --set cable=no-drive
 for pin in 1 2 9 10 11 12 14 15 16 17; do
 	check "pin $pin stuck low is named" stuck_line low $pin

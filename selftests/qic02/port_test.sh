@@ -69,6 +69,8 @@ speeds() {
 	grep -E 'takes 40[0-9]{2} ns: 30 ips will stream; 90 ips will not' found
 	diagnose access-ns=8000 0
 	grep '30 ips will not stream' found
+	exits 0 qstsim --drive qic02 --set access-ns=1000 --set read-ns=4000 t.tap -- qstctl diag port
+	has out 'takes 10[0-9]{2} ns, and a read 40[0-9]{2} ns.*90 ips will not stream'
 }
 
 check "lines stuck low" exact stuck-low 2 5 9 10 11 12 15

@@ -69,6 +69,58 @@ blank() {
 	writes 0 1
 }
 
+another_format() {
+	fails "Input/output" reads 0 1
+	logged "$SYMPTOM.*setdensity' 0x04"
+	mt rewind
+	mt setdensity 0x04
+	reads 0 2
+}
+
+# finds_format QUIRK SYMPTOM
+finds_format() {
+	SYMPTOM=$2 on qic02-full another_format "2 mark" --set format=qic11 --set "quirks=$1"
+}
+
+marginal_blocks() {
+	reads 0 9 10240
+	logged "many retries"
+	mt rewind
+	mt stsetoptions fast-eod
+	mt fsf 1
+	reads 9 5 10240
+	mt rewind
+	mt eod
+	dd if="$TAPE" of=got status=none || :
+	test ! -s got
+}
+
+interrupted_seek() {
+	mt seek "$BLOCK"
+	reads "$BLOCK" 1
+}
+
+# no_stray_command OPERAND BLOCK: as a command, 34 is ERASE and 192 is READ STATUS.
+no_stray_command() {
+	BLOCK=$2 then_holds "$(($2 + 1)) mark" on viper interrupted_seek "$(($2 + 1)) mark" \
+		--set "operand-exception-at=$1"
+	counted command_22 0
+	counted command_00 0
+}
+
+# QSTIOC_WRITE_PARTIAL of 34 bytes. The first attempt meets the exception.
+interrupted_partial() {
+	perl -e 'open(T, ">", $ENV{TAPE}) or die; $data = "x" x 34;
+		sub put { ioctl(T, 0xc0306db1, $arg = pack("P L x36", $data, 34)) }
+		put() and die "the first attempt succeeded"; put() or die "second attempt: $!"'
+}
+
+partial_sends_no_stray_command() {
+	on qic02-full interrupted_partial "" --set operand-exception-at=2
+	counted command_22 0
+	counted command_42 2
+}
+
 protected() {
 	fails "Read-only file system" writes 0 1
 	fails "Permission denied|Read-only|write-protected" mt weof
@@ -222,6 +274,19 @@ check "viper: spacing uses seek and tell" spacing_uses viper "ad ae"
 check "a bad block and a filler block each fail alone" \
 	on qic02 bad_blocks "5 bad 2 lost 1 mark bad 1 mark"
 check "a blank tape" then_holds "1 mark" on qic02 blank ""
+check "a tape that seems blank gets advice on formats" \
+	finds_format no-finds-format "blank, or in another format"
+check "so does one that the drive refuses" \
+	finds_format wrong-format-illegal "illegal command: another format"
+check "and one that it gives up on" finds_format wrong-format-aborts "not blank, but perhaps"
+check "marginal blocks on a protected tape are read and passed" \
+	on qic02-full marginal_blocks "9 mark 5 mark" --read-only --set soft-errors=4 \
+	--set quirks=marginal-exception
+for case in "1 34" "3 34" "3 192"; do
+	check "an exception at operand ${case% *} of a seek to ${case#* } sends no stray command" \
+		no_stray_command "${case% *}" "${case#* }"
+done
+check "nor does one in a partial block's length" partial_sends_no_stray_command
 check "write protection" on wangtek protected "2 mark" --read-only
 for model in qic02 sidewinder wangtek; do
 	check "$model: the end of the tape, with its two last blocks" end_of_media $model

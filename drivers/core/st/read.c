@@ -70,6 +70,17 @@ static int meet_wrong_length(struct qst_tape *tape, struct qst_chunk *chunk, siz
 	return refuse_long_block(tape, length, count);
 }
 
+static int refuse_at_end(struct qst_tape *tape)
+{
+	const char *advice = tape->drive.traits.format_advice;
+
+	if (!qst_pos_at_beginning(&tape->state.pos))
+		return qst_refuse(tape, -EIO, "nothing more is recorded on the tape");
+	if (advice)
+		return qst_refuse(tape, -EIO, "the tape is blank, or in another format; %s", advice);
+	return qst_refuse(tape, -EIO, "the tape is blank, or in a format that the drive lacks");
+}
+
 /* Returns the result of a read that meets the event in @chunk, or -EAGAIN to read again. */
 static int meet_event(struct qst_tape *tape, struct qst_chunk *chunk, size_t count)
 {
@@ -96,8 +107,7 @@ static int meet_event(struct qst_tape *tape, struct qst_chunk *chunk, size_t cou
 		qst_state_change(tape, QST_READ_MET_EOD);
 		if (after_filemark)
 			return 0;
-		return qst_refuse(tape, -EIO, qst_pos_at_beginning(&tape->state.pos) ?
-				  "the tape is blank" : "nothing more is recorded on the tape");
+		return refuse_at_end(tape);
 	default:
 		qst_state_change(tape, QST_LEFT_BOUNDARY);
 		return qst_errno(event);

@@ -212,7 +212,8 @@ enum qst_event qic02_handshake_send(struct qic02_link *link, u8 byte, unsigned i
 	}
 
 	had_exception &= !!(link->lines & QIC02_EXC);
-	begun = qic02_pins_release(port, QIC02_REQ, commits);
+	/* Patience costs nothing if DIR will show a missed drop, or if READY stays false long. */
+	begun = qic02_pins_release(port, QIC02_REQ, commits || flags & QIC02_ANSWERS_EXCEPTION);
 	/* If READY was never seen to move, the drive may not have seen the command at all. */
 	if (min(taken, begun) >= (commits ? QIC02_EDGE_MISSED : QIC02_EDGE_UNKNOWN))
 		return qic02_handshake_fail(port, QIC02_REQ_STUCK);

@@ -196,9 +196,9 @@ static bool begin_watch(struct qic02_port *port, struct ready_watch *watch, u8 l
 	return !(watch->before & QIC02_RDY) || spin_for_drop(port, watch, SPIN_US);
 }
 
-/* Go on watching a slower drive. With @commits it gets the whole timeout of a step. */
+/* Go on watching a slower drive. With @patient it gets the whole timeout of a step. */
 static enum qic02_edge finish_watch(struct qic02_port *port, struct ready_watch *watch,
-				    bool commits)
+				    bool patient)
 {
 	s64 patience_us = max_t(s64, READY_PATIENCE_US, 4 * port->ready_drop_us);
 	s64 step_us = limit_us(port, QIC02_WAIT_STEP), waited_us;
@@ -207,7 +207,7 @@ static enum qic02_edge finish_watch(struct qic02_port *port, struct ready_watch 
 	if (spin_for_drop(port, watch, READY_SPIN_US))
 		return QIC02_EDGE_SEEN;
 	unseen = watch->delayed ? QIC02_EDGE_MISSED : QIC02_EDGE_UNKNOWN;
-	if (commits || patience_us > step_us)
+	if (patient || patience_us > step_us)
 		patience_us = step_us;
 	while ((waited_us = ktime_us_delta(watch->last, watch->start)) < patience_us) {
 		pause_polling(QIC02_WAIT_STEP, waited_us);
@@ -236,7 +236,7 @@ enum qic02_edge qic02_pins_request(struct qic02_port *port, bool despite_excepti
 }
 
 /* Drop @line and wait for READY to drop, if it was true in the last sample. */
-enum qic02_edge qic02_pins_release(struct qic02_port *port, u8 line, bool commits)
+enum qic02_edge qic02_pins_release(struct qic02_port *port, u8 line, bool patient)
 {
 	struct ready_watch watch;
 	unsigned long flags;
@@ -245,5 +245,5 @@ enum qic02_edge qic02_pins_release(struct qic02_port *port, u8 line, bool commit
 	local_irq_save(flags);
 	done = begin_watch(port, &watch, line, false);
 	local_irq_restore(flags);
-	return done ? QIC02_EDGE_SEEN : finish_watch(port, &watch, commits);
+	return done ? QIC02_EDGE_SEEN : finish_watch(port, &watch, patient);
 }

@@ -131,7 +131,7 @@ enum qst_event qic02_pins_await(struct qic02_port *port, u8 any_true, u8 any_fal
 				enum qic02_wait wait);
 enum qic02_edge qic02_pins_request(struct qic02_port *port, bool despite_exception,
 				   bool *had_exception);
-enum qic02_edge qic02_pins_release(struct qic02_port *port, u8 line, bool commits);
+enum qic02_edge qic02_pins_release(struct qic02_port *port, u8 line, bool patient);
 
 /* handshake.c */
 extern const struct qic02_symptom qic02_symptoms[];
