@@ -17,6 +17,7 @@ include Documentation/man.mk
 include system/system.mk
 include debian/deb.mk
 include selftests/selftests.mk
+include hardware/hardware.mk
 
 # So that "sudo make install" has nothing left to build.
 all: $(if $(RST2MAN),$(MAN_PAGES))
