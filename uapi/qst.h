@@ -313,16 +313,22 @@ struct qst_setting {
 
 /* Have the drive keep the change over a power cycle. Needs a writable descriptor. */
 #define QST_CHANGE_SAVE		_BITUL(0)
+/* Undo the change when the tape node is closed, even if the program was killed. */
+#define QST_CHANGE_UNTIL_CLOSE	_BITUL(1)
 
 /**
  * struct qst_change - a new value for a setting; all in
  * @name: the setting
  * @value: its value. One that it cannot take gives ERANGE and changes nothing.
- * @flags: %QST_CHANGE_SAVE, or 0
+ * @flags: %QST_CHANGE_SAVE, %QST_CHANGE_UNTIL_CLOSE, or 0
  * @reserved: 0
  *
  * The value is sent again after a reset of the drive. A setting that is
  * %QST_SETTING_DESTROYS is not, and needs a writable descriptor.
+ *
+ * A change with %QST_CHANGE_UNTIL_CLOSE is not sent again either. It is for one
+ * setting at a time (EBUSY), and only for the drive's own that erase nothing
+ * (EINVAL): not for those that mt has too, nor for ring-size or capacity.
  */
 struct qst_change {
 	char name[QST_NAME_BYTES];

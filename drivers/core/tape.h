@@ -103,6 +103,7 @@ struct qst_tape {
 	struct qst_format_state format;
 	struct qst_partitions partitions;
 	enum qst_door door;
+	struct qst_temporary_setting temporary;
 	bool backspace_failed;		/* on this cartridge, when undoing read-ahead */
 	u64 soft_errors_reported;	/* by MTIOCGET */
 

@@ -253,25 +253,51 @@ static int set_in_backend(struct qst_tape *tape, const struct qst_setting_def *d
 	entry->def = def;
 	entry->value = value;
 	qst_resend_add(tape, entry);
+	if (tape->temporary.def == def)
+		tape->temporary.def = NULL;
 	return 0;
+}
+
+static int set_until_close(struct qst_tape *tape, const struct qst_setting_def *def, s64 value)
+{
+	struct qst_temporary_setting temporary = tape->temporary;
+	int err;
+
+	if (temporary.def && temporary.def != def)
+		return qst_refuse(tape, -EBUSY, "%s is already changed until close",
+				  temporary.def->name);
+	if (!temporary.def) {
+		temporary.def = def;
+		err = qst_control_errno(tape, qst_cmd_get_setting(tape, def, &temporary.old_value),
+					def->name);
+		if (err)
+			return err;
+	}
+	err = send(tape, def, value, false);
+	if (!err)
+		tape->temporary = temporary;
+	return err;
 }
 
 int qst_settings_set(struct qst_tape *tape, void *arg)
 {
 	const struct qst_change *change = arg;
-	bool save = change->flags & QST_CHANGE_SAVE;
+	bool until_close = change->flags == QST_CHANGE_UNTIL_CLOSE;
+	bool save = change->flags == QST_CHANGE_SAVE;
 	const struct qst_setting_def *def;
 	struct qst_setting_def own;
 	u32 index = U32_MAX;
 	int err;
 
-	if (change->flags & ~QST_CHANGE_SAVE)
+	if (change->flags && !save && !until_close)
 		return -EINVAL;
 	def = find(tape, change->name, &index, &own);
 	if (!def)
 		return -ENOENT;
 	if (def != &own && !def->set)
 		return qst_refuse(tape, -EOPNOTSUPP, "%s can only be read", def->name);
+	if (until_close && (def == &own || def->flags & QST_SETTING_DESTROYS))
+		return qst_refuse(tape, -EINVAL, "%s cannot be changed until close", def->name);
 	if (save && !(def->flags & QST_SETTING_SAVEABLE))
 		return qst_refuse(tape, -EOPNOTSUPP, "the drive cannot save %s", def->name);
 	/* As for MTSETDRVBUFFER: these use kernel memory, or put later users' data at risk. */
@@ -288,5 +314,7 @@ int qst_settings_set(struct qst_tape *tape, void *arg)
 		return err;
 	if (def == &own)
 		return set_in_core(tape, own.id, change->value);
+	if (until_close)
+		return set_until_close(tape, def, change->value);
 	return set_in_backend(tape, def, change->value, save);
 }

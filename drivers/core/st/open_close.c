@@ -7,6 +7,7 @@
  * fails if any of that file may be missing from the tape.
  */
 #include "drive/attention.h"
+#include "drive/command.h"
 #include "drive/errlog.h"
 #include "drive/head.h"
 #include "drive/position.h"
@@ -163,6 +164,27 @@ static int position_at_close(struct qst_tape *tape, bool write_failed)
 	return err;
 }
 
+/* Undo a change that was made with QST_CHANGE_UNTIL_CLOSE. Returns 0 or -EINTR. */
+static int restore_setting(struct qst_tape *tape)
+{
+	const struct qst_setting_def *def = tape->temporary.def;
+	s64 value = tape->temporary.old_value;
+	enum qst_event event;
+
+	if (!def)
+		return 0;
+	event = qst_cmd_set_setting(tape, def, value, false);
+	if (qst_attention_keep(tape, event))
+		event = qst_cmd_set_setting(tape, def, value, false);
+	if (event == QST_INTERRUPTED)
+		return -EINTR;
+	qst_attention_keep(tape, event);
+	if (event)
+		qst_log(tape, "%s could not be set back to %lld", def->name, value);
+	tape->temporary.def = NULL;
+	return 0;
+}
+
 /* Returns -EINTR if the program was killed part-way, in which case it may be called again. */
 int qst_close(struct qst_tape *tape)
 {
@@ -174,6 +196,8 @@ int qst_close(struct qst_tape *tape)
 	if (err == -EINTR)
 		return err;
 	position_err = position_at_close(tape, err);
+	if (restore_setting(tape))
+		return -EINTR;
 
 	/* Data that was read before a reset was valid only for this program. */
 	qst_sync_discard_if_lost(tape);

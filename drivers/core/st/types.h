@@ -108,6 +108,16 @@ struct qst_open_file {
 	struct module *modules[2];
 };
 
+/**
+ * struct qst_temporary_setting - a setting that was changed with %QST_CHANGE_UNTIL_CLOSE
+ * @def: the setting, or NULL
+ * @old_value: what close() restores
+ */
+struct qst_temporary_setting {
+	const struct qst_setting_def *def;
+	s64 old_value;
+};
+
 /* A format that the user has asked for. Each value may be QST_UNKNOWN. */
 struct qst_requested_format {
 	int block_size;

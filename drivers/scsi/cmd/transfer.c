@@ -152,7 +152,8 @@ static struct qst_result read_fixed(struct qst_drive *drive, const struct qst_sc
 	/* A drive may stop at the early warning. If that is EOD too, the next READ reports it. */
 	if (reply->event == QST_EARLY_WARNING && reply->opcode == READ_6 && result.done)
 		result.event = QST_OK;
-	if (result.event == QST_BAD_BLOCK && reply->resid)
+	/* The last block of the READ leaves no residual count, nor does an adapter without one. */
+	if (result.event == QST_BAD_BLOCK && (reply->resid || to_scsi(drive)->reports_resid))
 		result.length = min(received - result.done, block_size);
 	return result;
 }
