@@ -147,7 +147,7 @@ static void set_path(struct bay_request *request, const char *path)
 
 	if (!path[0])
 		fail_usage("the name of an IMAGE is empty");
-	if (path[0] != '/' && !getcwd(cwd, sizeof(cwd)))
+	if (path[0] != '/' && strcmp(path, "-") && !getcwd(cwd, sizeof(cwd)))
 		fail_errno("cannot find the current directory");
 	len = snprintf(request->path, sizeof(request->path), "%s%s%s", cwd, cwd[0] ? "/" : "",
 		       path);
@@ -267,6 +267,8 @@ static void finish_change(const struct parser *p)
 		fail_usage("%s does not go with --change", p->serving_option);
 	if (p->nr_images > 1 || p->opts->command)
 		fail_usage("--change takes one IMAGE and no COMMAND");
+	if (!strcmp(request->path, "-"))
+		fail_usage("--change cannot take an IMAGE from standard input");
 	if (!p->nr_images && (request->read_only || request->capacity_bytes))
 		fail_usage("--read-only and --capacity need an IMAGE");
 	pack_settings(request, &p->opts->drives[0]);

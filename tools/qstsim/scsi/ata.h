@@ -34,10 +34,10 @@ static inline void ata_put_text(uint8_t *data, unsigned int first, unsigned int 
 		data[i ^ 1] = *text ? *text++ : ' ';
 }
 
-/* The serial number is left blank. */
-static inline void ata_put_names(uint8_t *data, const char *revision, const char *model)
+static inline void ata_put_names(uint8_t *data, const char *serial, const char *revision,
+				 const char *model)
 {
-	ata_put_text(data, 10, 19, "");
+	ata_put_text(data, 10, 19, serial);
 	ata_put_text(data, 23, 26, revision);
 	ata_put_text(data, 27, 46, model);
 }

@@ -285,6 +285,7 @@ static const struct deck_spec ctt_deck = {
 	.mark_bytes = CTT_BLOCK_BYTES,
 	.buffer_bytes = CTT_BUFFER_BLOCKS * CTT_BLOCK_BYTES,
 	.start_bytes = CTT_FRAME_BYTES,
+	.records_end = true,
 };
 
 static const struct unit_spec ctt_spec = {

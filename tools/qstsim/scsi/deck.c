@@ -18,6 +18,8 @@
 #include "../report.h"
 #include "deck.h"
 
+#define REPORT_BACKWARD		"records_backward"
+
 #define OLD_RECORDS		3
 #define OLD_MARKS		2
 #define OLD_RECORD_BYTES	512
@@ -49,6 +51,7 @@ void deck_init(struct deck *deck, const struct deck_spec *spec, const struct sim
 	deck->pace.speed = spec->speed;
 	deck->room_bytes = drive_setting_number(drive, "room", spec->room_bytes);
 	deck->soft_error_interval = drive_setting_number(drive, "soft-errors", 0);
+	deck->old_data = drive_setting_number(drive, "old-data", UINT64_MAX);
 	deck->buffer_bytes = spec->buffer_bytes;
 	deck->write_start_bytes = spec->start_bytes;
 	deck->read_start_bytes = spec->start_bytes;
@@ -72,6 +75,7 @@ void deck_new_cartridge(struct deck *deck)
 	memset(deck->nr_setmarks, 0, sizeof(deck->nr_setmarks));
 	memset(deck->partition_bytes, 0, sizeof(deck->partition_bytes));
 	deck->warned_at = (struct cart_position){};
+	deck->in_blank = false;
 	deck->loaded = true;
 	deck->mode = DECK_POSITIONED;
 }
@@ -142,11 +146,19 @@ bool deck_at_beginning(const struct deck *deck)
 	return !deck_tell(deck).objects;
 }
 
+static bool at_old_data(const struct deck *deck)
+{
+	struct cart_position at = cart_tell(deck->cart);
+
+	return cart_present(deck->cart) && !at.partition && at.objects == deck->old_data;
+}
+
 bool deck_at_end_of_data(const struct deck *deck)
 {
 	size_t len;
 
-	return deck->mode == DECK_WRITING || cart_peek(deck->cart, &len) == CART_END_OF_DATA;
+	return deck->mode == DECK_WRITING || at_old_data(deck) ||
+	       cart_peek(deck->cart, &len) == CART_END_OF_DATA;
 }
 
 uint64_t deck_warning_bytes(const struct deck *deck, unsigned int partition)
@@ -229,6 +241,9 @@ static enum condition pass_forward(struct deck *deck, void *buf, size_t *len)
 	*len = 0;
 	if (obstacle)
 		return obstacle;
+	deck->in_blank = at_old_data(deck) && (!deck->in_blank || deck->spec->records_end);
+	if (deck->in_blank)
+		return COND_END_OF_DATA;
 	result = cart_read(deck->cart, buf, buf ? DECK_MAX_RECORD : 0, len);
 	track_warning(deck, from);
 	if (result == CART_MARK)
@@ -241,6 +256,8 @@ static enum condition pass_backward(struct deck *deck, size_t *len)
 	enum cart_result result = cart_back(deck->cart, len);
 	struct cart_position at = cart_tell(deck->cart);
 
+	deck->in_blank = false;
+	report_count(REPORT_BACKWARD, result != CART_BEGINNING);
 	if (result == CART_MARK)
 		return kind_of_mark(deck, at.partition, at.objects);
 	return condition_of(result);
@@ -345,6 +362,8 @@ void deck_rewind(struct deck *deck)
 
 	deck_enter(deck, DECK_POSITIONED);
 	cart_rewind(deck->cart);
+	deck->in_blank = false;
+	report_count(REPORT_BACKWARD, from.objects);
 	deck_travelled(deck, from, true);
 }
 
@@ -359,10 +378,13 @@ void deck_wind(struct deck *deck, unsigned int lengths)
 	pace_spend_bytes(&deck->pace, lengths * track_bytes(deck), deck->spec->wind_bytes_per_s);
 }
 
-static void forget_setmarks(struct deck *deck, struct cart_position from)
+/* What lay beyond @from has been written over or erased. */
+static void forget_rest(struct deck *deck, struct cart_position from)
 {
 	size_t *nr = &deck->nr_setmarks[from.partition];
 
+	if (!from.partition && from.objects <= deck->old_data)
+		deck->old_data = UINT64_MAX;
 	while (*nr && deck->setmarks[from.partition][*nr - 1] >= from.objects)
 		--*nr;
 }
@@ -384,7 +406,7 @@ enum condition deck_erase(struct deck *deck)
 	deck_enter(deck, DECK_POSITIONED);
 	cond = condition_of(cart_erase(deck->cart));
 	if (!cond)
-		forget_setmarks(deck, cart_tell(deck->cart));
+		forget_rest(deck, cart_tell(deck->cart));
 	return cond;
 }
 
@@ -410,7 +432,7 @@ enum condition deck_record(struct deck *deck, const struct entry *entry)
 	if (cond)
 		return cond;
 	track_warning(deck, from);
-	forget_setmarks(deck, from);
+	forget_rest(deck, from);
 	if (entry->kind == COND_SETMARK)
 		add_setmark(deck, from);
 	return COND_NONE;

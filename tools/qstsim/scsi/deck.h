@@ -30,6 +30,7 @@
  * @buffer_bytes: the size of the buffer
  * @start_bytes: data, or in a read free space, at which the tape starts
  * @whole_records: a record crosses the bus only when all of it fits
+ * @records_end: it records an EOD mark, which nothing can pass
  */
 struct deck_spec {
 	struct speed speed;
@@ -43,6 +44,7 @@ struct deck_spec {
 	uint32_t buffer_bytes;
 	uint32_t start_bytes;
 	bool whole_records;
+	bool records_end;
 };
 
 enum deck_mode {
@@ -82,6 +84,9 @@ struct entry {
  *	image has no such object, so they last as long as the cartridge stays in.
  * @nr_setmarks: how many there are
  * @reused: old data follows whatever is written
+ * @old_data: the object of partition 0 in front of which the data ends, although an older
+ *	recording follows; UINT64_MAX for none
+ * @in_blank: the last forward move reported that end, so the next one passes it
  * @soft_error_interval: every record with a multiple of this number needs a
  *	retry; 0 for none
  * @read: what was read
@@ -111,6 +116,8 @@ struct deck {
 	uint64_t *setmarks[DECK_PARTITIONS];
 	size_t nr_setmarks[DECK_PARTITIONS];
 	bool reused;
+	uint64_t old_data;
+	bool in_blank;
 
 	uint64_t soft_error_interval;
 	struct tally read;
