@@ -75,3 +75,46 @@ round_trip() {
 	END
 	cmp in.tap new.tap
 }
+
+# The odd drive with these settings has no block addresses, and READ stays at a bad block.
+stalling=(--drive odd --set level=1 --set bad-read=stops --set fail=02:5/20/00 --set fail=34:5/20/00)
+
+only_spacing_passes() {
+	images 3 "2x800 b0 2x800 b0 b0 800 m 800 m" "" "${stalling[@]}"
+	counted records_backward 1
+}
+
+# Bad records stand for one block, for several, and for a filemark.
+mends() {
+	mktape 300x512 m 300x512 m 99x512 m >tape.tap
+	mktape s1 300x512 m 300x512 m 99x512 m >other.tap
+	mktape 100x512 b0 @103 197x512 b0 149x512 b0 b0 149x512 m 99x512 m >out.tap
+	cp out.tap kept.tap
+	with_script --read-only "$@" other.tap <<-'END'
+		exits 1 qstimg read --mend out.tap
+		has err 'not the tape of out.tap: their records differ at file 0, block 0'
+		cmp out.tap kept.tap
+		[ ! -e out.tap.json ]
+		qstsim --change --read-only tape.tap
+		exits 0 qstimg read --mend out.tap
+		has out 'Mended 6 blocks: file 0, blocks 100-102, 300; file 1, blocks 149-150'
+	END
+	cmp out.tap tape.tap
+}
+
+# A TDC 3620 lacks QIC-150.
+nothing_is_read() {
+	mktape 4x512 m >in.tap
+	mktape 3x80 m >old.tap
+	cp old.tap kept.tap
+	with_script --drive tdc3620 --set format=qic150 --read-only in.tap <<-'END'
+		exits 1 qstimg read --force old.tap
+		has err 'old.tap is unchanged: .*blank, or in a format that the drive lacks'
+		qstsim --change --fault eject
+		qstimg verify in.tap 2>err &
+		soon grep -E 'no cartridge|is empty' err
+		kill $! || exits 1 wait $!
+	END
+	cmp old.tap kept.tap
+	[ ! -e old.tap.json ]
+}

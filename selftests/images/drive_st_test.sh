@@ -36,6 +36,9 @@ check "no log: nor does a lost cartridge make bad blocks" \
 	without_log images 4 "9x512 m" 5x512 --drive tsz05 --fault eject=5
 check "a drive that fails every read ends the pass" endless_errors
 check "a reset ends the pass, and only the same tape resumes it" survives ssc reset
+check "no addresses: a block that only spacing passes" only_spacing_passes
+check "--mend" mends
+check "tdc3620: nothing is read, and nothing replaced" nothing_is_read
 check "write and verify" round_trip ssc "m 81 2000001 m m 80"
 check "tsz05: write and verify" round_trip tsz05 "81 65535 m 80 m m"
 check "tdc3660: write and verify" round_trip tdc3660 "5x512 m 512"

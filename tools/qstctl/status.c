@@ -68,6 +68,18 @@ static void show_format(const struct qst_status *status)
 	print_text("\n");
 }
 
+/* A drive cannot tell a blank tape from a recording in a format that it cannot read. */
+static void show_recording(const struct qst_status *status)
+{
+	static const char text[] = "the tape is blank, or in a format that the drive lacks";
+	bool none = status->flags & QST_STATUS_END_OF_DATA && !status->position.file &&
+		    !status->position.block;
+
+	json_put_text(report, "recording", none ? text : NULL);
+	if (none)
+		print_text(FIELD "none was found; %s\n", "Recording:", text);
+}
+
 static void show_error(struct json_object *entry, const struct qst_error *error, bool qic02)
 {
 	time_t seconds = error->time_ns / NSEC_PER_SEC;
@@ -121,6 +133,7 @@ void run_status(struct drive *drive)
 		   put_flags(report, "state", states, status.flags) ?: "not ready");
 	print_text(FIELD "%s\n", "Cartridge:", cartridge_state(status.flags));
 	show_format(&status);
+	show_recording(&status);
 
 	position = put_position(report, "position", &status.position);
 	if (status.flags & QST_STATUS_POSITION_LOST)

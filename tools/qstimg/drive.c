@@ -107,28 +107,92 @@ void drive_select_variable_mode(struct drive *drive)
 	drive_set_block_size(drive, drive->min_block == drive->max_block ? drive->min_block : 0);
 }
 
-static void identify_st_drive(struct drive *drive)
+void drive_deliver_bad_blocks(struct drive *drive)
 {
-	struct qst_info *info = &drive->info;
+	struct qst_change change = { "deliver-bad-blocks", 1, QST_CHANGE_UNTIL_CLOSE };
+
+	/* A drive that lacks the setting sends the bytes either always or never. */
+	if (drive->is_qst)
+		ioctl(drive->fd, QSTIOC_SET_SETTING, &change);
+}
+
+bool drive_has_read_ahead(struct drive *drive)
+{
+	struct qst_status status = {};
+
+	return drive->is_qst && !ioctl(drive->fd, QSTIOC_GET_STATUS, &status) &&
+	       status.ring_fill_bytes;
+}
+
+static dev_t device_number(struct drive *drive)
+{
 	struct stat st;
-	char *sysfs;
 
 	if (fstat(drive->fd, &st))
 		fail_errno("%s", drive->nodes.no_rewind);
-	sysfs = text_of("/sys/dev/char/%u:%u/device", major(st.st_rdev), minor(st.st_rdev));
+	return st.st_rdev;
+}
+
+char *drive_sysfs_directory(struct drive *drive)
+{
+	dev_t number = device_number(drive);
+
+	return text_of("/sys/dev/char/%u:%u/device", major(number), minor(number));
+}
+
+static void identify_st_drive(struct drive *drive)
+{
+	unsigned int minor_number = minor(device_number(drive));
+	char *sysfs = drive_sysfs_directory(drive);
+	struct qst_info *info = &drive->info;
+
 	read_sysfs_attribute(sysfs, "vendor", info->vendor, sizeof(info->vendor));
 	read_sysfs_attribute(sysfs, "model", info->product, sizeof(info->product));
 	read_sysfs_attribute(sysfs, "rev", info->revision, sizeof(info->revision));
 	free(sysfs);
 	/* Bits 5 to 7 of the minor are the mode and no-rewind. */
 	snprintf(drive->log_tag, sizeof(drive->log_tag), "[st%u] ",
-		 minor(st.st_rdev) >> 8 << 5 | (minor(st.st_rdev) & 0x1f));
+		 minor_number >> 8 << 5 | (minor_number & 0x1f));
 	drive->log_fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 }
 
 static void close_at_exit(void)
 {
 	drive_close();
+}
+
+static void open_node(struct drive *drive, int flags)
+{
+	const char *node = drive->nodes.no_rewind;
+
+	drive->fd = open(node, flags | O_CLOEXEC);
+	if (drive->fd < 0 && errno == EROFS)
+		fail(errno, "%s: the cartridge is write-protected", node);
+	if (drive->fd < 0 && errno == ENOMEDIUM)
+		fail(errno, "%s: there is no cartridge in the drive", node);
+	if (drive->fd < 0)
+		fail_errno("%s", node);
+}
+
+/* A blocking open() waits for minutes, which is worth it only if a cartridge is being loaded. */
+static void open_with_cartridge(struct drive *drive, int mode)
+{
+	const char *node = drive->nodes.no_rewind;
+	long flags;
+
+	open_node(drive, mode | O_NONBLOCK);
+	flags = drive_status(drive).mt_gstat;
+	if (GMT_DR_OPEN(flags))
+		fail(ENOMEDIUM, "%s: there is no cartridge in the drive", node);
+	if (!GMT_ONLINE(flags)) {
+		print_message("%s: the drive is empty or still loading; waiting for it", node);
+		close(drive->fd);
+		open_node(drive, mode);
+	} else if (mode != O_RDONLY && GMT_WR_PROT(flags)) {
+		fail(EROFS, "%s: the cartridge is write-protected", node);
+	} else if (fcntl(drive->fd, F_SETFL, 0)) {
+		fail_errno("%s", node);
+	}
 }
 
 struct drive *drive_open(int mode)
@@ -140,11 +204,8 @@ struct drive *drive_open(int mode)
 	if (ret)
 		fail(-ret, "%s", tape_nodes_error());
 	drive->max_errors = option_number("max-errors", 1, INT_MAX, DEFAULT_MAX_ERRORS);
-	drive->fd = open(drive->nodes.no_rewind, mode | O_CLOEXEC);
-	if (drive->fd < 0 && errno == EROFS)
-		fail(errno, "%s: the cartridge is write-protected", drive->nodes.no_rewind);
-	if (drive->fd < 0)
-		fail_errno("%s", drive->nodes.no_rewind);
+	drive->reads_past_end = option_text("past-end");
+	open_with_cartridge(drive, mode);
 	catch_signals();
 	atexit(close_at_exit);
 
@@ -157,6 +218,7 @@ struct drive *drive_open(int mode)
 	drive->max_block = MIN(status.max_block ?: MAX_BLOCK_BYTES,
 			       drive->info.max_transfer_bytes ?: MAX_BLOCK_BYTES);
 	drive->preferred_bytes = drive->is_qst ? PREFERRED_READ_BYTES : drive->max_block;
+	drive->fixed_read_bytes = FIXED_READ_BYTES;
 	drive->block_size = drive_status(drive).mt_dsreg & MT_ST_BLKSIZE_MASK;
 	drive->original_block_size = drive->block_size;
 	return drive;
@@ -174,29 +236,4 @@ int drive_close(void)
 	err = close(drive->fd) ? errno : 0;
 	drive->fd = -1;
 	return err;
-}
-
-static void put_text_or_null(struct json_object *to, const char *name, const char *text)
-{
-	json_put_text(to, name, *text ? text : NULL);
-}
-
-void drive_describe(struct drive *drive, struct json_object *to)
-{
-	struct json_object *about = json_put_object(to, "drive");
-	struct json_object *medium = json_put_object(to, "medium");
-	struct qst_status status = {};
-
-	json_put_text(about, "device", drive->nodes.no_rewind);
-	json_put_text(about, "driver", drive->is_qst ? "qst" : "st");
-	put_text_or_null(about, "profile", drive->info.profile);
-	put_text_or_null(about, "vendor", drive->info.vendor);
-	put_text_or_null(about, "product", drive->info.product);
-	put_text_or_null(about, "revision", drive->info.revision);
-
-	if (!drive->is_qst || ioctl(drive->fd, QSTIOC_GET_STATUS, &status))
-		status.density = drive_status(drive).mt_dsreg >> MT_ST_DENSITY_SHIFT & 0xff;
-	json_put_int(medium, "density", status.density);
-	put_text_or_null(medium, "density_name", status.density_name);
-	json_put_int(medium, "block_size", drive->block_size);
 }

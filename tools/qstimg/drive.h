@@ -10,6 +10,7 @@
 
 #include "manifest.h"
 
+#define FIXED_READ_BYTES	32768
 #define DEFAULT_MAX_ERRORS	32
 #define MAX_ERRORS_OPTION	{ "max-errors", "N", "stop after N bad blocks in a row (32)" }
 
@@ -21,6 +22,7 @@
  * @GOT_EOD: end of data
  * @GOT_FATAL: reading cannot continue, or its data could not be trusted
  * @GOT_WRONG_LENGTH: internal to drive_*.c: repeat the read with another transfer length
+ * @GOT_NOTHING: internal to drive_*.c: the tape has not moved, so repeat the read
  * @GOT_AMBIGUOUS: internal to drive_*.c: the read failed at either a bad block or blank tape
  */
 enum read_outcome {
@@ -30,7 +32,15 @@ enum read_outcome {
 	GOT_EOD,
 	GOT_FATAL,
 	GOT_WRONG_LENGTH,
+	GOT_NOTHING,
 	GOT_AMBIGUOUS,
+};
+
+/* Where a read that fails leaves the tape, on a drive that has no block addresses. */
+enum failed_read {
+	FAILED_READ_UNKNOWN,
+	FAILED_READ_PASSES,
+	FAILED_READ_STAYS,
 };
 
 /**
@@ -42,6 +52,8 @@ enum read_outcome {
  * @text: after a failure, the message for the user
  * @sense_len: the length of @sense
  * @sense: the SCSI sense data or QIC-02 status bytes
+ * @behind_end: the drive reported the end of the data before it found this
+ * @maybe_not_passed: internal to drive_*.c: the tape may still be in front of the bad block
  */
 struct read_result {
 	enum read_outcome outcome;
@@ -51,6 +63,7 @@ struct read_result {
 	char text[QST_TEXT_BYTES];
 	uint32_t sense_len;
 	uint8_t sense[QST_RAW_BYTES];
+	bool behind_end, maybe_not_passed;
 };
 
 /**
@@ -65,6 +78,9 @@ struct read_result {
  * @max_block: the longest record that the drive and the host adapter accept
  * @preferred_bytes: the length to read if it is below @max_block, until a longer record is found
  * @max_errors: the number of consecutive bad blocks at which to stop
+ * @fixed_read_bytes: the length to read in fixed-block mode
+ * @reads_past_end: drive_read() does not stop where the drive first reports EOD
+ * @retries: the caller will use drive_retry()
  * @buffer: the read buffer
  * @unread: fixed-size blocks in @buffer that drive_read() has not yet returned
  * @unread_bytes: their length
@@ -75,11 +91,17 @@ struct read_result {
  * @nr_errors_seen: the sequence number of the last entry examined in qst's error history
  * @log_fd: /dev/kmsg, where st logs the sense data, or -1
  * @log_tag: the prefix of st's messages about this drive
- * @nr_deferred: ambiguous failures that proved to be bad blocks, to be returned before @lookahead
+ * @fault_address: the address at which a read last failed for a fault of the drive, or -1
+ * @failed_read: what is known of the drive's way with a bad block
+ * @last_len: the length of the last good record
+ * @last_start: its first bytes
+ * @nr_deferred: failures that proved to be bad blocks, to be returned before @lookahead
  * @deferred: the result to return for each of those
+ * @deferred_data: its data
  * @lookahead: the result of the read that followed them
  * @has_lookahead: @lookahead has not yet been returned
  * @has_read: at least one read has returned data
+ * @at_end: drive_read() has returned GOT_EOD, and the tape has not moved since
  * @saw_setmark: the warning about setmarks has been printed
  */
 struct drive {
@@ -90,6 +112,8 @@ struct drive {
 	uint32_t block_size, original_block_size;
 	uint32_t min_block, max_block, preferred_bytes;
 	unsigned int max_errors;
+	uint32_t fixed_read_bytes;
+	bool reads_past_end, retries;
 	uint8_t *buffer;
 	const uint8_t *unread;
 	size_t unread_bytes;
@@ -98,14 +122,20 @@ struct drive {
 	uint64_t nr_errors_seen;
 	int log_fd;
 	char log_tag[24];
+	int64_t fault_address;
+	enum failed_read failed_read;
+	uint32_t last_len;
+	uint8_t last_start[512];
 	unsigned int nr_deferred;
 	struct read_result deferred, lookahead;
+	uint8_t *deferred_data;
 	bool has_lookahead;
 	bool has_read;
+	bool at_end;
 	bool saw_setmark;
 };
 
-/* drive.c. There is one drive, which is closed at exit if not before. */
+/* drive.c. There is one drive, which is closed at exit if not before. It must have a tape. */
 struct drive *drive_open(int mode);
 /* Restore the block size and close the drive. Returns 0 or errno. */
 int drive_close(void);
@@ -117,6 +147,8 @@ int drive_mtop(struct drive *drive, short op, int count);
 int drive_set_block_size(struct drive *drive, uint32_t size);
 /* Select variable-block mode if the drive supports it. */
 void drive_select_variable_mode(struct drive *drive);
+/* Have the drive send what it can read of a bad block until it is closed, if it is able to. */
+void drive_deliver_bad_blocks(struct drive *drive);
 
 /* Why the last call failed with @err; valid until the next call. */
 const char *drive_reason(struct drive *drive, int err);
@@ -126,11 +158,23 @@ struct mtget drive_status(struct drive *drive);
 int64_t drive_tell(struct drive *drive);
 bool drive_position_lost(struct drive *drive);
 struct origin drive_origin(struct drive *drive);
+/* Whether the driver holds data that it has read ahead. */
+bool drive_has_read_ahead(struct drive *drive);
+/* The allocated name of the drive's SCSI device in sysfs. */
+char *drive_sysfs_directory(struct drive *drive);
+
+/* drive_describe.c: add "drive" and "medium" to a pass of the manifest. */
 void drive_describe(struct drive *drive, struct json_object *to);
+/* Add the serial number, asking the drive if necessary. This is left until after the pass. */
+void drive_ask_serial(struct drive *drive, struct json_object *to);
+/* Add the format that the drive has found. Call this after drive_close(). */
+void drive_ask_format(struct drive *drive, struct json_object *to);
 
 /* drive_read.c. Call drive_start_reading() again after any other tape motion. */
 void drive_start_reading(struct drive *drive);
 void drive_read(struct drive *drive, struct read_result *result);
+/* Whether drive_read() has results that it has yet to return. */
+bool drive_holds_results(const struct drive *drive);
 /* After GOT_BAD_BLOCK, space back and reread the block. Returns false if that is not possible. */
 bool drive_retry(struct drive *drive, struct read_result *result);
 
@@ -140,6 +184,12 @@ void set_interrupted(struct read_result *result);
 /* Space over a block after a failed read has left the tape in front of it. */
 void drive_skip_block(struct drive *drive, struct read_result *result);
 
+/* One read, whose outcome may be GOT_AMBIGUOUS. */
+void drive_read_once(struct drive *drive, struct read_result *result);
+
+/* drive_stall.c: after a bad block that is @maybe_not_passed, set @deferred and @lookahead. */
+void drive_get_past(struct drive *drive, struct read_result *result);
+
 /* drive_qst.c and drive_st.c: classify a read that failed with @err. */
 void qst_diagnose(struct drive *drive, struct read_result *result, int err);
 void st_diagnose(struct drive *drive, struct read_result *result, int err);
@@ -148,9 +198,5 @@ void st_check_filemark(struct drive *drive, struct read_result *result, const st
 /* Skip the errors logged so far, so that they are not attributed to the next read. */
 void qst_skip_errors(struct drive *drive);
 void st_skip_log(struct drive *drive);
-
-/* resume.c: read the tape up to the end of @image, which it must match, and update @tally. */
-void resume(struct drive *drive, struct image *image, const char *path, struct origin origin,
-	    struct tally *tally);
 
 #endif

@@ -51,6 +51,20 @@ static const char *stop_cause(enum qst_cause cause)
 	}
 }
 
+/*
+ * The drive has failed a read with another sense key than MEDIUM ERROR, as it does for an
+ * encrypted block. That may not happen again, so the block is read twice before it is skipped.
+ */
+static void pass_fault(struct drive *drive, struct read_result *result, bool unmoved)
+{
+	if (unmoved && drive->fault_address != drive->expected_address) {
+		drive->fault_address = drive->expected_address;
+		result->outcome = GOT_NOTHING;
+	} else if (unmoved) {
+		drive_skip_block(drive, result);
+	}
+}
+
 void qst_diagnose(struct drive *drive, struct read_result *result, int err)
 {
 	struct qst_salvage salvage = {
@@ -76,6 +90,14 @@ void qst_diagnose(struct drive *drive, struct read_result *result, int err)
 		}
 		if (result->outcome == GOT_BAD_BLOCK && !(salvage.flags & QST_SALVAGE_FILLER))
 			result->len = salvage.len;
+		/* The drives that have a profile of their own all pass a bad block. */
+		result->maybe_not_passed = !unmoved && address < 0 &&
+					   !strcmp(drive->info.profile, "ssc");
+	} else if (err == EIO && error.cause == QST_CAUSE_FAULT && address >= 0 &&
+		   (unmoved || address == drive->expected_address + 1)) {
+		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s", error.text);
+		pass_fault(drive, result, unmoved);
+		address = drive_tell(drive);
 	} else if (err == EIO && error.cause == QST_CAUSE_TAPE_ERROR &&
 		   !drive_position_lost(drive)) {
 		set_failure(result, GOT_BAD_BLOCK, "tape-error",

@@ -19,7 +19,6 @@
 
 #include "drive.h"
 
-#define FIXED_READ_BYTES	32768
 #define MIN_READ_BYTES		512
 #define STEPS_PER_HALVING	16
 
@@ -52,6 +51,8 @@ void drive_start_reading(struct drive *drive)
 	if (!drive->buffer && posix_memalign((void **)&drive->buffer, getpagesize(), size))
 		fail(ENOMEM, "out of memory");
 	drive->unread_bytes = 0;
+	drive->at_end = false;
+	drive->fault_address = -1;
 	drive->expected_address = drive_tell(drive);
 	drive->reported_address = drive->expected_address;
 	drive->file = drive_status(drive).mt_fileno;
@@ -82,7 +83,9 @@ static size_t read_size(const struct drive *drive)
 	if (!drive->block_size)
 		return MIN(drive->max_block, drive->preferred_bytes);
 	/* Read single blocks under st, which discards the good blocks before a bad one. */
-	return drive->block_size * (drive->is_qst ? FIXED_READ_BYTES / drive->block_size ?: 1 : 1);
+	if (!drive->is_qst)
+		return drive->block_size;
+	return drive->block_size * (drive->fixed_read_bytes / drive->block_size ?: 1);
 }
 
 static void advance_address(struct drive *drive, size_t nr)
@@ -115,6 +118,7 @@ void drive_skip_block(struct drive *drive, struct read_result *result)
 	int err = drive_mtop(drive, MTFSR, 1);
 	struct mtget status = drive_status(drive);
 
+	result->maybe_not_passed = false;
 	if (!err)
 		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s; spaced over it", result->text);
 	else if (GMT_EOD(status.mt_gstat))
@@ -124,6 +128,8 @@ void drive_skip_block(struct drive *drive, struct read_result *result)
 	else
 		set_failure(result, GOT_FATAL, "stuck", "%s; the drive cannot get past it",
 			    result->text);
+	if (result->outcome != GOT_BAD_BLOCK)
+		result->len = 0;
 	drive->file = status.mt_fileno;
 }
 
@@ -153,13 +159,14 @@ static void handle_read_error(struct drive *drive, struct read_result *result, i
 			    result->text);
 }
 
-static void read_once(struct drive *drive, struct read_result *result)
+void drive_read_once(struct drive *drive, struct read_result *result)
 {
 	do {
 		ssize_t len = drive->unread_bytes;
 
 		result->len = 0;
 		result->sense_len = 0;
+		result->maybe_not_passed = false;
 		if (!len) {
 			len = read(drive->fd, drive->buffer, read_size(drive));
 			drive->unread = drive->buffer;
@@ -179,7 +186,7 @@ static void read_once(struct drive *drive, struct read_result *result)
 		} else {
 			handle_read_error(drive, result, errno);
 		}
-	} while (result->outcome == GOT_WRONG_LENGTH);
+	} while (result->outcome == GOT_WRONG_LENGTH || result->outcome == GOT_NOTHING);
 }
 
 /* Under st, SPACE can distinguish blank tape from a bad block, and READ cannot. */
@@ -205,7 +212,7 @@ static void resolve_ambiguous(struct drive *drive, struct read_result *result)
 		else if (interrupted())
 			set_interrupted(result);
 		else
-			read_once(drive, result);
+			drive_read_once(drive, result);
 	} while (result->outcome == GOT_AMBIGUOUS);
 	if (result->outcome == GOT_FATAL)
 		drive->nr_deferred = 0;
@@ -214,21 +221,94 @@ static void resolve_ambiguous(struct drive *drive, struct read_result *result)
 	drive->has_lookahead = true;
 }
 
-void drive_read(struct drive *drive, struct read_result *result)
+static void take_result(struct drive *drive, struct read_result *result)
 {
-	if (!drive->has_lookahead) {
-		read_once(drive, result);
-		if (result->outcome != GOT_AMBIGUOUS)
-			return;
-		resolve_ambiguous(drive, result);
-	}
 	if (drive->nr_deferred) {
 		drive->nr_deferred--;
 		*result = drive->deferred;
-	} else {
+	} else if (drive->has_lookahead) {
 		*result = drive->lookahead;
 		drive->has_lookahead = false;
+	} else {
+		drive_read_once(drive, result);
 	}
+}
+
+static void read_block(struct drive *drive, struct read_result *result)
+{
+	take_result(drive, result);
+	while (result->outcome == GOT_AMBIGUOUS ||
+	       (result->outcome == GOT_BAD_BLOCK && result->maybe_not_passed)) {
+		if (result->outcome == GOT_AMBIGUOUS)
+			resolve_ambiguous(drive, result);
+		else
+			drive_get_past(drive, result);
+		take_result(drive, result);
+	}
+}
+
+/* A driver answers a read at EOD from memory, until spacing by 0 blocks makes it forget. */
+static bool forget_end(struct drive *drive)
+{
+	bool forgotten = !drive_mtop(drive, MTFSR, 0);
+
+	drive_start_reading(drive);
+	return forgotten;
+}
+
+static bool is_refusal(const struct read_result *result)
+{
+	return result->outcome == GOT_FATAL &&
+	       (!strcmp(result->cause, "refused") || !strcmp(result->cause, "stuck"));
+}
+
+/*
+ * Most drives report EOD after a certain length of blank tape, and search as far again for
+ * the next READ. Some pass it only with SPACE, at the cost of the first block behind it.
+ */
+static void read_past_end(struct drive *drive, struct read_result *result)
+{
+	struct read_result end = *result;
+
+	for (unsigned int i = 0; i < drive->max_errors && result->outcome == GOT_EOD; i++) {
+		if (interrupted())
+			set_interrupted(result);
+		else if (forget_end(drive))
+			read_block(drive, result);
+	}
+	if (result->outcome == GOT_EOD || is_refusal(result)) {
+		forget_end(drive);
+		*result = (struct read_result){ .text = "no READ passes the end of the data" };
+		drive_skip_block(drive, result);
+		drive_start_reading(drive);
+	}
+	if (result->outcome == GOT_EOD || (is_refusal(result) && !drive_position_lost(drive)))
+		*result = end;
+}
+
+void drive_read(struct drive *drive, struct read_result *result)
+{
+	bool met_end;
+
+	if (drive->at_end) {
+		*result = (struct read_result){ .outcome = GOT_EOD };
+		return;
+	}
+	read_block(drive, result);
+	met_end = result->outcome == GOT_EOD;
+	if (met_end && drive->reads_past_end)
+		read_past_end(drive, result);
+	drive->at_end = result->outcome == GOT_EOD;
+	result->behind_end = met_end && !drive->at_end && result->outcome != GOT_FATAL;
+	if (result->outcome == GOT_RECORD) {
+		drive->last_len = result->len;
+		memcpy(drive->last_start, result->data, MIN(result->len, sizeof(drive->last_start)));
+	}
+}
+
+bool drive_holds_results(const struct drive *drive)
+{
+	return drive->unread_bytes || drive->nr_deferred || drive->has_lookahead;
 }
 
 bool drive_retry(struct drive *drive, struct read_result *result)
@@ -237,7 +317,7 @@ bool drive_retry(struct drive *drive, struct read_result *result)
 	int err;
 
 	/* The tape has moved on since the bad block, or by an unknown distance. */
-	if (drive->has_lookahead || !strcmp(result->cause, "tape-error"))
+	if (drive_holds_results(drive) || !strcmp(result->cause, "tape-error"))
 		return false;
 	err = drive_mtop(drive, MTBSR, 1);
 	if (err) {

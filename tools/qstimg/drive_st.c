@@ -44,6 +44,9 @@ static const struct {
 	{ "Sense Key : 0x5", SENSE_ILLEGAL_REQUEST },
 	{ "Sense Key : Medium Error", SENSE_MEDIUM_ERROR },
 	{ "Sense Key : 0x3", SENSE_MEDIUM_ERROR },
+	/* In a read, this is an encrypted block. */
+	{ "Sense Key : Data Protect", SENSE_MEDIUM_ERROR },
+	{ "Sense Key : 0x7", SENSE_MEDIUM_ERROR },
 	{ "Sense Key : Not Ready", SENSE_FATAL, "cartridge" },
 	{ "Sense Key : 0x2", SENSE_FATAL, "cartridge" },
 	{ "Sense Key : Unit Attention", SENSE_FATAL, "reset" },
@@ -147,6 +150,7 @@ static void classify_by_position(struct drive *drive, struct read_result *result
 			    "%s; st may have dropped blocks that it read ahead", result->text);
 	} else if (sense == SENSE_MEDIUM_ERROR || (expected >= 0 && address == expected + 1)) {
 		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s", result->text);
+		result->maybe_not_passed = expected < 0;
 	} else {
 		set_failure(result, GOT_AMBIGUOUS, "bad-block", "%s", result->text);
 	}

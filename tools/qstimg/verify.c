@@ -20,6 +20,7 @@ struct comparison {
 	struct tally tally;
 	struct json_object *differences;
 	uint64_t nr_differences;
+	struct ranges unreadable;
 	unsigned int nr_in_a_row;
 	bool stopped;
 };
@@ -31,8 +32,29 @@ static void note_difference(struct comparison *cmp, char *text)
 
 		tally_put_position(&cmp->tally, entry);
 		json_put_text(entry, "text", text);
-		print_text("%s: %s\n", tally_position(&cmp->tally), text);
+		/* The rest of a run of unreadable blocks is printed as a range. */
+		if (cmp->nr_in_a_row <= 1)
+			print_text("%s: %s\n", tally_position(&cmp->tally), text);
 	}
+	free(text);
+}
+
+/* A record of the image may be several blocks of the tape, and is listed once. */
+static void note_unreadable(struct comparison *cmp)
+{
+	uint64_t file = cmp->tally.nr_marks, block = cmp->tally.file.nr_records;
+	const struct range *last = &cmp->unreadable.last;
+
+	if (!cmp->unreadable.nr_blocks || last->file != file || last->block + last->count <= block)
+		ranges_add(&cmp->unreadable, file, block);
+}
+
+static void print_ranges(const char *title, const struct ranges *ranges)
+{
+	char *text = ranges_text(ranges);
+
+	if (ranges->nr_blocks)
+		print_text("%s: %s\n", title, text);
 	free(text);
 }
 
@@ -69,6 +91,7 @@ static bool compare_part(struct comparison *cmp, uint32_t at, uint32_t len)
 		return true;
 	if (result.outcome == GOT_BAD_BLOCK) {
 		note_difference(cmp, text_of("the tape cannot be read: %s", result.text));
+		note_unreadable(cmp);
 		return true;
 	}
 	if (result.outcome == GOT_FILEMARK ? !is_mark : is_mark) {
@@ -120,7 +143,7 @@ static int run_verify(char **args, int nr_args)
 	int status;
 	int err;
 
-	source_open(&cmp.source, args[0], 0);
+	source_open(&cmp.source, args[0], IMAGE_ONE_PASS);
 	cmp.drive = drive_open(O_RDONLY);
 	err = option_text("here") ? 0 : drive_mtop(cmp.drive, MTREW, 1);
 	if (err)
@@ -138,6 +161,9 @@ static int run_verify(char **args, int nr_args)
 			       cmp.tally.all.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS);
 	tally_put_totals(&cmp.tally, report);
 	json_put_int(report, "difference_count", cmp.nr_differences);
+	ranges_put(&cmp.unreadable, report, "unreadable_ranges");
+	print_ranges("Unreadable on the tape", &cmp.unreadable);
+	print_ranges("Bad in the image", &cmp.tally.bad);
 	if (cmp.nr_differences)
 		fail(EILSEQ, "the tape differs from %s in %" PRIu64 " place%s", args[0],
 		     cmp.nr_differences, plural(cmp.nr_differences));

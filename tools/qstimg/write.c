@@ -2,7 +2,7 @@
 /*
  * qstimg write. The whole image is checked against the drive's limits first, because the
  * first block written destroys everything after it on the tape. A failed write is never
- * retried.
+ * retried. A compressed image or standard input is kept in a temporary file for that.
  */
 #include <fcntl.h>
 #include <scsi/scsi.h>
@@ -11,6 +11,8 @@
 #include <sys/ioctl.h>
 #include <sys/param.h>
 #include <unistd.h>
+
+#include <tools/lib/terminal.h>
 
 #include "drive.h"
 #include "images.h"
@@ -37,6 +39,8 @@ static struct survey survey_image(struct source *source)
 	const struct image_object *obj = &source->obj;
 
 	while (source_next(source)) {
+		if (interrupted())
+			fail(EINTR, "interrupted; the tape has not moved");
 		survey.nr_bad += obj->bad;
 		survey.nr_extras += obj->kind != IMAGE_RECORD && obj->kind != IMAGE_MARK;
 		if (obj->kind != IMAGE_RECORD || !obj->len)
@@ -115,12 +119,46 @@ static bool check_drive(struct drive *drive, const struct survey *survey)
 		return false;
 	}
 	if (survey->divisor_bytes % size)
-		reject("records have %u to %u bytes, but the drive has only blocks of %u",
-		       survey->min_bytes, survey->max_bytes, size);
+		reject("records have %u to %u bytes, but the drive has only blocks of %u; %s",
+		       survey->min_bytes, survey->max_bytes, size,
+		       "'qstimg create --pad' fills short blocks");
 	if (survey->max_bytes > size && !option_text("reblock"))
 		reject("records have up to %u bytes; --reblock cuts them into the drive's %u",
 		       survey->max_bytes, size);
 	return survey->max_bytes > size;
+}
+
+/* Read one block at BOT, and rewind. A tape that cannot be read counts as recorded. */
+static bool begins_blank(struct drive *drive)
+{
+	struct read_result result;
+	int err;
+
+	drive->fixed_read_bytes = 0;
+	drive_start_reading(drive);
+	drive_read_once(drive, &result);
+	err = drive_mtop(drive, MTREW, 1);
+	if (err)
+		fail(err, "cannot rewind: %s; nothing was written", drive_reason(drive, err));
+	return result.outcome == GOT_EOD ||
+	       (result.outcome == GOT_AMBIGUOUS && drive->log_fd >= 0);
+}
+
+/* Only a user at a terminal is asked, so a script's tape is not even looked at. */
+static void confirm_overwrite(struct drive *drive, struct origin origin)
+{
+	bool at_beginning = !origin.file && !origin.block;
+	char *question;
+
+	if (option_text("yes") || !isatty(STDIN_FILENO) || drive_position_lost(drive) ||
+	    (at_beginning ? begins_blank(drive) : GMT_EOD(drive_status(drive).mt_gstat)))
+		return;
+	question = text_of(at_beginning ? "qstimg: the tape in %s is recorded. Overwrite it?" :
+			   "qstimg: whatever follows on the tape in %s will be lost. Overwrite it?",
+			   drive->nodes.no_rewind);
+	if (ask_yes_no(question) != ANSWER_YES)
+		fail(ECANCELED, "cancelled; nothing was written");
+	free(question);
 }
 
 /* Returns 0 or errno. */
@@ -162,10 +200,11 @@ static int run_write(char **args, int nr_args)
 	int err;
 
 	source_open(&source, args[0], IMAGE_EXTRAS);
-	survey = survey_image(&source);
 	drive = drive_open(O_RDWR);
+	survey = survey_image(&source);
 	reblocked = check_drive(drive, &survey);
 	origin = drive_origin(drive);
+	confirm_overwrite(drive, origin);
 	if (origin.file > 0 || origin.block > 0)
 		print_warning("the tape is not at its beginning; writing from the current position");
 
@@ -188,7 +227,8 @@ static int run_write(char **args, int nr_args)
 	if (survey.nr_extras)
 		print_warning("%" PRIu64 " gaps and private or reserved objects were left out",
 			      survey.nr_extras);
-	return source_status(&source, survey.nr_bad ? EXIT_DAMAGED : EXIT_SUCCESS);
+	return source_status(&source,
+			     survey.nr_bad || survey.nr_extras ? EXIT_DAMAGED : EXIT_SUCCESS);
 }
 
 const struct command write_command = {
@@ -196,6 +236,7 @@ const struct command write_command = {
 	(const struct command_option[]){
 		{ "allow-bad", NULL, "write an image that has bad records or is damaged" },
 		{ "reblock", NULL, "split longer records into the drive's fixed-size blocks" },
+		{ "yes", NULL, "do not ask before overwriting a recorded tape" },
 		FORMAT_OPTION, {}
 	}, run_write,
 };
