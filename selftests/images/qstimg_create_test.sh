@@ -80,9 +80,11 @@ back_from_extract() {
 	(cd files && sha256sum file*.bin >SHA256SUMS)
 	exits 0 qstimg create out.tap files
 	cmp in.tap out.tap
+	sed -i '1s/^/\xef\xbb\xbf/; s/$/\r/; $a other' files/SHA256SUMS
 	echo more >>files/file0001.bin
 	exits 3 qstimg create changed.tap files
 	has err 'file0001.bin does not match SHA256SUMS'
+	has err 'cannot use 1 line'
 	rm files/file0001.bin
 	exits 3 qstimg create missing.tap files
 	has err 'file0001.bin is in SHA256SUMS, but is missing'

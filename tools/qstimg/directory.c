@@ -19,6 +19,7 @@
 #include "hash.h"
 
 #define DIGITS		"0123456789"
+#define UTF8_BOM	"\xef\xbb\xbf"
 #define HASH_DIGITS	(HASH_TEXT_BYTES - 1)
 /* A greater jump in extract's numbers is not believed. */
 #define MAX_EMPTY_FILES	65536
@@ -219,15 +220,18 @@ static void check_numbers(struct directory *directory)
 	}
 }
 
-/* A line is a hash, a space, a space or an asterisk, and a name. */
-static void take_checksum(struct directory *directory, char *line)
+/* A line is a hash, a space, a space or an asterisk, and a name. Returns false if it is not. */
+static bool take_checksum(struct directory *directory, char *line)
 {
 	struct directory_file key, *file;
 
 	line[strcspn(line, "\r\n")] = '\0';
-	if (strspn(line, DIGITS "abcdefABCDEF") != HASH_DIGITS || strlen(line) <= HASH_DIGITS + 2)
-		return;
-	key.name = line + HASH_DIGITS + 2;
+	if (!strncmp(line, UTF8_BOM, strlen(UTF8_BOM)))
+		line += strlen(UTF8_BOM);
+	if (strspn(line, DIGITS "abcdefABCDEF") != HASH_DIGITS || strlen(line) <= HASH_DIGITS + 1)
+		return !*line || *line == '#';
+	key.name = line + HASH_DIGITS + 1;
+	key.name += *key.name == ' ' || *key.name == '*';
 	key.name += strncmp(key.name, "./", 2) ? 0 : 2;
 	file = bsearch(&key, directory->files, directory->nr_files, sizeof(key), compare_files);
 	if (file) {
@@ -237,12 +241,13 @@ static void take_checksum(struct directory *directory, char *line)
 		print_warning("%s: %s is in SHA256SUMS, but is missing", directory->path, key.name);
 		directory->is_incomplete = true;
 	}
+	return true;
 }
 
 static void read_checksums(struct directory *directory)
 {
 	char *path = directory_path(directory, "SHA256SUMS"), *line = NULL;
-	size_t size = 0;
+	size_t size = 0, nr_unused = 0;
 	struct stat st;
 	FILE *list;
 
@@ -250,11 +255,14 @@ static void read_checksums(struct directory *directory)
 		declare_input(path, "the checksums");
 		list = fopen(path, "re");
 		while (list && getline(&line, &size, list) > 0)
-			take_checksum(directory, line);
+			nr_unused += !take_checksum(directory, line);
 		if (!list || ferror(list))
 			fail_errno("%s", path);
 		fclose(list);
 	}
+	if (nr_unused)
+		print_warning("%s: cannot use %zu line%s; the form must be sha256sum's", path,
+			      nr_unused, plural(nr_unused));
 	free(line);
 	free(path);
 }

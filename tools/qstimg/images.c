@@ -2,7 +2,6 @@
 /* From a damaged image, every complete record before the damage is read, with a warning. */
 #include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "images.h"
@@ -172,13 +171,4 @@ void close_output(struct staged_file *file)
 	if (staged_commit(file))
 		fail_errno("%s: cannot write", path);
 	free(path);
-}
-
-void check_not_same_file(const char *input, const char *output)
-{
-	struct stat in, out;
-
-	if (!stat(input, &in) && !stat(output, &out) && in.st_dev == out.st_dev &&
-	    in.st_ino == out.st_ino)
-		fail(EINVAL, "%s and %s are the same file", input, output);
 }

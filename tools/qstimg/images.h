@@ -58,7 +58,4 @@ void close_image(struct image *image);
 struct staged_file *create_output(const char *path, const char *role);
 void close_output(struct staged_file *file);
 
-/* Fail if @output is the same file as @input, even with --force. */
-void check_not_same_file(const char *input, const char *output);
-
 #endif

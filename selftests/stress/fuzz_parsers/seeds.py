@@ -80,8 +80,11 @@ def listing():
 
 
 def manifest():
-    write("first.tap", record(b"a") + record(b"b", 8) + record(b"c") + MARK + record(b"d"))
-    write("second.tap", record(b"x") + record(b"b") + record(b"", 8) + MARK)
+    # The passes must agree in enough records to be taken for one tape.
+    same = b"".join(record(bytes([number]) + b"in both passes") for number in range(12))
+    write("first.tap",
+          same + record(b"a") + record(b"b", 8) + record(b"c") + MARK + record(b"d"))
+    write("second.tap", same + record(b"x") + record(b"b") + record(b"", 8) + MARK)
     qstimg("merge", "first.tap", "second.tap", "seed.tap")
     seed = json.loads(read("seed.tap.json"))
     del seed["totals"], seed["files"]

@@ -183,17 +183,17 @@ static int warn_if_ambiguous(struct image *image, const struct trial *best,
 	return image_fail(image->path, ENOMEM, "out of memory");
 }
 
-/* Say what libmagic takes the file for, or else what is wrong with it in the named format. */
+/* Say what the file is, and what is wrong with it in the format that its extension names. */
 static int fail_unknown_format(struct image *image, const struct image_format *named)
 {
 	struct trial trial = { named ?: &image_simh };
-	char *kind = image_identify(image), reason[256] = "";
+	char *kind = image_identify(image), looks[128] = "", reason[128] = "";
 	int ret = parse_trial(image, &trial, false);
 
 	if (kind)
-		snprintf(reason, sizeof(reason), "its content looks like '%s'; ", kind);
-	else if (trial.damaged)
-		snprintf(reason, sizeof(reason), "%s (as %s); ",
+		snprintf(looks, sizeof(looks), " It looks like '%.100s'.", kind);
+	if (trial.damaged && !image_kind_is_backup(kind))
+		snprintf(reason, sizeof(reason), "%.100s (as %s); ",
 			 image_error() + strnlen(image->path, PATH_MAX) + strlen(": "),
 			 trial.format->name);
 	free(kind);
@@ -203,8 +203,8 @@ static int fail_unknown_format(struct image *image, const struct image_format *n
 	if (ret)
 		return ret;
 	return image_fail(image->path, EBADMSG,
-			  "%sit is not SIMH, E11, TPC, AWS or HET; is this a tape image? %s",
-			  reason, "If it is a tape file's data, 'qstimg create' makes one of it");
+			  "%sit is not SIMH, E11, TPC, AWS or HET; is this a tape image?%s %s",
+			  reason, looks, "To make one from plain files, use 'qstimg create'");
 }
 
 /* An archive or a dump can happen to parse as the start of an image. */
