@@ -82,7 +82,8 @@ class Deck:
         self.gate_delay = gate_delay
         self.nodes = {ground: "0"}
         self.lines = [
-            "board", ".option rshunt=1e9 method=gear klu reltol=3e-3 vntol=1e-4 abstol=1e-7 trtol=20",
+            "board", ".option rshunt=1e9 method=gear klu",
+            ".option reltol=3e-3 vntol=1e-4 abstol=1e-7 trtol=20",
             ".model clamp d(rs=5)",
             *(f".model d{name} d({model})" for name, model in DIODES.items())]
         for one, other, ohms in netlist.resistors():
