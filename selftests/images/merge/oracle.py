@@ -84,12 +84,27 @@ def misleads(a: list[Read], b: list[Read]) -> bool:
     return agree and any(len(x.blocks) != 1 for x in a) and any(len(y.blocks) != 1 for y in b)
 
 
-def seems_to_join(a: Reading, b: Reading) -> bool:
-    """Whether a has lost count so that it seems to end just where b begins."""
-    if not a.origin or a.covers.stop == b.covers.start:
+def seems_to_precede(a: Reading, b: Reading, unique: set[int]) -> bool:
+    """Whether a has lost count so that it seems to end where b begins, or wrongly before it."""
+    if not b.origin or a.covers.stop == b.covers.start:
         return False
+    start = a.origin or (0, 0)
     file, block = origin_of([read.obj for read in a.reads], len(a.reads))
-    return b.origin == (a.origin[0] + file, block + (0 if file else a.origin[1]))
+    end = (start[0] + file, block + (0 if file else start[1]))
+    ours, theirs = (unique & set().union(*held(one)) for one in (a, b))
+    overlaps = any(at >= b.covers.start for at in ours)
+    return not ours & theirs and (end == b.origin or end < b.origin and overlaps)
+
+
+def periods_look_unique(readings: list[Reading]) -> bool:
+    """Whether two passes each hold just one copy of a periodic block, and not the same copy."""
+    only_copies = []
+    for one in readings:
+        counts = Counter(read.obj for read in one.reads)
+        only_copies.append({read.obj: read.blocks for read in one.reads
+                            if read.is_right and counts[read.obj] == 1 and any(read.obj)})
+    return any(a[block] != b[block] for a, b in combinations(only_copies, 2)
+               for block in a.keys() & b.keys())
 
 
 def errors_cancel(tape: list[bytes], readings: list[Reading]) -> bool:
@@ -105,4 +120,4 @@ def errors_cancel(tape: list[bytes], readings: list[Reading]) -> bool:
         for (i, j), (k, m) in zip(bounds, bounds[1:]):
             if k - i == m - j and misleads(a[i + 1:k], b[j + 1:m]):
                 return True
-    return any(seems_to_join(a, b) for a, b in permutations(readings, 2))
+    return any(seems_to_precede(a, b, unique) for a, b in permutations(readings, 2))

@@ -33,7 +33,7 @@ def damaged(rng: Random) -> bool:
     tape = make_tape(rng)
     readings = make_readings(rng, tape, keeps_count=False)
     spoil_origin(rng, tape, readings)
-    if oracle.errors_cancel(tape, readings):
+    if oracle.errors_cancel(tape, readings) or oracle.periods_look_unique(readings):
         return False
     status, merged, report = merge_in_two_orders(rng, [one.image() for one in readings])
     if status == 1:

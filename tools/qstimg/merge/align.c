@@ -10,8 +10,6 @@
  * 5. A record that repeats, but not nearby, divides the stretch into shorter ones.
  * 6. What is certain is kept, and the rest is bad (overlap.c).
  */
-#include <sys/param.h>
-
 #include "align.h"
 #include "anchor.h"
 #include "count.h"
@@ -28,21 +26,6 @@
 
 static void settle(struct alignment *al, const struct span stretch[2], int depth);
 
-static int64_t shorter_len(const struct span spans[2])
-{
-	return MIN(span_len(spans[0]), span_len(spans[1]));
-}
-
-static int64_t matching_tail(const struct span spans[2])
-{
-	int64_t nr = 0;
-
-	while (nr < shorter_len(spans) &&
-	       entries_match(span_tail(spans[0], nr), span_tail(spans[1], nr)))
-		nr++;
-	return nr;
-}
-
 /* Whether nothing contradicts that @span goes on with @other after @nr entries. */
 static bool may_resume(struct span span, int64_t nr, struct span other)
 {
@@ -55,6 +38,11 @@ static bool put_doubled(struct alignment *al, struct span spans[2])
 	for (int side = 0; side < 2; side++) {
 		int64_t nr = doubled_head(spans[side]), all = nr;
 
+		if (!nr && !span_len(spans[!side]) &&
+		    doubled_tail(spans[side]) == span_len(spans[side])) {
+			nr = span_len(spans[side]);
+			all = nr;
+		}
 		/* A block may have come more than twice. */
 		while (nr && all < MAX_DOUBLED && !may_resume(spans[side], all, spans[!side]) &&
 		       doubled_head((struct span){ spans[side].index, spans[side].from + all,
@@ -81,7 +69,7 @@ static void put_difference(struct alignment *al, struct span spans[2])
 {
 	struct entry first[2] = { span_head(spans[0], 0), span_head(spans[1], 0) };
 
-	if (first[0].kind != first[1].kind || shorter_len(spans) < 2 ||
+	if (first[0].kind != first[1].kind || spans_shorter_len(spans) < 2 ||
 	    !entries_match(span_head(spans[0], 1), span_head(spans[1], 1)) ||
 	    span_len(spans[0]) != span_len(spans[1])) {
 		for (int64_t nr = 1; nr <= LOOKAHEAD; nr++) {
@@ -113,10 +101,20 @@ static void put_known_heads(struct alignment *al, struct span spans[2])
 				return;
 		if (put_doubled(al, spans))
 			continue;
-		if (!shorter_len(spans))
+		if (!spans_shorter_len(spans))
 			return;
 		put_difference(al, spans);
 	}
+}
+
+/* Whether the spans match again before @nr known entries at the end of one side. */
+static bool resumes_backward(const struct span spans[2], int side, int64_t nr)
+{
+	struct span end = spans[side];
+
+	end.from = MAX(end.from, end.to - nr - 1);
+	return span_known_tail(end) > nr &&
+	       entries_match(span_tail(end, nr), span_tail(spans[!side], 0));
 }
 
 /* Rule 2 at the end of the spans. */
@@ -125,7 +123,7 @@ static bool put_different_tails(struct alignment *al, const struct span spans[2]
 	struct span front[2] = { spans[0], spans[1] }, back[2] = { spans[0], spans[1] };
 	int64_t nr;
 
-	if (!shorter_len(spans) || !entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0)))
+	if (!spans_shorter_len(spans) || !entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0)))
 		return false;
 	for (int side = 0; side < 2; side++) {
 		nr = doubled_tail(spans[side]);
@@ -136,6 +134,17 @@ static bool put_different_tails(struct alignment *al, const struct span spans[2]
 		put_span(al, back[side], ENTRY_NOT_DOUBLED);
 		return true;
 	}
+	for (nr = 1; nr <= LOOKAHEAD; nr++) {
+		for (int side = 0; side < 2; side++) {
+			if (!resumes_backward(spans, side, nr))
+				continue;
+			back[side].from = front[side].to -= nr;
+			back[!side].from = back[!side].to;
+			settle(al, front, depth + 1);
+			put_lacking(al, back, side, nr);
+			return true;
+		}
+	}
 	nr = MIN(span_known_tail(spans[0]), span_known_tail(spans[1]));
 	for (int side = 0; side < 2; side++)
 		back[side].from = front[side].to -= nr;
@@ -144,21 +153,27 @@ static bool put_different_tails(struct alignment *al, const struct span spans[2]
 	return true;
 }
 
-/* Rule 3. What the other side has besides is explained if it came twice around an error. */
-static void put_clean(struct alignment *al, const struct span spans[2], int side)
+/* Whether @other has more than a drive may deliver twice around an error. */
+static bool contradicts(struct span clean, struct span other)
 {
-	struct span clean = spans[side], other = spans[!side], both[2] = { spans[0], spans[1] };
 	struct census has = span_census(other);
-	bool has_more = !span_covers(clean, other) &&
-			(!has.nr_bad || has.nr_unique || has.nr_marks > span_census(clean).nr_marks ||
-			 has.nr_known > span_len(clean) + has.nr_bad * MAX_DOUBLED);
 
-	if (has_more && !span_len(clean)) {
-		put_lacking(al, both, !side, span_len(other));
+	return !span_covers(clean, other) &&
+	       (!has.nr_bad || has.nr_unique || has.nr_marks > span_census(clean).nr_marks ||
+		has.nr_known > span_len(clean) + has.nr_bad * MAX_DOUBLED);
+}
+
+/* Rule 3. */
+static void put_clean(struct alignment *al, struct span spans[2], int side, bool is_conflict)
+{
+	struct span clean = spans[side], other = spans[!side];
+
+	if (is_conflict && !span_len(clean)) {
+		put_lacking(al, spans, !side, span_len(other));
 		return;
 	}
-	put_span(al, clean, has.nr_bad ? ENTRY_BAD : ENTRY_UNREAD);
-	if (has_more) {
+	put_span(al, clean, span_census(other).nr_bad ? ENTRY_BAD : ENTRY_UNREAD);
+	if (is_conflict) {
 		al->nr_unmatched++;
 		put_unplaced(al, other, true);
 	}
@@ -188,8 +203,10 @@ static void settle_damage(struct alignment *al, struct span spans[2], int depth)
 	int64_t longer_len = MAX(span_len(spans[0]), span_len(spans[1]));
 	struct anchor_rule near = {
 		.min_repeat = MAX(NEAR_MIN_REPEAT, longer_len / NEAR_MAX_COPIES),
-		.allows_fill = true,
+		.takes_fill = true,
+		.takes_suspects = true,
 	};
+	int clean = -1;
 
 	for (int side = 0; side < 2; side++) {
 		if (span_len(spans[side]) && !span_len(span_without_edges(spans[side]))) {
@@ -200,16 +217,19 @@ static void settle_damage(struct alignment *al, struct span spans[2], int depth)
 	if (depth < MAX_DEPTH && put_different_tails(al, spans, depth))
 		return;
 	check_count(al, spans);
-	for (int side = 0; side < 2; side++) {
-		if (span_is_known(spans[side])) {
-			put_clean(al, spans, side);
-			return;
-		}
+	for (int side = 0; side < 2; side++)
+		if (span_is_known(spans[side]) && span_len(spans[!side]))
+			clean = side;
+	if (clean >= 0 && !contradicts(spans[clean], spans[!clean])) {
+		put_clean(al, spans, clean, false);
+		return;
 	}
-	if (put_by_count(al, spans))
+	if (clean < 0 && put_by_count(al, spans))
 		return;
 	if (depth < MAX_DEPTH && put_anchored(al, spans, near, depth + 1))
 		settle(al, spans, depth + 1);
+	else if (clean >= 0)
+		put_clean(al, spans, clean, true);
 	else
 		put_uncertain(al, spans);
 }
@@ -220,7 +240,7 @@ static void settle(struct alignment *al, const struct span stretch[2], int depth
 	int64_t nr;
 
 	put_matches(al, spans);
-	nr = matching_tail(spans);
+	nr = spans_matching_tail(spans);
 	for (int side = 0; side < 2; side++)
 		tails[side].from = spans[side].to -= nr;
 	mark_pieces_by_content(spans);
@@ -235,20 +255,14 @@ void align_between(struct alignment *al, const struct span spans[2])
 	settle(al, spans, 0);
 }
 
-/* Whether the spans can end at the same place, as far as their known entries show. */
-static bool may_end_together(const struct span whole[2])
+/* Whether there is some sign that the spans end at the same place, and none against it. */
+static bool end_together(const struct span spans[2])
 {
-	struct span spans[2] = { whole[0], whole[1] };
-	int64_t nr = matching_tail(spans);
+	bool both_complete = spans[0].index->ending == ENDING_COMPLETE &&
+			     spans[1].index->ending == ENDING_COMPLETE;
 
-	spans[0].to -= nr;
-	spans[1].to -= nr;
-	if (shorter_len(spans) && entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0)))
-		return false;
-	for (int side = 0; side < 2; side++)
-		if (span_is_known(spans[side]))
-			return span_covers(spans[side], spans[!side]);
-	return nr;
+	return (both_complete || spans_matching_tail(spans) || span_is_known(spans[0]) ||
+		span_is_known(spans[1])) && may_be_same_stretch(spans);
 }
 
 /* Whether the tape ends where this side does, so that all of the other lies before that. */
@@ -258,11 +272,11 @@ static bool ends_the_tape(const struct span spans[2], int side)
 
 	if (is_stopped(own))
 		return false;
-	if (!is_stopped(other) && may_end_together(spans))
+	if (!is_stopped(other) && end_together(spans))
 		return true;
 	if (span_is_known(own))
 		return span_covers(own, other);
-	if (is_stopped(other))
+	if (is_stopped(other) || span_tail(other, 0).kind == ENTRY_BAD)
 		return own.index->ending == ENDING_COMPLETE || span_tail(own, 0).kind == ENTRY_MARK;
 	return own.index->ending > other.index->ending;
 }
@@ -282,7 +296,7 @@ void align_from(struct alignment *al, const int64_t from[2])
 	put_known_heads(al, rest);
 	for (int side = 0; side < 2; side++)
 		spans[side].from = rest[side].from;
-	for (int side = 0; side < 2 && shorter_len(spans); side++)
+	for (int side = 0; side < 2 && spans_shorter_len(spans); side++)
 		rest[side].to -= ends_the_tape(spans, side);
 	settle(al, rest, 0);
 }

@@ -4,9 +4,8 @@
  * proportion to the damage. A record that occurs again elsewhere, as on a tape with two
  * copies of a backup, is an anchor only if the other copy is much further away than this one.
  */
-#include <sys/param.h>
-
 #include "anchor.h"
+#include "overlap.h"
 #include "repeats.h"
 #include "table.h"
 
@@ -19,14 +18,14 @@ bool is_anchor(struct entry a, struct entry b, int64_t min_repeat, int64_t skipp
 {
 	int64_t repeat = MIN(a.repeat, b.repeat);
 
-	return entries_match(a, b) && !a.suspect && !b.suspect &&
+	return entries_match(a, b) &&
 	       (repeat == NO_REPEAT || repeat > min_repeat + REPEAT_MARGIN * skipped);
 }
 
 static bool is_candidate(const struct table *table, struct entry entry, struct anchor_rule rule)
 {
-	return table_takes(table, entry.hash) && (rule.allows_fill || !entry.fill) &&
-	       is_anchor(entry, entry, rule.min_repeat, 0);
+	return table_takes(table, entry.hash) && (rule.takes_fill || !entry.fill) &&
+	       (rule.takes_suspects || !entry.suspect) && is_anchor(entry, entry, rule.min_repeat, 0);
 }
 
 static bool neighbours_match(const struct span spans[2], int64_t i, int64_t j)
@@ -89,6 +88,42 @@ static bool is_contradicted(const struct span spans[2], int64_t i, int64_t j)
 	return false;
 }
 
+/*
+ * Where a tape holds the same data twice, a record seems unique if each pass has lost another
+ * copy of it. Its neighbours then repeat, at about the distance by which it shifts the spans.
+ */
+static bool may_be_other_copy(struct span span, int64_t centre, int64_t shift)
+{
+	int balance = 0;
+
+	for (int64_t k = centre - MAX_DOUBLED; k <= centre + MAX_DOUBLED; k++) {
+		struct entry entry = span_head(span, k);
+
+		if (is_telling(entry))
+			balance += entry.repeat > MAX_PERIOD && entry.repeat != NO_REPEAT &&
+				   entry.repeat < REPEAT_MARGIN * shift ? 1 : -1;
+	}
+	return balance > 0;
+}
+
+static bool is_plausible(const struct span spans[2], struct anchor_rule rule, int64_t i, int64_t j)
+{
+	struct span before[2] = { spans[0], spans[1] }, after[2] = { spans[0], spans[1] };
+	struct entry a = span_head(spans[0], i), b = span_head(spans[1], j);
+	int64_t shift = llabs(i - rule.shift - j);
+
+	if (!rule.takes_suspects && REPEAT_MARGIN * shift > MAX_PERIOD &&
+	    (may_be_other_copy(spans[0], i, shift) || may_be_other_copy(spans[1], j, shift)))
+		return false;
+	if ((a.fill && !neighbours_match(spans, i, j)) || is_contradicted(spans, i, j))
+		return false;
+	before[0].to = spans[0].from + i;
+	before[1].to = spans[1].from + j;
+	after[0].from = before[0].to;
+	after[1].from = before[1].to;
+	return !(a.suspect || b.suspect) || (may_be_same_stretch(before) && may_be_same_stretch(after));
+}
+
 static bool search_window(const struct span spans[2], struct anchor_rule rule, int64_t window,
 			  int64_t at[2])
 {
@@ -114,8 +149,7 @@ static bool search_window(const struct span spans[2], struct anchor_rule rule, i
 			skipped = MAX(llabs(i - rule.shift), j);
 			if (j < 0 || llabs(i - rule.shift) + j >= nearest ||
 			    !is_anchor(entry, span_head(spans[1], j), rule.min_repeat, skipped) ||
-			    (entry.fill && !neighbours_match(spans, i, j)) ||
-			    is_contradicted(spans, i, j))
+			    !is_plausible(spans, rule, i, j))
 				continue;
 			nearest = llabs(i - rule.shift) + j;
 			at[0] = spans[0].from + i;

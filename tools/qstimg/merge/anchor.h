@@ -9,11 +9,12 @@
  * struct anchor_rule - what may serve as an anchor
  * @min_repeat: no equal entry lies this near
  * @shift: how much further into the first span than into the second the anchor is expected
- * @allows_fill: a filemark or a fill record will do, if its neighbours match too
+ * @takes_fill: a filemark or a fill record will do, if its neighbours match too
+ * @takes_suspects: a suspect record will do, if it leaves room for the rest of both spans
  */
 struct anchor_rule {
 	int64_t min_repeat, shift;
-	bool allows_fill;
+	bool takes_fill, takes_suspects;
 };
 
 /* The @min_repeat where nothing else limits the search. */

@@ -3,8 +3,6 @@
  * The combined index keeps whatever either side knows. Where good records differ it keeps
  * side 0's, which only holds the place: the votes decide.
  */
-#include <sys/param.h>
-
 #include "columns.h"
 #include "repeats.h"
 

@@ -8,8 +8,6 @@
  * All this is done without relying on the count of bad records. That shows which passes keep
  * count. If counting would place more blocks, it is done once more, with that knowledge.
  */
-#include <sys/param.h>
-
 #include "combine.h"
 #include "start.h"
 
@@ -90,19 +88,22 @@ static void keep(struct combination *all, struct alignment *al)
 	all->would_count |= al->would_count;
 }
 
+static bool overrules_manifest(enum start start)
+{
+	return start == START_AFTER_MANY_MARKS || start == START_IN_OTHER_FILE;
+}
+
 static enum fit fit_of(const struct alignment *al, enum start start)
 {
-	/* One record does not outweigh a manifest. */
-	int64_t least = start == START_IN_OTHER_FILE ? 2 : 1;
-
 	if (start == START_UNKNOWN || al->nr_different > al->nr_shared)
 		return FIT_NONE;
-	if (al->nr_shared >= least)
+	/* One record does not outweigh a manifest. */
+	if (overrules_manifest(start))
+		return al->nr_shared > 1 ? FIT_BY_CONTENT : FIT_NONE;
+	if (al->nr_shared)
 		return FIT_BY_CONTENT;
 	if (start == START_AFTER_GAP)
 		return FIT_BY_GAP;
-	if (start == START_IN_OTHER_FILE)
-		return FIT_NONE;
 	if (!al->nr_unmatched || (al->would_count && !al->may_count))
 		return FIT_BY_NUMBER;
 	for (int side = 0; side < 2; side++)
@@ -175,7 +176,7 @@ static void NORETURN refuse(struct combination *all)
 		     " record%s, and %" PRId64 " agree%s", other, path, al.nr_different,
 		     al.nr_different == 1 ? " differs" : "s differ", al.nr_shared,
 		     al.nr_shared == 1 ? "s" : "");
-	if (start == START_IN_OTHER_FILE)
+	if (overrules_manifest(start))
 		fail(EINVAL, "%s shares one record with %s, but not where its manifest says; %s",
 		     path, other, "move the manifest away to ignore it");
 	fail(EINVAL, "%s and %s have no data in common, and no manifest joins them; %s", other,

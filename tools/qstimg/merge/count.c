@@ -5,8 +5,6 @@
  * fills the other's holes. That is wrong only if both lost count there by the same amount,
  * so it is not done with passes that are seen to lose count elsewhere.
  */
-#include <sys/param.h>
-
 #include "count.h"
 
 #define PROVEN_COUNTS	3

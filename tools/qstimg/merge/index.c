@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The file is not mapped, because its pages would then count as the program's memory. */
-#include <sys/param.h>
 #include <unistd.h>
 
 #include <tools/lib/spool.h>
@@ -141,4 +140,24 @@ struct span span_without_edges(struct span span)
 	span.from = MIN(MAX(span.from, 0), span.index->len);
 	span.to = MAX(MIN(span.to, span.index->len), span.from);
 	return span;
+}
+
+int64_t spans_matching_head(const struct span spans[2])
+{
+	int64_t nr = 0;
+
+	while (nr < spans_shorter_len(spans) &&
+	       entries_match(span_head(spans[0], nr), span_head(spans[1], nr)))
+		nr++;
+	return nr;
+}
+
+int64_t spans_matching_tail(const struct span spans[2])
+{
+	int64_t nr = 0;
+
+	while (nr < spans_shorter_len(spans) &&
+	       entries_match(span_tail(spans[0], nr), span_tail(spans[1], nr)))
+		nr++;
+	return nr;
 }

@@ -7,6 +7,8 @@
 #ifndef QSTIMG_MERGE_INDEX_H
 #define QSTIMG_MERGE_INDEX_H
 
+#include <sys/param.h>
+
 #include "../manifest_file.h"
 
 #define INDEX_PAGE_ENTRIES	512
@@ -125,6 +127,9 @@ int64_t span_known_tail(struct span span);
 /* Whether an entry that matches @entry lies in @span, less than @reach from @centre. */
 bool span_has_near(struct span span, struct entry entry, int64_t centre, int64_t reach);
 struct span span_without_edges(struct span span);
+/* How many entries match at the start, or at the end, of two spans. */
+int64_t spans_matching_head(const struct span spans[2]);
+int64_t spans_matching_tail(const struct span spans[2]);
 
 static inline bool is_stopped(struct span span)
 {
@@ -139,6 +144,11 @@ static inline struct span span_of(struct index *index)
 static inline int64_t span_len(struct span span)
 {
 	return span.to - span.from;
+}
+
+static inline int64_t spans_shorter_len(const struct span spans[2])
+{
+	return MIN(span_len(spans[0]), span_len(spans[1]));
 }
 
 static inline bool span_is_known(struct span span)

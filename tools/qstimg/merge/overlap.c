@@ -6,9 +6,8 @@
  * second copy of part of the head or the tail is left out, so that nothing is doubled; a
  * bad record stands there.
  */
-#include <sys/param.h>
-
 #include "overlap.h"
+#include "repeats.h"
 
 /* Any odd number would do for the rolling hashes. */
 #define BASE	0x9e3779b97f4a7c15
@@ -114,6 +113,36 @@ bool span_covers(struct span known, struct span other)
 
 	beyond(known, other, false, &covered);
 	return covered;
+}
+
+bool may_be_same_stretch(const struct span stretch[2])
+{
+	struct span spans[2] = { stretch[0], stretch[1] };
+	int64_t nr = spans_matching_head(spans);
+
+	spans[0].from += nr;
+	spans[1].from += nr;
+	nr = spans_matching_tail(spans);
+	spans[0].to -= nr;
+	spans[1].to -= nr;
+	for (int side = 0; side < 2; side++) {
+		if (!span_len(spans[!side])) {
+			spans[side].from += doubled_head(spans[side]);
+			spans[side].to -= doubled_tail(spans[side]);
+		}
+	}
+	if (spans_shorter_len(spans) &&
+	    (entries_differ(span_head(spans[0], 0), span_head(spans[1], 0)) ||
+	     entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0))))
+		return false;
+	for (int side = 0; side < 2; side++) {
+		if (span_is_known(spans[side]) && span_len(spans[!side])) {
+			spans[!side].from += reread_head(spans[!side]);
+			spans[!side].to -= reread_tail(spans[!side]);
+			return span_covers(spans[side], spans[!side]);
+		}
+	}
+	return true;
 }
 
 /* The side whose entries are put between the head and the tail. */

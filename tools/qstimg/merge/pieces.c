@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <string.h>
-#include <sys/param.h>
 
 #include "pass.h"
 #include "pieces.h"
@@ -56,7 +55,7 @@ static bool has_length_of_piece(struct index *index, int64_t at, struct entry ba
 		return false;
 	if (entry.len + bad.len == usual)
 		return before + after >= (entry.len == bad.len ? NR_NEIGHBOURS : 2);
-	return !bad.len && before && after && before + after > NR_NEIGHBOURS;
+	return !bad.len && before + after >= NR_NEIGHBOURS + 2;
 }
 
 void mark_pieces_by_length(struct index *index)

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <sys/param.h>
-
 #include "repeats.h"
 #include "table.h"
 
@@ -46,6 +44,15 @@ static bool shows_whole_period(struct index *index, int64_t from, int period)
 	return false;
 }
 
+/* Whether the entry at @at repeats only because the drive read it again after an error. */
+static bool is_reread(struct index *index, int64_t at, int period)
+{
+	for (int64_t bad = at - period + 1; bad < at + period; bad++)
+		if (reread_head((struct span){ index, bad, index->len }) == period)
+			return true;
+	return false;
+}
+
 /*
  * In periodic data, a record seems unique if the pass has not read its other copies. So it
  * is suspect if one that repeats, and an unread place, both lie within a period of it.
@@ -61,7 +68,7 @@ static void spread_period(struct index *index, int64_t from, int period, int ste
 		if (!is_unique(entry) || entry.suspect ||
 		    span_is_known((struct span){ index, at - period, at + period + 1 }))
 			continue;
-		if (shows_whole_period(index, from, period))
+		if (is_reread(index, from, period) || shows_whole_period(index, from, period))
 			return;
 		entry.suspect = true;
 		index_set(index, at, entry);
@@ -108,6 +115,31 @@ static int64_t doubled(struct span span, struct entry (*get)(struct span span, i
 			return nr;
 	}
 	return 0;
+}
+
+static int64_t reread(struct span span, struct entry (*get)(struct span span, int64_t k))
+{
+	if (span_len(span) < 2 || get(span, 0).kind != ENTRY_BAD)
+		return 0;
+	for (int64_t nr = 1; nr < MIN(span_len(span), MAX_DOUBLED); nr++) {
+		int64_t k = 0;
+
+		while (k < nr && entries_match(get(span, 1 + k), get(span, k - nr)))
+			k++;
+		if (k == nr)
+			return 1 + nr;
+	}
+	return 0;
+}
+
+int64_t reread_head(struct span span)
+{
+	return reread(span, span_head);
+}
+
+int64_t reread_tail(struct span span)
+{
+	return reread(span, span_tail);
 }
 
 int64_t doubled_head(struct span span)

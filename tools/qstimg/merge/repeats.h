@@ -18,4 +18,8 @@ int64_t doubled_head(struct span span);
 /* The same for those at its end, and as many just after it. */
 int64_t doubled_tail(struct span span);
 
+/* If @span begins with a bad record and a copy of what comes before it, their number. */
+int64_t reread_head(struct span span);
+int64_t reread_tail(struct span span);
+
 #endif

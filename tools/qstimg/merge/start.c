@@ -3,8 +3,6 @@
  * A manifest's origin may be absent or wrong, and the pass that it is counted in may have
  * lost count. So it is believed if the content confirms it, or if the content says nothing.
  */
-#include <sys/param.h>
-
 #include "align.h"
 #include "anchor.h"
 #include "count.h"
@@ -87,7 +85,7 @@ static enum agreement test_claim(struct alignment *al, struct claim claim)
 
 		if (entries_differ(a, b))
 			return DISAGREES;
-		if (a.fill || !is_anchor(a, b, ANCHOR_MIN_REPEAT, 0))
+		if (a.fill || a.suspect || b.suspect || !is_anchor(a, b, MAX_PERIOD, 0))
 			continue;
 		/* Bad records agree with anything, so look for a better place for what they face. */
 		early = (struct span){ early.index, 0, claim.at + k };
@@ -116,10 +114,23 @@ static bool find_first_anchor(struct alignment *al, struct claim claim, int64_t 
 	struct anchor_rule rule = { ANCHOR_MIN_REPEAT, claim.at };
 	int64_t found[2];
 
-	if (!find_anchor(spans, rule, found))
-		return false;
-	at[claim.early] = found[0];
-	at[!claim.early] = found[1];
+	if (!find_anchor(spans, rule, found)) {
+		if (!compare_origins(spans[0].index->origin, spans[1].index->origin))
+			return false;
+		for (int side = 0; side < 2; side++)
+			spans[side] = (struct span){ spans[side].index, -1, spans[side].to + 1 };
+		rule.takes_suspects = true;
+		if (!find_anchor(spans, rule, found))
+			return false;
+	}
+	/* That is the nearest to the claim. There may be earlier ones. */
+	do {
+		at[claim.early] = found[0];
+		at[!claim.early] = found[1];
+		spans[0].to = found[0];
+		spans[1].to = found[1];
+		rule.shift = MAX(found[0] - found[1], 0);
+	} while (find_anchor(spans, rule, found));
 	return true;
 }
 
@@ -137,13 +148,11 @@ static bool start_together(const struct span spans[2])
 {
 	const struct index *a = spans[0].index, *b = spans[1].index;
 	struct entry first = span_head(spans[0], 0);
-	int64_t k = 0, shorter = MIN(span_len(spans[0]), span_len(spans[1]));
+	int64_t k = spans_matching_head(spans);
 	int64_t excess = llabs(span_len(spans[0]) - span_len(spans[1]));
 
 	if (compare_origins(a->origin, b->origin))
 		return false;
-	while (k < shorter && entries_match(span_head(spans[0], k), span_head(spans[1], k)))
-		k++;
 	if (!entries_differ(span_head(spans[0], k), span_head(spans[1], k)))
 		return k || may_start_together(spans);
 	return k && (excess <= 2 || (!first.fill && excess <= MAX_DOUBLED));
@@ -197,18 +206,22 @@ static bool may_be_copy(struct alignment *al, struct claim claim, const int64_t 
 		span_census(early).nr_telling > span_census(late).nr_telling);
 }
 
-static bool is_in_other_file(struct alignment *al, struct claim claim, const int64_t at[2])
+/* Compare the number of the anchor's file, as each side counts it. */
+static enum start compare_files(struct alignment *al, struct claim claim, const int64_t at[2])
 {
 	struct index *early = al->index[claim.early], *late = al->index[!claim.early];
 	struct census a = span_census((struct span){ early, 0, at[claim.early] });
 	struct census b = span_census((struct span){ late, 0, at[!claim.early] });
 	int64_t hidden = late->origin.file + b.nr_marks - early->origin.file - a.nr_marks;
+	int64_t nr_bad = hidden > 0 ? a.nr_bad : b.nr_bad;
 
-	if (!compare_origins(early->origin, late->origin) ||
+	if (!hidden || !compare_origins(early->origin, late->origin) ||
 	    (!early->has_origin && at[claim.early] < at[!claim.early]))
-		return false;
+		return START_BY_CONTENT;
+	if (!nr_bad)
+		return START_IN_OTHER_FILE;
 	/* One bad record may well stand for a double filemark. */
-	return llabs(hidden) > 2 * (hidden > 0 ? a.nr_bad : b.nr_bad);
+	return llabs(hidden) > 2 * nr_bad ? START_AFTER_MANY_MARKS : START_AFTER_LOST_MARK;
 }
 
 /* Bad records keep the numbers of the files and blocks after the gap right. */
@@ -245,10 +258,13 @@ static enum start join_loosely(struct alignment *al, struct claim claim)
 	from = MIN(from, MAX(claim.at - MAX_HIDDEN, 0));
 	if (!claim.nr_files && span_is_known((struct span){ early, 0, claim.file_start }))
 		from = MAX(from, claim.file_start);
-	/* There is no anchor, so the overlap holds no unique record. */
-	for (int64_t at = from; at < claim.at; at++)
-		if (is_unique(index_get(early, at)) && !index_get(early, at).suspect)
+	/* The overlap begins after any unique record that the late side does not have. */
+	for (int64_t at = claim.at - 1; at >= from; at--) {
+		struct entry entry = index_get(early, at);
+
+		if (is_unique(entry) && !span_has_near(late, entry, 0, 4 * MAX_HIDDEN))
 			from = at + 1;
+	}
 	if (from < early->len) {
 		join(al, claim.early, from, -1);
 		return START_AFTER_GAP;
@@ -302,7 +318,7 @@ enum start align_sides(struct alignment *al)
 {
 	struct claim claim = find_claim(al);
 	enum agreement agreement = test_claim(al, claim);
-	bool other_file;
+	enum start start;
 	int64_t at[2];
 
 	if (!al->index[1]->len) {
@@ -315,9 +331,9 @@ enum start align_sides(struct alignment *al)
 	}
 	if (!find_first_anchor(al, claim, at))
 		return join_by_origin(al, claim, agreement);
-	other_file = is_in_other_file(al, claim, at);
-	if (other_file && may_be_copy(al, claim, at))
+	start = compare_files(al, claim, at);
+	if (start != START_BY_CONTENT && may_be_copy(al, claim, at))
 		return join_by_origin(al, claim, agreement);
 	join_at_anchor(al, at);
-	return other_file ? START_IN_OTHER_FILE : START_BY_CONTENT;
+	return start;
 }
