@@ -41,9 +41,9 @@ inputs_stay() {
 	ln -s a.tap link.tap
 	ln b.tap hard.tap
 	ln -s c.tap.json new.tap.json
-	sha256sum ?.tap c.tap.json >sums
+	sha256sum ./?.tap c.tap.json >sums
 	for name in ./a.tap dir/../b.tap link.tap hard.tap new.tap; do
-		exits 1 qstimg merge --force a.tap b.tap c.tap $name
+		exits 1 qstimg merge --force a.tap b.tap c.tap "$name"
 	done
 	sha256sum --quiet -c sums
 }

@@ -66,7 +66,8 @@ def certain_stretches(tape: list[bytes], readings: list[Reading]) -> list[range]
     stretches = sorted(stretches + rivals, key=min)
     later: list[set[int]] = [set() for _ in stretches]
     for one in readings:
-        seen = [i for i, stretch in enumerate(stretches) if any(stretch & r for r in held(one))]
+        seen = [i for i, stretch in enumerate(stretches)
+                if any(stretch == run or stretch & run & unique for run in held(one))]
         for i, k in combinations(seen, 2):
             later[i].add(k)
     for i in reversed(range(len(stretches))):
@@ -85,7 +86,7 @@ def misleads(a: list[Read], b: list[Read]) -> bool:
 
 
 def seems_to_precede(a: Reading, b: Reading, unique: set[int]) -> bool:
-    """Whether a has lost count so that it seems to end where b begins, or wrongly before it."""
+    """Whether a has lost count so that it seems to end where b begins, or on the wrong side."""
     if not b.origin or a.covers.stop == b.covers.start:
         return False
     start = a.origin or (0, 0)
@@ -93,7 +94,7 @@ def seems_to_precede(a: Reading, b: Reading, unique: set[int]) -> bool:
     end = (start[0] + file, block + (0 if file else start[1]))
     ours, theirs = (unique & set().union(*held(one)) for one in (a, b))
     overlaps = any(at >= b.covers.start for at in ours)
-    return not ours & theirs and (end == b.origin or end < b.origin and overlaps)
+    return not ours & theirs and (end == b.origin or (end < b.origin) == overlaps)
 
 
 def periods_look_unique(readings: list[Reading]) -> bool:

@@ -26,35 +26,43 @@
 
 static void settle(struct alignment *al, const struct span stretch[2], int depth);
 
-/* Whether nothing contradicts that @span goes on with @other after @nr entries. */
-static bool may_resume(struct span span, int64_t nr, struct span other)
+/* How many entries at the start of @own are copies, after which it can go on with @other. */
+static int64_t count_doubled(struct span own, struct span other)
 {
-	return nr == span_len(span) || !span_len(other) ||
-	       !entries_differ(span_head(span, nr), span_head(other, 0));
+	struct span rest = own;
+	int64_t nr = doubled_head(own);
+
+	if (!nr)
+		return !span_len(other) && doubled_tail(own) == span_len(own) ? span_len(own) : 0;
+	/* A block may have come more than twice. */
+	while (rest.from - own.from < MAX_DOUBLED && doubled_head(rest) == nr) {
+		rest.from += nr;
+		if (!span_len(rest))
+			return span_len(own) == span_len(other) ? 0 : span_len(own);
+		if (!span_len(other) || !entries_differ(span_head(rest, 0), span_head(other, 0)))
+			return rest.from - own.from;
+	}
+	return 0;
 }
 
 static bool put_doubled(struct alignment *al, struct span spans[2])
 {
 	for (int side = 0; side < 2; side++) {
-		int64_t nr = doubled_head(spans[side]), all = nr;
+		int64_t nr = count_doubled(spans[side], spans[!side]);
 
-		if (!nr && !span_len(spans[!side]) &&
-		    doubled_tail(spans[side]) == span_len(spans[side])) {
-			nr = span_len(spans[side]);
-			all = nr;
+		if (nr) {
+			put_head(al, &spans[side], nr, ENTRY_NOT_DOUBLED);
+			return true;
 		}
-		/* A block may have come more than twice. */
-		while (nr && all < MAX_DOUBLED && !may_resume(spans[side], all, spans[!side]) &&
-		       doubled_head((struct span){ spans[side].index, spans[side].from + all,
-						   spans[side].to }) == nr)
-			all += nr;
-		if (!nr || !may_resume(spans[side], all, spans[!side]) ||
-		    (all == span_len(spans[side]) && all == span_len(spans[!side])))
-			continue;
-		put_head(al, &spans[side], all, ENTRY_NOT_DOUBLED);
-		return true;
 	}
 	return false;
+}
+
+/* Take the last @nr entries off @span, and return them. */
+static struct span cut_tail(struct span *span, int64_t nr)
+{
+	span->to -= nr;
+	return (struct span){ span->index, span->to, span->to + nr };
 }
 
 static void put_lacking(struct alignment *al, struct span spans[2], int side, int64_t nr)
@@ -120,16 +128,17 @@ static bool resumes_backward(const struct span spans[2], int side, int64_t nr)
 /* Rule 2 at the end of the spans. */
 static bool put_different_tails(struct alignment *al, const struct span spans[2], int depth)
 {
-	struct span front[2] = { spans[0], spans[1] }, back[2] = { spans[0], spans[1] };
+	struct span front[2] = { spans[0], spans[1] }, back[2];
 	int64_t nr;
 
-	if (!spans_shorter_len(spans) || !entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0)))
+	if (!spans_shorter_len(spans) ||
+	    !entries_differ(span_tail(spans[0], 0), span_tail(spans[1], 0)))
 		return false;
 	for (int side = 0; side < 2; side++) {
 		nr = doubled_tail(spans[side]);
 		if (!nr)
 			continue;
-		back[side].from = front[side].to -= nr;
+		back[side] = cut_tail(&front[side], nr);
 		settle(al, front, depth + 1);
 		put_span(al, back[side], ENTRY_NOT_DOUBLED);
 		return true;
@@ -138,8 +147,8 @@ static bool put_different_tails(struct alignment *al, const struct span spans[2]
 		for (int side = 0; side < 2; side++) {
 			if (!resumes_backward(spans, side, nr))
 				continue;
-			back[side].from = front[side].to -= nr;
-			back[!side].from = back[!side].to;
+			back[side] = cut_tail(&front[side], nr);
+			back[!side] = cut_tail(&front[!side], 0);
 			settle(al, front, depth + 1);
 			put_lacking(al, back, side, nr);
 			return true;
@@ -147,7 +156,7 @@ static bool put_different_tails(struct alignment *al, const struct span spans[2]
 	}
 	nr = MIN(span_known_tail(spans[0]), span_known_tail(spans[1]));
 	for (int side = 0; side < 2; side++)
-		back[side].from = front[side].to -= nr;
+		back[side] = cut_tail(&front[side], nr);
 	settle(al, front, depth + 1);
 	settle(al, back, depth + 1);
 	return true;
@@ -236,13 +245,13 @@ static void settle_damage(struct alignment *al, struct span spans[2], int depth)
 
 static void settle(struct alignment *al, const struct span stretch[2], int depth)
 {
-	struct span spans[2] = { stretch[0], stretch[1] }, tails[2] = { stretch[0], stretch[1] };
+	struct span spans[2] = { stretch[0], stretch[1] }, tails[2];
 	int64_t nr;
 
 	put_matches(al, spans);
 	nr = spans_matching_tail(spans);
 	for (int side = 0; side < 2; side++)
-		tails[side].from = spans[side].to -= nr;
+		tails[side] = cut_tail(&spans[side], nr);
 	mark_pieces_by_content(spans);
 	put_known_heads(al, spans);
 	if (span_len(spans[0]) || span_len(spans[1]))

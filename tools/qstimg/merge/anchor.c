@@ -25,7 +25,8 @@ bool is_anchor(struct entry a, struct entry b, int64_t min_repeat, int64_t skipp
 static bool is_candidate(const struct table *table, struct entry entry, struct anchor_rule rule)
 {
 	return table_takes(table, entry.hash) && (rule.takes_fill || !entry.fill) &&
-	       (rule.takes_suspects || !entry.suspect) && is_anchor(entry, entry, rule.min_repeat, 0);
+	       (rule.takes_suspects || !entry.suspect) &&
+	       is_anchor(entry, entry, rule.min_repeat, 0);
 }
 
 static bool neighbours_match(const struct span spans[2], int64_t i, int64_t j)
@@ -39,8 +40,8 @@ static int64_t matching_run(const struct span spans[2], int64_t i, int64_t j, in
 {
 	int64_t nr = 1;
 
-	while (nr < MAX_PERIOD &&
-	       entries_match(span_head(spans[0], i + nr * step), span_head(spans[1], j + nr * step)))
+	while (nr < MAX_PERIOD && entries_match(span_head(spans[0], i + nr * step),
+						span_head(spans[1], j + nr * step)))
 		nr++;
 	return nr;
 }
@@ -56,13 +57,14 @@ static bool is_out_of_place(const struct span spans[2], int64_t i, int64_t j, in
 	for (int side = 0; side < 2; side++) {
 		struct index *index = spans[side].index;
 		struct entry entry = index_get(index, at[side]);
+		int64_t other = side ? i : j;
 
 		if (step > 0 ? doubled_head((struct span){ index, at[side], index->len }) :
 			       doubled_tail((struct span){ index, 0, at[side] + 1 }))
 			return false;
 		/* The other side may only lack a few entries. */
 		for (int k = 1; k <= MAX_LACKING; k++)
-			if (entries_match(entry, index_get(spans[!side].index, at[!side] + k * step)))
+			if (entries_match(entry, span_head(spans[!side], other + k * step)))
 				return false;
 		found |= is_telling(entry) &&
 			 span_has_near(span_of(spans[!side].index), entry, at[!side], MAX_PERIOD);
@@ -121,7 +123,8 @@ static bool is_plausible(const struct span spans[2], struct anchor_rule rule, in
 	before[1].to = spans[1].from + j;
 	after[0].from = before[0].to;
 	after[1].from = before[1].to;
-	return !(a.suspect || b.suspect) || (may_be_same_stretch(before) && may_be_same_stretch(after));
+	return !(a.suspect || b.suspect) ||
+	       (may_be_same_stretch(before) && may_be_same_stretch(after));
 }
 
 static bool search_window(const struct span spans[2], struct anchor_rule rule, int64_t window,

@@ -16,19 +16,19 @@ static void vote(struct alignment *al, int64_t at, struct entry entry)
 		index_append(votes, entry);
 }
 
-static void add_unplaced(struct alignment *al, struct entry entry, bool is_conflict)
+static void add_unplaced(struct alignment *al, struct entry record, bool is_conflict)
 {
-	index_append(al->pass->unplaced, entry);
+	index_append(al->pass->unplaced, record);
 	index_append(al->pass->unplaced, place_entry(al->pass->votes->len, is_conflict));
 }
 
-static bool keep_if_unique(struct alignment *al, struct entry entry, bool is_conflict)
+static bool keep_if_unique(struct alignment *al, struct entry record, bool is_conflict)
 {
 	/* A record that another pass has doubled is no anchor, but it may have its place. */
-	if (!is_unique(entry) ||
-	    span_has_near(span_of(al->index[0]), entry, al->pass->votes->len, MAX_DOUBLED))
+	if (!is_unique(record) ||
+	    span_has_near(span_of(al->index[0]), record, al->pass->votes->len, MAX_DOUBLED))
 		return false;
-	add_unplaced(al, entry, is_conflict);
+	add_unplaced(al, record, is_conflict);
 	return true;
 }
 
@@ -78,17 +78,17 @@ void put_matches(struct alignment *al, struct span spans[2])
 	}
 }
 
-void put_span(struct alignment *al, struct span span, enum entry_kind other)
+void put_span(struct alignment *al, struct span own, enum entry_kind other)
 {
-	int side = span.index == al->index[1];
+	int side = own.index == al->index[1];
 
-	span = span_without_edges(span);
-	if (span_len(span) && other == ENTRY_UNREAD && al->combined && !al->combined->len)
+	own = span_without_edges(own);
+	if (span_len(own) && other == ENTRY_UNREAD && al->combined && !al->combined->len)
 		al->first_side = side;
 	if (other == ENTRY_LACKING || other == ENTRY_EARLY_MARK)
-		al->nr_unmatched += span_len(span);
-	for (int64_t at = span.from; at < span.to; at++) {
-		struct entry entry = index_get(span.index, at);
+		al->nr_unmatched += span_len(own);
+	for (int64_t at = own.from; at < own.to; at++) {
+		struct entry entry = index_get(own.index, at);
 
 		entry.uncounted |= other == ENTRY_BAD;
 		if (al->combined)
@@ -112,18 +112,18 @@ void put_missing(struct alignment *al, enum entry_kind kind)
 		index_append(al->combined, entry_without_data(kind));
 }
 
-void put_unplaced(struct alignment *al, struct span span, bool is_conflict)
+void put_unplaced(struct alignment *al, struct span own, bool is_conflict)
 {
 	bool kept = false;
 
 	if (al->combined)
 		return;
-	if (span.index == al->index[0]) {
-		put_span(al, span, ENTRY_UNREAD);
+	if (own.index == al->index[0]) {
+		put_span(al, own, ENTRY_UNREAD);
 		return;
 	}
-	for (int64_t k = 0; k < span_len(span); k++)
-		kept |= keep_if_unique(al, span_head(span, k), is_conflict);
+	for (int64_t k = 0; k < span_len(own); k++)
+		kept |= keep_if_unique(al, span_head(own, k), is_conflict);
 	if (is_conflict && !kept)
 		add_unplaced(al, entry_without_data(ENTRY_BAD), true);
 }

@@ -40,13 +40,13 @@ static inline struct entry place_entry(int64_t at, bool is_conflict)
 void put_pairs(struct alignment *al, struct span spans[2], int64_t nr);
 /* The same for as many as match. */
 void put_matches(struct alignment *al, struct span spans[2]);
-/* Only @span's side has these places. @other says what the other side has there. */
-void put_span(struct alignment *al, struct span span, enum entry_kind other);
+/* Only @own's side has these places. @other says what the other side has there. */
+void put_span(struct alignment *al, struct span own, enum entry_kind other);
 /* The same for the first @nr entries; @span moves past them. */
 void put_head(struct alignment *al, struct span *span, int64_t nr, enum entry_kind other);
 /* A bad record or a filemark that neither side has. */
 void put_missing(struct alignment *al, enum entry_kind kind);
 /* These entries lie hereabouts, but get no place. @is_conflict: the other side has no room. */
-void put_unplaced(struct alignment *al, struct span span, bool is_conflict);
+void put_unplaced(struct alignment *al, struct span own, bool is_conflict);
 
 #endif

@@ -30,18 +30,22 @@ struct combination {
 
 enum fit { FIT_BY_CONTENT, FIT_BY_NUMBER, FIT_BY_GAP, FIT_NONE };
 
-#define COMPARE(a, b)	(((a) > (b)) - ((a) < (b)))
+static int compare(uint64_t a, uint64_t b)
+{
+	return (a > b) - (a < b);
+}
 
 static int compare_passes(const void *left, const void *right)
 {
 	const struct pass *a = *(struct pass *const *)left, *b = *(struct pass *const *)right;
 
-	return COMPARE(!a->index->len, !b->index->len) ?:
+	return compare(!a->index->len, !b->index->len) ?:
 	       compare_origins(a->index->origin, b->index->origin) ?:
-	       COMPARE(!!a->nr_miscounted, !!b->nr_miscounted) ?:
-	       COMPARE(b->nr_known, a->nr_known) ?: COMPARE(a->digest, b->digest) ?:
-	       COMPARE(b->index->ending, a->index->ending) ?:
-	       COMPARE(b->index->has_origin, a->index->has_origin) ?: COMPARE(a, b);
+	       compare(!!a->nr_miscounted, !!b->nr_miscounted) ?:
+	       compare(b->nr_known, a->nr_known) ?: compare(a->digest, b->digest) ?:
+	       compare(b->index->ending, a->index->ending) ?:
+	       compare(b->index->has_origin, a->index->has_origin) ?:
+	       compare(a - passes, b - passes);
 }
 
 static void take_ends(struct index *to, const struct index *first, const struct index *other)

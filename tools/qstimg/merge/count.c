@@ -53,8 +53,10 @@ static bool find_holes(const struct span spans[2], int64_t nr, struct holes hole
 				continue;
 			holes[side] = (struct holes){ true, k };
 		}
-		if (pair[0].kind == ENTRY_MARK && pair[1].kind == ENTRY_MARK)
-			holes[0].last = holes[1].last = -1;
+		if (pair[0].kind == ENTRY_MARK && pair[1].kind == ENTRY_MARK) {
+			holes[0].last = -1;
+			holes[1].last = -1;
+		}
 	}
 	return true;
 }

@@ -13,17 +13,17 @@
 #define BASE	0x9e3779b97f4a7c15
 
 /* A span that is gone through from its start, or from its end. */
-struct walk {
+struct cursor {
 	struct span span;
 	bool backward;
 };
 
-static struct entry peek(struct walk walk, int64_t k)
+static struct entry peek(struct cursor walk, int64_t k)
 {
 	return walk.backward ? span_tail(walk.span, k) : span_head(walk.span, k);
 }
 
-static void advance(struct walk *walk, int64_t nr)
+static void advance(struct cursor *walk, int64_t nr)
 {
 	if (walk->backward)
 		walk->span.to -= nr;
@@ -31,12 +31,12 @@ static void advance(struct walk *walk, int64_t nr)
 		walk->span.from += nr;
 }
 
-static uint64_t term(struct walk walk, int64_t k)
+static uint64_t term(struct cursor walk, int64_t k)
 {
 	return peek(walk, k).hash + 1;
 }
 
-static bool matches_at(struct walk text, int64_t offset, struct walk run, int64_t nr)
+static bool matches_at(struct cursor text, int64_t offset, struct cursor run, int64_t nr)
 {
 	for (int64_t k = 0; k < nr; k++)
 		if (!entries_match(peek(text, offset + k), peek(run, k)))
@@ -45,7 +45,7 @@ static bool matches_at(struct walk text, int64_t offset, struct walk run, int64_
 }
 
 /* Where the first @nr entries of @run first occur in @text, or -1, by Rabin and Karp's method. */
-static int64_t find_run(struct walk text, struct walk run, int64_t nr)
+static int64_t find_run(struct cursor text, struct cursor run, int64_t nr)
 {
 	uint64_t wanted = 0, window = 0, power = 1;
 
@@ -65,7 +65,7 @@ static int64_t find_run(struct walk text, struct walk run, int64_t nr)
 }
 
 /* The most entries, up to @nr, with which @text ends and @run begins. */
-static int64_t longest_overlap(struct walk text, struct walk run, int64_t nr)
+static int64_t longest_overlap(struct cursor text, struct cursor run, int64_t nr)
 {
 	uint64_t end = 0, start = 0, power = 1;
 	int64_t len = span_len(text.span), longest = 0;
@@ -83,10 +83,10 @@ static int64_t longest_overlap(struct walk text, struct walk run, int64_t nr)
 /* What is left of @span if it lies as far within @known as it can. */
 static struct span beyond(struct span known, struct span span, bool backward, bool *covered)
 {
-	struct walk text = { known, backward }, rest = { span, backward };
+	struct cursor text = { known, backward }, rest = { span, backward };
 
 	for (;;) {
-		struct walk run = rest;
+		struct cursor run = rest;
 		int64_t nr, at;
 
 		while (span_len(run.span) && !is_known(peek(run, 0)))
@@ -204,6 +204,11 @@ void put_uncertain(struct alignment *al, const struct span spans[2])
 	for (int side = 0; side < 2; side++)
 		middle[side] = span_without_edges(middle[side]);
 
+	/* What may be a second copy has no place, but shows that the tape is the same. */
+	for (int side = 0; side < 2; side++)
+		al->nr_shared += span_census(spans[side]).nr_telling -
+				 span_census(middle[side]).nr_telling;
+	al->nr_shared -= span_census(head).nr_telling + span_census(tail).nr_telling;
 	al->nr_unmatched++;
 	put_span(al, head, beside(spans, h));
 	put_middle(al, spans, middle,

@@ -104,9 +104,9 @@ void measure_repeats(struct index *index)
 
 static int64_t doubled(struct span span, struct entry (*get)(struct span span, int64_t k))
 {
-	if (span_len(span) <= 0)
-		return 0;
-	for (int64_t nr = MAX(get(span, 0).repeat, 1); nr <= MIN(span_len(span), MAX_DOUBLED); nr++) {
+	int64_t most = MIN(span_len(span), MAX_DOUBLED);
+
+	for (int64_t nr = MAX(get(span, 0).repeat, 1); nr <= most; nr++) {
 		int64_t k = 0;
 
 		while (k < nr && entries_match(get(span, k), get(span, k - nr)))

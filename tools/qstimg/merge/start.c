@@ -19,14 +19,14 @@
 #define MAX_SPURIOUS		4
 
 /**
- * struct claim - where the origins say that the later side begins
+ * struct place - where the origins say that the later side begins
  * @early: the side that begins first
  * @at: the position in that side, at most its length
  * @file_start: the position at which that file begins, or else its last file
  * @nr_files: the filemarks that lie between its end and the later side
  * @nr_blocks: the blocks that lie after those
  */
-struct claim {
+struct place {
 	int early;
 	int64_t at, file_start, nr_files, nr_blocks;
 };
@@ -38,12 +38,12 @@ int compare_origins(struct origin a, struct origin b)
 	return (a.block > b.block) - (a.block < b.block);
 }
 
-static struct claim find_claim(struct alignment *al)
+static struct place find_claim(struct alignment *al)
 {
 	int early = compare_origins(al->index[1]->origin, al->index[0]->origin) < 0;
 	struct index *index = al->index[early];
 	struct origin from = index->origin, to = al->index[!early]->origin;
-	struct claim claim = {
+	struct place claim = {
 		.early = early,
 		.nr_files = to.file - from.file,
 		.nr_blocks = to.block - (to.file == from.file ? from.block : 0),
@@ -64,7 +64,7 @@ static struct claim find_claim(struct alignment *al)
 	return claim;
 }
 
-static bool is_exact(struct claim claim)
+static bool is_exact(struct place claim)
 {
 	return !claim.nr_files && !claim.nr_blocks;
 }
@@ -72,9 +72,10 @@ static bool is_exact(struct claim claim)
 enum agreement { AGREES_AT_ANCHOR, AGREES, DISAGREES };
 
 /* Compare the sides entry by entry from the claimed place. */
-static enum agreement test_claim(struct alignment *al, struct claim claim)
+static enum agreement test_claim(struct alignment *al, struct place claim)
 {
-	struct span early = span_of(al->index[claim.early]), late = span_of(al->index[!claim.early]);
+	struct span early = span_of(al->index[claim.early]);
+	struct span late = span_of(al->index[!claim.early]);
 	int64_t at[2];
 
 	early.from = claim.at;
@@ -87,7 +88,7 @@ static enum agreement test_claim(struct alignment *al, struct claim claim)
 			return DISAGREES;
 		if (a.fill || a.suspect || b.suspect || !is_anchor(a, b, MAX_PERIOD, 0))
 			continue;
-		/* Bad records agree with anything, so look for a better place for what they face. */
+		/* Bad records agree with anything, so what they face may have a better place. */
 		early = (struct span){ early.index, 0, claim.at + k };
 		late.to = k;
 		return find_anchor((struct span[]){ early, late },
@@ -108,9 +109,11 @@ static void join(struct alignment *al, int early, int64_t at, int64_t late_from)
 	align_from(al, from);
 }
 
-static bool find_first_anchor(struct alignment *al, struct claim claim, int64_t at[2])
+static bool find_first_anchor(struct alignment *al, struct place claim, int64_t at[2])
 {
-	struct span spans[2] = { span_of(al->index[claim.early]), span_of(al->index[!claim.early]) };
+	struct span spans[2] = {
+		span_of(al->index[claim.early]), span_of(al->index[!claim.early])
+	};
 	struct anchor_rule rule = { ANCHOR_MIN_REPEAT, claim.at };
 	int64_t found[2];
 
@@ -193,13 +196,15 @@ static void join_at_anchor(struct alignment *al, const int64_t at[2])
  * not believed if the origin is exactly the early side's end, or if it would make the tape
  * go on after its end.
  */
-static bool may_be_copy(struct alignment *al, struct claim claim, const int64_t at[2])
+static bool may_be_copy(struct alignment *al, struct place claim, const int64_t at[2])
 {
-	struct span early = span_of(al->index[claim.early]), late = span_of(al->index[!claim.early]);
+	struct span early = span_of(al->index[claim.early]);
+	struct span late = span_of(al->index[!claim.early]);
 
 	early.from = at[claim.early];
 	late.from = at[!claim.early];
-	if (claim.at < early.to)
+	if (claim.at < early.to || early.index->ending == ENDING_COMPLETE ||
+	    (!is_stopped(early) && !span_is_known(span_of(early.index))))
 		return false;
 	return is_exact(claim) ||
 	       (late.index->ending == ENDING_COMPLETE && !span_census(late).nr_bad &&
@@ -207,7 +212,7 @@ static bool may_be_copy(struct alignment *al, struct claim claim, const int64_t 
 }
 
 /* Compare the number of the anchor's file, as each side counts it. */
-static enum start compare_files(struct alignment *al, struct claim claim, const int64_t at[2])
+static enum start compare_files(struct alignment *al, struct place claim, const int64_t at[2])
 {
 	struct index *early = al->index[claim.early], *late = al->index[!claim.early];
 	struct census a = span_census((struct span){ early, 0, at[claim.early] });
@@ -225,7 +230,7 @@ static enum start compare_files(struct alignment *al, struct claim claim, const 
 }
 
 /* Bad records keep the numbers of the files and blocks after the gap right. */
-static enum start join_after_gap(struct alignment *al, struct claim claim)
+static enum start join_after_gap(struct alignment *al, struct place claim)
 {
 	put_span(al, span_of(al->index[claim.early]), ENTRY_UNREAD);
 	if (2 * claim.nr_files + claim.nr_blocks > MAX_GAP_ENTRIES) {
@@ -243,7 +248,7 @@ static enum start join_after_gap(struct alignment *al, struct claim claim)
 }
 
 /* The early side may have lost count, so the late one may begin earlier than its origin says. */
-static enum start join_loosely(struct alignment *al, struct claim claim)
+static enum start join_loosely(struct alignment *al, struct place claim)
 {
 	struct index *early = al->index[claim.early];
 	struct span before = { early, 0, claim.at }, after = { early, claim.at, early->len };
@@ -270,12 +275,12 @@ static enum start join_loosely(struct alignment *al, struct claim claim)
 		return START_AFTER_GAP;
 	}
 	if (claim.nr_files || !claim.nr_blocks)
-		claim = (struct claim){ .early = claim.early, .nr_blocks = 1 };
+		claim = (struct place){ .early = claim.early, .nr_blocks = 1 };
 	return join_after_gap(al, claim);
 }
 
 /* Whether the early side has only bad records where the origins put the late one. */
-static bool fills_a_hole(struct alignment *al, struct claim claim)
+static bool fills_a_hole(struct alignment *al, struct place claim)
 {
 	struct span hole = { al->index[claim.early], claim.at };
 
@@ -283,7 +288,7 @@ static bool fills_a_hole(struct alignment *al, struct claim claim)
 	return span_census(hole).nr_bad == span_len(hole);
 }
 
-static enum start join_by_origin(struct alignment *al, struct claim claim, enum agreement agreement)
+static enum start join_by_origin(struct alignment *al, struct place claim, enum agreement agreement)
 {
 	struct index *early = al->index[claim.early];
 	struct span counted = { early, claim.file_start, claim.at };
@@ -316,7 +321,7 @@ static enum start join_by_origin(struct alignment *al, struct claim claim, enum 
 
 enum start align_sides(struct alignment *al)
 {
-	struct claim claim = find_claim(al);
+	struct place claim = find_claim(al);
 	enum agreement agreement = test_claim(al, claim);
 	enum start start;
 	int64_t at[2];

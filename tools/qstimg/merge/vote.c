@@ -80,19 +80,19 @@ static void note_repair(struct writer *w)
 	w->outcome.nr_mended++;
 }
 
-static void put_entry(struct writer *w, struct entry entry, bool is_mended)
+static void put_entry(struct writer *w, struct entry chosen, bool is_mended)
 {
 	struct image_object obj = {
-		.kind = entry.kind == ENTRY_MARK ? IMAGE_MARK : IMAGE_RECORD,
-		.bad = entry.kind == ENTRY_BAD,
-		.len = entry.len,
+		.kind = chosen.kind == ENTRY_MARK ? IMAGE_MARK : IMAGE_RECORD,
+		.bad = chosen.kind == ENTRY_BAD,
+		.len = chosen.len,
 	};
 
 	if (is_mended)
 		note_repair(w);
-	if (!is_mended || entry.kind == ENTRY_MARK)
+	if (!is_mended || chosen.kind == ENTRY_MARK)
 		end_repair(w);
-	manifest_put(w->manifest, w->image, &obj, entry_data(entry));
+	manifest_put(w->manifest, w->image, &obj, entry_data(chosen));
 }
 
 /* Some other pass that has a known entry here, for a conflict to name. */
@@ -131,7 +131,8 @@ static void put_unplaced_records(struct writer *w, int64_t at)
 			if (i != pass && !entries_match(next_unplaced(w, i, 0), entry))
 				continue;
 			if (next_unplaced(w, i, 1).kind == ENTRY_LACKING)
-				note_conflict(w, other_than(w, i), i, "has records that do not fit");
+				note_conflict(w, other_than(w, i), i,
+					      "has records that do not fit");
 			w->voters[i].next_unplaced += 2;
 		}
 		if (!entry.len)
