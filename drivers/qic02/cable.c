@@ -182,8 +182,10 @@ enum qst_event qic02_send_operands(struct qic02_cable *cable, const u8 *bytes, u
 
 	for (i = 0; i < count && !event; i++) {
 		event = qic02_await(cable, QIC02_WAIT_ANSWER);
+		if (!event && qic02_offers_status(cable))
+			event = QST_BUSY;
 		if (!event)
-			event = qic02_offers_status(cable) ? QST_BUSY : qic02_send(cable, bytes[i], 0);
+			event = qic02_send(cable, bytes[i], 0);
 		if (!event)
 			cable->sent_c0 = bytes[i] == QIC02_READ_STATUS;
 	}

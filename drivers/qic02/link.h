@@ -57,7 +57,7 @@ struct qic02_link;
  * @send: send a command or an operand; @flags are from &enum qic02_send_flag.
  *	The next READY means that the drive has finished with it. Returns
  *	%QST_BUSY, having sent nothing, if EXCEPTION is true, and %QST_REFUSED if
- *	EXCEPTION came in place of the acknowledgement.
+ *	EXCEPTION came in place of the acknowledgment.
  * @receive: receive the reply to a status command. Returns %QST_BUSY if EXCEPTION
  *	comes before its last byte.
  * @put_block: write @count bytes; the caller has seen READY. @first is set for the

@@ -11,8 +11,9 @@
 /* The standard sets no size. This is a guess on the safe side: 64 KiB. */
 #define DEFAULT_NR_BUFFERS		128
 
-#define TRY_FORMATS(first)	"rewind, and try 'mt setdensity' " first ", 0x0f (120) or 0x10 (150)"
-#define TRY_ALL_FORMATS		TRY_FORMATS("0x04 (QIC-11), 0x05 (24)")
+#define TRY_FORMATS(first) \
+	"rewind, and try 'mt setdensity' " first ", 0x0f (120) or 0x10 (150)"
+#define TRY_ALL_FORMATS TRY_FORMATS("0x04 (QIC-11), 0x05 (24)")
 
 static const struct qic02_profile profiles[] = {
 	{

@@ -205,7 +205,8 @@ enum qst_event qic02_read_status(struct qic02_cable *cable)
 
 	for (tries = 0; event == QST_BUSY || event == QST_REFUSED; tries++) {
 		if (tries == MAX_TRIES) {
-			qic02_explain(cable, "READ STATUS is refused; the data lines may be crossed");
+			qic02_explain(cable,
+				      "READ STATUS is refused; the data lines may be crossed");
 			cable->state = QIC02_NEEDS_RESET;
 			return QST_FAULT;
 		}

@@ -112,12 +112,12 @@ detach_ends_file() {
 
 unusable_port() {
 	fails "not supported" modprobe qst_qic02 port="$QSTSIM_PORT"
-	logged "$PATTERN"
+	logged "$REASON"
 }
 
-# refuses_port KIND PATTERN
+# refuses_port KIND REASON
 refuses_port() {
-	PATTERN=$2 on unusable_port --set driver=none --set "port=$1"
+	REASON=$2 on unusable_port --set driver=none --set "port=$1"
 	counted command_c0 0
 }
 

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # test: guest=own timeout=300
-# A guest in virtual time reboots while three simulated drives are in use. Its log
-# shows what the reboot has waited for.
+# A guest in virtual time reboots while three simulated drives are in use, and a fourth
+# is attached. Its log shows what the reboot has waited for.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 
@@ -17,6 +17,8 @@ in_guest() {
 	head -c 2M /dev/zero >data
 	setsid qstsim --drive tdc3660 --timed 0.tap 1.tap 2.tap >/dev/null &
 	until [ -e /dev/nst2 ]; do sleep 0.1; done
+	setsid qstsim --drive qic02 3.tap >/dev/null &
+	until [ -e /dev/nst3 ]; do sleep 0.1; done
 	for n in 0 1 2; do
 		echo 100M >/sys/class/scsi_tape/nst"$n"/capacity_bytes
 		dd if=data of=/dev/nst"$n" bs=10k count=1 status=none
@@ -56,7 +58,12 @@ saves() {
 	[ "$(when "nst2: write_marks of 0 bytes: done")" -gt "$(when "the reboot begins")" ]
 }
 
+disarms() {
+	[ "$(when "reset the drive for the shutdown")" -ge "$(when "nst1: the drive has taken no")" ]
+}
+
 check "a reboot waits for neither a killed mt nor a hung writer" reboots
 check "it says that the writer's file is incomplete" when "nst1: the drive has taken no data"
 check "it waits for the ring of a drive that works, and ends its file" saves
+check "it then resets a QIC-02 drive, which switches its adapter to SAFE" disarms
 finish

@@ -47,8 +47,8 @@ static void show_speed(struct json_object *result, const struct qst_port *port)
 	json_put_bool(result, "streams_90_ips", at_90);
 	json_put_bool(result, "streams_90_ips_slow_drive", slow_drive);
 	if (port->read_ns)
-		print_text("    A write to the port takes %u ns, and a read %u ns.\n", port->write_ns,
-			   port->read_ns);
+		print_text("    A write to the port takes %u ns, and a read %u ns.\n",
+			   port->write_ns, port->read_ns);
 	print_text("    A port access takes %u ns: 30 ips will %s; 90 ips will %s.\n",
 		   port->access_ns, at_30 ? "stream" : "not stream",
 		   !at_90     ? "not stream" :

@@ -77,7 +77,8 @@ static int refuse_at_end(struct qst_tape *tape)
 	if (!qst_pos_at_beginning(&tape->state.pos))
 		return qst_refuse(tape, -EIO, "nothing more is recorded on the tape");
 	if (advice)
-		return qst_refuse(tape, -EIO, "the tape is blank, or in another format; %s", advice);
+		return qst_refuse(tape, -EIO, "the tape is blank, or in another format; %s",
+				  advice);
 	return qst_refuse(tape, -EIO, "the tape is blank, or in a format that the drive lacks");
 }
 

@@ -185,10 +185,12 @@ enum qst_event qic02_handshake_send(struct qic02_link *link, u8 byte, unsigned i
 	enum qic02_edge taken, begun;
 	enum qst_event event;
 
-	if (qic02_pins_await(port, 0, QIC02_DIR, QIC02_WAIT_STEP))
+	if (qic02_pins_await(port, 0, QIC02_DIR, QIC02_WAIT_STEP)) {
 		/* A drive that offers a status byte has dropped its exception. */
-		return qic02_handshake_fail(port, link->lines & QIC02_EXC && link->lines & QIC02_RDY ?
-						  QIC02_EXC_STUCK : QIC02_DIR_STUCK);
+		bool both = link->lines & QIC02_EXC && link->lines & QIC02_RDY;
+
+		return qic02_handshake_fail(port, both ? QIC02_EXC_STUCK : QIC02_DIR_STUCK);
+	}
 	qic02_pins_drive(port, true);
 	qic02_pins_put(port, byte);
 	qic02_delay_us(COMMAND_SETUP_US);

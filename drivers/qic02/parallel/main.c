@@ -291,6 +291,7 @@ static void disarm(struct device *dev)
 	qic02_pins_set(&adapter->port, QIC02_RST, false);
 	adapter->cable.state = QIC02_NEEDS_RESET;
 	mutex_unlock(&adapter->cable.lock);
+	dev_info(dev, "reset the drive for the shutdown\n");
 }
 
 static struct parport_driver qic02_driver = {
