@@ -45,6 +45,9 @@ void stream_append(struct stream *stream, const void *data, size_t len)
 {
 	if (len && fwrite(data, len, 1, stream->file) != 1)
 		fail_errno("%s: cannot write", stream->name);
+	if (len && stream->stored_bytes < sizeof(stream->head))
+		memcpy(stream->head + stream->stored_bytes, data,
+		       MIN(len, sizeof(stream->head) - stream->stored_bytes));
 	stream->stored_bytes += len;
 }
 
@@ -169,8 +172,13 @@ bool stream_add_gap(struct stream *stream, const struct stream *from, uint64_t s
 
 static size_t read_stored(const struct stream *stream, uint64_t at, void *buf, size_t len)
 {
-	ssize_t got = pread(fileno(stream->file), buf, len, at);
+	ssize_t got;
 
+	if (at + len <= sizeof(stream->head)) {
+		memcpy(buf, stream->head + at, len);
+		return len;
+	}
+	got = pread(fileno(stream->file), buf, len, at);
 	if (got <= 0)
 		fail(got ? errno : EIO, "%s: cannot read: %s", stream->name,
 		     got ? strerror(errno) : "it has been truncated");

@@ -11,6 +11,7 @@
 #include "../ranges.h"
 
 #define NO_OFFSET	UINT64_MAX
+#define STREAM_HEAD_BYTES 1024
 
 /**
  * struct bad_run - consecutive bad records of one length
@@ -34,6 +35,7 @@ struct bad_run {
  * @file: the data of its records, end to end
  * @name: the file's name, for messages
  * @stored_bytes: the length of that data
+ * @head: a copy of its start, which saves system calls on a tape of many tiny files
  * @bytes: the length of the stream, after stream_complete()
  * @runs: its bad records
  * @nr_runs: the length of @runs
@@ -47,7 +49,9 @@ struct bad_run {
 struct stream {
 	FILE *file;
 	const char *name;
-	uint64_t stored_bytes, bytes;
+	uint64_t stored_bytes;
+	uint8_t head[STREAM_HEAD_BYTES];
+	uint64_t bytes;
 	struct bad_run *runs;
 	size_t nr_runs;
 	uint64_t nr_blocks;

@@ -20,8 +20,7 @@
 #define MAX_TAR_RECORD_BYTES	(1 << 20)
 #define TAR_BLOCK_BYTES		512
 #define COMPARED_BYTES		128
-/* No archive that only libarchive recognizes is shorter. */
-#define MIN_OTHER_BYTES		68
+#define TINY_BYTES		512
 
 /**
  * struct walk - the progress through an archive
@@ -101,6 +100,17 @@ static const char *type_at(const struct stream *stream, uint64_t offset, unsigne
 	return type;
 }
 
+/* Starting libarchive is slow, so a tiny file must at least begin as one of its formats does. */
+static bool may_be_other_archive(const struct stream *stream)
+{
+	static const char *const magics[] = { "!<arch>", "PK\3\4", "7z", "Rar!", "MSCF", "xar!" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(magics); i++)
+		if (!memcmp(stream->head, magics[i], strlen(magics[i])))
+			return true;
+	return stream->bytes >= TINY_BYTES || !memcmp(stream->head + 2, "-l", 2);
+}
+
 bool walk_find_start(struct archive_start *start, struct stream *stream, bool search)
 {
 	unsigned int kinds = HEADER_TAR | HEADER_CPIO;
@@ -111,7 +121,7 @@ bool walk_find_start(struct archive_start *start, struct stream *stream, bool se
 		kinds |= HEADER_ZIP;
 	header_choose_byte_order(stream);
 	*start = (struct archive_start){ .kind = header_at(stream, 0, kinds) };
-	if (!start->kind && stream->bytes >= MIN_OTHER_BYTES) {
+	if (!start->kind && may_be_other_archive(stream)) {
 		bool swapped = stream->swapped;
 
 		stream->swapped = false;
