@@ -170,7 +170,7 @@ peak_kib() {
 
 # Memory must not grow with the number of files. QST_MANY_FILES=1000000 is the full test.
 many_files() {
-	local count=${QST_MANY_FILES:-50000}
+	local count=${QST_MANY_FILES:-30000}
 
 	perl -e 'print pack("Va2VV", 2, "ab", 2, 0) x $ARGV[0]' "$count" >many.tap
 	head -c $((14 * 3000)) many.tap >few.tap

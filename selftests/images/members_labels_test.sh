@@ -69,6 +69,17 @@ long_labels() {
 	done
 }
 
+vms_name_and_second_volume() {
+	{
+		labels "$(first_label HDR1 A_NAME_OF_MORE_TH 0)DECFILE11A" HDR2U HDR3 HDR4AN_17.TXT
+		printf data | blocks 4
+		labels "$(first_label EOV1 A_NAME_OF_MORE_TH 1)"
+	} >in.tap
+	exits 0 qstimg extract --members in.tap dir
+	equal "$(<dir/file0001/A_NAME_OF_MORE_THAN_17.TXT)" data
+	has err 'continues on another volume'
+}
+
 damaged_data_sets() {
 	{
 		printf aabbccdd | blocks 2 1:0 2:1 | data_set FIXED F 2 2 4
@@ -138,6 +149,7 @@ nothing_is_imagined() {
 check "ANSI data sets in the formats F, D, S and U" ansi_formats
 check "IBM data sets in the formats FB and VBS, and their code pages" ibm_formats
 check "labels that are longer than 80 bytes" long_labels
+check "a long name from VMS, and a data set that continues" vms_name_and_second_volume
 check "bad, garbled and missing blocks, and a missing trailer" damaged_data_sets
 if [ -e "$tapes/INDEX.tsv" ]; then
 	for image in mvs-labelled.aws mvs-labelled.het; do
