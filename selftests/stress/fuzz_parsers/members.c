@@ -18,13 +18,14 @@ static int check_and_remove(const char *path, const struct stat *st, int type, s
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	const char *args[] = {
-		"extract", "--members", "image", "outer/files", size / 4 % 2 ? "--text" : NULL, NULL
+	static const char *const args[][6] = {
+		{ "extract", "--members", "image", "outer/files" },
+		{ "extract", "--members", "--text", "image", "outer/files" },
 	};
 
 	put_file("image", data, size);
 	mkdir("outer", 0777);
-	run_qstimg(size / 2 % 2, args);
+	run_qstimg(size / 2 % 2, args[size / 4 % 2]);
 	nftw("outer/files", check_and_remove, MAX_OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS);
 	/* This fails if anything was made beside the directory. */
 	hold(!rmdir("outer"));
