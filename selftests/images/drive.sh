@@ -111,9 +111,8 @@ nothing_is_read() {
 		exits 1 qstimg read --force old.tap
 		has err 'old.tap is unchanged: .*blank, or in a format that the drive lacks'
 		qstsim --change --fault eject
-		qstimg verify in.tap 2>err &
-		soon grep -E 'no cartridge|is empty' err
-		kill $! || exits 1 wait $!
+		exits 1 timeout 60 qstimg verify in.tap
+		has err 'no cartridge'
 	END
 	cmp old.tap kept.tap
 	[ ! -e old.tap.json ]

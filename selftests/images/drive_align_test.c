@@ -8,6 +8,7 @@
 #include <kselftest_harness.h>
 
 #include <tools/qstimg/align.c>
+#include <tools/qstimg/align_stretch.c>
 
 #define MAX_OBJECTS	700
 #define DEFAULT_ROUNDS	500

@@ -82,10 +82,30 @@ twenty_places() {
 	counted records_backward 0
 	# A QIC-02 drive spaces by reading, so any second pass shows in the bytes.
 	[ "$(reported bytes)" -le $((1200 * 512)) ]
+	[ "$1" = qic02 ] || [ "$(reported op_11)" -ge 10 ]
 	[[ ! $(<report.json) =~ \"(op_(01|2b)|command_(21|88|89|a8|ad))\" ]]
 }
 
-# The drive hangs between two places, so the first has been read when the program is killed.
+# The image has a gap, and a block in two pieces. SPACE fails on the way there.
+pieces_and_gap() {
+	mktape 100x80 1000 9x80 m >tape.tap
+	{
+		mktape 100x80
+		printf '\376\377\377\377'
+	} | tee expected.tap >out.tap
+	mktape @100 1000 9x80 m >>expected.tap
+	{
+		mktape @100 b600
+		printf '\220\1\0\0'
+		mktape @100 1000 | tail -c 404 | head -c 400
+		printf '\220\1\0\0'
+		mktape @101 9x80 m
+	} >>out.tap
+	exits 0 qstsim --drive odd --set fail=11:3/11/00:at=60 tape.tap -- qstimg read --mend out.tap
+	cmp out.tap expected.tap
+}
+
+# The drive is busy between two places, so the first has been read when the program is killed.
 mend_is_killed() {
 	mktape 200x512 m >tape.tap
 	mktape 20x512 b0 150x512 b0 28x512 m >out.tap
@@ -184,6 +204,7 @@ check "--mend refuses another tape, and follows the right one" mends --drive tsz
 for model in ssc tdc3660 qic02; do
 	check "$model: mending 20 places never takes the tape back" twenty_places $model
 done
+check "--mend joins a block in two pieces, keeps a gap, and survives a failed SPACE" pieces_and_gap
 check "--mend leaves the image whole after SIGKILL, and keeps its gains at a reset" mend_is_killed
 for model in tdc3660 qic02; do
 	check "$model: --past-end finds an older recording" \

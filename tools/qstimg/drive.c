@@ -4,6 +4,8 @@
  * moves the tape, except drive_mtop().
  */
 #include <fcntl.h>
+#include <scsi/scsi.h>
+#include <scsi/sg.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -18,6 +20,12 @@
 #define MAX_BLOCK_BYTES	0xffffff
 /* A quarter of qst's default ring buffer, so that read-ahead can work. */
 #define PREFERRED_READ_BYTES	(2 * 1024 * 1024)
+
+/* Offsets in the sense data, and the ASC of a drive that is loading. */
+#define SENSE_KEY_BYTE	2
+#define SENSE_KEY_MASK	0x0f
+#define SENSE_ASC_BYTE	12
+#define ASC_NOT_READY	0x04
 
 static struct drive the_drive = { .fd = -1, .log_fd = -1 };
 static sig_atomic_t signalled;
@@ -174,6 +182,20 @@ static void open_node(struct drive *drive, int flags)
 		fail_errno("%s", node);
 }
 
+/* st knows an empty drive only by ASC 3Ah, which SCSI-1 drives do not have. */
+static bool st_drive_is_empty(struct drive *drive)
+{
+	uint8_t cdb[6] = { TEST_UNIT_READY }, sense[QST_RAW_BYTES] = {};
+	struct sg_io_hdr io = {
+		.interface_id = 'S', .dxfer_direction = SG_DXFER_NONE,
+		.cmd_len = sizeof(cdb), .cmdp = cdb, .mx_sb_len = sizeof(sense), .sbp = sense,
+	};
+
+	return !drive->nodes.control[0] && !ioctl(drive->fd, SG_IO, &io) &&
+	       (sense[SENSE_KEY_BYTE] & SENSE_KEY_MASK) == NOT_READY &&
+	       sense[SENSE_ASC_BYTE] != ASC_NOT_READY;
+}
+
 /* A blocking open() waits for minutes, which is worth it only if a cartridge is being loaded. */
 static void open_with_cartridge(struct drive *drive, int mode)
 {
@@ -182,7 +204,7 @@ static void open_with_cartridge(struct drive *drive, int mode)
 
 	open_node(drive, mode | O_NONBLOCK);
 	flags = drive_status(drive).mt_gstat;
-	if (GMT_DR_OPEN(flags))
+	if (GMT_DR_OPEN(flags) || (!GMT_ONLINE(flags) && st_drive_is_empty(drive)))
 		fail(ENOMEDIUM, "%s: there is no cartridge in the drive", node);
 	if (!GMT_ONLINE(flags)) {
 		print_message("%s: the drive is empty or still loading; waiting for it", node);

@@ -11,6 +11,7 @@
 #include "manifest.h"
 
 #define FIXED_READ_BYTES	32768
+#define LAST_START_BYTES	512
 #define DEFAULT_MAX_ERRORS	32
 #define MAX_ERRORS_OPTION	{ "max-errors", "N", "stop after N bad blocks in a row (32)" }
 
@@ -125,7 +126,7 @@ struct drive {
 	int64_t fault_address;
 	enum failed_read failed_read;
 	uint32_t last_len;
-	uint8_t last_start[512];
+	uint8_t last_start[LAST_START_BYTES];
 	unsigned int nr_deferred;
 	struct read_result deferred, lookahead;
 	uint8_t *deferred_data;

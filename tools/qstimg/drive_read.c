@@ -302,7 +302,7 @@ void drive_read(struct drive *drive, struct read_result *result)
 	result->behind_end = met_end && !drive->at_end && result->outcome != GOT_FATAL;
 	if (result->outcome == GOT_RECORD) {
 		drive->last_len = result->len;
-		memcpy(drive->last_start, result->data, MIN(result->len, sizeof(drive->last_start)));
+		memcpy(drive->last_start, result->data, MIN(result->len, LAST_START_BYTES));
 	}
 }
 

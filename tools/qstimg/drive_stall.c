@@ -34,7 +34,7 @@ static bool repeats_failure(const struct drive *drive, const struct read_result 
 static bool repeats_last_record(const struct drive *drive, const struct read_result *result)
 {
 	return result->outcome == GOT_RECORD && result->len == drive->last_len &&
-	       !memcmp(result->data, drive->last_start, MIN(result->len, sizeof(drive->last_start)));
+	       !memcmp(result->data, drive->last_start, MIN(result->len, LAST_START_BYTES));
 }
 
 static bool is_unconfirmed(const struct read_result *result)
@@ -74,7 +74,7 @@ static bool test_by_spacing_back(struct drive *drive, struct read_result *result
 		return false;
 	err = drive_mtop(drive, MTBSR, 1);
 	status = drive_status(drive);
-	if (err && status.mt_fileno != file - 1 && !GMT_BOT(status.mt_gstat))
+	if (err && (file ? status.mt_fileno != file - 1 : !GMT_BOT(status.mt_gstat)))
 		return false;
 	if (err && file && drive_mtop(drive, MTFSF, 1)) {
 		set_failure(result, GOT_FATAL, "position-lost", "%s; the tape cannot return to it",

@@ -77,7 +77,7 @@ static bool take(struct reading *reading, struct read_result *result)
 {
 	struct image_object obj = object_of_result(result);
 
-	if (!reading->started && obj.bad && (!obj.len || reading->pass.manifest.keeps_old)) {
+	if (!reading->started && obj.bad && (!obj.len || !reading->created)) {
 		hold(reading, &obj, result->data);
 		return true;
 	}
@@ -116,8 +116,7 @@ static void check_usage(const char *path)
 	struct stat st;
 
 	if (nr_modes > 1)
-		fail_usage("--resume continues the image, --mend mends it and --force replaces it; %s",
-			   "give only one");
+		fail_usage("give only one of --resume, --mend and --force");
 	if (option_text("mend") && option_text("files"))
 		fail_usage("--mend goes to every bad place of the image, so it takes no --files");
 	if (!strcmp(path, "-"))

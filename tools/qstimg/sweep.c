@@ -66,8 +66,8 @@ static bool next_on_tape(void *context, struct image_object *obj, const uint8_t 
 		sweep->stop = result;
 		return false;
 	}
-	sweep->nr_in_a_row = result.outcome == GOT_BAD_BLOCK ? sweep->nr_in_a_row + !old->obj.bad : 0;
 	*obj = object_of_result(&result);
+	sweep->nr_in_a_row = obj->bad ? sweep->nr_in_a_row + !old->obj.bad : 0;
 	sweep->aligner.tape.uncounted = obj->bad && !strcmp(result.cause, "tape-error");
 	*data = result.data;
 	sweep->shown.nr_marks = pass->place.file;

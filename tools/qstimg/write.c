@@ -140,6 +140,7 @@ static bool begins_blank(struct drive *drive)
 	err = drive_mtop(drive, MTREW, 1);
 	if (err)
 		fail(err, "cannot rewind: %s; nothing was written", drive_reason(drive, err));
+	drive_select_variable_mode(drive);
 	return result.outcome == GOT_EOD ||
 	       (result.outcome == GOT_AMBIGUOUS && drive->log_fd >= 0);
 }
