@@ -208,8 +208,11 @@ int mend(struct pass *pass)
 		print_text("The image has no bad record, so the tape is not read.\n");
 		/* Only a manifest that a killed pass has left without a hash is completed. */
 		if (json_object_object_get(old, "image") && !option_text("label") &&
-		    !option_text("operator") && !option_text("notes"))
+		    !option_text("operator") && !option_text("notes")) {
+			json_object_object_foreach(old, name, value)
+				json_put_value(report, name, value);
 			return EXIT_SUCCESS;
+		}
 	}
 	manifest_update(manifest, pass->path);
 	compare_with_manifest(pass, old);
