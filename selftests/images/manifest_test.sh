@@ -206,6 +206,22 @@ edited_manifests() {
 	answers 1 'UTF-16; save it as UTF-8' qstimg check a.tap
 }
 
+# An image with no bad record is mended without a drive.
+updates() {
+	made a.tap 3x80 m 80
+	edit 'del(.image, .bad_ranges) | .shelf = 4'
+	exits 0 qstimg read --mend --label new a.tap
+	equal "$(jq -r '"\(.image.sha256)  a.tap", .label, .shelf' a.tap.json)" \
+		"$(sha256sum a.tap)"$'\nnew\n4'
+	poke a.tap 10
+	answers 1 'a.tap does not match a.tap.json' qstimg read --mend a.tap
+	differs a.tap 'changed 0 totals image'
+	edit '.image = null'
+	answers 1 'was killed, run it again' qstimg check a.tap
+	exits 0 qstimg read --mend a.tap
+	exits 0 qstimg check a.tap
+}
+
 repaired_places() {
 	grep -c "height='20.0' fill='#f0a000'" "$1" || :
 }
@@ -281,6 +297,7 @@ check "check uses what a manifest of qstimg 0.1.0 has" released_manifests
 check "check holds an image against as much as an unfinished manifest covers" unfinished_manifests
 check "an image that is compressed or renamed keeps its manifest" moved_images
 check "check takes an edited manifest, or says what is wrong with it" edited_manifests
+check "--mend brings a manifest up to date, but hides no change to the image" updates
 check "check draws the map, with the repairs" maps
 check "a manifest replaces no input" no_file_is_harmed
 check "a full disk leaves the image, the report and no part of a manifest" full_disk

@@ -288,6 +288,9 @@ static int report_check(const struct check *check, const struct source *source, 
 			      PRIu64 " records and filemarks", path, check->nr_objects_listed);
 	else if (!strcmp(manifest_text(check->manifest, "state") ?: "", "stopped"))
 		print_text("The image does not reach the end of the tape.\n");
+	if (nr_differences && !unfinished && manifest_is_checkpoint(check->manifest))
+		print_warning("%s has no hash of the image file; if 'read --mend' was killed, run it again",
+			      path);
 	print_verdict(check, image_name, manifest_name);
 	free(image_name);
 	free(manifest_name);

@@ -146,6 +146,18 @@ void manifest_start(struct manifest *manifest, const char *image, const char *fo
 	reserve_space(manifest);
 }
 
+/* New hashes must not hide that the image has changed since @old was written. */
+static void check_unchanged(struct manifest *manifest, struct json_object *old)
+{
+	const char *was = manifest_text(json_object_object_get(old, "totals"), "sha256"), *is;
+
+	tally_put_totals(&manifest->tally, manifest->root);
+	is = manifest_text(json_object_object_get(manifest->root, "totals"), "sha256");
+	if (was && !manifest_is_checkpoint(old) && strcasecmp(is, was))
+		fail(EBADMSG, "%s does not match %s; see 'qstimg check', or move the manifest away",
+		     manifest->image_path, manifest->path);
+}
+
 void manifest_update(struct manifest *manifest, const char *image)
 {
 	struct json_object *old = manifest_load(image);
@@ -154,8 +166,9 @@ void manifest_update(struct manifest *manifest, const char *image)
 	manifest_continue(manifest, old);
 	manifest->state = manifest->state ?: "complete";
 	json_put_text(manifest->root, "state", manifest->state);
-	json_object_put(old);
 	manifest_recount(manifest);
+	check_unchanged(manifest, old);
+	json_object_put(old);
 }
 
 void manifest_put(struct manifest *manifest, struct image *image, const struct image_object *obj,

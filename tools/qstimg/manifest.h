@@ -44,7 +44,7 @@ struct manifest {
 
 /* Without --force, this fails if the manifest would replace a file of another kind. */
 void manifest_start(struct manifest *manifest, const char *image, const char *format);
-/* Start from an existing SIMH image and any manifest that it has, to change both. */
+/* Start from a SIMH image and any manifest that it has, to change both. They must match. */
 void manifest_update(struct manifest *manifest, const char *image);
 void manifest_set_origin(struct manifest *manifest, struct origin origin);
 

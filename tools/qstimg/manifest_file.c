@@ -44,6 +44,14 @@ struct origin manifest_origin(struct json_object *root)
 	};
 }
 
+bool manifest_is_checkpoint(struct json_object *root)
+{
+	struct json_object *image;
+
+	return !strcmp(manifest_text(root, "state") ?: "", "unfinished") ||
+	       (json_object_object_get_ex(root, "image", &image) && !image);
+}
+
 /* Returns @path, or frees it and returns NULL. */
 static char *if_exists(char *path)
 {

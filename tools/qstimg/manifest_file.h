@@ -43,5 +43,7 @@ struct json_object *manifest_member(struct json_object *object, const char *name
 const char *manifest_text(struct json_object *object, const char *name);
 int64_t manifest_count(struct json_object *object, const char *name);
 struct origin manifest_origin(struct json_object *root);
+/* Whether the manifest was saved before its image was complete, and so may lag behind it. */
+bool manifest_is_checkpoint(struct json_object *root);
 
 #endif
