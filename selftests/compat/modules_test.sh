@@ -65,7 +65,9 @@ manifests() {
 	exits 0 qstimg check stopped.tap
 
 	exits 3 qstsim worn.tap -- qstimg read today.tap
-	cmp bad.tap today.tap
+	# The release did not ask the drive for the bytes of a bad block.
+	mktape 3x512 b0 6x512 m 10x512 m | cmp - bad.tap
+	cmp today.tap worn.tap
 	jq -r 'input_filename as $file | paths | "\(join("."))\t\($file)"' {bad,today}.tap.json >keys
 	sed -n 's/\tbad.*//p' keys >old.keys
 	sed -n 's/\ttoday.*//p' keys >new.keys
