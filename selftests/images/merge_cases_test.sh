@@ -81,6 +81,7 @@ check "a bad record may stand for several blocks, for none, or for a filemark" m
 check "a piece of a block is never taken for a block" merges split_blocks
 check "a block that came twice is kept once" merges doubled_blocks
 check "a run of equal blocks is mended only if its length is known" merges equal_blocks
+check "one period is not taken for another" merges hidden_periods
 check "two copies of a file are kept apart" merges two_copies
 check "a continuation is placed by its content, and then by its origin" merges continuations
 check "records in an unknown order are kept, but marked bad" merges unknown_order

@@ -81,6 +81,15 @@ def equal_blocks() -> None:
         gives(lose(tape, 20, 21), 3, lose(tape, 10, 16), lose(tape, 20, 21))
 
 
+def hidden_periods() -> None:
+    """Bad records make a block of periodic data look unique, in both passes."""
+    period = blocks(5, seed=2)
+    tape = blocks(3) + period * 2 + blocks(9, seed=1) + [MARK]
+    gives(tape, 0, lose(tape, 10, 13, *[BAD] * 3), lose(tape, 3, 8, *[BAD] * 5))
+    tape = blocks(2) + period * 4 + blocks(8, seed=1) + blocks(4, seed=3) * 3 + [MARK]
+    gives(tape, 3, tape[:26] + tape[25:], lose(lose(tape, 27, 37, BAD, BAD), 8, 21, *[BAD] * 6))
+
+
 def two_copies() -> None:
     for count in 40, 400:
         half = blocks(count) + [MARK]

@@ -25,6 +25,7 @@
 #define MAX_DEPTH		32
 
 static void settle(struct alignment *al, const struct span stretch[2], int depth);
+static void settle_end(struct alignment *al, const struct span stretch[2], int depth);
 
 /* How many entries at the start of @own are copies, after which it can go on with @other. */
 static int64_t count_doubled(struct span own, struct span other)
@@ -199,7 +200,9 @@ static bool put_anchored(struct alignment *al, struct span spans[2], struct anch
 		struct span stretch[2] = { spans[0], spans[1] };
 
 		for (int side = 0; side < 2; side++)
-			spans[side].from = stretch[side].to = at[side];
+			stretch[side].to = at[side];
+		spans[0].from = at[0];
+		spans[1].from = at[1];
 		settle(al, stretch, depth);
 		found = true;
 	}
@@ -235,12 +238,16 @@ static void settle_damage(struct alignment *al, struct span spans[2], int depth)
 	}
 	if (clean < 0 && put_by_count(al, spans))
 		return;
-	if (depth < MAX_DEPTH && put_anchored(al, spans, near, depth + 1))
-		settle(al, spans, depth + 1);
-	else if (clean >= 0)
+	if (depth < MAX_DEPTH && put_anchored(al, spans, near, depth + 1)) {
+		if (spans[0].to > spans[0].index->len && spans[1].to > spans[1].index->len)
+			settle_end(al, spans, depth + 1);
+		else
+			settle(al, spans, depth + 1);
+	} else if (clean >= 0) {
 		put_clean(al, spans, clean, true);
-	else
+	} else {
 		put_uncertain(al, spans);
+	}
 }
 
 static void settle(struct alignment *al, const struct span stretch[2], int depth)
@@ -284,28 +291,39 @@ static bool ends_the_tape(const struct span spans[2], int side)
 	if (!is_stopped(other) && end_together(spans))
 		return true;
 	if (span_is_known(own))
-		return span_covers(own, other);
+		return own.index->ending == ENDING_COMPLETE ? !contradicts(own, other) :
+							      span_covers(own, other);
 	if (is_stopped(other) || span_tail(other, 0).kind == ENTRY_BAD)
 		return own.index->ending == ENDING_COMPLETE || span_tail(own, 0).kind == ENTRY_MARK;
 	return own.index->ending > other.index->ending;
 }
 
-void align_from(struct alignment *al, const int64_t from[2])
+/* After the last anchor. A side that may not end where the tape does is given its edge. */
+static void settle_end(struct alignment *al, const struct span stretch[2], int depth)
 {
 	struct span spans[2], rest[2];
+
+	for (int side = 0; side < 2; side++) {
+		rest[side] = stretch[side];
+		rest[side].to = rest[side].index->len + 1;
+	}
+	mark_pieces_by_content(rest);
+	put_known_heads(al, rest);
+	for (int side = 0; side < 2; side++) {
+		spans[side] = rest[side];
+		spans[side].to--;
+	}
+	for (int side = 0; side < 2 && spans_shorter_len(spans); side++)
+		rest[side].to -= ends_the_tape(spans, side);
+	settle(al, rest, depth);
+}
+
+void align_from(struct alignment *al, const int64_t from[2])
+{
+	struct span spans[2];
 
 	for (int side = 0; side < 2; side++)
 		spans[side] = (struct span){ al->index[side], from[side], al->index[side]->len };
 	put_anchored(al, spans, (struct anchor_rule){ ANCHOR_MIN_REPEAT }, 0);
-	mark_pieces_by_content(spans);
-	for (int side = 0; side < 2; side++) {
-		rest[side] = spans[side];
-		rest[side].to++;
-	}
-	put_known_heads(al, rest);
-	for (int side = 0; side < 2; side++)
-		spans[side].from = rest[side].from;
-	for (int side = 0; side < 2 && spans_shorter_len(spans); side++)
-		rest[side].to -= ends_the_tape(spans, side);
-	settle(al, rest, 0);
+	settle_end(al, spans, 0);
 }

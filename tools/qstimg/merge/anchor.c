@@ -5,7 +5,6 @@
  * copies of a backup, is an anchor only if the other copy is much further away than this one.
  */
 #include "anchor.h"
-#include "overlap.h"
 #include "repeats.h"
 #include "table.h"
 
@@ -108,6 +107,30 @@ static bool may_be_other_copy(struct span span, int64_t centre, int64_t shift)
 	return balance > 0;
 }
 
+/* Whether a span that has no bad record is long enough for the other's known entries. */
+static bool leaves_room(const struct span spans[2])
+{
+	for (int side = 0; side < 2; side++) {
+		struct span other = spans[!side];
+		int64_t nr = 0;
+
+		if (!span_is_known(spans[side]))
+			continue;
+		other.to -= reread_tail(other);
+		for (; span_len(other) > 0 && nr <= span_len(spans[side]); other.from++) {
+			int64_t again = reread_head(other);
+
+			if (again)
+				other.from += again - 1;
+			else
+				nr += is_known(span_head(other, 0));
+		}
+		if (nr > span_len(spans[side]))
+			return span_is_known(spans[!side]);
+	}
+	return true;
+}
+
 static bool is_plausible(const struct span spans[2], struct anchor_rule rule, int64_t i, int64_t j)
 {
 	struct span before[2] = { spans[0], spans[1] }, after[2] = { spans[0], spans[1] };
@@ -123,8 +146,7 @@ static bool is_plausible(const struct span spans[2], struct anchor_rule rule, in
 	before[1].to = spans[1].from + j;
 	after[0].from = before[0].to;
 	after[1].from = before[1].to;
-	return !(a.suspect || b.suspect) ||
-	       (may_be_same_stretch(before) && may_be_same_stretch(after));
+	return !(a.suspect || b.suspect) || (leaves_room(before) && leaves_room(after));
 }
 
 static bool search_window(const struct span spans[2], struct anchor_rule rule, int64_t window,

@@ -99,6 +99,8 @@ static bool overrules_manifest(enum start start)
 
 static enum fit fit_of(const struct alignment *al, enum start start)
 {
+	struct census a, b;
+
 	if (start == START_UNKNOWN || al->nr_different > al->nr_shared)
 		return FIT_NONE;
 	/* One record does not outweigh a manifest. */
@@ -110,10 +112,11 @@ static enum fit fit_of(const struct alignment *al, enum start start)
 		return FIT_BY_GAP;
 	if (!al->nr_unmatched || (al->would_count && !al->may_count))
 		return FIT_BY_NUMBER;
-	for (int side = 0; side < 2; side++)
-		if (!span_census(span_of(al->index[side])).nr_telling)
-			return FIT_BY_NUMBER;
-	return FIT_NONE;
+	/* If there is nothing by which to tell the tapes apart, they are taken to be one. */
+	a = span_census(span_of(al->index[0]));
+	b = span_census(span_of(al->index[1]));
+	return !a.nr_known || !b.nr_known || !(a.nr_telling + b.nr_telling) ? FIT_BY_NUMBER :
+									      FIT_NONE;
 }
 
 static void admit(struct combination *all, int i)
