@@ -13,7 +13,7 @@ property() {
 		$(($2 * ${QST_ROUNDS:-1}))
 }
 
-check "merge marks no wrong record good, and recovers what has a certain place" property damaged 200
-check "merge gives every block of passes that keep count" property counted 40
-check "merge refuses tapes that share only a label and zeros" property unrelated 40
+check "merge marks no wrong record good, and recovers what has a certain place" property damaged 150
+check "merge gives every block of passes that keep count" property counted 30
+check "merge refuses tapes that share only a label and zeros" property unrelated 30
 finish

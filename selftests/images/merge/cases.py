@@ -4,6 +4,7 @@
 Merges that have one right result. Each is tried with the passes in both orders.
 """
 import sys
+from collections import Counter
 from random import Random
 
 from simh import MARK, Bad, Object, Pass, decode, merge
@@ -59,6 +60,8 @@ def split_blocks() -> None:
     gives(lose(tape, 6, 7, Bad(head), Bad(tail)), 3, split, split)
     short_last = lose(tape, 10, 12, BAD, head)
     gives(short_last, 3, short_last, short_last)
+    usual_length = blocks(2, 500, seed=1) + [MARK] + lose(tape, 6, 7, BAD, head)
+    gives(usual_length, 3, usual_length, usual_length)
 
 
 def doubled_blocks() -> None:
@@ -74,7 +77,7 @@ def doubled_blocks() -> None:
 
 def equal_blocks() -> None:
     for run in [ZERO] * 30, blocks(3, seed=2) * 10:
-        tape = blocks(5) + run + blocks(5, seed=1) + [MARK]
+        tape = [*blocks(5), *run, *blocks(5, seed=1), MARK]
         gives(tape, 0, lose(tape, 10, 11), lose(tape, 20, 21))
         gives(tape, 0, lose(tape, 10, 16), lose(tape, 37, 39))
         # Either bad record may stand for more, so the length of the run is not known.
@@ -138,7 +141,7 @@ def unknown_order() -> None:
 
 
 def other_tapes() -> None:
-    common = [b"VOL1TAPE01".ljust(80), b"HDR1".ljust(80), MARK] + [ZERO] * 50
+    common: list[Object] = [b"VOL1TAPE01".ljust(80), b"HDR1".ljust(80), MARK, *[ZERO] * 50]
     gives([], 1, common + blocks(3) + [MARK], common + blocks(3, seed=1) + [MARK])
     gives([], 1, common + [BAD] + blocks(5), common + blocks(9, seed=1))
     gives([], 1, blocks(1) + blocks(9, seed=1), blocks(1) + blocks(9, seed=2))
@@ -151,7 +154,8 @@ def real_tape(path: str) -> None:
     """Two passes lose count in turn, with places between at which the tape does not repeat."""
     with open(path, "rb") as image:
         tape = decode(image.read())
-    unique = [at for at, obj in enumerate(tape[:2000]) if obj != MARK and tape.count(obj) == 1]
+    counts = Counter(tape)
+    unique = [at for at, obj in enumerate(tape[:2000]) if obj != MARK and counts[obj] == 1]
     passes, rng = [tape, tape], Random(0)
     for turn, (start, stop) in enumerate(reversed(list(zip(unique, unique[1:]))[::3])):
         if not any(isinstance(obj, Bad) for obj in tape[start:stop + 1]):

@@ -5,6 +5,7 @@
 #include "pieces.h"
 
 #define MAX_PIECES	8
+#define NR_LENGTHS	(1 << 18)
 /* How many records on each side of a piece are to be of one length. */
 #define NR_NEIGHBOURS	4
 /* How far from the expected place the whole block is looked for. */
@@ -40,7 +41,10 @@ static int count_neighbours(struct index *index, int64_t at, int step, uint32_t 
 	return nr;
 }
 
-/* A file's first and last records are often short, so there the lengths must add up. */
+/*
+ * A file's first and last records are often short, so there the lengths must add up. They
+ * must also before a bad record, which may stand for the filemark.
+ */
 static bool has_length_of_piece(struct index *index, int64_t at, struct entry bad)
 {
 	struct entry entry = index_get(index, at);
@@ -55,21 +59,35 @@ static bool has_length_of_piece(struct index *index, int64_t at, struct entry ba
 		return false;
 	if (entry.len + bad.len == usual)
 		return before + after >= (entry.len == bad.len ? NR_NEIGHBOURS : 2);
-	return !bad.len && before + after >= NR_NEIGHBOURS + 2;
+	return !bad.len && bad.number < entry.number && before + after >= NR_NEIGHBOURS + 2;
 }
 
+static bool is_next_to_bad(struct index *index, int64_t at)
+{
+	return index_get(index, at - 1).kind == ENTRY_BAD ||
+	       index_get(index, at + 1).kind == ENTRY_BAD;
+}
+
+/* A length that also occurs away from any error is one that was written. */
 void mark_pieces_by_length(struct index *index)
 {
+	bool *is_written = xcalloc(NR_LENGTHS, sizeof(*is_written));
+
+	for (int64_t at = 0; at < index->len; at++)
+		if (index_get(index, at).kind == ENTRY_GOOD && !is_next_to_bad(index, at))
+			is_written[index_get(index, at).len % NR_LENGTHS] = true;
 	for (int64_t at = 0; at < index->len; at++) {
 		struct entry entry = index_get(index, at);
 
-		if (entry.kind != ENTRY_BAD)
-			continue;
-		if (has_length_of_piece(index, at - 1, entry))
-			mark_piece(index, at - 1);
-		if (has_length_of_piece(index, at + 1, entry))
-			mark_piece(index, ++at);
+		for (int step = -1; step <= 1 && entry.kind == ENTRY_BAD; step += 2) {
+			if (is_written[index_get(index, at + step).len % NR_LENGTHS] ||
+			    !has_length_of_piece(index, at + step, entry))
+				continue;
+			mark_piece(index, at + step);
+			at += step > 0;
+		}
 	}
+	free(is_written);
 }
 
 /* Whether the data of @pieces, @len bytes in all, lies in @whole at @offset, or if -1 anywhere. */
