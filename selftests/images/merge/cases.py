@@ -50,8 +50,9 @@ def split_blocks() -> None:
     block = tape[6]
     assert isinstance(block, bytes)
     head, tail = block[:500], block[500:]
-    for pieces in ((Bad(head), tail), (BAD, tail), (head, Bad(tail)), (head, tail),
-                   (BAD, block[500:900], BAD), (BAD, block[500:900], block[900:])):
+    ways: list[list[Object]] = [[Bad(head), tail], [BAD, tail], [head, Bad(tail)], [head, tail],
+                                [BAD, block[500:900], BAD], [BAD, block[500:900], block[900:]]]
+    for pieces in ways:
         gives(tape, 0, lose(tape, 6, 7, *pieces), tape)
         merged = merge(lose(tape, 6, 8, *pieces, BAD), lose(tape, 7, 9)).objects
         assert [obj for obj in merged if not isinstance(obj, Bad)] == tape[:7] + tape[8:]
@@ -71,12 +72,14 @@ def doubled_blocks() -> None:
     gives(tape, 3, tape[:8] + tape[5:], tape)
     gives(tape, 3, tape[:1] + tape, tape)
     gives(tape, 0, tape[:8] + [BAD] + tape[5:], tape)
+    gives(tape, 0, [BAD, tape[0], BAD] + tape, tape)
     gives(tape, 3, twice, tape, lose(tape, 6, 7))
     gives(twice, 3, twice, twice, tape)
 
 
 def equal_blocks() -> None:
-    for run in [ZERO] * 30, blocks(3, seed=2) * 10:
+    runs: list[list[Object]] = [[ZERO] * 30, blocks(3, seed=2) * 10]
+    for run in runs:
         tape = [*blocks(5), *run, *blocks(5, seed=1), MARK]
         gives(tape, 0, lose(tape, 10, 11), lose(tape, 20, 21))
         gives(tape, 0, lose(tape, 10, 16), lose(tape, 37, 39))

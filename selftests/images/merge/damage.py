@@ -137,7 +137,7 @@ def spoil_origin(rng: Random, tape: list[bytes], readings: list[Reading]) -> Non
     for i, one in enumerate(readings):
         first = one.reads[:3]
         if one.covers.start and rng.random() < 0.5 and len(first) == 3 and all(
-                read.is_right and read.obj != MARK and tape.count(read.obj) == 1 and
+                read.is_right and read.obj != MARK and tape.count(tape[read.blocks.start]) == 1 and
                 read in readings[0].reads for read in first):
             file, block = origin_of(tape, one.covers.start)
             readings[i] = one._replace(origin=rng.choice(

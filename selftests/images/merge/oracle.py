@@ -82,7 +82,7 @@ def misleads(a: list[Read], b: list[Read]) -> bool:
     pairs = list(zip(a, b))
     agree = all(isinstance(x.obj, Bad) or isinstance(y.obj, Bad) or x.obj == y.obj
                 for x, y in pairs)
-    return agree and any(len(x.blocks) != 1 for x in a) and any(len(y.blocks) != 1 for y in b)
+    return agree and any(len(read.blocks) != 1 for read in a + b)
 
 
 def seems_to_precede(a: Reading, b: Reading, unique: set[int]) -> bool:
@@ -109,7 +109,7 @@ def periods_look_unique(readings: list[Reading]) -> bool:
 
 
 def errors_cancel(tape: list[bytes], readings: list[Reading]) -> bool:
-    """Whether two passes lost count by the same amount between the same two unique blocks.
+    """Whether lost counts cancel out between the same two unique blocks of two passes.
 
     They are then exactly what two passes that kept count would be, over another tape.
     """

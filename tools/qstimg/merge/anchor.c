@@ -62,9 +62,14 @@ static bool is_out_of_place(const struct span spans[2], int64_t i, int64_t j, in
 			       doubled_tail((struct span){ index, 0, at[side] + 1 }))
 			return false;
 		/* The other side may only lack a few entries. */
-		for (int k = 1; k <= MAX_LACKING; k++)
-			if (entries_match(entry, span_head(spans[!side], other + k * step)))
+		for (int k = 1; k <= MAX_LACKING; k++) {
+			struct entry next = span_head(spans[!side], other + k * step);
+
+			if (entries_match(entry, next))
 				return false;
+			if (!is_known(next))
+				break;
+		}
 		found |= is_telling(entry) &&
 			 span_has_near(span_of(spans[!side].index), entry, at[!side], MAX_PERIOD);
 	}

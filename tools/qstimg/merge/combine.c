@@ -209,12 +209,18 @@ static void add_all(struct combination *all)
 	}
 }
 
+static bool is_better(struct census a, struct census b)
+{
+	return (compare(a.nr_telling, b.nr_telling) ?: compare(a.nr_known, b.nr_known) ?:
+		compare(b.nr_bad, a.nr_bad)) > 0;
+}
+
 static void add_again(struct combination *all)
 {
 	struct census before = span_census(span_of(all->index));
 
 	for (int round = 0; round < MAX_REPEATS && before.nr_bad; round++) {
-		int64_t nr_known = before.nr_known;
+		struct census first = before;
 
 		for (int i = 0; i < nr_passes; i++) {
 			enum start start;
@@ -222,9 +228,7 @@ static void add_again(struct combination *all)
 			struct census after = span_census(span_of(al.combined));
 
 			all->would_count |= al.would_count;
-			if (fit_of(&al, start) <= FIT_BY_NUMBER &&
-			    (after.nr_known > before.nr_known ||
-			     (after.nr_known == before.nr_known && after.nr_bad < before.nr_bad))) {
+			if (fit_of(&al, start) <= FIT_BY_NUMBER && is_better(after, before)) {
 				keep(all, &al);
 				all->order[i]->adrift = false;
 				before = after;
@@ -232,7 +236,7 @@ static void add_again(struct combination *all)
 				index_free(al.combined);
 			}
 		}
-		if (before.nr_known == nr_known)
+		if (!is_better(before, first))
 			break;
 	}
 }

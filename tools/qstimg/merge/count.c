@@ -76,6 +76,17 @@ static bool trusts_last_hole(struct span span, int64_t nr, int64_t last, enum tr
 	       (span_head(span, last).len && span_head(span, last + 1).kind == ENTRY_MARK);
 }
 
+/* The right total does not place the records that lie between a span's bad ones. */
+static bool has_loose_records(struct span span, struct span other)
+{
+	int64_t end = span_len(span) - span_known_tail(span);
+
+	for (int64_t k = span_known_head(span); k < end; k++)
+		if (is_telling(span_head(span, k)) && !is_known(span_head(other, k)))
+			return true;
+	return false;
+}
+
 bool put_by_count(struct alignment *al, const struct span spans[2])
 {
 	struct span inner[2] = { span_without_edges(spans[0]), span_without_edges(spans[1]) };
@@ -104,11 +115,13 @@ bool put_by_count(struct alignment *al, const struct span spans[2])
 		trusted &= trusts_last_hole(inner[side], nr, holes[side].last, trust[side]);
 	}
 	if (holes[0].any && holes[1].any) {
-		enum trust least = MIN(trust[0], trust[1]), most = MAX(trust[0], trust[1]);
+		int worse = trust[1] < trust[0];
+		enum trust least = trust[worse], most = trust[!worse];
 
 		relies = true;
 		trusted &= least >= TRUST_UNTESTED ||
-			   (least == TRUST_LOST_COUNT && most >= TRUST_TESTED);
+			   (least == TRUST_LOST_COUNT && most >= TRUST_TESTED &&
+			    !has_loose_records(inner[worse], inner[!worse]));
 	}
 	al->would_count |= relies;
 	if (relies && !(al->may_count && trusted))

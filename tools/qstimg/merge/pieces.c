@@ -117,6 +117,8 @@ static bool are_pieces_of(struct span pieces, uint64_t len, struct entry whole, 
 	bool may_start = span_head(pieces, 0).first == whole.first;
 	bool may_end = span_tail(pieces, 0).last == whole.last;
 
+	if (whole.fill && !nearby)
+		return false;
 	if (len == whole.len)
 		return may_start && may_end && lies_in(pieces, len, whole, 0);
 	return (bad_after && may_start && lies_in(pieces, len, whole, 0)) ||

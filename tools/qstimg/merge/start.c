@@ -140,10 +140,7 @@ static bool find_first_anchor(struct alignment *al, struct place claim, int64_t 
 /* One of the spans begins with a bad record, or is empty. */
 static bool may_start_together(const struct span spans[2])
 {
-	for (int side = 0; side < 2; side++)
-		if (span_is_known(spans[side]))
-			return span_covers(spans[side], spans[!side]);
-	return true;
+	return (!span_is_known(spans[0]) && !span_is_known(spans[1])) || may_be_same_stretch(spans);
 }
 
 /* Whether the spans, which end at the same anchor, begin at the same place. */
@@ -292,6 +289,7 @@ static enum start join_by_origin(struct alignment *al, struct place claim, enum 
 {
 	struct index *early = al->index[claim.early];
 	struct span counted = { early, claim.file_start, claim.at };
+	struct span late = span_of(al->index[!claim.early]);
 	bool at_end = claim.at == early->len;
 	enum trust trust;
 
@@ -299,6 +297,10 @@ static enum start join_by_origin(struct alignment *al, struct place claim, enum 
 		join(al, 0, 0, 0);
 		return START_IN_STEP;
 	}
+	/* If a pass that stopped seems to go on after the end, the early side has lost count. */
+	if (is_stopped(late) && !is_stopped(counted) && claim.at + late.to > early->len &&
+	    !span_is_known(span_of(early)))
+		return START_UNKNOWN;
 	/* A bad record in an earlier file may stand for a filemark. */
 	if (claim.nr_files || (at_end && claim.nr_blocks && claim.file_start == early->len))
 		counted.from = 0;
