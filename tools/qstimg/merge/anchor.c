@@ -142,7 +142,7 @@ static bool is_plausible(const struct span spans[2], struct anchor_rule rule, in
 	struct entry a = span_head(spans[0], i), b = span_head(spans[1], j);
 	int64_t shift = llabs(i - rule.shift - j);
 
-	if (!rule.takes_suspects && REPEAT_MARGIN * shift > MAX_PERIOD &&
+	if (!rule.takes_fill && REPEAT_MARGIN * shift > MAX_PERIOD &&
 	    (may_be_other_copy(spans[0], i, shift) || may_be_other_copy(spans[1], j, shift)))
 		return false;
 	if ((a.fill && !neighbours_match(spans, i, j)) || is_contradicted(spans, i, j))

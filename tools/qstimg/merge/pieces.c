@@ -10,6 +10,8 @@
 #define NR_NEIGHBOURS	4
 /* How far from the expected place the whole block is looked for. */
 #define SEARCH_ENTRIES	64
+/* The same for weak evidence: zeros within zeros, or a piece from the middle of a block. */
+#define MAX_DRIFT	4
 
 static void mark_piece(struct index *index, int64_t at)
 {
@@ -146,12 +148,13 @@ static int64_t count_pieces(struct span span, struct entry whole, bool nearby)
 	return nr;
 }
 
-static int64_t search_near(struct span span, struct span other, int64_t centre)
+static int64_t search_near(struct span span, struct span other, int64_t centre, bool in_step)
 {
 	int64_t end = MIN(centre + SEARCH_ENTRIES, other.to), nr = 0;
 
 	for (int64_t at = MAX(centre - SEARCH_ENTRIES, other.from); at < end && !nr; at++)
-		nr = count_pieces(span, index_get(other.index, at), llabs(at - centre) <= 2);
+		nr = count_pieces(span, index_get(other.index, at),
+				  in_step && llabs(at - centre) <= MAX_DRIFT);
 	return nr;
 }
 
@@ -174,6 +177,7 @@ static uint32_t longest(struct span span)
 
 static void mark_pieces(struct span span, struct span other)
 {
+	bool in_step = llabs(span_len(span) - span_len(other)) <= MAX_DRIFT;
 	uint32_t max_len = longest(other);
 
 	for (struct span rest = span; rest.from < rest.to; rest.from++) {
@@ -184,9 +188,9 @@ static void mark_pieces(struct span span, struct span other)
 		if (entry.kind != ENTRY_GOOD || entry.len >= max_len ||
 		    (rest.from - span.from > SEARCH_ENTRIES && !is_near_bad(rest)))
 			continue;
-		nr = search_near(rest, other, from_start);
+		nr = search_near(rest, other, from_start, in_step);
 		if (!nr && from_end != from_start)
-			nr = search_near(rest, other, from_end);
+			nr = search_near(rest, other, from_end, in_step);
 		/* A record that the other span has too is a block in its own right. */
 		if (!nr || span_has_near(other, entry, from_start, SEARCH_ENTRIES) ||
 		    span_has_near(other, entry, from_end, SEARCH_ENTRIES))

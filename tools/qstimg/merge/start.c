@@ -116,16 +116,15 @@ static bool find_first_anchor(struct alignment *al, struct place claim, int64_t 
 	};
 	struct anchor_rule rule = { ANCHOR_MIN_REPEAT, claim.at };
 	int64_t found[2];
+	bool is_found = find_anchor(spans, rule, found);
 
-	if (!find_anchor(spans, rule, found)) {
-		if (!compare_origins(spans[0].index->origin, spans[1].index->origin))
-			return false;
-		for (int side = 0; side < 2; side++)
-			spans[side] = (struct span){ spans[side].index, -1, spans[side].to + 1 };
-		rule.takes_suspects = true;
-		if (!find_anchor(spans, rule, found))
-			return false;
-	}
+	if (!is_found && !compare_origins(spans[0].index->origin, spans[1].index->origin))
+		return false;
+	for (int side = 0; side < 2; side++)
+		spans[side] = (struct span){ spans[side].index, -1, spans[side].to + 1 };
+	rule.takes_suspects = true;
+	if (!is_found && !find_anchor(spans, rule, found))
+		return false;
 	/* That is the nearest to the claim. There may be earlier ones. */
 	do {
 		at[claim.early] = found[0];
