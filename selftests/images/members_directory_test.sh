@@ -107,10 +107,29 @@ force() {
 	exits 0 qstimg extract --force small.tap dir
 	equal "$(find dir -mindepth 1 -printf '%P\n' | LC_ALL=C sort | xargs)" \
 		"SHA256SUMS file0000.bin notes"
+}
 
-	(cd dir && sha256sum notes >SHA256SUMS)
-	exits 1 qstimg extract --force small.tap dir
-	has dir/SHA256SUMS notes
+other_sums_are_kept() {
+	mktape 80 m >one.tap
+	mktape 81 m >two.tap
+	mkdir foreign
+	sha256sum one.tap | tee sums >foreign/SHA256SUMS
+	for image in one.tap two.tap; do
+		exits 0 qstimg extract --force $image foreign
+		has err 'the hashes are in SHA256SUMS.qstimg'
+		cmp sums foreign/SHA256SUMS
+		(cd foreign && sha256sum --check --quiet SHA256SUMS.qstimg)
+	done
+
+	qstimg extract one.tap emptied
+	cp emptied/SHA256SUMS sums
+	for image in one.tap two.tap; do
+		rm emptied/*.bin
+		exits 0 qstimg extract $image emptied
+		cmp sums emptied/SHA256SUMS
+	done
+	exits 0 qstimg create again.tap emptied
+	cmp two.tap again.tap
 }
 
 input_is_kept() {
@@ -186,6 +205,7 @@ check "no name leaves the directory, follows a link or makes a device" names_sta
 check "members of equal name lose nothing" equal_names
 check "odd names are kept, escaped in output, and in SHA256SUMS" odd_names
 check "--force removes all of the old extraction, and nothing else" force
+check "a SHA256SUMS that is in the way is kept, and is no obstacle" other_sums_are_kept
 check "--force does not remove the image" input_is_kept
 check "an interrupted extraction leaves the old one, and no partial file" interrupted
 check "bad blocks as ranges and on the map; a compressed image" ranges_and_map

@@ -16,6 +16,7 @@
 #include <tools/lib/declare.h>
 
 #include "directory.h"
+#include "members/sums.h"
 #include "hash.h"
 
 #define DIGITS		"0123456789"
@@ -246,11 +247,15 @@ static bool take_checksum(struct directory *directory, char *line)
 
 static void read_checksums(struct directory *directory)
 {
-	char *path = directory_path(directory, "SHA256SUMS"), *line = NULL;
+	char *path = directory_path(directory, SPARE_SUMS_NAME), *line = NULL;
 	size_t size = 0, nr_unused = 0;
 	struct stat st;
 	FILE *list;
 
+	if (stat(path, &st)) {
+		free(path);
+		path = directory_path(directory, SUMS_NAME);
+	}
 	if (!stat(path, &st) && S_ISREG(st.st_mode)) {
 		declare_input(path, "the checksums");
 		list = fopen(path, "re");

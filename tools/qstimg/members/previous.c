@@ -2,12 +2,14 @@
 /*
  * A file called fileNNNN.bin is qstimg's by its name, since release 0.1.0 wrote no list. Inside
  * a directory fileNNNN, only what the lists name is. Other names at the top are never touched.
+ * Release 0.1.0 also extracted into a directory that had a SHA256SUMS, so that is no obstacle.
  */
 #include <dirent.h>
 #include <fcntl.h>
 #include <fts.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <tools/lib/declare.h>
 
@@ -124,7 +126,7 @@ static void check_entry(const char *directory, const char *name)
 		fail_errno("%s", path);
 	if (!S_ISDIR(st.st_mode))
 		check_output_at(AT_FDCWD, path);
-	if (!option_text("force"))
+	if (!option_text("force") && is_tape_file_name(name))
 		fail(EEXIST, "%s: already exists; --force replaces it", path);
 	if (is_tape_file_name(name) && !*after_number(name))
 		check_tree(directory, name, false);
@@ -133,28 +135,50 @@ static void check_entry(const char *directory, const char *name)
 	free(path);
 }
 
-void previous_check(const char *directory, bool committing)
+static void forget_names(void)
 {
+	free(listed.hashes);
+	free(listed.last);
+	memset(&listed, 0, sizeof(listed));
+}
+
+/* Returns false if @list names anything that an extraction does not make. */
+static bool take_names(const char *directory, const char *list)
+{
+	forget_names();
+	return sums_read_names(directory, list, take_name) && !listed.is_foreign;
+}
+
+static bool has_entry(DIR *dir, const char *name)
+{
+	return !faccessat(dirfd(dir), name, F_OK, AT_SYMLINK_NOFOLLOW);
+}
+
+const char *previous_check(const char *directory, bool committing)
+{
+	const char *list = SUMS_NAME;
 	DIR *dir = opendir(directory);
 	struct dirent *entry;
 
 	if (!dir)
 		fail_errno("%s", directory);
-	if (!sums_read_names(directory, take_name) || listed.is_foreign)
-		refuse(directory, SUMS_NAME);
+	if (has_entry(dir, SPARE_SUMS_NAME) || (has_entry(dir, list) && !option_text("force")) ||
+	    !take_names(directory, list)) {
+		list = SPARE_SUMS_NAME;
+		if (!take_names(directory, list))
+			refuse(directory, list);
+	}
 	if (listed.nr)
 		qsort(listed.hashes, listed.nr, sizeof(*listed.hashes), compare_hashes);
 	while ((entry = readdir(dir))) {
 		const char *name = entry->d_name;
 
-		if (is_tape_file_name(name) || !strcmp(name, SUMS_NAME) ||
-		    !strcmp(name, UNHASHED_NAME))
+		if (is_tape_file_name(name) || !strcmp(name, list) || !strcmp(name, UNHASHED_NAME))
 			check_entry(directory, name);
 		else if (!strcmp(name, STAGING_NAME) && !committing)
 			check_tree(directory, name, true);
 	}
 	closedir(dir);
-	free(listed.hashes);
-	free(listed.last);
-	memset(&listed, 0, sizeof(listed));
+	forget_names();
+	return list;
 }

@@ -12,8 +12,8 @@ bool is_tape_file_name(const char *name);
 
 /*
  * Fail if there is any, unless --force is given and qstimg made all of it. With @committing,
- * STAGING_NAME is this extraction's own.
+ * STAGING_NAME is this extraction's own. Returns the name that the new list of hashes must get.
  */
-void previous_check(const char *directory, bool committing);
+const char *previous_check(const char *directory, bool committing);
 
 #endif

@@ -98,10 +98,15 @@ static void remove_old(const char *name)
 		fail_errno("%s/%s: cannot remove", final_name, name);
 }
 
+static void move_new_to(const char *name, const char *new_name)
+{
+	if (renameat(staging_fd, name, final_fd, new_name))
+		fail_errno("%s/%s: cannot create", final_name, new_name);
+}
+
 static void move_new(const char *name)
 {
-	if (renameat(staging_fd, name, final_fd, name))
-		fail_errno("%s/%s: cannot create", final_name, name);
+	move_new_to(name, name);
 }
 
 static void visit_tape_files(int fd, void (*act)(const char *name))
@@ -119,17 +124,20 @@ static void visit_tape_files(int fd, void (*act)(const char *name))
 
 void staging_commit(void)
 {
+	/* Files may have been added while the image was read. */
+	const char *list = previous_check(final_name, true);
 	sigset_t blocked, old;
 
-	/* Files may have been added while the image was read. */
-	previous_check(final_name, true);
+	if (strcmp(list, SUMS_NAME))
+		print_warning("%s: " SUMS_NAME " is left as it was; the hashes are in %s",
+			      final_name, list);
 	sigemptyset(&blocked);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		sigaddset(&blocked, signals[i]);
 	sigprocmask(SIG_BLOCK, &blocked, &old);
 	visit_tape_files(final_fd, remove_old);
 	remove_old(UNHASHED_NAME);
-	move_new(SUMS_NAME);
+	move_new_to(SUMS_NAME, list);
 	if (!faccessat(staging_fd, UNHASHED_NAME, F_OK, 0))
 		move_new(UNHASHED_NAME);
 	visit_tape_files(staging_fd, move_new);

@@ -163,7 +163,7 @@ static bool read_list(const char *directory, const char *list_name, void (*take)
 	return valid;
 }
 
-bool sums_read_names(const char *directory, void (*take)(const char *name))
+bool sums_read_names(const char *directory, const char *list, void (*take)(const char *name))
 {
-	return read_list(directory, SUMS_NAME, take) && read_list(directory, UNHASHED_NAME, take);
+	return read_list(directory, list, take) && read_list(directory, UNHASHED_NAME, take);
 }

@@ -6,6 +6,8 @@
 #include "../qstimg.h"
 
 #define SUMS_NAME	"SHA256SUMS"
+/* The list's name in a directory whose SHA256SUMS must be kept. */
+#define SPARE_SUMS_NAME	"SHA256SUMS.qstimg"
 /* Symbolic links and empty directories have no hash, so they are listed here, if there are any. */
 #define UNHASHED_NAME	".qstimg-unhashed"
 
@@ -16,7 +18,7 @@ void sums_add(const char *name, const char *hash);
 void sums_add_tree(const char *name);
 void sums_close(void);
 
-/* Call @take with each name in the lists in @directory. Returns false if a line has none. */
-bool sums_read_names(const char *directory, void (*take)(const char *name));
+/* Call @take with each name in @list and in UNHASHED_NAME. Returns false if a line has none. */
+bool sums_read_names(const char *directory, const char *list, void (*take)(const char *name));
 
 #endif
