@@ -37,6 +37,7 @@ while read -r fuzzer runs bytes what; do
 done <<-END
 	image		4000	2048	tape images of each format
 	list		300	4096	labels, and the contents of files
+	members		300	4096	members of archives and labelled tapes
 	manifest	300	4096	manifests
 	capture		200	40000	logic analysers' files
 	signal		60	16384	read signals
