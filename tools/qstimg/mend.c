@@ -173,23 +173,6 @@ static int mend_from_tape(struct pass *pass, const struct plan *plan, bool is_co
 	return status;
 }
 
-static const char *hash_in(struct json_object *root)
-{
-	return manifest_text(json_object_object_get(root, "totals"), "sha256");
-}
-
-/* The new manifest will vouch for the image as it is, which must not hide a change. */
-static void compare_with_manifest(struct pass *pass, struct json_object *old)
-{
-	struct json_object *now = json_root();
-
-	tally_put_totals(&pass->manifest.tally, now);
-	if (json_object_object_get(old, "image") && hash_in(old) &&
-	    strcmp(hash_in(old), hash_in(now)))
-		print_warning("%s has changed since its manifest was written", pass->path);
-	json_object_put(now);
-}
-
 int mend(struct pass *pass)
 {
 	struct json_object *old = manifest_load(pass->path);
@@ -206,16 +189,8 @@ int mend(struct pass *pass)
 		pass_open_drive(pass);
 	} else {
 		print_text("The image has no bad record, so the tape is not read.\n");
-		/* Only a manifest that a killed pass has left without a hash is completed. */
-		if (json_object_object_get(old, "image") && !option_text("label") &&
-		    !option_text("operator") && !option_text("notes")) {
-			json_object_object_foreach(old, name, value)
-				json_put_value(report, name, value);
-			return EXIT_SUCCESS;
-		}
 	}
 	manifest_update(manifest, pass->path);
-	compare_with_manifest(pass, old);
 	if (plan.nr_targets)
 		status = mend_from_tape(pass, &plan, state && !strcmp(state, "complete"));
 	fail_on_image_error(image_close(pass->image));
