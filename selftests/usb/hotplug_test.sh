@@ -96,7 +96,8 @@ first_adapter() {
 	head -c 50k /dev/urandom >data
 	start
 	said 'id 0: tape.*/dev/nst0'
-	sim --set adapter=euscsi --set usb-host=none --set usb-id=085a:0026:0133 b.tap -- second_adapter
+	sim --set adapter=euscsi --set usb-host=none --set usb-id=085a:0026:0133 \
+		--report second.json b.tap -- second_adapter
 	stop
 }
 
