@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from random import Random
 
+from oracle import is_sound
 from simh import MARK, Bad, Object, Pass, decode, merge
 
 BAD = Bad()
@@ -43,6 +44,7 @@ def lost_count() -> None:
     gives(lose(tape, 12, 13), 3, lose(tape, 10, 13), lose(tape, 12, 15))
     report = gives(tape, 3, tape[:20] + tape[21:], lose(tape, 3, 5))
     assert texts(report) == ["lacks a filemark"]
+    gives(tape, 3, tape[:20] + tape[21:], lose(tape, 21, 22))
 
 
 def split_blocks() -> None:
@@ -63,6 +65,10 @@ def split_blocks() -> None:
     gives(short_last, 3, short_last, short_last)
     usual_length = blocks(2, 500, seed=1) + [MARK] + lose(tape, 6, 7, BAD, head)
     gives(usual_length, 3, usual_length, usual_length)
+    # Pieces of zeros, where the next anchor is far away and the passes drift apart before it.
+    tape = [*blocks(2), *[ZERO] * 9, *blocks(30, seed=1), MARK]
+    merged = merge(lose(tape, 5, 6, ZERO[:100], ZERO[100:]), lose(tape, 11, 30)).objects
+    assert is_sound(tape, merged, reaches_end=True)
 
 
 def doubled_blocks() -> None:
@@ -129,6 +135,11 @@ def continuations() -> None:
     gives(lose(tape, 10, 12), 3, lose(tape, 9, 12), first)
     report = gives(tape[7:], 0, rest, Pass(tape[7:15], "stopped", (0, 7)))
     assert (report["start"]["file"], report["start"]["block"]) == (0, 7)
+    # One bad record too many before the origin, and one too few after it, hide a block of zeros.
+    tape = [*blocks(5), *[ZERO] * 11, *blocks(20, seed=1), MARK]
+    uncounted = lose(lose(lose(tape, 20, 24), 13, 15), 3, 3)
+    merged = merge(uncounted, Pass(tape[9:], "complete", (0, 9))).objects
+    assert is_sound(tape, merged, reaches_end=True)
 
 
 def unknown_order() -> None:

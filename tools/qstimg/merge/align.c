@@ -73,10 +73,20 @@ static void put_lacking(struct alignment *al, struct span spans[2], int side, in
 	put_head(al, &spans[side], nr, at_mark ? ENTRY_EARLY_MARK : ENTRY_LACKING);
 }
 
+/* Whether the filemark that begins one span can be nowhere in the other. */
+static bool mark_was_missed(const struct span spans[2], int marked)
+{
+	struct span other = spans[!marked];
+
+	return span_census(spans[marked]).nr_bad && span_is_known(other) &&
+	       !span_census(other).nr_marks;
+}
+
 /* The spans begin with different known entries. Move past at least one of them. */
 static void put_difference(struct alignment *al, struct span spans[2])
 {
 	struct entry first[2] = { span_head(spans[0], 0), span_head(spans[1], 0) };
+	int marked = first[1].kind == ENTRY_MARK;
 
 	if (first[0].kind != first[1].kind || spans_shorter_len(spans) < 2 ||
 	    !entries_match(span_head(spans[0], 1), span_head(spans[1], 1)) ||
@@ -97,7 +107,7 @@ static void put_difference(struct alignment *al, struct span spans[2])
 	if (first[0].kind == first[1].kind)
 		put_pairs(al, spans, 1);
 	else
-		put_lacking(al, spans, first[1].kind == ENTRY_GOOD, 1);
+		put_lacking(al, spans, mark_was_missed(spans, marked) ? marked : !marked, 1);
 }
 
 /* Rules 1 and 2 at the start of the spans. */

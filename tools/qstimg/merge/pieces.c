@@ -188,9 +188,13 @@ static void mark_pieces(struct span span, struct span other)
 		if (entry.kind != ENTRY_GOOD || entry.len >= max_len ||
 		    (rest.from - span.from > SEARCH_ENTRIES && !is_near_bad(rest)))
 			continue;
-		nr = search_near(rest, other, from_start, in_step);
-		if (!nr && from_end != from_start)
-			nr = search_near(rest, other, from_end, in_step);
+		/* Spans that drift apart are still in step at their ends. */
+		nr = search_near(rest, other, from_start,
+				 in_step || (rest.from == span.from && other.from >= 0));
+		if (!nr && !(in_step && from_end == from_start))
+			nr = search_near(rest, other, from_end,
+					 in_step || (span_len(rest) <= MAX_DRIFT &&
+						     other.to <= other.index->len));
 		/* A record that the other span has too is a block in its own right. */
 		if (!nr || span_has_near(other, entry, from_start, SEARCH_ENTRIES) ||
 		    span_has_near(other, entry, from_end, SEARCH_ENTRIES))

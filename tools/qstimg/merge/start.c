@@ -71,6 +71,21 @@ static bool is_exact(struct place claim)
 
 enum agreement { AGREES_AT_ANCHOR, AGREES, DISAGREES };
 
+/*
+ * Whether an anchor at @anchor proves the claim. It does not if the early side may have lost
+ * count before the claimed place, and again after it, since the two errors may cancel.
+ */
+static bool confirms_claim(struct alignment *al, struct place claim, int64_t anchor)
+{
+	struct index *early = al->index[claim.early];
+	struct span counted = { early, claim.file_start, claim.at };
+
+	if (span_is_known(counted) || span_is_known((struct span){ early, claim.at, anchor }))
+		return true;
+	al->would_count = true;
+	return trust_in(counted) >= TRUST_UNTESTED;
+}
+
 /* Compare the sides entry by entry from the claimed place. */
 static enum agreement test_claim(struct alignment *al, struct place claim)
 {
@@ -88,6 +103,8 @@ static enum agreement test_claim(struct alignment *al, struct place claim)
 			return DISAGREES;
 		if (a.fill || a.suspect || b.suspect || !is_anchor(a, b, MAX_PERIOD, 0))
 			continue;
+		if (!confirms_claim(al, claim, claim.at + k))
+			return DISAGREES;
 		/* Bad records agree with anything, so what they face may have a better place. */
 		early = (struct span){ early.index, 0, claim.at + k };
 		late.to = k;
