@@ -267,10 +267,11 @@ full_disk() {
 	cmp plain.tap dir/a.tap
 }
 
-# in_little_memory STATUS COMMAND...
+# in_little_memory STATUS COMMAND...: ASan holds on to freed memory, so with it there is no limit.
 in_little_memory() {
 	exits "$1" command time -f %M -o kib "${@:2}"
-	[ "$(tail -n 1 kib)" -lt $((28 * 1024)) ] || equal "$(tail -n 1 kib) KiB" 'under 28 MiB'
+	[ "${QST_BUILD-}" ] || [ "$(tail -n 1 kib)" -lt $((28 * 1024)) ] ||
+		equal "$(tail -n 1 kib) KiB" 'under 28 MiB'
 }
 
 # As json-c objects, these entries would take over 60 MiB.

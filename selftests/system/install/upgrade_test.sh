@@ -36,11 +36,13 @@ upgrades() {
 }
 
 # debhelper compresses a document only if it is larger than 4 KiB, so either name will do.
+# The pictures of the adapter's board have replaced its drawing.
 nothing_is_lost() {
 	local version document
 
 	version=$(<"$top/VERSION")
-	grep -v '^/usr/share/doc/.*\.gz$' "$SCRATCH/files" | as_root "xargs ls -dL" >/dev/null
+	grep -v '^/usr/share/doc/.*\.gz$' "$SCRATCH/files" |
+		sed 's|/adapter\.svg$|/boards/parallel-adapter.svg|' | as_root "xargs ls -dL" >/dev/null
 	while read -r document; do
 		[ -e "$root$document" ] || ls "$root${document%.gz}" >/dev/null
 	done < <(grep '^/usr/share/doc/.*\.gz$' "$SCRATCH/files")
