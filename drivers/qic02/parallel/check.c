@@ -103,6 +103,7 @@ void qic02_check_data_lines(struct qic02_port *port, u8 *stuck_true, u8 *stuck_f
 static enum qst_event check_bus(struct qic02_port *port)
 {
 	u8 stuck_true, stuck_false, wrong;
+	unsigned int bit;
 
 	if (qic02_pins_await(port, 0, QIC02_DIR, QIC02_WAIT_STEP))
 		return qic02_handshake_fail(port, QIC02_DIR_STUCK);
@@ -115,8 +116,8 @@ static enum qst_event check_bus(struct qic02_port *port)
 		return qic02_handshake_suspect(port, QIC02_NO_READBACK);
 	if (!wrong)
 		return QST_OK;
-	qic02_link_explain(&port->link, "HB%lu, pin %lu, is stuck", __ffs(wrong),
-			   QIC02_FIRST_DATA_PIN + __ffs(wrong));
+	bit = __ffs(wrong);
+	qic02_link_explain(&port->link, "HB%u, pin %u, is stuck", bit, QIC02_FIRST_DATA_PIN + bit);
 	return QST_FAULT;
 }
 
