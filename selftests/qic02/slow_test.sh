@@ -22,7 +22,8 @@ archives() {
 
 # The write fails only when the drive comes to it, after it has dropped READY.
 late_filemark_fails() {
-	fails "Input/output" writes 0 1
+	fails "closing.*Input/output" writes 0 1
+	logged "drive gave up at file 0, block 1"
 }
 
 # The one reset is that of the first contact.
