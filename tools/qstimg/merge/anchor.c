@@ -61,13 +61,13 @@ static bool is_out_of_place(const struct span spans[2], int64_t i, int64_t j, in
 		if (step > 0 ? doubled_head((struct span){ index, at[side], index->len }) :
 			       doubled_tail((struct span){ index, 0, at[side] + 1 }))
 			return false;
-		/* The other side may only lack a few entries. */
+		/* The other side may only have a few entries more, or a filemark that was missed. */
 		for (int k = 1; k <= MAX_LACKING; k++) {
 			struct entry next = span_head(spans[!side], other + k * step);
 
 			if (entries_match(entry, next))
 				return false;
-			if (!is_known(next))
+			if (!is_known(next) && span_head(spans[!side], other).kind != ENTRY_MARK)
 				break;
 		}
 		found |= is_telling(entry) &&

@@ -6,6 +6,7 @@
  * so it is not done with passes that are seen to lose count elsewhere.
  */
 #include "count.h"
+#include "repeats.h"
 
 #define PROVEN_COUNTS	3
 
@@ -62,18 +63,22 @@ static bool find_holes(const struct span spans[2], int64_t nr, struct holes hole
 }
 
 /*
- * The other span ends first, so nothing confirms the count of @span's last hole. That does no
- * harm if a bad record remains after it. A file's last record that has data is taken to be
- * one block.
+ * @other ends first, so nothing confirms the count of @span's last hole. That does no harm if a
+ * bad record remains after it, unless @other's last entry may be one that @span has later on.
+ * A file's last record that has data, and follows a good one, is taken to be one block.
  */
-static bool trusts_last_hole(struct span span, int64_t nr, int64_t last, enum trust trust)
+static bool trusts_last_hole(struct span span, struct span other, int64_t last, enum trust trust)
 {
-	if (last >= 0 && span_head(span, last + 1).kind == ENTRY_BAD && last + 1 == nr)
-		return true;
+	struct span later = { span.index, span.from + span_len(other), span.index->len };
+
+	if (last >= 0 && span_head(span, last + 1).kind == ENTRY_BAD && last + 1 == span_len(other))
+		return trust >= TRUST_TESTED ||
+		       !span_has_near(later, span_tail(other, 0), later.from, MAX_DOUBLED);
 	if (trust < TRUST_UNTESTED)
 		return false;
 	return last < 0 || trust == TRUST_PROVEN ||
-	       (span_head(span, last).len && span_head(span, last + 1).kind == ENTRY_MARK);
+	       (span_head(span, last).len && is_known(span_head(span, last - 1)) &&
+		span_head(span, last + 1).kind == ENTRY_MARK);
 }
 
 /* The right total does not place the records that lie between a span's bad ones. */
@@ -112,7 +117,7 @@ bool put_by_count(struct alignment *al, const struct span spans[2])
 		if (!holes[side].any || !other_is_open || !goes_further)
 			continue;
 		relies = true;
-		trusted &= trusts_last_hole(inner[side], nr, holes[side].last, trust[side]);
+		trusted &= trusts_last_hole(inner[side], inner[!side], holes[side].last, trust[side]);
 	}
 	if (holes[0].any && holes[1].any) {
 		int worse = trust[1] < trust[0];

@@ -207,9 +207,10 @@ static void join_at_anchor(struct alignment *al, const int64_t at[2])
 /*
  * A tape may hold the same files twice, so an anchor in another file than the origin's is
  * not believed if the origin is exactly the early side's end, or if it would make the tape
- * go on after its end.
+ * go on after its end. But within a copy of a file, the early side's last record would repeat.
  */
-static bool may_be_copy(struct alignment *al, struct place claim, const int64_t at[2])
+static bool may_be_copy(struct alignment *al, struct place claim, const int64_t at[2],
+			enum start start)
 {
 	struct span early = span_of(al->index[claim.early]);
 	struct span late = span_of(al->index[!claim.early]);
@@ -218,6 +219,9 @@ static bool may_be_copy(struct alignment *al, struct place claim, const int64_t 
 	late.from = at[!claim.early];
 	if (claim.at < early.to || early.index->ending == ENDING_COMPLETE ||
 	    (!is_stopped(early) && !span_is_known(span_of(early.index))))
+		return false;
+	if (start == START_AFTER_LOST_MARK && late.index->origin.block &&
+	    is_unique(span_tail(early, 0)) && is_exact(claim))
 		return false;
 	return is_exact(claim) ||
 	       (late.index->ending == ENDING_COMPLETE && !span_census(late).nr_bad &&
@@ -355,7 +359,7 @@ enum start align_sides(struct alignment *al)
 	if (!find_first_anchor(al, claim, at))
 		return join_by_origin(al, claim, agreement);
 	start = compare_files(al, claim, at);
-	if (start != START_BY_CONTENT && may_be_copy(al, claim, at))
+	if (start != START_BY_CONTENT && may_be_copy(al, claim, at, start))
 		return join_by_origin(al, claim, agreement);
 	join_at_anchor(al, at);
 	return start;

@@ -33,6 +33,7 @@ struct voter {
  * @outcome: the counts so far
  * @repair: the manifest's entry for the present run of mended records, or NULL
  * @repair_start: the count of mended records before that run
+ * @last: the entry that was written last
  * @voters: one for each pass
  */
 struct writer {
@@ -41,6 +42,7 @@ struct writer {
 	struct outcome outcome;
 	struct json_object *repair;
 	uint64_t repair_start;
+	struct entry last;
 	struct voter voters[MAX_PASSES];
 };
 
@@ -93,6 +95,7 @@ static void put_entry(struct writer *w, struct entry chosen, bool is_mended)
 	if (!is_mended || chosen.kind == ENTRY_MARK)
 		end_repair(w);
 	manifest_put(w->manifest, w->image, &obj, entry_data(chosen));
+	w->last = chosen;
 }
 
 /* Some other pass that has a known entry here, for a conflict to name. */
@@ -199,11 +202,14 @@ static const char *objection(const struct voter *voter, struct entry kept)
 	}
 }
 
-static void decide(struct writer *w, struct entry entry)
+static void decide(struct writer *w, struct entry entry, struct entry next)
 {
 	int best = is_known(entry) ? winner(w) : -1, single = single_reader(w, entry);
 	bool is_mended = false;
 
+	/* Passes may disagree on which of two copies is the second, but one must stay. */
+	if (entry.repeat == 1 && !entries_match(entry, w->last) && !entries_match(entry, next))
+		single = -1;
 	if (single >= 0) {
 		for (int i = 0; i < nr_passes; i++)
 			if (is_known(w->voters[i].vote) && !w->voters[i].interrupted)
@@ -263,7 +269,7 @@ struct outcome write_merged(struct index *combined, struct image *image, struct 
 			take_vote(&w, i, at, entry);
 		for (int i = 0; i < nr_passes; i++)
 			note_beginning(&w, i);
-		decide(&w, entry);
+		decide(&w, entry, index_get(combined, at + 1));
 	}
 	put_unplaced_records(&w, combined->len);
 	end_repair(&w);
