@@ -8,11 +8,9 @@
 #include "count.h"
 #include "repeats.h"
 
-#define PROVEN_COUNTS	3
-
 enum trust trust_in(struct span span)
 {
-	enum trust least = TRUST_PROVEN;
+	enum trust least = TRUST_TESTED;
 
 	for (int64_t k = 0; k < span_len(span); k++) {
 		struct entry entry = span_head(span, k);
@@ -25,8 +23,8 @@ enum trust trust_in(struct span span)
 		pass = &passes[entry.pass];
 		if (pass->nr_miscounted)
 			least = TRUST_LOST_COUNT;
-		else if (pass->nr_counted < PROVEN_COUNTS)
-			least = MIN(least, pass->nr_counted ? TRUST_TESTED : TRUST_UNTESTED);
+		else if (!pass->nr_counted)
+			least = MIN(least, TRUST_UNTESTED);
 	}
 	return least;
 }
@@ -65,7 +63,7 @@ static bool find_holes(const struct span spans[2], int64_t nr, struct holes hole
 /*
  * @other ends first, so nothing confirms the count of @span's last hole. That does no harm if a
  * bad record remains after it, unless @other's last entry may be one that @span has later on.
- * A file's last record that has data, and follows a good one, is taken to be one block.
+ * If no manifest says that @other stopped, a file's last record is one block if it has data.
  */
 static bool trusts_last_hole(struct span span, struct span other, int64_t last, enum trust trust)
 {
@@ -74,11 +72,9 @@ static bool trusts_last_hole(struct span span, struct span other, int64_t last, 
 	if (last >= 0 && span_head(span, last + 1).kind == ENTRY_BAD && last + 1 == span_len(other))
 		return trust >= TRUST_TESTED ||
 		       !span_has_near(later, span_tail(other, 0), later.from, MAX_DOUBLED);
-	if (trust < TRUST_UNTESTED)
-		return false;
-	return last < 0 || trust == TRUST_PROVEN ||
-	       (span_head(span, last).len && is_known(span_head(span, last - 1)) &&
-		span_head(span, last + 1).kind == ENTRY_MARK);
+	return trust >= TRUST_UNTESTED &&
+	       (last < 0 || (!is_stopped(other) && span_head(span, last).len &&
+			     span_head(span, last + 1).kind == ENTRY_MARK));
 }
 
 /* The right total does not place the records that lie between a span's bad ones. */
@@ -114,6 +110,11 @@ bool put_by_count(struct alignment *al, const struct span spans[2])
 					    side == longer;
 
 		trust[side] = trust_in(shared);
+		/* Nothing confirms the place of what the shorter side has after a bad record. */
+		if (!equal && side != longer && holes[longer].last >= span_known_head(shared)) {
+			relies = true;
+			trusted &= trust[side] >= TRUST_TESTED;
+		}
 		if (!holes[side].any || !other_is_open || !goes_further)
 			continue;
 		relies = true;

@@ -14,9 +14,8 @@ bool put_by_count(struct alignment *al, const struct span spans[2]);
  * @TRUST_LOST_COUNT: the pass is seen to lose count somewhere
  * @TRUST_UNTESTED: no other pass has read any of its damaged places
  * @TRUST_TESTED: it has kept count wherever that can be seen
- * @TRUST_PROVEN: and that is in several places
  */
-enum trust { TRUST_NO_COUNT, TRUST_LOST_COUNT, TRUST_UNTESTED, TRUST_TESTED, TRUST_PROVEN };
+enum trust { TRUST_NO_COUNT, TRUST_LOST_COUNT, TRUST_UNTESTED, TRUST_TESTED };
 
 /* The least trust in any bad record of @span. */
 enum trust trust_in(struct span span);

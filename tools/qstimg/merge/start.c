@@ -83,7 +83,7 @@ static bool confirms_claim(struct alignment *al, struct place claim, int64_t anc
 	if (span_is_known(counted) || span_is_known((struct span){ early, claim.at, anchor }))
 		return true;
 	al->would_count = true;
-	return trust_in(counted) >= TRUST_UNTESTED;
+	return trust_in(counted) >= TRUST_TESTED;
 }
 
 /* Compare the sides entry by entry from the claimed place. */
@@ -156,6 +156,11 @@ static bool find_first_anchor(struct alignment *al, struct place claim, int64_t 
 /* One of the spans begins with a bad record, or is empty. */
 static bool may_start_together(const struct span spans[2])
 {
+	/* A pass that did not know its position may have begun after the other's bad record. */
+	for (int side = 0; side < 2; side++)
+		if (!span_len(spans[side]) && span_len(spans[!side]) &&
+		    !spans[side].index->has_origin && spans[side].index->ending == ENDING_COMPLETE)
+			return false;
 	return (!span_is_known(spans[0]) && !span_is_known(spans[1])) || may_be_same_stretch(spans);
 }
 
@@ -204,6 +209,13 @@ static void join_at_anchor(struct alignment *al, const int64_t at[2])
 	align_from(al, at);
 }
 
+static struct entry last_known(struct span span)
+{
+	while (span_len(span) > 1 && !is_known(span_tail(span, 0)))
+		span.to--;
+	return span_tail(span, 0);
+}
+
 /*
  * A tape may hold the same files twice, so an anchor in another file than the origin's is
  * not believed if the origin is exactly the early side's end, or if it would make the tape
@@ -220,8 +232,8 @@ static bool may_be_copy(struct alignment *al, struct place claim, const int64_t 
 	if (claim.at < early.to || early.index->ending == ENDING_COMPLETE ||
 	    (!is_stopped(early) && !span_is_known(span_of(early.index))))
 		return false;
-	if (start == START_AFTER_LOST_MARK && late.index->origin.block &&
-	    is_unique(span_tail(early, 0)) && is_exact(claim))
+	if (start == START_AFTER_LOST_MARK && late.index->origin.block && is_exact(claim) &&
+	    is_unique(last_known(early)))
 		return false;
 	return is_exact(claim) ||
 	       (late.index->ending == ENDING_COMPLETE && !span_census(late).nr_bad &&
@@ -271,6 +283,7 @@ static enum start join_loosely(struct alignment *al, struct place claim)
 	struct span before = { early, 0, claim.at }, after = { early, claim.at, early->len };
 	struct span late = span_of(al->index[!claim.early]);
 	int64_t from = claim.at - span_known_tail(before);
+	bool may_hide;
 
 	if (span_census(after).nr_unique > (is_stopped(after) ? MAX_SPURIOUS : 0))
 		return START_UNKNOWN;
@@ -280,8 +293,13 @@ static enum start join_loosely(struct alignment *al, struct place claim)
 	from = MIN(from, MAX(claim.at - MAX_HIDDEN, 0));
 	if (!claim.nr_files && span_is_known((struct span){ early, 0, claim.file_start }))
 		from = MAX(from, claim.file_start);
-	/* The overlap begins after any unique record that the late side does not have. */
-	for (int64_t at = claim.at - 1; at >= from; at--) {
+	/*
+	 * The overlap begins after any unique record that the late side does not have. But if
+	 * the count says that there is an overlap, the late side's bad records may hide that one.
+	 */
+	may_hide = claim.at < early->len &&
+		   span_known_head(late) < MIN(span_len(late), MAX_HIDDEN);
+	for (int64_t at = claim.at - 1; at >= from && !may_hide; at--) {
 		struct entry entry = index_get(early, at);
 
 		if (is_unique(entry) && !span_has_near(late, entry, 0, 4 * MAX_HIDDEN))
@@ -321,7 +339,10 @@ static enum start join_by_origin(struct alignment *al, struct place claim, enum 
 	if (is_stopped(late) && !is_stopped(counted) && claim.at + late.to > early->len &&
 	    !span_is_known(span_of(early)))
 		return START_UNKNOWN;
-	/* A bad record in an earlier file may stand for a filemark. */
+	/* A bad record in an earlier file may stand for a filemark. It must if this is short. */
+	if (!at_end && claim.nr_blocks && span_is_known(counted) &&
+	    !span_is_known((struct span){ early, 0, claim.file_start }))
+		return START_UNKNOWN;
 	if (claim.nr_files || (at_end && claim.nr_blocks && claim.file_start == early->len))
 		counted.from = 0;
 	trust = trust_in(counted);

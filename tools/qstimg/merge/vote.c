@@ -210,11 +210,11 @@ static void decide(struct writer *w, struct entry entry, struct entry next)
 	/* Passes may disagree on which of two copies is the second, but one must stay. */
 	if (entry.repeat == 1 && !entries_match(entry, w->last) && !entries_match(entry, next))
 		single = -1;
-	if (single >= 0) {
+	if (single >= 0 && best >= 0) {
 		for (int i = 0; i < nr_passes; i++)
 			if (is_known(w->voters[i].vote) && !w->voters[i].interrupted)
 				note_conflict(w, single, i, "has a record twice");
-		if (best >= 0 && w->voters[best].interrupted)
+		if (w->voters[best].interrupted)
 			note_conflict(w, single, best, "has a record twice");
 		return;
 	}
