@@ -329,7 +329,7 @@ static enum start join_by_origin(struct alignment *al, struct place claim, enum 
 	struct span counted = { early, claim.file_start, claim.at };
 	struct span late = span_of(al->index[!claim.early]);
 	bool at_end = claim.at == early->len;
-	enum trust trust;
+	enum trust trust, needed;
 
 	if (!compare_origins(al->index[0]->origin, al->index[1]->origin)) {
 		join(al, 0, 0, 0);
@@ -346,8 +346,11 @@ static enum start join_by_origin(struct alignment *al, struct place claim, enum 
 	if (claim.nr_files || (at_end && claim.nr_blocks && claim.file_start == early->len))
 		counted.from = 0;
 	trust = trust_in(counted);
-	if (agreement == AGREES &&
-	    (at_end || trust >= (fills_a_hole(al, claim) ? TRUST_UNTESTED : TRUST_TESTED))) {
+	if (at_end)
+		needed = TRUST_LOST_COUNT;
+	else
+		needed = fills_a_hole(al, claim) ? TRUST_UNTESTED : TRUST_TESTED;
+	if (agreement == AGREES && trust >= needed) {
 		join(al, claim.early, claim.at, 0);
 		return START_IN_STEP;
 	}
