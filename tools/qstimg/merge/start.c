@@ -159,7 +159,7 @@ static bool may_start_together(const struct span spans[2])
 	/* A pass that did not know its position may have begun after the other's bad record. */
 	for (int side = 0; side < 2; side++)
 		if (!span_len(spans[side]) && span_len(spans[!side]) &&
-		    !spans[side].index->has_origin && spans[side].index->ending == ENDING_COMPLETE)
+		    !spans[side].index->has_origin && spans[side].index->ending != ENDING_ASSUMED)
 			return false;
 	return (!span_is_known(spans[0]) && !span_is_known(spans[1])) || may_be_same_stretch(spans);
 }
