@@ -115,7 +115,7 @@ other_sums_are_kept() {
 	mkdir foreign
 	sha256sum one.tap | tee sums >foreign/SHA256SUMS
 	for image in one.tap two.tap; do
-		exits 0 qstimg extract --force $image foreign
+		exits 0 qstimg extract --force "$image" foreign
 		has err 'the hashes are in SHA256SUMS.qstimg'
 		cmp sums foreign/SHA256SUMS
 		(cd foreign && sha256sum --check --quiet SHA256SUMS.qstimg)
@@ -125,7 +125,7 @@ other_sums_are_kept() {
 	cp emptied/SHA256SUMS sums
 	for image in one.tap two.tap; do
 		rm emptied/*.bin
-		exits 0 qstimg extract $image emptied
+		exits 0 qstimg extract "$image" emptied
 		cmp sums emptied/SHA256SUMS
 	done
 	exits 0 qstimg create again.tap emptied

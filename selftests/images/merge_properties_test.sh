@@ -20,7 +20,7 @@ hard_seeds() {
 	for seed in 787 9708 9905 21082 24322 24990 26611 28300 31415 37476 37901 38866 39596 \
 		43983 48122 51861 57101 59707 68605 71265 71295 74846 75532 81031 113636 202680 \
 		321571 404537 544999 624148; do
-		python3 -B "$top/selftests/images/merge/properties.py" damaged $seed 1
+		python3 -B "$top/selftests/images/merge/properties.py" damaged "$seed" 1
 	done
 }
 

@@ -61,7 +61,7 @@ static bool is_out_of_place(const struct span spans[2], int64_t i, int64_t j, in
 		if (step > 0 ? doubled_head((struct span){ index, at[side], index->len }) :
 			       doubled_tail((struct span){ index, 0, at[side] + 1 }))
 			return false;
-		/* The other side may only have a few entries more, or a filemark that was missed. */
+		/* The other side may only have a few entries more, such as a filemark. */
 		for (int k = 1; k <= MAX_LACKING; k++) {
 			struct entry next = span_head(spans[!side], other + k * step);
 

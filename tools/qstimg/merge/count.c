@@ -111,7 +111,8 @@ bool put_by_count(struct alignment *al, const struct span spans[2])
 
 		trust[side] = trust_in(shared);
 		/* Nothing confirms the place of what the shorter side has after a bad record. */
-		if (!equal && side != longer && holes[longer].last >= span_known_head(shared))
+		if (!equal && side != longer &&
+		    holes[longer].last >= span_known_head(shared))
 			return false;
 		if (!holes[side].any || !other_is_open || !goes_further)
 			continue;

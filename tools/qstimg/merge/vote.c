@@ -202,8 +202,9 @@ static const char *objection(const struct voter *voter, struct entry kept)
 	}
 }
 
-static void decide(struct writer *w, struct entry entry, struct entry next)
+static void decide(struct writer *w, struct index *combined, int64_t at)
 {
+	struct entry entry = index_get(combined, at), next = index_get(combined, at + 1);
 	int best = is_known(entry) ? winner(w) : -1, single = single_reader(w, entry);
 	bool is_mended = false;
 
@@ -269,7 +270,7 @@ struct outcome write_merged(struct index *combined, struct image *image, struct 
 			take_vote(&w, i, at, entry);
 		for (int i = 0; i < nr_passes; i++)
 			note_beginning(&w, i);
-		decide(&w, entry, index_get(combined, at + 1));
+		decide(&w, combined, at);
 	}
 	put_unplaced_records(&w, combined->len);
 	end_repair(&w);
