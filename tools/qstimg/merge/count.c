@@ -111,13 +111,13 @@ bool put_by_count(struct alignment *al, const struct span spans[2])
 
 		trust[side] = trust_in(shared);
 		/* Nothing confirms the place of what the shorter side has after a bad record. */
-		if (!equal && side != longer &&
-		    holes[longer].last >= span_known_head(shared))
+		if (!equal && side != longer && holes[longer].last >= span_known_head(shared))
 			return false;
 		if (!holes[side].any || !other_is_open || !goes_further)
 			continue;
 		relies = true;
-		trusted &= trusts_last_hole(inner[side], inner[!side], holes[side].last, trust[side]);
+		trusted &= trusts_last_hole(inner[side], inner[!side], holes[side].last,
+					    trust[side]);
 	}
 	if (holes[0].any && holes[1].any) {
 		int worse = trust[1] < trust[0];
