@@ -59,6 +59,14 @@ no_input_is_replaced() {
 	local why='same file|is not replaced'
 
 	ln "$input" "$output"
+	# The hashes then go to a spare name, which must not be an input's either.
+	if [ "$output" = to/SHA256SUMS ]; then
+		exits 0 run "$input" --force
+		[ "$input" -ef "$output" ]
+		rm to/*
+		local output=to/SHA256SUMS.qstimg
+		ln "$input" "$output"
+	fi
 	refused "$why" "$input"
 	[ "$input" = in.bin ] || refused "$why" - <"$input"
 	mv "$output" kept
