@@ -73,17 +73,37 @@ static void put_lacking(struct alignment *al, struct span spans[2], int side, in
 	put_head(al, &spans[side], nr, at_mark ? ENTRY_EARLY_MARK : ENTRY_LACKING);
 }
 
-/* Whether the filemark that begins one span can be nowhere in the other. */
-static bool mark_was_missed(const struct span spans[2], int marked)
-{
-	struct span other = spans[!marked];
+/**
+ * struct outlook - what lies ahead in a span; this holds as the span's start moves on
+ * @bad_to: the position after its last bad record
+ * @good_from: the position from which it has only good records
+ */
+struct outlook {
+	int64_t bad_to, good_from;
+};
 
-	return span_census(spans[marked]).nr_bad && span_is_known(other) &&
-	       !span_census(other).nr_marks;
+static struct outlook outlook_of(struct span span)
+{
+	int64_t good_from;
+
+	while (span_len(span) > 0 && span_tail(span, 0).kind == ENTRY_GOOD)
+		span.to--;
+	good_from = span.to;
+	while (span_len(span) > 0 && span_tail(span, 0).kind != ENTRY_BAD)
+		span.to--;
+	return (struct outlook){ span.to, good_from };
+}
+
+/* Whether the filemark that begins one span can be nowhere in the other. */
+static bool mark_was_missed(const struct span spans[2], const struct outlook ahead[2], int marked)
+{
+	return spans[marked].from < ahead[marked].bad_to &&
+	       spans[!marked].from >= ahead[!marked].good_from;
 }
 
 /* The spans begin with different known entries. Move past at least one of them. */
-static void put_difference(struct alignment *al, struct span spans[2])
+static void put_difference(struct alignment *al, struct span spans[2],
+			   const struct outlook ahead[2])
 {
 	struct entry first[2] = { span_head(spans[0], 0), span_head(spans[1], 0) };
 	int marked = first[1].kind == ENTRY_MARK;
@@ -107,12 +127,14 @@ static void put_difference(struct alignment *al, struct span spans[2])
 	if (first[0].kind == first[1].kind)
 		put_pairs(al, spans, 1);
 	else
-		put_lacking(al, spans, mark_was_missed(spans, marked) ? marked : !marked, 1);
+		put_lacking(al, spans, mark_was_missed(spans, ahead, marked) ? marked : !marked, 1);
 }
 
 /* Rules 1 and 2 at the start of the spans. */
 static void put_known_heads(struct alignment *al, struct span spans[2])
 {
+	const struct outlook ahead[2] = { outlook_of(spans[0]), outlook_of(spans[1]) };
+
 	for (;;) {
 		put_matches(al, spans);
 		for (int side = 0; side < 2; side++)
@@ -122,7 +144,7 @@ static void put_known_heads(struct alignment *al, struct span spans[2])
 			continue;
 		if (!spans_shorter_len(spans))
 			return;
-		put_difference(al, spans);
+		put_difference(al, spans, ahead);
 	}
 }
 
