@@ -16,8 +16,8 @@
 #include <tools/lib/declare.h>
 
 #include "directory.h"
-#include "members/sums.h"
 #include "hash.h"
+#include "members/sums.h"
 
 #define DIGITS		"0123456789"
 #define UTF8_BOM	"\xef\xbb\xbf"

@@ -194,7 +194,8 @@ int mend(struct pass *pass)
 	if (plan.nr_targets)
 		status = mend_from_tape(pass, &plan, state && !strcmp(state, "complete"));
 	fail_on_image_error(image_close(pass->image));
-	manifest_recount(manifest);
+	if (plan.nr_targets)
+		manifest_recount(manifest);
 	free(plan.targets);
 	json_object_put(old);
 	if (strcmp(manifest->state, "complete"))
