@@ -43,5 +43,6 @@ done <<-END
 	signal		60	16384	read signals
 	firmware	2000	16384	firmware files
 	usb		20000	256	USB descriptors, status and sense
+	quirks		20000	256	quirk files
 END
 finish

@@ -6,7 +6,8 @@ FUZZ_CC		?= clang
 # ASan's fixed addresses can collide with those of a position-independent program.
 FUZZ_FLAGS	:= -O1 -gline-tables-only -fno-pie -fsanitize=address,undefined \
 		   -fno-sanitize-recover=all
-FUZZERS		:= $(addprefix $(FUZZ)/,image firmware usb list members manifest capture signal)
+FUZZERS		:= $(addprefix $(FUZZ)/,image firmware usb quirks list members manifest capture \
+		   signal)
 fuzz_objects_of	 = $(patsubst %.c,$(FUZZ)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
 
 $(FUZZ)/obj/tools/%.o: FUZZ_FLAGS += -fsanitize-coverage=inline-8bit-counters,pc-table -Dmain=tool_main
@@ -30,7 +31,7 @@ FUZZ_COMMANDS := $(addprefix $(FUZZ)/,list members manifest capture signal)
 $(FUZZ_COMMANDS): $(FUZZ)/obj/selftests/stress/fuzz_parsers/command.o
 $(FUZZ_COMMANDS): FUZZ_LINK := -Wl,--wrap=clock_gettime,--wrap=fsync
 $(FUZZ_COMMANDS) $(FUZZ)/image: $(FUZZ)/qstimg.a
-$(FUZZ)/firmware $(FUZZ)/usb: $(FUZZ)/qstusb.a
+$(FUZZ)/firmware $(FUZZ)/usb $(FUZZ)/quirks: $(FUZZ)/qstusb.a
 
 fuzzers: $(FUZZERS)
 

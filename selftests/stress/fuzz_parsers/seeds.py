@@ -134,7 +134,12 @@ def usb():
         yield bytes([model, 0, protocol]) + bytes(60)
 
 
-MAKERS = {"members": members,
+def quirks():
+    yield b'# mine\n[drive]\nvendor = ARCHIVE ; why\nproduct = "VIPER 150*"\n[bridge]\nid: 1:2'
+    yield "\ufeff[drive]\r\nname\u00a0= \u201cA\u201d # why\r\n".encode()
+
+
+MAKERS = {"members": members, "quirks": quirks,
           "image": image, "list": listing, "manifest": manifest, "capture": capture,
           "signal": signal, "firmware": firmware, "usb": usb}
 os.mkdir("seeds")
