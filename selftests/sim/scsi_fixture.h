@@ -32,4 +32,14 @@ FIXTURE_TEARDOWN(rig)
 #define WRITE_BLOCK		"0a 01 00 00 01 00"
 #define READ_POSITION		"34 00 00 00 00 00 00 00 00 00"
 
+/* There are more models than ids. Put another in the place of @target, with the same settings. */
+static inline void replace_drive(const struct target_model *model)
+{
+	struct sim_drive *drive = target->drive;
+
+	change_tape("");
+	target_destroy(target);
+	target = target_create(model, drive);
+}
+
 #endif

@@ -9,6 +9,7 @@
 
 #define NR_COMMANDS	20000
 #define MAX_BYTES	4096
+#define READY_MS	10000
 
 static const uint8_t opcodes[] = {
 	0x00, 0x01, 0x02, 0x03, 0x05, 0x08, 0x08, 0x0a, 0x0a, 0x0a, 0x0c, 0x0f, 0x10, 0x11, 0x11,
@@ -58,8 +59,13 @@ static void torment(struct __test_metadata *_metadata, bool timed)
 {
 	make_disk("disk", "abcdefgh");
 	for (const struct target_model *const *model = target_models; *model; model++) {
-		DRIVE((*model)->name, .timed = timed, .capacity = 8192,
-		      .set = { "room=8192", "disk=disk", "reel=reused", "soft-errors=3" });
+		if ((*model)->no_node)
+			continue;
+		if (model - target_models >= SIM_MAX_DRIVES)
+			replace_drive(*model);
+		else
+			DRIVE((*model)->name, .timed = timed, .capacity = 8192,
+			      .set = { "room=8192", "disk=disk", "reel=reused", "soft-errors=3" });
 		for (int i = 0; i < NR_COMMANDS; i++) {
 			const char *answer = random_command();
 
@@ -74,6 +80,7 @@ static void torment(struct __test_metadata *_metadata, bool timed)
 		reset(TARGET_RESET_BUS);
 		run(TEST_UNIT_READY);
 		IS(sense_at(2, 1), "06");
+		wait_ms(READY_MS);
 		GOOD(run("11 01 00 00 01 00"));
 	}
 	ASSERT_NE(0, counted("bytes"));

@@ -31,6 +31,35 @@ files_round_trip() {
 	END
 }
 
+# No backward spacing, and no writing in the middle of the tape: not every family can.
+family_round_trip() {
+	head -c 20480 /dev/urandom >one
+	head -c 10240 /dev/urandom >two
+	on_drive --drive "$1" <<-'END'
+		dd if=one of=$TAPE bs=10k
+		dd if=two of=$TAPE bs=10k
+		mt rewind
+		mt fsf 1
+		dd if=$TAPE bs=10k | cmp - two
+	END
+}
+
+adr1_gets_no_node() {
+	on_drive --drive onstream <<-'END'
+		equal "$TAPE" ""
+		grep -q OnStream /sys/class/scsi_device/*/device/vendor
+		test ! -e /sys/class/scsi_tape/nst0
+	END
+}
+
+health_changes() {
+	on_drive --drive dds <<-'END'
+		qstsim --change --set alert=20 --set cleaning=yes
+		mt status | grep -w CLN
+		fails "set alert=65: the value must be" qstsim --change --set alert=65
+	END
+}
+
 tape_fills() {
 	on_drive --drive "$1" --capacity 102400 <<-'END'
 		fails "No space left" dd if=/dev/zero of=$TAPE bs=10k count=50
@@ -89,6 +118,12 @@ odd_drive_takes_settings() {
 for model in ssc tdc3620 tsz05 ctt8000; do
 	check "$model: files are written, found, read and appended" files_round_trip $model
 done
+for model in viper-scsi viper2525 wangtek-es wangtek5525 tdc3660-scsi2 tdc4100 slr5 mt02 \
+	stt8000a stt3401a colorado t4000s dds ait exb8200 exb8505 dlt hp88780 m4 lto lto-hp; do
+	check "$model: files are written, found and read" family_round_trip $model
+done
+check "onstream: st leaves it alone" adr1_gets_no_node
+check "dds: it asks for cleaning while it runs" health_changes
 for model in ssc tdc3640 tsz05 ctt8000; do
 	check "$model: the tape fills" tape_fills $model
 done

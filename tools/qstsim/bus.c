@@ -131,8 +131,9 @@ static int start(struct sim_drive *drives, unsigned int nr_drives)
 		return -1;
 	}
 	for (unsigned int i = 0; i < nr_drives && host_no != ADAPTER_NO_HOST; i++)
-		snprintf(drives[i].sysfs, sizeof(drives[i].sysfs),
-			 "/sys/class/scsi_device/%d:0:%u:0/device", host_no, i);
+		if (!model_of(&drives[i])->no_node)
+			snprintf(drives[i].sysfs, sizeof(drives[i].sysfs),
+				 "/sys/class/scsi_device/%d:0:%u:0/device", host_no, i);
 	return 0;
 }
 

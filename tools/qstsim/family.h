@@ -17,7 +17,7 @@
 
 #define SIM_MAX_DRIVES		8
 #define SIM_MAX_SETTINGS	16
-#define SIM_SETTINGS_FIXED	"only the odd drive takes settings while it runs"
+#define SIM_SETTINGS_FIXED	"only the odd drive and those built on it take this while they run"
 
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
 

@@ -125,6 +125,7 @@ struct target {
  * @name: for --drive
  * @atapi: it sits on an ATA port unless the user names another adapter, and
  *	has @ata_command and @ata_status
+ * @no_node: no tape driver should bind it, so qstsim waits for no node
  * @create: power a drive on, with @drive->cart in it. The model embeds struct
  *	target in its own state. Returns NULL after printing an error.
  * @destroy: power it off
@@ -143,6 +144,7 @@ struct target {
 struct target_model {
 	const char *name;
 	bool atapi;
+	bool no_node;
 	struct target *(*create)(const struct target_model *model,
 				 struct sim_drive *drive);
 	void (*destroy)(struct target *target);

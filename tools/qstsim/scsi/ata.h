@@ -3,10 +3,13 @@
 #ifndef QSTSIM_SCSI_ATA_H
 #define QSTSIM_SCSI_ATA_H
 
-#include <stdint.h>
+#include <stdio.h>
+
+#include "unit.h"
 
 /* Word 0: streaming tape, removable, accelerated DRQ, 12-byte packets. */
 #define ATA_ID_TAPE	0x81c0
+#define ATA_MODEL_BYTES	40
 
 enum ata_opcode {
 	ATA_READ_SECTORS	= 0x20,
@@ -34,11 +37,15 @@ static inline void ata_put_text(uint8_t *data, unsigned int first, unsigned int 
 		data[i ^ 1] = *text ? *text++ : ' ';
 }
 
-static inline void ata_put_names(uint8_t *data, const char *serial, const char *revision,
-				 const char *model)
+static inline void ata_put_names(uint8_t *data, const struct unit *unit, const char *serial,
+				 const char *vendor, const char *product)
 {
+	char model[ATA_MODEL_BYTES + 1];
+
+	snprintf(model, sizeof(model), "%s %s", drive_setting(unit->target.drive, "vendor", vendor),
+		 drive_setting(unit->target.drive, "product", product));
 	ata_put_text(data, 10, 19, serial);
-	ata_put_text(data, 23, 26, revision);
+	ata_put_text(data, 23, 26, unit->revision);
 	ata_put_text(data, 27, 46, model);
 }
 

@@ -47,6 +47,7 @@ void put_sense_header(const struct unit *unit, const struct outcome *sense, uint
 		      size_t len);
 void put_standard_sense(const struct unit *unit, const struct outcome *sense, uint8_t *data,
 			size_t len);
+void put_names(const struct unit *unit, uint8_t *data, const char *vendor, const char *product);
 void send_position(struct unit *unit, struct target_cmd *cmd, bool shows_buffer);
 
 /* A MODE SELECT parameter list, split into its parts. @descriptor may be NULL. */
@@ -64,11 +65,13 @@ bool receive_mode_list(struct unit *unit, struct target_cmd *cmd, size_t len,
 #define LOG_SUPPORTED_PAGES	0x00
 #define LOG_WRITE_ERRORS	0x02
 #define LOG_READ_ERRORS		0x03
+#define LOG_TAPE_ALERT		0x2e
 #define LOG_TAPE_CAPACITY	0x31
 #define LOG_CAPACITY_UNIT	1024
+#define LOG_NR_ALERTS		64
 
 struct log_page {
-	uint8_t data[64];
+	uint8_t data[512];
 	size_t len;
 };
 
@@ -76,6 +79,7 @@ void log_begin(struct log_page *page, uint8_t code);
 void log_add_byte(struct log_page *page, uint8_t byte);
 void log_add_counter(struct log_page *page, uint16_t code, uint64_t value);
 void log_add_capacity(struct log_page *page, const struct deck *deck, uint32_t unit_bytes);
+void log_add_alerts(struct log_page *page, uint64_t alerts);
 void log_send(struct target_cmd *cmd, struct log_page *page);
 void do_log_select(struct unit *unit, struct target_cmd *cmd);
 

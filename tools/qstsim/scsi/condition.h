@@ -25,11 +25,14 @@ enum condition {
 	COND_RECOVERED,
 	COND_MISCOMPARE,
 	COND_BUFFER_EMPTY,
+	COND_NO_KEY,		/* in front of an encrypted block */
+	COND_CANNOT_PASS,	/* in front of a bad block, in a search */
 
 	/* The state of the drive. */
 	COND_PROTECTED,
 	COND_NO_CARTRIDGE,
 	COND_UNLOADED,
+	COND_BECOMING_READY,
 	COND_REMOVED,		/* in the middle of a command */
 	COND_WAS_RESET,
 	COND_WAS_CHANGED,

@@ -37,8 +37,7 @@ static void ctt_inquiry(struct unit *unit, struct target_cmd *cmd)
 	/* The additional length is one more than the standard would have it. */
 	uint8_t data[INQUIRY_BYTES] = { TYPE_SEQUENTIAL, INQUIRY_REMOVABLE, 2, 2, 32 };
 
-	put_text(data + 8, 8, "CONNER");
-	put_text(data + 16, 16, "CTT 8000");
+	put_names(unit, data, to_ctt(unit)->design.vendor, to_ctt(unit)->design.product);
 	put_text(data + 32, REVISION_BYTES, unit->revision);
 	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }
@@ -109,7 +108,7 @@ static void ctt_read_position(struct unit *unit, struct target_cmd *cmd)
 		send_position(unit, cmd, false);
 }
 
-static bool may_write(struct unit *unit)
+bool ctt_may_write(struct unit *unit)
 {
 	return deck_at_beginning(&unit->deck) || deck_at_end_of_data(&unit->deck) ||
 	       unit_fail(unit, COND_APPEND);
@@ -117,7 +116,7 @@ static bool may_write(struct unit *unit)
 
 static void ctt_write(struct unit *unit, struct target_cmd *cmd)
 {
-	if (!get_be(cmd->cdb + 2, 3) || !may_write(unit))
+	if (!get_be(cmd->cdb + 2, 3) || !ctt_may_write(unit))
 		return;
 	do_write(unit, cmd);
 	to_ctt(unit)->frame_ready_ns = buffer_room_ns(&unit->deck, CTT_FRAME_BYTES);
@@ -133,7 +132,7 @@ static void ctt_write_filemark(struct unit *unit, struct target_cmd *cmd)
 		unit_fail(unit, COND_BAD_CDB);
 		return;
 	}
-	if (!may_write(unit))
+	if (!ctt_may_write(unit))
 		return;
 	unit_complete_early(unit);
 	if (!count && !deck_at_end_of_data(deck)) {
@@ -185,7 +184,7 @@ static void ctt_erase(struct unit *unit, struct target_cmd *cmd)
 {
 	struct deck *deck = &unit->deck;
 
-	if (!may_write(unit) || !begin_work(unit) || !deck_at_beginning(deck))
+	if (!ctt_may_write(unit) || !begin_work(unit) || !deck_at_beginning(deck))
 		return;
 	if (unit_fail(unit, deck_erase(deck)) && !deck_tell(deck).partition)
 		unit_fail(unit, erase_directory(deck));
@@ -240,7 +239,7 @@ static const struct command ctt_commands[] = {
 	{}
 };
 
-static void ctt_execute(struct target *target, struct target_cmd *cmd)
+void ctt_execute(struct target *target, struct target_cmd *cmd)
 {
 	struct ctt *ctt = (struct ctt *)target;
 	struct unit *unit = &ctt->unit;
@@ -288,7 +287,7 @@ static const struct deck_spec ctt_deck = {
 	.records_end = true,
 };
 
-static const struct unit_spec ctt_spec = {
+const struct unit_spec ctt_spec = {
 	.commands = ctt_commands,
 	.codes = standard_codes,
 	.traits = IGNORES_RESERVED | IGNORES_FIXED_BIT | DEFERS_ERRORS | DROPS_FAILED_WRITE |
@@ -298,15 +297,23 @@ static const struct unit_spec ctt_spec = {
 	.set_defaults = ctt_set_defaults,
 };
 
-static struct target *ctt_create(const struct target_model *model, struct sim_drive *drive)
+void *ctt_power_on(const struct ctt_design *design, size_t size, struct sim_drive *drive)
 {
-	struct ctt *ctt = unit_create(&ctt_spec, &ctt_deck, sizeof(*ctt), drive);
+	struct ctt *ctt = unit_create(&ctt_spec, design->deck, size, drive);
 
 	if (!ctt)
 		return NULL;
+	ctt->design = *design;
 	cart_assume_partitions(drive->cart);
 	ctt_set_defaults(&ctt->unit);
-	return &ctt->unit.target;
+	return ctt;
+}
+
+static struct target *ctt_create(const struct target_model *model, struct sim_drive *drive)
+{
+	static const struct ctt_design design = { "CONNER", "CTT 8000", &ctt_deck };
+
+	return ctt_power_on(&design, sizeof(struct ctt), drive);
 }
 
 const struct target_model ctt8000_model = {

@@ -40,8 +40,8 @@ static void identify(const struct ctt *ctt, struct target_ata *ata)
 	for (unsigned int i = 0; i < ARRAY_SIZE(words); i++)
 		ata_put_word(ata->data, i, words[i]);
 	ata_put_word(ata->data, 62, 0x0100 << ctt->dma_mode | 0x07);
-	ata_put_names(ata->data, drive_setting(ctt->unit.target.drive, "serial", ""),
-		      ctt->unit.revision, "CONNER CTT 8000");
+	ata_put_names(ata->data, &ctt->unit, drive_setting(ctt->unit.target.drive, "serial", ""),
+		      ctt->design.vendor, ctt->design.product);
 	ata->done = TARGET_ATA_ID_BYTES;
 }
 

@@ -325,6 +325,11 @@ static uint64_t track_bytes(const struct deck *deck)
 	return deck->spec->capacity_bytes / deck->spec->tracks;
 }
 
+static uint32_t wind_bytes_per_s(const struct deck *deck)
+{
+	return deck->spec->wind_bytes_per_s ?: track_bytes(deck) / deck->spec->wind_s;
+}
+
 /* The distance from the beginning of tape; odd tracks run back toward it. */
 static uint64_t tape_offset(const struct deck *deck, struct cart_position at)
 {
@@ -348,7 +353,7 @@ void deck_travelled(struct deck *deck, struct cart_position from, bool winding)
 	if (winding) {
 		uint64_t a = tape_offset(deck, from), b = tape_offset(deck, to);
 
-		pace_spend_bytes(&deck->pace, MAX(a, b) - MIN(a, b), deck->spec->wind_bytes_per_s);
+		pace_spend_bytes(&deck->pace, MAX(a, b) - MIN(a, b), wind_bytes_per_s(deck));
 	} else {
 		uint64_t bytes = back ? tape_between(deck, to, from) : tape_between(deck, from, to);
 
@@ -375,7 +380,7 @@ enum condition deck_select(struct deck *deck, unsigned int partition)
 
 void deck_wind(struct deck *deck, unsigned int lengths)
 {
-	pace_spend_bytes(&deck->pace, lengths * track_bytes(deck), deck->spec->wind_bytes_per_s);
+	pace_spend_bytes(&deck->pace, lengths * track_bytes(deck), wind_bytes_per_s(deck));
 }
 
 /* What lay beyond @from has been written over or erased. */

@@ -21,6 +21,7 @@
  * struct deck_spec - a mechanism's speeds and sizes
  * @speed: the speed at power-on
  * @wind_bytes_per_s: rewinding and searching, along one track
+ * @wind_s: or, where that is 0, the time to wind from one end to the other
  * @bus_bytes_per_s: between host and buffer
  * @capacity_bytes: data before early warning, unless --capacity is given
  * @room_bytes: tape between early warning and the physical end
@@ -35,6 +36,7 @@
 struct deck_spec {
 	struct speed speed;
 	uint32_t wind_bytes_per_s;
+	uint32_t wind_s;
 	uint32_t bus_bytes_per_s;
 	uint64_t capacity_bytes;
 	uint32_t room_bytes;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Log pages, for the drives that have them. Every parameter is a counter of
- * four bytes, which stops at its largest value.
+ * Log pages, for the drives that have them. A counter has four bytes, and stops
+ * at its largest value. A TapeAlert flag has one.
  */
 #include "commands.h"
 
@@ -47,6 +47,17 @@ void log_add_capacity(struct log_page *page, const struct deck *deck, uint32_t u
 	}
 	for (unsigned int i = 0; i < DECK_PARTITIONS; i++)
 		log_add_counter(page, MAXIMUM_0 + i, bytes[i] / unit_bytes);
+}
+
+/* Bit 0 of @alerts is flag 1. */
+void log_add_alerts(struct log_page *page, uint64_t alerts)
+{
+	for (unsigned int i = 0; i < LOG_NR_ALERTS; i++) {
+		uint8_t parameter[] = { 0, i + 1, LOG_NOT_SAVED, 1, alerts >> i & 1 };
+
+		for (size_t at = 0; at < sizeof(parameter); at++)
+			log_add_byte(page, parameter[at]);
+	}
 }
 
 void log_send(struct target_cmd *cmd, struct log_page *page)

@@ -7,6 +7,7 @@
  * sign of a backward residue, and real drives differ, so a setting chooses it.
  */
 #include <stdlib.h>
+#include <string.h>
 
 #include "commands.h"
 
@@ -81,9 +82,12 @@ static enum condition count_object(const struct unit *unit, enum space_code code
 
 static int64_t backward_residue(const struct unit *unit, int64_t left)
 {
-	if (unit_is_set(unit, "back-residue", "negative"))
+	const char *usual = unit_has(unit, NEGATIVE_BACK_RESIDUE) ? "negative" : "positive";
+	const char *sign = drive_setting(unit->target.drive, "back-residue", usual);
+
+	if (!strcmp(sign, "negative"))
 		return -left;
-	if (unit_is_set(unit, "back-residue", "impossible"))
+	if (!strcmp(sign, "impossible"))
 		return left + SPACE_COUNT_SIGN;
 	return left;
 }

@@ -15,7 +15,7 @@
 #include "commands.h"
 #include "odd.h"
 
-static enum condition odd_obstacle(struct deck *deck)
+enum condition odd_obstacle(struct deck *deck)
 {
 	struct odd *odd = (struct odd *)((char *)deck - offsetof(struct odd, ssc.unit.deck));
 	uint64_t object = cart_tell(deck->cart).objects;
@@ -79,7 +79,7 @@ static void choose_sense(struct odd *odd, struct outcome *result)
 	}
 }
 
-static void odd_finished(struct unit *unit, struct target_cmd *cmd)
+void odd_finished(struct unit *unit, struct target_cmd *cmd)
 {
 	struct outcome *result = &unit->result;
 	struct odd *odd = to_odd(unit);
@@ -132,7 +132,7 @@ static void simulate_adapter(const struct odd *odd, struct target_cmd *cmd)
 	cmd->done = cmd->len;
 }
 
-static void odd_execute(struct target *target, struct target_cmd *cmd)
+void odd_execute(struct target *target, struct target_cmd *cmd)
 {
 	struct unit *unit = (struct unit *)target;
 	struct odd *odd = to_odd(unit);
@@ -148,13 +148,13 @@ static void odd_execute(struct target *target, struct target_cmd *cmd)
 	simulate_adapter(odd, cmd);
 }
 
-static void odd_set_defaults(struct unit *unit)
+void odd_set_defaults(struct unit *unit)
 {
 	ssc_set_defaults(unit);
 	unit->block_bytes = to_odd(unit)->block_bytes;
 }
 
-static struct target *odd_create(const struct target_model *model, struct sim_drive *drive)
+void *odd_power_on(const struct ssc_design *design, size_t size, struct sim_drive *drive)
 {
 	static struct unit_spec spec;
 	struct unit *unit;
@@ -163,23 +163,35 @@ static struct target *odd_create(const struct target_model *model, struct sim_dr
 	spec.set_defaults = odd_set_defaults;
 	spec.intercept = odd_intercept;
 	spec.finished = odd_finished;
-	unit = ssc_power_on(&spec, sizeof(struct odd), drive);
-	if (!unit)
-		return NULL;
-	unit->deck.obstacle = odd_obstacle;
-	for (unsigned int i = 0; i < drive->nr_settings; i++) {
-		const char *setting = drive->settings[i];
-		const char *error = NULL;
+	unit = ssc_power_on(&spec, design, size, drive);
+	if (unit)
+		unit->deck.obstacle = odd_obstacle;
+	return unit;
+}
 
-		if (odd_owns_setting(setting))
-			error = odd_set(&unit->target, setting);
+struct target *odd_take_settings(struct target *target)
+{
+	for (unsigned int i = 0; i < target->drive->nr_settings; i++) {
+		const char *setting = target->drive->settings[i];
+		const char *error = odd_owns_setting(setting) ? odd_set(target, setting) : NULL;
+
 		if (error) {
 			print_message("--set %s: %s", setting, error);
-			unit_destroy(&unit->target);
+			unit_destroy(target);
 			return NULL;
 		}
 	}
-	return &unit->target;
+	return target;
+}
+
+static struct target *odd_create(const struct target_model *model, struct sim_drive *drive)
+{
+	struct ssc_design design = ssc_plain;
+	struct target *target;
+
+	design.product = "ODD TAPE";
+	target = odd_power_on(&design, sizeof(struct odd), drive);
+	return target ? odd_take_settings(target) : NULL;
 }
 
 const struct target_model odd_model = {

@@ -109,6 +109,16 @@ static inline struct odd *to_odd(struct unit *unit)
 	return (struct odd *)unit;
 }
 
+/* odd.c, for the drives that are built on this one. Their state begins with struct odd. */
+void *odd_power_on(const struct ssc_design *design, size_t size, struct sim_drive *drive);
+void odd_execute(struct target *target, struct target_cmd *cmd);
+void odd_finished(struct unit *unit, struct target_cmd *cmd);
+void odd_set_defaults(struct unit *unit);
+enum condition odd_obstacle(struct deck *deck);
+
+/* Apply the command line's settings. After a wrong one, destroys the drive and returns NULL. */
+struct target *odd_take_settings(struct target *target);
+
 /* odd_settings.c */
 bool odd_is(const struct odd *odd, enum odd_choice choice, const char *value);
 bool odd_owns_setting(const char *setting);

@@ -12,8 +12,6 @@
 #define CDB_VITAL		0x01	/* EVPD, in INQUIRY */
 #define CDB_POSITION_BT		0x01
 #define CDB_LOCATE_BT		0x04
-#define INQUIRY_PRODUCT		16
-#define INQUIRY_PRODUCT_BYTES	16
 #define POSITION_FIRST		4
 #define POSITION_LAST		8
 
@@ -44,13 +42,10 @@ static void odd_inquiry(struct unit *unit, const struct command *command, struct
 	int level = odd_is(odd, ODD_LEVEL, "1") ? 1 : odd_is(odd, ODD_LEVEL, "3") ? 3 : 2;
 
 	command->run(unit, cmd);
-	if (cmd->cdb[1] & CDB_VITAL)
+	if (cmd->cdb[1] & CDB_VITAL || !odd->choices[ODD_LEVEL][0])
 		return;
 	patch(cmd, 2, 1, level);
 	patch(cmd, 3, 1, MIN(level, 2));
-	if (cmd->done >= INQUIRY_PRODUCT + INQUIRY_PRODUCT_BYTES &&
-	    !unit_is_set(unit, "inquiry", "blank"))
-		put_text(cmd->data + INQUIRY_PRODUCT, INQUIRY_PRODUCT_BYTES, "ODD TAPE");
 }
 
 /* SCSI-1 defines eight bytes of extended sense, and leaves the rest to the vendor. */

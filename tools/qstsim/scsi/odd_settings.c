@@ -191,7 +191,7 @@ static const char *set_block(struct odd *odd, char *value)
 	int64_t bytes;
 
 	if (!parse_number(value, odd->ssc.unit.spec->max_block_bytes, &bytes))
-		return "the value must be a number up to 2M";
+		return "the value must be a number up to the drive's longest block (2M on odd)";
 	if (!bytes && odd_is(odd, ODD_BLOCK_SIZES, "one"))
 		return "a drive with block-sizes=one has no variable blocks";
 	odd->block_bytes = bytes;
@@ -297,6 +297,8 @@ const char *odd_set(struct target *target, const char *setting)
 	struct odd *odd = (struct odd *)target;
 	char value[MAX_VALUE_BYTES];
 
+	if (ssc_owns_setting(setting))
+		return ssc_set(target, setting);
 	if (!odd_owns_setting(setting))
 		return "a running drive takes only the settings that --help marks \"odd\"";
 	if (snprintf(value, sizeof(value), "%s", strchr(setting, '=') + 1) >= MAX_VALUE_BYTES)

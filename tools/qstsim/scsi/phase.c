@@ -5,7 +5,6 @@
  */
 #include "unit.h"
 
-#define OP_REQUEST_BLOCK_ADDRESS	0x02
 #define BLOCK_LIMITS_BYTES		6
 #define POSITION_BYTES			20
 #define BLOCK_ADDRESS_BYTES		3

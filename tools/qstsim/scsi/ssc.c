@@ -7,6 +7,8 @@
  */
 #include <string.h>
 
+#include <tools/lib/output.h>
+
 #include "commands.h"
 #include "copy.h"
 #include "ssc.h"
@@ -20,8 +22,6 @@
 #define INQUIRY_VITAL		0x01
 #define VITAL_PAGES		0x00
 #define VITAL_SERIAL		0x80
-#define CDB_SETMARKS		0x02
-#define CDB_ERASE_IMMEDIATE	0x02
 #define FLASH_MS		10000
 
 enum buffer_mode {
@@ -36,7 +36,7 @@ enum buffer_mode {
 
 static void ssc_test_unit_ready(struct unit *unit, struct target_cmd *cmd)
 {
-	if (to_ssc(unit)->wants_cleaning && unit_is_set(unit, "cleaning", "yes"))
+	if (to_ssc(unit)->cleaning == SSC_CLEANING_REPORTED)
 		unit_fail_code(unit, KEY_RECOVERED, 0x00, 0x17);
 }
 
@@ -65,7 +65,7 @@ static void ssc_request_sense(struct unit *unit, struct target_cmd *cmd)
 	if (copy_aborted(&sense))
 		len += add_copy_sense(unit, &sense, data);
 	put_standard_sense(unit, &sense, data, len);
-	if (to_ssc(unit)->wants_cleaning)
+	if (to_ssc(unit)->cleaning)
 		data[SENSE_CLEANING_BYTE] = SENSE_CLEANING;
 	unit_data_in(cmd, data, MIN(len, cmd->cdb[4]));
 }
@@ -86,7 +86,9 @@ static void vital_product_data(struct unit *unit, struct target_cmd *cmd)
 
 static void ssc_inquiry(struct unit *unit, struct target_cmd *cmd)
 {
-	uint8_t data[INQUIRY_BYTES] = { TYPE_SEQUENTIAL, INQUIRY_REMOVABLE, 2, 2 };
+	const struct ssc_design *design = &to_ssc(unit)->design;
+	uint8_t data[INQUIRY_BYTES] = { TYPE_SEQUENTIAL, INQUIRY_REMOVABLE, design->level,
+					design->level > 1 ? 2 : 0 };
 	size_t len = unit_is_set(unit, "inquiry", "short") ? INQUIRY_HEADER_BYTES : sizeof(data);
 	bool blank = unit_is_set(unit, "inquiry", "blank");
 
@@ -99,8 +101,7 @@ static void ssc_inquiry(struct unit *unit, struct target_cmd *cmd)
 		return;
 	}
 	data[4] = len - INQUIRY_HEADER_BYTES;
-	put_text(data + 8, 8, blank ? "" : "QSTSIM");
-	put_text(data + 16, 16, blank ? "" : "SCSI-2 TAPE");
+	put_names(unit, data, blank ? "" : design->vendor, blank ? "" : design->product);
 	put_text(data + 32, REVISION_BYTES, blank ? "" : unit->revision);
 	unit_data_in(cmd, data, MIN(len, cmd->cdb[4]));
 }
@@ -263,19 +264,31 @@ static void add_error_counters(struct log_page *page, const struct tally *tally)
 	log_add_counter(page, UNCORRECTED, tally->hard_errors);
 }
 
+static bool has_log_page(const struct ssc *ssc, uint8_t code)
+{
+	if (code == LOG_TAPE_ALERT)
+		return ssc->design.tape_alert;
+	if (code == LOG_TAPE_CAPACITY)
+		return !ssc->design.no_capacity_log;
+	return code == LOG_SUPPORTED_PAGES || code == LOG_WRITE_ERRORS || code == LOG_READ_ERRORS;
+}
+
 static void ssc_log_sense(struct unit *unit, struct target_cmd *cmd)
 {
-	static const uint8_t supported[] = {
-		LOG_SUPPORTED_PAGES, LOG_WRITE_ERRORS, LOG_READ_ERRORS, LOG_TAPE_CAPACITY,
-	};
 	uint8_t code = cmd->cdb[2] & MODE_PAGE_MASK;
+	struct ssc *ssc = to_ssc(unit);
 	struct log_page page;
 
+	if (!has_log_page(ssc, code)) {
+		unit_fail(unit, COND_BAD_CDB);
+		return;
+	}
 	log_begin(&page, code);
 	switch (code) {
 	case LOG_SUPPORTED_PAGES:
-		for (size_t i = 0; i < sizeof(supported); i++)
-			log_add_byte(&page, supported[i]);
+		for (uint8_t listed = 0; listed <= MODE_PAGE_MASK; listed++)
+			if (has_log_page(ssc, listed))
+				log_add_byte(&page, listed);
 		break;
 	case LOG_WRITE_ERRORS:
 		add_error_counters(&page, &unit->deck.written);
@@ -283,14 +296,16 @@ static void ssc_log_sense(struct unit *unit, struct target_cmd *cmd)
 	case LOG_READ_ERRORS:
 		add_error_counters(&page, &unit->deck.read);
 		break;
+	case LOG_TAPE_ALERT:
+		log_add_alerts(&page, ssc->alerts);
+		ssc->alerts = 0;
+		break;
 	case LOG_TAPE_CAPACITY:
 		if (unit_ready(unit))
-			log_add_capacity(&page, &unit->deck, to_ssc(unit)->capacity_unit_bytes);
+			log_add_capacity(&page, &unit->deck, ssc->capacity_unit_bytes);
 		else
 			unit_fail(unit, COND_NO_CARTRIDGE);
 		break;
-	default:
-		unit_fail(unit, COND_BAD_CDB);
 	}
 	if (!unit->result.what)
 		log_send(cmd, &page);
@@ -333,22 +348,28 @@ static const struct command ssc_commands[] = {
 	{}
 };
 
-static const struct deck_spec ssc_deck = {
-	.speed = { .bytes_per_s = 500000, .start_ms = 200, .reposition_ms = 800 },
-	.wind_bytes_per_s = 1000000,
-	.bus_bytes_per_s = 10000000,
-	.capacity_bytes = 2000000000,
-	.room_bytes = 4 << 20,
-	.tracks = 40,
-	.mark_bytes = 512,
-	.buffer_bytes = 256 << 10,
-	.start_bytes = 128 << 10,
+const struct ssc_design ssc_plain = {
+	.vendor = "QSTSIM",
+	.product = "SCSI-2 TAPE",
+	.level = 2,
+	.density = 0x13,
+	.deck = {
+		.speed = { .bytes_per_s = 500000, .start_ms = 200, .reposition_ms = 800 },
+		.wind_bytes_per_s = 1000000,
+		.bus_bytes_per_s = 10000000,
+		.capacity_bytes = 2000000000,
+		.room_bytes = 4 << 20,
+		.tracks = 40,
+		.mark_bytes = 512,
+		.buffer_bytes = 256 << 10,
+		.start_bytes = 128 << 10,
+	},
 };
 
 /* The next cartridge is taken to have cleaned the heads. */
 static void ssc_inserted(struct unit *unit)
 {
-	to_ssc(unit)->wants_cleaning = false;
+	to_ssc(unit)->cleaning = SSC_CLEAN;
 }
 
 const struct unit_spec ssc_spec = {
@@ -362,29 +383,47 @@ const struct unit_spec ssc_spec = {
 	.inserted = ssc_inserted,
 };
 
-void *ssc_power_on(const struct unit_spec *spec, size_t size, struct sim_drive *drive)
+static bool take_health_settings(struct target *target)
 {
-	struct ssc *ssc = unit_create(spec, &ssc_deck, size, drive);
+	for (unsigned int i = 0; i < target->drive->nr_settings; i++) {
+		const char *setting = target->drive->settings[i];
+		const char *error = ssc_owns_setting(setting) ? ssc_set(target, setting) : NULL;
+
+		if (error) {
+			print_message("--set %s: %s", setting, error);
+			return false;
+		}
+	}
+	return true;
+}
+
+void *ssc_power_on(const struct unit_spec *spec, const struct ssc_design *design, size_t size,
+		   struct sim_drive *drive)
+{
+	struct ssc *ssc = unit_create(spec, &design->deck, size, drive);
 	struct unit *unit;
 
 	if (!ssc)
 		return NULL;
 	unit = &ssc->unit;
+	ssc->design = *design;
+	unit->deck.spec = &ssc->design.deck;
 	ssc->forward_only = unit_is_set(unit, "commands", "forward");
-	ssc->wants_cleaning = unit_is_set(unit, "cleaning", "yes") ||
-			      unit_is_set(unit, "cleaning", "sense");
 	unit->minimal = ssc->forward_only || unit_is_set(unit, "commands", "mandatory");
-	unit->deck.buffer_bytes = drive_setting_number(drive, "buffer", ssc_deck.buffer_bytes);
+	unit->deck.buffer_bytes = drive_setting_number(drive, "buffer", design->deck.buffer_bytes);
 	unit->deck.write_start_bytes = unit->deck.buffer_bytes / 2;
 	unit->deck.read_start_bytes = unit->deck.buffer_bytes / 2;
 	ssc->capacity_unit_bytes = LOG_CAPACITY_UNIT;
 	ssc_set_defaults(unit);
-	return ssc;
+	if (take_health_settings(&unit->target))
+		return ssc;
+	unit_destroy(&unit->target);
+	return NULL;
 }
 
 static struct target *ssc_create(const struct target_model *model, struct sim_drive *drive)
 {
-	return ssc_power_on(&ssc_spec, sizeof(struct ssc), drive);
+	return ssc_power_on(&ssc_spec, &ssc_plain, sizeof(struct ssc), drive);
 }
 
 #define SSC_OPERATIONS			\
@@ -393,7 +432,8 @@ static struct target *ssc_create(const struct target_model *model, struct sim_dr
 	.execute = unit_execute,	\
 	.data_phase = unit_data_phase,	\
 	.abort = unit_abort,		\
-	.reset = unit_reset
+	.reset = unit_reset,		\
+	.set = ssc_set
 
 const struct target_model ssc_model = {
 	.name = "ssc",

@@ -12,7 +12,7 @@ void ssc_ata_command(struct target *target, struct target_ata *ata)
 	case ATA_IDENTIFY_PACKET:
 		ata_put_word(ata->data, 0, ATA_ID_TAPE);
 		ata_put_word(ata->data, 49, 0x0200);	/* LBA */
-		ata_put_names(ata->data, "", ((struct unit *)target)->revision, "PLAIN ATAPI TAPE");
+		ata_put_names(ata->data, (struct unit *)target, "", "PLAIN", "ATAPI TAPE");
 		ata->done = TARGET_ATA_ID_BYTES;
 		break;
 	case ATA_CHECK_POWER_MODE:

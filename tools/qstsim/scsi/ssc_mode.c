@@ -11,12 +11,11 @@
 #include "commands.h"
 #include "ssc.h"
 
-#define DEFAULT_DENSITY		0x13
 #define LAST_DENSITY		0x2f
-#define SAME_DENSITY		0x7f
 
 #define RECOVERY_SEND_BLOCK	0x20	/* TB, in byte 2 */
 #define RECOVERY_POST_ERROR	0x04	/* PER */
+#define COMPRESSION_ENABLED	0x80	/* DCE, in byte 2 */
 #define CONFIG_ACTIVE_PARTITION	3
 #define CONFIG_FLAGS		8
 #define CONFIG_SETMARKS		0x20	/* RSmk */
@@ -53,6 +52,11 @@ static size_t page_bytes(enum ssc_page page)
 	return default_pages[page][1] + 2;
 }
 
+static bool has_page(const struct ssc *ssc, enum ssc_page page)
+{
+	return !ssc->unit.minimal && !(ssc->design.missing_pages & 1 << page);
+}
+
 static void apply_pages(struct ssc *ssc)
 {
 	uint8_t recovery = ssc->pages[SSC_RECOVERY][2];
@@ -71,9 +75,16 @@ void ssc_set_defaults(struct unit *unit)
 	unit->block_bytes = 0;
 	unit->buffered = true;
 	ssc->locked = false;
-	ssc->density = DEFAULT_DENSITY;
+	ssc->density = ssc->design.density;
 	memcpy(ssc->pages, default_pages, sizeof(ssc->pages));
 	apply_pages(ssc);
+}
+
+void ssc_set_compression(struct ssc *ssc, bool enabled)
+{
+	uint8_t *flags = &ssc->pages[SSC_COMPRESSION][2];
+
+	*flags = (*flags & ~COMPRESSION_ENABLED) | (enabled ? COMPRESSION_ENABLED : 0);
 }
 
 /* Fill in the fields that describe the tape. */
@@ -115,8 +126,9 @@ void ssc_mode_sense(struct unit *unit, struct target_cmd *cmd)
 		len += MODE_DESCRIPTOR_BYTES;
 	}
 	refresh_pages(ssc);
-	for (enum ssc_page i = 0; i < SSC_NR_PAGES && !unit->minimal; i++) {
-		if (code != MODE_ALL_PAGES && code != default_pages[i][0])
+	len += ssc->design.vendor_mode_bytes;
+	for (enum ssc_page i = 0; i < SSC_NR_PAGES; i++) {
+		if (!has_page(ssc, i) || (code != MODE_ALL_PAGES && code != default_pages[i][0]))
 			continue;
 		memcpy(data + len, control == CURRENT ? ssc->pages[i] :
 		       control == DEFAULT ? default_pages[i] : changeable_pages[i], page_bytes(i));
@@ -130,26 +142,38 @@ void ssc_mode_sense(struct unit *unit, struct target_cmd *cmd)
 		unit_fail(unit, COND_BAD_CDB);
 }
 
-static enum condition check_header(const struct unit *unit, const struct mode_list *list)
+static bool accepts(struct unit *unit, uint8_t density, uint32_t block_bytes)
+{
+	const struct ssc_design *design = &to_ssc(unit)->design;
+
+	if (block_bytes > unit->spec->max_block_bytes)
+		return false;
+	if (design->accepts)
+		return design->accepts(unit, density, block_bytes);
+	return density <= LAST_DENSITY || density == MODE_SAME_DENSITY;
+}
+
+static enum condition check_header(struct unit *unit, const struct mode_list *list)
 {
 	const uint8_t *descriptor = list->descriptor;
 
 	if (list->header[0] || list->header[1] ||
 	    list->header[2] & ~(MODE_PROTECTED | MODE_BUFFERED))
 		return COND_BAD_PARAMETER;
-	if (descriptor && ((descriptor[0] > LAST_DENSITY && descriptor[0] != SAME_DENSITY) ||
-			   get_be(descriptor + 1, 4) ||
-			   get_be(descriptor + 5, 3) > unit->spec->max_block_bytes))
+	if (descriptor && (get_be(descriptor + 1, 4) ||
+			   !accepts(unit, descriptor[0], get_be(descriptor + 5, 3))))
 		return COND_BAD_PARAMETER;
 	return COND_NONE;
 }
 
 /* Copy the pages of @list over those in @pages. */
-static enum condition merge_pages(const struct unit *unit, const struct mode_list *list,
+static enum condition merge_pages(const struct ssc *ssc, const struct mode_list *list,
 				  uint8_t pages[][SSC_PAGE_BYTES])
 {
 	const uint8_t *page = list->pages, *end = page + list->pages_len;
 
+	if (list->pages_len <= ssc->design.vendor_mode_bytes)
+		return COND_NONE;
 	while (page < end) {
 		enum ssc_page i = 0;
 
@@ -157,7 +181,7 @@ static enum condition merge_pages(const struct unit *unit, const struct mode_lis
 			return COND_BAD_LIST_LENGTH;
 		while (i < SSC_NR_PAGES && memcmp(page, default_pages[i], 2))
 			i++;
-		if (i == SSC_NR_PAGES || unit->minimal)
+		if (i == SSC_NR_PAGES || !has_page(ssc, i))
 			return COND_BAD_PARAMETER;
 		for (size_t at = 2; at < page_bytes(i); at++)
 			if ((page[at] ^ pages[i][at]) & ~changeable_pages[i][at])
@@ -220,7 +244,7 @@ void ssc_mode_select(struct unit *unit, struct target_cmd *cmd)
 	refresh_pages(ssc);
 	memcpy(pages, ssc->pages, sizeof(pages));
 	if (!unit_fail(unit, check_header(unit, &list)) ||
-	    !unit_fail(unit, merge_pages(unit, &list, pages)) ||
+	    !unit_fail(unit, merge_pages(ssc, &list, pages)) ||
 	    !unit_fail(unit, partition(unit, pages[SSC_PARTITIONS])))
 		return;
 
@@ -229,7 +253,7 @@ void ssc_mode_select(struct unit *unit, struct target_cmd *cmd)
 	unit->buffered = list.header[2] & MODE_BUFFERED;
 	if (!list.descriptor)
 		return;
-	if (list.descriptor[0] != SAME_DENSITY)
-		ssc->density = list.descriptor[0] ?: DEFAULT_DENSITY;
+	if (list.descriptor[0] != MODE_SAME_DENSITY)
+		ssc->density = list.descriptor[0] ?: ssc->design.density;
 	unit->block_bytes = get_be(list.descriptor + 5, 3);
 }

@@ -21,9 +21,12 @@ const struct sense_code standard_codes[NR_CONDITIONS] = {
 	[COND_STALLED]		= { KEY_MEDIUM, 0x3b, 0x00 },
 	[COND_RECOVERED]	= { KEY_RECOVERED, 0x17, 0x01 },
 	[COND_MISCOMPARE]	= { KEY_MISCOMPARE, 0x1d, 0x00 },
+	[COND_NO_KEY]		= { KEY_PROTECT, 0x74, 0x01 },
+	[COND_CANNOT_PASS]	= { KEY_HARDWARE, 0x3b, 0x00 },
 	[COND_PROTECTED]	= { KEY_PROTECT, 0x27, 0x00 },
 	[COND_NO_CARTRIDGE]	= { KEY_NOT_READY, 0x3a, 0x00 },
 	[COND_UNLOADED]		= { KEY_NOT_READY, 0x3a, 0x00 },
+	[COND_BECOMING_READY]	= { KEY_NOT_READY, 0x04, 0x01 },
 	[COND_REMOVED]		= { KEY_NOT_READY, 0x3a, 0x00 },
 	[COND_WAS_RESET]	= { KEY_ATTENTION, 0x29, 0x00 },
 	[COND_WAS_CHANGED]	= { KEY_ATTENTION, 0x28, 0x00 },
@@ -76,6 +79,13 @@ void put_standard_sense(const struct unit *unit, const struct outcome *sense, ui
 	put_sense_header(unit, sense, data, len);
 	data[12] = sense->code.code;
 	data[13] = sense->code.detail;
+}
+
+/* Bytes 8 to 31 of INQUIRY data, unless settings give the drive other names. */
+void put_names(const struct unit *unit, uint8_t *data, const char *vendor, const char *product)
+{
+	put_text(data + 8, 8, drive_setting(unit->target.drive, "vendor", vendor));
+	put_text(data + 16, 16, drive_setting(unit->target.drive, "product", product));
 }
 
 /* For a command whose checks are all that it does. */

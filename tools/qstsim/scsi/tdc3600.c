@@ -15,8 +15,6 @@
 #include "copy.h"
 #include "tdc3600.h"
 
-#define OP_REQUEST_BLOCK_ADDRESS	0x02
-#define OP_SEEK_BLOCK			0x0c
 #define OP_READ_DATA_BUFFER		0x3b	/* the reverse of the standard */
 #define OP_WRITE_DATA_BUFFER		0x3c
 
@@ -46,8 +44,7 @@ static void tdc_inquiry(struct unit *unit, struct target_cmd *cmd)
 		unit_fail(unit, COND_HANGS);
 		return;
 	}
-	put_text(data + 8, 8, "TANDBERG");
-	put_text(data + 16, 16, " TDC 3600");
+	put_names(unit, data, "TANDBERG", " TDC 3600");
 	put_text(data + 32, REVISION_BYTES, unit->revision);
 	put_text(data + 36, 15, "00CREATED010190");
 	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));

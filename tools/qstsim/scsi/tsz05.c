@@ -72,8 +72,8 @@ static void tsz_inquiry(struct unit *unit, struct target_cmd *cmd)
 	uint8_t data[INQUIRY_BYTES] = { TYPE_SEQUENTIAL, 0xc5, 1, 0, INQUIRY_BYTES - 5, 0xc1 };
 	bool ncr = unit_is_set(unit, "identity", "ncr");
 
-	put_text(data + 8, 8, ncr ? "NCR H621" : "DEC");
-	put_text(data + 16, 16, ncr ? "0-STD-03-46F880" : "TSZ05   (C) DEC");
+	put_names(unit, data, ncr ? "NCR H621" : "DEC",
+		  ncr ? "0-STD-03-46F880" : "TSZ05   (C) DEC");
 	put_text(data + 32, INQUIRY_BYTES - 32, unit->revision);
 	unit_data_in(cmd, data, MIN(sizeof(data), cmd->cdb[4]));
 }

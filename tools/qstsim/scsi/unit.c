@@ -87,7 +87,7 @@ void unit_fail_code(struct unit *unit, uint8_t key, uint8_t code, uint8_t detail
 
 void unit_complete_early(struct unit *unit)
 {
-	unit->completed_early = true;
+	unit->completed_early = !unit_has(unit, NEVER_COMPLETES_EARLY);
 	unit->answer_ns = unit->deck.pace.clock_ns;
 }
 
@@ -280,7 +280,7 @@ void *unit_create(const struct unit_spec *spec, const struct deck_spec *deck, si
 
 	unit->target.drive = drive;
 	unit->spec = spec;
-	if (disk_attach(unit)) {
+	if (slow_parse(&unit->slow, drive_setting(drive, "slow", NULL)) || disk_attach(unit)) {
 		free(unit);
 		return NULL;
 	}
@@ -334,14 +334,19 @@ struct outcome unit_fetch_sense(struct unit *unit)
 	return sense;
 }
 
+const struct command *command_in(const struct command *commands, uint8_t opcode)
+{
+	while (commands->run && commands->opcode != opcode)
+		commands++;
+	return commands;
+}
+
 static const struct command *find_command(const struct unit *unit, uint8_t opcode)
 {
+	const struct command *command = command_in(unit->spec->commands, opcode);
 	static const struct command unknown;
 
-	for (const struct command *command = unit->spec->commands; command->run; command++)
-		if (command->opcode == opcode && !(unit->minimal && command->flags & CMD_OPTIONAL))
-			return command;
-	return &unknown;
+	return unit->minimal && command->flags & CMD_OPTIONAL ? &unknown : command;
 }
 
 static bool has_reserved_bits(const struct command *command, const struct target_cmd *cmd)
@@ -446,6 +451,7 @@ static void run(struct unit *unit, const struct command *command, struct target_
 		unit->spec->intercept(unit, command, cmd);
 	else
 		command->run(unit, cmd);
+	unit->deck.pace.clock_ns += slow_delay_ns(&unit->slow, opcode);
 	if (!cart_present(unit->deck.cart) || deck_tell(&unit->deck).objects == from)
 		return;
 	if (opcode == OP_READ || opcode == OP_WRITE || opcode == OP_WRITE_FILEMARKS)

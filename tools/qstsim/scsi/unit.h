@@ -10,6 +10,7 @@
 #include "../loop.h"
 #include "../target.h"
 #include "deck.h"
+#include "slow.h"
 #include "wire.h"
 
 #define UNIT_CDB_BYTES	10
@@ -85,6 +86,9 @@ enum trait {
 	REVERSES_BYTES		= 1 << 12,	/* in READ REVERSE */
 	EOM_AT_END_OF_DATA	= 1 << 13,	/* if EOD lies past early warning */
 	SWAPS_BUFFER_OPCODES	= 1 << 14,	/* 3Bh reads the buffer, and 3Ch writes it */
+	NEGATIVE_BACK_RESIDUE	= 1 << 15,	/* unless a setting says otherwise */
+	NEVER_COMPLETES_EARLY	= 1 << 16,	/* status always waits for the work */
+	BUFFERS_PAST_WARNING	= 1 << 17,	/* early warning does not empty the buffer */
 };
 
 /**
@@ -155,6 +159,7 @@ struct copy_failure {
  * @answer_ns: see @completed_early
  * @busy_until_ns: the end of the work of an immediate command
  * @settle_ns: how long that work lasts when untimed
+ * @slow: the commands that a setting makes slow
  * @busy_fault_until_ns: the end of the busy fault
  * @motion: what commands have done to the tape
  * @flashing_until_ns: the end of a firmware download
@@ -191,6 +196,7 @@ struct unit {
 	uint64_t answer_ns;
 	uint64_t busy_until_ns;
 	uint64_t settle_ns;
+	struct slow slow;
 	uint64_t busy_fault_until_ns;
 	struct cart_motion motion;
 	uint64_t flashing_until_ns;
@@ -218,6 +224,9 @@ void unit_reset(struct target *target, enum target_reset kind);
 
 /* What a reset does, for a drive that resets itself. */
 void unit_restart(struct unit *unit);
+
+/* The row of @commands for @opcode, or else the row that ends the table. */
+const struct command *command_in(const struct command *commands, uint8_t opcode);
 
 /* Whether --set gave @name the value @value. */
 bool unit_is_set(const struct unit *unit, const char *name, const char *value);

@@ -41,6 +41,10 @@ enum opcode {
 	OP_LOG_SENSE		= 0x4d,
 };
 
+/* Vendor commands of QIC drives that are older than READ POSITION and LOCATE. */
+#define OP_REQUEST_BLOCK_ADDRESS	0x02
+#define OP_SEEK_BLOCK			0x0c
+
 enum sense_key {
 	KEY_NO_SENSE		= 0x0,
 	KEY_RECOVERED		= 0x1,
@@ -72,6 +76,8 @@ enum sense_key {
 #define CDB_SILI		0x02
 #define CDB_BYTE_COMPARE	0x02
 #define CDB_ERASE_LONG		0x01
+#define CDB_ERASE_IMMEDIATE	0x02
+#define CDB_SETMARKS		0x02
 #define CDB_NO_DESCRIPTOR	0x08
 #define CDB_CHANGE_PARTITION	0x02
 #define CDB_SELF_TEST		0x04
@@ -94,6 +100,7 @@ enum space_code {
 #define MODE_DESCRIPTOR_BYTES	8
 #define MODE_PROTECTED		0x80	/* header byte 2 */
 #define MODE_BUFFERED		0x10
+#define MODE_SAME_DENSITY	0x7f
 #define MODE_PAGE_MASK		0x3f
 #define MODE_ALL_PAGES		0x3f
 

@@ -73,7 +73,7 @@ void do_write(struct unit *unit, struct target_cmd *cmd)
 		return;
 
 	unsent = request.count - (request.fixed ? accepted : cmd->done);
-	if (!unit->buffered || deck_past_warning(deck))
+	if (!unit->buffered || (deck_past_warning(deck) && !unit_has(unit, BUFFERS_PAST_WARNING)))
 		buffer_flush(deck);
 	if (deck->stall)
 		write_failed(unit, request.fixed, accepted, unsent);
