@@ -42,7 +42,7 @@
  * @QST_CAP_SPACE_SEQUENTIAL: %QSTIOC_SPACE_SEQUENTIAL
  * @QST_CAP_WRITE_PARTIAL: %QSTIOC_WRITE_PARTIAL
  * @QST_CAP_PARAMETERS: %QSTIOC_SET_PARAMETERS
- * @QST_CAP_UNLOAD_AT_END: %QSTIOC_UNLOAD_AT_END
+ * @QST_CAP_UNLOAD_AT_END: %QSTIOC_UNLOAD_AT_END and %QSTIOC_UNLOAD
  * @QST_CAP_RESERVE: %QSTIOC_RESERVE and %QSTIOC_RELEASE
  * @QST_CAP_FIRMWARE: %QSTIOC_FIRMWARE
  * @QST_CAP_PARTITIONS: MTMKPART and MTSETPART
@@ -254,6 +254,48 @@ struct qst_counters {
 	__s64 remaining_bytes;
 	__s64 capacity_bytes;
 	__u64 reserved[8];
+};
+
+#define QST_LOG_PAGE_BYTES	512
+
+/**
+ * enum qst_health_flag - how far a &struct qst_health can be relied on
+ * @QST_HEALTH_CURRENT: the drive was asked just now. Otherwise it is in use or
+ *	has failed, and these are its last answers about this cartridge.
+ * @QST_HEALTH_HAS_ALERTS: the drive has given its TapeAlert page
+ */
+enum qst_health_flag {
+	QST_HEALTH_CURRENT	= _BITUL(0),
+	QST_HEALTH_HAS_ALERTS	= _BITUL(1),
+};
+
+/**
+ * struct qst_health - what a SCSI drive says of itself and its cartridge; all out
+ * @alerts: bit N - 1 is TapeAlert flag N. The drive clears a flag when it is read,
+ *	so the driver keeps it until the next cartridge has been loaded.
+ * @flags: from &enum qst_health_flag
+ * @medium_type: from the mode parameter header, or -1 if there is none
+ * @sense_len: how much of @sense is filled
+ * @write_log_len: how much of @write_log is filled
+ * @read_log_len: how much of @read_log is filled
+ * @reserved: 0
+ * @sense: the answer to REQUEST SENSE, where some vendors keep an error counter
+ * @write_log: log page 02h, with its header
+ * @read_log: log page 03h, with its header
+ *
+ * What the drive lacks or refuses is left empty, and is no error.
+ */
+struct qst_health {
+	__aligned_u64 alerts;
+	__u32 flags;
+	__s32 medium_type;
+	__u32 sense_len;
+	__u32 write_log_len;
+	__u32 read_log_len;
+	__u32 reserved[25];
+	__u8 sense[QST_RAW_BYTES];
+	__u8 write_log[QST_LOG_PAGE_BYTES];
+	__u8 read_log[QST_LOG_PAGE_BYTES];
 };
 
 /**
@@ -612,6 +654,26 @@ struct qst_firmware {
 	__u32 reserved[8];
 };
 
+/**
+ * enum qst_unload_flag - how to unload
+ * @QST_UNLOAD_RETENSION: wind the tape from end to end first
+ * @QST_UNLOAD_AT_END: leave it at its far end, as %QSTIOC_UNLOAD_AT_END does
+ */
+enum qst_unload_flag {
+	QST_UNLOAD_RETENSION	= _BITUL(0),
+	QST_UNLOAD_AT_END	= _BITUL(1),
+};
+
+/**
+ * struct qst_unload - an unload with the options that MTOFFL lacks; all in
+ * @flags: from &enum qst_unload_flag
+ * @reserved: 0
+ */
+struct qst_unload {
+	__u32 flags;
+	__u32 reserved[7];
+};
+
 /* After <linux/mtio.h>'s own numbers. */
 #define QST_IOCTL_TYPE		'm'
 
@@ -641,5 +703,8 @@ struct qst_firmware {
 /* Keep other SCSI hosts away from the drive, and let them back. */
 #define QSTIOC_RESERVE		_IO(QST_IOCTL_TYPE, 0xb6)
 #define QSTIOC_RELEASE		_IO(QST_IOCTL_TYPE, 0xb7)
+
+#define QSTIOC_GET_HEALTH	_IOR(QST_IOCTL_TYPE, 0xc0, struct qst_health)	/* control */
+#define QSTIOC_UNLOAD		_IOW(QST_IOCTL_TYPE, 0xc1, struct qst_unload)
 
 #endif

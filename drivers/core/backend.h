@@ -189,6 +189,8 @@ struct qst_format {
  * @format: what the drive is set to
  * @min_block: the shortest block
  * @max_block: the longest block, or 0 if the drive does not say
+ * @type: the medium type of the mode parameter header
+ * @has_type: the drive has given @type
  * @write_protected: the cartridge is write-protected
  * @at_beginning: the drive says that the tape is at BOT
  * @format_in_doubt: another program may have changed the format
@@ -199,6 +201,8 @@ struct qst_medium {
 	struct qst_format format;
 	u32 min_block;
 	u32 max_block;
+	u8 type;
+	bool has_type;
 	bool write_protected;
 	bool at_beginning;
 	bool format_in_doubt;
@@ -380,6 +384,8 @@ struct qst_drive;
  * @count_partitions: how many the cartridge has. Optional.
  * @make_partitions: format the tape; @size_mb is as for MTMKPART. Optional.
  * @room: say how much room is left, without stopping the tape. Optional.
+ * @health: without moving the tape, fill in the alerts, sense and log pages that the
+ *	drive gives. What it refuses is no event. Optional.
  * @ioctl_effect: classify an ioctl that the core does not know. Optional, with
  *	@ioctl.
  * @ioctl: carry out such an ioctl
@@ -410,6 +416,7 @@ struct qst_drive_ops {
 	enum qst_event (*count_partitions)(struct qst_drive *drive, u32 *count);
 	enum qst_event (*make_partitions)(struct qst_drive *drive, s32 size_mb);
 	enum qst_event (*room)(struct qst_drive *drive, struct qst_room *room);
+	enum qst_event (*health)(struct qst_drive *drive, struct qst_health *health);
 	enum qst_ioctl_effect (*ioctl_effect)(struct qst_drive *drive, unsigned int cmd,
 					      void __user *arg);
 	int (*ioctl)(struct qst_drive *drive, struct file *file, unsigned int cmd,
@@ -555,7 +562,7 @@ struct qst_selftest {
  * @firmware: check everything, then unless it is a dry run download @image, and
  *	fill in the revisions with qst_escape(). qst_interrupted() is false
  *	throughout. Afterwards the core checks the drive as if it were new.
- * @unload_at_end: unload at the far end of the tape
+ * @unload: unload, with @flags from &enum qst_unload_flag
  * @reserve: reserve the drive, or release it
  */
 struct qst_controls {
@@ -577,7 +584,7 @@ struct qst_controls {
 	struct qst_result (*copy)(struct qst_drive *drive, const struct qst_copy *copy);
 	enum qst_event (*firmware)(struct qst_drive *drive, void *image,
 				   struct qst_firmware *request);
-	enum qst_event (*unload_at_end)(struct qst_drive *drive);
+	enum qst_event (*unload)(struct qst_drive *drive, u32 flags);
 	enum qst_event (*reserve)(struct qst_drive *drive, bool reserved);
 };
 

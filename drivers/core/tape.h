@@ -105,6 +105,7 @@ struct qst_tape {
 	enum qst_door door;
 	struct qst_temporary_setting temporary;
 	bool backspace_failed;		/* on this cartridge, when undoing read-ahead */
+	struct qst_health health;	/* as the drive last gave it; under @report_lock */
 	u64 soft_errors_reported;	/* by MTIOCGET */
 
 	/* Layer: ioctl */

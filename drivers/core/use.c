@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Exclusive use of a drive, which lasts from open() to close(), and the lock for one call. */
 #include "drive/errlog.h"
+#include "drive/trace.h"
 #include "ioctl/query.h"
 #include "use.h"
 
@@ -73,10 +74,12 @@ static void hand_over(struct qst_tape *tape, enum qst_use use)
 /* The program has gone, but its close has yet to be done. */
 void qst_use_defer_release(struct qst_tape *tape)
 {
+	trace_qst_use(tape->index, "closing");
 	hand_over(tape, QST_USE_BORROWED);
 }
 
 void qst_use_release(struct qst_tape *tape)
 {
+	trace_qst_use(tape->index, "free");
 	hand_over(tape, QST_USE_FREE);
 }

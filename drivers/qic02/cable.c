@@ -15,6 +15,7 @@
 #include <linux/delay.h>
 
 #include "qic02.h"
+#include "trace.h"
 
 #define OTHER_UNIT_WAIT_S	2
 #define OTHER_UNIT_POLL_MS	20
@@ -63,6 +64,7 @@ enum qst_event qic02_probe(struct qic02_cable *cable)
 	bool needs_reset = cable->state != QIC02_UNPROBED ||
 			   (lines != QIC02_RDY && lines != QIC02_EXC);
 	struct qic02_link *link = cable->link;
+	u64 start_ns = qic02_trace_clock();
 	enum qst_event event;
 
 	cable->state = QIC02_NEEDS_RESET;
@@ -70,6 +72,8 @@ enum qst_event qic02_probe(struct qic02_cable *cable)
 	cable->block_held = false;
 	cable->sent_c0 = false;
 	event = link->ops->start(link, needs_reset);
+	if (needs_reset)
+		qic02_trace(link, "reset", start_ns, event, NULL, 0);
 	if (!event)
 		event = qic02_read_status(cable);
 	if (cable->state == QIC02_NEEDS_RESET)
@@ -185,7 +189,7 @@ enum qst_event qic02_send_operands(struct qic02_cable *cable, const u8 *bytes, u
 		if (!event && qic02_offers_status(cable))
 			event = QST_BUSY;
 		if (!event)
-			event = qic02_send(cable, bytes[i], 0);
+			event = qic02_send(cable, bytes[i], QIC02_OPERAND);
 		if (!event)
 			cable->sent_c0 = bytes[i] == QIC02_READ_STATUS;
 	}
@@ -227,10 +231,12 @@ enum qst_event qic02_query(struct qic02_cable *cable, u8 command, u8 *bytes, uns
 void qic02_go_offline(struct qic02_cable *cable)
 {
 	bool rewinds = cable->past_bot && cable->state != QIC02_NEEDS_RESET;
+	u64 start_ns = qic02_trace_clock();
 
 	cable->state = QIC02_WINDING;
 	cable->block_held = false;
 	cable->link->ops->set_online(cable->link, false, rewinds);
+	qic02_trace(cable->link, "offline", start_ns, QST_OK, NULL, 0);
 }
 
 /* Wait for the tape to reach BOT, and confirm that with READ STATUS. */

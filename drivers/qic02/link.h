@@ -36,10 +36,12 @@ enum qic02_wait {
  * enum qic02_send_flag - what kind of byte is sent
  * @QIC02_ANSWERS_EXCEPTION: it asks for the status, so it may be sent while EXCEPTION is true
  * @QIC02_COMMITS: its completion is taken as proof that data is on the tape
+ * @QIC02_OPERAND: it belongs to the command before it
  */
 enum qic02_send_flag {
 	QIC02_ANSWERS_EXCEPTION	= BIT(0),
 	QIC02_COMMITS		= BIT(1),
+	QIC02_OPERAND		= BIT(2),
 };
 
 struct qic02_link;

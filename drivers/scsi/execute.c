@@ -16,6 +16,7 @@
 #include "midlayer.h"
 #include "reset_detect.h"
 #include "sense.h"
+#include "trace.h"
 
 #define BUSY_POLL_MS		250
 #define MAX_NOTICES		10
@@ -124,6 +125,7 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	struct scsi_cmnd *scmd;
 	struct request *req;
 	struct bio *bio;
+	u64 start_ns;
 	int result;
 
 	req = scsi_alloc_request(queue, out ? REQ_OP_DRV_OUT : REQ_OP_DRV_IN, 0);
@@ -144,6 +146,7 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	if (retry_is_harmful(command))
 		qst_midlayer_forbid_retry(req);
 
+	start_ns = qst_scsi_trace_start(drive, scmd->cmnd, scmd->cmd_len, command->len);
 	deadline = jiffies + req->timeout;
 	if (execute(to_scsi(drive), req, command->duration != QST_SCSI_QUICK) && !scmd->result)
 		result = DID_ERROR << 16;
@@ -157,6 +160,8 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 	to_scsi(drive)->reports_resid |= reply->resid && reply->resid < command->len;
 	if (scmd->sense_len)
 		memcpy(reply->sense, scmd->sense_buffer, sizeof(reply->sense));
+	if (start_ns)
+		qst_scsi_trace_own(drive, command, scmd, result, reply->resid, start_ns);
 	if (command->user_data)
 		blk_rq_unmap_user(bio);
 free:

@@ -6,6 +6,7 @@
 #include <linux/module.h>
 
 #include "cmd/capacity.h"
+#include "cmd/health.h"
 #include "cmd/medium.h"
 #include "cmd/mode.h"
 #include "cmd/motion.h"
@@ -206,6 +207,7 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 	.count_partitions	= op_count_partitions,		\
 	.make_partitions	= op_make_partitions,		\
 	.room			= qst_scsi_room,		\
+	.health			= qst_scsi_health,		\
 	.ioctl_effect		= qst_scsi_ioctl_effect,		\
 	.ioctl			= qst_scsi_ioctl
 

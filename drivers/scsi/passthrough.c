@@ -13,6 +13,7 @@
 #include "passthrough.h"
 #include "position.h"
 #include "reset_detect.h"
+#include "trace.h"
 
 #define REPORT_DENSITY_SUPPORT	0x44
 
@@ -84,6 +85,7 @@ int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd,
 	struct scsi_device *sdev = scsi->sdev;
 	int err = scsi_ioctl_block_when_processing_errors(sdev, cmd, file->f_flags & O_NONBLOCK);
 	bool pending;
+	u64 start_ns;
 
 	if (err)
 		return err;
@@ -94,7 +96,10 @@ int qst_scsi_ioctl(struct qst_drive *drive, struct file *file, unsigned int cmd,
 
 	pending = qst_trust_has_new_medium(scsi);
 	qst_trust_update(scsi);
+	start_ns = cmd == SG_IO ? qst_scsi_trace_clock() : 0;
 	err = scsi_ioctl(sdev, qst_scsi_ioctl_mode(file), cmd, arg);
+	if (start_ns && !err)
+		qst_scsi_trace_sg_io(drive, arg, start_ns);
 	qst_trust_update_after_ioctl(scsi);
 	/* A program that loads a cartridge with SG_IO has seen the UNIT ATTENTION itself. */
 	if (!pending && !qst_scsi_expect_past_bot(drive))

@@ -17,6 +17,7 @@
 #define CODE_BEGINNING		0x0004
 #define CODE_END_OF_DATA	0x0005
 #define CODE_CLEANING_WANTED	0x0017
+#define CODE_IBM_CLEANING	0x8282
 #define ASC_INVALID_OPCODE	0x20
 #define ASC_MEDIUM_CHANGED	0x28
 #define ASC_RESET		0x29
@@ -95,7 +96,7 @@ enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply)
 	case UNIT_ATTENTION:
 		return unit_attention_event(reply);
 	case DATA_PROTECT:
-		return QST_PROTECTED;
+		return qst_scsi_lacks_key(reply) ? QST_DRIVE_ERROR : QST_PROTECTED;
 	case BLANK_CHECK:
 		return QST_END_OF_DATA;
 	case VOLUME_OVERFLOW:
@@ -124,6 +125,7 @@ static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *
 	u8 bits = reply->sense[settings->cleaning_byte] & settings->cleaning_mask;
 
 	if (reply->code == CODE_CLEANING_WANTED ||
+	    (reply->key == NO_SENSE && reply->code == CODE_IBM_CLEANING) ||
 	    (settings->cleaning_byte &&
 	     (settings->cleaning_value ? bits == settings->cleaning_value : bits)))
 		WRITE_ONCE(drive->wants_cleaning, true);
@@ -175,6 +177,8 @@ void qst_scsi_describe_sense(struct qst_drive *drive, const struct qst_scsi_repl
 	const char *text = scsi_extd_sense_format(reply->code >> 8, reply->code, &format);
 
 	text = reply->code && text ? text : key;
+	if (qst_scsi_lacks_key(reply))
+		text = "the encryption key is missing or wrong";
 	qst_scsi_set_sense_text(drive, reply, "%s%s%ssense %x/%02x/%02x",
 				reply->deferred ? "deferred: " : "", text ?: "", text ? ", " : "",
 				reply->key, reply->code >> 8, reply->code & 0xff);

@@ -16,6 +16,14 @@ static inline u32 qst_scsi_sense_len(const struct qst_scsi_reply *reply)
 	return min_t(u32, 8 + reply->sense[7], sizeof(reply->sense));
 }
 
+#define ASC_SECURITY_ERROR	0x74
+
+/* Has the drive refused to read or write because it lacks the right encryption key? */
+static inline bool qst_scsi_lacks_key(const struct qst_scsi_reply *reply)
+{
+	return reply->key == DATA_PROTECT && reply->code >> 8 == ASC_SECURITY_ERROR;
+}
+
 enum qst_event qst_scsi_sense_event(const struct qst_scsi_reply *reply);
 __printf(3, 4)
 void qst_scsi_set_sense_text(struct qst_drive *drive, const struct qst_scsi_reply *reply,

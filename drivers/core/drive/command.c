@@ -328,17 +328,44 @@ enum qst_event qst_cmd_locate(struct qst_tape *tape, struct qst_address address,
 	return event;
 }
 
+/*
+ * A VERIFY that began at @pos, which is the drive's record @start, has failed after @done
+ * blocks. The drive's address shows whether it has passed the block that failed.
+ */
+static void follow_failed_verify(struct qst_tape *tape, struct qst_position pos, s64 start,
+				 s32 done)
+{
+	s64 record;
+
+	if (start == QST_UNKNOWN || done == QST_UNKNOWN || tape->head.pos.lost)
+		return;
+	record = qst_cmd_ask_record(tape);
+	if (record != start + done && record != start + done + 1)
+		return;
+	qst_pos_pass_blocks(&pos, record - start);
+	qst_head_restore(tape, &pos);
+}
+
 struct qst_result qst_cmd_verify(struct qst_tape *tape, u32 count)
 {
+	struct qst_position pos = tape->head.pos;
 	struct qst_result result;
+	s64 start = QST_UNKNOWN;
 	u64 start_ns;
 
 	if (tape->head.beyond == QST_BEYOND_WRITTEN)
 		return meet_written_eod(tape);
+	if (qst_has(tape, QST_GENERIC)) {
+		start = pos.record == QST_UNKNOWN ? qst_cmd_ask_record(tape) : pos.record;
+		if (tape->head.pos.lost)
+			return qst_result(QST_FAULT, 0);
+	}
 	start_ns = begin(tape);
 	result = qst_controls_of(tape)->verify(&tape->drive, count);
 	end(tape, "verify", start_ns, result.event);
 	qst_head_after_scan(tape, 1, result);
+	if (result.event == QST_BAD_BLOCK || result.event == QST_DRIVE_ERROR)
+		follow_failed_verify(tape, pos, start, result.done);
 	return result;
 }
 
@@ -432,6 +459,12 @@ enum qst_event qst_cmd_counters(struct qst_tape *tape, struct qst_counters *coun
 	return finish(tape, run(tape, "counters", qst_controls_of(tape)->counters, counters));
 }
 
+/* The caller handles the event, since no program has asked for these commands. */
+enum qst_event qst_cmd_health(struct qst_tape *tape, struct qst_health *health)
+{
+	return run(tape, "health", tape->drive.ops->health, health);
+}
+
 enum qst_event qst_cmd_get_page(struct qst_tape *tape, struct qst_page *page)
 {
 	return finish(tape, run(tape, "get_page", qst_controls_of(tape)->get_page, page));
@@ -476,9 +509,10 @@ enum qst_event qst_cmd_firmware(struct qst_tape *tape, void *image, struct qst_f
 	return finish(tape, run(tape, "firmware", qst_controls_of(tape)->firmware, image, request));
 }
 
-enum qst_event qst_cmd_unload_at_end(struct qst_tape *tape)
+enum qst_event qst_cmd_unload(struct qst_tape *tape, u32 flags)
 {
-	return finish(tape, run(tape, "unload_at_end", qst_controls_of(tape)->unload_at_end));
+	return finish(tape, run(tape, flags & QST_UNLOAD_AT_END ? "unload_at_end" : "unload",
+				qst_controls_of(tape)->unload, flags));
 }
 
 enum qst_event qst_cmd_reserve(struct qst_tape *tape, bool reserved)

@@ -46,6 +46,7 @@ enum qst_event qst_cmd_make_partitions(struct qst_tape *tape, s32 size_mb);
 enum qst_event qst_cmd_room(struct qst_tape *tape, struct qst_room *room);
 enum qst_event qst_cmd_collect(struct qst_tape *tape);
 enum qst_event qst_cmd_counters(struct qst_tape *tape, struct qst_counters *counters);
+enum qst_event qst_cmd_health(struct qst_tape *tape, struct qst_health *health);
 enum qst_event qst_cmd_get_page(struct qst_tape *tape, struct qst_page *page);
 enum qst_event qst_cmd_set_page(struct qst_tape *tape, const struct qst_page *page);
 enum qst_event qst_cmd_get_setting(struct qst_tape *tape, const struct qst_setting_def *def,
@@ -57,7 +58,7 @@ enum qst_event qst_cmd_selftest(struct qst_tape *tape, const struct qst_selftest
 enum qst_event qst_cmd_test_port(struct qst_tape *tape, struct qst_port *port);
 enum qst_event qst_cmd_set_parameters(struct qst_tape *tape, const u8 *bytes, u32 len);
 enum qst_event qst_cmd_firmware(struct qst_tape *tape, void *image, struct qst_firmware *request);
-enum qst_event qst_cmd_unload_at_end(struct qst_tape *tape);
+enum qst_event qst_cmd_unload(struct qst_tape *tape, u32 flags);
 enum qst_event qst_cmd_reserve(struct qst_tape *tape, bool reserved);
 enum qst_ioctl_effect qst_cmd_ioctl_effect(struct qst_tape *tape, unsigned int cmd,
 					   void __user *arg);

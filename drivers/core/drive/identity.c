@@ -75,7 +75,7 @@ static u64 capabilities(const struct qst_tape *tape)
 	       (controls->space_sequential ? QST_CAP_SPACE_SEQUENTIAL : 0) |
 	       (controls->write_partial ? QST_CAP_WRITE_PARTIAL : 0) |
 	       (controls->set_parameters ? QST_CAP_PARAMETERS : 0) |
-	       (controls->unload_at_end ? QST_CAP_UNLOAD_AT_END : 0) |
+	       (controls->unload ? QST_CAP_UNLOAD_AT_END : 0) |
 	       (controls->reserve ? QST_CAP_RESERVE : 0) |
 	       (controls->firmware ? QST_CAP_FIRMWARE : 0) |
 	       (qst_has(tape, QST_PARTITIONS) ? QST_CAP_PARTITIONS : 0) |

@@ -37,6 +37,15 @@ TRACE_EVENT(qst_ring,
 	    TP_printk("drive=%u %s fill=%zu limit=%zu", __entry->drive,
 		      __entry->running ? "running" : "stopped", __entry->fill, __entry->limit));
 
+TRACE_EVENT(qst_use,
+	    TP_PROTO(u32 drive, const char *use),
+	    TP_ARGS(drive, use),
+	    TP_STRUCT__entry(__field(u32, drive)
+			     __array(char, use, 8)),
+	    TP_fast_assign(__entry->drive = drive;
+			   strscpy(__entry->use, use, sizeof(__entry->use));),
+	    TP_printk("drive=%u use=%s", __entry->drive, __entry->use));
+
 TRACE_EVENT(qst_underrun,
 	    TP_PROTO(u32 drive, u64 count),
 	    TP_ARGS(drive, count),

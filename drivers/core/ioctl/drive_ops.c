@@ -67,15 +67,33 @@ int qst_drive_ops_firmware(struct qst_tape *tape, void *arg)
 	return err;
 }
 
-int qst_drive_ops_unload_at_end(struct qst_tape *tape, void *arg)
+static int unload(struct qst_tape *tape, u32 flags, const char *what)
 {
 	enum qst_event event;
 
 	qst_access_unlock_door(tape);
-	event = qst_cmd_unload_at_end(tape);
+	event = qst_cmd_unload(tape, flags);
 	if (!event)
 		qst_load_after_unload(tape);
-	return qst_control_errno(tape, event, "unload at the end of the tape");
+	return qst_control_errno(tape, event, what);
+}
+
+int qst_drive_ops_unload_at_end(struct qst_tape *tape, void *arg)
+{
+	return unload(tape, QST_UNLOAD_AT_END, "unload at the end of the tape");
+}
+
+int qst_drive_ops_unload(struct qst_tape *tape, void *arg)
+{
+	const struct qst_unload *request = arg;
+	int err;
+
+	if (request->flags & ~(QST_UNLOAD_RETENSION | QST_UNLOAD_AT_END))
+		return -EINVAL;
+	err = qst_prepare_cartridge(tape);
+	if (err)
+		return err;
+	return unload(tape, request->flags, "such unload");
 }
 
 int qst_drive_ops_reserve(struct qst_tape *tape, void *arg)

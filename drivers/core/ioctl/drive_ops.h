@@ -7,6 +7,7 @@
 int qst_drive_ops_set_parameters(struct qst_tape *tape, void *arg);
 int qst_drive_ops_firmware(struct qst_tape *tape, void *arg);
 int qst_drive_ops_unload_at_end(struct qst_tape *tape, void *arg);
+int qst_drive_ops_unload(struct qst_tape *tape, void *arg);
 int qst_drive_ops_reserve(struct qst_tape *tape, void *arg);
 int qst_drive_ops_release(struct qst_tape *tape, void *arg);
 

@@ -14,6 +14,7 @@
 #include "st/sync.h"
 #include "ioctl/diagnose.h"
 #include "ioctl/drive_ops.h"
+#include "ioctl/health.h"
 #include "ioctl/mode_page.h"
 #include "ioctl/prepare.h"
 #include "ioctl/query.h"
@@ -67,6 +68,8 @@ static const struct entry entries[] = {
 	{ QSTIOC_GET_REASON, qst_query_reason, CONTROL_NODE },
 	{ QSTIOC_GET_COUNTERS, qst_diagnose_counters, CONTROL_NODE | CHECKS_DRIVE,
 	  .prepare = qst_sync_stop, .monitor = qst_query_counters },
+	{ QSTIOC_GET_HEALTH, qst_health_ask, CONTROL_NODE | CHECKS_DRIVE,
+	  .prepare = qst_sync_stop, .monitor = qst_health_recall },
 	{ QSTIOC_TEST_PORT, qst_diagnose_port, CONTROL_NODE | NEEDS_DRIVE,
 	  .prepare = qst_sync_stop },
 	{ QSTIOC_GET_SETTING, qst_settings_get, NAMED, RESERVED(qst_setting),
@@ -97,6 +100,8 @@ static const struct entry entries[] = {
 	{ QSTIOC_UNLOAD_AT_END, qst_drive_ops_unload_at_end,
 	  .capability = QST_CAP_UNLOAD_AT_END, .feature = "unload at the end of the tape",
 	  .prepare = qst_prepare_cartridge },
+	{ QSTIOC_UNLOAD, qst_drive_ops_unload, 0, RESERVED(qst_unload),
+	  .capability = QST_CAP_UNLOAD_AT_END, .feature = "options for unloading" },
 	{ QSTIOC_RESERVE, qst_drive_ops_reserve, .prepare = qst_sync_stop },
 	{ QSTIOC_RELEASE, qst_drive_ops_release, .prepare = qst_sync_stop },
 };

@@ -7,6 +7,7 @@
  * position.
  */
 #include <linux/delay.h>
+#include <linux/string.h>
 
 #include "drive/attention.h"
 #include "drive/command.h"
@@ -91,6 +92,10 @@ static void find_first_position(struct qst_tape *tape, bool had_attention)
 static void start_cartridge(struct qst_tape *tape)
 {
 	forget_cartridge(tape);
+	/* Not before now: a drive's alerts may tell why it has ejected a cartridge. */
+	spin_lock(&tape->report_lock);
+	memset(&tape->health, 0, sizeof(tape->health));
+	spin_unlock(&tape->report_lock);
 	qst_head_learn_beginning(tape);
 }
 

@@ -6,8 +6,6 @@
 #define ERRORS_RETRIED		0x0002
 #define ERRORS_CORRECTED	0x0003
 #define LOG_CURRENT_VALUES	0x40
-#define LOG_PAGE_CODE		GENMASK(5, 0)
-#define LOG_HEADER_BYTES	4
 
 struct log_parameter {
 	__be16 code;
@@ -16,28 +14,43 @@ struct log_parameter {
 	u8 value[];
 } __packed;
 
-/* Fetch a log page into the page buffer, for qst_scsi_log_value(). */
-enum qst_event qst_scsi_log_sense(struct qst_drive *drive, u8 page_code)
+/* Fetch up to @size bytes of a log page into the page buffer. */
+enum qst_event qst_scsi_log_sense_bytes(struct qst_drive *drive, u8 page_code, u16 size)
 {
 	struct qst_scsi_command command = {
-		.cdb = { LOG_SENSE, 0, LOG_CURRENT_VALUES | page_code, [8] = QST_SCSI_PAGE_BYTES },
+		.cdb = { LOG_SENSE, 0, LOG_CURRENT_VALUES | page_code },
 	};
-	enum qst_event event = qst_scsi_query(drive, &command, QST_SCSI_PAGE_BYTES);
+	enum qst_event event;
 
+	put_unaligned_be16(size, &command.cdb[7]);
+	event = qst_scsi_query(drive, &command, size);
 	if (event == QST_REFUSED ||
-	    (!event && (to_scsi(drive)->page[0] & LOG_PAGE_CODE) != page_code))
+	    (!event && (to_scsi(drive)->page[0] & SSC_LOG_PAGE_CODE) != page_code))
 		return QST_UNSUPPORTED;
 	return event;
 }
 
-bool qst_scsi_log_value(struct qst_drive *drive, u16 code, u64 *value)
+/* Fetch a log page into the page buffer, for qst_scsi_log_value(). */
+enum qst_event qst_scsi_log_sense(struct qst_drive *drive, u8 page_code)
+{
+	return qst_scsi_log_sense_bytes(drive, page_code, QST_SCSI_PAGE_BYTES);
+}
+
+/* The length of the page that was fetched, as far as it fits in @size bytes. */
+u32 qst_scsi_log_len(struct qst_drive *drive, u32 size)
+{
+	return min_t(u32, SSC_LOG_HEADER_BYTES + get_unaligned_be16(&to_scsi(drive)->page[2]),
+		     size);
+}
+
+/* Find a parameter in the first @end bytes of the page that was fetched. */
+bool qst_scsi_log_find(struct qst_drive *drive, u32 end, u16 code, u64 *value)
 {
 	const u8 *page = to_scsi(drive)->page;
-	u32 end = min(LOG_HEADER_BYTES + get_unaligned_be16(&page[2]), QST_SCSI_PAGE_BYTES);
 	const struct log_parameter *parameter;
 	u32 at, i;
 
-	for (at = LOG_HEADER_BYTES; at + sizeof(*parameter) <= end;) {
+	for (at = SSC_LOG_HEADER_BYTES; at + sizeof(*parameter) <= end;) {
 		parameter = (const void *)&page[at];
 		at += sizeof(*parameter) + parameter->length;
 		if (be16_to_cpu(parameter->code) != code)
@@ -49,6 +62,11 @@ bool qst_scsi_log_value(struct qst_drive *drive, u16 code, u64 *value)
 		return true;
 	}
 	return false;
+}
+
+bool qst_scsi_log_value(struct qst_drive *drive, u16 code, u64 *value)
+{
+	return qst_scsi_log_find(drive, qst_scsi_log_len(drive, QST_SCSI_PAGE_BYTES), code, value);
 }
 
 /* Leaves @counter alone if the page that was fetched has no such parameter. */

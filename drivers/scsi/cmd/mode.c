@@ -65,6 +65,8 @@ enum qst_event qst_scsi_read_format(struct qst_drive *drive, struct qst_medium *
 	if (event == QST_REFUSED)
 		event = QST_UNSUPPORTED;
 	medium->format_in_doubt = event || data->header.descriptor_length < DESCRIPTOR_BYTES;
+	medium->has_type = !event;
+	medium->type = event ? 0 : data->header.medium_type;
 	medium->write_protected = !event && data->header.flags & MODE_WRITE_PROTECTED;
 	if (!event) {
 		medium->format.buffering = FIELD_GET(MODE_BUFFERING, data->header.flags);

@@ -297,10 +297,14 @@ enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count)
 	return reply.event == QST_FILEMARK ? QST_MEDIUM_ERROR : space_event(&reply, count);
 }
 
-enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive)
+enum qst_event qst_scsi_unload(struct qst_drive *drive, u32 flags)
 {
 	struct qst_scsi_command command = { .cdb = { SSC_LOAD_UNLOAD }, .duration = QST_SCSI_LONG };
 
-	qst_scsi_set_bit(&command, to_scsi(drive)->profile->unload_at_end, 4, SSC_LOAD_AT_END);
+	if (flags & QST_UNLOAD_RETENSION)
+		command.cdb[4] |= LOAD_RETENSION;
+	if (flags & QST_UNLOAD_AT_END)
+		qst_scsi_set_bit(&command, to_scsi(drive)->profile->unload_at_end, 4,
+				 SSC_LOAD_AT_END);
 	return qst_scsi_simple(drive, &command);
 }

@@ -11,6 +11,6 @@ enum qst_event qst_scsi_tell(struct qst_drive *drive, struct qst_address *addres
 enum qst_event qst_scsi_locate(struct qst_drive *drive, struct qst_address *address,
 			       bool immediate);
 enum qst_event qst_scsi_space_sequential(struct qst_drive *drive, u32 count);
-enum qst_event qst_scsi_unload_at_end(struct qst_drive *drive);
+enum qst_event qst_scsi_unload(struct qst_drive *drive, u32 flags);
 
 #endif

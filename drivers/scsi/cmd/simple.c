@@ -54,7 +54,7 @@ enum qst_event qst_scsi_query(struct qst_drive *drive, struct qst_scsi_command *
 {
 	u8 *page = to_scsi(drive)->page;
 
-	memset(page, 0, QST_SCSI_PAGE_BYTES);
+	memset(page, 0, max_t(u32, len, QST_SCSI_PAGE_BYTES));
 	command->direction = DMA_FROM_DEVICE;
 	command->data = page;
 	command->len = len;

@@ -288,7 +288,7 @@ static struct qst_result write_result(struct qst_drive *drive, const struct qst_
 	case QST_END_OF_DATA:	/* a drive that can only append was not at EOD */
 		return qst_result(QST_REFUSED, 0);
 	case QST_DRIVE_ERROR:
-		return qst_result(QST_FAULT, 0);
+		return qst_result(qst_scsi_lacks_key(reply) ? QST_REFUSED : QST_FAULT, 0);
 	default:
 		return qst_result(reply->event, 0);
 	}

@@ -99,7 +99,7 @@ const struct qst_controls qst_ssc_controls = {
 	.space_sequential	= qst_scsi_space_sequential,
 	.copy			= qst_scsi_copy,
 	.firmware		= qst_scsi_firmware,
-	.unload_at_end		= qst_scsi_unload_at_end,
+	.unload			= qst_scsi_unload,
 	.reserve		= qst_scsi_reserve,
 };
 

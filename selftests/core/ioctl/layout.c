@@ -206,6 +206,28 @@ TEST(layout_of_firmware)
 	EXPECT_EQ(112, sizeof(struct qst_firmware));
 }
 
+TEST(layout_of_health)
+{
+	EXPECT_EQ(0, AT(qst_health, alerts));
+	EXPECT_EQ(8, AT(qst_health, flags));
+	EXPECT_EQ(12, AT(qst_health, medium_type));
+	EXPECT_EQ(16, AT(qst_health, sense_len));
+	EXPECT_EQ(20, AT(qst_health, write_log_len));
+	EXPECT_EQ(24, AT(qst_health, read_log_len));
+	EXPECT_EQ(28, AT(qst_health, reserved));
+	EXPECT_EQ(128, AT(qst_health, sense));
+	EXPECT_EQ(256, AT(qst_health, write_log));
+	EXPECT_EQ(768, AT(qst_health, read_log));
+	EXPECT_EQ(1280, sizeof(struct qst_health));
+}
+
+TEST(layout_of_unload)
+{
+	EXPECT_EQ(0, AT(qst_unload, flags));
+	EXPECT_EQ(4, AT(qst_unload, reserved));
+	EXPECT_EQ(32, sizeof(struct qst_unload));
+}
+
 TEST(numbers)
 {
 	EXPECT_EQ(0x81406da0, QSTIOC_GET_INFO);
@@ -232,6 +254,8 @@ TEST(numbers)
 	EXPECT_EQ(0x00006db5, QSTIOC_UNLOAD_AT_END);
 	EXPECT_EQ(0x00006db6, QSTIOC_RESERVE);
 	EXPECT_EQ(0x00006db7, QSTIOC_RELEASE);
+	EXPECT_EQ(0x85006dc0, QSTIOC_GET_HEALTH);
+	EXPECT_EQ(0x40206dc1, QSTIOC_UNLOAD);
 }
 
 /* A value put into the middle of an enum would move its last. */

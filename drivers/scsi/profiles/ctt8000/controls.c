@@ -181,9 +181,9 @@ static enum qst_event ctt_firmware(struct qst_drive *drive, void *image,
 	return event;
 }
 
-static enum qst_event ctt_unload_at_end(struct qst_drive *drive)
+static enum qst_event ctt_unload(struct qst_drive *drive, u32 flags)
 {
-	enum qst_event event = qst_scsi_unload_at_end(drive);
+	enum qst_event event = qst_scsi_unload(drive, flags);
 
 	qst_ctt_forget(drive);
 	return event;
@@ -201,5 +201,5 @@ const struct qst_controls qst_ctt_controls = {
 	.get_page	= qst_scsi_get_page,
 	.set_page	= qst_scsi_set_page,
 	.firmware	= ctt_firmware,
-	.unload_at_end	= ctt_unload_at_end,
+	.unload		= ctt_unload,
 };

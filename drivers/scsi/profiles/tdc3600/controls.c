@@ -245,6 +245,16 @@ static enum qst_event tdc_counters(struct qst_drive *drive, struct qst_counters 
 	return event;
 }
 
+/* With the EOT bit, the drive ignores the RET bit (9.3.4). */
+static enum qst_event tdc_unload(struct qst_drive *drive, u32 flags)
+{
+	if (flags & QST_UNLOAD_RETENSION && flags & QST_UNLOAD_AT_END) {
+		qst_explain(drive, "it retensions only when it unloads at BOT");
+		return QST_UNSUPPORTED;
+	}
+	return qst_scsi_unload(drive, flags);
+}
+
 /* 9.3.6. Which of them a model writes, only the drive knows. */
 static const struct qst_choice tdc_densities[] = {
 	{ 0x00, "default" }, { 0x04, "QIC-11-4-track" }, { 0x84, "QIC-11" }, { 0x05, "QIC-24" },
@@ -263,6 +273,6 @@ const struct qst_controls qst_tdc_controls = {
 	.verify			= qst_scsi_verify,		/* 9.3.21 */
 	.space_sequential	= qst_scsi_space_sequential,	/* 9.3.19 */
 	.copy			= qst_tdc_copy,			/* 9.3.1 */
-	.unload_at_end		= qst_scsi_unload_at_end,	/* 9.3.4 */
+	.unload			= tdc_unload,			/* 9.3.4 */
 	.reserve		= qst_scsi_reserve,		/* 9.3.12, 9.3.15 */
 };
