@@ -74,7 +74,7 @@ static void record(struct unit *unit, struct target_cmd *cmd)
 		return;
 	run_ssc(unit, cmd);
 	if (was_at_beginning && !deck_at_beginning(&unit->deck)) {
-		ssc->density = ssc->density ?: ssc->design.density;
+		ssc->density = ssc->density ?: to_family(unit)->row->design.density;
 		to_family(unit)->recorded = ssc->density;
 	}
 }

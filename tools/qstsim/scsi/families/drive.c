@@ -177,6 +177,8 @@ struct target *family_drive_create(const struct target_model *model, struct sim_
 	family->recorded = format_on_cartridge(unit);
 	family->odd.block_bytes = row->block_bytes;
 	family->odd.ssc.design.accepts = accepts;
+	if (row->quirks & DENSITY_AFTER_READ)
+		family->odd.ssc.design.density = 0;
 	if (row->design.level == 1)
 		family->odd.ssc.design.missing_pages = ALL_PAGES;
 	unit->deck.obstacle = family_obstacle;
