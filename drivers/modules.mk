@@ -23,7 +23,7 @@ modules:
 			mkdir -p "$(KBUILD_DIR)/$${f%$${f##*/}}"; \
 			ln -s "$(CURDIR)/$$f" "$(KBUILD_DIR)/$$f"; \
 		done
-	$(MAKE) -C $(KDIR) M=$(KBUILD_DIR) modules
+	$(MAKE) -C $(KDIR) M=$(KBUILD_DIR) QST_VERSION=$(strip $(file <VERSION)) modules
 
 list-module-sources:
 	@$(FIND_SOURCES)

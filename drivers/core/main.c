@@ -31,3 +31,6 @@ module_exit(qst_exit);
 
 MODULE_DESCRIPTION("st-compatible tape driver for QIC-02, SCSI and ATAPI drives");
 MODULE_LICENSE("GPL");
+#ifdef QST_VERSION
+MODULE_VERSION(QST_VERSION);
+#endif
