@@ -36,5 +36,5 @@ void qic02_trace(const struct qic02_link *link, const char *step, u64 start_ns,
 {
 	if (start_ns && link->caller)
 		trace_qst_qic02_step(qst_name(link->caller), step, outcome(link, event), start_ns,
-				     bytes, len);
+				     len, bytes, bytes ? len : 0);
 }

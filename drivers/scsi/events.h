@@ -58,6 +58,6 @@ DEFINE_EVENT(qst_scsi_record, qst_scsi_done,
 #endif
 
 #undef TRACE_INCLUDE_PATH
-#define TRACE_INCLUDE_PATH drivers/scsi
+#define TRACE_INCLUDE_PATH .
 #define TRACE_INCLUDE_FILE events
 #include <trace/define_trace.h>

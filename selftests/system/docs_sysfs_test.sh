@@ -25,5 +25,5 @@ check "the files of a tape node" agree "Files of a tape node" "Adding and removi
 check "the files of the QIC-02 driver" agree "Adding and removing .*" Tracepoints \
 	"$first_column" '&driver_attr_\K\w+'
 check "the tracepoints" agree Tracepoints "no later section" \
-	"$first_column" '^TRACE_EVENT\(\K\w+'
+	"$first_column" '^(TRACE_EVENT\(|DEFINE_EVENT\(\w+, )\K\w+'
 finish
