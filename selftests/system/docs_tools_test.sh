@@ -96,6 +96,8 @@ completes_words() {
 	touch old.tap
 	offers "old.tap" qstimg list o
 	offers "" qstimg read --retries o
+	offers "old.tap" qstctl trace --output o
+	offers "old.tap" qstctl trace -- cat o
 }
 
 # accepted OPTION TOOL WORD...: each value that is offered gets past the parser, and

@@ -109,6 +109,15 @@ const char *put_info(struct json_object *to, const struct qst_info *info)
 	return put_flags(to, "capabilities", capabilities, info->capabilities) ?: "none";
 }
 
+uint64_t big_endian(const uint8_t *bytes, size_t len)
+{
+	uint64_t value = 0;
+
+	while (len--)
+		value = value << CHAR_BIT | *bytes++;
+	return value;
+}
+
 const char *model_name(const struct qst_info *info)
 {
 	char *text = NULL;

@@ -79,6 +79,20 @@ struct qst_error drive_newest_error(struct drive *drive)
 	return ioctl(drive->control, QSTIOC_GET_ERROR, &error) ? (struct qst_error){} : error;
 }
 
+/* The newest error with @cause that came after the one numbered @sequence, or all zeros. */
+struct qst_error drive_error_since(struct drive *drive, uint64_t sequence, uint32_t cause)
+{
+	for (uint64_t next = drive_newest_error(drive).sequence; next > sequence; next--) {
+		struct qst_error error = { .sequence = next };
+
+		if (ioctl(drive->control, QSTIOC_GET_ERROR, &error))
+			break;
+		if (error.cause == cause)
+			return error;
+	}
+	return (struct qst_error){};
+}
+
 /* Find the drive that the user named and open its control node, unless that is done. */
 void drive_find(struct drive *drive)
 {

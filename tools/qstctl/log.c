@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* qstctl log: each error counter, and its rate per megabyte read or written. */
+/* qstctl log: each error counter, its rate per megabyte read or written, and the drive's health. */
 #include "qstctl.h"
 
 #define MEGABYTE	1e6
@@ -32,9 +32,13 @@ static void show_counter(const char *member, const char *label, int64_t count, i
 void run_log(struct drive *drive)
 {
 	struct qst_counters log = {};
+	struct qst_health health;
+	struct qst_status status;
 
 	drive_find(drive);
 	drive_ioctl(drive, drive->control, QSTIOC_GET_COUNTERS, &log, "get its counters");
+	fetch_health(drive, &health);
+	status = drive_status(drive);
 	print_text("%s, since the cartridge was loaded:\n", drive->info.name);
 	show_bytes("bytes_read", "Read:", log.bytes_read);
 	show_bytes("bytes_written", "Written:", log.bytes_written);
@@ -46,4 +50,5 @@ void run_log(struct drive *drive)
 		     "transferred");
 	show_bytes("remaining_bytes", "Remaining:", log.remaining_bytes);
 	show_bytes("capacity_bytes", "Capacity:", log.capacity_bytes);
+	show_health(drive, &status, &health);
 }

@@ -18,11 +18,15 @@ struct request request;
 static const struct option options[] = {
 	[OPT_ALL]		= { "all", no_argument, NULL, OPT_ALL },
 	[OPT_ANY_SIZE]		= { "any-size", no_argument, NULL, OPT_ANY_SIZE },
+	[OPT_AT_END]		= { "at-end", no_argument, NULL, OPT_AT_END },
 	[OPT_BAD_BLOCK]		= { "bad-block", no_argument, NULL, OPT_BAD_BLOCK },
+	[OPT_BUFFER]		= { "buffer", required_argument, NULL, OPT_BUFFER },
 	[OPT_DISK_BLOCK]	= { "disk-block", required_argument, NULL, OPT_DISK_BLOCK },
 	[OPT_DRY_RUN]		= { "dry-run", no_argument, NULL, OPT_DRY_RUN },
 	[OPT_LIST]		= { "list", no_argument, NULL, OPT_LIST },
+	[OPT_OUTPUT]		= { "output", required_argument, NULL, OPT_OUTPUT },
 	[OPT_PAGE]		= { "page", required_argument, NULL, OPT_PAGE },
+	[OPT_RETENSION]		= { "retension", no_argument, NULL, OPT_RETENSION },
 	[OPT_SAVE]		= { "save", no_argument, NULL, OPT_SAVE },
 	[OPT_VALUES]		= { "values", required_argument, NULL, OPT_VALUES },
 	{ "json", no_argument, NULL, OPT_JSON },
@@ -56,7 +60,7 @@ static const struct command {
 		"  qstctl mode --page 0x10 --values changeable\n",
 	}, {
 		"log", run_log, 0, 0, 0, "",
-		"Show retries, underruns and remaining capacity, with rates per megabyte.",
+		"Show retries per megabyte, the room left, error counters and TapeAlert flags.",
 		"  qstctl --json log | jq .rewrites.per_megabyte\n",
 	}, {
 		"diag", run_diag, 0, INT_MAX, TAKES(OPT_LIST), " [--list | TEST...]",
@@ -66,6 +70,11 @@ static const struct command {
 		"report", run_report, 0, 0, 0, "",
 		"Collect the facts for a bug report, on every drive unless -f names one.",
 		"  qstctl report >report.txt\n",
+	}, {
+		"trace", run_trace, 1, INT_MAX, TAKES(OPT_OUTPUT) | TAKES(OPT_BUFFER),
+		" [--output FILE] [--buffer SIZE] -- COMMAND [ARGUMENT]...",
+		"Run COMMAND, and record what the drive is sent and answers, but no user data.",
+		"  qstctl trace --output trace.txt -- tar t\n",
 	}, {
 		"selftest", run_selftest, 0, 1, 0, " [BYTES]",
 		"Overwrite a spare tape to test drive, cable and driver, and print the result.",
@@ -78,6 +87,15 @@ static const struct command {
 		"verify", run_verify, 0, 1, TAKES(OPT_ALL), " [--all] [BLOCKS]",
 		"Have the drive check the tape from here to a filemark, or with --all to the end.",
 		"  mt rewind && qstctl verify --all\n",
+	}, {
+		"read-reverse", run_read_reverse, 0, 1, TAKES(OPT_OUTPUT),
+		" [--output FILE] [BLOCKS]",
+		"Read backward, the last block first, as far as a filemark or BOT.",
+		"  qstctl read-reverse --output last-blocks.bin 10\n",
+	}, {
+		"space-sequential", run_space_sequential, 1, 1, 0, " FILEMARKS",
+		"Go forward past the first place that has so many filemarks in a row.",
+		"  qstctl space-sequential 2\n",
 	}, {
 		"copy", run_copy, 3, 3, TAKES(OPT_DISK_BLOCK),
 		" to-disk|from-disk|to-tape|from-tape ID[:LUN] BLOCKS [--disk-block FIRST]",
@@ -92,6 +110,10 @@ static const struct command {
 		"reserve", run_reserve, 0, 0, 0, "", "Reserve the drive for this SCSI host.",
 	}, {
 		"release", run_release, 0, 0, 0, "", "Release the reservation.",
+	}, {
+		"unload", run_unload, 0, 0, TAKES(OPT_RETENSION) | TAKES(OPT_AT_END),
+		" [--retension] [--at-end]",
+		"Unload the tape, after a retension pass or at its far end if asked.",
 	}, {
 		"unload-at-end", run_unload_at_end, 0, 0, 0, "",
 		"Wind to the far end of the tape, and unload there.",
@@ -152,13 +174,16 @@ static bool parse_options(int argc, char **argv)
 	bool wants_help = false;
 	int option;
 
-	while ((option = getopt_long(argc, argv, ":f:hy", options, NULL)) != -1) {
+	while ((option = getopt_long(argc, argv, ":f:ho:y", options, NULL)) != -1) {
 		switch (option) {
 		case 'f':
 			request.device = optarg;
 			break;
 		case 'h':
 			wants_help = true;
+			break;
+		case 'o':
+			request.option[OPT_OUTPUT] = optarg;
 			break;
 		case 'y':
 			request.yes = true;
@@ -186,12 +211,22 @@ static bool parse_options(int argc, char **argv)
 	return wants_help;
 }
 
+/* Call this before getopt_long() has reordered the words. */
+static int count_literal_args(int argc, char **argv)
+{
+	for (int i = 1; i < argc; i++)
+		if (!strcmp(argv[i], "--"))
+			return argc - i - 1;
+	return 0;
+}
+
 int main(int argc, char **argv)
 {
 	struct drive drive = NO_DRIVE;
 	const struct command *command;
 
 	report = json_root();
+	request.nr_literal_args = count_literal_args(argc, argv);
 	if (parse_options(argc, argv))
 		show_usage(argv[optind] ? find_command(argv[optind]) : NULL);
 	command = find_command(argv[optind]);

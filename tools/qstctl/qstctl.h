@@ -31,11 +31,15 @@
 enum command_option {
 	OPT_ALL,
 	OPT_ANY_SIZE,
+	OPT_AT_END,
 	OPT_BAD_BLOCK,
+	OPT_BUFFER,
 	OPT_DISK_BLOCK,
 	OPT_DRY_RUN,
 	OPT_LIST,
+	OPT_OUTPUT,
 	OPT_PAGE,
+	OPT_RETENSION,
 	OPT_SAVE,
 	OPT_VALUES,
 	NR_OPTIONS
@@ -48,6 +52,7 @@ enum command_option {
  * @option: each one's argument, "" if it takes none, or NULL if it was not given
  * @args: the words after the command
  * @nr_args: the length of @args
+ * @nr_literal_args: how many words follow "--"
  */
 struct request {
 	const char *device;
@@ -55,6 +60,7 @@ struct request {
 	const char *option[NR_OPTIONS];
 	char **args;
 	int nr_args;
+	int nr_literal_args;
 };
 
 extern struct request request;
@@ -105,6 +111,7 @@ void drive_fail(struct drive *drive, int err, const char *what) NORETURN;
 void drive_ioctl(struct drive *drive, int fd, unsigned long command, void *arg, const char *what);
 struct qst_status drive_status(struct drive *drive);
 struct qst_error drive_newest_error(struct drive *drive);
+struct qst_error drive_error_since(struct drive *drive, uint64_t sequence, uint32_t cause);
 
 /* describe.c */
 struct flag_name {
@@ -119,6 +126,25 @@ const char *put_hex(struct json_object *to, const char *name, const uint8_t *raw
 const char *put_cause(struct json_object *to, const char *name, uint32_t cause);
 const char *put_info(struct json_object *to, const struct qst_info *info);
 const char *model_name(const struct qst_info *info);
+uint64_t big_endian(const uint8_t *bytes, size_t len);
+
+/* status.c */
+void show_identity(const struct drive *drive);
+
+/* health.c */
+void fetch_health(struct drive *drive, struct qst_health *health);
+void show_health(struct drive *drive, const struct qst_status *status,
+		 const struct qst_health *health);
+
+/* alerts.c */
+bool alerts_ask_for_cleaning(uint64_t alerts);
+void show_alerts(const struct qst_health *health);
+
+/* error_counters.c */
+void show_error_counters(struct drive *drive, const struct qst_health *health);
+
+/* medium_type.c */
+void show_medium_type(const struct qst_info *info, int code);
 
 /* setting.c */
 bool setting_parse(const struct qst_setting *setting, const char *text, int64_t *value);
@@ -170,6 +196,10 @@ void run_copy(struct drive *drive);
 void run_firmware(struct drive *drive);
 void run_reserve(struct drive *drive);
 void run_release(struct drive *drive);
+void run_unload(struct drive *drive);
 void run_unload_at_end(struct drive *drive);
+void run_read_reverse(struct drive *drive);
+void run_space_sequential(struct drive *drive);
+void run_trace(struct drive *drive);
 
 #endif

@@ -21,7 +21,7 @@ static const struct flag_name states[] = {
 	{}
 };
 
-static void show_drive(const struct drive *drive)
+void show_identity(const struct drive *drive)
 {
 	const struct qst_info *info = &drive->info;
 
@@ -124,14 +124,19 @@ void run_status(struct drive *drive)
 {
 	char size[FORMAT_BYTES_MAX];
 	struct qst_status status;
+	struct qst_health health;
 	const char *position;
 
 	drive_find(drive);
+	fetch_health(drive, &health);
 	status = drive_status(drive);
-	show_drive(drive);
+	if (alerts_ask_for_cleaning(health.alerts))
+		status.flags |= QST_STATUS_WANTS_CLEANING;
+	show_identity(drive);
 	print_text(FIELD "%s\n", "State:",
 		   put_flags(report, "state", states, status.flags) ?: "not ready");
 	print_text(FIELD "%s\n", "Cartridge:", cartridge_state(status.flags));
+	show_medium_type(&drive->info, health.medium_type);
 	show_format(&status);
 	show_recording(&status);
 
@@ -143,6 +148,7 @@ void run_status(struct drive *drive)
 	json_put_int(report, "buffered_bytes", status.ring_fill_bytes);
 	if (status.ring_fill_bytes)
 		print_text(FIELD "%s\n", "Buffered:", format_bytes(size, status.ring_fill_bytes));
+	show_health(drive, &status, &health);
 	show_errors(drive, status.nr_errors);
 	if (status.flags & QST_STATUS_WRITE_FAILED)
 		print_text("Some data did not reach the tape. %s\n",

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* qstctl verify: VERIFY from the current position forward, continuing after each bad block. */
 #include <fcntl.h>
+#include <sys/mtio.h>
 #include <sys/param.h>
 
 #include "qstctl.h"
@@ -15,15 +16,29 @@ struct totals {
 	int64_t nr_filemarks;
 };
 
-static void note_bad_block(struct drive *drive, struct totals *totals)
+static bool same_block(const struct qst_place *a, const struct qst_place *b)
 {
-	struct qst_place place = drive_status(drive).position;
+	return (a->record >= 0 && a->record == b->record) ||
+	       (a->block >= 0 && a->block == b->block && a->file == b->file);
+}
 
-	place.block -= place.block > 0;
-	place.record -= place.record > 0;
-	print_text("Bad block at %s.\n", put_position(totals->bad_blocks, NULL, &place));
+/*
+ * The driver's error has the place of the bad block, even if the position after it is unknown.
+ * Some drives stop before the block, and must be spaced over it. Returns 0 or an errno.
+ */
+static int pass_bad_block(struct drive *drive, struct totals *totals, uint64_t last_error)
+{
+	struct qst_error error = drive_error_since(drive, last_error, QST_CAUSE_BAD_BLOCK);
+	struct qst_place here = drive_status(drive).position;
+
+	if (!error.sequence)
+		error.place = (struct qst_place){ here.file, -1, -1, here.partition };
+	print_text("Bad block at %s.\n", put_position(totals->bad_blocks, NULL, &error.place));
 	fflush(stdout);
 	totals->nr_bad++;
+	if (!same_block(&here, &error.place))
+		return 0;
+	return drive_try_ioctl(drive->tape, MTIOCTOP, &(struct mtop){ MTFSR, 1 });
 }
 
 static bool should_continue(const struct qst_motion *motion)
@@ -56,12 +71,14 @@ void run_verify(struct drive *drive)
 	drive_open(drive, O_RDONLY);
 	totals.bad_blocks = json_put_array(report, "bad_blocks");
 	do {
+		uint64_t last_error = drive_newest_error(drive).sequence;
+
 		motion = (struct qst_motion){ .count = MIN(left, BLOCKS_PER_IOCTL) };
 		err = drive_try_ioctl(drive->tape, QSTIOC_VERIFY, &motion);
 		totals.nr_good += motion.done;
 		totals.nr_filemarks += motion.cause == QST_CAUSE_FILEMARK;
 		if (!err && motion.cause == QST_CAUSE_BAD_BLOCK)
-			note_bad_block(drive, &totals);
+			err = pass_bad_block(drive, &totals, last_error);
 		left -= motion.done + (motion.cause == QST_CAUSE_BAD_BLOCK);
 	} while (!err && left > 0 && should_continue(&motion));
 
