@@ -244,9 +244,7 @@ static char *parse_entry(const struct line *line, char *text)
 
 	if (!separator)
 		return check_ascii(line, text, strcspn(text, "#;")) ?:
-		       mistake(line, EXCERPT " is not an entry; write NAME = VALUE, "
-			       "[drive], [bridge], or '#' before a comment",
-			       text);
+		       mistake(line, EXCERPT " is not an entry; write NAME = VALUE", text);
 	value = skip_blanks(separator + 1);
 	trim(text, separator - text);
 	if (*value == '"' || *value == '\'')
