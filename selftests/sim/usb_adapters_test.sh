@@ -22,6 +22,14 @@ check "padded data" play "usb-bot usb-quirks=pad-data" \
 check "an empty packet and an odd signature" play "usb-bot usb-quirks=empty-packet,odd-signature" \
 	"$ready csw csw" "#0 signature"
 check "Genesys's residue" play genesys "$record $read in:400 csw" "1/0 0/400 0/0 #400 0/400"
+check "a residue that is too large" play "usb-bot usb-quirks=big-residue,no-stall-short" \
+	"$record $long_read in:800 csw" "$recorded #400 1/c00"
+check "wrong tags" play "usb-bot usb-quirks=wrong-tags" "$ready csw $ready csw" "tag tag"
+check "a long REQUEST SENSE fails, and leaves the sense" play "usb-bot usb-quirks=sense-18" \
+	"$ready csw cbw:13:80:0:030000001300 in:13 clear csw cbw:3:80:0:030000000300 in:3 csw" \
+	"1/0 stall 1/13 700006 0/0"
+check "a USB2Xchange starts from its EEPROM" play "usb2xchange usb-quirks=eeprom" \
+	"put:40:a0:e600:00 await" 03f3:2003
 check "a reset leaves no stale status" play usb-bot "$ready $recover $ready csw" 0/0
 check "a reset of the drives too" play "usb-bot usb-quirks=resets-bus" \
 	"$ready csw $recover $ready csw $ready csw reset $ready csw" "1/0 1/0 0/0 1/0"

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# test: guest=icount kernels=first group=usb needs=dummy_hcd,usb_f_fs
+# test: guest=icount kernels=first group=usb needs=dummy_hcd,usb_f_fs,usbmon
 # Each rule of the simulated USB adapters fires, with its consequence.
 # shellcheck source=selftests/sim/usb.sh
 . "$(dirname "$0")/usb.sh"
@@ -52,6 +52,18 @@ rule firmware-record "wrong data" usb2xchange \
 rule firmware-record "wrong address" usb2xchange \
 	"put:40:a0:e600:01 put:40:a0:21:000102030405060708090a0b0c0d0e0f" ""
 rule firmware-start "one record short" usb2xchange load:e600:27 ""
+rule inquiry-length "37 bytes" "usb-bot usb-quirks=inquiry-36" "cbw:25:80:0:120000002500 in:25" \
+	timeout
+rule report-luns "any" "usb-bot usb-quirks=luns-hang" \
+	"cbw:10:80:0:a00000000000000000100000 in:10" timeout
+rule cdb-lun "the disk" "usb-bot usb-quirks=disk" \
+	"get:a1:fe:0:1 cbw:0:0:1:000000000000 csw cbw:0:0:1:002000000000 csw" "01 0/0 timeout"
+rule transfer-size "241 sectors of a disk" "usb-bot usb-quirks=disk" \
+	"cbw:1e200:80:1:2800000000000000f100 in:200" timeout
+rule all-devices U2SCX "usb-bot usb-quirks=u2scx b.tap" \
+	"get:c1:e6:0:8 cbw:0:0:1:000000000000 csw cbw:0:0:2:000000000000 csw" \
+	"0001ffffffffffff 1/0 timeout"
+rule no-pause "the status at once" "usb-bot usb-quirks=needs-pause" "$ready csw" 1/0
 
 all_tested() {
 	equal "$(tr ' ' '\n' <<<"${tested# }" | sort -u)" \

@@ -4,6 +4,8 @@
 # The kernel's usb-storage and st, which know nothing of qst, drive the adapters.
 # shellcheck source=selftests/sim/usb.sh
 . "$(dirname "$0")/usb.sh"
+# shellcheck source=selftests/sim/usb_bridges.sh
+. "$top/selftests/sim/usb_bridges.sh"
 
 modprobe usb-storage delay_use=0
 tar --version >/dev/null
@@ -26,6 +28,7 @@ check CB archive usb-cb tdc3660
 check CBI archive usb-cbi tsz05
 check Genesys archive genesys ctt8000
 check "eUSCSI's second target" archive euscsi ssc first.tap
+check_bridges usb-storage
 
 two_at_once() {
 	local sim=(qstsim --set adapter=usb-bot --set usb-host=usb-storage)

@@ -136,15 +136,23 @@ static uint8_t status_byte(void)
 	return target && cmd.status == TARGET_GOOD ? CSW_PASSED : CSW_FAILED;
 }
 
+static uint32_t claimed_residue(void)
+{
+	uint32_t residue = cmd.len - cmd.done;
+
+	if (usb_has(QUIRK_BAD_RESIDUE))
+		residue = cmd.len;
+	return residue && usb_has(QUIRK_BIG_RESIDUE) ? cmd.len + residue : residue;
+}
+
 static void make_csw(void)
 {
 	uint32_t signature = usb_has(QUIRK_ODD_SIGNATURE) ? ODD_SIGNATURE : CSW_SIGNATURE;
-	uint32_t residue = usb_has(QUIRK_BAD_RESIDUE) ? cmd.len : cmd.len - cmd.done;
 
 	csw.signature = htole32(fault == USB_WRONG_SIGNATURE ? ~signature : signature);
-	csw.residue = htole32(fault == USB_WRONG_RESIDUE ? cmd.len + 1 : residue);
+	csw.residue = htole32(fault == USB_WRONG_RESIDUE ? cmd.len + 1 : claimed_residue());
 	csw.status = status_byte();
-	if (fault == USB_WRONG_TAG)
+	if (fault == USB_WRONG_TAG || usb_has(QUIRK_WRONG_TAGS))
 		csw.tag = ~csw.tag;
 }
 
@@ -246,6 +254,11 @@ static void receive_data(void)
 		cut_data_off(0);
 }
 
+static uint8_t max_lun(void)
+{
+	return MAX(initiator_nr_targets(), 1) - 1;
+}
+
 static bool check_cbw(ssize_t len)
 {
 	const struct cbw *cbw = &packet.cbw;
@@ -260,8 +273,9 @@ static bool check_cbw(ssize_t len)
 	else if (cbw->flags & ~CBW_DATA_IN || !cbw->cdb_len || cbw->cdb_len > TARGET_CDB_BYTES)
 		report_violation("cbw-reserved", "flags %02Xh, and a command of %u bytes",
 				 cbw->flags, cbw->cdb_len);
-	else if (cbw->lun && !usb.model->address)
-		report_violation("cbw-lun", "byte 13 is %02Xh, and there is only LUN 0", cbw->lun);
+	else if (cbw->lun > max_lun() && !usb.model->address && !usb_has(QUIRK_U2SCX))
+		report_violation("cbw-lun", "byte 13 is %02Xh, and the last LUN is %u", cbw->lun,
+				 max_lun());
 	else
 		return true;
 	return false;
@@ -289,12 +303,12 @@ static void handle_cbw(ssize_t len)
 	if (cmd.len)
 		cmd.direction = cbw->flags & CBW_DATA_IN ? TARGET_DATA_IN : TARGET_DATA_OUT;
 	memcpy(cmd.cdb, cbw->cdb, cbw->cdb_len);
-	id = usb.model->address ? usb.model->address(cbw->lun, &cmd) : 0;
-	if (id < 0 || !initiator_accepts(&cmd))
+	id = (usb.model->address ?: luns_address)(cbw->lun, &cmd);
+	if (id < 0 || !initiator_accepts(id, &cmd))
 		return;
 
 	fault = faults_take(cmd.cdb[0]);
-	target = fault == USB_NO_TARGET ? NULL : target_by_id(id);
+	target = fault == USB_NO_TARGET ? NULL : initiator_target(id);
 	if (fault == USB_UNPLUG_COMMAND)
 		usb_unplug();
 	else if (fault == USB_STALL_COMMAND)
@@ -335,11 +349,11 @@ static bool well_formed(const struct request *req, uint8_t direction, uint16_t l
 
 static void handle_request(const struct request *req)
 {
-	static const uint8_t max_lun;
+	uint8_t last = max_lun();
 
-	if (req->code == REQUEST_GET_MAX_LUN && well_formed(req, USB_DIR_IN, sizeof(max_lun)) &&
-	    usb_has(QUIRK_MAX_LUN)) {
-		request_send(&max_lun, sizeof(max_lun));
+	if (req->code == REQUEST_GET_MAX_LUN && well_formed(req, USB_DIR_IN, sizeof(last)) &&
+	    usb_has(QUIRK_MAX_LUN) && !usb_has(QUIRK_U2SCX)) {
+		request_send(&last, sizeof(last));
 	} else if (req->code == REQUEST_RESET && well_formed(req, USB_DIR_OUT, 0) &&
 		   usb_has(QUIRK_CLASS_RESET)) {
 		/* 3.1: stalls persist through the reset, and the host clears them. */

@@ -15,7 +15,6 @@
 #include "usb.h"
 
 #define REQUEST_ADSC		0x00
-#define CDB_LUN_SHIFT		5
 
 enum completion {
 	CBI_PASSED		= 0x00,
@@ -165,7 +164,7 @@ static void start_command(void)
 	cmd.lun = cmd.cdb[1] >> CDB_LUN_SHIFT;
 	cmd.data = initiator_buffer;
 	target->model->data_phase(target, &cmd);
-	if (!initiator_accepts(&cmd))
+	if (!initiator_accepts(0, &cmd))
 		return;
 
 	fault = faults_take(cmd.cdb[0]);

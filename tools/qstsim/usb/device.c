@@ -145,6 +145,12 @@ static struct gadget_shape shape_of_adapter(void)
 		shape.subclass = 0;
 		shape.protocol = USB_CLASS_VENDOR_SPEC;
 	}
+	if (usb_has(QUIRK_U2SCX))
+		shape.class = USB_CLASS_VENDOR_SPEC;
+	if (usb_has(QUIRK_WRONG_CLASS)) {
+		shape.subclass = SUBCLASS_SCSI;
+		shape.protocol = PROTOCOL_BULK_ONLY;
+	}
 	return shape;
 }
 
@@ -163,7 +169,9 @@ int usb_start(unsigned int nr_targets, uint32_t max_transfer_bytes)
 	if (gadget_create(&shape, &events))
 		return -1;
 	catch_signals();
-	host_no = plug();
+	host_no = usb_has(QUIRK_NEEDS_PAUSE) ? pause_watch() : 0;
+	if (!host_no)
+		host_no = plug();
 	if (!host_no)
 		host_no = host_attach(drive_setting(drive, "usb-host", "qstusb"));
 	if (host_no < 0)

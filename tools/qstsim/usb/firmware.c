@@ -4,6 +4,9 @@
  * the host sends the records of one image in order, and follows Adaptec's
  * sequence of halting, loading and starting. Halting restarts the load, except
  * after the last record.
+ *
+ * A processor that is started just as it came up runs the image in its EEPROM,
+ * or nothing if that is blank.
  */
 #include <endian.h>
 #include <stdio.h>
@@ -104,18 +107,26 @@ bool firmware_runs(void)
 	return processor == RUNNING;
 }
 
+static void run_firmware(void)
+{
+	processor = RUNNING;
+	usb_reenumerate();
+}
+
 static void write_cpucs(uint8_t value)
 {
 	if (value & CPUCS_HALT) {
 		if (processor != HALTED || nr_loaded != nr_records)
 			nr_loaded = 0;
 		processor = HALTED;
+	} else if (processor == COLD) {
+		if (usb_has(QUIRK_EEPROM))
+			run_firmware();
 	} else if (processor != HALTED || nr_loaded != nr_records) {
 		report_violation("firmware-start", "the CPU was started after %u of %u records",
 				 nr_loaded, nr_records);
 	} else {
-		processor = RUNNING;
-		usb_reenumerate();
+		run_firmware();
 	}
 }
 

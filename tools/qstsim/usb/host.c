@@ -99,9 +99,10 @@ static bool qstusb_runs(void)
 
 static int start_qstusb(void)
 {
+	const char *firmware = usb_has(QUIRK_EEPROM) ? NULL : firmware_path();
 	const char *const argv[] = {
-		"qstusb", "--device", device_address(),
-		firmware_path() ? "--firmware" : NULL, firmware_path(), NULL
+		"qstusb", "--device", device_address(), firmware ? "--firmware" : NULL, firmware,
+		NULL
 	};
 
 	last_old_host = last_bridge();
@@ -135,7 +136,7 @@ static int wait_until(bool (*happened)(void), const char *what)
 int host_attach(const char *kind)
 {
 	driver = !strcmp(kind, "qstusb") ? QSTUSB : !strcmp(kind, "none") ? NOBODY : USB_STORAGE;
-	if (driver == USB_STORAGE && usb.model->cpucs) {
+	if (driver == USB_STORAGE && (usb.model->cpucs || usb_has(QUIRK_U2SCX))) {
 		print_message("usb-storage cannot drive the %s adapter", usb.model->adapter.name);
 		return -1;
 	}

@@ -23,6 +23,7 @@ static const struct usb_model models[] = {
 		.high_speed = true,
 		.quirks = CLASS_QUIRKS,
 		.max_drives = 1,
+		.request = luns_request,
 	}, {
 		.adapter = { "usb-atapi", USB_MAX_TRANSFER_BYTES, usb_start, usb_stop },
 		.id = CLASS_ID,
@@ -104,6 +105,17 @@ static const struct {
 	{ "needs-init",		QUIRK_NEEDS_INIT },
 	{ "init-stalls",	QUIRK_INIT_STALLS },
 	{ "warm",		QUIRK_WARM },
+	{ "big-residue",	QUIRK_BIG_RESIDUE },
+	{ "wrong-tags",		QUIRK_WRONG_TAGS },
+	{ "wrong-class",	QUIRK_WRONG_CLASS },
+	{ "inquiry-36",		QUIRK_INQUIRY_36 },
+	{ "sense-18",		QUIRK_SENSE_18 },
+	{ "luns-hang",		QUIRK_LUNS_HANG },
+	{ "needs-pause",	QUIRK_NEEDS_PAUSE },
+	{ "u2scx",		QUIRK_U2SCX },
+	{ "eeprom",		QUIRK_EEPROM },
+	{ "disk",		QUIRK_DISK },
+	{ "drives-off",		QUIRK_DRIVES_OFF },
 };
 
 struct usb_config usb;
@@ -174,6 +186,7 @@ static int parse_subclass(const struct sim_drive *drive)
 int usb_configure(const struct sim_drive *drive, unsigned int nr_drives, uint32_t limit_bytes)
 {
 	const struct usb_model *model = model_named(drive_setting(drive, "adapter", ""));
+	unsigned int max_drives;
 
 	usb = (struct usb_config){
 		.model = model,
@@ -183,14 +196,15 @@ int usb_configure(const struct sim_drive *drive, unsigned int nr_drives, uint32_
 		.packet_bytes = model->high_speed ? HIGH_SPEED_PACKET_BYTES :
 						    FULL_SPEED_PACKET_BYTES,
 	};
-	if (nr_drives > model->max_drives) {
-		print_message("%u drives are too many for the %s adapter, which takes %u",
-			      nr_drives, model->adapter.name, model->max_drives);
-		return -1;
-	}
 	if (parse_id(drive_setting(drive, "usb-id", NULL)) || parse_subclass(drive) ||
 	    parse_quirks(drive_setting(drive, "usb-quirks", "")) ||
 	    faults_parse(drive_setting(drive, "usb-fault", "")))
 		return -1;
+	max_drives = usb_has(QUIRK_U2SCX) ? ADAPTER_SCSI_ID : model->max_drives;
+	if (nr_drives > max_drives) {
+		print_message("%u drives are too many for the %s adapter, which takes %u",
+			      nr_drives, model->adapter.name, max_drives);
+		return -1;
+	}
 	return model->cpucs ? firmware_open(drive_setting(drive, "usb-firmware", NULL)) : 0;
 }

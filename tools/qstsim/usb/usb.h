@@ -15,6 +15,7 @@
 #define USB_MAX_TRANSFER_BYTES	(16 * 1024 * 1024)
 #define ADAPTER_SCSI_ID		7
 #define ATAPI_CDB_BYTES		12
+#define CDB_LUN_SHIFT		5
 #define CLASS_REQUEST		(USB_TYPE_CLASS | USB_RECIP_INTERFACE)
 
 enum usb_protocol {
@@ -47,6 +48,17 @@ enum usb_quirk {
 	QUIRK_NEEDS_INIT	= 1 << 12,
 	QUIRK_INIT_STALLS	= 1 << 13,
 	QUIRK_WARM		= 1 << 14,
+	QUIRK_BIG_RESIDUE	= 1 << 15,
+	QUIRK_WRONG_TAGS	= 1 << 16,
+	QUIRK_WRONG_CLASS	= 1 << 17,
+	QUIRK_INQUIRY_36	= 1 << 18,
+	QUIRK_SENSE_18		= 1 << 19,
+	QUIRK_LUNS_HANG		= 1 << 20,
+	QUIRK_NEEDS_PAUSE	= 1 << 21,
+	QUIRK_U2SCX		= 1 << 22,
+	QUIRK_EEPROM		= 1 << 23,
+	QUIRK_DISK		= 1 << 24,
+	QUIRK_DRIVES_OFF	= 1 << 25,
 };
 
 enum usb_fault {
@@ -147,13 +159,26 @@ enum usb_fault faults_take(uint8_t opcode);
 
 /* initiator.c: the SCSI side, with one command at a time. */
 extern uint8_t initiator_buffer[USB_MAX_TRANSFER_BYTES];
-/* Whether the adapter can carry @cmd; if not, a violation is reported. */
-bool initiator_accepts(const struct target_cmd *cmd);
+/* The devices that have power: the drives, and after them the disk. */
+unsigned int initiator_nr_targets(void);
+struct target *initiator_target(unsigned int id);
+/* Whether the adapter can carry @cmd to @id; if not, a violation is reported. */
+bool initiator_accepts(unsigned int id, const struct target_cmd *cmd);
 /* Call @done, perhaps at once, when @target has ended @cmd. */
 void initiator_run(struct target *target, struct target_cmd *cmd, void (*done)(void));
 void initiator_abandon(void);
 /* The host has reset the adapter. */
 void initiator_reset(void);
+
+/* luns.c: Bulk-Only with one device to a LUN. */
+void luns_request(const struct request *req);
+int luns_address(uint8_t byte, struct target_cmd *cmd);
+
+/* disk.c */
+extern struct target usb_disk;
+
+/* pause.c: check the host's timing from now on. Returns 0, or -1 after printing an error. */
+int pause_watch(void);
 
 /* euscsi.c */
 void euscsi_power_on(void);
