@@ -33,12 +33,13 @@ rules_know_the_adapters() {
 	{
 		sed -n 's/^\t{ 0x\(....\), 0x\(....\),.*/\1:\2/p' "$top/tools/qstusb/euscsi.c"
 		sed -n 's/^#define USB2\?XCHANGE.*0x/03f3:/p' "$top/tools/qstusb/xchange.c"
+		sed -n 's/^\t{ RATOC, 0x\(....\),.*/0584:\1/p' "$top/tools/qstusb/u2scx.c"
 	} | sort >known
 	sed -n 's/^ATTR{idVendor}=="\(....\)", ATTR{idProduct}=="\([^"]*\)".*/\1 \2/p' \
 		"$top/system/70-qstusb.rules" | while read -r vendor products; do
 		tr '|' '\n' <<<"$products" | sed "s/^/$vendor:/"
 	done | sort | diff - known
-	equal "$(wc -l <known)" 19
+	equal "$(wc -l <known)" 21
 }
 
 installs() {

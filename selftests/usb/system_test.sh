@@ -7,7 +7,7 @@
 . "$(dirname "$0")/lib.sh"
 
 stays() {
-	fails "$1, so the adapter stays with its driver" qstusb 3<&-
+	fails "$1, so the adapter stays with its driver" qstusb --device 03f3:2001 3<&-
 	[ -b /dev/sda ]
 }
 
@@ -25,6 +25,9 @@ disk_in_use() {
 
 idle_disk() {
 	start
+	said 'no tape is behind the Adaptec USBXchange, so it is left to usb-storage'
+	stop
+	start --device 03f3:2001
 	said 'Adaptec USBXchange.*at most'
 	said 'id 0: disk Linux'
 	stop
@@ -40,6 +43,13 @@ starts_the_service() {
 	udevadm test "${device%/*}" >properties 2>/dev/null
 	grep -x ' *DEVTYPE=usb_device' properties
 	fails '' grep qstusb.service properties
+	mkdir -p /etc/qst
+	trap 'rm /etc/qst/quirks.conf' EXIT
+	printf '[bridge]\nid = 46f4:0002\n' >/etc/qst/quirks.conf
+	udevadm test "${device%/*}" >properties 2>/dev/null
+	fails '' grep qstusb.service properties
+	printf '[bridge]\nid = 46F4:0001\n' >>/etc/qst/quirks.conf
+	udevadm test "${device%/*}" 2>/dev/null | grep -x ' *SYSTEMD_WANTS=qstusb.service'
 }
 
 driver_of() {
@@ -102,9 +112,10 @@ modprobe usb-storage delay_use=0
 plug_disk
 soon test -b /dev/sda
 check "an adapter with a disk in use is left alone" disk_in_use
-check "a known adapter with an idle disk is taken unnamed, and given back" idle_disk
+check "a known adapter with an idle disk is taken only if it is named, and given back" idle_disk
 start_udev
-check "udev asks for the service for a known adapter, and for no other" starts_the_service
+check "udev asks for the service for a known adapter or one in the quirk file, and no other" \
+	starts_the_service
 check "udev moves qstusb's drive from a loaded st" moves_from_st
 check "udev moves another drive only if a rule chooses it" moves_only_the_chosen
 finish

@@ -83,11 +83,26 @@ static bool endpoints_usable(const struct adapter *adapter)
 	       (adapter->transport != &cbi_transport || adapter->interrupt_in);
 }
 
+static uint8_t protocol_of(unsigned int quirks, const struct libusb_interface_descriptor *desc)
+{
+	if (quirks & QUIRK_BULK_ONLY)
+		return PROTOCOL_BULK_ONLY;
+	if (quirks & QUIRK_CB)
+		return PROTOCOL_CB;
+	return quirks & QUIRK_CBI ? PROTOCOL_CBI : desc->bInterfaceProtocol;
+}
+
+static uint8_t subclass_of(unsigned int quirks, const struct libusb_interface_descriptor *desc)
+{
+	if (quirks & QUIRK_SCSI)
+		return SUBCLASS_SCSI;
+	return quirks & QUIRK_ATAPI ? SUBCLASS_MMC : desc->bInterfaceSubClass;
+}
+
 static int read_interface(struct adapter *adapter, const struct libusb_interface_descriptor *desc)
 {
-	bool forced = adapter->quirks & QUIRK_BULK_ONLY;
-	uint8_t protocol = forced ? PROTOCOL_BULK_ONLY : desc->bInterfaceProtocol;
-	uint8_t subclass = forced ? SUBCLASS_SCSI : desc->bInterfaceSubClass;
+	uint8_t protocol = protocol_of(adapter->quirks, desc);
+	uint8_t subclass = subclass_of(adapter->quirks, desc);
 
 	if (protocol == PROTOCOL_BULK_ONLY)
 		adapter->transport = &bulk_only_transport;
@@ -131,13 +146,12 @@ static int read_descriptors(struct adapter *adapter)
 
 int adapter_open(struct adapter *adapter, const struct device *device)
 {
-	const struct model *model = device->model;
-
 	*adapter = (struct adapter){
 		.device = device,
-		.family = model->family,
-		.quirks = model->family->quirks | model->quirks,
-		.host.max_transfer_bytes = model->max_transfer_bytes ?: DEFAULT_TRANSFER_BYTES,
+		.family = device->quirks.family,
+		.quirks = device->quirks.flags,
+		.host.max_transfer_bytes = device->quirks.max_transfer_bytes,
+		.nr_reachable = NARROW_TARGETS,
 	};
 	if (usb_open(&adapter->usb, device))
 		return -1;
@@ -186,14 +200,19 @@ int adapter_start(struct adapter *adapter)
 		return -1;
 	}
 	adapter->host.nr_targets = many ? NARROW_TARGETS : 1;
+	adapter->host.nr_luns = 1;
+	if (adapter->quirks & QUIRK_ONE_LUN)
+		return 0;
 	if (many)
 		adapter->host.nr_luns = SCSI2_LUNS;
-	else if (adapter->transport->count_luns && !adapter->atapi &&
-		 !(adapter->quirks & QUIRK_ONE_LUN))
+	else if (adapter->transport->count_luns && !adapter->atapi)
 		adapter->host.nr_luns = adapter->transport->count_luns(adapter);
-	else
-		adapter->host.nr_luns = 1;
 	return 0;
+}
+
+void adapter_withhold(struct adapter *adapter)
+{
+	libusb_set_auto_detach_kernel_driver(adapter->usb.handle, false);
 }
 
 void adapter_close(struct adapter *adapter)

@@ -12,6 +12,12 @@
 #define MAX_PACKET_BYTES		1024
 #define ATAPI_CDB_BYTES			12
 #define INQUIRY_BYTES			36
+#define INQUIRY_PAGE_BITS		0x03
+#define INQUIRY_ADD_LENGTH		4
+#define SENSE_FIXED_BYTES		18
+#define SENSE_ADD_LENGTH		7
+#define CDB_LUN_SHIFT			5
+#define CDB_SILI			0x02
 
 #define STATUS_GOOD			0x00
 #define STATUS_CHECK_CONDITION		0x02
@@ -68,10 +74,20 @@ enum phase {
 };
 
 /**
+ * struct unit - what a logical unit has said of itself in INQUIRY
+ * @has_blocks: it is a disk or an optical drive
+ * @scsi3: it is newer than SCSI-2
+ */
+struct unit {
+	bool has_blocks;
+	bool scsi3;
+};
+
+/**
  * struct adapter - an adapter that this process has claimed
  * @device: its description from sysfs
- * @family: the family of its model
- * @quirks: enum quirk: those of its family and model, and those detected at run time
+ * @family: the family that it is driven as
+ * @quirks: enum quirk: those of its device, and those detected at run time
  * @usb: the open device
  * @transport: chosen by its descriptors or quirks
  * @atapi: commands are padded to ATAPI_CDB_BYTES
@@ -80,6 +96,10 @@ enum phase {
  * @interrupt_in: likewise, or 0
  * @packet_bytes: wMaxPacketSize of @bulk_in
  * @host: the targets, units and transfer limit to offer to the kernel
+ * @nr_reachable: a command for this target, or a higher one, must not be sent
+ * @units: by target and LUN
+ * @shows_lengths: a reply has been shorter than its buffer, so padding is not hidden
+ * @gave_long_sense: a REQUEST SENSE for more than 18 bytes has passed
  * @transfers: one for each phase
  * @tag: Bulk-Only: the dCBWTag of the last command
  * @signature: Bulk-Only: the dCSWSignature that it uses, or 0 before its first CSW
@@ -99,6 +119,10 @@ struct adapter {
 	uint8_t interrupt_in;
 	unsigned int packet_bytes;
 	struct qst_bridge_host host;
+	unsigned int nr_reachable;
+	struct unit units[NARROW_TARGETS][QST_BRIDGE_MAX_LUNS];
+	bool shows_lengths;
+	bool gave_long_sense;
 	struct transfer transfers[NR_PHASES];
 	uint32_t tag;
 	uint32_t signature;
@@ -111,6 +135,8 @@ struct adapter {
 int adapter_open(struct adapter *adapter, const struct device *device);
 int adapter_claim(struct adapter *adapter, bool from_driver);
 int adapter_start(struct adapter *adapter);
+/* Do not offer it to the kernel's drivers when it is closed. */
+void adapter_withhold(struct adapter *adapter);
 void adapter_close(struct adapter *adapter);
 struct transfer *adapter_submit_bulk(struct adapter *adapter, enum phase phase, bool in, void *data,
 				     uint32_t len);
@@ -123,7 +149,12 @@ enum xfer_result adapter_error(struct adapter *adapter, enum xfer_result result,
 
 /* command.c */
 void command_run(struct adapter *adapter, struct command *cmd, struct qst_bridge_reply *reply);
-bool command_inquire(struct adapter *adapter, unsigned int target, uint8_t data[INQUIRY_BYTES]);
+bool command_inquire(struct adapter *adapter, unsigned int target, unsigned int lun,
+		     uint8_t data[INQUIRY_BYTES]);
+bool command_passed(enum xfer_result result, const struct command *cmd);
+
+/* precautions.c: the transport's exchange(), in a form that the adapter is likely to survive. */
+enum xfer_result precautions_exchange(struct adapter *adapter, struct command *cmd);
 
 /* reset.c */
 int reset_adapter(struct adapter *adapter, unsigned int target);

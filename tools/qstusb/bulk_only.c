@@ -8,12 +8,16 @@
  * a CSW in place of the data. That CSW is distinguished from data by its tag.
  * Tags start at a random value, so data on a tape cannot predict them.
  *
+ * Some adapters give false residues. One that is caught doing so is never
+ * believed again, and a transfer's length is then what crossed the bus.
+ *
  * A command's transfers are submitted together, as 3.3 allows, except to an
  * adapter that is only known to work with one transfer at a time. The CSW is
  * never queued behind a data-in transfer, because QEMU's adapter then fails to
  * send it.
  */
 #include <endian.h>
+#include <scsi/scsi.h>
 #include <string.h>
 #include <sys/param.h>
 #include <unistd.h>
@@ -204,13 +208,44 @@ static enum xfer_result decode_class_status(struct adapter *adapter, struct comm
 	}
 }
 
+/* An INQUIRY has filled its 36 bytes, and @residue denies some that the drive says it has. */
+static bool contradicts_inquiry(const struct command *cmd, uint32_t residue)
+{
+	return cmd->cdb[0] == INQUIRY && !(cmd->cdb[1] & INQUIRY_PAGE_BITS) &&
+	       cmd->status == STATUS_GOOD && cmd->len == INQUIRY_BYTES && cmd->done == cmd->len &&
+	       cmd->len - residue < INQUIRY_ADD_LENGTH + 1U + cmd->data[INQUIRY_ADD_LENGTH];
+}
+
+/* Nothing but the residue could tell that such a command has lost data. */
+static bool rests_on_residue(const struct command *cmd)
+{
+	return cmd->status == STATUS_GOOD && cmd->len && (!cmd->in || cmd->cdb[0] == READ_6);
+}
+
+static enum xfer_result apply_residue(struct adapter *adapter, struct command *cmd,
+				      uint32_t residue)
+{
+	if (!residue || adapter->quirks & QUIRK_BAD_RESIDUE)
+		return XFER_HAS_STATUS;
+	if (residue > cmd->len && rests_on_residue(cmd))
+		return adapter_error(adapter, XFER_NEEDS_RESET,
+				     "a residue of %u in a transfer of %u bytes; %s", residue,
+				     cmd->len, "if that recurs, try --quirk ignore-residue=yes");
+	if (cmd->in && cmd->len && (residue > cmd->len || contradicts_inquiry(cmd, residue))) {
+		adapter->quirks |= QUIRK_BAD_RESIDUE;
+		return XFER_HAS_STATUS;
+	}
+	/* 6.7: any bytes beyond the residue's limit were padding, or were discarded. */
+	cmd->done = MIN(cmd->done, cmd->len - MIN(residue, cmd->len));
+	return XFER_HAS_STATUS;
+}
+
 static enum xfer_result check_csw(struct adapter *adapter, struct command *cmd,
 				  const struct csw *csw)
 {
-	uint32_t residue = adapter->quirks & QUIRK_BAD_RESIDUE ? 0 : le32toh(csw->residue);
 	enum xfer_result result;
 
-	if (le32toh(csw->tag) != adapter->tag)
+	if (le32toh(csw->tag) != adapter->tag && !(adapter->quirks & QUIRK_BAD_TAG))
 		return adapter_error(adapter, XFER_NEEDS_RESET, "the CSW has the wrong tag");
 	adapter->signature = adapter->signature ?: le32toh(csw->signature);
 	if (le32toh(csw->signature) != adapter->signature)
@@ -223,14 +258,7 @@ static enum xfer_result check_csw(struct adapter *adapter, struct command *cmd,
 	result = (adapter->family->decode_status ?: decode_class_status)(adapter, cmd, csw->status);
 	if (result != XFER_HAS_STATUS)
 		return result;
-	if (residue > cmd->len)
-		return adapter_error(adapter, XFER_NEEDS_RESET,
-				     "a residue of %u in a transfer of %u bytes",
-				     residue, cmd->len);
-	/* 6.7: any bytes beyond the residue's limit were padding, or were discarded. */
-	if (cmd->done > cmd->len - residue)
-		cmd->done = cmd->len - residue;
-	return result;
+	return apply_residue(adapter, cmd, le32toh(csw->residue));
 }
 
 /* If the CBW is lost, the adapter must not mistake queued data for a CBW. */

@@ -2,10 +2,10 @@
 /*
  * Executing a SCSI command and fetching its sense data, over any transport.
  *
- * The command is sent only once. Its sense data is fetched at full length
- * before any other command, and is passed on unchanged even if it looks empty:
- * a tape drive reports a filemark or the early warning with just one flag, with
- * NO SENSE and no ASC.
+ * The command is sent only once. Its sense data is fetched before any other
+ * command, at full length if the adapter can do that. It is passed on unchanged
+ * even if it looks empty: a tape drive reports a filemark or the early warning
+ * with just one flag, with NO SENSE and no ASC.
  */
 #include <scsi/scsi.h>
 #include <string.h>
@@ -13,10 +13,9 @@
 #include "adapter.h"
 #include "stop.h"
 
-#define CDB_LUN_SHIFT		5
 #define CDB_FIXED		0x01
-#define CDB_SILI		0x02
 #define TAPE_VERIFY		0x13
+#define REPORT_LUNS		0xa0
 #define MAX_FORMAT_BYTES	512
 
 #define SENSE_CODE_MASK		0x7f
@@ -27,37 +26,47 @@
 #define SENSE_FLAGS		2
 #define SENSE_KEY_MASK		0x0f
 #define SENSE_TAPE_FLAGS	0xe0
-#define SENSE_ADD_LENGTH	7
 #define SENSE_ASC		12
-#define SENSE_FIXED_BYTES	18
 #define ASC_INVALID_OPCODE	0x20
 #define ASC_PARAMETERS_CHANGED	0x2a
 
 #define INQUIRY_QUALIFIER	0xe0
 #define INQUIRY_TIMEOUT_MS	10000
 
-static enum xfer_result exchange(struct adapter *adapter, struct command *cmd)
-{
-	enum xfer_result result;
-
-	if (adapter->atapi)
-		cmd->cdb_len = ATAPI_CDB_BYTES;
-	cmd->done = 0;
-	cmd->status = STATUS_GOOD;
-	result = adapter->transport->exchange(adapter, cmd);
-	adapter->needs_reset |= result == XFER_NEEDS_RESET;
-	return result;
-}
-
-static bool passed(enum xfer_result result, const struct command *cmd)
+bool command_passed(enum xfer_result result, const struct command *cmd)
 {
 	return (result == XFER_HAS_STATUS || result == XFER_NO_STATUS) &&
 	       cmd->status == STATUS_GOOD;
 }
 
+/*
+ * An adapter that has never carried a long REQUEST SENSE may be unable to. The one that
+ * failed may still have cleared the drive's sense data, so an empty answer proves nothing.
+ */
+static enum xfer_result request_sense(struct adapter *adapter, struct command *cmd, bool may_fail)
+{
+	enum xfer_result result = precautions_exchange(adapter, cmd);
+
+	if (adapter->quirks & QUIRK_SHORT_SENSE)
+		return result;
+	adapter->gave_long_sense |= command_passed(result, cmd);
+	if (adapter->gave_long_sense || may_fail || result == XFER_NO_TARGET)
+		return result;
+	adapter->quirks |= QUIRK_SHORT_SENSE;
+	if (result == XFER_NEEDS_RESET)
+		return result;
+	result = precautions_exchange(adapter, cmd);
+	if (!command_passed(result, cmd))
+		adapter->quirks &= ~QUIRK_SHORT_SENSE;
+	else if (cmd->done <= SENSE_FLAGS || !cmd->data[SENSE_FLAGS])
+		return XFER_FAILED;
+	return result;
+}
+
 static enum xfer_result fetch_sense(struct adapter *adapter, const struct command *failed,
 				    struct qst_bridge_reply *reply)
 {
+	bool maybe_absent = adapter->quirks & QUIRK_ABSENT_FAILS && failed->cdb[0] == INQUIRY;
 	uint8_t data[MAX_PACKET_BYTES];
 	struct command cmd = {
 		.target = failed->target,
@@ -73,12 +82,11 @@ static enum xfer_result fetch_sense(struct adapter *adapter, const struct comman
 
 	if (failed->cdb[1] >> CDB_LUN_SHIFT == failed->lun)
 		cmd.cdb[1] = failed->lun << CDB_LUN_SHIFT;
-	result = exchange(adapter, &cmd);
+	result = request_sense(adapter, &cmd, maybe_absent);
 	if (result == XFER_NEEDS_RESET)
 		return result;
-	if (!passed(result, &cmd))
-		return adapter_error(adapter, adapter->quirks & QUIRK_ABSENT_FAILS &&
-				     failed->cdb[0] == INQUIRY ? XFER_NO_TARGET : XFER_FAILED,
+	if (!command_passed(result, &cmd))
+		return adapter_error(adapter, maybe_absent ? XFER_NO_TARGET : XFER_FAILED,
 				     "the drive gives no sense data; is it switched on?");
 
 	/* The mid-layer would respond to any other format with repeated resets. */
@@ -155,6 +163,8 @@ static bool transport_supports(const struct adapter *adapter, const struct comma
 	if (adapter->quirks & QUIRK_SHORT_FORMAT && cmd->cdb[0] == FORMAT_UNIT &&
 	    cmd->len > MAX_FORMAT_BYTES)
 		return false;
+	if (cmd->cdb[0] == REPORT_LUNS && !(adapter->quirks & QUIRK_REPORT_LUNS))
+		return false;
 	return cmd->cdb_len <= (adapter->atapi ? ATAPI_CDB_BYTES : adapter->transport->max_cdb_len);
 }
 
@@ -173,7 +183,7 @@ static enum xfer_result run(struct adapter *adapter, struct command *cmd,
 	if (!transport_supports(adapter, cmd))
 		return reject_command(cmd, reply);
 
-	result = exchange(adapter, cmd);
+	result = precautions_exchange(adapter, cmd);
 	/* REQUEST SENSE after INQUIRY would clear a UNIT ATTENTION meant for another command. */
 	if (result == XFER_NO_STATUS && (cmd->cdb[0] == INQUIRY || cmd->cdb[0] == REQUEST_SENSE))
 		return XFER_HAS_STATUS;
@@ -211,11 +221,13 @@ void command_run(struct adapter *adapter, struct command *cmd, struct qst_bridge
 }
 
 /* Does a device respond at @target? INQUIRY moves no tape and clears no UNIT ATTENTION. */
-bool command_inquire(struct adapter *adapter, unsigned int target, uint8_t data[INQUIRY_BYTES])
+bool command_inquire(struct adapter *adapter, unsigned int target, unsigned int lun,
+		     uint8_t data[INQUIRY_BYTES])
 {
 	uint8_t packet[MAX_PACKET_BYTES];
 	struct command cmd = {
 		.target = target,
+		.lun = lun,
 		.cdb = { INQUIRY, 0, 0, 0, INQUIRY_BYTES },
 		.cdb_len = 6,
 		.in = true,
@@ -225,9 +237,9 @@ bool command_inquire(struct adapter *adapter, unsigned int target, uint8_t data[
 	enum xfer_result result;
 
 	adapter->usb.deadline_ms = now_ms() + INQUIRY_TIMEOUT_MS;
-	result = exchange(adapter, &cmd);
+	result = precautions_exchange(adapter, &cmd);
 	adapter->usb.deadline_ms = NEVER;
-	if (!passed(result, &cmd) || !cmd.done)
+	if (!command_passed(result, &cmd) || !cmd.done)
 		return false;
 	memset(data, 0, INQUIRY_BYTES);
 	memcpy(data, packet, cmd.done);

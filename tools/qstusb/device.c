@@ -17,6 +17,7 @@
 #include "family.h"
 
 #define USB_DEVICES	"/sys/bus/usb/devices"
+#define MINORS_PER_BUS	128
 
 void device_log(const struct device *device, const char *format, ...)
 {
@@ -58,6 +59,15 @@ static unsigned int read_number(const char *dir, const char *name, int base)
 	return strtoul(read_attribute(dir, name, text, sizeof(text)), NULL, base);
 }
 
+/* "devnum" is 0 while the port is being reset, so use the node's minor. 0 if it has gone. */
+static unsigned int read_address(const char *dir)
+{
+	char text[16];
+	const char *colon = strchr(read_attribute(dir, "dev", text, sizeof(text)), ':');
+
+	return colon ? strtoul(colon + 1, NULL, 10) % MINORS_PER_BUS + 1 : 0;
+}
+
 static void read_driver(struct device *device)
 {
 	char link[PATH_MAX], target[PATH_MAX];
@@ -69,7 +79,7 @@ static void read_driver(struct device *device)
 	snprintf(device->driver, sizeof(device->driver), "%s", basename(target));
 }
 
-/* Choose the first mass-storage interface or, for a known model, the first of any class. */
+/* Choose the first mass-storage interface or else the first of any class. */
 static bool find_interface(struct device *device)
 {
 	const char *chosen = NULL;
@@ -82,7 +92,8 @@ static bool find_interface(struct device *device)
 		if (read_number(found.gl_pathv[i], "bInterfaceClass", 16) ==
 		    LIBUSB_CLASS_MASS_STORAGE)
 			chosen = found.gl_pathv[i];
-	if (!chosen && found.gl_pathc && device->model != &class_model)
+	device->is_adapter = chosen || device->model != &class_model;
+	if (!chosen && found.gl_pathc)
 		chosen = found.gl_pathv[0];
 	if (chosen) {
 		snprintf(device->interface_dir, sizeof(device->interface_dir), "%s", chosen);
@@ -100,7 +111,7 @@ static bool describe(struct device *device, const char *dir)
 
 	*device = (struct device){
 		.bus = read_number(dir, "busnum", 10),
-		.address = read_number(dir, "devnum", 10),
+		.address = read_address(dir),
 		.vendor = read_number(dir, "idVendor", 16),
 		.product = read_number(dir, "idProduct", 16),
 		.release = read_number(dir, "bcdDevice", 16),
@@ -123,6 +134,15 @@ void device_for_each(void (*fn)(const struct device *device, void *ctx), void *c
 		if (!strchr(found.gl_pathv[i], ':') && describe(&device, found.gl_pathv[i]))
 			fn(&device, ctx);
 	globfree(&found);
+}
+
+bool device_refresh(struct device *device)
+{
+	char dir[PATH_MAX];
+
+	snprintf(dir, sizeof(dir), USB_DEVICES "/%s", device->port);
+	read_driver(device);
+	return read_address(dir) == device->address;
 }
 
 int device_open(const struct device *device)

@@ -7,7 +7,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "quirks.h"
+
 #define PORT_NAME_BYTES	32
+/* The driver of an interface that a program has claimed. */
+#define USBFS_DRIVER	"usbfs"
 
 /**
  * struct device - a USB device that is, or may be, an adapter
@@ -23,6 +27,8 @@
  * @driver: the interface's kernel driver, or ""
  * @name: the model's name, or the device's product string
  * @model: its entry in a family's table
+ * @is_adapter: it is a known model, or has a mass-storage interface
+ * @quirks: how it is driven; set by names_apply_quirks()
  */
 struct device {
 	char port[PORT_NAME_BYTES];
@@ -36,10 +42,15 @@ struct device {
 	char driver[32];
 	char name[80];
 	const struct model *model;
+	bool is_adapter;
+	struct quirks quirks;
 };
 
-/* Calls @fn for each known adapter and mass-storage device that is configured. */
+/* Calls @fn for each USB device that is configured. */
 void device_for_each(void (*fn)(const struct device *device, void *ctx), void *ctx);
+
+/* Read its driver again. Returns false if it has been unplugged. */
+bool device_refresh(struct device *device);
 
 /* Opens its usbfs node; returns the descriptor or -errno. */
 int device_open(const struct device *device);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The list of families. system/70-qstusb.rules repeats the ids of those with a SCSI bus. */
+/* The list of families. system/70-qstusb.rules repeats the ids that have QUIRK_CLAIM. */
 #include <stddef.h>
 
 #include "device.h"
@@ -8,6 +8,7 @@
 static const struct model * const tables[] = {
 	euscsi_models,
 	xchange_models,
+	u2scx_models,
 	mass_storage_models,
 	NULL
 };
@@ -17,7 +18,8 @@ const struct model *find_model(unsigned int vendor, unsigned int product, unsign
 	for (const struct model * const *table = tables; *table; table++)
 		for (const struct model *model = *table; model->name; model++)
 			if (model->vendor == vendor && model->product == product &&
-			    release >= model->min_release && release <= model->max_release)
+			    (release == ANY_RELEASE ||
+			     (release >= model->min_release && release <= model->max_release)))
 				return model;
 	return &class_model;
 }

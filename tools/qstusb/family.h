@@ -18,7 +18,7 @@ struct command;
 struct device;
 
 enum quirk {
-	/* It carries SCSI over Bulk-Only, whatever its descriptors say. */
+	/* Its transport is Bulk-Only, whatever its descriptors say. */
 	QUIRK_BULK_ONLY		= 1 << 0,
 	/* It needs a pause between a command and its data. */
 	QUIRK_SLOW		= 1 << 1,
@@ -38,7 +38,28 @@ enum quirk {
 	QUIRK_SHORT_FORMAT	= 1 << 8,
 	/* A transfer must not be submitted before the previous one has completed. */
 	QUIRK_NO_QUEUEING	= 1 << 9,
+	/* Its transport is CB or CBI, whatever its descriptors say. */
+	QUIRK_CB		= 1 << 10,
+	QUIRK_CBI		= 1 << 11,
+	/* It takes SCSI commands, or those of 12 bytes, whatever its descriptors say. */
+	QUIRK_SCSI		= 1 << 12,
+	QUIRK_ATAPI		= 1 << 13,
+	/* Its CSW does not repeat the CBW's tag. */
+	QUIRK_BAD_TAG		= 1 << 14,
+	/* It fails a REQUEST SENSE for more than 18 bytes. */
+	QUIRK_SHORT_SENSE	= 1 << 15,
+	/* It is known to carry an INQUIRY for other than 36 bytes. */
+	QUIRK_LONG_INQUIRY	= 1 << 16,
+	/* It is known to carry REPORT LUNS. */
+	QUIRK_REPORT_LUNS	= 1 << 17,
+	/* It is known to carry more than 240 sectors of a disk in a command. */
+	QUIRK_LONG_DISK_IO	= 1 << 18,
+	/* It is served without --device, once a tape is seen behind it. */
+	QUIRK_CLAIM		= 1 << 19,
 };
+
+#define SCSI_OVER_BULK_ONLY	(QUIRK_BULK_ONLY | QUIRK_SCSI)
+#define ATAPI_OVER_CB		(QUIRK_CB | QUIRK_ATAPI)
 
 /**
  * enum xfer_result - how a command ended, as far as the transport can tell
@@ -65,7 +86,7 @@ enum xfer_result {
  * @name: the name shown to the user
  * @family: how it is driven; NULL if it cannot be
  * @quirks: enum quirk, in addition to the family's
- * @max_transfer_bytes: the most data in a command; 0 for DEFAULT_TRANSFER_BYTES
+ * @max_transfer_bytes: the most data in a command; 0 for the family's limit
  * @loader: how to load its firmware, if this id means that it has none yet
  */
 struct model {
@@ -93,27 +114,38 @@ struct loader {
 
 /**
  * struct family - adapters that are driven alike
- * @scsi_bus: they lead to a SCSI bus, so they are served without --device
+ * @name: the value of the quirk "family"
+ * @scsi_bus: they lead to a SCSI bus, and can address each target on it
+ * @needs_no_tape: no driver of the kernel can use them, so any device is served
  * @quirks: enum quirk
+ * @max_transfer_bytes: the most data in a command; 0 for DEFAULT_TRANSFER_BYTES
  * @start: optional; prepares the adapter, also after a USB reset. Returns 0 or
  *	a libusb error.
  * @address: optional; bCBWLUN for a command, if not its LUN
  * @decode_status: optional; the meaning of bCSWStatus, if not Bulk-Only's
  */
 struct family {
+	const char *name;
 	bool scsi_bus;
+	bool needs_no_tape;
 	unsigned int quirks;
+	uint32_t max_transfer_bytes;
 	int (*start)(struct adapter *adapter);
 	uint8_t (*address)(const struct command *cmd);
 	enum xfer_result (*decode_status)(struct adapter *adapter, struct command *cmd,
 					  uint8_t code);
 };
 
+extern const struct family mass_storage_family, euscsi_family, xchange_family, u2scx_family;
+
 /* Each table ends with an entry that has no name. */
-extern const struct model mass_storage_models[], euscsi_models[], xchange_models[];
+extern const struct model mass_storage_models[], euscsi_models[], xchange_models[], u2scx_models[];
 
 /* Any device that is in no table. */
 extern const struct model class_model;
+
+/* A @release that matches every entry for the id. */
+#define ANY_RELEASE	0x10000
 
 const struct model *find_model(unsigned int vendor, unsigned int product, unsigned int release);
 

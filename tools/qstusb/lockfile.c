@@ -2,12 +2,13 @@
 /*
  * The lock file /run/qstusb/BUS-ADDRESS. The process that serves the adapter
  * locks it, and writes the name of its SCSI host there for --list and for udev.
- * A file that exists but is not locked is stale: its process may have died
- * during a command.
+ * The adapter's quirks follow, for --list. A file that exists but is not locked
+ * is stale: its process may have died during a command.
  */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -72,9 +73,29 @@ int lockfile_acquire(const struct device *device, bool *stale)
 }
 
 /* Returns 0 or -errno. */
-int lockfile_set_host(int lock_fd, unsigned int host_no)
+int lockfile_set_host(int lock_fd, unsigned int host_no, const struct adapter *adapter)
 {
-	return dprintf(lock_fd, "host%u\n", host_no) < 0 ? -errno : 0;
+	char *quirks = quirks_text(&adapter->device->quirks, adapter->quirks);
+	int err = dprintf(lock_fd, "host%u\n%s\n", host_no, quirks) < 0 ? -errno : 0;
+
+	free(quirks);
+	return err;
+}
+
+char *lockfile_quirks(const struct device *device)
+{
+	FILE *file = fopen(path_of(device), "re");
+	char *text = NULL;
+	size_t size;
+
+	if (!file)
+		return NULL;
+	if (getline(&text, &size, file) < 0 || getdelim(&text, &size, '\0', file) < 0) {
+		free(text);
+		text = NULL;
+	}
+	fclose(file);
+	return text;
 }
 
 /* Unless @clean, leave the file behind, so that the next process resets the adapter. */

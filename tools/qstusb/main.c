@@ -12,24 +12,45 @@
 
 #include <tools/lib/bridge.h>
 #include <tools/lib/output.h>
+#include <tools/lib/quirk_file.h>
+#include <tools/lib/text.h>
 
 #include "firmware.h"
 #include "qstusb.h"
 
 static const char help[] =
 	"usage: qstusb [--list] [--device VID:PID|BUS/ADDRESS]... [--firmware FILE]\n"
+	"              [--quirk NAME=VALUE]...\n"
 	"Serve the tape drives behind USB adapters, until signalled.\n"
 	"\n"
-	"  --list           show adapters and what is behind them, and exit\n"
-	"  --device NAME    serve this adapter, in place of all known USB-SCSI adapters\n"
-	"  --firmware FILE  Adaptec's firmware or driver, if not in " FIRMWARE_DIR "\n"
-	"  -h, --help       show this\n"
-	"  --version        show the version\n"
+	"  --list              show adapters, what is behind them and their quirks, and exit\n"
+	"  --device NAME       serve this adapter, in place of all known USB-SCSI adapters\n"
+	"  --firmware FILE     Adaptec's firmware or driver, if not in " FIRMWARE_DIR "\n"
+	"  --quirk NAME=VALUE  set a quirk for this run; " QUIRK_FILE_DEFAULT " keeps them\n"
+	"  -h, --help          show this\n"
+	"  --version           show the version\n"
 	"\n"
 	"Examples:\n"
 	"  qstusb --list\n"
 	"  qstusb --device 05e3:0702\n"
+	"  qstusb --list --device 05e3:0702\n"
+	"  qstusb --device 05e3:0702 --quirk max-transfer=16k\n"
 	"  qstusb --firmware Adpusbld.sys\n";
+
+static void add_quirk(struct options *options, const char *text)
+{
+	const char *equals = strchr(text, '=');
+	char *name, *mistake;
+
+	if (!equals)
+		fail_usage("--quirk takes NAME=VALUE, as max-transfer=32k, not '%s'", text);
+	name = text_of("%.*s", (int)(equals - text), text);
+	mistake = quirks_parse(&options->quirks, name, equals + 1, 0);
+	if (mistake)
+		fail_usage("--quirk: %s", mistake);
+	options->has_quirks = true;
+	free(name);
+}
 
 /* Returns whether --list was given. */
 static bool parse_options(struct options *options, int argc, char **argv)
@@ -38,6 +59,7 @@ static bool parse_options(struct options *options, int argc, char **argv)
 		{ "list", no_argument, NULL, 'l' },
 		{ "device", required_argument, NULL, 'd' },
 		{ "firmware", required_argument, NULL, 'f' },
+		{ "quirk", required_argument, NULL, 'q' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
 		{}
@@ -56,6 +78,9 @@ static bool parse_options(struct options *options, int argc, char **argv)
 		case 'f':
 			options->firmware = optarg;
 			break;
+		case 'q':
+			add_quirk(options, optarg);
+			break;
 		case 'h':
 			fputs(help, stdout);
 			finish_help();
@@ -67,6 +92,10 @@ static bool parse_options(struct options *options, int argc, char **argv)
 	}
 	if (optind < argc)
 		fail_usage("unexpected argument '%s'", argv[optind]);
+	/* These would apply to every USB disk. */
+	if (!options->nr_names && (quirks_include(&options->quirks, "family") ||
+				   quirks_include(&options->quirks, "claim")))
+		fail_usage("family and claim are for one adapter; name it with --device");
 	return listing;
 }
 
@@ -117,10 +146,14 @@ int main(int argc, char **argv)
 {
 	static struct options options;
 	bool listing;
+	char *mistake;
 
 	listing = parse_options(&options, argc, argv);
 	if (options.firmware)
 		check_firmware(options.firmware);
+	mistake = sections_load();
+	if (mistake)
+		fail(EINVAL, "%s", mistake);
 	names_resolve(&options);
 	if (listing)
 		finish(list(&options));

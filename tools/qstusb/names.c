@@ -31,11 +31,16 @@ static bool parse(const char *text, char separator, int base, struct device_name
 	return true;
 }
 
+bool names_parse_id(const char *text, struct device_name *name)
+{
+	return parse(text, ':', 16, name);
+}
+
 void names_add(struct options *options, const char *text)
 {
 	struct device_name name = { .by_address = strchr(text, '/') };
 
-	if (!(name.by_address ? parse(text, '/', 10, &name) : parse(text, ':', 16, &name)))
+	if (!(name.by_address ? parse(text, '/', 10, &name) : names_parse_id(text, &name)))
 		fail_usage("'%s' is neither VID:PID, as 03f3:2002, nor BUS/ADDRESS, as 001/004",
 			   text);
 	if (options->nr_names == MAX_NAMED)
@@ -44,23 +49,29 @@ void names_add(struct options *options, const char *text)
 }
 
 /* Convert BUS/ADDRESS to the device's USB id, restricted to its port. */
-static void resolve(const struct device *device, void *ctx)
+static void resolve(const struct device *found, void *ctx)
 {
-	struct device_name *name = ctx;
+	struct options *options = ctx;
+	struct device device = *found;
 
-	if (name->by_address && device->bus == name->first && device->address == name->second) {
-		*name = (struct device_name){ .first = device->vendor,
-					      .second = device->product };
-		strcpy(name->port, device->port);
+	for (unsigned int i = 0; i < options->nr_names; i++) {
+		struct device_name *name = &options->names[i];
+
+		if (!name->by_address || device.bus != name->first ||
+		    device.address != name->second ||
+		    !(options->has_quirks || names_apply_quirks(options, &device)))
+			continue;
+		*name = (struct device_name){ .first = device.vendor, .second = device.product };
+		strcpy(name->port, device.port);
 	}
 }
 
 void names_resolve(struct options *options)
 {
+	device_for_each(resolve, options);
 	for (unsigned int i = 0; i < options->nr_names; i++) {
-		struct device_name *name = &options->names[i];
+		const struct device_name *name = &options->names[i];
 
-		device_for_each(resolve, name);
 		if (name->by_address)
 			fail(ENODEV, "there is no adapter at %03u/%03u; 'qstusb --list' shows them",
 			     name->first, name->second);
@@ -72,9 +83,20 @@ bool names_include(const struct options *options, const struct device *device)
 	for (unsigned int i = 0; i < options->nr_names; i++) {
 		const struct device_name *name = &options->names[i];
 
-		if (same_adapter(name->first, name->second, device) &&
+		if (!name->by_address && same_adapter(name->first, name->second, device) &&
 		    (!name->port[0] || !strcmp(name->port, device->port)))
 			return true;
 	}
 	return false;
+}
+
+bool names_apply_quirks(const struct options *options, struct device *device)
+{
+	struct quirk_changes changes = {};
+	bool has_section = sections_apply(device, &changes);
+
+	quirks_merge(&changes, &options->quirks);
+	quirks_resolve(&device->quirks, device->model, &changes);
+	return device->is_adapter || has_section ||
+	       (options->has_quirks && names_include(options, device));
 }

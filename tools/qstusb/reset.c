@@ -37,6 +37,6 @@ int reset_adapter(struct adapter *adapter, unsigned int target)
 	    adapter->transport->reset(adapter))
 		return reset_port(adapter);
 	adapter->needs_reset = false;
-	command_inquire(adapter, target, data);
+	command_inquire(adapter, target, 0, data);
 	return adapter->needs_reset ? reset_port(adapter) : 0;
 }

@@ -310,7 +310,7 @@ int serve(struct adapter *adapter, int lock_fd)
 		raise_priority();
 		server.mapped = libusb_dev_mem_alloc(adapter->usb.handle, size);
 		server.listener = (struct listener){ server.bridge.fd, NEVER, handle_events };
-		server.error = lockfile_set_host(lock_fd, server.bridge.host.host_no);
+		server.error = lockfile_set_host(lock_fd, server.bridge.host.host_no, adapter);
 		adapter->usb.listener = &server.listener;
 		run(&server);
 		adapter->usb.listener = NULL;

@@ -110,3 +110,18 @@ unsigned int targets_for_each(const char *host_dir, void (*fn)(const char *text,
 	globfree(&found);
 	return n;
 }
+
+enum finding targets_find(const struct device *device)
+{
+	enum finding best = FOUND_NOTHING;
+	char pattern[PATH_MAX], type[8];
+	glob_t found = {};
+
+	snprintf(pattern, sizeof(pattern), "%s/host*/target*/*:*:*:*", device->interface_dir);
+	glob(pattern, GLOB_NOSORT, NULL, &found);
+	for (size_t i = 0; i < found.gl_pathc && best != FOUND_TAPE; i++)
+		if (*read_attribute(found.gl_pathv[i], "type", type, sizeof(type)))
+			best = finding_of_type(atoi(type));
+	globfree(&found);
+	return best;
+}

@@ -6,6 +6,9 @@
  *
  * An adapter is tried once each time it is plugged in. A uevent only triggers a
  * new scan of sysfs, so a lost uevent does no harm.
+ *
+ * Each scan reads the quirk file again. While that has a mistake, the adapters
+ * that are being served go on, and no other is tried.
  */
 #include <errno.h>
 #include <libudev.h>
@@ -19,6 +22,7 @@
 #include <unistd.h>
 
 #include <tools/lib/output.h>
+#include <tools/lib/quirk_file.h>
 
 #include "qstusb.h"
 #include "stop.h"
@@ -38,13 +42,15 @@ struct watcher {
 	struct port *ports;
 	unsigned int nr_workers;
 	bool failed;
+	char *mistake;
 };
 
-static bool wanted(const struct options *options, const struct device *device)
+static bool wanted(const struct options *options, struct device *device)
 {
-	if (options->nr_names)
-		return names_include(options, device);
-	return device->model->family && device->model->family->scsi_bus;
+	if (!names_apply_quirks(options, device))
+		return false;
+	return options->nr_names ? names_include(options, device) :
+				   device->quirks.flags & QUIRK_CLAIM;
 }
 
 static struct port *port_of(struct watcher *watcher, const struct device *device)
@@ -68,8 +74,7 @@ static void start_worker(struct watcher *watcher, struct port *port)
 		prctl(PR_SET_PDEATHSIG, SIGTERM);
 		close(udev_monitor_get_fd(watcher->monitor));
 		close(watcher->exits_fd);
-		_exit(getppid() == parent ?
-		      worker_run(&port->device, watcher->options->firmware) : 0);
+		_exit(getppid() == parent ? worker_run(&port->device, watcher->options) : 0);
 	}
 	watcher->failed = pid < 0;
 	if (pid < 0) {
@@ -80,19 +85,36 @@ static void start_worker(struct watcher *watcher, struct port *port)
 	watcher->nr_workers++;
 }
 
-static void handle_device(const struct device *device, void *ctx)
+static void handle_device(const struct device *found, void *ctx)
 {
 	struct watcher *watcher = ctx;
+	struct device device = *found;
 	struct port *port;
 
-	if (!wanted(watcher->options, device))
+	if (!wanted(watcher->options, &device))
 		return;
-	port = port_of(watcher, device);
+	port = port_of(watcher, &device);
 	port->present = true;
-	if (port->pid || port->device.address == device->address)
+	if (port->pid || port->device.address == device.address)
 		return;
-	port->device = *device;
-	start_worker(watcher, port);
+	port->device = device;
+	if (!watcher->mistake) {
+		start_worker(watcher, port);
+		return;
+	}
+	device_log(&device, "the adapter is not served; correct %s, and plug it in again",
+		   quirk_file_path());
+	watcher->failed = true;
+}
+
+static void reload_quirks(struct watcher *watcher)
+{
+	char *mistake = sections_load();
+
+	if (mistake && (!watcher->mistake || strcmp(mistake, watcher->mistake)))
+		print_message("%s", mistake);
+	free(watcher->mistake);
+	watcher->mistake = mistake;
 }
 
 static void rescan(struct watcher *watcher)
@@ -101,6 +123,7 @@ static void rescan(struct watcher *watcher)
 
 	for (port = watcher->ports; port; port = port->next)
 		port->present = false;
+	reload_quirks(watcher);
 	device_for_each(handle_device, watcher);
 	for (port = watcher->ports; port; port = port->next)
 		if (!port->present && !port->pid)

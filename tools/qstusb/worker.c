@@ -6,6 +6,7 @@
  * data.
  */
 #include <stdlib.h>
+#include <string.h>
 #include <sys/prctl.h>
 
 #include "qstusb.h"
@@ -13,12 +14,14 @@
 
 /* udev opens a new disk or tape for a moment, which is no reason to give up. */
 #define IN_USE_WAIT_MS	2000
+/* It may be reading a disk that usb-storage has only just found, and that is spinning up. */
+#define NEW_DISK_WAIT_MS	20000
 #define IN_USE_POLL_MS	250
 #define RESCAN_INTERVAL_MS	2000
 
-static int claim_when_unused(struct adapter *adapter)
+static int claim_when_unused(struct adapter *adapter, unsigned int wait_ms)
 {
-	uint64_t deadline_ms = now_ms() + IN_USE_WAIT_MS;
+	uint64_t deadline_ms = now_ms() + wait_ms;
 	char what[PATH_MAX];
 
 	while (in_use(adapter->device, what, sizeof(what))) {
@@ -31,42 +34,19 @@ static int claim_when_unused(struct adapter *adapter)
 	return adapter_claim(adapter, true);
 }
 
-/* Returns 1 if a device answers, 0 if none does, and -1 if the adapter is unusable. */
-static int find_target(struct adapter *adapter)
-{
-	uint8_t data[INQUIRY_BYTES];
-
-	for (unsigned int id = 0; id < adapter->host.nr_targets && !adapter->usb.stopping; id++) {
-		if (command_inquire(adapter, id, data))
-			return 1;
-		if (!adapter->needs_reset || adapter->usb.stopping)
-			continue;
-		device_log(adapter->device, "id %u: INQUIRY failed: %s", id, adapter->fault);
-		if (reset_adapter(adapter, id))
-			return -1;
-		if (command_inquire(adapter, id, data))
-			return 1;
-		if (adapter->needs_reset && reset_port(adapter))
-			return -1;
-	}
-	return 0;
-}
-
 /* An adapter that draws its power from the drive appears before the drive's self test ends. */
 static bool await_drive(struct adapter *adapter)
 {
 	struct usb *usb = &adapter->usb;
-	int found = find_target(adapter);
+	enum finding found = probe_adapter(adapter, FOUND_OTHER);
 
-	if (!found && !usb->stopping)
-		device_log(adapter->device,
-			   "no drive answers: check its power, cable and termination, %s",
-			   "and that its id is below 7. Still looking");
-	while (!found && !usb->stopping && !usb->gone) {
+	if (found == FOUND_NOTHING && !usb->stopping)
+		device_log(adapter->device, "%s. Still looking", NO_DRIVE_ANSWERS);
+	while (found == FOUND_NOTHING && !usb->stopping && !usb->gone) {
 		usb_wait(usb, now_ms() + RESCAN_INTERVAL_MS);
-		found = usb->gone ? -1 : find_target(adapter);
+		found = usb->gone ? FOUND_FAULT : probe_adapter(adapter, FOUND_OTHER);
 	}
-	return found > 0;
+	return found == FOUND_OTHER || found == FOUND_TAPE;
 }
 
 static int run_adapter(struct adapter *adapter, int lock_fd)
@@ -90,16 +70,31 @@ static int run_adapter(struct adapter *adapter, int lock_fd)
 	return status;
 }
 
-int worker_run(const struct device *device, const char *firmware)
+static bool needs_tape(const struct device *device, const struct options *options)
+{
+	bool in_kernel = device->driver[0] && strcmp(device->driver, USBFS_DRIVER);
+
+	return !options->nr_names && (in_kernel || !device->quirks.family->needs_no_tape);
+}
+
+int worker_run(struct device *device, const struct options *options)
 {
 	int lock_fd, status = EXIT_FAILURE;
+	unsigned int wait_ms = IN_USE_WAIT_MS;
 	struct adapter adapter;
 	bool needs_reset;
 
-	if (!device->model->family) {
+	if (!device->quirks.family) {
 		device_log(device, "the %s has a protocol of its own, which is not supported",
 			   device->name);
 		return EXIT_FAILURE;
+	}
+	if (needs_tape(device, options)) {
+		enum finding found = await_tape(device);
+
+		if (found != FOUND_TAPE)
+			return found == FOUND_FAULT ? EXIT_FAILURE : EXIT_SUCCESS;
+		wait_ms = NEW_DISK_WAIT_MS;
 	}
 	lock_fd = lockfile_acquire(device, &needs_reset);
 	if (lock_fd < 0)
@@ -107,12 +102,12 @@ int worker_run(const struct device *device, const char *firmware)
 	/* There may be a disk on the bus, whose writeback must not wait for this process. */
 	prctl(PR_SET_IO_FLUSHER, 1, 0, 0, 0);
 
-	if (device->model->loader) {
+	if (device->quirks.loader) {
 		needs_reset = false;
-		if (!device->model->loader->load(device, firmware))
+		if (!device->quirks.loader->load(device, options->firmware))
 			status = EXIT_SUCCESS;
 	} else if (!adapter_open(&adapter, device)) {
-		if (!claim_when_unused(&adapter)) {
+		if (!claim_when_unused(&adapter, wait_ms)) {
 			adapter.needs_reset = needs_reset;
 			status = run_adapter(&adapter, lock_fd);
 			needs_reset = adapter.needs_reset && !adapter.usb.gone;

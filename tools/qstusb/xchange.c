@@ -31,7 +31,11 @@
 #define CODE_NO_DEVICE		0x8a
 #define CODE_OVERRUN		0x92
 
+#define USBXCHANGE_BYTES	32768
+#define USB2XCHANGE_BYTES	65024
+
 #define RETURN_TIMEOUT_MS	10000
+#define EEPROM_TIMEOUT_MS	3000
 #define RETURN_POLL_MS		50
 
 static int hold_cpu(struct usb *usb, uint16_t cpucs, uint8_t held)
@@ -74,19 +78,30 @@ static void check_reconnected(const struct device *device, void *ctx)
 		reconnect->seen = true;
 }
 
-static int await_reconnect(const struct device *device, const char *path)
+/* A signal also ends the wait, and is no failure. */
+static bool await_reconnect(const struct device *device, unsigned int timeout_ms)
 {
-	uint64_t deadline_ms = now_ms() + RETURN_TIMEOUT_MS;
+	uint64_t deadline_ms = now_ms() + timeout_ms;
 	struct reconnect reconnect = { .bare = device };
 
 	while (now_ms() < deadline_ms) {
 		device_for_each(check_reconnected, &reconnect);
 		if (reconnect.seen || stop_asked_within(RETURN_POLL_MS))
-			return 0;
+			return true;
 	}
-	device_log(device, "the firmware did not start: %s is damaged or for another model. %s",
-		   path, "Unplug the adapter before you try another file");
-	return -1;
+	return false;
+}
+
+/* Some USB2Xchanges have their firmware in an EEPROM, and only wait for the CPU's release. */
+static bool starts_by_itself(const struct device *device)
+{
+	struct usb usb;
+
+	if (usb_open(&usb, device))
+		return false;
+	hold_cpu(&usb, FX2_CPUCS, false);
+	usb_close(&usb);
+	return await_reconnect(device, EEPROM_TIMEOUT_MS);
 }
 
 static int load(const struct device *device, const char *path)
@@ -98,6 +113,8 @@ static int load(const struct device *device, const char *path)
 	int err;
 
 	path = path ?: firmware_find(chip);
+	if (!path && usb2 && starts_by_itself(device))
+		return 0;
 	if (!path) {
 		device_log(device, "the %s needs Adaptec's firmware: put %s or %s in %s, %s",
 			   device->name, firmware_names[chip], FIRMWARE_DRIVER, FIRMWARE_DIR,
@@ -113,10 +130,14 @@ static int load(const struct device *device, const char *path)
 	device_log(device, "%s: loading %s", device->name, path);
 	err = upload(&usb, usb2 ? FX2_CPUCS : FX_CPUCS, &firmware);
 	usb_close(&usb);
-	if (!err)
-		return await_reconnect(device, path);
-	device_log(device, "the firmware could not be sent (%s); plug the adapter in again",
-		   libusb_strerror(err));
+	if (!err && await_reconnect(device, RETURN_TIMEOUT_MS))
+		return 0;
+	if (err)
+		device_log(device, "the firmware could not be sent (%s); plug the adapter in again",
+			   libusb_strerror(err));
+	else
+		device_log(device, "the firmware did not start: %s is damaged or for %s", path,
+			   "another model. Unplug the adapter before you try another file");
 	return -1;
 }
 
@@ -157,10 +178,14 @@ static enum xfer_result decode_status(struct adapter *adapter, struct command *c
 	}
 }
 
-static const struct family xchange = {
+const struct family xchange_family = {
+	.name		= "xchange",
 	.scsi_bus	= true,
-	.quirks		= QUIRK_BULK_ONLY | QUIRK_SKIPS_DATA | QUIRK_NO_CLASS_RESET |
-			  QUIRK_LUN_IN_CDB | QUIRK_SHORT_FORMAT | QUIRK_NO_QUEUEING,
+	.needs_no_tape	= true,
+	.quirks		= QUIRK_CLAIM | SCSI_OVER_BULK_ONLY | QUIRK_SKIPS_DATA |
+			  QUIRK_NO_CLASS_RESET | QUIRK_LUN_IN_CDB | QUIRK_SHORT_FORMAT |
+			  QUIRK_NO_QUEUEING | QUIRK_LONG_INQUIRY | QUIRK_REPORT_LUNS,
+	.max_transfer_bytes = USBXCHANGE_BYTES,
 	.start		= start,
 	.address	= address,
 	.decode_status	= decode_status,
@@ -170,13 +195,12 @@ static const struct loader fx_loader = { USBXCHANGE, load };
 static const struct loader fx2_loader = { USB2XCHANGE, load };
 
 const struct model xchange_models[] = {
-	{ ADAPTEC, USBXCHANGE_BARE, 0x0000, 0xffff, "Adaptec USBXchange", &xchange,
+	{ ADAPTEC, USBXCHANGE_BARE, 0x0000, 0xffff, "Adaptec USBXchange", &xchange_family,
 	  .loader = &fx_loader },
-	{ ADAPTEC, USBXCHANGE, 0x0000, 0xffff, "Adaptec USBXchange", &xchange,
-	  .max_transfer_bytes = 32768 },
-	{ ADAPTEC, USB2XCHANGE_BARE, 0x0000, 0xffff, "Adaptec USB2Xchange", &xchange,
-	  .loader = &fx2_loader },
-	{ ADAPTEC, USB2XCHANGE, 0x0000, 0xffff, "Adaptec USB2Xchange", &xchange,
-	  .max_transfer_bytes = 65024 },
+	{ ADAPTEC, USBXCHANGE, 0x0000, 0xffff, "Adaptec USBXchange", &xchange_family },
+	{ ADAPTEC, USB2XCHANGE_BARE, 0x0000, 0xffff, "Adaptec USB2Xchange", &xchange_family,
+	  .max_transfer_bytes = USB2XCHANGE_BYTES, .loader = &fx2_loader },
+	{ ADAPTEC, USB2XCHANGE, 0x0000, 0xffff, "Adaptec USB2Xchange", &xchange_family,
+	  .max_transfer_bytes = USB2XCHANGE_BYTES },
 	{}
 };

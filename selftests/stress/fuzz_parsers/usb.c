@@ -263,10 +263,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	script = data;
 	script_end = data + size;
 	clock_ms = 0;
-	id = PICK(0, 0x03f32001, 0x03f32003, 0x04e60002, 0x04e6000b, 0x05e30702, 0x059b0040);
+	id = PICK(0, 0x03f32001, 0x03f32003, 0x04e60002, 0x04e6000b, 0x05e30702, 0x059b0040,
+		  0x04ce0002, 0x05840222);
 	device.vendor = id >> 16;
 	device.product = id & UINT16_MAX;
 	device.model = find_model(device.vendor, device.product, 0x0100);
+	quirks_resolve(&device.quirks, device.model, &(struct quirk_changes){});
 	if (adapter_open(&adapter, &device))
 		return 0;
 	if (!adapter_start(&adapter)) {
