@@ -674,6 +674,47 @@ struct qst_unload {
 	__u32 reserved[7];
 };
 
+/**
+ * enum qst_quirk_flag - the state of a quirk
+ * @QST_QUIRK_CHANGED: it has been set, and no longer follows the drive's profile
+ */
+enum qst_quirk_flag {
+	QST_QUIRK_CHANGED	= _BITUL(0),
+};
+
+/* As the value of %QSTIOC_SET_QUIRK, makes the quirk follow the drive's profile again. */
+#define QST_QUIRK_DEFAULT	(-1)
+
+/**
+ * struct qst_quirk - one thing that qst assumes about a drive; ENOENT if it has no such one
+ * @name: in: which, or empty to go by @index. Out: which.
+ * @index: in: from 0 up, without gaps
+ * @flags: out: from &enum qst_quirk_flag
+ * @value: out: what it is now
+ * @default_value: out: what the drive's profile says
+ * @min: out: the least
+ * @max: out: the most
+ * @reserved: 0
+ * @value_names: out: the names of the values from 0 to @max, with a space between
+ *	them; or empty for a number. Later releases may number the names differently.
+ *
+ * %QSTIOC_SET_QUIRK takes a &struct qst_change with no flags, and needs
+ * CAP_SYS_ADMIN. On the control node it gives EBUSY while a program has the drive
+ * open. The value lasts until the drive is unbound. Neither call sends the drive a
+ * command of its own.
+ */
+struct qst_quirk {
+	char name[QST_NAME_BYTES];
+	__u32 index;
+	__u32 flags;
+	__s64 value;
+	__s64 default_value;
+	__s64 min;
+	__s64 max;
+	__u32 reserved[8];
+	char value_names[1024];
+};
+
 /* After <linux/mtio.h>'s own numbers. */
 #define QST_IOCTL_TYPE		'm'
 
@@ -703,7 +744,8 @@ struct qst_unload {
 /* Keep other SCSI hosts away from the drive, and let them back. */
 #define QSTIOC_RESERVE		_IO(QST_IOCTL_TYPE, 0xb6)
 #define QSTIOC_RELEASE		_IO(QST_IOCTL_TYPE, 0xb7)
-
+#define QSTIOC_GET_QUIRK	_IOWR(QST_IOCTL_TYPE, 0xb8, struct qst_quirk)	/* control */
+#define QSTIOC_SET_QUIRK	_IOW(QST_IOCTL_TYPE, 0xb9, struct qst_change)	/* control */
 #define QSTIOC_GET_HEALTH	_IOR(QST_IOCTL_TYPE, 0xc0, struct qst_health)	/* control */
 #define QSTIOC_UNLOAD		_IOW(QST_IOCTL_TYPE, 0xc1, struct qst_unload)
 

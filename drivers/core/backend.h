@@ -229,6 +229,9 @@ struct qst_medium {
  * @QST_MAPS_PAGES: it has read_user() and write_user(), and no &qst_traits.buffer_bytes
  * @QST_GENERIC: its profile is not based on a manual, so the core checks more of what it says
  * @QST_UNVERIFIABLE: READ POSITION has proved to be of no use on this cartridge
+ * @QST_LACKS_BSF: it cannot space backward over filemarks, so the core keeps the file map
+ * @QST_UNBUFFERED: it must write in unbuffered mode, unless the user says otherwise
+ * @QST_UNCOMPRESSED: it has no compression, although its back end has set_compression()
  */
 enum qst_trait {
 	QST_CAN_BACKSPACE	= BIT(0),
@@ -246,6 +249,9 @@ enum qst_trait {
 	QST_MAPS_PAGES		= BIT(12),
 	QST_GENERIC		= BIT(13),
 	QST_UNVERIFIABLE	= BIT(14),
+	QST_LACKS_BSF		= BIT(15),
+	QST_UNBUFFERED		= BIT(16),
+	QST_UNCOMPRESSED	= BIT(17),
 };
 
 /**
@@ -268,6 +274,7 @@ enum qst_trait {
  * @prefers_variable: its default block size is 0, whatever it powers up with
  * @format_advice: what to try if a tape seems blank, where the drive may have to be
  *	told its format; or NULL
+ * @densities: the names of its densities, if @controls serve several families; or NULL
  * @host_module: must stay loaded while the drive is open
  * @controls: what it offers through qst's own ioctls, or NULL
  */
@@ -288,6 +295,7 @@ struct qst_traits {
 	u32 load_wait_s;
 	bool prefers_variable;
 	const char *format_advice;
+	const struct qst_choice *densities;
 	struct module *host_module;
 	const struct qst_controls *controls;
 };
@@ -389,6 +397,10 @@ struct qst_drive;
  * @ioctl_effect: classify an ioctl that the core does not know. Optional, with
  *	@ioctl.
  * @ioctl: carry out such an ioctl
+ * @get_quirk: fill in @quirk for its index, or return false if there is none. It sends no
+ *	command, and may be called while an operation runs. Optional, with @set_quirk.
+ * @set_quirk: give the quirk with that @index a @value within its limits, or
+ *	%QST_QUIRK_DEFAULT. It sends no command.
  */
 struct qst_drive_ops {
 	struct module *owner;
@@ -421,6 +433,8 @@ struct qst_drive_ops {
 					      void __user *arg);
 	int (*ioctl)(struct qst_drive *drive, struct file *file, unsigned int cmd,
 		     void __user *arg);
+	bool (*get_quirk)(struct qst_drive *drive, struct qst_quirk *quirk);
+	void (*set_quirk)(struct qst_drive *drive, u32 index, s64 value);
 };
 
 /**
@@ -465,6 +479,7 @@ struct qst_drive {
 struct qst_drive *qst_register(struct device *parent, const struct qst_drive_ops *ops,
 			       const struct qst_traits *traits, void *priv);
 void qst_unregister(struct qst_drive *drive);
+void qst_change_traits(struct qst_drive *drive, const struct qst_traits *traits);
 
 const char *qst_name(const struct qst_drive *drive);
 u8 qst_partition(const struct qst_drive *drive);

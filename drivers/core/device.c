@@ -56,7 +56,7 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 	INIT_WORK(&tape->resume_work, qst_power_resume_work);
 	INIT_WORK(&tape->reboot_work, qst_power_reboot_work);
 	INIT_LIST_HEAD(&tape->resend_list);
-	qst_identity_init(tape);
+	qst_identity_update(tape);
 	qst_errlog_init(tape);
 	qst_stats_new_cartridge(tape);
 	qst_salvage_init(tape);
@@ -135,6 +135,31 @@ free:
 	return ERR_PTR(err);
 }
 EXPORT_SYMBOL_GPL(qst_register);
+
+/**
+ * qst_change_traits() - replace the traits that a drive was registered with
+ * @drive: the drive, within its check() or set_quirk() operation
+ * @traits: what the drive has turned out to be; copied
+ *
+ * The position stays. So do the options that the user has set, unless their defaults change.
+ */
+void qst_change_traits(struct qst_drive *drive, const struct qst_traits *traits)
+{
+	struct qst_tape *tape = to_tape(drive);
+	struct qst_traits old = drive->traits;
+
+	lockdep_assert_held(&tape->lock);
+	drive->traits = *traits;
+	if (traits->controls != old.controls) {
+		qst_resend_destroy(tape);
+		tape->temporary.def = NULL;
+	}
+	qst_options_follow_traits(tape, &old);
+	qst_identity_update(tape);
+	if (strcmp(traits->profile, old.profile))
+		pr_info("%s: the profile is now %s\n", tape->name, traits->profile);
+}
+EXPORT_SYMBOL_GPL(qst_change_traits);
 
 /**
  * qst_unregister() - remove a drive, even if a program has it open

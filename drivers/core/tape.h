@@ -110,6 +110,7 @@ struct qst_tape {
 
 	/* Layer: ioctl */
 	struct qst_status status;	/* as the last call left it; under @report_lock */
+	const struct qst_choice *named_densities; /* the table that named @status's density */
 	enum qst_use use;		/* changes under use_wait.lock */
 
 	/* Layer: top */

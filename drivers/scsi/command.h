@@ -29,6 +29,7 @@ enum ssc_space_code {
 /* In byte 1 of a CDB. */
 #define SSC_FIXED		BIT(0)
 #define SSC_IMMEDIATE		BIT(0)
+#define SSC_CHANGE_PARTITION	BIT(1)
 /* In byte 4 of LOAD UNLOAD. */
 #define SSC_LOAD		BIT(0)
 #define SSC_LOAD_AT_END		BIT(2)

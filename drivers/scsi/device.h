@@ -13,6 +13,9 @@
 
 /* Enough for any mode page or log page that the back end asks for. */
 #define QST_SCSI_PAGE_BYTES	252
+/* Enough for the private state of any profile. */
+#define QST_SCSI_STATE_BYTES	96
+#define QST_SCSI_MAX_QUIRKS	48
 
 /**
  * struct qst_scsi_motion - what the back end's own commands have done with the tape
@@ -21,6 +24,7 @@
  * @writing: it was a WRITE, and no filemark has followed
  * @warning_pending: the early warning came as a notice, and no write has reported it yet
  * @past_warning: a write has met the early warning, and only SPACE has moved the tape since
+ * @in_blank: the last move ran into blank tape
  */
 struct qst_scsi_motion {
 	bool immediate;
@@ -28,6 +32,7 @@ struct qst_scsi_motion {
 	bool writing;
 	bool warning_pending;
 	bool past_warning;
+	bool in_blank;
 };
 
 /**
@@ -47,15 +52,53 @@ struct qst_scsi_capacity_unit {
 };
 
 /**
+ * struct qst_scsi_identity - what kind of drive it is, as quirks.c has worked that out
+ * @named: the family that its INQUIRY data names
+ * @family: the family in force
+ * @defaults: the quirks that it would have if the owner had set none
+ * @chosen: for each quirk, the owner's value or %QST_QUIRK_DEFAULT
+ * @asked: the drive has been asked for @capabilities, or need not be
+ * @capabilities: its mode page 2Ah, or zeroes
+ * @trait_flags: the traits that it had before any were learnt from a cartridge
+ */
+struct qst_scsi_identity {
+	const struct qst_scsi_family *named;
+	const struct qst_scsi_family *family;
+	struct qst_scsi_quirks defaults;
+	s32 chosen[QST_SCSI_MAX_QUIRKS];
+	bool asked;
+	struct qst_scsi_capabilities capabilities;
+	u32 trait_flags;
+};
+
+/**
+ * struct qst_scsi_density_search - for a drive that does not detect the density
+ * @chosen: a program has selected the density for this cartridge
+ * @changed: a search has left the drive at another density than @original
+ * @original: the density before that search
+ * @cartridge: &qst_drive.nr_cartridges at that search
+ */
+struct qst_scsi_density_search {
+	bool chosen;
+	bool changed;
+	u8 original;
+	u32 cartridge;
+};
+
+/**
  * struct qst_scsi - one drive
  * @sdev: the mid-layer's device
  * @drive: the core's drive; an operation uses the one that it is given
- * @profile: the drive's family
- * @state: private to the profile, and zeroed at probe
- * @lacks: from &enum qst_scsi_lack
+ * @identity: what kind of drive it is
+ * @profile: the code for it
+ * @quirks: those in force
+ * @state: private to @profile, and zeroed when that is chosen
+ * @lacks: those of @quirks, and those that the drive has shown
  * @learnt_lacks: those of @lacks that are forgotten when the cartridge is changed
  * @speed: the speed field of the mode parameter header, which MODE SELECT must keep
  * @density: the density code that was last selected
+ * @variable_asked: a program has selected variable blocks
+ * @search: the search for a tape's density
  * @hides_resets: the host resets the drive without telling the mid-layer, as libata does
  * @reports_resid: the host adapter has been seen to report a residual byte count
  * @trust: how far the drive's position and settings can be trusted
@@ -69,12 +112,16 @@ struct qst_scsi_capacity_unit {
 struct qst_scsi {
 	struct scsi_device *sdev;
 	struct qst_drive *drive;
+	struct qst_scsi_identity identity;
 	const struct qst_scsi_profile *profile;
-	void *state;
+	struct qst_scsi_quirks quirks;
+	u8 state[QST_SCSI_STATE_BYTES] __aligned(8);
 	u32 lacks;
 	u32 learnt_lacks;
 	u8 speed;
 	u8 density;
+	bool variable_asked;
+	struct qst_scsi_density_search search;
 	bool hides_resets;
 	bool reports_resid;
 	union {
@@ -95,9 +142,16 @@ static inline struct qst_scsi *to_scsi(const struct qst_drive *drive)
 	return drive->priv;
 }
 
+/* A profile's private state, as a pointer to @type. */
+#define qst_scsi_state(drive, type) ({				\
+	BUILD_BUG_ON(sizeof(type) > QST_SCSI_STATE_BYTES);	\
+	(type *)to_scsi(drive)->state;				\
+})
+
+/* An ATAPI drive has SCSI-2's commands, but may claim no standard at all. */
 static inline bool qst_scsi_is_scsi1(const struct qst_scsi *scsi)
 {
-	return scsi->sdev->scsi_level < SCSI_2;
+	return scsi->sdev->scsi_level < SCSI_2 && !scsi->profile->atapi;
 }
 
 /* Does the drive use a profile that was written from the standards, and not from its manual? */

@@ -20,6 +20,7 @@
 
 #define BUSY_POLL_MS		250
 #define MAX_NOTICES		10
+#define ATAPI_PACKET_BYTES	12
 /* REQUEST SENSE asks for as much as the mid-layer's autosense does. */
 #define SENSE_REQUEST_BYTES	SCSI_SENSE_BUFFERSIZE
 #define ASC_BECOMING_READY	0x04
@@ -54,6 +55,21 @@ void qst_scsi_forget_motion(struct qst_scsi *scsi)
 	motion->in_transfer = false;
 	motion->writing = false;
 	motion->past_warning = false;
+	motion->in_blank = false;
+}
+
+/* A command has run into blank tape, although its sense key did not say so. */
+void qst_scsi_met_blank(struct qst_scsi *scsi)
+{
+	motion_of(scsi)->in_blank = true;
+}
+
+static u32 default_timeout_s(const struct qst_scsi *scsi, enum qst_scsi_duration duration)
+{
+	if (duration < QST_SCSI_LONG)
+		return scsi->quirks.timeout_s;
+	return duration == QST_SCSI_LONG ? scsi->quirks.long_timeout_s :
+					   scsi->quirks.erase_timeout_s;
 }
 
 unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_duration duration)
@@ -63,7 +79,7 @@ unsigned long qst_scsi_timeout(struct qst_drive *drive, enum qst_scsi_duration d
 
 	if (duration == QST_SCSI_ERASING)
 		seconds *= 8;
-	seconds = seconds ?: to_scsi(drive)->profile->timeout_s[duration];
+	seconds = seconds ?: default_timeout_s(to_scsi(drive), duration);
 	return min_t(u64, seconds * HZ, INT_MAX / 2);
 }
 
@@ -138,7 +154,7 @@ static int submit(struct qst_drive *drive, const struct qst_scsi_command *comman
 
 	scmd = blk_mq_rq_to_pdu(req);
 	scmd->cmd_len = max_t(u8, COMMAND_SIZE(command->cdb[0]),
-			      to_scsi(drive)->profile->packet_bytes);
+			      to_scsi(drive)->profile->atapi ? ATAPI_PACKET_BYTES : 0);
 	memcpy(scmd->cmnd, command->cdb, scmd->cmd_len);
 	scmd->allowed = 0;
 	req->timeout = qst_scsi_timeout(drive, command->duration);
@@ -338,8 +354,13 @@ static void track_motion(struct qst_scsi *scsi, const struct qst_scsi_command *c
 	struct qst_scsi_motion *motion = motion_of(scsi);
 	u8 opcode = command->cdb[0];
 
+	if (reply->event == QST_RESET || reply->event == QST_MEDIUM_CHANGED)
+		motion->in_blank = false;
 	if (command->duration == QST_SCSI_QUICK)
 		return;
+	if (!qst_scsi_refused(reply->event) && reply->event != QST_PROTECTED &&
+	    opcode != RECOVER_BUFFERED_DATA)
+		motion->in_blank = reply->event == QST_END_OF_DATA;
 	if (scsi->trust.checkpoint.state == QST_CHECKPOINT_CURRENT)
 		qst_trust_pass_checkpoint(scsi);
 	motion->immediate = false;

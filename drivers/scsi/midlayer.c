@@ -116,6 +116,16 @@ bool qst_midlayer_is_emulated(const struct scsi_device *sdev)
 }
 
 /*
+ * Is the device an ATAPI one under libata? That gives a drain buffer to those, and to no others.
+ *
+ * No kernel ends the need.
+ */
+bool qst_midlayer_is_atapi(const struct scsi_device *sdev)
+{
+	return sdev->dma_drain_len;
+}
+
+/*
  * The host driver must stay loaded while the drive is open. scsi_device_get() would pin it,
  * but the core opens the drive, and knows nothing of SCSI.
  *

@@ -26,6 +26,7 @@ bool qst_midlayer_may_have_reset(const struct scsi_device *sdev, unsigned long i
 void qst_midlayer_forbid_retry(struct request *req);
 bool qst_midlayer_device_gone(struct scsi_device *sdev);
 bool qst_midlayer_is_emulated(const struct scsi_device *sdev);
+bool qst_midlayer_is_atapi(const struct scsi_device *sdev);
 struct module *qst_midlayer_host_module(const struct scsi_device *sdev);
 
 #endif

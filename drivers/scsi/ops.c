@@ -12,10 +12,13 @@
 #include "cmd/motion.h"
 #include "cmd/pages.h"
 #include "cmd/transfer.h"
+#include "blank.h"
 #include "execute.h"
+#include "identify.h"
 #include "ops.h"
 #include "passthrough.h"
 #include "position.h"
+#include "quirks.h"
 #include "reset_detect.h"
 
 #define profile_op(drive, op)	(to_scsi(drive)->profile->ops.op ?: qst_scsi_##op)
@@ -51,11 +54,32 @@ static enum qst_event check_for_reset(struct qst_drive *drive, enum qst_event ev
 	_result;									\
 })
 
+/* For a read or a forward move. If it finds the tape blank, try it at the right density. */
+#define verified_search(drive, unit, operation) verified(drive, true, ({		\
+	struct qst_result _found = (operation);						\
+											\
+	if (qst_blank_may_be_density(drive, _found)) {					\
+		_found = qst_result(qst_blank_find_density(drive, unit), 0);		\
+		if (!_found.event)							\
+			_found = (operation);						\
+	}										\
+	_found;										\
+}))
+
+/* For a write, of data or of marks. */
+#define verified_write(drive, operation) verified(drive, true, ({			\
+	struct qst_result _prepared = qst_result(qst_blank_before_write(drive), 0);	\
+											\
+	_prepared.event ? _prepared : (operation);					\
+}))
+
 static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *medium)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	enum qst_event event = profile_op(drive, check)(drive, medium);
+	enum qst_event event = qst_identify_interface(drive);
 
+	if (!event)
+		event = profile_op(drive, check)(drive, medium);
 	qst_trust_medium_checked(scsi);
 	if (!event)
 		medium->settings_in_doubt = qst_trust_take_settings_doubt(scsi);
@@ -69,7 +93,8 @@ static void op_forget_medium(struct qst_drive *drive)
 
 	scsi->lacks &= ~scsi->learnt_lacks;
 	scsi->learnt_lacks = 0;
-	drive->traits.flags &= ~learnt_traits | scsi->profile->traits.flags;
+	drive->traits.flags &= ~learnt_traits | scsi->identity.trait_flags;
+	scsi->search.chosen = false;
 	scsi->measured = (struct qst_scsi_capacity_unit){};
 	qst_scsi_forget_motion(scsi);
 	qst_trust_medium_gone(scsi);
@@ -77,29 +102,28 @@ static void op_forget_medium(struct qst_drive *drive)
 
 static struct qst_result op_read(struct qst_drive *drive, void *buf, u32 len)
 {
-	return verified(drive, true, profile_op(drive, read)(drive, buf, len));
+	return verified_search(drive, QST_BLOCKS, profile_op(drive, read)(drive, buf, len));
 }
 
 static struct qst_result op_write(struct qst_drive *drive, void *buf, u32 len)
 {
-	return verified(drive, true, profile_op(drive, write)(drive, buf, len));
+	return verified_write(drive, profile_op(drive, write)(drive, buf, len));
 }
 
 static struct qst_result op_read_user(struct qst_drive *drive, void __user *buf, u32 len)
 {
-	return verified(drive, true, qst_scsi_read_user(drive, buf, len));
+	return verified_search(drive, QST_BLOCKS, qst_scsi_read_user(drive, buf, len));
 }
 
 static struct qst_result op_write_user(struct qst_drive *drive, const void __user *buf, u32 len)
 {
-	return verified(drive, true, qst_scsi_write_user(drive, buf, len));
+	return verified_write(drive, qst_scsi_write_user(drive, buf, len));
 }
 
 static struct qst_result op_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
 					bool immediate)
 {
-	return verified(drive, true,
-			profile_op(drive, write_marks)(drive, unit, count, immediate));
+	return verified_write(drive, profile_op(drive, write_marks)(drive, unit, count, immediate));
 }
 
 static enum qst_event op_flush(struct qst_drive *drive)
@@ -113,7 +137,9 @@ static enum qst_event op_flush(struct qst_drive *drive)
 
 static struct qst_result op_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
-	return verified(drive, count > 0, profile_op(drive, space)(drive, unit, count));
+	if (count < 0)
+		return verified(drive, false, profile_op(drive, space)(drive, unit, count));
+	return verified_search(drive, unit, profile_op(drive, space)(drive, unit, count));
 }
 
 static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
@@ -173,7 +199,15 @@ static enum qst_event op_tell(struct qst_drive *drive, struct qst_address *addre
 static enum qst_event op_set_format(struct qst_drive *drive, const struct qst_format *format,
 				    bool density_asked)
 {
-	return profile_op(drive, set_format)(drive, format, density_asked);
+	enum qst_event event = profile_op(drive, set_format)(drive, format, density_asked);
+	struct qst_scsi *scsi = to_scsi(drive);
+
+	if (event)
+		return event;
+	scsi->variable_asked = !format->block_size;
+	if (density_asked)
+		scsi->search = (struct qst_scsi_density_search){ .chosen = format->density };
+	return QST_OK;
 }
 
 static enum qst_event op_count_partitions(struct qst_drive *drive, u32 *count)
@@ -186,37 +220,31 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 	return profile_op(drive, make_partitions)(drive, size_mb);
 }
 
-#define COMMON_OPS						\
-	.owner			= THIS_MODULE,			\
-	.check			= op_check,			\
-	.saw_foreign_command	= qst_trust_saw_foreign_command,		\
-	.verify_position	= qst_scsi_verify_for_core,		\
-	.forget_medium		= op_forget_medium,			\
-	.read			= op_read,			\
-	.write			= op_write,			\
-	.read_user		= op_read_user,			\
-	.write_user		= op_write_user,		\
-	.write_marks		= op_write_marks,		\
-	.flush			= op_flush,			\
-	.space			= op_space,			\
-	.wind			= op_wind,			\
-	.locate			= op_locate,			\
-	.tell			= op_tell,			\
-	.set_format		= op_set_format,		\
-	.lock			= qst_scsi_lock,		\
-	.count_partitions	= op_count_partitions,		\
-	.make_partitions	= op_make_partitions,		\
-	.room			= qst_scsi_room,		\
-	.health			= qst_scsi_health,		\
-	.ioctl_effect		= qst_scsi_ioctl_effect,		\
-	.ioctl			= qst_scsi_ioctl
-
 const struct qst_drive_ops qst_scsi_ops = {
-	COMMON_OPS,
+	.owner			= THIS_MODULE,
+	.check			= op_check,
+	.saw_foreign_command	= qst_trust_saw_foreign_command,
+	.verify_position	= qst_scsi_verify_for_core,
+	.forget_medium		= op_forget_medium,
+	.read			= op_read,
+	.write			= op_write,
+	.read_user		= op_read_user,
+	.write_user		= op_write_user,
+	.write_marks		= op_write_marks,
+	.flush			= op_flush,
+	.space			= op_space,
+	.wind			= op_wind,
+	.locate			= op_locate,
+	.tell			= op_tell,
+	.set_format		= op_set_format,
 	.set_compression	= qst_scsi_set_compression,
-};
-
-/* Without set_compression, the core offers no compression setting. */
-const struct qst_drive_ops qst_scsi_ops_uncompressed = {
-	COMMON_OPS,
+	.lock			= qst_scsi_lock,
+	.count_partitions	= op_count_partitions,
+	.make_partitions	= op_make_partitions,
+	.room			= qst_scsi_room,
+	.health			= qst_scsi_health,
+	.ioctl_effect		= qst_scsi_ioctl_effect,
+	.ioctl			= qst_scsi_ioctl,
+	.get_quirk		= qst_scsi_get_quirk,
+	.set_quirk		= qst_scsi_set_quirk,
 };

@@ -4,6 +4,6 @@
 
 #include "device.h"
 
-extern const struct qst_drive_ops qst_scsi_ops, qst_scsi_ops_uncompressed;
+extern const struct qst_drive_ops qst_scsi_ops;
 
 #endif

@@ -13,11 +13,16 @@
 #define STREAM_DESCRIPTOR	0x04
 #define STREAM_FLAGS		3
 
+#define EXABYTE_FLAGS		21
+#define EXABYTE_CLEANING	BIT(3)
+
 #define CODE_SETMARK		0x0003
 #define CODE_BEGINNING		0x0004
 #define CODE_END_OF_DATA	0x0005
 #define CODE_CLEANING_WANTED	0x0017
 #define CODE_IBM_CLEANING	0x8282
+#define ASC_TRACKING		0x09
+#define ASC_UNRECOVERED_READ	0x11
 #define ASC_INVALID_OPCODE	0x20
 #define ASC_MEDIUM_CHANGED	0x28
 #define ASC_RESET		0x29
@@ -131,6 +136,19 @@ static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *
 		WRITE_ONCE(drive->wants_cleaning, true);
 }
 
+/* An Exabyte asks for cleaning with a flag, and may blame itself for a block that it cannot read. */
+static void decode_exabyte(struct qst_drive *drive, struct qst_scsi_reply *reply)
+{
+	u8 asc = reply->code >> 8;
+
+	if (qst_scsi_sense_len(reply) > EXABYTE_FLAGS &&
+	    reply->sense[EXABYTE_FLAGS] & EXABYTE_CLEANING)
+		WRITE_ONCE(drive->wants_cleaning, true);
+	if (reply->opcode == READ_6 && reply->key == HARDWARE_ERROR && !reply->deferred &&
+	    (asc == ASC_UNRECOVERED_READ || asc == ASC_TRACKING))
+		reply->event = QST_MEDIUM_ERROR;
+}
+
 /* Give the core a description of @reply's sense data, and the raw bytes. */
 void qst_scsi_set_sense_text(struct qst_drive *drive, const struct qst_scsi_reply *reply,
 			     const char *fmt, ...)
@@ -188,7 +206,10 @@ void qst_scsi_describe_sense(struct qst_drive *drive, const struct qst_scsi_repl
 void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
 	const struct qst_scsi_profile *profile = to_scsi(drive)->profile;
-	bool scsi1 = !profile->decode_sense && qst_scsi_is_scsi1(to_scsi(drive));
+	enum qst_sense_layout layout = to_scsi(drive)->quirks.sense_layout;
+	bool scsi1 = !profile->decode_sense &&
+		     (qst_scsi_is_scsi1(to_scsi(drive)) || layout == QST_SENSE_RETRY_COUNT ||
+		      layout == QST_SENSE_EMULEX);
 	struct scsi_sense_hdr header;
 
 	if (!scsi_normalize_sense(reply->sense, sizeof(reply->sense), &header)) {
@@ -199,11 +220,13 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 	reply->key = header.sense_key;
 	reply->code = header.asc << 8 | header.ascq;
 	if (scsi1)
-		reply->code = scsi1_code(reply);
+		reply->code = layout == QST_SENSE_EMULEX ? 0 : scsi1_code(reply);
 	reply->deferred = scsi_sense_is_deferred(&header);
 	decode_flags(reply, header.response_code >= DESCRIPTOR_FORMAT);
 
 	reply->event = qst_scsi_sense_event(reply);
+	if (layout == QST_SENSE_EXABYTE)
+		decode_exabyte(drive, reply);
 	if (profile->decode_sense) {
 		profile->decode_sense(drive, reply);
 	} else {

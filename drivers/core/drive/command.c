@@ -521,6 +521,18 @@ enum qst_event qst_cmd_reserve(struct qst_tape *tape, bool reserved)
 }
 
 /* This sends no command, so the caller need not own the drive. */
+bool qst_cmd_get_quirk(struct qst_tape *tape, struct qst_quirk *quirk)
+{
+	return tape->drive.ops->get_quirk && tape->drive.ops->get_quirk(&tape->drive, quirk);
+}
+
+void qst_cmd_set_quirk(struct qst_tape *tape, u32 index, s64 value)
+{
+	qst_assert_owns_drive(tape);
+	tape->drive.ops->set_quirk(&tape->drive, index, value);
+}
+
+/* This sends no command, so the caller need not own the drive. */
 enum qst_ioctl_effect qst_cmd_ioctl_effect(struct qst_tape *tape, unsigned int cmd,
 					   void __user *arg)
 {

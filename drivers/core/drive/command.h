@@ -60,6 +60,8 @@ enum qst_event qst_cmd_set_parameters(struct qst_tape *tape, const u8 *bytes, u3
 enum qst_event qst_cmd_firmware(struct qst_tape *tape, void *image, struct qst_firmware *request);
 enum qst_event qst_cmd_unload(struct qst_tape *tape, u32 flags);
 enum qst_event qst_cmd_reserve(struct qst_tape *tape, bool reserved);
+bool qst_cmd_get_quirk(struct qst_tape *tape, struct qst_quirk *quirk);
+void qst_cmd_set_quirk(struct qst_tape *tape, u32 index, s64 value);
 enum qst_ioctl_effect qst_cmd_ioctl_effect(struct qst_tape *tape, unsigned int cmd,
 					   void __user *arg);
 int qst_cmd_ioctl(struct qst_tape *tape, struct file *file, unsigned int cmd, void __user *arg);

@@ -133,8 +133,9 @@ static struct qst_result pass_files(struct qst_tape *tape, s32 count, bool learn
 /* Go forward over @count filemarks. */
 struct qst_result qst_emulate_forward_files(struct qst_tape *tape, s32 count)
 {
-	return pass_files(tape, count,
-			  qst_has(tape, QST_NEEDS_FILE_MAP) && !qst_option(tape, MT_ST_FAST_MTEOM));
+	bool keeps_map = qst_has(tape, QST_NEEDS_FILE_MAP) || qst_has(tape, QST_LACKS_BSF);
+
+	return pass_files(tape, count, keeps_map && !qst_option(tape, MT_ST_FAST_MTEOM));
 }
 
 static enum qst_event go_forward_to(struct qst_tape *tape, s64 record)

@@ -82,14 +82,17 @@ static u64 capabilities(const struct qst_tape *tape)
 	       (tape->drive.ops->flush ? QST_CAP_FLUSH : 0);
 }
 
-void qst_identity_init(struct qst_tape *tape)
+/* Describe the drive by its traits. */
+void qst_identity_update(struct qst_tape *tape)
 {
 	const struct qst_traits *traits = &tape->drive.traits;
 	struct qst_info *info = &tape->info;
 
+	spin_lock(&tape->report_lock);
 	info->capabilities = capabilities(tape);
 	info->max_transfer_bytes = traits->max_transfer_bytes;
 	info->unit = traits->unit;
 	strscpy(info->transport, traits->transport, sizeof(info->transport));
-	strscpy(info->profile, traits->profile, sizeof(info->profile));
+	strscpy_pad(info->profile, traits->profile, sizeof(info->profile));
+	spin_unlock(&tape->report_lock);
 }

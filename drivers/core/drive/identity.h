@@ -4,6 +4,6 @@
 
 #include "tape.h"
 
-void qst_identity_init(struct qst_tape *tape);
+void qst_identity_update(struct qst_tape *tape);
 
 #endif

@@ -48,4 +48,5 @@ void qst_resend_destroy(struct qst_tape *tape)
 
 	list_for_each_entry_safe(entry, next, &tape->resend_list, link)
 		kfree(entry);
+	INIT_LIST_HEAD(&tape->resend_list);
 }

@@ -40,12 +40,15 @@ void qst_query_save_status(struct qst_tape *tape)
 	status->block_size = medium->format.block_size;
 	status->min_block = medium->min_block;
 	status->max_block = medium->max_block;
-	if (status->density != medium->format.density) {
+	if (status->density != medium->format.density ||
+	    tape->named_densities != qst_settings_densities(tape)) {
+		tape->named_densities = qst_settings_densities(tape);
 		status->density = medium->format.density;
-		for (name = qst_settings_densities(tape); name->name[0]; name++)
+		for (name = tape->named_densities; name->name[0]; name++)
 			if (name->value == status->density)
 				break;
-		strscpy_pad(status->density_name, name->name, sizeof(status->density_name));
+		strscpy_pad(status->density_name, status->density ? name->name : "",
+			    sizeof(status->density_name));
 	}
 	spin_unlock(&tape->report_lock);
 }

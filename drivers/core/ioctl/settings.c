@@ -73,7 +73,8 @@ static const struct qst_setting_def core_settings[NR_CORE_SETTINGS] = {
 
 const struct qst_choice *qst_settings_densities(const struct qst_tape *tape)
 {
-	return qst_controls_of(tape)->densities ?: standard_densities;
+	return tape->drive.traits.densities ?: qst_controls_of(tape)->densities ?:
+	       standard_densities;
 }
 
 /* Fill in the limits and choices that depend on the drive. */
@@ -105,7 +106,8 @@ static const struct qst_setting_def *find(struct qst_tape *tape, const char *nam
 	u32 i = 0, id;
 
 	for (id = 0; id < NR_CORE_SETTINGS; id++) {
-		if (id == CORE_COMPRESSION && !tape->drive.ops->set_compression)
+		if (id == CORE_COMPRESSION &&
+		    (!tape->drive.ops->set_compression || qst_has(tape, QST_UNCOMPRESSED)))
 			continue;
 		if (*name ? !strcmp(name, core_settings[id].name) : i == *index) {
 			*space = core_settings[id];

@@ -18,6 +18,7 @@
 #include "ioctl/mode_page.h"
 #include "ioctl/prepare.h"
 #include "ioctl/query.h"
+#include "ioctl/quirks.h"
 #include "ioctl/recover.h"
 #include "ioctl/settings.h"
 #include "ioctl/table.h"
@@ -75,6 +76,9 @@ static const struct entry entries[] = {
 	{ QSTIOC_GET_SETTING, qst_settings_get, NAMED, RESERVED(qst_setting),
 	  .prepare = qst_sync_stop },
 	{ QSTIOC_SET_SETTING, qst_settings_set, NAMED, RESERVED(qst_change) },
+	{ QSTIOC_GET_QUIRK, qst_quirks_get, CONTROL_NODE | NAMED, RESERVED(qst_quirk) },
+	{ QSTIOC_SET_QUIRK, qst_quirks_set, CONTROL_NODE | NEEDS_DRIVE | NAMED,
+	  RESERVED(qst_change) },
 	{ QSTIOC_GET_PAGE, qst_mode_page_get, NEEDS_RAWIO, RESERVED(qst_page) },
 	{ QSTIOC_SET_PAGE, qst_mode_page_set, NEEDS_WRITE | NEEDS_RAWIO, RESERVED(qst_page) },
 	{ QSTIOC_GET_TEST, qst_diagnose_get_test, CONTROL_NODE | NAMED, RESERVED(qst_test) },

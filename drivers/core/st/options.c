@@ -38,9 +38,23 @@ void qst_options_select_mode(struct qst_tape *tape, unsigned int mode)
 	update_options(tape);
 }
 
-void qst_options_init(struct qst_tape *tape)
+/* Take over each default in which the drive's traits differ from the @old ones. */
+void qst_options_follow_traits(struct qst_tape *tape, const struct qst_traits *old)
 {
 	const struct qst_traits *traits = &tape->drive.traits;
+	struct qst_config *config = &tape->drive.config;
+	u32 changed = traits->options ^ old->options;
+
+	config->options = (config->options & ~changed) | (traits->options & changed);
+	update_options(tape);
+	if (traits->prefers_variable != old->prefers_variable)
+		tape->modes[0].defaults.block_size = traits->prefers_variable ? 0 : QST_UNKNOWN;
+	if ((traits->flags ^ old->flags) & QST_UNBUFFERED)
+		tape->format.default_buffering = qst_has(tape, QST_UNBUFFERED) ? 0 : QST_UNKNOWN;
+}
+
+void qst_options_init(struct qst_tape *tape)
+{
 	struct qst_mode *mode;
 
 	for (mode = tape->modes; mode < tape->modes + QST_NR_MODES; mode++) {
@@ -48,14 +62,12 @@ void qst_options_init(struct qst_tape *tape)
 		mode->options = DEFAULT_MODE_OPTIONS;
 		mode->defaults = QST_NO_REQUEST;
 	}
-	tape->drive.config.options = traits->options;
 	qst_options_select_mode(tape, 0);
 	tape->mode->defined = true;
-	if (traits->prefers_variable)
-		tape->mode->defaults.block_size = 0;
 	tape->format.requested = QST_NO_REQUEST;
 	tape->format.density_sent = QST_UNKNOWN;
 	tape->format.default_buffering = QST_UNKNOWN;
+	qst_options_follow_traits(tape, &(struct qst_traits){});
 }
 
 static int change_flags(struct qst_tape *tape, u32 clear, u32 set)

@@ -6,6 +6,7 @@
 
 void qst_options_select_mode(struct qst_tape *tape, unsigned int mode);
 void qst_options_init(struct qst_tape *tape);
+void qst_options_follow_traits(struct qst_tape *tape, const struct qst_traits *old);
 int qst_options_set(struct qst_tape *tape, u32 request);
 
 #endif

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The tape capacity log, page 31h. No standard gives its unit, and drives count bytes,
- * KiB or MiB. Unless the profile knows, it is measured against the bytes written.
+ * KiB or MiB. Unless a quirk gives it, it is measured against the bytes written.
  *
  * Compression, and data that is still in the drive's buffer, make the unit look larger
  * than it is. So the smallest result counts, two are needed, and measuring never stops.
@@ -60,7 +60,7 @@ enum qst_event qst_scsi_room(struct qst_drive *drive, struct qst_room *room)
 	enum qst_event event = qst_partition(drive) > 1 ? QST_UNSUPPORTED :
 						      qst_scsi_capacity_log(drive);
 	struct qst_scsi *scsi = to_scsi(drive);
-	u32 unit = scsi->profile->capacity_unit;
+	u32 unit = scsi->quirks.capacity_unit;
 	u64 units, interval;
 
 	if (event)
@@ -78,14 +78,16 @@ enum qst_event qst_scsi_room(struct qst_drive *drive, struct qst_room *room)
 	return QST_OK;
 }
 
-/* Until the unit has been measured, the counters assume the usual one: KiB, or MiB on LTO. */
+/* Until the unit has been measured, the counters assume the usual one, KiB. */
 static u32 reported_unit(const struct qst_scsi *scsi)
 {
 	u32 measured = measured_unit(scsi);
 
+	if (scsi->quirks.capacity_unit)
+		return scsi->quirks.capacity_unit;
 	if (measured)
 		return measured < SZ_32 ? 1 : measured < SZ_256K ? SZ_1K : SZ_1M;
-	return strncasecmp(scsi->sdev->model, "ULT", 3) ? SZ_1K : SZ_1M;
+	return SZ_1K;
 }
 
 enum qst_event qst_scsi_count_capacity(struct qst_drive *drive, struct qst_counters *counters)

@@ -30,6 +30,26 @@ static enum qst_event read_block_limits(struct qst_drive *drive, struct qst_medi
 	return qst_scsi_optional(drive, event, QST_LACKS_BLOCK_LIMITS);
 }
 
+/*
+ * Some drives power up with a block size of 0, although they have only fixed blocks. No program
+ * has asked for this MODE SELECT, so the drive may refuse it.
+ */
+static enum qst_event select_block_size(struct qst_drive *drive, struct qst_medium *medium)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	struct qst_format format = medium->format;
+	enum qst_event event;
+
+	if (format.block_size || !scsi->quirks.block_size || scsi->variable_asked)
+		return QST_OK;
+	format.block_size = scsi->quirks.block_size;
+	event = qst_scsi_set_format(drive, &format, false);
+	/* If the drive neither gives nor takes a block size, the quirk is all that is known. */
+	if (!event || (qst_scsi_refused(event) && medium->format_in_doubt))
+		medium->format = format;
+	return qst_scsi_refused(event) ? QST_OK : event;
+}
+
 enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium)
 {
 	enum qst_event event = qst_scsi_simple(drive, &qst_scsi_test_unit_ready);
@@ -40,7 +60,9 @@ enum qst_event qst_scsi_check(struct qst_drive *drive, struct qst_medium *medium
 	if (event && event != QST_UNSUPPORTED)
 		return event;
 	event = qst_scsi_read_format(drive, medium);
-	return event == QST_UNSUPPORTED ? QST_OK : event;
+	if (event && event != QST_UNSUPPORTED)
+		return event;
+	return select_block_size(drive, medium);
 }
 
 enum qst_event qst_scsi_lock(struct qst_drive *drive, bool locked)

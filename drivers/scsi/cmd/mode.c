@@ -112,28 +112,59 @@ static enum qst_event select(struct qst_drive *drive, u8 len, bool save,
 	return reply.event == QST_UNSUPPORTED ? QST_REFUSED : reply.event;
 }
 
+/* A drive has refused @wanted alone. Send it again with the vendor's bytes as they are now. */
+static enum qst_event select_with_vendor_bytes(struct qst_drive *drive,
+					       const struct mode_data *wanted)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	struct mode_data *data = (void *)scsi->page;
+	u8 len = sizeof(*data) + scsi->quirks.vendor_mode_bytes;
+	struct qst_scsi_command command = { .cdb = { MODE_SENSE, [4] = len } };
+	char refusal[sizeof(scsi->sense_text)];
+	enum qst_event event;
+
+	strscpy(refusal, scsi->sense_text, sizeof(refusal));
+	event = qst_scsi_query(drive, &command, len);
+	if (event && !qst_scsi_refused(event))
+		return event;
+	if (event || data->header.length + 1 < len ||
+	    data->header.descriptor_length != DESCRIPTOR_BYTES) {
+		qst_explain(drive, "%s", refusal);
+		return QST_REFUSED;
+	}
+	*data = *wanted;
+	return select(drive, len, false, QST_SCSI_QUICK);
+}
+
+/* Is MODE SENSE's density unfit to be sent back, or newer than the one that the core has? */
+static bool keeps_own_density(const struct qst_scsi *scsi)
+{
+	return scsi->quirks.reports_tape_density || scsi->search.changed;
+}
+
 enum qst_event qst_scsi_set_format(struct qst_drive *drive, const struct qst_format *format,
 				   bool density_asked)
 {
 	struct qst_scsi *scsi = to_scsi(drive);
-	struct mode_data *data = (void *)scsi->page;
-	u8 density = density_asked || !scsi->profile->reports_tape_density ? format->density :
-									   scsi->density;
-	enum qst_event event;
-
-	if (drive->traits.flags & QST_ONE_BLOCK_SIZE &&
-	    format->block_size != scsi->profile->max_block) {
-		qst_explain(drive, "the drive has only blocks of %u bytes",
-			    scsi->profile->max_block);
-		return QST_REFUSED;
-	}
-	*data = (struct mode_data){
+	u8 density = density_asked || !keeps_own_density(scsi) ? format->density : scsi->density;
+	struct mode_data wanted = {
 		.header.flags = FIELD_PREP(MODE_BUFFERING, format->buffering) | scsi->speed,
 		.header.descriptor_length = DESCRIPTOR_BYTES,
 		.density = density,
 	};
-	put_unaligned_be24(format->block_size, data->block_size);
-	event = select(drive, sizeof(*data), false, QST_SCSI_QUICK);
+	enum qst_event event;
+
+	if (drive->traits.flags & QST_ONE_BLOCK_SIZE &&
+	    format->block_size != drive->medium.max_block) {
+		qst_explain(drive, "the drive has only blocks of %u bytes",
+			    drive->medium.max_block);
+		return QST_REFUSED;
+	}
+	put_unaligned_be24(format->block_size, wanted.block_size);
+	memcpy(scsi->page, &wanted, sizeof(wanted));
+	event = select(drive, sizeof(wanted), false, QST_SCSI_QUICK);
+	if (event == QST_REFUSED && scsi->quirks.vendor_mode_bytes)
+		event = select_with_vendor_bytes(drive, &wanted);
 	if (!event)
 		scsi->density = density;
 	return event;
@@ -158,7 +189,7 @@ static enum qst_event send_back(struct qst_drive *drive, u32 len, bool save,
 	data->header.flags &= ~MODE_WRITE_PROTECTED;
 	if (data->header.descriptor_length >= DESCRIPTOR_BYTES) {
 		put_unaligned_be24(0, data->nr_blocks);
-		if (scsi->profile->reports_tape_density)
+		if (scsi->quirks.reports_tape_density)
 			data->density = scsi->density;
 	}
 	return select(drive, page_offset(drive) + len, save, duration);

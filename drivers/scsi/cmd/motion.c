@@ -9,7 +9,6 @@
 #define ERASE_IMMEDIATE		BIT(1)
 #define LOAD_RETENSION		BIT(1)
 #define LOAD_SLOT		3	/* a byte that HP's autoloaders use */
-#define LOCATE_PARTITION	BIT(1)
 #define LOCATE_DEVICE_ADDRESS	BIT(2)
 #define POSITION_DEVICE_ADDRESS	BIT(0)
 #define POSITION_AT_BEGINNING	BIT(7)
@@ -47,6 +46,17 @@ static bool paused_at_warning(struct qst_drive *drive, const struct qst_scsi_rep
 	       reply->residue > 0 && reply->residue <= count;
 }
 
+bool qst_scsi_can_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
+{
+	u32 lacks = to_scsi(drive)->lacks;
+
+	if (unit == QST_SETMARKS)
+		return !(lacks & QST_LACKS_SETMARKS);
+	if (unit == QST_FILEMARKS)
+		return count > 0 || !(lacks & QST_LACKS_BACK_FILEMARKS);
+	return !(lacks & (count > 0 ? QST_LACKS_SPACE_BLOCKS : QST_LACKS_BACK_BLOCKS));
+}
+
 struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
 	static const u8 codes[] = {
@@ -63,7 +73,7 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 	unsigned int nr_pauses = 0;
 	s64 left = count;
 
-	if (unit == QST_SETMARKS && to_scsi(drive)->lacks & QST_LACKS_SETMARKS)
+	if (!qst_scsi_can_space(drive, unit, count))
 		return qst_result(QST_UNSUPPORTED, 0);
 	for (;;) {
 		put_unaligned_be24(left, &command.cdb[2]);
@@ -96,7 +106,8 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 						 QST_UNKNOWN : 0);
 		/* Drives differ in the sign of a backward residue. */
 		left = count < 0 ? abs((s64)reply.residue) : reply.residue;
-		if (left <= 0 || left > abs(count) || (event == QST_FILEMARK && unit != QST_BLOCKS))
+		if (left <= 0 || left > abs(count) || (event == QST_FILEMARK && unit != QST_BLOCKS) ||
+		    to_scsi(drive)->lacks & QST_LACKS_SPACE_RESIDUES)
 			return qst_result(event, QST_UNKNOWN);
 		return qst_result(event, abs(count) - left);
 	default:
@@ -173,7 +184,7 @@ static enum qst_event locate(struct qst_drive *drive, const struct qst_address *
 		if (!address->logical)
 			command.cdb[1] |= LOCATE_DEVICE_ADDRESS;
 		if (address->partition != qst_partition(drive)) {
-			command.cdb[1] |= LOCATE_PARTITION;
+			command.cdb[1] |= SSC_CHANGE_PARTITION;
 			command.cdb[8] = address->partition;
 		}
 	}

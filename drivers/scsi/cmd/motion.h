@@ -4,6 +4,7 @@
 
 #include <drivers/scsi/device.h>
 
+bool qst_scsi_can_space(struct qst_drive *drive, enum qst_unit unit, s32 count);
 struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s32 count);
 enum qst_event qst_scsi_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate);
 void qst_scsi_mark_unverifiable(struct qst_drive *drive);

@@ -45,9 +45,11 @@ struct partition_page {
 enum qst_event qst_scsi_set_compression(struct qst_drive *drive, bool on, u8 algorithm)
 {
 	struct compression_page *page;
-	enum qst_event event = qst_scsi_mode_sense(drive, COMPRESSION_PAGE, sizeof(*page),
-						   (void **)&page);
+	enum qst_event event;
 
+	if (to_scsi(drive)->lacks & QST_LACKS_COMPRESSION)
+		return QST_UNSUPPORTED;
+	event = qst_scsi_mode_sense(drive, COMPRESSION_PAGE, sizeof(*page), (void **)&page);
 	if (event)
 		return event;
 	if (!(page->flags & COMPRESSION_CAPABLE))

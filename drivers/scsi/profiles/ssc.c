@@ -78,7 +78,7 @@ static const struct qst_selftest ssc_tests[] = {
 	{}
 };
 
-static enum qst_event ssc_counters(struct qst_drive *drive, struct qst_counters *counters)
+enum qst_event qst_ssc_counters(struct qst_drive *drive, struct qst_counters *counters)
 {
 	enum qst_event event = qst_scsi_count_errors(drive, counters);
 
@@ -90,7 +90,7 @@ static enum qst_event ssc_counters(struct qst_drive *drive, struct qst_counters 
 const struct qst_controls qst_ssc_controls = {
 	.settings		= ssc_settings,
 	.tests			= ssc_tests,
-	.counters		= ssc_counters,
+	.counters		= qst_ssc_counters,
 	.get_page		= qst_scsi_get_page,
 	.set_page		= qst_scsi_set_page,
 	.recover		= qst_scsi_recover,

@@ -258,40 +258,36 @@ static enum qst_event tdc_set_format(struct qst_drive *drive, const struct qst_f
 }
 
 const struct qst_scsi_profile qst_tdc3600_profile = {
-	.name = "tdc3600",
 	.traits = {
 		.flags = QST_CAN_BACKSPACE |			/* 9.3.19 */
 			 QST_ERASE_REWINDS |			/* 9.3.2 */
 			 QST_SKIPS_BAD_BLOCKS |			/* 9.3.8 */
 			 QST_COUNTS_RETRIES |			/* 9.3.14.2 */
 			 QST_ONE_BLOCK_SIZE,			/* 9.3.9 */
-		.options = MT_ST_CAN_BSR,
-		.first_address = 1,				/* 9.3.13 */
 		.best_transfer_bytes = SZ_32K,			/* half its buffer, D.1 */
 		.bytes_per_s = 86000,				/* at 90 or 72 ips */
-		/* About 200 KB fit after the early warning (9.3.22); its buffer may take 60. */
-		.reserve_bytes = SZ_128K,
-		.load_wait_s = 120,
 		.controls = &qst_tdc_controls,
 	},
-	/* 9.3; ERASE has no immediate bit, by 9.3.2. */
-	.lacks = QST_LACKS_SILI | QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION | QST_LACKS_LOADER |
-		 QST_LACKS_IMMEDIATE_ERASE | QST_LACKS_PAGE_VALUES | QST_LACKS_TAPE_COPY,
-	/* A track takes 100 s, and a tape has up to 18 (3.6). A command may wait for a seek. */
-	.timeout_s = {
-		[QST_SCSI_QUICK] = 900,
-		[QST_SCSI_SHORT] = 900,
-		[QST_SCSI_LONG] = 7200,
-		[QST_SCSI_ERASING] = 7200,
+	.quirks = {
+		/* 9.3; ERASE has no immediate bit, by 9.3.2. */
+		.lacks = QST_LACKS_SILI | QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION |
+			 QST_LACKS_LOADER | QST_LACKS_IMMEDIATE_ERASE | QST_LACKS_PAGE_VALUES |
+			 QST_LACKS_TAPE_COPY | QST_LACKS_PARTITIONS,
+		.sense_layout = QST_SENSE_RETRY_COUNT,		/* 9.3.14.2 */
+		.first_address = 1,				/* 9.3.13 */
+		.reports_tape_density = true,			/* 9.3.6 */
+		/* About 200 KB fit after the early warning (9.3.22); its buffer may take 60. */
+		.reserve_bytes = SZ_128K,
+		/* A track takes 100 s, and a tape has up to 18 (3.6). */
+		.long_timeout_s = 7200,
+		.erase_timeout_s = 7200,
 	},
 	.min_block = TDC_BLOCK_BYTES,				/* 9.3.9 */
 	.max_block = TDC_BLOCK_BYTES,
 	.marks_immediate = { .byte = 5, .mask = BIT(6) },	/* 9.3.24 */
 	.select_save = { .byte = 5, .mask = BIT(6) },		/* 9.3.5 */
 	.unload_at_end = { .byte = 5, .mask = BIT(7) },		/* 9.3.4 */
-	.reports_tape_density = true,				/* 9.3.6 */
 	.vendor_ua_codes = true,				/* 9.3.14.2 */
-	.state_bytes = sizeof(struct tdc),
 	.ops = {
 		.read = tdc_read,
 		.write = tdc_write,

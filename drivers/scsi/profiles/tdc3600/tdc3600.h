@@ -72,7 +72,7 @@ struct tdc {
 
 static inline struct tdc *to_tdc(const struct qst_drive *drive)
 {
-	return to_scsi(drive)->state;
+	return qst_scsi_state(drive, struct tdc);
 }
 
 /* profile.c */

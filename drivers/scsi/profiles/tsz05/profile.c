@@ -4,15 +4,13 @@
  * Drive Technical Manual.
  *
  * The tape has no addresses and no EOD mark. A recording ends with two filemarks, and an older
- * one may follow them. The drive reports EOD after 25 feet of blank tape (2.6.4). Nothing may
- * be written where such a search has stopped, because no read would get across the gap.
+ * one may follow them. The drive reports EOD after 25 feet of blank tape (2.6.4).
  */
 #include <linux/sizes.h>
 
+#include <drivers/scsi/blank.h>
 #include <drivers/scsi/cmd/copy.h>
 #include <drivers/scsi/cmd/medium.h>
-#include <drivers/scsi/cmd/motion.h>
-#include <drivers/scsi/cmd/transfer.h>
 #include <drivers/scsi/execute.h>
 #include <drivers/scsi/profiles/table.h>
 #include <drivers/scsi/sense.h>
@@ -33,18 +31,16 @@
 /**
  * struct tsz - what is known of one drive
  * @probed: the first check, which asks whether the tape is at BOT, has been made
- * @in_blank: the last move ran into blank tape
  * @past_reflector: a write has had the early warning
  */
 struct tsz {
 	bool probed;
-	bool in_blank;
 	bool past_reflector;
 };
 
 static struct tsz *to_tsz(const struct qst_drive *drive)
 {
-	return to_scsi(drive)->state;
+	return qst_scsi_state(drive, struct tsz);
 }
 
 /* Table 2-8. */
@@ -152,14 +148,11 @@ static enum qst_event tsz_run(struct qst_drive *drive, const struct qst_scsi_com
 	enum qst_event event = qst_scsi_send(drive, command, reply);
 	struct tsz *tsz = to_tsz(drive);
 
-	if (event == QST_RESET || event == QST_MEDIUM_CHANGED) {
-		tsz->in_blank = false;
+	if (event == QST_RESET || event == QST_MEDIUM_CHANGED)
 		tsz->past_reflector = false;
-	} else if (command->duration != QST_SCSI_QUICK && !qst_scsi_refused(event) &&
-		   event != QST_PROTECTED && command->cdb[0] != RECOVER_BUFFERED_DATA) {
-		tsz->in_blank = event == QST_END_OF_DATA;
+	else if (command->duration != QST_SCSI_QUICK && !qst_scsi_refused(event) &&
+		 event != QST_PROTECTED && command->cdb[0] != RECOVER_BUFFERED_DATA)
 		tsz->past_reflector &= command->duration == QST_SCSI_SHORT;
-	}
 	return event;
 }
 
@@ -185,50 +178,16 @@ static enum qst_event tsz_check(struct qst_drive *drive, struct qst_medium *medi
 	return event;
 }
 
-/* If the head is in blank tape, SPACE back over the last record and forward again. */
-static enum qst_event leave_blank(struct qst_drive *drive)
-{
-	enum qst_event event;
-
-	if (!to_tsz(drive)->in_blank || drive->medium.write_protected)
-		return QST_OK;
-	event = qst_scsi_space(drive, QST_BLOCKS, -1).event;
-	if (event == QST_BEGINNING && !drive->head->record)
-		return QST_OK;
-	if (event && event != QST_FILEMARK && event != QST_BEGINNING)
-		return event;
-	event = qst_scsi_space(drive, event == QST_FILEMARK ? QST_FILEMARKS : QST_BLOCKS, 1).event;
-	/* The tape is blank, unless the core's count says that there was a record. */
-	if (event == QST_END_OF_DATA && drive->head->record == QST_UNKNOWN &&
-	    drive->head->file <= 0)
-		event = qst_scsi_wind(drive, QST_REWIND, 0, false);
-	return event ? QST_FAULT : QST_OK;
-}
-
-static struct qst_result tsz_write(struct qst_drive *drive, void *buf, u32 len)
-{
-	enum qst_event event = leave_blank(drive);
-
-	return event ? qst_result(event, 0) : qst_scsi_write(drive, buf, len);
-}
-
-static struct qst_result tsz_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
-					 bool immediate)
-{
-	enum qst_event event = leave_blank(drive);
-
-	return event ? qst_result(event, 0) : qst_scsi_write_marks(drive, unit, count, immediate);
-}
-
 struct qst_result qst_tsz_copy(struct qst_drive *drive, const struct qst_copy *copy)
 {
-	enum qst_event event = copy->way == QST_COPY_FROM_DISK ? leave_blank(drive) : QST_OK;
-	struct qst_result result = qst_result(event, 0);
+	struct qst_result result = {};
 
-	if (!event)
+	if (copy->way == QST_COPY_FROM_DISK)
+		result.event = qst_blank_before_write(drive);
+	if (!result.event)
 		result = qst_scsi_copy(drive, copy);
-
-	to_tsz(drive)->in_blank |= result.event == QST_END_OF_DATA;
+	if (result.event == QST_END_OF_DATA)
+		qst_scsi_met_blank(to_scsi(drive));
 	return result;
 }
 
@@ -238,44 +197,35 @@ static void tsz_forget_position(struct qst_drive *drive, bool reset)
 }
 
 const struct qst_scsi_profile qst_tsz05_profile = {
-	.name = "tsz05",
 	.traits = {
-		.flags = QST_CAN_BACKSPACE | QST_NEEDS_FILE_MAP |	/* 2.5.18 */
-			 QST_ENDS_AT_DOUBLE_MARK |		/* 2.6.4 */
+		.flags = QST_CAN_BACKSPACE |			/* 2.5.18 */
 			 QST_LONG_ERASE_REWINDS |		/* 2.5.3 */
 			 QST_COUNTS_RETRIES |			/* 2.5.6, with PER */
 			 QST_SKIPS_BAD_BLOCKS,			/* 2.6.7 */
-		.options = MT_ST_CAN_BSR | MT_ST_TWO_FM,
-		.max_transfer_bytes = SZ_64K,			/* 2.5.9 */
 		.best_transfer_bytes = SZ_32K,			/* 1.3.4 */
 		.bytes_per_s = 160000,				/* 100 ips at 1600 bpi */
-		/* No reserve_bytes: the 18 feet after EOT (2.6.8) hold only 350 small blocks. */
-		.load_wait_s = 120,
 		.controls = &qst_tsz_controls,
 		.prefers_variable = true,			/* it powers up with 512, 2.5.6 */
 	},
-	/* Table 2-5, and the commands in 2.5. */
-	.lacks = QST_LACKS_ADDRESSES | QST_LACKS_SILI | QST_LACKS_SPACE_TO_EOD | QST_LACKS_LOCK |
-		 QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION | QST_LACKS_LOADER |
-		 QST_LACKS_IMMEDIATE_ERASE | QST_LACKS_SAVED_PAGES | QST_LACKS_PAGE_VALUES |
-		 QST_LACKS_TAPE_COPY,
-	/* 3600 feet take half an hour at 25 ips (1.3.4). */
-	.timeout_s = {
-		[QST_SCSI_QUICK] = 900,
-		[QST_SCSI_SHORT] = 900,
-		[QST_SCSI_LONG] = 3600,
-		[QST_SCSI_ERASING] = 3600,
+	.quirks = {
+		/* Table 2-5, the commands in 2.5, and 2.6.4. */
+		.lacks = QST_LACKS_ADDRESSES | QST_LACKS_SILI | QST_LACKS_SPACE_TO_EOD |
+			 QST_LACKS_LOCK | QST_LACKS_SETMARKS | QST_LACKS_COMPRESSION |
+			 QST_LACKS_LOADER | QST_LACKS_IMMEDIATE_ERASE | QST_LACKS_SAVED_PAGES |
+			 QST_LACKS_PAGE_VALUES | QST_LACKS_TAPE_COPY | QST_LACKS_PARTITIONS |
+			 QST_LACKS_END_MARK,
+		.closing_filemarks = 2,
+		.max_transfer_bytes = SZ_64K,			/* 2.5.9 */
+		/* No reserve_bytes: the 18 feet after EOT (2.6.8) hold only 350 small blocks. */
+		/* 3600 feet take half an hour at 25 ips (1.3.4). */
+		.long_timeout_s = 3600,
+		.erase_timeout_s = 3600,
 	},
 	.min_block = 1,						/* 2.5.9 */
 	.max_block = SZ_64K,
 	.pauses_at_warning = true,				/* with RDEW, 2.6.6 */
 	.vendor_ua_codes = true,				/* table 2-8 */
-	.state_bytes = sizeof(struct tsz),
-	.ops = {
-		.check = tsz_check,
-		.write = tsz_write,
-		.write_marks = tsz_write_marks,
-	},
+	.ops.check = tsz_check,
 	.run = tsz_run,
 	.decode_sense = tsz_decode_sense,
 	.at_beginning = tsz_at_beginning,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The CTT8000's settings, capabilities, counters, diagnostic and firmware download. */
+/* The settings, counters, diagnostic and firmware download of ATAPI drives, and of the CTT8000. */
 #include <linux/ata.h>
 
 #include <drivers/scsi/cmd/capacity.h>
@@ -10,8 +10,9 @@
 #include <drivers/scsi/cmd/settings.h>
 #include <drivers/scsi/cmd/simple.h>
 #include <drivers/scsi/execute.h>
+#include <drivers/scsi/profiles/ssc.h>
 
-#include "ctt8000.h"
+#include "atapi.h"
 
 /* "Error Counter Page (Read)" */
 #define ERRORS_CORRECTED	0x0000
@@ -31,6 +32,7 @@ static const struct qst_choice speed_names[] = {
 	{ 0, "auto" }, { 300, "300" }, { 450, "450" }, { 600, "600" }, {}
 };
 
+static const struct qst_choice default_speed[] = { { 0, "default" }, {} };
 static const struct qst_choice two[] = { { CTT_NR_PARTITIONS, "2" }, {} };
 static const struct qst_choice no_yes[] = { { 0, "no" }, { 1, "yes" }, {} };
 
@@ -48,10 +50,62 @@ static enum qst_event set_partitions(struct qst_drive *drive, const struct qst_s
 }
 
 #define CAPABILITY(member, mask) \
-	.id = QST_FIELD(CTT_CAPABILITIES_PAGE, offsetof(struct ctt_capabilities, member), mask), \
+	.id = QST_FIELD(QST_CAPABILITIES_PAGE, offsetof(struct qst_scsi_capabilities, member), \
+			mask), \
 	.get = qst_scsi_get_field
 
 #define YES_OR_NO	.max = 1, .choices = no_yes, .flags = QST_SETTING_CHOICES_ONLY
+
+#define CAPABILITY_SETTINGS \
+	{ \
+		.name = "current-speed", .unit = "KB/s", .max = U16_MAX, \
+		.help = "the rate that is in use", CAPABILITY(speed_kbps, U16_MAX), \
+	}, { \
+		.name = "max-speed", .unit = "KB/s", .max = U16_MAX, \
+		.help = "the highest rate", \
+		CAPABILITY(max_speed_kbps, U16_MAX), \
+	}, { \
+		.name = "transfer-limit", .unit = "blocks", .max = U16_MAX, \
+		.help = "the most that one command moves without holding the bus", \
+		CAPABILITY(transfer_blocks, U16_MAX), \
+	}, { \
+		.name = "buffer-size", .unit = "blocks", .max = U16_MAX, \
+		.help = "what the drive's buffer holds", CAPABILITY(buffer_blocks, U16_MAX), \
+	}, { \
+		.name = "can-reverse", YES_OR_NO, \
+		.help = "whether the drive spaces backward", \
+		CAPABILITY(motion, QST_MOTION_REVERSES), \
+	}, { \
+		.name = "can-partition", YES_OR_NO, \
+		.help = "whether it has the two partitions of Quick File Access", \
+		CAPABILITY(formatting, QST_FORMATTING_PARTITIONS), \
+	}, { \
+		.name = "can-compress", YES_OR_NO, \
+		.help = "whether it compresses data", \
+		CAPABILITY(mechanism, QST_MECHANISM_COMPRESSES), \
+	}, { \
+		.name = "can-correct", YES_OR_NO, \
+		.help = "whether it records an error-correcting code", \
+		CAPABILITY(mechanism, QST_MECHANISM_CORRECTS), \
+	}, { \
+		.name = "can-eject", YES_OR_NO, \
+		.help = "whether it ejects a cartridge", \
+		CAPABILITY(mechanism, QST_MECHANISM_EJECTS), \
+	}, { \
+		.name = "can-lock", YES_OR_NO, \
+		.help = "whether it locks a cartridge in", \
+		CAPABILITY(mechanism, QST_MECHANISM_LOCKS), \
+	}
+
+static const struct qst_setting_def atapi_settings[] = {
+	{
+		.name = "speed", .max = 15, .choices = default_speed,
+		.help = "the drive's code for a tape speed; 1 is its lowest",
+		.get = qst_scsi_get_speed_setting, .set = qst_scsi_set_speed_setting,
+	},
+	CAPABILITY_SETTINGS,
+	{}
+};
 
 static const struct qst_setting_def ctt_settings[] = {
 	{
@@ -64,40 +118,8 @@ static const struct qst_setting_def ctt_settings[] = {
 		.help = "data in partition 0, and one track for a directory in partition 1",
 		.choices = two, .flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_DESTROYS,
 		.get = get_partitions, .set = set_partitions,
-	}, {
-		.name = "current-speed", .unit = "KB/s", .max = U16_MAX,
-		.help = "the rate that is in use", CAPABILITY(speed_kbps, U16_MAX),
-	}, {
-		.name = "max-speed", .unit = "KB/s", .max = U16_MAX,
-		.help = "the highest rate", CAPABILITY(max_speed_kbps, U16_MAX),
-	}, {
-		.name = "transfer-limit", .unit = "blocks", .max = U16_MAX,
-		.help = "the most that one command moves without holding the bus",
-		CAPABILITY(transfer_blocks, U16_MAX),
-	}, {
-		.name = "buffer-size", .unit = "blocks", .max = U16_MAX,
-		.help = "what the drive's buffer holds", CAPABILITY(buffer_blocks, U16_MAX),
-	}, {
-		.name = "can-reverse", YES_OR_NO,
-		.help = "whether the drive spaces backward", CAPABILITY(motion, BIT(5)),
-	}, {
-		.name = "can-partition", YES_OR_NO,
-		.help = "whether it has the two partitions of Quick File Access",
-		CAPABILITY(formatting, BIT(5)),
-	}, {
-		.name = "can-compress", YES_OR_NO,
-		.help = "whether it compresses data", CAPABILITY(mechanism, BIT(7)),
-	}, {
-		.name = "can-correct", YES_OR_NO,
-		.help = "whether it records an error-correcting code",
-		CAPABILITY(mechanism, BIT(6)),
-	}, {
-		.name = "can-eject", YES_OR_NO,
-		.help = "whether it ejects a cartridge", CAPABILITY(mechanism, BIT(3)),
-	}, {
-		.name = "can-lock", YES_OR_NO,
-		.help = "whether it locks a cartridge in", CAPABILITY(mechanism, BIT(0)),
 	},
+	CAPABILITY_SETTINGS,
 	{}
 };
 
@@ -111,12 +133,12 @@ static enum qst_event test_ata(struct qst_drive *drive, const struct qst_selftes
 	/* This waits for an immediate command that is still running. */
 	event = qst_scsi_simple(drive, &qst_scsi_test_unit_ready);
 	if (!event)
-		event = qst_ctt_ata(drive, ATA_CMD_EDD, &status, &code);
+		event = qst_atapi_ata(drive, ATA_CMD_EDD, &status, &code);
 	if (event == QST_UNSUPPORTED)
 		qst_explain(drive, "the host adapter does not support ATA PASS-THROUGH");
 	if (event)
 		return event;
-	qst_ctt_forget(drive);
+	qst_atapi_forget(drive);
 
 	report->verdict = (code & DIAGNOSTIC_CODE) == DIAGNOSTIC_PASSED ? QST_PASSED : QST_FAILED;
 	snprintf(report->text, sizeof(report->text), "the power-up tests %s, with code 0x%02x%s",
@@ -128,7 +150,7 @@ static enum qst_event test_ata(struct qst_drive *drive, const struct qst_selftes
 	return QST_OK;
 }
 
-static const struct qst_selftest ctt_tests[] = {
+static const struct qst_selftest atapi_tests[] = {
 	{ "ata-diagnostic", "restarts both devices on the cable, to run the power-up tests",
 	  QST_TEST_MOVES_TAPE, 0, test_ata, .needs_rawio = true },
 	{}
@@ -176,18 +198,40 @@ static enum qst_event ctt_firmware(struct qst_drive *drive, void *image,
 	event = make_not_ready(drive);
 	if (!event)
 		event = qst_scsi_download(drive, image, request, true);
-	qst_ctt_forget(drive);
-	to_ctt(drive)->probed = false;
+	qst_atapi_forget(drive);
+	to_scsi(drive)->identity.asked = false;
 	return event;
 }
 
-static enum qst_event ctt_unload(struct qst_drive *drive, u32 flags)
+static enum qst_event atapi_unload(struct qst_drive *drive, u32 flags)
 {
 	enum qst_event event = qst_scsi_unload(drive, flags);
 
-	qst_ctt_forget(drive);
+	qst_atapi_forget(drive);
 	return event;
 }
+
+static enum qst_event atapi_firmware(struct qst_drive *drive, void *image,
+				     struct qst_firmware *request)
+{
+	enum qst_event event = qst_scsi_firmware(drive, image, request);
+
+	if (!(request->flags & QST_FIRMWARE_DRY_RUN)) {
+		qst_atapi_forget(drive);
+		to_scsi(drive)->identity.asked = false;
+	}
+	return event;
+}
+
+const struct qst_controls qst_atapi_controls = {
+	.settings	= atapi_settings,
+	.tests		= atapi_tests,
+	.counters	= qst_ssc_counters,
+	.get_page	= qst_scsi_get_page,
+	.set_page	= qst_scsi_set_page,
+	.firmware	= atapi_firmware,
+	.unload		= atapi_unload,
+};
 
 /* "Mode Block Descriptor" */
 static const struct qst_choice ctt_densities[] = { { 0, "default" }, {} };
@@ -196,10 +240,10 @@ const struct qst_controls qst_ctt_controls = {
 	.densities	= ctt_densities,
 	.only_densities	= true,
 	.settings	= ctt_settings,
-	.tests		= ctt_tests,
+	.tests		= atapi_tests,
 	.counters	= ctt_counters,
 	.get_page	= qst_scsi_get_page,
 	.set_page	= qst_scsi_set_page,
 	.firmware	= ctt_firmware,
-	.unload		= ctt_unload,
+	.unload		= atapi_unload,
 };

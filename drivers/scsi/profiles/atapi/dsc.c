@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Wait for a CTT8000 to finish a command. The drive completes a motion command at once, sets
+ * Wait for an ATAPI drive to finish a command. It completes a motion command at once, sets
  * DSC in its ATA status register when the tape has stopped, and reports any error to the next
  * command. Meanwhile TEST UNIT READY returns GOOD, and most other commands block the ATA bus,
  * including any disk on the same cable ("ATAPI Interface").
@@ -19,7 +19,7 @@
 #include <drivers/scsi/execute.h>
 #include <drivers/scsi/sense.h>
 
-#include "ctt8000.h"
+#include "atapi.h"
 
 /* ATA PASS-THROUGH (16), and the descriptor in its sense. */
 #define PASS_NON_DATA		(3 << 1)
@@ -61,7 +61,7 @@ static enum qst_event pass_through(struct qst_drive *drive, u8 opcode, u8 *statu
 }
 
 /* Send an ATA command that has no data, and fetch two registers. */
-enum qst_event qst_ctt_ata(struct qst_drive *drive, u8 opcode, u8 *status, u8 *error)
+enum qst_event qst_atapi_ata(struct qst_drive *drive, u8 opcode, u8 *status, u8 *error)
 {
 	struct qst_scsi_reply reply;
 
@@ -71,34 +71,34 @@ enum qst_event qst_ctt_ata(struct qst_drive *drive, u8 opcode, u8 *status, u8 *e
 }
 
 /* Call right after MODE SENSE, which ends with DSC high. */
-enum qst_event qst_ctt_try_dsc(struct qst_drive *drive)
+enum qst_event qst_atapi_try_dsc(struct qst_drive *drive)
 {
-	struct ctt *ctt = to_ctt(drive);
+	struct atapi *atapi = to_atapi(drive);
 	enum qst_event event;
 	u8 status, error;
 
-	if (ctt->dsc != CTT_DSC_UNTRIED)
+	if (atapi->dsc != ATAPI_DSC_UNTRIED || to_scsi(drive)->lacks & QST_LACKS_DSC)
 		return QST_OK;
-	event = qst_ctt_ata(drive, ATA_CMD_CHK_POWER, &status, &error);
+	event = qst_atapi_ata(drive, ATA_CMD_CHK_POWER, &status, &error);
 	if (event == QST_UNSUPPORTED || (!event && status & ATA_ERR))
-		ctt->dsc = CTT_DSC_HIDDEN;
+		atapi->dsc = ATAPI_DSC_HIDDEN;
 	else if (!event && status & ATA_DSC)
-		ctt->dsc = CTT_DSC_SEEN_HIGH;
+		atapi->dsc = ATAPI_DSC_SEEN_HIGH;
 	return event == QST_UNSUPPORTED ? QST_OK : event;
 }
 
 /* Poll DSC, which leaves the bus free. If it never rises, stop trusting it. */
 static enum qst_event await_dsc(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
-	struct ctt *ctt = to_ctt(drive);
-	unsigned int last_ms = ctt->unfinished ? LAST_MOTION_POLL_MS : LAST_TRANSFER_POLL_MS;
-	unsigned long deadline = jiffies + (ctt->unfinished ?
+	struct atapi *atapi = to_atapi(drive);
+	unsigned int last_ms = atapi->unfinished ? LAST_MOTION_POLL_MS : LAST_TRANSFER_POLL_MS;
+	unsigned long deadline = jiffies + (atapi->unfinished ?
 					    qst_scsi_timeout(drive, QST_SCSI_LONG) :
 					    TRANSFER_WAIT_S * HZ);
 	unsigned int ms = FIRST_POLL_MS;
 	u8 status, error;
 
-	while (ctt->working && (ctt->dsc == CTT_DSC_SEEN_HIGH || ctt->dsc == CTT_DSC_WORKS)) {
+	while (atapi->working && (atapi->dsc == ATAPI_DSC_SEEN_HIGH || atapi->dsc == ATAPI_DSC_WORKS)) {
 		enum qst_event event = pass_through(drive, ATA_CMD_CHK_POWER, &status, &error,
 						    reply);
 
@@ -107,14 +107,14 @@ static enum qst_event await_dsc(struct qst_drive *drive, struct qst_scsi_reply *
 		if (!event && status & ATA_DSC)
 			break;
 		if (event || time_after(jiffies, deadline)) {
-			ctt->dsc = CTT_DSC_UNTRIED;
+			atapi->dsc = ATAPI_DSC_UNTRIED;
 			break;
 		}
-		ctt->dsc = CTT_DSC_WORKS;
+		atapi->dsc = ATAPI_DSC_WORKS;
 		msleep(ms);
 		ms = min(ms + DIV_ROUND_UP(ms, POLL_GROWTH_SHARE), last_ms);
 	}
-	ctt->working = false;
+	atapi->working = false;
 	return QST_OK;
 }
 
@@ -132,28 +132,28 @@ static enum qst_event collect(struct qst_drive *drive, struct qst_scsi_reply *re
 		.cdb = { SPACE, SSC_SPACE_FILEMARKS },
 		.duration = QST_SCSI_LONG,
 	};
-	struct ctt *ctt = to_ctt(drive);
+	struct atapi *atapi = to_atapi(drive);
 	enum qst_event event = await_dsc(drive, reply);
 
-	ctt->collecting = true;
-	if (!event && ctt->dsc != CTT_DSC_WORKS) {
+	atapi->collecting = true;
+	if (!event && atapi->dsc != ATAPI_DSC_WORKS && !(to_scsi(drive)->lacks & QST_LACKS_DSC)) {
 		event = qst_scsi_send(drive, &barrier, reply);
-		ctt->working = true;
+		atapi->working = true;
 		if (qst_scsi_refused(event) && !is_deferred(reply))
 			event = QST_OK;
 	}
 	if (!event)
 		event = qst_scsi_send(drive, &qst_scsi_test_unit_ready, reply);
-	ctt->collecting = false;
+	atapi->collecting = false;
 
-	if (ctt->unfinished == SSC_LOAD_UNLOAD &&
-	    (ctt->unloading ? event == QST_NO_MEDIUM || event == QST_NOT_READY :
+	if (atapi->unfinished == SSC_LOAD_UNLOAD &&
+	    (atapi->unloading ? event == QST_NO_MEDIUM || event == QST_NOT_READY :
 			      event == QST_MEDIUM_CHANGED))
 		event = QST_OK;
 	/* These events would tell the core that the tape has not moved, but the command has run. */
 	if (event == QST_INTERRUPTED || event == QST_NO_MEMORY || event == QST_BUSY)
 		event = QST_FAULT;
-	ctt->unfinished = 0;
+	atapi->unfinished = 0;
 	reply->event = event;
 	return event;
 }
@@ -169,11 +169,11 @@ static enum qst_event run(struct qst_drive *drive, const struct qst_scsi_command
 			  struct qst_scsi_reply *reply)
 {
 	u8 opcode = command->cdb[0];
-	struct ctt *ctt = to_ctt(drive);
+	struct atapi *atapi = to_atapi(drive);
 	struct qst_scsi_reply outcome;
 	enum qst_event event;
 
-	event = ctt->unfinished ? collect(drive, reply) : QST_OK;
+	event = atapi->unfinished ? collect(drive, reply) : QST_OK;
 	if (event && reply->key != UNIT_ATTENTION && reply->key != NOT_READY && reply->key)
 		event = QST_FAULT;
 	if (!event)
@@ -182,14 +182,15 @@ static enum qst_event run(struct qst_drive *drive, const struct qst_scsi_command
 		return qst_scsi_fail_unsent(command, reply, event);
 
 	if (opcode == WRITE_6 || opcode == WRITE_FILEMARKS)
-		ctt->nr_asked = get_unaligned_be24(&command->cdb[2]);
+		atapi->nr_asked = get_unaligned_be24(&command->cdb[2]);
 	event = qst_scsi_send(drive, command, reply);
-	ctt->working = command->duration != QST_SCSI_QUICK && opcode != WRITE_BUFFER;
+	atapi->working = command->duration != QST_SCSI_QUICK && opcode != WRITE_BUFFER &&
+			 !(to_scsi(drive)->lacks & QST_LACKS_DSC);
 	if (!completes_early(opcode) || (event && event != QST_EARLY_WARNING))
 		return event;
 
-	ctt->unfinished = opcode;
-	ctt->unloading = opcode == SSC_LOAD_UNLOAD && !(command->cdb[4] & SSC_LOAD);
+	atapi->unfinished = opcode;
+	atapi->unloading = opcode == SSC_LOAD_UNLOAD && !(command->cdb[4] & SSC_LOAD);
 	if ((opcode == SSC_REWIND || opcode == SSC_LOAD_UNLOAD) && command->cdb[1] & SSC_IMMEDIATE)
 		return event;
 	if (collect(drive, &outcome))
@@ -198,16 +199,16 @@ static enum qst_event run(struct qst_drive *drive, const struct qst_scsi_command
 }
 
 /* Send @command and wait for it to finish, unless it is REWIND or LOAD UNLOAD with Immed. */
-enum qst_event qst_ctt_run(struct qst_drive *drive, const struct qst_scsi_command *command,
+enum qst_event qst_atapi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
 			   struct qst_scsi_reply *reply)
 {
 	enum qst_event event = run(drive, command, reply);
 
-	to_ctt(drive)->nr_asked = 0;
-	to_ctt(drive)->stale_counters |= event == QST_MEDIUM_CHANGED || event == QST_NO_MEDIUM;
+	to_atapi(drive)->nr_asked = 0;
+	to_atapi(drive)->stale_counters |= event == QST_MEDIUM_CHANGED || event == QST_NO_MEDIUM;
 	switch (event) {
 	case QST_MEDIUM_CHANGED:
-		qst_ctt_expect_bop(drive, 0);
+		qst_atapi_expect_bop(drive, 0);
 		break;
 	case QST_RESET:
 	case QST_TIMEOUT:
@@ -215,7 +216,7 @@ enum qst_event qst_ctt_run(struct qst_drive *drive, const struct qst_scsi_comman
 	case QST_NO_MEDIUM:
 	case QST_NOT_READY:
 	case QST_WRITE_ERROR:
-		qst_ctt_forget(drive);
+		qst_atapi_forget(drive);
 		break;
 	default:
 		break;
@@ -229,17 +230,17 @@ enum qst_event qst_ctt_run(struct qst_drive *drive, const struct qst_scsi_comman
  */
 static void count_unwritten(struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
-	struct ctt *ctt = to_ctt(drive);
-	s32 own = reply->deferred && !ctt->collecting ? 0 : ctt->nr_asked;
+	struct atapi *atapi = to_atapi(drive);
+	s32 own = reply->deferred && !atapi->collecting ? 0 : atapi->nr_asked;
 
-	if (ctt->writing && (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW) &&
+	if (atapi->writing && (reply->key == MEDIUM_ERROR || reply->key == VOLUME_OVERFLOW) &&
 	    reply->residue > own)
 		drive->nr_unwritten_blocks = reply->residue - own;
 }
 
-void qst_ctt_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
+void qst_atapi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
-	struct ctt *ctt = to_ctt(drive);
+	struct atapi *atapi = to_atapi(drive);
 
 	if (reply->opcode == ATA_16 && reply->key == RECOVERED_ERROR)
 		return;
@@ -248,14 +249,14 @@ void qst_ctt_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 	qst_scsi_describe_sense(drive, reply);
 	count_unwritten(drive, reply);
 
-	if (ctt->collecting) {
+	if (atapi->collecting) {
 		reply->deferred = false;
 		reply->event = qst_scsi_sense_event(reply);
 	} else if (reply->deferred && reply->key == BLANK_CHECK) {
 		/* The drive's read-ahead has reached EOD. The READ that gets there reports it. */
 		reply->key = NO_SENSE;
 		reply->end_of_medium = false;
-	} else if (reply->event == QST_WRITE_ERROR && !ctt->writing) {
+	} else if (reply->event == QST_WRITE_ERROR && !atapi->writing) {
 		reply->event = QST_FAULT;
 	}
 }
