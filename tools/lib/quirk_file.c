@@ -181,7 +181,7 @@ static char *cut_bare_value(const struct line *line, const char *name, char *tex
 
 	if (error)
 		return error;
-	if (text[len] == '#' && text[len - 1] != ' ')
+	if (len && text[len] == '#' && text[len - 1] != ' ')
 		return mistake(line, "put a blank before a comment's '#', or the value in quotes");
 	trim(text, len);
 	if (!*text)
