@@ -73,6 +73,14 @@ names_bad_blocks() {
 	END
 }
 
+gives_up_without_addresses() {
+	make_tape 'a!b|'
+	on_drive --drive odd --set bad-read=stops --set fail=34:5/20/00 <<-'END'
+		fails_with '.bad_blocks[0].block == 1 and .bad_blocks[1].block == null and
+			.good_blocks == 1 and .stopped_by == "bad-block"' verify
+	END
+}
+
 check "ssc: unload with retension" unloads ssc "02 00" --retension
 check "tdc3620: unload with retension" unloads tdc3620 "02 00" --retension
 check "ctt8000: unload with retension, at the end" unloads ctt8000 "06 00" --retension --at-end
@@ -88,4 +96,5 @@ check "odd: verify passes the blocks that the drive stops at" \
 	names_bad_blocks 512 --drive odd --set bad-read=stops
 check "tdc3660: verify names each bad block" names_bad_blocks 512 --drive tdc3660
 check "tsz05: verify names each bad block" names_bad_blocks 512 --drive tsz05
+check "odd: verify does not stay at one bad block for ever" gives_up_without_addresses
 finish

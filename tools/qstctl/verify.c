@@ -8,12 +8,15 @@
 
 /* Small enough that a signal takes effect soon. */
 #define BLOCKS_PER_IOCTL	4096
+/* A drive that has no addresses may be failing on one block over and over. */
+#define MAX_BAD_UNPLACED	64
 
 struct totals {
 	struct json_object *bad_blocks;
 	int64_t nr_good;
 	int64_t nr_bad;
 	int64_t nr_filemarks;
+	unsigned int nr_unplaced;	/* bad blocks in a row, with no sign of progress */
 };
 
 static bool same_block(const struct qst_place *a, const struct qst_place *b)
@@ -36,6 +39,7 @@ static int pass_bad_block(struct drive *drive, struct totals *totals, uint64_t l
 	print_text("Bad block at %s.\n", put_position(totals->bad_blocks, NULL, &error.place));
 	fflush(stdout);
 	totals->nr_bad++;
+	totals->nr_unplaced += here.block < 0 && here.record < 0;
 	if (!same_block(&here, &error.place))
 		return 0;
 	return drive_try_ioctl(drive->tape, MTIOCTOP, &(struct mtop){ MTFSR, 1 });
@@ -77,10 +81,13 @@ void run_verify(struct drive *drive)
 		err = drive_try_ioctl(drive->tape, QSTIOC_VERIFY, &motion);
 		totals.nr_good += motion.done;
 		totals.nr_filemarks += motion.cause == QST_CAUSE_FILEMARK;
+		if (motion.done || motion.cause != QST_CAUSE_BAD_BLOCK)
+			totals.nr_unplaced = 0;
 		if (!err && motion.cause == QST_CAUSE_BAD_BLOCK)
 			err = pass_bad_block(drive, &totals, last_error);
 		left -= motion.done + (motion.cause == QST_CAUSE_BAD_BLOCK);
-	} while (!err && left > 0 && should_continue(&motion));
+	} while (!err && left > 0 && should_continue(&motion) &&
+		 totals.nr_unplaced < MAX_BAD_UNPLACED);
 
 	if (!err || totals.nr_good || totals.nr_bad)
 		show_totals(&totals);
