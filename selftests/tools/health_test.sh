@@ -31,13 +31,23 @@ error_logs() {
 	on_drive --drive dds --set soft-errors=2 <<-'END'
 		put abcdef
 		holds '(.write_error_log | map({(.name): .count}) | add | .retries == 3 and .bytes == 3072)
-			and (.read_error_log | length) == 7' log
+			and (.read_error_log | length) == 7 and .sense_counter == null' log
 		qstctl status >out
 		has out 'Write log:.* 3 +rewrites or rereads'
 	END
 	on_drive --drive ctt8000 <<-'END'
 		holds '.read_error_log[5].name == "retries-odd-tracks" and .write_error_log == null and
 			.alerts == null and .medium_type == 182 and .length_feet == 740' status
+	END
+}
+
+# sense_counter MODEL NAME
+sense_counter() {
+	on_drive --drive "$1" --set soft-errors=2 <<-END
+		put abcdef
+		holds '.sense_counter == {name: "$2", count: 3}' log
+		qstctl status >out
+		has out 'Soft errors: +3 '
 	END
 }
 
@@ -97,7 +107,11 @@ medium_types() {
 check "TapeAlert flags are kept until the cartridge is changed" alerts_are_kept
 check "lto: 0/82/82 asks for cleaning" cleaning lto
 check "dds: 0/00/17 asks for cleaning" cleaning dds
+check "exb8505: sense byte 21 asks for cleaning" cleaning exb8505
 check "the error log pages are shown in full" error_logs
+check "viper-scsi: the count in sense bytes 12 and 13" sense_counter viper-scsi retries
+check "exb8200: the count in sense bytes 16 to 18" sense_counter exb8200 data-errors
+check "mt02: the count in sense bytes 9 and 10" sense_counter mt02 retries
 check "a drive that fails the questions is none the worse" failures_are_harmless
 check "a reset is not taken from the program" reaches_the_program 6/29/00 position-lost
 check "nor is a deferred error" reaches_the_program 3/0c/00+deferred write-failed

@@ -10,6 +10,8 @@
 #define LOG_HEADER_BYTES	4
 #define PARAMETER_HEADER_BYTES	4
 #define PARAMETER_LENGTH	3
+#define SENSE_FORMAT		0x7e
+#define SENSE_FIXED		0x70
 
 /* The names are in the JSON, and must not change. */
 struct parameter {
@@ -39,6 +41,18 @@ static const struct parameter ctt8000_parameters[] = {
 	{ 0x8022, "retries-even-tracks", "read retries on even tracks" },
 	{ 0x8023, "retries-odd-tracks", "read retries on odd tracks" },
 	{}
+};
+
+/* By the value of the quirk "sense-layout". */
+static const struct sense_counter {
+	const char *layout;
+	unsigned int first_byte, nr_bytes;
+	const char *name;
+	const char *text;
+} sense_counters[] = {
+	{ "retry-count", 12, 2, "retries", "rewrites or rereads" },
+	{ "emulex", 9, 2, "retries", "rewrites or rereads" },
+	{ "exabyte", 16, 3, "data-errors", "blocks rewritten or corrected" },
 };
 
 static void show_count(const char **label, uint64_t value, const char *text)
@@ -88,6 +102,42 @@ static void show_page(const char *member, const char *label, const struct parame
 	}
 }
 
+/* Returns NULL if the drive keeps no counter in its sense data. */
+static const struct sense_counter *find_sense_counter(struct drive *drive)
+{
+	struct qst_quirk quirk = { .name = "sense-layout" };
+	char *names = quirk.value_names, *layout = NULL;
+
+	if (drive_try_ioctl(drive->control, QSTIOC_GET_QUIRK, &quirk))
+		return NULL;
+	for (int64_t value = 0; value <= quirk.value; value++)
+		layout = strsep(&names, " ");
+	for (size_t i = 0; layout && i < ARRAY_SIZE(sense_counters); i++)
+		if (!strcmp(layout, sense_counters[i].layout))
+			return &sense_counters[i];
+	return NULL;
+}
+
+static void show_sense_counter(struct drive *drive, const struct qst_health *health)
+{
+	const struct sense_counter *counter = NULL;
+	const char *label = "Soft errors:";
+	struct json_object *entry;
+	uint64_t value;
+
+	if ((health->sense[0] & SENSE_FORMAT) == SENSE_FIXED)
+		counter = find_sense_counter(drive);
+	if (!counter || health->sense_len < counter->first_byte + counter->nr_bytes) {
+		json_put_null(report, "sense_counter");
+		return;
+	}
+	value = big_endian(&health->sense[counter->first_byte], counter->nr_bytes);
+	entry = json_put_object(report, "sense_counter");
+	json_put_text(entry, "name", counter->name);
+	json_put_int(entry, "count", value);
+	show_count(&label, value, counter->text);
+}
+
 void show_error_counters(struct drive *drive, const struct qst_health *health)
 {
 	const struct parameter *known = strcmp(drive->info.profile, "ctt8000") ?
@@ -95,4 +145,5 @@ void show_error_counters(struct drive *drive, const struct qst_health *health)
 
 	show_page("write_error_log", "Write log:", known, health->write_log, health->write_log_len);
 	show_page("read_error_log", "Read log:", known, health->read_log, health->read_log_len);
+	show_sense_counter(drive, health);
 }
