@@ -144,7 +144,8 @@ static void decode_exabyte(struct qst_drive *drive, struct qst_scsi_reply *reply
 	if (qst_scsi_sense_len(reply) > EXABYTE_FLAGS &&
 	    reply->sense[EXABYTE_FLAGS] & EXABYTE_CLEANING)
 		WRITE_ONCE(drive->wants_cleaning, true);
-	if (reply->opcode == READ_6 && reply->key == HARDWARE_ERROR && !reply->deferred &&
+	if ((reply->opcode == READ_6 || reply->opcode == SSC_VERIFY) &&
+	    reply->key == HARDWARE_ERROR && !reply->deferred &&
 	    (asc == ASC_UNRECOVERED_READ || asc == ASC_TRACKING))
 		reply->event = QST_MEDIUM_ERROR;
 }

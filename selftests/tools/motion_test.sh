@@ -75,7 +75,7 @@ names_bad_blocks() {
 
 gives_up_without_addresses() {
 	make_tape 'a!b|'
-	on_drive --drive odd --set bad-read=stops --set fail=34:5/20/00 <<-'END'
+	on_drive --drive odd --set fail=13:3/11/00:at=1 --set fail=34:5/20/00 <<-'END'
 		fails_with '.bad_blocks[0].block == 1 and .bad_blocks[1].block == null and
 			.good_blocks == 1 and .stopped_by == "bad-block"' verify
 	END
@@ -93,7 +93,8 @@ check "space-sequential stops after the filemarks" sequential_filemarks
 check "ssc: verify names each variable bad block" names_bad_blocks 0
 check "ssc: verify names each fixed bad block" names_bad_blocks 512
 check "odd: verify passes the blocks that the drive stops at" \
-	names_bad_blocks 512 --drive odd --set bad-read=stops
+	names_bad_blocks 512 --drive odd --set=fail=13:3/11/00:at={3,5,9}
+check "exb8505: verify takes HARDWARE ERROR for a bad block" names_bad_blocks 512 --drive exb8505
 check "tdc3660: verify names each bad block" names_bad_blocks 512 --drive tdc3660
 check "tsz05: verify names each bad block" names_bad_blocks 512 --drive tsz05
 check "odd: verify does not stay at one bad block for ever" gives_up_without_addresses
