@@ -87,8 +87,8 @@ completes_words() {
 	offers "--all" qstctl verify --a
 	offers "" qstimg --res
 	offers "to-disk to-tape" qstctl copy to
-	offers "tdc3620 tdc3640 tdc3660" qstsim --drive td
-	offers "viper" qstsim --drive = v
+	offers "tdc3620 tdc3640 tdc3660 tdc3660-scsi2 tdc4100" qstsim --drive td
+	offers "viper viper-scsi viper2525" qstsim --drive = v
 	offers "stuck-high= stuck-low=" qstsim --set stuck
 	offers "reset=" qstsim --fault res
 	offers "qst" qstbind --keep q
