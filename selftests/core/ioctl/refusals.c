@@ -66,6 +66,7 @@ static const struct call {
 	{ QSTIOC_FIRMWARE, WRITABLE | RAWIO, QST_CAP_FIRMWARE, RESERVED(qst_firmware, 32),
 	  { .firmware = { .size = BLOCK_BYTES } } },
 	{ QSTIOC_UNLOAD_AT_END, 0, QST_CAP_UNLOAD_AT_END },
+	{ QSTIOC_UNLOAD, 0, QST_CAP_UNLOAD_AT_END, RESERVED(qst_unload, 28) },
 	{ QSTIOC_RESERVE, 0, QST_CAP_RESERVE },
 	{ QSTIOC_RELEASE, 0, QST_CAP_RESERVE },
 };
@@ -154,12 +155,15 @@ TEST_F(drive, unknown_flags)
 		struct qst_firmware firmware = { ADDRESS(bytes), sizeof(bytes), flag };
 		struct qst_change change = { "block-size", BLOCK_BYTES, flag };
 		struct qst_page page = { .code = 1, .flags = flag, .len = 2 };
+		struct qst_unload unload = { flag };
 
 		EXPECT_EQ(EINVAL, error_of(self->fd, QSTIOC_SET_SETTING, &change));
 		EXPECT_EQ(EINVAL, error_of(self->fd, QSTIOC_GET_PAGE, &page));
 		EXPECT_EQ(EINVAL, error_of(self->fd, QSTIOC_SET_PAGE, &page));
 		if (flag > QST_FIRMWARE_ANY_SIZE)
 			EXPECT_EQ(EINVAL, error_of(self->fd, QSTIOC_FIRMWARE, &firmware));
+		if (flag > QST_UNLOAD_AT_END && self->has & QST_CAP_UNLOAD_AT_END)
+			EXPECT_EQ(EINVAL, error_of(self->fd, QSTIOC_UNLOAD, &unload));
 	}
 }
 
