@@ -3,7 +3,7 @@ STRESS_DIR	:= $(BUILD)/selftests/stress
 stress_objects	 = $(call objects_of,$(addprefix selftests/stress/,$(1)))
 
 $(STRESS_DIR)/property_test: $(ORACLE_OBJECTS)
-$(STRESS_DIR)/differential_test: $(call stress_objects,differential) $(ORACLE_OBJECTS)
+$(call tests_of,stress/differential): $(call stress_objects,differential) $(ORACLE_OBJECTS)
 $(STRESS_DIR)/scsi_debug_test: $(call stress_objects,scsi_debug differential) $(ORACLE_OBJECTS)
 $(call tests_of,stress/races): $(call stress_objects,races) $(ORACLE_OBJECTS)
 $(call tests_of,stress/odd): $(call stress_objects,odd) $(MODEL_OBJECTS) $(RIG_OBJECTS) \

@@ -12,6 +12,7 @@
 #include <kselftest.h>
 
 #include <selftests/lib/oracle/draw.h>
+#include <selftests/lib/oracle/families.h>
 #include <selftests/lib/oracle/rig.h>
 
 #define QUICK_SEEDS	2
@@ -19,10 +20,6 @@
 #define THEMES		(WITH_OPTIONS | WITH_SPLIT_BLOCKS | WITH_BAD_BLOCKS | WITH_SHORT_TAPE | \
 			 WITH_LARGE_BLOCKS)
 #define SSC_THEMES	(WITH_DEFAULTS | WITH_PARTITIONS | WITH_SETMARKS | WITH_UNLOADING)
-
-#define SETMARKS	(OP_BIT(MTWSM) | OP_BIT(MTFSS) | OP_BIT(MTBSS))
-#define LOCKING		(OP_BIT(MTLOCK) | OP_BIT(MTUNLOCK))
-#define OLD_DRIVE	(SETMARKS | OP_BIT(MTCOMPRESSION))
 
 #define QIC02_DRIVE									\
 	.habits = WHOLE_FILES | ERASES_ALL | STOPS_WITH_MARK | COUNTS_RECORDS,		\
@@ -107,8 +104,19 @@ static const char *play(struct oracle *oracle, struct player *player, struct ste
 	return oracle_follow(oracle, &step, &out);
 }
 
-static const char *run_sequence(const struct drive *drive, long seed)
+/* The drives of this file, and then the families. */
+#define NR_DRIVES	(ARRAY_SIZE(drives) + nr_family_drives)
+
+static const struct drive *drive_at(size_t index)
 {
+	return index < ARRAY_SIZE(drives) ? &drives[index] :
+					    &family_drives[index - ARRAY_SIZE(drives)];
+}
+
+static const char *run_sequence(size_t index, long seed)
+{
+	const struct drive *drive = drive_at(index);
+	unsigned int themes = THEMES | drive->themes;
 	static const char *const images[] = { "tape.tap", NULL };
 	static struct player player;
 	const char *wrong = NULL, *stopped;
@@ -118,8 +126,9 @@ static const char *run_sequence(const struct drive *drive, long seed)
 	pid_t pid;
 
 	oracle_init(&oracle, drive, images[0]);
-	draw_begin(&draw, &oracle, seed * ARRAY_SIZE(drives) + (drive - drives),
-		   THEMES | drive->themes);
+	if (drive->habits & BAD_BLOCKS_STOP_MOVES)
+		themes &= ~WITH_BAD_BLOCKS;
+	draw_begin(&draw, &oracle, seed * NR_DRIVES + index, themes);
 	pid = rig_start(&oracle, images, &player);
 	rig_set_ring(&player, &oracle, seed % NR_RINGS);
 	journal_clear();
@@ -143,12 +152,12 @@ static const char *run_sequence(const struct drive *drive, long seed)
 	return wrong;
 }
 
-static bool test_drive(const struct drive *drive)
+static bool test_drive(size_t index)
 {
 	long first = env_number("QST_SEED", 0), end = first + env_number("QST_SEEDS", QUICK_SEEDS);
 
 	for (long seed = first; seed < end; seed++) {
-		const char *wrong = run_sequence(drive, seed);
+		const char *wrong = run_sequence(index, seed);
 
 		if (wrong) {
 			journal_print();
@@ -171,14 +180,12 @@ int main(void)
 
 	setlinebuf(stdout);
 	ksft_print_header();
-	for (size_t i = 0; i < ARRAY_SIZE(drives); i++)
-		nr_chosen += is_chosen(&drives[i]);
+	for (size_t i = 0; i < NR_DRIVES; i++)
+		nr_chosen += is_chosen(drive_at(i));
 	ksft_set_plan(nr_chosen);
 	rig_prepare();
-	for (size_t i = 0; i < ARRAY_SIZE(drives); i++)
-		if (is_chosen(&drives[i]))
-			ksft_test_result(test_drive(&drives[i]), "%s%s%s\n", drives[i].model,
-					 drives[i].settings[0] ? " " : "",
-					 drives[i].settings[0] ?: "");
+	for (size_t i = 0; i < NR_DRIVES; i++)
+		if (is_chosen(drive_at(i)))
+			ksft_test_result(test_drive(i), "%s\n", drive_label(drive_at(i)));
 	ksft_finished();
 }

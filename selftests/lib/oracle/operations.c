@@ -212,6 +212,14 @@ static bool change_tape(struct oracle *oracle, int op, int count, bool failed)
 	return true;
 }
 
+static bool has_block_size(const struct drive *drive, int bytes)
+{
+	if (drive->only_block_bytes)
+		return bytes == drive->only_block_bytes ||
+		       (bytes && bytes == drive->other_block_bytes);
+	return !bytes || (bytes >= drive->min_block_bytes && bytes <= drive->max_block_bytes);
+}
+
 static bool operate(struct oracle *oracle, int op, int count, bool failed)
 {
 	const struct drive *drive = oracle->drive;
@@ -220,10 +228,7 @@ static bool operate(struct oracle *oracle, int op, int count, bool failed)
 		return false;
 	switch (op) {
 	case MTSETBLK:
-		if (drive->only_block_bytes ? count != drive->only_block_bytes :
-					      count > drive->max_block_bytes)
-			return false;
-		if (count && count < drive->min_block_bytes)
+		if (!has_block_size(drive, count))
 			return false;
 		oracle->block_bytes = count;
 		return true;

@@ -27,6 +27,11 @@
  * @TWO_PARTITIONS: every tape has them, and erasing the first erases the second
  * @WARNS_WITH_RESIDUE: the variable block that meets the early warning is written, though
  *	the residue is its whole length
+ * @NO_READ_AFTER_WRITE: it refuses READ until the tape has been moved
+ * @NEEDS_DENSITY: its tape looks blank until the right density is selected
+ * @COMPLETES_LATE: it reports the error of a move or a filemark to the next command
+ * @WRITES_UNBUFFERED: its buffered mode loses data at the end of the tape
+ * @BAD_BLOCKS_STOP_MOVES: SPACE and LOCATE fail in front of a bad block
  */
 enum habit {
 	APPENDS_ONLY		= 1 << 0,
@@ -39,6 +44,11 @@ enum habit {
 	LONG_ERASE_REWINDS	= 1 << 7,
 	TWO_PARTITIONS		= 1 << 8,
 	WARNS_WITH_RESIDUE	= 1 << 9,
+	NO_READ_AFTER_WRITE	= 1 << 10,
+	NEEDS_DENSITY		= 1 << 11,
+	COMPLETES_LATE		= 1 << 12,
+	WRITES_UNBUFFERED	= 1 << 13,
+	BAD_BLOCKS_STOP_MOVES	= 1 << 14,
 };
 
 /**
@@ -47,9 +57,11 @@ enum habit {
  * @settings: for its --set
  * @habits: from &enum habit
  * @lacks: OP_BIT() of each operation that it may refuse, with no effect
+ * @refuses: OP_BIT() of each operation that it refuses, and that qst must emulate
  * @options: those that start out set for it
  * @themes: what sequences on it may go in for, beyond the usual
  * @only_block_bytes: its one block size, or 0
+ * @other_block_bytes: a second one that it can be set to, or 0
  * @min_block_bytes: its shortest block, or 0
  * @max_block_bytes: its longest block
  * @stored_bytes: how much of a block it keeps, if not all
@@ -62,9 +74,11 @@ struct drive {
 	const char *settings[4];
 	unsigned int habits;
 	uint64_t lacks;
+	uint64_t refuses;
 	int options;
 	unsigned int themes;
 	int only_block_bytes;
+	int other_block_bytes;
 	int min_block_bytes;
 	int max_block_bytes;
 	int stored_bytes;

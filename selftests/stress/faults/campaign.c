@@ -17,6 +17,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include <kselftest.h>
@@ -26,6 +27,7 @@
 #include "campaign.h"
 
 #define MAX_HAZARDS	32
+#define MAX_SHARES	6
 /* A program may end before it gets to the fault; then another is drawn. */
 #define MAX_DRAWS	50
 
@@ -41,14 +43,36 @@ static const struct drive drives[] = {
 	{ "tdc3640", "tdc3640", BRIDGE, 8 },
 	{ "tdc3660", "tdc3660", BRIDGE, 64 },
 	{ "tsz05", "tsz05", BRIDGE, 20, true, true },
+	{ "viper-scsi", "viper-scsi", BRIDGE, 8, .family = true },
+	{ "viper2525", "viper2525", BRIDGE, 8, .settings = { "block=512" }, .family = true },
+	{ "wangtek-es", "wangtek-es", BRIDGE, 8, .family = true },
+	{ "wangtek5525", "wangtek5525", BRIDGE, 8, .family = true },
+	{ "tdc3660-scsi2", "tdc3660-scsi2", BRIDGE, 8, .family = true },
+	{ "tdc4100", "tdc4100", BRIDGE, 8, .family = true },
+	{ "slr5", "slr5", BRIDGE, 8, true, .family = true },
+	{ "mt02", "mt02", BRIDGE, 8, .family = true },
+	{ "t4000s", "t4000s", BRIDGE, 8, .family = true },
+	{ "dds", "dds", BRIDGE, 8, true, .family = true },
+	{ "ait", "ait", BRIDGE, 8, true, .family = true },
+	{ "exb8200", "exb8200", BRIDGE, 8, true, .family = true },
+	{ "exb8505", "exb8505", BRIDGE, 8, true, .family = true },
+	{ "dlt", "dlt", BRIDGE, 8, true, .family = true },
+	{ "hp88780", "hp88780", BRIDGE, 8, true, true, .family = true },
+	{ "m4", "m4", BRIDGE, 8, true, true, .family = true },
+	{ "lto", "lto", BRIDGE, 8, true, .family = true },
+	{ "lto-hp", "lto-hp", BRIDGE, 8, true, .family = true },
 	{ "hba-ssc", "ssc", HBA, 8, true, false, { "adapter=hba", "buffer=4k" } },
 	{ "hba-tdc3660", "tdc3660", HBA, 8, false, false, { "adapter=hba" } },
 	{ "ata-ctt8000", "ctt8000", ATA, 64 },
 	{ "ata-ssc", "ssc-atapi", ATA, 8, true, false, { "buffer=4k" } },
+	{ "ata-stt8000a", "stt8000a", ATA, 64, .family = true },
+	{ "ata-stt3401a", "stt3401a", ATA, 64, .family = true },
+	{ "ata-colorado", "colorado", ATA, 64, .family = true },
 	{ "usb-ssc", "ssc", USB, 8, true, false, { "adapter=usb-bot", "buffer=4k" } },
 	{ "usb-tdc3660", "tdc3660", USB, 8, false, false, { "adapter=usb2xchange" } },
 	{ "usb-tsz05", "tsz05", USB, 8, true, true, { "adapter=usb-cbi" } },
 	{ "usb-ctt8000", "ctt8000", USB, 8, false, false, { "adapter=usb-atapi" } },
+	{ "usb-stt8000a", "stt8000a", USB, 8, false, false, { "adapter=usb-atapi" }, true },
 };
 
 #define APPEND	{ { OPEN }, { FSF, 2 }, { WRITE, 512 }, { MARK, 1 }, { CLOSE } }
@@ -117,16 +141,20 @@ static bool is_chosen(const struct drive *drive)
 	       (!rig.is_st || drive->transport & (BRIDGE | HBA));
 }
 
-/* The drives of a transport take turns. */
+/* The drives of a transport take turns, and so do its families. */
 static bool is_quick_share(const struct drive *drive, const struct hazard *hazard)
 {
 	int nr_drives = 0, rank = 0;
 
 	for (const struct drive *other = drives; other < drives + ARRAY_SIZE(drives); other++) {
-		nr_drives += other->transport == drive->transport;
-		rank += other->transport == drive->transport && other < drive;
+		bool is_peer = other->transport == drive->transport &&
+			       other->family == drive->family;
+
+		nr_drives += is_peer;
+		rank += is_peer && other < drive;
 	}
-	return (hazard - hazards) % nr_drives == rank;
+	nr_drives = MIN(nr_drives, MAX_SHARES);
+	return (hazard - hazards) % nr_drives == rank % nr_drives;
 }
 
 /* The transports that a fault can come on take turns. */
@@ -160,7 +188,7 @@ static bool run_fault(const struct hazard *hazard, long round)
 	int drive_nr = rig.drive - drives, hazard_nr = hazard - hazards;
 	bool writing = !(hazard->flags & IN_READING) ||
 		       (hazard->flags & IN_WRITING && (round + drive_nr + hazard_nr / 2) % 2);
-	uint64_t seed = ((round * 32 + drive_nr) * MAX_HAZARDS + hazard_nr) * MAX_DRAWS;
+	uint64_t seed = ((round * ARRAY_SIZE(drives) + drive_nr) * MAX_HAZARDS + hazard_nr) * MAX_DRAWS;
 	unsigned int verdicts = 0;
 	bool came = false;
 

@@ -35,6 +35,7 @@ enum transport {
  * @variable: it has variable blocks too
  * @two_marks: a recording is to end in two filemarks
  * @settings: for qstsim
+ * @family: its model was not written from a manual
  */
 struct drive {
 	const char *name;
@@ -44,6 +45,7 @@ struct drive {
 	bool variable;
 	bool two_marks;
 	const char *settings[3];
+	bool family;
 };
 
 enum fault_flag {
