@@ -7,13 +7,14 @@ MODPROBE_DIR	?= /usr/lib/modprobe.d
 SYSTEMD_DIR	?= $(PREFIX)/lib/systemd/system
 COMPLETION_DIR	?= $(PREFIX)/share/bash-completion/completions
 
-USB_RULES	:= 70-qstusb.rules
-BINDING_RULES	:= $(filter-out $(USB_RULES),$(notdir $(wildcard system/*.rules)))
+# These run the tools, and are installed with them.
+TOOL_RULES	:= 59-qst-quirks.rules 70-qstusb.rules
+BINDING_RULES	:= $(filter-out $(TOOL_RULES),$(notdir $(wildcard system/*.rules)))
 BINDING_DATA	 = $(BINDING_RULES:%=$(UDEV_DIR)/rules.d/%) $(MODPROBE_DIR)/qst.conf \
 		   $(PREFIX)/lib/qst/drives.sh
 BINDING_PROGRAMS = $(UDEV_DIR)/qst-take $(UDEV_DIR)/qst-id $(UDEV_DIR)/qst-group \
 		   $(PREFIX)/bin/qstbind
-SERVICE_DATA	 = $(UDEV_DIR)/rules.d/$(USB_RULES) \
+SERVICE_DATA	 = $(TOOL_RULES:%=$(UDEV_DIR)/rules.d/%) \
 		   $(SYSTEMD_DIR)/qstusb.service $(SYSTEMD_DIR)/qstusb@.service
 COMPLETED	 = $(TOOLS) qstbind
 

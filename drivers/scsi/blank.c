@@ -11,6 +11,7 @@
 #include "blank.h"
 #include "cmd/mode.h"
 #include "cmd/motion.h"
+#include "profiles/densities.h"
 
 static enum qst_event rewind(struct qst_drive *drive)
 {
@@ -42,9 +43,9 @@ static enum qst_event look_at_first_record(struct qst_drive *drive)
 /* Try each density but @current_density. The tape is at BOT before and after. */
 static enum qst_event try_other_densities(struct qst_drive *drive, u8 current_density)
 {
-	const struct qst_choice *density = drive->traits.densities;
+	const struct qst_choice *density = drive->traits.densities ?: qst_qic24_densities;
 
-	for (; density && density->name[0]; density++) {
+	for (; density->name[0]; density++) {
 		enum qst_event event;
 
 		if (!density->value || density->value == current_density)

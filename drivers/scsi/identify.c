@@ -270,6 +270,11 @@ enum qst_event qst_identify_interface(struct qst_drive *drive)
 /* This is &qst_drive_ops.set_quirk. */
 void qst_scsi_set_quirk(struct qst_drive *drive, u32 index, s64 value)
 {
-	WRITE_ONCE(to_scsi(drive)->identity.chosen[index], value);
+	struct qst_scsi *scsi = to_scsi(drive);
+	u32 old_block_size = scsi->quirks.block_size;
+
+	WRITE_ONCE(scsi->identity.chosen[index], value);
 	identify_again(drive);
+	if (scsi->quirks.block_size != old_block_size)
+		scsi->variable_asked = false;
 }

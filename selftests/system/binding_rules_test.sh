@@ -78,6 +78,19 @@ qic02() {
 	same_as_before qic02
 }
 
+has_kept_quirks() {
+	settle
+	equal "$(qstctl -f "$TAPE0" quirks lock | head -n 1)" "lock = no  # set; the default is yes"
+	equal "$(qstctl -f "$TAPE1" quirks lock | head -n 1)" "lock = yes"
+}
+
+kept_quirks() {
+	mkdir -p /etc/qst
+	printf '%s\n' '[drive]' 'product = C1537A' 'lock = no' >/etc/qst/quirks.conf
+	with_drive has_kept_quirks --drive dds a.tap --drive dlt b.tap
+	rm /etc/qst/quirks.conf
+}
+
 # without_group_tape GROUP ACCESS: that group takes its place, as udev starts.
 without_group_tape() {
 	udevadm control --exit
@@ -105,6 +118,7 @@ for names in none st own; do
 		modprobe qst_scsi
 		check "QIC-02, two on a cable, $under" qic02
 		check "USB, through qstusb, $under" usb
+		check "a new drive gets the quirks that were kept, $under" kept_quirks
 	fi
 	check "a host adapter, $under" adapter
 	check "ATAPI, $under" atapi

@@ -12,8 +12,10 @@ verdicts() {
 
 # passes FIRST-STEPS VERIFY
 passes() {
-	local steps="$1 write read space-files space-blocks seek reopen ${2:+$2 }append stream rewind"
+	local steps="$1 write read space-files space-blocks seek reopen ${2:+$2 }append"
 
+	[[ $1 == adapter* ]] || steps+=" probe"
+	steps+=" stream rewind"
 	json 0 "$(verdicts passed "$steps") and .steps.stream.read_bytes_per_second > 0 and
 		.report.drives[0].status.position.record == 0" selftest --yes 30k
 }
@@ -60,7 +62,7 @@ refusals() {
 		cmp t.tap before.tap
 	done
 	on "" answer 'y\n' 0
-	equal "$(tail -n 1 result)" "Result: 11 passed, 0 failed, 0 not run."
+	equal "$(tail -n 1 result)" "Result: 12 passed, 0 failed, 0 not run."
 }
 
 failed_write() {
@@ -88,7 +90,7 @@ spoilt() {
 		LD_PRELOAD=$top/build/selftests/tools/preload/corrupt_read.so \
 			qstctl selftest --yes >result || true
 	grep '^FAILED   read, .* byte 10239 of record 0 of file 0 is 0x' result
-	grep -x 'Result: 3 passed, 8 failed, 0 not run.' result
+	grep -x 'Result: 3 passed, 9 failed, 0 not run.' result
 }
 
 reports() {

@@ -28,6 +28,7 @@ static const struct unit_scale {
 	{ { "ms", "msec", "millisecond", "milliseconds" }, TIME, 1 },
 	{ { "s", "sec", "second", "seconds" }, TIME, 1000 },
 	{ { "min", "minute", "minutes" }, TIME, 60 * 1000 },
+	{ { "hour", "hours" }, TIME, 60 * 60 * 1000 },
 };
 
 bool same_name(const char *a, const char *b)

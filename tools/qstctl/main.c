@@ -18,16 +18,19 @@ struct request request;
 static const struct option options[] = {
 	[OPT_ALL]		= { "all", no_argument, NULL, OPT_ALL },
 	[OPT_ANY_SIZE]		= { "any-size", no_argument, NULL, OPT_ANY_SIZE },
+	[OPT_APPLY]		= { "apply", no_argument, NULL, OPT_APPLY },
 	[OPT_AT_END]		= { "at-end", no_argument, NULL, OPT_AT_END },
 	[OPT_BAD_BLOCK]		= { "bad-block", no_argument, NULL, OPT_BAD_BLOCK },
 	[OPT_BUFFER]		= { "buffer", required_argument, NULL, OPT_BUFFER },
 	[OPT_DISK_BLOCK]	= { "disk-block", required_argument, NULL, OPT_DISK_BLOCK },
 	[OPT_DRY_RUN]		= { "dry-run", no_argument, NULL, OPT_DRY_RUN },
+	[OPT_KEEP]		= { "keep", no_argument, NULL, OPT_KEEP },
 	[OPT_LIST]		= { "list", no_argument, NULL, OPT_LIST },
 	[OPT_OUTPUT]		= { "output", required_argument, NULL, OPT_OUTPUT },
 	[OPT_PAGE]		= { "page", required_argument, NULL, OPT_PAGE },
 	[OPT_RETENSION]		= { "retension", no_argument, NULL, OPT_RETENSION },
 	[OPT_SAVE]		= { "save", no_argument, NULL, OPT_SAVE },
+	[OPT_TO_END]		= { "to-end", no_argument, NULL, OPT_TO_END },
 	[OPT_VALUES]		= { "values", required_argument, NULL, OPT_VALUES },
 	{ "json", no_argument, NULL, OPT_JSON },
 	{ "version", no_argument, NULL, OPT_VERSION },
@@ -59,6 +62,12 @@ static const struct command {
 		"  qstctl mode density=QIC-150 block-size=512\n"
 		"  qstctl mode --page 0x10 --values changeable\n",
 	}, {
+		"quirks", run_quirks, 0, INT_MAX,
+		TAKES(OPT_ALL) | TAKES(OPT_KEEP) | TAKES(OPT_APPLY) | TAKES(OPT_DRY_RUN),
+		" [--all] [--keep] [NAME[=VALUE]]... | --apply [--dry-run]",
+		"Show or change what qst assumes about the drive. --keep stores it under /etc.",
+		"  qstctl quirks --keep space-back-blocks=no timeout=30min\n",
+	}, {
 		"log", run_log, 0, 0, 0, "",
 		"Show retries per megabyte, the room left, error counters and TapeAlert flags.",
 		"  qstctl --json log | jq .rewrites.per_megabyte\n",
@@ -76,8 +85,8 @@ static const struct command {
 		"Run COMMAND, and record what the drive is sent and answers, but no user data.",
 		"  qstctl trace --output trace.txt -- tar t\n",
 	}, {
-		"selftest", run_selftest, 0, 1, 0, " [BYTES]",
-		"Overwrite a spare tape to test drive, cable and driver, and print the result.",
+		"selftest", run_selftest, 0, 1, TAKES(OPT_TO_END), " [--to-end] [BYTES]",
+		"Overwrite a spare tape to test drive, cable and driver, and propose quirks.",
 		"  qstctl selftest | tee result.txt\n",
 	}, {
 		"recover", run_recover, 0, 1, TAKES(OPT_BAD_BLOCK), " [--bad-block] [FILE]",

@@ -31,16 +31,19 @@
 enum command_option {
 	OPT_ALL,
 	OPT_ANY_SIZE,
+	OPT_APPLY,
 	OPT_AT_END,
 	OPT_BAD_BLOCK,
 	OPT_BUFFER,
 	OPT_DISK_BLOCK,
 	OPT_DRY_RUN,
+	OPT_KEEP,
 	OPT_LIST,
 	OPT_OUTPUT,
 	OPT_PAGE,
 	OPT_RETENSION,
 	OPT_SAVE,
+	OPT_TO_END,
 	OPT_VALUES,
 	NR_OPTIONS
 };
@@ -157,17 +160,8 @@ void port_test(struct drive *drive);
 /* diag.c */
 void run_harmless_tests(struct drive *drive);
 
-/* selftest_steps.c */
-void step_write(struct drive *drive);
-void step_read(struct drive *drive);
-void step_space_files(struct drive *drive);
-void step_space_blocks(struct drive *drive);
-void step_seek(struct drive *drive);
-void step_reopen(struct drive *drive);
-void step_verify(struct drive *drive);
-void step_append(struct drive *drive);
-void step_stream(struct drive *drive, int64_t bytes);
-void step_rewind(struct drive *drive);
+/* quirks.c */
+void show_quirks(struct drive *drive);
 
 /* mode.c */
 void show_all_settings(struct drive *drive);
@@ -186,6 +180,7 @@ void run_list(struct drive *drive);
 void run_status(struct drive *drive);
 void run_mode(struct drive *drive);
 void run_mode_page(struct drive *drive);
+void run_quirks(struct drive *drive);
 void run_log(struct drive *drive);
 void run_diag(struct drive *drive);
 void run_report(struct drive *drive);

@@ -51,6 +51,7 @@ static void show_drive(struct json_object *entry, struct drive *drive)
 	show_part(entry, "status", run_status, drive);
 	show_part(entry, "log", run_log, drive);
 	show_part(entry, "mode", show_settings, drive);
+	show_part(entry, "quirks", show_quirks, drive);
 	show_part(entry, "host", show_parent_devices, drive);
 	show_part(entry, "sysfs", show_sysfs, drive);
 }

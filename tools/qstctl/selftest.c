@@ -3,9 +3,9 @@
  * qstctl selftest: tests that are suitable for a real drive, with a result that the
  * user can send in. Nothing runs until the user has agreed to overwrite the tape.
  * After that the result is printed whatever fails, followed by the output of qstctl
- * report.
+ * report and the quirks that would suit the drive.
  */
-#include "qstctl.h"
+#include "selftest.h"
 
 /* More than a track of a 60 MB cartridge, and less than a 600-foot reel. */
 #define DEFAULT_BYTES	"8M"
@@ -18,18 +18,40 @@ static void stream(struct drive *drive)
 	step_stream(drive, stream_bytes);
 }
 
+static bool wants_room(struct drive *drive)
+{
+	return request.option[OPT_TO_END];
+}
+
+static bool has_quirks(struct drive *drive)
+{
+	return findings_possible();
+}
+
+static void check_may_probe(struct drive *drive)
+{
+	const char *obstacle = probe_obstacle(drive);
+
+	if (obstacle)
+		fail(EPERM, "%s", obstacle);
+}
+
 /**
  * struct step - one test
  * @name: its name in the output, which must not change
  * @run: returns only if it passes
  * @capability: the step is omitted if the drive lacks this QST_CAP_* flag; 0 for none
  * @critical: if it fails, the later steps would be unsafe or meaningless, and are not run
+ * @is_wanted: the step is omitted if this says no; or NULL
+ * @check: if this fails with EPERM, the step is not run; or NULL
  */
 static const struct step {
 	const char *name;
 	void (*run)(struct drive *drive);
 	uint64_t capability;
 	bool critical;
+	bool (*is_wanted)(struct drive *drive);
+	void (*check)(struct drive *drive);
 } steps[] = {
 	/* Test the cable first: a bad one can turn one command into another. */
 	{ "adapter",		port_test,	QST_CAP_PORT_TEST, .critical = true },
@@ -42,7 +64,9 @@ static const struct step {
 	{ "reopen",		step_reopen },
 	{ "verify",		step_verify, QST_CAP_VERIFY },
 	{ "append",		step_append },
+	{ "probe",		step_probe,	.is_wanted = has_quirks, .check = check_may_probe },
 	{ "stream",		stream },
+	{ "room",		step_room,	.is_wanted = wants_room },
 	{ "rewind",		step_rewind },
 };
 
@@ -91,6 +115,11 @@ static void run_step(struct drive *drive, const struct step *step, struct result
 		skip_step(step, entry, results, text_of("%s failed", results->stopped_by));
 		return;
 	}
+	failure = step->check ? attempt(step->check, drive, json_root()) : NULL;
+	if (failure && attempt_errno() == EPERM) {
+		skip_step(step, entry, results, failure);
+		return;
+	}
 	fflush(stdout);
 	failure = attempt(step->run, drive, entry);
 	/* The generic profile advertises a command until the drive has rejected it. */
@@ -122,15 +151,18 @@ void run_selftest(struct drive *drive)
 				       "bytes", 1, MAX_BYTES);
 	drive_find(drive);
 	check_tape_and_confirm(drive);
+	findings_begin(drive);
 
 	print_text("qstctl selftest of %s (%s)\n\n", drive->info.name, model_name(&drive->info));
 	results.steps = json_put_object(report, "steps");
 	for (const struct step *step = steps; step < steps + ARRAY_SIZE(steps); step++)
-		if ((drive->info.capabilities & step->capability) == step->capability)
+		if ((drive->info.capabilities & step->capability) == step->capability &&
+		    (!step->is_wanted || step->is_wanted(drive)))
 			run_step(drive, step, &results);
 
 	drive_close(drive);
 	show_report(json_put_object(report, "report"), drive);
+	show_findings(drive);
 	print_text("\nResult: %d passed, %d failed, %d not run.\n", results.nr_passed,
 		   results.nr_failed, results.nr_not_run);
 	if (results.failed)

@@ -3,16 +3,17 @@
  * The steps of qstctl selftest, which use the same system calls as mt and tar. Each
  * step starts from BOT, so one that fails does not affect the next. Every record is
  * unique, within this run and across runs, so reading the right data also proves the
- * position. No setting is changed.
+ * position. A setting is changed only if the drive cannot write without that.
  */
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mtio.h>
 #include <sys/param.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "qstctl.h"
+#include "selftest.h"
 
 #define TAR_RECORD_BYTES	10240
 
@@ -20,7 +21,7 @@
  * The records in each file. step_append() writes the last file. The first is so short
  * that a Wangtek drive may fail to write its filemark.
  */
-static const int nr_records[] = { 1, 4, 2, 3 };
+static const int nr_records[] = { 1, NR_RECORDS_IN_FILE_1, 2, 3 };
 #define NR_FILES	((int)ARRAY_SIZE(nr_records))
 
 static struct {
@@ -31,7 +32,7 @@ static struct {
 	uint8_t *actual;
 } record;
 
-static void tape_op(struct drive *drive, short operation, int count, const char *what)
+void tape_op(struct drive *drive, short operation, int count, const char *what)
 {
 	struct mtop op = { .mt_op = operation, .mt_count = count };
 
@@ -105,6 +106,24 @@ static void read_record(struct drive *drive, int file, int number)
 			     number, file, record.actual[i], record.expected[i]);
 }
 
+uint32_t blocks_per_record(void)
+{
+	return record.nr_blocks;
+}
+
+/* For these two, a read that fails is an answer like any other. */
+bool next_record_is(struct drive *drive, int file, int number)
+{
+	make_record(file, number);
+	return read(drive->tape, record.actual, record.bytes) == record.bytes &&
+	       !memcmp(record.actual, record.expected, record.bytes);
+}
+
+bool next_is_filemark(struct drive *drive)
+{
+	return !read(drive->tape, record.actual, record.bytes);
+}
+
 static void read_file(struct drive *drive, int file, int count)
 {
 	for (int number = 0; number < count; number++)
@@ -136,18 +155,34 @@ static void expect_record_at(struct drive *drive, int file, int number)
 	read_record(drive, file, number);
 }
 
-static void go_to_file(struct drive *drive, int file)
+void go_to_file(struct drive *drive, int file)
 {
 	step_rewind(drive);
 	tape_op(drive, MTFSF, file, "space over filemarks");
 }
 
-void step_write(struct drive *drive)
+static void write_first_files(struct drive *drive)
 {
 	step_rewind(drive);
 	choose_record_size(drive);
 	for (int file = 0; file < NR_FILES - 1; file++)
 		write_file(drive, file, nr_records[file]);
+}
+
+/* Some drives report variable blocks, and have only fixed ones. */
+void step_write(struct drive *drive)
+{
+	uint64_t nr_errors = drive_status(drive).nr_errors;
+	const char *failure = attempt(write_first_files, drive, json_root());
+	int err = attempt_errno();
+
+	if (!failure)
+		return;
+	if (drive_status(drive).block_size ||
+	    !drive_error_since(drive, nr_errors, QST_CAUSE_REFUSED).sequence)
+		fail(err, "%s", failure);
+	probe_block_size(drive);
+	write_first_files(drive);
 }
 
 void step_read(struct drive *drive)
@@ -206,7 +241,7 @@ void step_verify(struct drive *drive)
 }
 
 /* The user agreed to overwrite one tape, and may have changed it since. */
-static void check_same_tape(struct drive *drive)
+void check_same_tape(struct drive *drive)
 {
 	step_rewind(drive);
 	read_record(drive, 0, 0);
@@ -236,9 +271,15 @@ static void time_transfer(struct drive *drive, const char *name,
 /* Overwrite the other files with one long file, and time writing and reading it. */
 void step_stream(struct drive *drive, int64_t bytes)
 {
+	int64_t units_at_bot, units_left;
+
 	check_same_tape(drive);
 	choose_record_size(drive);
+	units_at_bot = capacity_units_left(drive);
 	time_transfer(drive, "write", write_file, howmany(bytes, record.bytes));
+	units_left = capacity_units_left(drive);
+	if (units_at_bot >= 0 && units_left >= 0)
+		probe_capacity_unit(units_at_bot - units_left, bytes);
 	step_rewind(drive);
 	time_transfer(drive, "read", read_file, howmany(bytes, record.bytes));
 }
