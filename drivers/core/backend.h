@@ -229,7 +229,8 @@ struct qst_medium {
  * @QST_MAPS_PAGES: it has read_user() and write_user(), and no &qst_traits.buffer_bytes
  * @QST_GENERIC: its profile is not based on a manual, so the core checks more of what it says
  * @QST_UNVERIFIABLE: READ POSITION has proved to be of no use on this cartridge
- * @QST_LACKS_BSF: it cannot space backward over filemarks, so the core keeps the file map
+ * @QST_LACKS_BACKSPACE: it cannot space backward over blocks, or over filemarks. To emulate that,
+ *	the core keeps the file map, and asks for the address whenever it has lost count.
  * @QST_UNBUFFERED: it must write in unbuffered mode, unless the user says otherwise
  * @QST_UNCOMPRESSED: it has no compression, although its back end has set_compression()
  */
@@ -249,7 +250,7 @@ enum qst_trait {
 	QST_MAPS_PAGES		= BIT(12),
 	QST_GENERIC		= BIT(13),
 	QST_UNVERIFIABLE	= BIT(14),
-	QST_LACKS_BSF		= BIT(15),
+	QST_LACKS_BACKSPACE	= BIT(15),
 	QST_UNBUFFERED		= BIT(16),
 	QST_UNCOMPRESSED	= BIT(17),
 };

@@ -129,9 +129,10 @@ static inline struct qst_tape *to_tape(const struct qst_drive *drive)
 	return container_of(drive, struct qst_tape, drive);
 }
 
-static inline bool qst_has(const struct qst_tape *tape, enum qst_trait trait)
+/* Has the drive any of these @traits, from &enum qst_trait? */
+static inline bool qst_has(const struct qst_tape *tape, u32 traits)
 {
-	return tape->drive.traits.flags & trait;
+	return tape->drive.traits.flags & traits;
 }
 
 static inline bool qst_option(const struct qst_tape *tape, u32 option)

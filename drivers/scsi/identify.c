@@ -167,7 +167,7 @@ static u32 trait_flags(const struct qst_scsi *scsi)
 	/* An ATAPI drive steps back with LOCATE. */
 	if (lacks & QST_LACKS_BACK_BLOCKS && !(flags & QST_TELLS_RECORD))
 		flags &= ~QST_CAN_BACKSPACE;
-	return flags | (lacks & QST_LACKS_BACK_FILEMARKS ? QST_LACKS_BSF : 0) |
+	return flags | (lacks & QST_LACKS_BACKSPACING ? QST_LACKS_BACKSPACE : 0) |
 	       (lacks & QST_LACKS_END_MARK ? QST_ENDS_AT_DOUBLE_MARK : 0) |
 	       (lacks & QST_LACKS_BUFFERING ? QST_UNBUFFERED : 0) |
 	       (lacks & QST_LACKS_COMPRESSION ? QST_UNCOMPRESSED : 0) |

@@ -136,7 +136,7 @@ static void note_cleaning(struct qst_drive *drive, const struct qst_scsi_reply *
 		WRITE_ONCE(drive->wants_cleaning, true);
 }
 
-/* An Exabyte asks for cleaning with a flag, and may blame itself for a block that it cannot read. */
+/* An Exabyte asks for cleaning with a flag, and may give HARDWARE ERROR for a bad block. */
 static void decode_exabyte(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
 	u8 asc = reply->code >> 8;

@@ -81,10 +81,11 @@ converter() {
 two_block_sizes() {
 	on_drive --drive stt3401a <<-'END'
 		mt setblk 1024
-		put abcd
+		head -c 2048 /dev/urandom >data
+		dd if=data of=$TAPE bs=1024
 		mt rewind
 		mt fsr 1
-		gets cd bs=1024
+		dd if=$TAPE bs=1024 | cmp - data 0 1024
 		fails "Invalid" mt setblk 2048
 	END
 }

@@ -20,6 +20,26 @@
 
 static const char *const images[] = { [ST] = "st.tap", [QST] = "qst.tap", NULL };
 
+/* Would the move end early, at either end of the data? */
+static bool stops_short(const struct oracle *oracle, const struct step *step)
+{
+	struct records records = oracle->now->records;
+	bool forward = step->op == MTFSF || step->op == MTFSFM;
+
+	if (step->op == MTSEEK)
+		return step->count > records.nr;
+	if (!forward && step->op != MTBSF && step->op != MTBSFM)
+		return step->op == MTEOM;
+	return step->count <= 0 ||
+	       !records_space(&records, KIND_FILEMARK, forward ? step->count : -step->count);
+}
+
+static bool changes_tape(const struct step *step)
+{
+	return step->call == CALL_WRITE || step_is(step, MTWEOF) || step_is(step, MTWEOFI) ||
+	       step_is(step, MTERASE);
+}
+
 static bool drive_can_do(const struct oracle *oracle, const struct step *step)
 {
 	const struct drive *drive = oracle->drive;
@@ -29,8 +49,16 @@ static bool drive_can_do(const struct oracle *oracle, const struct step *step)
 		return !(refused & OP_BIT(MTSEEK));
 	if (step->call == CALL_READ)
 		return !(drive->habits & NO_READ_AFTER_WRITE && oracle->now->writing);
+	if (changes_tape(step) && may_refuse_writing(oracle))
+		return false;
 	if (step->call != CALL_MTOP)
 		return true;
+	/* st does not wait for an ATAPI drive, and so meets an error one command late. */
+	if (drive->habits & COMPLETES_LATE && stops_short(oracle, step))
+		return false;
+	/* An immediate filemark is not in SCSI-1, and its drives here have no addresses. */
+	if (refused & OP_BIT(MTSEEK))
+		refused |= OP_BIT(MTWEOFI);
 	/* MTFSFM ends by spacing back, and a negative count turns any spacing round. */
 	if (refused & OP_BIT(MTBSF))
 		refused |= OP_BIT(MTFSFM) | (step->count < 0 ? OP_BIT(MTFSF) : 0);
@@ -45,10 +73,11 @@ static bool drive_can_do(const struct oracle *oracle, const struct step *step)
 /* Give st what an owner would put into stinit.def, and what qst knows without. */
 static const char *configure(struct sequence *sequence, const struct drive *drive)
 {
+	int options = drive->options | MT_ST_SCSI2LOGICAL;
 	struct step steps[] = {
 		{ CALL_OPEN, .flags = O_RDONLY },
 		{ CALL_MTOP, MTREW, 1 },
-		{ CALL_MTOP, MTSETDRVBUFFER, MT_ST_SETBOOLEANS | drive->options },
+		{ CALL_MTOP, MTSETDRVBUFFER, MT_ST_SETBOOLEANS | options },
 		{ CALL_MTOP, MTSETDRVBUFFER, !(drive->habits & WRITES_UNBUFFERED) },
 		{ CALL_CLOSE },
 	};

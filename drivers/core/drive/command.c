@@ -276,12 +276,13 @@ struct qst_result qst_cmd_write_marks(struct qst_tape *tape, enum qst_unit unit,
 	return result;
 }
 
-/* After a move, ask for the record number if the drive's address is how the map is built. */
+/* After a move, ask for the record number if the map or an emulated move depends on it. */
 static void find_record(struct qst_tape *tape)
 {
 	const struct qst_position *pos = &tape->head.pos;
 
-	if (pos->record == QST_UNKNOWN && !pos->lost && qst_has(tape, QST_TELLS_RECORD))
+	if (pos->record == QST_UNKNOWN && !pos->lost &&
+	    qst_has(tape, QST_TELLS_RECORD | QST_LACKS_BACKSPACE))
 		qst_head_after_tell(tape, qst_cmd_ask_record(tape));
 }
 

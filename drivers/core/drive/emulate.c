@@ -133,7 +133,7 @@ static struct qst_result pass_files(struct qst_tape *tape, s32 count, bool learn
 /* Go forward over @count filemarks. */
 struct qst_result qst_emulate_forward_files(struct qst_tape *tape, s32 count)
 {
-	bool keeps_map = qst_has(tape, QST_NEEDS_FILE_MAP) || qst_has(tape, QST_LACKS_BSF);
+	bool keeps_map = qst_has(tape, QST_NEEDS_FILE_MAP | QST_LACKS_BACKSPACE | QST_UNVERIFIABLE);
 
 	return pass_files(tape, count, keeps_map && !qst_option(tape, MT_ST_FAST_MTEOM));
 }

@@ -66,10 +66,12 @@ static void learn_address(struct qst_tape *tape, const struct qst_address *addre
 static int step_back_and_tell(struct qst_tape *tape, struct qst_lead lead,
 			      struct qst_address *address)
 {
+	bool known = qst_pos_is_known(&tape->state.pos);
 	int err = 0;
 
-	if (!lead.uncertain || qst_pos_is_known(&tape->state.pos))
-		err = qst_has(tape, QST_GENERIC) ? qst_stepback(tape) : qst_stepback_if_easy(tape);
+	if (!lead.uncertain || known)
+		err = qst_has(tape, QST_GENERIC) || !known ? qst_stepback(tape) :
+							     qst_stepback_if_easy(tape);
 	if (err)
 		return err;
 	if (qst_readahead_peek(tape))

@@ -327,8 +327,8 @@ struct qst_result qst_scsi_write_user(struct qst_drive *drive, const void __user
 	return write_from(drive, (struct buffer){ .user = (void __user *)buf }, len);
 }
 
-struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
-				       bool immediate)
+static struct qst_result write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
+				     bool immediate)
 {
 	struct qst_scsi_command command = {
 		.cdb = { WRITE_FILEMARKS },
@@ -346,8 +346,7 @@ struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit un
 		}
 		command.cdb[1] |= MARKS_SETMARKS;
 	}
-	/* A drive in unbuffered mode refuses the Immed bit. */
-	if (immediate && drive->medium.format.buffering)
+	if (immediate)
 		qst_scsi_set_bit(&command, profile->marks_immediate, 1, SSC_IMMEDIATE);
 
 	/* A drive may write only some of the marks before it reports the early warning. */
@@ -359,6 +358,20 @@ struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit un
 	} while (result.event == QST_EARLY_WARNING && result.done && done < count &&
 		 !qst_interrupted(drive));
 	return qst_result(result.event, done);
+}
+
+struct qst_result qst_scsi_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
+				       bool immediate)
+{
+	/* A drive in unbuffered mode refuses the Immed bit. */
+	bool with_immed = immediate && drive->medium.format.buffering;
+	struct qst_result result = write_marks(drive, unit, count, with_immed);
+
+	/* SCSI-1 does not define the bit. */
+	if (with_immed && result.event == QST_REFUSED && !result.done &&
+	    qst_scsi_is_generic(drive) && qst_scsi_is_scsi1(to_scsi(drive)))
+		return write_marks(drive, unit, count, false);
+	return result;
 }
 
 enum qst_event qst_scsi_flush(struct qst_drive *drive)

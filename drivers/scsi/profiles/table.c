@@ -60,13 +60,11 @@ static const struct qst_scsi_family families[] = {
 	 */
 	[VIPER] = { "viper", NULL, QST_BUS_SCSI, qst_qic_densities, {
 		.lacks = QIC_LACKS | QST_LACKS_CAN_BSR | QST_LACKS_IMMEDIATE_ERASE,
-		.block_size = 512, .reports_tape_density = true, .vendor_mode_bytes = 12,
+		.block_size = 512, .vendor_mode_bytes = 12,
 		.sense_layout = QST_SENSE_RETRY_COUNT,
 	} },
 	/* NetBSD, FreeBSD. It prefers blocks of 1024 bytes, which would not read a QIC-150 tape. */
-	[VIPER2525] = { "viper2525", NULL, QST_BUS_SCSI, qst_qic_densities, {
-		.lacks = QIC_LACKS, .reports_tape_density = true,
-	} },
+	[VIPER2525] = { "viper2525", NULL, QST_BUS_SCSI, qst_qic_densities, { .lacks = QIC_LACKS } },
 	/* NetBSD, Solaris, SVR4. */
 	[WANGTEK5099] = { "wangtek5099", NULL, QST_BUS_SCSI, qst_qic_densities, {
 		.lacks = QIC_LACKS | QST_LACKS_CAN_BSR, .block_size = 512,

@@ -41,11 +41,12 @@ static int draw_length(struct draw *draw, const struct drive *drive)
 {
 	int limit = drive->max_block_bytes;
 	int large = MIN(limit, LARGE_BYTES);
+	bool exceeds = !(draw->themes & (WITH_OPTIONS | WITH_DEFAULTS)) && limit < MT_ST_BLKSIZE_MASK;
 
 	/* With MT_ST_NO_BLKLIMS, what a block that is too long does depends on buffering. */
 	if (draw->themes & WITH_LARGE_BLOCKS && draw_chance(draw, 6))
 		return ONE_OF(draw, 1 + below(draw, large), MIN(limit, 65536), large,
-			      draw->themes & (WITH_OPTIONS | WITH_DEFAULTS) ? large : limit + 1);
+			      exceeds ? limit + 1 : large);
 	return ONE_OF(draw, MAX(drive->min_block_bytes - 1, 1) + below(draw, 16),
 		      1 + below(draw, drive->typical_bytes), 1 + below(draw, drive->typical_bytes),
 		      draw->block_bytes, draw->block_bytes, drive->typical_bytes);
@@ -186,7 +187,7 @@ static int draw_count(struct draw *draw, const struct oracle *oracle, int op, un
 	case MTSETBLK:
 		return ONE_OF(draw, 0, 0, 0, draw->block_bytes, draw->block_bytes,
 			      draw->block_bytes, SECTOR_BYTES, 1 + below(draw, 5000),
-			      oracle->drive->max_block_bytes + 1);
+			      MIN(oracle->drive->max_block_bytes + 1, MT_ST_BLKSIZE_MASK));
 	case MTSETDENSITY:
 		return ONE_OF(draw, 0, 1, 2, 3, 0x13, 0x24, 0x60);
 	case MTSETDRVBUFFER:

@@ -9,6 +9,9 @@
 #define SEEK		OP_BIT(MTSEEK)
 #define BY_BLOCKS	(BSR | OP_BIT(MTFSR))
 
+/* The most that a CDB can ask for. */
+#define ANY_LENGTH	0xffffff
+
 #define NO_ADDRESSES	(COUNTS_RECORDS | DOUBTS_BAD_BLOCKS)
 
 #define QIC(bytes, more_habits)								\
@@ -41,17 +44,17 @@ const struct drive family_drives[] = {
 	{ "stt8000a", { "settle=2" }, TRAVAN },
 	{ "stt3401a", { "settle=2" }, TRAVAN, .other_block_bytes = 1024 },
 	{ "colorado", { "settle=2", "speed=zero" }, TRAVAN },
-	{ "dds", VARIABLE(2 << 20), .themes = WITH_SETMARKS | WITH_PARTITIONS },
-	{ "ait", VARIABLE(2 << 20), .themes = WITH_SETMARKS | WITH_PARTITIONS },
+	{ "dds", VARIABLE(ANY_LENGTH), .themes = WITH_SETMARKS | WITH_PARTITIONS },
+	{ "ait", VARIABLE(ANY_LENGTH), .themes = WITH_SETMARKS | WITH_PARTITIONS },
 	{ "exb8200", VARIABLE(240 << 10), .habits = NO_ADDRESSES, .lacks = OLD_DRIVE,
 	  .refuses = SEEK },
 	{ "exb8505", VARIABLE(240 << 10), .habits = NO_READ_AFTER_WRITE, .lacks = SETMARKS },
-	{ "dlt", VARIABLE(2 << 20), .lacks = SETMARKS },
+	{ "dlt", VARIABLE(ANY_LENGTH), .lacks = SETMARKS },
 	{ "hp88780", VARIABLE(256 << 10), REEL, .habits = NO_ADDRESSES | ENDS_AT_DOUBLE_MARK,
 	  .refuses = SEEK },
 	{ "m4", VARIABLE(64 << 10), REEL, .habits = ENDS_AT_DOUBLE_MARK | WRITES_UNBUFFERED },
 	{ "lto", VARIABLE(8 << 20), .lacks = SETMARKS, .themes = WITH_PARTITIONS },
-	{ "lto-hp", VARIABLE(2 << 20), .lacks = SETMARKS, .habits = BAD_BLOCKS_STOP_MOVES },
+	{ "lto-hp", VARIABLE(ANY_LENGTH), .lacks = SETMARKS, .habits = BAD_BLOCKS_STOP_MOVES },
 };
 
 const size_t nr_family_drives = sizeof(family_drives) / sizeof(family_drives[0]);
