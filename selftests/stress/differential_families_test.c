@@ -56,6 +56,9 @@ static bool drive_can_do(const struct oracle *oracle, const struct step *step)
 	/* st does not wait for an ATAPI drive, and so meets an error one command late. */
 	if (drive->habits & COMPLETES_LATE && stops_short(oracle, step))
 		return false;
+	/* Nor does it read the block sizes and the lock bit in such a drive's capabilities page. */
+	if (drive->habits & COMPLETES_LATE)
+		refused |= LOCKING | (step->count == oracle->block_bytes ? 0 : OP_BIT(MTSETBLK));
 	/* An immediate filemark is not in SCSI-1, and its drives here have no addresses. */
 	if (refused & OP_BIT(MTSEEK))
 		refused |= OP_BIT(MTWEOFI);

@@ -37,11 +37,17 @@ static uint32_t draw_offset(struct draw *draw)
 	return below(draw, POOL_OFFSETS) * POOL_ALIGNMENT;
 }
 
+/* Can a program ask for a longer block than the drive takes? */
+static bool has_limit(const struct drive *drive)
+{
+	return drive->max_block_bytes < MT_ST_BLKSIZE_MASK;
+}
+
 static int draw_length(struct draw *draw, const struct drive *drive)
 {
 	int limit = drive->max_block_bytes;
 	int large = MIN(limit, LARGE_BYTES);
-	bool exceeds = !(draw->themes & (WITH_OPTIONS | WITH_DEFAULTS)) && limit < MT_ST_BLKSIZE_MASK;
+	bool exceeds = has_limit(drive) && !(draw->themes & (WITH_OPTIONS | WITH_DEFAULTS));
 
 	/* With MT_ST_NO_BLKLIMS, what a block that is too long does depends on buffering. */
 	if (draw->themes & WITH_LARGE_BLOCKS && draw_chance(draw, 6))
@@ -187,7 +193,7 @@ static int draw_count(struct draw *draw, const struct oracle *oracle, int op, un
 	case MTSETBLK:
 		return ONE_OF(draw, 0, 0, 0, draw->block_bytes, draw->block_bytes,
 			      draw->block_bytes, SECTOR_BYTES, 1 + below(draw, 5000),
-			      MIN(oracle->drive->max_block_bytes + 1, MT_ST_BLKSIZE_MASK));
+			      has_limit(oracle->drive) ? oracle->drive->max_block_bytes + 1 : 0);
 	case MTSETDENSITY:
 		return ONE_OF(draw, 0, 1, 2, 3, 0x13, 0x24, 0x60);
 	case MTSETDRVBUFFER:

@@ -104,6 +104,18 @@ static bool st_denied_setmark(const struct duel *before, const struct step *step
 	return st->ret == -EIO && st->address == qst->address;
 }
 
+static bool cannot_step_back(const struct duel *duel, const struct step *step)
+{
+	return duel->st_ahead && step->call != CALL_READ &&
+	       duel->oracle.drive->refuses & (OP_BIT(MTBSR) | OP_BIT(MTBSF));
+}
+
+static bool st_failed_or_is_further_on(const struct duel *before, const struct step *step,
+				       const struct outcome *st, const struct outcome *qst)
+{
+	return st->ret == -EIO || st->address != qst->address || st->has_status != qst->has_status;
+}
+
 static bool drops_read_ahead(const struct duel *duel, const struct step *step)
 {
 	const struct oracle *oracle = &duel->oracle;
@@ -292,6 +304,8 @@ static struct difference differences[] = {
 	{ "stale-warning", reads_after_full_tape, only_status_differs, .latent = true },
 	{ "unload-partition", unloads_between_partitions, only_status_differs, .latent = true },
 	{ "stale-after-load", leaves_st_stale, only_status_differs, .latent = true },
+	{ "no-backspace", cannot_step_back, st_failed_or_is_further_on, .on_tape = true,
+	  .latent = true },
 	{ "setmark-past-warning", writes_setmark_past_warning, st_denied_setmark },
 	{ "data-before-error", reads_up_to_error, st_withheld_data },
 	{ "dropped-read-ahead", drops_read_ahead, st_is_further_on },
