@@ -13,6 +13,7 @@
 #define ANY_LENGTH	0xffffff
 
 #define NO_ADDRESSES	(COUNTS_RECORDS | DOUBTS_BAD_BLOCKS)
+#define VIPER		(NO_ADDRESSES | LEARNS_DENSITY)
 
 #define QIC(bytes, more_habits)								\
 	.habits = APPENDS_ONLY | (more_habits), .lacks = OLD_DRIVE,			\
@@ -29,9 +30,9 @@
 	.options = MT_ST_TWO_FM, .lacks = OLD_DRIVE
 
 const struct drive family_drives[] = {
-	{ "viper-scsi", QIC(512, NO_ADDRESSES), .refuses = BSR | BSF | SEEK },
-	{ "viper-scsi", { "backward=all" }, QIC(512, NO_ADDRESSES), .refuses = SEEK },
-	{ "viper2525", QIC(1024, NO_ADDRESSES), .other_block_bytes = 512, .refuses = SEEK },
+	{ "viper-scsi", QIC(512, VIPER), .refuses = BSR | BSF | SEEK },
+	{ "viper-scsi", { "backward=all" }, QIC(512, VIPER), .refuses = SEEK },
+	{ "viper2525", QIC(1024, VIPER), .other_block_bytes = 512, .refuses = SEEK },
 	{ "wangtek-es", QIC(512, NO_ADDRESSES), .refuses = BSR | BSF | SEEK },
 	{ "wangtek5525", QIC(512, 0), .other_block_bytes = 1024, .refuses = BSR },
 	{ "tdc3660-scsi2", QIC(512, NO_READ_AFTER_WRITE), .first_address = 1 },

@@ -31,6 +31,7 @@
  * @NEEDS_DENSITY: its tape looks blank until the right density is selected
  * @COMPLETES_LATE: it reports the error of a move or a filemark to the next command
  * @WRITES_UNBUFFERED: its buffered mode loses data at the end of the tape
+ * @LEARNS_DENSITY: it reports density 0 until it has read a block
  * @BAD_BLOCKS_STOP_MOVES: SPACE and LOCATE fail in front of a bad block
  */
 enum habit {
@@ -49,6 +50,7 @@ enum habit {
 	COMPLETES_LATE		= 1 << 12,
 	WRITES_UNBUFFERED	= 1 << 13,
 	BAD_BLOCKS_STOP_MOVES	= 1 << 14,
+	LEARNS_DENSITY		= 1 << 15,
 };
 
 /**

@@ -393,8 +393,11 @@ static bool statuses_agree(const struct duel *duel, const struct mtget *st,
 	const struct oracle *oracle = &duel->oracle;
 	const struct records *records = &oracle->now->records;
 	struct place place = oracle->loaded ? records_place(records) : (struct place){ -1, -1 };
-	long flags = st->mt_gstat ^ qst->mt_gstat;
+	long flags = st->mt_gstat ^ qst->mt_gstat, format = qst->mt_dsreg;
 
+	/* qst may have read where st has only spaced. */
+	if (oracle->drive->habits & LEARNS_DENSITY && !(st->mt_dsreg & MT_ST_DENSITY_MASK))
+		format &= ~MT_ST_DENSITY_MASK;
 	if (st->mt_fileno != qst->mt_fileno || st->mt_blkno != qst->mt_blkno)
 		flags &= ~GMT_POSITION_FLAGS;
 	if (GMT_EOD(flags & qst->mt_gstat) && records->pos == records->nr) {
@@ -411,7 +414,7 @@ static bool statuses_agree(const struct duel *duel, const struct mtget *st,
 		nr_setmark_flags++;
 	}
 	return !flags && st->mt_type == qst->mt_type && st->mt_resid == qst->mt_resid &&
-	       st->mt_dsreg == qst->mt_dsreg && st->mt_erreg == qst->mt_erreg &&
+	       st->mt_dsreg == format && st->mt_erreg == qst->mt_erreg &&
 	       numbers_agree(duel, st->mt_fileno, qst->mt_fileno, place.file) &&
 	       numbers_agree(duel, st->mt_blkno, qst->mt_blkno, place.block);
 }
