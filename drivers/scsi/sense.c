@@ -203,6 +203,16 @@ void qst_scsi_describe_sense(struct qst_drive *drive, const struct qst_scsi_repl
 				reply->key, reply->code >> 8, reply->code & 0xff);
 }
 
+/* Without an ASC, a reset in mid-tape looks like a new cartridge, whose start may be written. */
+static bool must_assume_reset(const struct qst_drive *drive, const struct qst_scsi_reply *reply)
+{
+	const struct qst_position *head = drive->head;
+
+	return reply->event == QST_MEDIUM_CHANGED && !reply->code &&
+	       drive->config.strict_position &&
+	       (head->record > 0 || head->file > 0 || head->block > 0);
+}
+
 /* Fill in @reply from its raw sense. */
 void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply)
 {
@@ -231,6 +241,8 @@ void qst_scsi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply
 	if (profile->decode_sense) {
 		profile->decode_sense(drive, reply);
 	} else {
+		if (must_assume_reset(drive, reply))
+			reply->event = QST_RESET;
 		if (reply->key == RECOVERED_ERROR)
 			atomic64_inc(&drive->soft_errors);
 		if (scsi1)

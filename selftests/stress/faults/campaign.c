@@ -31,6 +31,8 @@
 /* A program may end before it gets to the fault; then another is drawn. */
 #define MAX_DRAWS	50
 
+#define SCSI_1_FAMILY	.family = true, .lacks_asc = true
+
 static const struct drive drives[] = {
 	{ "qic02", "qic02", QIC02, 3 },
 	{ "qic02-full", "qic02-full", QIC02, 3 },
@@ -43,21 +45,21 @@ static const struct drive drives[] = {
 	{ "tdc3640", "tdc3640", BRIDGE, 8 },
 	{ "tdc3660", "tdc3660", BRIDGE, 64 },
 	{ "tsz05", "tsz05", BRIDGE, 20, true, true },
-	{ "viper-scsi", "viper-scsi", BRIDGE, 8, .family = true },
-	{ "viper2525", "viper2525", BRIDGE, 8, .settings = { "block=512" }, .family = true },
-	{ "wangtek-es", "wangtek-es", BRIDGE, 8, .family = true },
+	{ "viper-scsi", "viper-scsi", BRIDGE, 8, SCSI_1_FAMILY },
+	{ "viper2525", "viper2525", BRIDGE, 8, .settings = { "block=512" }, SCSI_1_FAMILY },
+	{ "wangtek-es", "wangtek-es", BRIDGE, 8, SCSI_1_FAMILY },
 	{ "wangtek5525", "wangtek5525", BRIDGE, 8, .family = true },
 	{ "tdc3660-scsi2", "tdc3660-scsi2", BRIDGE, 8, .family = true },
 	{ "tdc4100", "tdc4100", BRIDGE, 8, .family = true },
 	{ "slr5", "slr5", BRIDGE, 8, true, .family = true },
-	{ "mt02", "mt02", BRIDGE, 8, .family = true },
+	{ "mt02", "mt02", BRIDGE, 8, SCSI_1_FAMILY },
 	{ "t4000s", "t4000s", BRIDGE, 8, .family = true },
 	{ "dds", "dds", BRIDGE, 8, true, .family = true },
 	{ "ait", "ait", BRIDGE, 8, true, .family = true },
-	{ "exb8200", "exb8200", BRIDGE, 8, true, .family = true },
+	{ "exb8200", "exb8200", BRIDGE, 8, true, SCSI_1_FAMILY },
 	{ "exb8505", "exb8505", BRIDGE, 8, true, .family = true },
 	{ "dlt", "dlt", BRIDGE, 8, true, .family = true },
-	{ "hp88780", "hp88780", BRIDGE, 8, true, true, .family = true },
+	{ "hp88780", "hp88780", BRIDGE, 8, true, true, SCSI_1_FAMILY },
 	{ "m4", "m4", BRIDGE, 8, true, true, .family = true },
 	{ "lto", "lto", BRIDGE, 8, true, .family = true },
 	{ "lto-hp", "lto-hp", BRIDGE, 8, true, .family = true },

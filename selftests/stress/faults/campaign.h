@@ -36,6 +36,7 @@ enum transport {
  * @two_marks: a recording is to end in two filemarks
  * @settings: for qstsim
  * @family: its model was not written from a manual
+ * @lacks_asc: it has the generic code, and reports a reset as it does a new cartridge
  */
 struct drive {
 	const char *name;
@@ -46,6 +47,7 @@ struct drive {
 	bool two_marks;
 	const char *settings[3];
 	bool family;
+	bool lacks_asc;
 };
 
 enum fault_flag {

@@ -368,14 +368,16 @@ static void set_ring(void)
 
 /*
  * Where nothing counts unit attentions, one that has gone to another program may leave
- * no evidence. The TDC and the TSZ05 escape the counters on any kernel.
+ * no evidence. The TDC and the TSZ05 escape the counters on any kernel. So does a drive
+ * with no ASC, whose own report of a reset is no evidence either.
  */
 static void set_strictness(void)
 {
 	const char *model = rig.drive->model;
 	bool counted = getenv("QST_COUNTS_ATTENTIONS") && strncmp(model, "tdc", 3) &&
-		       strcmp(model, "tsz05");
-	bool strict = trial.hazard->flags & UNHEARD && !counted;
+		       strcmp(model, "tsz05") && !rig.drive->lacks_asc;
+	bool strict = (trial.hazard->flags & UNHEARD && !counted) ||
+		      (rig.drive->lacks_asc && strstr(trial.hazard->name, "reset"));
 
 	note(strict ? " strict;" : "");
 	if (!rig.is_st && !store(NODE_DIR "/strict_position", "%d", strict))
