@@ -148,7 +148,16 @@ enum qst_status_flag {
  * @density: SCSI's density code, or 0 for the drive's default
  * @reserved0: 0
  * @density_name: such as "QIC-150", or empty
+ * @ring_size_bytes: the most that @ring_fill_bytes may be now
+ * @total_read_bytes: all that the drive has delivered, on every cartridge. It never
+ *	goes down, so two calls and the time between them give a rate.
+ * @total_written_bytes: likewise, all that it has accepted
+ * @room_bytes: while a program writes, what the driver is sure will still fit before
+ *	the early warning, going by the drive or by the setting "capacity". It is 0
+ *	if that is not known. &qst_counters.remaining_bytes is the drive's own figure.
  * @reserved: 0
+ *
+ * An older driver leaves the members from @ring_size_bytes on at 0.
  */
 struct qst_status {
 	struct qst_place position;
@@ -161,7 +170,11 @@ struct qst_status {
 	__u32 density;
 	__u32 reserved0;
 	char density_name[QST_NAME_BYTES];
-	__u32 reserved[16];
+	__u64 ring_size_bytes;
+	__u64 total_read_bytes;
+	__u64 total_written_bytes;
+	__u64 room_bytes;
+	__u32 reserved[8];
 };
 
 /**
@@ -231,6 +244,83 @@ struct qst_reason {
 };
 
 /**
+ * enum qst_event_kind - what has happened. Pass over a kind that you do not know.
+ * @QST_EVENT_OVERFLOW: the queue was full, and &qst_event_record.nr_lost events were
+ *	dropped at this point. Ask for the status again.
+ * @QST_EVENT_CARTRIDGE_IN: a new cartridge is ready for use
+ * @QST_EVENT_CARTRIDGE_OUT: the cartridge was unloaded or taken out. One that was
+ *	swapped for another unseen gives this, and then %QST_EVENT_CARTRIDGE_IN.
+ * @QST_EVENT_ERROR: an error was added to those of %QSTIOC_GET_ERROR
+ * @QST_EVENT_EARLY_WARNING: writing has passed the early warning
+ * @QST_EVENT_POSITION_LOST: the tape must be rewound before it is used
+ * @QST_EVENT_CLEANING: the drive has asked to be cleaned
+ * @QST_EVENT_DRIVE_REMOVED: the drive has gone. This is the last event, and it is
+ *	never dropped.
+ */
+enum qst_event_kind {
+	QST_EVENT_OVERFLOW = 1,
+	QST_EVENT_CARTRIDGE_IN,
+	QST_EVENT_CARTRIDGE_OUT,
+	QST_EVENT_ERROR,
+	QST_EVENT_EARLY_WARNING,
+	QST_EVENT_POSITION_LOST,
+	QST_EVENT_CLEANING,
+	QST_EVENT_DRIVE_REMOVED,
+};
+
+/**
+ * struct qst_event_record - one event, as read() on the control node gives it
+ * @sequence: counts the drive's events from 1, and is the same for all listeners.
+ *	For %QST_EVENT_OVERFLOW it is that of the first event that was dropped.
+ * @time_ns: when the driver learned of it, by CLOCK_REALTIME
+ * @place: where the head was then, which read-ahead and write-behind may set apart
+ *	from the program's position
+ * @error_sequence: for %QST_EVENT_ERROR, the &qst_error.sequence that has the details;
+ *	otherwise 0
+ * @nr_lost: for %QST_EVENT_OVERFLOW, how many events were dropped; otherwise 0
+ * @kind: from &enum qst_event_kind
+ * @cause: for %QST_EVENT_ERROR, from &enum qst_cause; otherwise 0
+ * @reserved: 0
+ *
+ * An open file of the control node listens from its first %QSTIOC_LISTEN, read() or
+ * poll() until it is closed. It has a queue of its own, which gets the events from then
+ * on. To wait for a state without a race, call %QSTIOC_LISTEN, then %QSTIOC_GET_STATUS,
+ * and ask for the status again after each event. A driver that has no events fails
+ * %QSTIOC_LISTEN with ENOTTY.
+ *
+ * read() gives as many whole records as there are and as fit, or EINVAL if not even one
+ * would fit. With an empty queue it waits, or gives EAGAIN under O_NONBLOCK. poll() gives
+ * POLLIN while there is a record. Once the drive has been removed it gives POLLHUP too,
+ * and read() returns 0 at the end of the queue. A reader that waits holds up no ioctl.
+ *
+ * While a file listens, a drive that nobody has open is asked about its cartridge once a
+ * second. So is an open drive after MTOFFL, or while it has no cartridge: a program may
+ * keep the tape node open, and wait for %QST_EVENT_CARTRIDGE_IN. It then opens the node
+ * again, or uses MTLOAD, as it must with st. The questions move no tape.
+ */
+struct qst_event_record {
+	__aligned_u64 sequence;
+	__s64 time_ns;
+	struct qst_place place;
+	__u64 error_sequence;
+	__u64 nr_lost;
+	__u32 kind;
+	__u32 cause;
+	__u32 reserved[14];
+};
+
+/**
+ * enum qst_counters_flag - how recent a &struct qst_counters is
+ * @QST_COUNTERS_DATED: its age and its sampled bytes are filled in. An older driver
+ *	never sets this, nor does any before the drive has been asked about this cartridge.
+ * @QST_COUNTERS_CURRENT: the drive was asked during this call
+ */
+enum qst_counters_flag {
+	QST_COUNTERS_DATED	= _BITUL(0),
+	QST_COUNTERS_CURRENT	= _BITUL(1),
+};
+
+/**
  * struct qst_counters - the health of cartridge and head; all out
  * @bytes_read: since the cartridge was loaded, as are all the counts
  * @bytes_written: likewise
@@ -241,7 +331,20 @@ struct qst_reason {
  * @underruns: stops to wait for the host
  * @remaining_bytes: room before the early warning
  * @capacity_bytes: room on the whole partition
+ * @sampled_bytes_read: what @bytes_read was when the drive gave its counts
+ * @sampled_bytes_written: likewise, @bytes_written
+ * @age_ms: how long ago that was
+ * @flags: from &enum qst_counters_flag
+ * @reserved0: 0
  * @reserved: 0
+ *
+ * The driver counts @bytes_read, @bytes_written and @uncorrected itself, so those are
+ * always up to date. The others are the drive's. Compute a rate such as rewrites per
+ * megabyte from the sampled bytes, which are of the same moment.
+ *
+ * While a program has the drive open, a call on the control node has the drive asked
+ * between two transfers, if that does not stop the tape, and waits up to a second for
+ * the answer. Otherwise it gives the last counts.
  */
 struct qst_counters {
 	__s64 bytes_read;
@@ -253,7 +356,12 @@ struct qst_counters {
 	__s64 underruns;
 	__s64 remaining_bytes;
 	__s64 capacity_bytes;
-	__u64 reserved[8];
+	__s64 sampled_bytes_read;
+	__s64 sampled_bytes_written;
+	__u64 age_ms;
+	__u32 flags;
+	__u32 reserved0;
+	__u64 reserved[4];
 };
 
 #define QST_LOG_PAGE_BYTES	512
@@ -748,5 +856,7 @@ struct qst_quirk {
 #define QSTIOC_SET_QUIRK	_IOW(QST_IOCTL_TYPE, 0xb9, struct qst_change)	/* control */
 #define QSTIOC_GET_HEALTH	_IOR(QST_IOCTL_TYPE, 0xc0, struct qst_health)	/* control */
 #define QSTIOC_UNLOAD		_IOW(QST_IOCTL_TYPE, 0xc1, struct qst_unload)
+/* Start to listen for events; see struct qst_event_record. On the control node only. */
+#define QSTIOC_LISTEN		_IO(QST_IOCTL_TYPE, 0xc2)
 
 #endif

@@ -48,7 +48,11 @@ TEST(layout_of_status)
 	EXPECT_EQ(64, AT(qst_status, density));
 	EXPECT_EQ(68, AT(qst_status, reserved0));
 	EXPECT_EQ(72, AT(qst_status, density_name));
-	EXPECT_EQ(104, AT(qst_status, reserved));
+	EXPECT_EQ(104, AT(qst_status, ring_size_bytes));
+	EXPECT_EQ(112, AT(qst_status, total_read_bytes));
+	EXPECT_EQ(120, AT(qst_status, total_written_bytes));
+	EXPECT_EQ(128, AT(qst_status, room_bytes));
+	EXPECT_EQ(136, AT(qst_status, reserved));
 	EXPECT_EQ(168, sizeof(struct qst_status));
 }
 
@@ -72,6 +76,19 @@ TEST(layout_of_reason)
 	EXPECT_EQ(288, sizeof(struct qst_reason));
 }
 
+TEST(layout_of_event_record)
+{
+	EXPECT_EQ(0, AT(qst_event_record, sequence));
+	EXPECT_EQ(8, AT(qst_event_record, time_ns));
+	EXPECT_EQ(16, AT(qst_event_record, place));
+	EXPECT_EQ(48, AT(qst_event_record, error_sequence));
+	EXPECT_EQ(56, AT(qst_event_record, nr_lost));
+	EXPECT_EQ(64, AT(qst_event_record, kind));
+	EXPECT_EQ(68, AT(qst_event_record, cause));
+	EXPECT_EQ(72, AT(qst_event_record, reserved));
+	EXPECT_EQ(128, sizeof(struct qst_event_record));
+}
+
 TEST(layout_of_counters)
 {
 	EXPECT_EQ(0, AT(qst_counters, bytes_read));
@@ -83,7 +100,12 @@ TEST(layout_of_counters)
 	EXPECT_EQ(48, AT(qst_counters, underruns));
 	EXPECT_EQ(56, AT(qst_counters, remaining_bytes));
 	EXPECT_EQ(64, AT(qst_counters, capacity_bytes));
-	EXPECT_EQ(72, AT(qst_counters, reserved));
+	EXPECT_EQ(72, AT(qst_counters, sampled_bytes_read));
+	EXPECT_EQ(80, AT(qst_counters, sampled_bytes_written));
+	EXPECT_EQ(88, AT(qst_counters, age_ms));
+	EXPECT_EQ(96, AT(qst_counters, flags));
+	EXPECT_EQ(100, AT(qst_counters, reserved0));
+	EXPECT_EQ(104, AT(qst_counters, reserved));
 	EXPECT_EQ(136, sizeof(struct qst_counters));
 }
 
@@ -256,6 +278,7 @@ TEST(numbers)
 	EXPECT_EQ(0x00006db7, QSTIOC_RELEASE);
 	EXPECT_EQ(0x85006dc0, QSTIOC_GET_HEALTH);
 	EXPECT_EQ(0x40206dc1, QSTIOC_UNLOAD);
+	EXPECT_EQ(0x00006dc2, QSTIOC_LISTEN);
 }
 
 /* A value put into the middle of an enum would move its last. */
@@ -265,6 +288,7 @@ TEST(last_values)
 	EXPECT_EQ(3, QST_PAGE_SAVED);
 	EXPECT_EQ(3, QST_REPORTED);
 	EXPECT_EQ(3, QST_COPY_FROM_TAPE);
+	EXPECT_EQ(8, QST_EVENT_DRIVE_REMOVED);
 }
 
 TEST_HARNESS_MAIN
