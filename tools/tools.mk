@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-# Each directory of tools/ with a main.c is one program, linked with lib/.
+# Each directory of tools/ with a main.c is one program, linked with lib/ and libqst/.
 
 # make 4.3 does not always drop the file's newline.
 TOOLS_VERSION	:= $(strip $(file <VERSION))
@@ -9,23 +9,27 @@ LIBRARIES	:= json-c libudev libarchive nettle zlib libusb-1.0 libzip libmagic
 CFLAGS		?= -O2 -g
 WARNINGS	:= -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes \
 		   -Wno-unused-parameter -Wno-missing-field-initializers
-QST_CPPFLAGS	 = -I. -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+QST_CPPFLAGS	 = -I. -I$(BUILD)/include -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 		   -DQST_VERSION='"$(TOOLS_VERSION)"' $(LIBRARY_CFLAGS) $(CPPFLAGS)
 LIBRARY_CFLAGS	:= $(shell $(PKG_CONFIG) --cflags $(LIBRARIES) 2>/dev/null)
 QST_LDLIBS	:= -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES) 2>/dev/null) \
 		   -lbz2 -ldl -pthread -lm
 
 TOOLS		:= $(patsubst tools/%/main.c,%,$(wildcard tools/*/main.c))
-TOOL_LIB	:= $(BUILD)/libqst.a
+TOOL_ARCHIVE	:= $(BUILD)/lib/libtools.a
+LIBQST_ARCHIVE	:= $(BUILD)/lib/libqst-objects.a
+TOOL_LIB	:= $(TOOL_ARCHIVE) $(LIBQST_ARCHIVE)
+# Links to the headers, under the names that they have when installed.
+PUBLIC_HEADERS	:= $(BUILD)/include/qst/qst.h $(BUILD)/include/qst/libqst.h
 objects_of	 = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
 
 tools: $(TOOLS:%=$(BUILD)/bin/%)
 
-$(BUILD)/obj/%.o: %.c VERSION | libraries
+$(BUILD)/obj/%.o: %.c VERSION | libraries $(PUBLIC_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(QST_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(TOOL_LIB): $(call objects_of,tools/lib)
+$(TOOL_ARCHIVE): $(call objects_of,tools/lib)
 	@mkdir -p $(@D)
 	@rm -f $@
 	$(AR) rcs $@ $^
@@ -46,6 +50,8 @@ install-tools: tools
 uninstall-tools:
 	rm -f $(TOOLS:%="$(DESTDIR)$(PREFIX)/bin/%")
 	rm -rf "$(DESTDIR)$(PREFIX)/include/qst"
+
+include tools/libqst/libqst.mk
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
 
