@@ -144,6 +144,15 @@ mistakes() {
 	mistake "2: a vendor has at most 8" '[drive]' 'vendor = ARCHIVE VIPER' 'lock = no'
 }
 
+# shellcheck disable=SC2016
+are_documented() {
+	qstctl --json quirks >shown
+	diff <(jq -r '.quirks | keys_unsorted[]' shown) \
+		<(sed -n 's/^``\([a-z-]*\)``  *[A-Z0-9`q].*/\1/p' "$top/Documentation/quirks.rst")
+	diff <(jq -r '.quirks.profile.choices[]' shown | sort) \
+		<(sed -n 's/^   \* - ``\(.*\)``$/\1/p' "$top/Documentation/drives.rst" | sort)
+}
+
 check "quirks are shown, and set by name" judged on "--drive viper-scsi" shows_and_sets
 check "a wrong name or value changes nothing" on "" refuses
 check "setting a quirk sends no command" sends_no_command
@@ -152,4 +161,5 @@ check "a QIC-02 drive has none" on "--drive qic02" ends 1 'drive= names its fami
 check "--keep edits only the drive's own lines, and --apply sets them" kept_and_applied
 check "what is kept for one drive leaves its neighbour alone" twins
 check "a mistake in the file is named with its line" on "--drive viper-scsi" mistakes
+check "the manual has every quirk and every profile" on "" are_documented
 finish

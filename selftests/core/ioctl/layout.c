@@ -206,6 +206,20 @@ TEST(layout_of_firmware)
 	EXPECT_EQ(112, sizeof(struct qst_firmware));
 }
 
+TEST(layout_of_quirk)
+{
+	EXPECT_EQ(0, AT(qst_quirk, name));
+	EXPECT_EQ(32, AT(qst_quirk, index));
+	EXPECT_EQ(36, AT(qst_quirk, flags));
+	EXPECT_EQ(40, AT(qst_quirk, value));
+	EXPECT_EQ(48, AT(qst_quirk, default_value));
+	EXPECT_EQ(56, AT(qst_quirk, min));
+	EXPECT_EQ(64, AT(qst_quirk, max));
+	EXPECT_EQ(72, AT(qst_quirk, reserved));
+	EXPECT_EQ(104, AT(qst_quirk, value_names));
+	EXPECT_EQ(1128, sizeof(struct qst_quirk));
+}
+
 TEST(layout_of_health)
 {
 	EXPECT_EQ(0, AT(qst_health, alerts));
@@ -254,6 +268,8 @@ TEST(numbers)
 	EXPECT_EQ(0x00006db5, QSTIOC_UNLOAD_AT_END);
 	EXPECT_EQ(0x00006db6, QSTIOC_RESERVE);
 	EXPECT_EQ(0x00006db7, QSTIOC_RELEASE);
+	EXPECT_EQ(0xc4686db8, QSTIOC_GET_QUIRK);
+	EXPECT_EQ(0x40406db9, QSTIOC_SET_QUIRK);
 	EXPECT_EQ(0x85006dc0, QSTIOC_GET_HEALTH);
 	EXPECT_EQ(0x40206dc1, QSTIOC_UNLOAD);
 }
