@@ -24,6 +24,7 @@
  * @writing: it was a WRITE, and no filemark has followed
  * @warning_pending: the early warning came as a notice, and no write has reported it yet
  * @past_warning: a write has met the early warning, and only SPACE has moved the tape since
+ * @cut_off: the last command ended in a reset, a timeout or a fault, and not with sense data
  * @in_blank: the last move ran into blank tape
  */
 struct qst_scsi_motion {
@@ -32,6 +33,7 @@ struct qst_scsi_motion {
 	bool writing;
 	bool warning_pending;
 	bool past_warning;
+	bool cut_off;
 	bool in_blank;
 };
 

@@ -319,6 +319,10 @@ static int run_once(struct qst_drive *drive, const struct qst_scsi_command *comm
 	}
 	if (reply->event == QST_MEDIUM_CHANGED || reply->event == QST_RESET)
 		qst_trust_drop_checkpoint(scsi);
+	if (reply->event != QST_BUSY)
+		motion_of(scsi)->cut_off = !reply->sense[0] && (reply->event == QST_RESET ||
+								reply->event == QST_TIMEOUT ||
+								reply->event == QST_FAULT);
 	return result;
 }
 

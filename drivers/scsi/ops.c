@@ -54,24 +54,16 @@ static enum qst_event check_for_reset(struct qst_drive *drive, enum qst_event ev
 	_result;									\
 })
 
-/* For a read or a forward move. If it finds the tape blank, try it at the right density. */
-#define verified_search(drive, unit, operation) verified(drive, true, ({		\
-	struct qst_result _found = (operation);						\
+/* Likewise for a write, of data or of marks. */
+#define verified_write(drive, operation) ({						\
+	struct qst_drive *_writer = (drive);						\
 											\
-	if (qst_blank_may_be_density(drive, _found)) {					\
-		_found = qst_result(qst_blank_find_density(drive, unit), 0);		\
-		if (!_found.event)							\
-			_found = (operation);						\
-	}										\
-	_found;										\
-}))
-
-/* For a write, of data or of marks. */
-#define verified_write(drive, operation) verified(drive, true, ({			\
-	struct qst_result _prepared = qst_result(qst_blank_before_write(drive), 0);	\
+	verified(_writer, true, ({							\
+		enum qst_event _event = qst_blank_before_write(_writer);		\
 											\
-	_prepared.event ? _prepared : (operation);					\
-}))
+		_event ? qst_result(_event, 0) : (operation);				\
+	}));										\
+})
 
 static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *medium)
 {
@@ -100,19 +92,36 @@ static void op_forget_medium(struct qst_drive *drive)
 	qst_trust_medium_gone(scsi);
 }
 
+static struct qst_result read_once(struct qst_drive *drive, void *buf, void __user *user, u32 len)
+{
+	return verified(drive, true, buf ? profile_op(drive, read)(drive, buf, len) :
+					   qst_scsi_read_user(drive, user, len));
+}
+
+/* If the tape seems blank, read again at the density that it turns out to have. */
+static struct qst_result read_to(struct qst_drive *drive, void *buf, void __user *user, u32 len)
+{
+	struct qst_result result = read_once(drive, buf, user, len);
+
+	if (!qst_blank_may_be_density(drive, result))
+		return result;
+	result = qst_result(qst_blank_find_density(drive, QST_BLOCKS), 0);
+	return result.event ? result : read_once(drive, buf, user, len);
+}
+
 static struct qst_result op_read(struct qst_drive *drive, void *buf, u32 len)
 {
-	return verified_search(drive, QST_BLOCKS, profile_op(drive, read)(drive, buf, len));
+	return read_to(drive, buf, NULL, len);
+}
+
+static struct qst_result op_read_user(struct qst_drive *drive, void __user *buf, u32 len)
+{
+	return read_to(drive, NULL, buf, len);
 }
 
 static struct qst_result op_write(struct qst_drive *drive, void *buf, u32 len)
 {
 	return verified_write(drive, profile_op(drive, write)(drive, buf, len));
-}
-
-static struct qst_result op_read_user(struct qst_drive *drive, void __user *buf, u32 len)
-{
-	return verified_search(drive, QST_BLOCKS, qst_scsi_read_user(drive, buf, len));
 }
 
 static struct qst_result op_write_user(struct qst_drive *drive, const void __user *buf, u32 len)
@@ -135,11 +144,19 @@ static enum qst_event op_flush(struct qst_drive *drive)
 	return profile_op(drive, flush)(drive);
 }
 
+static struct qst_result space_once(struct qst_drive *drive, enum qst_unit unit, s32 count)
+{
+	return verified(drive, count > 0, profile_op(drive, space)(drive, unit, count));
+}
+
 static struct qst_result op_space(struct qst_drive *drive, enum qst_unit unit, s32 count)
 {
-	if (count < 0)
-		return verified(drive, false, profile_op(drive, space)(drive, unit, count));
-	return verified_search(drive, unit, profile_op(drive, space)(drive, unit, count));
+	struct qst_result result = space_once(drive, unit, count);
+
+	if (count < 0 || !qst_blank_may_be_density(drive, result))
+		return result;
+	result = qst_result(qst_blank_find_density(drive, unit), 0);
+	return result.event ? result : space_once(drive, unit, count);
 }
 
 static enum qst_event op_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)

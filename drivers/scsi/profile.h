@@ -30,14 +30,14 @@ enum qst_scsi_lack {
 	QST_LACKS_SPACE_BLOCKS		= BIT(17),	/* forward */
 	QST_LACKS_BACK_BLOCKS		= BIT(18),
 	QST_LACKS_BACK_FILEMARKS	= BIT(19),
-	QST_LACKS_SPACE_RESIDUES	= BIT(20),	/* the residue of SPACE cannot be believed */
-	QST_LACKS_CAN_BSR		= BIT(21),	/* st's option of that name starts out clear */
-	QST_LACKS_END_MARK		= BIT(22),	/* two filemarks end the data, as on a reel */
+	QST_LACKS_SPACE_RESIDUES	= BIT(20),	/* the residue of SPACE may be wrong */
+	QST_LACKS_CAN_BSR		= BIT(21),	/* st's option starts out clear */
+	QST_LACKS_END_MARK		= BIT(22),	/* two filemarks end the data */
 	QST_LACKS_BUFFERING		= BIT(23),	/* its buffered mode is not safe */
 	QST_LACKS_PARTITIONS		= BIT(24),
-	QST_LACKS_DENSITY_DETECTION	= BIT(25),	/* it reads only the density that is selected */
+	QST_LACKS_DENSITY_DETECTION	= BIT(25),	/* it reads only the selected density */
 	QST_LACKS_EMPTY_READ		= BIT(26),	/* ATAPI's READ of 0 blocks */
-	QST_LACKS_DSC			= BIT(27),	/* an ATAPI command ends when its work does */
+	QST_LACKS_DSC			= BIT(27),	/* ATAPI commands do not end early */
 };
 
 #define QST_LACKS_BACKSPACING	(QST_LACKS_BACK_BLOCKS | QST_LACKS_BACK_FILEMARKS)

@@ -203,14 +203,17 @@ void qst_scsi_describe_sense(struct qst_drive *drive, const struct qst_scsi_repl
 				reply->key, reply->code >> 8, reply->code & 0xff);
 }
 
-/* Without an ASC, a reset in mid-tape looks like a new cartridge, whose start may be written. */
+/*
+ * Without an ASC, a reset looks like a new cartridge, whose start may be written. It is a reset
+ * if it comes right after a command that was cut off. Otherwise only strict_position assumes so.
+ */
 static bool must_assume_reset(const struct qst_drive *drive, const struct qst_scsi_reply *reply)
 {
 	const struct qst_position *head = drive->head;
+	bool at_bot = !head->lost && head->record <= 0 && head->file <= 0 && head->block <= 0;
 
 	return reply->event == QST_MEDIUM_CHANGED && !reply->code &&
-	       drive->config.strict_position &&
-	       (head->record > 0 || head->file > 0 || head->block > 0);
+	       (to_scsi(drive)->motion.cut_off || (drive->config.strict_position && !at_bot));
 }
 
 /* Fill in @reply from its raw sense. */

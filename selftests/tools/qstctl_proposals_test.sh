@@ -28,7 +28,7 @@ export NO_BSF='space-back-filemarks=no'
 ready_to_keep() {
 	proposes "$NO_BSR can-bsr=no" 10k
 	mkdir etc
-	sed -n '/^\[drive\]/,/^$/p' result >$QST_QUIRKS
+	sed -n '/^\[drive\]/,/^$/p' result >"$QST_QUIRKS"
 	qstctl quirks --apply
 	ends 0 '^space-back-blocks = no' quirks space-back-blocks
 }

@@ -67,14 +67,14 @@ changes_the_code() {
 
 keeps() {
 	mkdir etc
-	printf '%s\n' '# mine' '[bridge]' 'id = 05e3:0702' '' '[drive]' 'product = "*"' >$QST_QUIRKS
-	printf 'lock = no' >>$QST_QUIRKS
+	printf '%s\n' '# mine' '[bridge]' 'id = 05e3:0702' '' '[drive]' 'product = "*"' >"$QST_QUIRKS"
+	printf 'lock = no' >>"$QST_QUIRKS"
 	qstctl quirks sili=no
 	qstctl quirks --keep
 	qstctl quirks --keep timeout=1min setmarks=no
-	sed -i 's/^setmarks.*/& # by trial/' $QST_QUIRKS
+	sed -i 's/^setmarks.*/& # by trial/' "$QST_QUIRKS"
 	qstctl quirks --keep sili=default lock=default timeout=2min setmarks=no
-	diff - $QST_QUIRKS <<-'END'
+	diff - "$QST_QUIRKS" <<-'END'
 		# mine
 		[bridge]
 		id = 05e3:0702
@@ -117,15 +117,15 @@ keeps_for_one() {
 
 twins() {
 	with_drive keeps_for_one a.tap b.tap
-	rm $QST_QUIRKS
+	rm "$QST_QUIRKS"
 	with_drive keeps_for_one --set inquiry=blank a.tap --set 'product=[*]"' b.tap
-	rm $QST_QUIRKS
+	rm "$QST_QUIRKS"
 	with_drive keeps_for_one a.tap --set inquiry=short b.tap
 }
 
 # mistake MESSAGE LINE...: these lines are followed by a section that is right.
 mistake() {
-	printf '%s\n' "${@:2}" '[drive]' 'product = viper 150 *' 'sili = no' >$QST_QUIRKS
+	printf '%s\n' "${@:2}" '[drive]' 'product = viper 150 *' 'sili = no' >"$QST_QUIRKS"
 	ends 1 "quirks.conf:$1" quirks --apply
 	is lock yes
 }

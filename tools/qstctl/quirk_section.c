@@ -38,15 +38,22 @@ static char *squeezed(const char *text)
 	return copy;
 }
 
-static struct address address_of(const char *node)
+/* The SCSI device's directory in sysfs, or "" if @node has gone. */
+static const char *device_directory(const char *node)
 {
-	struct address address = { -1, -1 };
-	char link[PATH_MAX] = "";
 	struct stat st;
 
-	if (stat(node, &st) ||
-	    readlink(text_of("/sys/dev/char/%u:%u/device", major(st.st_rdev), minor(st.st_rdev)),
-		     link, sizeof(link) - 1) < 0 ||
+	if (stat(node, &st))
+		return "";
+	return text_of("/sys/dev/char/%u:%u/device", major(st.st_rdev), minor(st.st_rdev));
+}
+
+static struct address address_of(const char *node)
+{
+	struct address address;
+	char link[PATH_MAX] = "";
+
+	if (readlink(device_directory(node), link, sizeof(link) - 1) < 0 ||
 	    sscanf(basename(link), "%*d:%*d:%d:%d", &address.id, &address.lun) != 2)
 		return (struct address){ -1, -1 };
 	return address;
@@ -95,7 +102,8 @@ static bool names_drive(const struct quirk_entry *entry, char **mistake)
 	*mistake = NULL;
 	if (same_name(entry->name, "id")) {
 		if (!parse_address(entry->value, &address))
-			*mistake = text_of("id must be a SCSI ID or ID:LUN, not '%s'", entry->value);
+			*mistake = text_of("id must be a SCSI ID or ID:LUN, not '%s'",
+					   entry->value);
 		return true;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(inquiry_fields); i++) {
@@ -103,7 +111,7 @@ static bool names_drive(const struct quirk_entry *entry, char **mistake)
 			continue;
 		if (!strpbrk(entry->value, "*[\\") &&
 		    strlen(squeezed(entry->value)) > inquiry_fields[i].max_len)
-			*mistake = text_of("a %s has at most %zu characters, so '%s' matches no drive",
+			*mistake = text_of("a %s has at most %zu characters, unlike '%s'",
 					   inquiry_fields[i].name, inquiry_fields[i].max_len,
 					   entry->value);
 		return true;
@@ -146,26 +154,15 @@ static char *literal(const char *text)
 	return pattern;
 }
 
-static bool same_model(const char *node, const char *other)
+/* The vendor and product of the device behind @node. */
+static const char *model_of(const char *node)
 {
-	static const char * const names[] = { "vendor", "model" };
+	char vendor[QST_NAME_BYTES], product[QST_NAME_BYTES];
+	const char *directory = device_directory(node);
 
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		const char *nodes[] = { node, other };
-		char text[2][QST_NAME_BYTES];
-		struct stat st;
-
-		for (int side = 0; side < 2; side++) {
-			if (stat(nodes[side], &st))
-				return false;
-			read_sysfs_attribute(text_of("/sys/dev/char/%u:%u/device", major(st.st_rdev),
-						     minor(st.st_rdev)),
-					     names[i], text[side], sizeof(text[side]));
-		}
-		if (strcmp(text[0], text[1]))
-			return false;
-	}
-	return true;
+	read_sysfs_attribute(directory, "vendor", vendor, sizeof(vendor));
+	read_sysfs_attribute(directory, "model", product, sizeof(product));
+	return text_of("%s\n%s", vendor, product);
 }
 
 static bool has_twin(const struct drive *drive)
@@ -176,7 +173,7 @@ static bool has_twin(const struct drive *drive)
 	if (count < 0)
 		fail(-count, "%s", strerror(-count));
 	for (int i = 0; i < count; i++)
-		nr_alike += same_model(drive->nodes.no_rewind, nodes[i].no_rewind);
+		nr_alike += !strcmp(model_of(drive->nodes.no_rewind), model_of(nodes[i].no_rewind));
 	free(nodes);
 	return nr_alike > 1;
 }

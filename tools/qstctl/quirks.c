@@ -165,10 +165,12 @@ static void set_and_keep(struct drive *drive, struct quirks quirks, struct chang
 
 	if (mistake)
 		fail(EINVAL, "%s; nothing was changed", mistake);
-	for (uint32_t i = 0; i < quirks.count && !request.nr_args; i++)
-		if (quirks.all[i].flags & QST_QUIRK_CHANGED)
-			add_change(changes, (struct quirk_change){ &quirks.all[i],
-								   quirks.all[i].value });
+	for (uint32_t i = 0; i < quirks.count && !request.nr_args; i++) {
+		struct quirk_change change = { &quirks.all[i], quirks.all[i].value };
+
+		if (change.quirk->flags & QST_QUIRK_CHANGED)
+			add_change(changes, change);
+	}
 	if (!changes->count)
 		fail(EINVAL, "%s: there is nothing to keep; give NAME=VALUE", drive->info.name);
 	quirks_set(drive, changes->all, changes->count);

@@ -93,7 +93,8 @@ void show_findings(struct drive *drive)
 		print_text("\nThe profile %s suits this drive.\n", drive->info.profile);
 		return;
 	}
-	print_text("\nThese quirks would suit this drive:\n\n%s%s\n", section_heading(drive), lines);
+	print_text("\nThese quirks would suit this drive:\n\n%s%s\n", section_heading(drive),
+		   lines);
 	print_text("To set and keep them: qstctl -f %s quirks --keep %s\n", drive->nodes.no_rewind,
 		   arguments);
 }

@@ -51,10 +51,11 @@ static bool is_scsi1(struct drive *drive)
 /* Returns NULL, or why no command can be sent straight to the drive. */
 const char *probe_obstacle(struct drive *drive)
 {
+	static const uint8_t cdb[RAW_CDB_BYTES] = { TEST_UNIT_READY };
 	struct raw_reply reply;
 
 	drive_open(drive, O_RDWR);
-	if (raw_try_command(drive, (uint8_t[RAW_CDB_BYTES]){ TEST_UNIT_READY }, 0, &reply) == EPERM)
+	if (raw_try_command(drive, cdb, 0, &reply) == EPERM)
 		return "it needs CAP_SYS_RAWIO";
 	return NULL;
 }
@@ -121,9 +122,10 @@ static void probe_spacing(struct drive *drive)
 	/* An ATAPI drive steps back with LOCATE. */
 	if (!quirk_is("atapi", "yes"))
 		found_feature("can-bsr", back && marks && !owner_forbids("can-bsr"));
-	if (forward)
-		found_feature("space-residues", !residue_is_wrong(drive, 1) &&
-						!(back && residue_is_wrong(drive, -1)));
+	if (!forward)
+		return;
+	found_feature("space-residues",
+		      !residue_is_wrong(drive, 1) && !(back && residue_is_wrong(drive, -1)));
 }
 
 static bool is_reel(struct drive *drive)
@@ -146,14 +148,15 @@ static void probe_end(struct drive *drive)
 /* Returns -1 if the drive gives no address. */
 static int64_t read_address(struct drive *drive, uint8_t flags)
 {
+	const uint8_t old_cdb[RAW_CDB_BYTES] = { REQUEST_BLOCK_ADDRESS, [4] = BLOCK_ADDRESS_BYTES };
+	const uint8_t cdb[RAW_CDB_BYTES] = { READ_POSITION, flags };
 	struct raw_reply reply;
 
 	if (is_scsi1(drive)) {
-		reply = raw_command(drive, (uint8_t[RAW_CDB_BYTES]){
-			REQUEST_BLOCK_ADDRESS, [4] = BLOCK_ADDRESS_BYTES }, BLOCK_ADDRESS_BYTES);
+		reply = raw_command(drive, old_cdb, BLOCK_ADDRESS_BYTES);
 		return reply.good ? (int64_t)big_endian(reply.data, BLOCK_ADDRESS_BYTES) : -1;
 	}
-	reply = raw_command(drive, (uint8_t[RAW_CDB_BYTES]){ READ_POSITION, flags }, POSITION_BYTES);
+	reply = raw_command(drive, cdb, POSITION_BYTES);
 	if (!reply.good || reply.data[0] & POSITION_UNKNOWN)
 		return -1;
 	return big_endian(&reply.data[4], sizeof(uint32_t));
@@ -172,7 +175,8 @@ static void probe_addresses(struct drive *drive)
 	if (further < 0 || quirk_is("atapi", "yes"))
 		return;
 	if (!is_scsi1(drive) && !owner_forbids("device-addresses"))
-		found_feature("device-addresses", read_address(drive, POSITION_DEVICE_ADDRESS) >= 0);
+		found_feature("device-addresses",
+			      read_address(drive, POSITION_DEVICE_ADDRESS) >= 0);
 	step_rewind(drive);
 	at_bot = read_address(drive, 0);
 	if (at_bot == 0 || at_bot == 1)
@@ -183,11 +187,12 @@ static void probe_addresses(struct drive *drive)
 
 static void probe_empty_read(struct drive *drive)
 {
+	static const uint8_t cdb[RAW_CDB_BYTES] = { READ_6, READ_FIXED };
+
 	if (!quirk_is("atapi", "yes") || owner_forbids("empty-read"))
 		return;
 	go_to_record(drive, 1, 1);
-	if (raw_command(drive, (uint8_t[RAW_CDB_BYTES]){ READ_6, READ_FIXED }, 0).key ==
-	    ILLEGAL_REQUEST)
+	if (raw_command(drive, cdb, 0).key == ILLEGAL_REQUEST)
 		found_feature("empty-read", false);
 }
 

@@ -373,7 +373,7 @@ int qst_mtio_op(struct qst_tape *tape, const struct mtop *op)
 	u32 flags = operation->flags;
 	int count = op->mt_count;
 	unsigned long nr_losses;
-	bool was_lost;
+	bool was_lost, was_writing;
 	int err;
 
 	if (op->mt_op == MTSETDRVBUFFER && !capable(CAP_SYS_ADMIN))
@@ -393,6 +393,7 @@ int qst_mtio_op(struct qst_tape *tape, const struct mtop *op)
 	if (err)
 		return err;
 
+	was_writing = tape->state.activity == QST_WRITING;
 	/* The activity ends both in the partition that is left and in the one that is entered. */
 	end_activity(tape, flags);
 	if (!(flags & MT_STAYS) && qst_medium_is_ready(tape))
@@ -407,6 +408,10 @@ int qst_mtio_op(struct qst_tape *tape, const struct mtop *op)
 		err = reload(tape, operation, count);
 	else
 		err = operation->run(tape, count);
+	/* A busy drive has not written the filemark, so close() still must. */
+	if (err == -EBUSY && was_writing && flags & MT_WRITES && !tape->state.pos.lost &&
+	    tape->state.pos.block)
+		qst_state_change(tape, QST_BEGAN_WRITING);
 	err = track_loss(tape, tape->head.nr_losses != nr_losses, err);
 	qst_sync_discard_if_lost(tape);
 	return err;

@@ -106,7 +106,8 @@ struct qst_result qst_scsi_space(struct qst_drive *drive, enum qst_unit unit, s3
 						 QST_UNKNOWN : 0);
 		/* Drives differ in the sign of a backward residue. */
 		left = count < 0 ? abs((s64)reply.residue) : reply.residue;
-		if (left <= 0 || left > abs(count) || (event == QST_FILEMARK && unit != QST_BLOCKS) ||
+		if (left <= 0 || left > abs(count) ||
+		    (event == QST_FILEMARK && unit != QST_BLOCKS) ||
 		    to_scsi(drive)->lacks & QST_LACKS_SPACE_RESIDUES)
 			return qst_result(event, QST_UNKNOWN);
 		return qst_result(event, abs(count) - left);

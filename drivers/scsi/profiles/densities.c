@@ -7,18 +7,21 @@
 #include "densities.h"
 
 #define DEFAULT		{ 0x00, "default" }
-/* As in the TDC 3600's manual, 9.3.5. Code 04h has four tracks, and 84h nine. */
-#define QIC24		{ 0x05, "QIC-24" }, { 0x84, "QIC-11-9-track" }, { 0x04, "QIC-11" }
-#define QIC525		{ 0x0f, "QIC-120" }, { 0x10, "QIC-150" }, { 0x11, "QIC-320" }, \
-			{ 0x11, "QIC-525" }, { 0x12, "QIC-1350" }
 
-/* A drive that does not detect the density is tried with these in turn. */
-const struct qst_choice qst_qic24_densities[] = { DEFAULT, QIC24, {} };
+/* A drive that does not detect the density is tried with these in turn. 04h has four tracks. */
+const struct qst_choice qst_qic24_densities[] = {
+	DEFAULT, { 0x05, "QIC-24" }, { 0x84, "QIC-11-9-track" }, { 0x04, "QIC-11" }, {}
+};
 
-const struct qst_choice qst_qic_densities[] = { DEFAULT, QIC24, QIC525, {} };
+const struct qst_choice qst_qic_densities[] = {
+	DEFAULT, { 0x04, "QIC-11" }, { 0x84, "QIC-11-9-track" }, { 0x05, "QIC-24" },
+	{ 0x0f, "QIC-120" }, { 0x10, "QIC-150" }, { 0x11, "QIC-320" }, { 0x11, "QIC-525" },
+	{ 0x12, "QIC-1350" }, {}
+};
 
 const struct qst_choice qst_slr_densities[] = {
-	DEFAULT, { 0x05, "QIC-24" }, QIC525, { 0x22, "QIC-2GB" }, { 0x26, "QIC-4GB" },
+	DEFAULT, { 0x05, "QIC-24" }, { 0x0f, "QIC-120" }, { 0x10, "QIC-150" }, { 0x11, "QIC-320" },
+	{ 0x11, "QIC-525" }, { 0x12, "QIC-1350" }, { 0x22, "QIC-2GB" }, { 0x26, "QIC-4GB" },
 	{ 0x30, "MLR3" }, { 0x32, "SLR7" }, { 0x33, "SLR6" }, { 0x34, "SLR100" }, {}
 };
 

@@ -56,7 +56,7 @@ static const struct qst_scsi_family families[] = {
 
 	/*
 	 * NetBSD, FreeBSD, Solaris, SVR4, SunOS. Only Solaris distrusts its backward spacing, so
-	 * that is sent when a program asks. The count of retries is that of Archive's earlier drives.
+	 * that is sent when a program asks. It is taken to count retries as earlier Archives do.
 	 */
 	[VIPER] = { "viper", NULL, QST_BUS_SCSI, qst_qic_densities, {
 		.lacks = QIC_LACKS | QST_LACKS_CAN_BSR | QST_LACKS_IMMEDIATE_ERASE,
@@ -64,7 +64,9 @@ static const struct qst_scsi_family families[] = {
 		.sense_layout = QST_SENSE_RETRY_COUNT,
 	} },
 	/* NetBSD, FreeBSD. It prefers blocks of 1024 bytes, which would not read a QIC-150 tape. */
-	[VIPER2525] = { "viper2525", NULL, QST_BUS_SCSI, qst_qic_densities, { .lacks = QIC_LACKS } },
+	[VIPER2525] = { "viper2525", NULL, QST_BUS_SCSI, qst_qic_densities, {
+		.lacks = QIC_LACKS,
+	} },
 	/* NetBSD, Solaris, SVR4. */
 	[WANGTEK5099] = { "wangtek5099", NULL, QST_BUS_SCSI, qst_qic_densities, {
 		.lacks = QIC_LACKS | QST_LACKS_CAN_BSR, .block_size = 512,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <stdio.h>
 
+#include <tools/lib/array.h>
+
 #include "draw.h"
 #include "families.h"
 
@@ -58,7 +60,7 @@ const struct drive family_drives[] = {
 	{ "lto-hp", VARIABLE(ANY_LENGTH), .lacks = SETMARKS, .habits = BAD_BLOCKS_STOP_MOVES },
 };
 
-const size_t nr_family_drives = sizeof(family_drives) / sizeof(family_drives[0]);
+const size_t nr_family_drives = ARRAY_SIZE(family_drives);
 
 const char *drive_label(const struct drive *drive)
 {

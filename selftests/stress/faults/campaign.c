@@ -190,7 +190,8 @@ static bool run_fault(const struct hazard *hazard, long round)
 	int drive_nr = rig.drive - drives, hazard_nr = hazard - hazards;
 	bool writing = !(hazard->flags & IN_READING) ||
 		       (hazard->flags & IN_WRITING && (round + drive_nr + hazard_nr / 2) % 2);
-	uint64_t seed = ((round * ARRAY_SIZE(drives) + drive_nr) * MAX_HAZARDS + hazard_nr) * MAX_DRAWS;
+	uint64_t pair = (round * ARRAY_SIZE(drives) + drive_nr) * MAX_HAZARDS + hazard_nr;
+	uint64_t seed = pair * MAX_DRAWS;
 	unsigned int verdicts = 0;
 	bool came = false;
 

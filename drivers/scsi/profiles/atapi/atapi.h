@@ -73,7 +73,7 @@ extern const struct qst_controls qst_atapi_controls, qst_ctt_controls;
 enum qst_event qst_atapi_ata(struct qst_drive *drive, u8 opcode, u8 *status, u8 *error);
 enum qst_event qst_atapi_try_dsc(struct qst_drive *drive);
 enum qst_event qst_atapi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
-			   struct qst_scsi_reply *reply);
+			     struct qst_scsi_reply *reply);
 void qst_atapi_decode_sense(struct qst_drive *drive, struct qst_scsi_reply *reply);
 
 /* position.c */

@@ -32,7 +32,6 @@ static const struct qst_choice speed_names[] = {
 	{ 0, "auto" }, { 300, "300" }, { 450, "450" }, { 600, "600" }, {}
 };
 
-static const struct qst_choice default_speed[] = { { 0, "default" }, {} };
 static const struct qst_choice two[] = { { CTT_NR_PARTITIONS, "2" }, {} };
 static const struct qst_choice no_yes[] = { { 0, "no" }, { 1, "yes" }, {} };
 
@@ -56,56 +55,8 @@ static enum qst_event set_partitions(struct qst_drive *drive, const struct qst_s
 
 #define YES_OR_NO	.max = 1, .choices = no_yes, .flags = QST_SETTING_CHOICES_ONLY
 
-#define CAPABILITY_SETTINGS \
-	{ \
-		.name = "current-speed", .unit = "KB/s", .max = U16_MAX, \
-		.help = "the rate that is in use", CAPABILITY(speed_kbps, U16_MAX), \
-	}, { \
-		.name = "max-speed", .unit = "KB/s", .max = U16_MAX, \
-		.help = "the highest rate", \
-		CAPABILITY(max_speed_kbps, U16_MAX), \
-	}, { \
-		.name = "transfer-limit", .unit = "blocks", .max = U16_MAX, \
-		.help = "the most that one command moves without holding the bus", \
-		CAPABILITY(transfer_blocks, U16_MAX), \
-	}, { \
-		.name = "buffer-size", .unit = "blocks", .max = U16_MAX, \
-		.help = "what the drive's buffer holds", CAPABILITY(buffer_blocks, U16_MAX), \
-	}, { \
-		.name = "can-reverse", YES_OR_NO, \
-		.help = "whether the drive spaces backward", \
-		CAPABILITY(motion, QST_MOTION_REVERSES), \
-	}, { \
-		.name = "can-partition", YES_OR_NO, \
-		.help = "whether it has the two partitions of Quick File Access", \
-		CAPABILITY(formatting, QST_FORMATTING_PARTITIONS), \
-	}, { \
-		.name = "can-compress", YES_OR_NO, \
-		.help = "whether it compresses data", \
-		CAPABILITY(mechanism, QST_MECHANISM_COMPRESSES), \
-	}, { \
-		.name = "can-correct", YES_OR_NO, \
-		.help = "whether it records an error-correcting code", \
-		CAPABILITY(mechanism, QST_MECHANISM_CORRECTS), \
-	}, { \
-		.name = "can-eject", YES_OR_NO, \
-		.help = "whether it ejects a cartridge", \
-		CAPABILITY(mechanism, QST_MECHANISM_EJECTS), \
-	}, { \
-		.name = "can-lock", YES_OR_NO, \
-		.help = "whether it locks a cartridge in", \
-		CAPABILITY(mechanism, QST_MECHANISM_LOCKS), \
-	}
-
-static const struct qst_setting_def atapi_settings[] = {
-	{
-		.name = "speed", .max = 15, .choices = default_speed,
-		.help = "the drive's code for a tape speed; 1 is its lowest",
-		.get = qst_scsi_get_speed_setting, .set = qst_scsi_set_speed_setting,
-	},
-	CAPABILITY_SETTINGS,
-	{}
-};
+/* Other drives lack the first two, whose values are from the CTT8000's manual. */
+#define NR_CTT_ONLY	2
 
 static const struct qst_setting_def ctt_settings[] = {
 	{
@@ -118,8 +69,45 @@ static const struct qst_setting_def ctt_settings[] = {
 		.help = "data in partition 0, and one track for a directory in partition 1",
 		.choices = two, .flags = QST_SETTING_CHOICES_ONLY | QST_SETTING_DESTROYS,
 		.get = get_partitions, .set = set_partitions,
+	}, {
+		.name = "current-speed", .unit = "KB/s", .max = U16_MAX,
+		.help = "the rate that is in use", CAPABILITY(speed_kbps, U16_MAX),
+	}, {
+		.name = "max-speed", .unit = "KB/s", .max = U16_MAX,
+		.help = "the highest rate",
+		CAPABILITY(max_speed_kbps, U16_MAX),
+	}, {
+		.name = "transfer-limit", .unit = "blocks", .max = U16_MAX,
+		.help = "the most that one command moves without holding the bus",
+		CAPABILITY(transfer_blocks, U16_MAX),
+	}, {
+		.name = "buffer-size", .unit = "blocks", .max = U16_MAX,
+		.help = "what the drive's buffer holds", CAPABILITY(buffer_blocks, U16_MAX),
+	}, {
+		.name = "can-reverse", YES_OR_NO,
+		.help = "whether the drive spaces backward",
+		CAPABILITY(motion, QST_MOTION_REVERSES),
+	}, {
+		.name = "can-partition", YES_OR_NO,
+		.help = "whether it has the two partitions of Quick File Access",
+		CAPABILITY(formatting, QST_FORMATTING_PARTITIONS),
+	}, {
+		.name = "can-compress", YES_OR_NO,
+		.help = "whether it compresses data",
+		CAPABILITY(mechanism, QST_MECHANISM_COMPRESSES),
+	}, {
+		.name = "can-correct", YES_OR_NO,
+		.help = "whether it records an error-correcting code",
+		CAPABILITY(mechanism, QST_MECHANISM_CORRECTS),
+	}, {
+		.name = "can-eject", YES_OR_NO,
+		.help = "whether it ejects a cartridge",
+		CAPABILITY(mechanism, QST_MECHANISM_EJECTS),
+	}, {
+		.name = "can-lock", YES_OR_NO,
+		.help = "whether it locks a cartridge in",
+		CAPABILITY(mechanism, QST_MECHANISM_LOCKS),
 	},
-	CAPABILITY_SETTINGS,
 	{}
 };
 
@@ -224,7 +212,7 @@ static enum qst_event atapi_firmware(struct qst_drive *drive, void *image,
 }
 
 const struct qst_controls qst_atapi_controls = {
-	.settings	= atapi_settings,
+	.settings	= ctt_settings + NR_CTT_ONLY,
 	.tests		= atapi_tests,
 	.counters	= qst_ssc_counters,
 	.get_page	= qst_scsi_get_page,

@@ -98,7 +98,8 @@ static enum qst_event await_dsc(struct qst_drive *drive, struct qst_scsi_reply *
 	unsigned int ms = FIRST_POLL_MS;
 	u8 status, error;
 
-	while (atapi->working && (atapi->dsc == ATAPI_DSC_SEEN_HIGH || atapi->dsc == ATAPI_DSC_WORKS)) {
+	while (atapi->working &&
+	       (atapi->dsc == ATAPI_DSC_SEEN_HIGH || atapi->dsc == ATAPI_DSC_WORKS)) {
 		enum qst_event event = pass_through(drive, ATA_CMD_CHK_POWER, &status, &error,
 						    reply);
 
@@ -200,7 +201,7 @@ static enum qst_event run(struct qst_drive *drive, const struct qst_scsi_command
 
 /* Send @command and wait for it to finish, unless it is REWIND or LOAD UNLOAD with Immed. */
 enum qst_event qst_atapi_run(struct qst_drive *drive, const struct qst_scsi_command *command,
-			   struct qst_scsi_reply *reply)
+			     struct qst_scsi_reply *reply)
 {
 	enum qst_event event = run(drive, command, reply);
 

@@ -158,7 +158,7 @@ static struct qst_result atapi_write(struct qst_drive *drive, void *buf, u32 len
 
 /* "Write Filemark": the drive writes one filemark for each command, and ignores Immed. */
 static struct qst_result atapi_write_marks(struct qst_drive *drive, enum qst_unit unit, u32 count,
-					 bool immediate)
+					   bool immediate)
 {
 	struct qst_result result = qst_result(qst_atapi_prepare_write(drive), 0);
 	u32 done = 0;
@@ -219,7 +219,7 @@ static enum qst_event locate(struct qst_drive *drive, struct qst_address *addres
 }
 
 static enum qst_event atapi_locate(struct qst_drive *drive, struct qst_address *address,
-				 bool immediate)
+				   bool immediate)
 {
 	enum qst_event event = qst_atapi_verify_position(drive);
 
@@ -312,7 +312,8 @@ static enum qst_event space_to_eod(struct qst_drive *drive)
 	return !event && atapi->place == ATAPI_AT_BOP ? QST_UNSUPPORTED : event;
 }
 
-static enum qst_event atapi_wind(struct qst_drive *drive, enum qst_wind how, u32 slot, bool immediate)
+static enum qst_event atapi_wind(struct qst_drive *drive, enum qst_wind how, u32 slot,
+				 bool immediate)
 {
 	struct atapi *atapi = to_atapi(drive);
 	bool loads = how == QST_LOAD || how == QST_UNLOAD || how == QST_RETENSION;
