@@ -167,6 +167,23 @@ mt02_keeps_a_chosen_format() {
 	tape_is 'x|' blank.tap
 }
 
+# Its UNIT ATTENTION is the same for a reset and for a new cartridge.
+reset_without_asc() {
+	make_tape 'abc|'
+	on_drive --drive wangtek-es --fault reset=2 <<-'END'
+		fails "Input/output" mt fsf 1
+		fails "Input/output" put x
+		mt eod
+		qstsim --change blank.tap
+		put y
+		echo 1 >/sys/class/scsi_tape/nst0/strict_position
+		qstsim --change --fault reset
+		fails "Input/output" put z
+	END
+	tape_is 'abc|'
+	tape_is 'y|' blank.tap
+}
+
 selects_fixed_blocks() {
 	on_drive --drive wangtek-es --set block=0 <<-'END'
 		put ab
@@ -282,6 +299,7 @@ check "an MT-02's format is found by a read" mt02_finds_the_format "gets ab"
 check "and by spacing" mt02_finds_the_format "mt fsf 1; gets c"
 check "and by eod" mt02_finds_the_format "mt eod; at 2"
 check "but not against the user's choice, or on a blank tape" mt02_keeps_a_chosen_format
+check "a reset with no ASC is not taken for a new cartridge" reset_without_asc
 check "fixed blocks are selected on a drive that has no others" selects_fixed_blocks
 check "an HP 88780's data ends at two filemarks" reel_ends_in_two_filemarks hp88780
 check "so does an M4's" reel_ends_in_two_filemarks m4

@@ -142,6 +142,9 @@ mistakes() {
 	mistake "1: say which drive" '[drive]' 'lock = no'
 	mistake "2: id must be" '[drive]' 'id = 0:0:0:0' 'lock = no'
 	mistake "2: a vendor has at most 8" '[drive]' 'vendor = ARCHIVE VIPER' 'lock = no'
+	printf '%s\n' '[drive]' 'vendor = ARCHIVE' 'product = VIPER 150' 'lock = no' >"$QST_QUIRKS"
+	ends 0 'quirks.conf:3: nst0 is left out, since its product is "VIPER 150  21247"' \
+		quirks --apply
 }
 
 # shellcheck disable=SC2016

@@ -74,24 +74,56 @@ static bool parse_address(const char *text, struct address *address)
 	return true;
 }
 
-static bool text_matches(const struct quirk_section *section, const char *name, const char *text)
+/* With @loosely, the pattern may be only the start of @text, and may end in punctuation. */
+static bool text_matches(const struct quirk_section *section, const char *name, const char *text,
+			 bool loosely)
 {
 	const struct quirk_entry *entry = quirk_section_find(section, name);
+	char *pattern = entry ? squeezed(entry->value) : NULL;
+	size_t len = entry ? strlen(pattern) : 0;
 
-	return !entry || !fnmatch(squeezed(entry->value), squeezed(text), FNM_CASEFOLD);
+	while (loosely && len && strchr(".,:;", pattern[len - 1]))
+		len--;
+	if (loosely && len)
+		pattern = text_of("%.*s*", (int)len, pattern);
+	return !entry || !fnmatch(pattern, squeezed(text), FNM_CASEFOLD);
 }
 
-bool section_matches(const struct drive *drive, const struct quirk_section *section)
+static bool matches(const struct drive *drive, const struct quirk_section *section, bool loosely)
 {
 	const struct quirk_entry *id = quirk_section_find(section, "id");
 	struct address actual = address_of(drive->nodes.no_rewind), wanted;
 
 	return section->kind == QUIRK_DRIVE &&
-	       text_matches(section, "vendor", drive->info.vendor) &&
-	       text_matches(section, "product", drive->info.product) &&
-	       text_matches(section, "revision", drive->info.revision) &&
+	       text_matches(section, "vendor", drive->info.vendor, loosely) &&
+	       text_matches(section, "product", drive->info.product, loosely) &&
+	       text_matches(section, "revision", drive->info.revision, loosely) &&
 	       (!id || (parse_address(id->value, &wanted) && wanted.id == actual.id &&
 			wanted.lun == actual.lun));
+}
+
+bool section_matches(const struct drive *drive, const struct quirk_section *section)
+{
+	return matches(drive, section, false);
+}
+
+/* NULL, or a warning that @section was probably meant for @drive, and does not match it. */
+char *section_near_miss(const struct drive *drive, const struct quirk_file *file,
+			const struct quirk_section *section)
+{
+	const struct qst_info *info = &drive->info;
+	const char * const texts[] = { info->vendor, info->product, info->revision };
+
+	for (size_t i = 0; i < ARRAY_SIZE(texts) && matches(drive, section, true); i++) {
+		const char *name = inquiry_fields[i].name;
+
+		if (!text_matches(section, name, texts[i], false))
+			return quirk_file_error(file, quirk_section_find(section, name)->line,
+						"%s is left out, since its %s is \"%s\"; %s",
+						info->name, name, texts[i],
+						"write all of that, or end with *");
+	}
+	return NULL;
 }
 
 /* Is @entry one that names the drive? Then *@mistake is NULL, or what is wrong with it. */

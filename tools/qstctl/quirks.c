@@ -41,14 +41,16 @@ static int read_sections(struct drive *drive, struct quirks quirks, struct chang
 	for (size_t i = 0; i < file.nr_sections; i++) {
 		const struct quirk_section *section = &file.sections[i];
 		struct quirk_change *found;
+		const char *warning;
 		size_t count;
 
 		if (section->kind != QUIRK_DRIVE)
 			continue;
 		found = xcalloc(section->nr_entries + 1, sizeof(*found));
 		mistake = section_parse(&file, section, quirks, found, &count);
-		if (mistake)
-			complain(mistake);
+		warning = mistake ?: section_near_miss(drive, &file, section);
+		if (warning)
+			complain(warning);
 		nr_mistakes += !!mistake;
 		for (size_t j = 0; !mistake && j < count && section_matches(drive, section); j++)
 			add_change(changes, found[j]);

@@ -33,6 +33,8 @@ const char *quirk_unit(const char *name);
 
 /* quirk_section.c */
 bool section_matches(const struct drive *drive, const struct quirk_section *section);
+char *section_near_miss(const struct drive *drive, const struct quirk_file *file,
+			const struct quirk_section *section);
 char *section_parse(const struct quirk_file *file, const struct quirk_section *section,
 		    struct quirks quirks, struct quirk_change *changes, size_t *count);
 char *section_heading(const struct drive *drive);

@@ -111,6 +111,8 @@ static const struct script scripts[] = {
 	{ "tsz05",	 "onlooker",	   3, APPEND },
 	{ "ata-ctt8000", "onlooker",	   3, APPEND },
 	{ "ssc",	 "busy",	   7, APPEND },
+	/* The filemark that a busy drive has refused is still owed at close(). */
+	{ "ssc",	 "long-busy",	   7, APPEND },
 	/* A TDC's reset looks like another cartridge. */
 	{ "tdc3620",	 "bus-reset",	   3, REOPEN },
 	/* Spacing by reading must not count the errors of a stalled tape as blocks. */
