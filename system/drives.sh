@@ -34,11 +34,20 @@ is_tape() {
 	[ -e "$SCSI/devices/$1/type" ] && read -r type <"$SCSI/devices/$1/type" && [ "$type" = 1 ]
 }
 
+# Neither driver binds these, and that must not keep the other drives from being moved.
+is_onstream_adr1() {
+	case $(model_of "$1") in
+	"OnStream SC-"* | "OnStream DI-"* | "OnStream DP-"* | "OnStream USB"* | "OnStream FW-"*) ;;
+	*) false ;;
+	esac
+}
+
 tapes() {
 	local device
 
 	for device in "$SCSI"/devices/*; do
-		if is_tape "${device##*/}"; then echo "${device##*/}"; fi
+		device=${device##*/}
+		if is_tape "$device" && ! is_onstream_adr1 "$device"; then echo "$device"; fi
 	done
 }
 

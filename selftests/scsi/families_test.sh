@@ -45,6 +45,7 @@ onstream_is_refused() {
 	on_drive --drive onstream <<-'END'
 		soon logged "not binding an OnStream"
 		[ ! -e /dev/nst0 ]
+		qstbind qst all
 	END
 }
 
@@ -100,17 +101,21 @@ status_leaves_a_ctt8000_alone() {
 	counted op_08 0
 }
 
-# The driver is bound anew with the tape too little past BOT for the capacity log to show.
+# The driver is bound anew at the beginning of partition 1, which the capacity log cannot show.
 assumed_beginning_is_checked() {
-	make_tape 'ab|c|'
+	make_tape 'ab|'
 	on_drive --drive ctt8000 --set unprimed=hang <<-'END'
-		mt fsr 1
+		mt setpartition 1
+		mt tell
 		address=$(basename "$(readlink /sys/class/scsi_tape/nst0/device)")
 		echo $address >/sys/bus/scsi/drivers/qst_scsi/unbind
 		echo $address >/sys/bus/scsi/drivers/qst_scsi/bind
-		gets b
-		equal "$(mt tell)" "At block 3."
+		fails "Input/output" put x
+		[[ $(mt status) == *partition=1* ]]
+		put i
 	END
+	tape_is 'ab|'
+	tape_is 'i|' tape.tap.p1
 }
 
 # The commands that come before the first WRITE, from the last READ on, are $1.

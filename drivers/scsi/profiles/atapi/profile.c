@@ -323,7 +323,8 @@ static enum qst_event atapi_wind(struct qst_drive *drive, enum qst_wind how, u32
 		event = qst_atapi_prepare_write(drive);
 	else if (!loads || (atapi->place != ATAPI_UNKNOWN && !atapi->assumed))
 		event = qst_atapi_verify_position(drive);
-	if (event)
+	/* It does not matter to a rewind that the tape was not at BOT after all. */
+	if (event && (event != QST_MOVED || how != QST_REWIND || atapi->partition))
 		return event;
 
 	if (how == QST_TO_END_OF_DATA)
