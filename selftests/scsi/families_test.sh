@@ -45,6 +45,7 @@ onstream_is_refused() {
 	on_drive --drive onstream <<-'END'
 		soon logged "not binding an OnStream"
 		[ ! -e /dev/nst0 ]
+		qstbind qst all
 	END
 }
 
@@ -100,17 +101,21 @@ status_leaves_a_ctt8000_alone() {
 	counted op_08 0
 }
 
-# The driver is bound anew with the tape too little past BOT for the capacity log to show.
+# The driver is bound anew at the beginning of partition 1, which the capacity log cannot show.
 assumed_beginning_is_checked() {
-	make_tape 'ab|c|'
+	make_tape 'ab|'
 	on_drive --drive ctt8000 --set unprimed=hang <<-'END'
-		mt fsr 1
+		mt setpartition 1
+		mt tell
 		address=$(basename "$(readlink /sys/class/scsi_tape/nst0/device)")
 		echo $address >/sys/bus/scsi/drivers/qst_scsi/unbind
 		echo $address >/sys/bus/scsi/drivers/qst_scsi/bind
-		gets b
-		equal "$(mt tell)" "At block 3."
+		fails "Input/output" put x
+		[[ $(mt status) == *partition=1* ]]
+		put i
 	END
+	tape_is 'ab|'
+	tape_is 'i|' tape.tap.p1
 }
 
 # The commands that come before the first WRITE, from the last READ on, are $1.
@@ -165,6 +170,23 @@ mt02_keeps_a_chosen_format() {
 		[[ $(qstctl status) == *"QIC-24 (0x05)"* ]]
 	END
 	tape_is 'x|' blank.tap
+}
+
+# Its UNIT ATTENTION is the same for a reset and for a new cartridge.
+reset_without_asc() {
+	make_tape 'abc|'
+	on_drive --drive wangtek-es --fault reset=2 <<-'END'
+		fails "Input/output" mt fsf 1
+		fails "Input/output" put x
+		mt eod
+		qstsim --change blank.tap
+		put y
+		echo 1 >/sys/class/scsi_tape/nst0/strict_position
+		qstsim --change --fault reset
+		fails "Input/output" put z
+	END
+	tape_is 'abc|'
+	tape_is 'y|' blank.tap
 }
 
 selects_fixed_blocks() {
@@ -282,6 +304,7 @@ check "an MT-02's format is found by a read" mt02_finds_the_format "gets ab"
 check "and by spacing" mt02_finds_the_format "mt fsf 1; gets c"
 check "and by eod" mt02_finds_the_format "mt eod; at 2"
 check "but not against the user's choice, or on a blank tape" mt02_keeps_a_chosen_format
+check "a reset with no ASC is not taken for a new cartridge" reset_without_asc
 check "fixed blocks are selected on a drive that has no others" selects_fixed_blocks
 check "an HP 88780's data ends at two filemarks" reel_ends_in_two_filemarks hp88780
 check "so does an M4's" reel_ends_in_two_filemarks m4

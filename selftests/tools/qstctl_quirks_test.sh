@@ -67,14 +67,14 @@ changes_the_code() {
 
 keeps() {
 	mkdir etc
-	printf '%s\n' '# mine' '[bridge]' 'id = 05e3:0702' '' '[drive]' 'product = "*"' >$QST_QUIRKS
-	printf 'lock = no' >>$QST_QUIRKS
+	printf '%s\n' '# mine' '[bridge]' 'id = 05e3:0702' '' '[drive]' 'product = "*"' >"$QST_QUIRKS"
+	printf 'lock = no' >>"$QST_QUIRKS"
 	qstctl quirks sili=no
 	qstctl quirks --keep
 	qstctl quirks --keep timeout=1min setmarks=no
-	sed -i 's/^setmarks.*/& # by trial/' $QST_QUIRKS
+	sed -i 's/^setmarks.*/& # by trial/' "$QST_QUIRKS"
 	qstctl quirks --keep sili=default lock=default timeout=2min setmarks=no
-	diff - $QST_QUIRKS <<-'END'
+	diff - "$QST_QUIRKS" <<-'END'
 		# mine
 		[bridge]
 		id = 05e3:0702
@@ -117,15 +117,15 @@ keeps_for_one() {
 
 twins() {
 	with_drive keeps_for_one a.tap b.tap
-	rm $QST_QUIRKS
+	rm "$QST_QUIRKS"
 	with_drive keeps_for_one --set inquiry=blank a.tap --set 'product=[*]"' b.tap
-	rm $QST_QUIRKS
+	rm "$QST_QUIRKS"
 	with_drive keeps_for_one a.tap --set inquiry=short b.tap
 }
 
 # mistake MESSAGE LINE...: these lines are followed by a section that is right.
 mistake() {
-	printf '%s\n' "${@:2}" '[drive]' 'product = viper 150 *' 'sili = no' >$QST_QUIRKS
+	printf '%s\n' "${@:2}" '[drive]' 'product = viper 150 *' 'sili = no' >"$QST_QUIRKS"
 	ends 1 "quirks.conf:$1" quirks --apply
 	is lock yes
 }
@@ -142,6 +142,18 @@ mistakes() {
 	mistake "1: say which drive" '[drive]' 'lock = no'
 	mistake "2: id must be" '[drive]' 'id = 0:0:0:0' 'lock = no'
 	mistake "2: a vendor has at most 8" '[drive]' 'vendor = ARCHIVE VIPER' 'lock = no'
+	printf '%s\n' '[drive]' 'vendor = ARCHIVE' 'product = VIPER 150' 'lock = no' >"$QST_QUIRKS"
+	ends 0 'quirks.conf:3: nst0 is left out, since its product is "VIPER 150  21247"' \
+		quirks --apply
+}
+
+# shellcheck disable=SC2016
+are_documented() {
+	qstctl --json quirks >shown
+	diff <(jq -r '.quirks | keys_unsorted[]' shown) \
+		<(sed -n 's/^``\([a-z-]*\)``  *[A-Z0-9`q].*/\1/p' "$top/Documentation/quirks.rst")
+	diff <(jq -r '.quirks.profile.choices[]' shown | sort) \
+		<(sed -n 's/^   \* - ``\(.*\)``$/\1/p' "$top/Documentation/drives.rst" | sort)
 }
 
 check "quirks are shown, and set by name" judged on "--drive viper-scsi" shows_and_sets
@@ -152,4 +164,5 @@ check "a QIC-02 drive has none" on "--drive qic02" ends 1 'drive= names its fami
 check "--keep edits only the drive's own lines, and --apply sets them" kept_and_applied
 check "what is kept for one drive leaves its neighbour alone" twins
 check "a mistake in the file is named with its line" on "--drive viper-scsi" mistakes
+check "the manual has every quirk and every profile" on "" are_documented
 finish

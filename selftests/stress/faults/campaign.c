@@ -111,6 +111,8 @@ static const struct script scripts[] = {
 	{ "tsz05",	 "onlooker",	   3, APPEND },
 	{ "ata-ctt8000", "onlooker",	   3, APPEND },
 	{ "ssc",	 "busy",	   7, APPEND },
+	/* The filemark that a busy drive has refused is still owed at close(). */
+	{ "ssc",	 "long-busy",	   7, APPEND },
 	/* A TDC's reset looks like another cartridge. */
 	{ "tdc3620",	 "bus-reset",	   3, REOPEN },
 	/* Spacing by reading must not count the errors of a stalled tape as blocks. */
@@ -190,7 +192,8 @@ static bool run_fault(const struct hazard *hazard, long round)
 	int drive_nr = rig.drive - drives, hazard_nr = hazard - hazards;
 	bool writing = !(hazard->flags & IN_READING) ||
 		       (hazard->flags & IN_WRITING && (round + drive_nr + hazard_nr / 2) % 2);
-	uint64_t seed = ((round * ARRAY_SIZE(drives) + drive_nr) * MAX_HAZARDS + hazard_nr) * MAX_DRAWS;
+	uint64_t pair = (round * ARRAY_SIZE(drives) + drive_nr) * MAX_HAZARDS + hazard_nr;
+	uint64_t seed = pair * MAX_DRAWS;
 	unsigned int verdicts = 0;
 	bool came = false;
 
