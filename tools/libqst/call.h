@@ -6,6 +6,7 @@
 #include "drive.h"
 
 #define DRIVE_IN_USE	"another program is using the drive"
+#define DRIVE_GONE	"the drive has been removed"
 
 /**
  * enum route - which node a call uses if the tape node is not open

@@ -76,7 +76,7 @@ int libqst_open_tape(struct qst_drive *drive, int flags)
 	return fd < 0 ? explain_open(drive, errno) : fd;
 }
 
-static struct qst_drive *new_drive(const struct nodes *nodes, int tape)
+struct qst_drive *libqst_new_drive(const struct nodes *nodes, int tape)
 {
 	struct qst_drive *drive = malloc(sizeof(*drive));
 
@@ -97,14 +97,14 @@ struct qst_drive *qst_drive_open(const char *path)
 
 	if (libqst_nodes_from_path(&nodes, path ?: qst_default_path()))
 		return NULL;
-	return new_drive(&nodes, -1);
+	return libqst_new_drive(&nodes, -1);
 }
 
 struct qst_drive *qst_drive_wrap(int fd)
 {
 	struct nodes nodes;
 
-	return libqst_nodes_from_fd(&nodes, fd) ? NULL : new_drive(&nodes, fd);
+	return libqst_nodes_from_fd(&nodes, fd) ? NULL : libqst_new_drive(&nodes, fd);
 }
 
 int qst_drive_close(struct qst_drive *drive)

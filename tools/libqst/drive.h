@@ -37,6 +37,9 @@ static inline bool libqst_is_st(const struct qst_drive *drive)
 int libqst_lock(struct qst_drive *drive);
 void libqst_unlock(struct qst_drive *drive, int cancel_state);
 
+/* @tape is a descriptor to wrap, or -1. */
+struct qst_drive *libqst_new_drive(const struct nodes *nodes, int tape);
+
 /* Each returns a new descriptor. The second needs the lock. */
 int libqst_open_control(const struct nodes *nodes, int flags);
 int libqst_open_tape(struct qst_drive *drive, int flags);

@@ -40,6 +40,9 @@ extern "C" {
 /* A drive, whichever of its nodes it was found by. */
 struct qst_drive;
 
+/* A queue of one drive's events. */
+struct qst_listener;
+
 /* The library's release, such as "0.2.0". */
 const char *qst_version(void);
 
@@ -180,15 +183,47 @@ int qst_drive_get_info(struct qst_drive *drive, struct qst_info *info);
  * @status: out
  *
  * Under st this is what MTIOCGET gives: no record number, block limits or errors.
- * While another program holds st's node, it gives %QST_STATUS_OPEN and no more.
+ * While another program holds st's node, it gives only %QST_STATUS_OPEN and the
+ * totals of bytes.
  */
 int qst_drive_get_status(struct qst_drive *drive, struct qst_status *status);
 
 /* TapeAlert flags, sense data and error logs. Not under st, nor for QIC-02. */
 int qst_drive_get_health(struct qst_drive *drive, struct qst_health *health);
 
-/* Under st: only the bytes read and written, and those since the drive was attached. */
+/**
+ * qst_drive_get_counters() - the health of cartridge and head
+ * @drive: the drive
+ * @counters: out. With %QST_COUNTERS_DATED, its age_ms says how old the drive's counts are.
+ *
+ * st counts only the bytes read and written, and those since the drive was attached.
+ */
 int qst_drive_get_counters(struct qst_drive *drive, struct qst_counters *counters);
+
+/**
+ * enum qst_rate - a count of &struct qst_counters, for each 1,000,000 bytes
+ * @QST_RATE_REWRITES: of the bytes written
+ * @QST_RATE_REREADS: of the bytes read
+ * @QST_RATE_CORRECTED: likewise
+ * @QST_RATE_UNCORRECTED: likewise
+ * @QST_RATE_UNDERRUNS: of the bytes read and written
+ */
+enum qst_rate {
+	QST_RATE_REWRITES,
+	QST_RATE_REREADS,
+	QST_RATE_CORRECTED,
+	QST_RATE_UNCORRECTED,
+	QST_RATE_UNDERRUNS
+};
+
+/**
+ * qst_counters_per_megabyte() - divide a count by the bytes of the same moment
+ * @counters: from qst_drive_get_counters()
+ * @rate: which count
+ *
+ * Return: the rate, or -1 if there are no two such numbers. That is not a failure.
+ */
+double qst_counters_per_megabyte(const struct qst_counters *counters, enum qst_rate rate);
 
 /* The error numbered @sequence from 1, or the newest for 0. ENOENT if it is not kept. */
 int qst_drive_get_error(struct qst_drive *drive, uint64_t sequence, struct qst_error *error);
@@ -204,6 +239,60 @@ int qst_drive_get_error(struct qst_drive *drive, uint64_t sequence, struct qst_e
  */
 int qst_drive_find_error(struct qst_drive *drive, uint64_t after, uint32_t cause,
 			 struct qst_error *error);
+
+/*
+ * Events
+ */
+
+/**
+ * qst_drive_listen() - start a queue of the events from now on
+ * @drive: the drive. The listener does not depend on it, and may outlive it.
+ *
+ * Where the driver has no events (st, and qst 0.1.0), or the user may not open the
+ * control node, qst_listener_wait() asks for the status once a second instead. That
+ * gives only %QST_EVENT_CARTRIDGE_IN, %QST_EVENT_CARTRIDGE_OUT and
+ * %QST_EVENT_DRIVE_REMOVED, and misses a cartridge that is swapped between two
+ * looks. It sees no change of cartridge while a tape node is open. Under st each
+ * look opens the node for a moment, in which another open() gives EBUSY.
+ */
+struct qst_listener *qst_drive_listen(struct qst_drive *drive);
+
+/* @listener may be NULL. */
+void qst_listener_close(struct qst_listener *listener);
+
+/*
+ * A descriptor for poll() or epoll, which belongs to @listener. When it is readable,
+ * call qst_listener_wait() with a timeout of 0, which may find that nothing happened.
+ */
+int qst_listener_get_fd(const struct qst_listener *listener);
+
+/**
+ * qst_listener_wait() - take the next event
+ * @listener: the listener
+ * @timeout_ms: how long to wait for one; 0 for not at all, and -1 for ever
+ * @event: out
+ *
+ * Return: 1 with an event, or 0 when the time is up. It fails with EINTR if a signal
+ * is handled, and with ENODEV after %QST_EVENT_DRIVE_REMOVED has been taken.
+ */
+int qst_listener_wait(struct qst_listener *listener, int timeout_ms,
+		      struct qst_event_record *event);
+
+/* Such as "cartridge-in" for %QST_EVENT_CARTRIDGE_IN, and "unknown" for a later kind. */
+const char *qst_event_name(uint32_t kind);
+
+/**
+ * qst_drive_wait_ready() - wait until the drive has a cartridge that can be used
+ * @drive: the drive. A driver takes up a new cartridge in open(), so this fails with
+ *	EBUSY if it would have to wait while the tape node is open.
+ * @timeout_ms: as for qst_listener_wait()
+ *
+ * The cartridge may be the one that is there already. To wait for another, listen
+ * before unloading, and wait for %QST_EVENT_CARTRIDGE_IN.
+ *
+ * Return: 1 if it is ready, or 0 when the time is up.
+ */
+int qst_drive_wait_ready(struct qst_drive *drive, int timeout_ms);
 
 /*
  * Settings. Under st there are density, block-size, buffering and compression, of

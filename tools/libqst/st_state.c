@@ -7,11 +7,22 @@
 #include <string.h>
 
 #include "call.h"
+#include "failure.h"
 #include "st.h"
 
 #define UNKNOWN		(-1)
 #define MODE_LETTERS	"lma"
 #define ESCAPE_BYTES	4
+#define BYTES_READ	"stats/read_byte_cnt"
+#define BYTES_WRITTEN	"stats/write_byte_cnt"
+
+/* Read a file that every drive has. Without it the drive has gone, for which qst gives ENODEV. */
+static int read_attribute(struct qst_drive *drive, const char *name, char text[QST_NAME_BYTES])
+{
+	if (!qst_drive_read_attribute(drive, name, text, QST_NAME_BYTES))
+		return 0;
+	return errno == ENOENT ? libqst_fail(ENODEV, DRIVE_GONE) : -1;
+}
 
 /* Read a string of the INQUIRY data, and make it printable as qst does. */
 static int read_identity(struct qst_drive *drive, const char *name, char *field, size_t size)
@@ -19,7 +30,7 @@ static int read_identity(struct qst_drive *drive, const char *name, char *field,
 	char text[QST_NAME_BYTES];
 	size_t len = 0;
 
-	if (qst_drive_read_attribute(drive, name, text, sizeof(text)))
+	if (read_attribute(drive, name, text))
 		return -1;
 	for (const char *c = text; *c && len + ESCAPE_BYTES < size; c++)
 		len += snprintf(field + len, size - len, *c >= ' ' && *c <= '~' ? "%c" : "\\x%02x",
@@ -58,11 +69,24 @@ static bool position_is_lost(struct qst_drive *drive)
 	       !strcmp(text, "1");
 }
 
+static int read_count(struct qst_drive *drive, const char *name, __u64 *count)
+{
+	char text[QST_NAME_BYTES];
+
+	if (read_attribute(drive, name, text))
+		return -1;
+	*count = strtoull(text, NULL, 10);
+	return 0;
+}
+
 int libqst_st_get_status(struct qst_drive *drive, struct qst_status *status)
 {
 	struct mtget mt;
 
 	status->position = (struct qst_place){ UNKNOWN, UNKNOWN, UNKNOWN };
+	if (read_count(drive, BYTES_READ, &status->total_read_bytes) ||
+	    read_count(drive, BYTES_WRITTEN, &status->total_written_bytes))
+		return -1;
 	if (libqst_ioctl(drive, VIA_TAPE, MTIOCGET, &mt)) {
 		if (errno != EBUSY)
 			return -1;
@@ -82,16 +106,6 @@ int libqst_st_get_status(struct qst_drive *drive, struct qst_status *status)
 	return 0;
 }
 
-static int read_count(struct qst_drive *drive, const char *name, __s64 *count)
-{
-	char text[QST_NAME_BYTES];
-
-	if (qst_drive_read_attribute(drive, name, text, sizeof(text)))
-		return -1;
-	*count = strtoll(text, NULL, 10);
-	return 0;
-}
-
 int libqst_st_get_counters(struct qst_drive *drive, struct qst_counters *counters)
 {
 	*counters = (struct qst_counters){
@@ -99,7 +113,7 @@ int libqst_st_get_counters(struct qst_drive *drive, struct qst_counters *counter
 		.uncorrected = UNKNOWN, .underruns = UNKNOWN, .remaining_bytes = UNKNOWN,
 		.capacity_bytes = UNKNOWN,
 	};
-	if (read_count(drive, "stats/read_byte_cnt", &counters->bytes_read))
+	if (read_count(drive, BYTES_READ, (__u64 *)&counters->bytes_read))
 		return -1;
-	return read_count(drive, "stats/write_byte_cnt", &counters->bytes_written);
+	return read_count(drive, BYTES_WRITTEN, (__u64 *)&counters->bytes_written);
 }

@@ -28,14 +28,6 @@ int qst_drive_get_health(struct qst_drive *drive, struct qst_health *health)
 			   "report a drive's health");
 }
 
-int qst_drive_get_counters(struct qst_drive *drive, struct qst_counters *counters)
-{
-	*counters = (struct qst_counters){};
-	if (libqst_is_st(drive))
-		return libqst_st_get_counters(drive, counters);
-	return libqst_ioctl(drive, VIA_CONTROL, QSTIOC_GET_COUNTERS, counters);
-}
-
 int qst_drive_get_error(struct qst_drive *drive, uint64_t sequence, struct qst_error *error)
 {
 	*error = (struct qst_error){ .sequence = sequence };

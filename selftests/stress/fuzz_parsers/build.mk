@@ -13,11 +13,11 @@ fuzz_objects_of	 = $(patsubst %.c,$(FUZZ)/obj/%.o,$(sort $(shell find $(1) -name
 $(FUZZ)/obj/tools/%.o: FUZZ_FLAGS += -fsanitize-coverage=inline-8bit-counters,pc-table -Dmain=tool_main
 $(FUZZ)/obj/tools/lib/%.o $(FUZZ)/obj/tools/qstusb/%.o: FUZZ_TRACE := -fsanitize-coverage=trace-cmp
 
-$(FUZZ)/obj/%.o: %.c VERSION
+$(FUZZ)/obj/%.o: %.c VERSION | $(PUBLIC_HEADERS)
 	@mkdir -p $(@D)
 	$(FUZZ_CC) $(QST_CPPFLAGS) $(FUZZ_FLAGS) $(FUZZ_TRACE) -MMD -MP -c -o $@ $<
 
-$(FUZZ)/qstimg.a: $(call fuzz_objects_of,tools/qstimg tools/lib)
+$(FUZZ)/qstimg.a: $(call fuzz_objects_of,tools/qstimg tools/lib tools/libqst)
 $(FUZZ)/qstusb.a: $(call fuzz_objects_of,tools/qstusb tools/lib)
 $(FUZZ)/qstimg.a $(FUZZ)/qstusb.a:
 	@rm -f $@
