@@ -249,7 +249,8 @@ struct qst_reason {
  *	dropped at this point. Ask for the status again.
  * @QST_EVENT_CARTRIDGE_IN: a new cartridge is ready for use
  * @QST_EVENT_CARTRIDGE_OUT: the cartridge was unloaded or taken out. One that was
- *	swapped for another unseen gives this, and then %QST_EVENT_CARTRIDGE_IN.
+ *	swapped for another unseen gives this, and then %QST_EVENT_CARTRIDGE_IN. A QIC-02
+ *	drive cannot unload, so there MTOFFL gives no event.
  * @QST_EVENT_ERROR: an error was added to those of %QSTIOC_GET_ERROR
  * @QST_EVENT_EARLY_WARNING: writing has passed the early warning
  * @QST_EVENT_POSITION_LOST: the tape must be rewound before it is used
@@ -273,8 +274,8 @@ enum qst_event_kind {
  * @sequence: counts the drive's events from 1, and is the same for all listeners.
  *	For %QST_EVENT_OVERFLOW it is that of the first event that was dropped.
  * @time_ns: when the driver learned of it, by CLOCK_REALTIME
- * @place: where the head was then, which read-ahead and write-behind may set apart
- *	from the program's position
+ * @place: where the tape was then. Read-ahead and write-behind may meet an error or
+ *	the early warning away from the program's position.
  * @error_sequence: for %QST_EVENT_ERROR, the &qst_error.sequence that has the details;
  *	otherwise 0
  * @nr_lost: for %QST_EVENT_OVERFLOW, how many events were dropped; otherwise 0
@@ -293,10 +294,10 @@ enum qst_event_kind {
  * POLLIN while there is a record. Once the drive has been removed it gives POLLHUP too,
  * and read() returns 0 at the end of the queue. A reader that waits holds up no ioctl.
  *
- * While a file listens, a drive that nobody has open is asked about its cartridge once a
- * second. So is an open drive after MTOFFL, or while it has no cartridge: a program may
- * keep the tape node open, and wait for %QST_EVENT_CARTRIDGE_IN. It then opens the node
- * again, or uses MTLOAD, as it must with st. The questions move no tape.
+ * While a file listens, an idle drive is asked about its cartridge once a second, which
+ * moves no tape. An open drive is asked too, unless it may hold unwritten data. So a program
+ * may end its file, keep the tape node open, and wait for %QST_EVENT_CARTRIDGE_IN. It then
+ * opens the node again or uses MTLOAD, as it must with st.
  */
 struct qst_event_record {
 	__aligned_u64 sequence;
@@ -312,7 +313,7 @@ struct qst_event_record {
 /**
  * enum qst_counters_flag - how recent a &struct qst_counters is
  * @QST_COUNTERS_DATED: its age and its sampled bytes are filled in. An older driver
- *	never sets this, nor does any before the drive has been asked about this cartridge.
+ *	never sets this, nor does any while it has no counts for this cartridge.
  * @QST_COUNTERS_CURRENT: the drive was asked during this call
  */
 enum qst_counters_flag {

@@ -233,6 +233,7 @@ struct qst_medium {
  *	the core keeps the file map, and asks for the address whenever it has lost count.
  * @QST_UNBUFFERED: it must write in unbuffered mode, unless the user says otherwise
  * @QST_UNCOMPRESSED: it has no compression, although its back end has set_compression()
+ * @QST_STAYS_LOADED: an unload only rewinds, and the drive stays ready
  */
 enum qst_trait {
 	QST_CAN_BACKSPACE	= BIT(0),
@@ -253,6 +254,7 @@ enum qst_trait {
 	QST_LACKS_BACKSPACE	= BIT(15),
 	QST_UNBUFFERED		= BIT(16),
 	QST_UNCOMPRESSED	= BIT(17),
+	QST_STAYS_LOADED	= BIT(18),
 };
 
 /**
@@ -364,6 +366,9 @@ struct qst_drive;
  * @check: without moving the tape, report the oldest UNIT ATTENTION (%QST_RESET,
  *	%QST_MEDIUM_CHANGED), or else why the drive cannot be used, or else fill
  *	in @medium. %QST_OK promises that the cartridge is still the same.
+ * @poll: as @check, but ask only whether the drive is ready, and never reset it. The
+ *	result is %QST_UNSUPPORTED if asking now could disturb another user of the drive
+ *	or of its cable. Optional.
  * @saw_foreign_command: has another program sent a command since the last
  *	@verify_position? It must not sleep, and may be called while an operation
  *	runs. Optional, together with @verify_position.
@@ -406,6 +411,7 @@ struct qst_drive;
 struct qst_drive_ops {
 	struct module *owner;
 	enum qst_event (*check)(struct qst_drive *drive, struct qst_medium *medium);
+	enum qst_event (*poll)(struct qst_drive *drive);
 	bool (*saw_foreign_command)(struct qst_drive *drive);
 	enum qst_event (*verify_position)(struct qst_drive *drive, enum qst_verify_reason reason);
 	void (*forget_medium)(struct qst_drive *drive);
@@ -456,6 +462,8 @@ struct qst_drive_ops {
  * @rewound: with %QST_MOVED, the back end sets whether the tape is at BOT
  * @may_be_busy: with %QST_NO_DRIVE, the back end sets whether the drive may only be
  *	busy, so that a blocking open should go on waiting
+ * @counts_fetched: a back end that has no &qst_controls.counters sets whether the last
+ *	operation has brought @soft_errors and @underruns up to date
  * @wants_cleaning: the back end sets it; a new cartridge clears it
  */
 struct qst_drive {
@@ -474,6 +482,7 @@ struct qst_drive {
 	s32 nr_unwritten_blocks;
 	bool rewound;
 	bool may_be_busy;
+	bool counts_fetched;
 	bool wants_cleaning;
 };
 
@@ -562,7 +571,7 @@ struct qst_selftest {
  * @counters: fill in what the drive knows, counted since the cartridge was
  *	loaded (&qst_drive.nr_cartridges changes then). The rest is -1, but for
  *	the bytes and the uncorrected blocks, which the core has filled in. It may
- *	be called in the middle of a write, and must not end it.
+ *	be called between two reads or writes, and must not stop the tape.
  * @get_page: fetch a raw mode page
  * @set_page: send one; the core reads the format again afterwards
  * @test_port: test the parallel adapter, whatever state the drive is in

@@ -3,15 +3,18 @@
  * The control node, /dev/qstctlN. Any number of programs may have it open beside
  * the one that uses the tape, and it never moves the tape. If the drive is free, a
  * call borrows it to get current answers, and an open() meanwhile waits. Otherwise
- * the call is answered from memory, and no command is sent.
+ * the call is answered from memory, and only the counters are fetched, between two
+ * transfers. listener.c has the node's read() and poll().
  */
 #include <linux/module.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "drive/notify.h"
 #include "ioctl/query.h"
 #include "ioctl/table.h"
 #include "ctl_node.h"
+#include "listener.h"
 #include "registry.h"
 #include "use.h"
 
@@ -21,6 +24,7 @@ struct ctl_file {
 	struct qst_tape *tape;
 	struct mutex lock;	/* guards @reason */
 	struct qst_reason reason;
+	struct qst_listener listener;
 };
 
 static int major;
@@ -38,14 +42,16 @@ static int control_open(struct inode *inode, struct file *file)
 		return -ENXIO;
 	}
 	mutex_init(&ctl->lock);
+	qst_listener_init(&ctl->listener, ctl->tape);
 	file->private_data = ctl;
-	return nonseekable_open(inode, file);
+	return stream_open(inode, file);
 }
 
 static int control_release(struct inode *inode, struct file *file)
 {
 	struct ctl_file *ctl = file->private_data;
 
+	qst_listener_destroy(&ctl->listener);
 	qst_registry_put(ctl->tape);
 	mutex_destroy(&ctl->lock);
 	kfree(ctl);
@@ -62,6 +68,10 @@ static int call(struct ctl_file *ctl, unsigned int cmd, void __user *arg)
 	memset(&ctl->reason, 0, sizeof(ctl->reason));
 	if (READ_ONCE(tape->gone))
 		return -ENODEV;
+	if (cmd == QSTIOC_LISTEN) {
+		qst_listener_start(&ctl->listener);
+		return 0;
+	}
 
 	if (qst_ioctl_wants_drive(cmd) && qst_use_borrow(tape)) {
 		err = qst_use_begin_call(tape);
@@ -92,23 +102,68 @@ static long control_ioctl(struct file *file, unsigned int cmd, unsigned long arg
 	return err;
 }
 
+static ssize_t control_read(struct file *file, char __user *buf, size_t count, loff_t *offset)
+{
+	struct ctl_file *ctl = file->private_data;
+
+	return qst_listener_read(&ctl->listener, buf, count, !(file->f_flags & O_NONBLOCK));
+}
+
+static __poll_t control_poll(struct file *file, poll_table *table)
+{
+	struct ctl_file *ctl = file->private_data;
+
+	return qst_listener_poll(&ctl->listener, file, table);
+}
+
 static const struct file_operations control_fops = {
 	.owner		= THIS_MODULE,
 	.open		= control_open,
 	.release	= control_release,
+	.read		= control_read,
+	.poll		= control_poll,
 	.unlocked_ioctl	= control_ioctl,
 	.compat_ioctl	= compat_ptr_ioctl,
 };
 
+/*
+ * Send a uevent for each change of cartridge. It comes from the control node, because udev
+ * answers any uevent of a tape node by running stinit and scsi_id, which use the drive.
+ */
+void qst_ctl_node_uevent_work(struct work_struct *work)
+{
+	struct qst_tape *tape = container_of(work, struct qst_tape, notices.uevent_work);
+	struct device *node = READ_ONCE(tape->control_node);
+	char drive[sizeof("QST_DRIVE=") + sizeof(tape->name)];
+	struct qst_event_record record;
+	u64 nr_events;
+
+	snprintf(drive, sizeof(drive), "QST_DRIVE=%s", tape->name);
+	while (node && (nr_events = qst_notify_peek(tape, tape->nr_uevents_seen, &record))) {
+		bool in = record.kind == QST_EVENT_CARTRIDGE_IN;
+		char *env[] = { in ? "QST_CARTRIDGE=in" : "QST_CARTRIDGE=out", drive, NULL };
+
+		tape->nr_uevents_seen += nr_events;
+		if (in || record.kind == QST_EVENT_CARTRIDGE_OUT)
+			kobject_uevent_env(&node->kobj, KOBJ_CHANGE, env);
+	}
+}
+
 int qst_ctl_node_add(struct qst_tape *tape)
 {
-	return PTR_ERR_OR_ZERO(device_create(&control_class, tape->parent,
-					     MKDEV(major, tape->index), NULL, NODE_STEM "%u",
-					     tape->index));
+	struct device *node = device_create(&control_class, tape->parent, MKDEV(major, tape->index),
+					    NULL, NODE_STEM "%u", tape->index);
+
+	if (IS_ERR(node))
+		return PTR_ERR(node);
+	WRITE_ONCE(tape->control_node, node);
+	return 0;
 }
 
 void qst_ctl_node_remove(struct qst_tape *tape)
 {
+	WRITE_ONCE(tape->control_node, NULL);
+	flush_work(&tape->notices.uevent_work);
 	device_destroy(&control_class, MKDEV(major, tape->index));
 }
 

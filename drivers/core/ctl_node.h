@@ -6,6 +6,7 @@
 
 int qst_ctl_node_add(struct qst_tape *tape);
 void qst_ctl_node_remove(struct qst_tape *tape);
+void qst_ctl_node_uevent_work(struct work_struct *work);
 int qst_ctl_node_init(void);
 void qst_ctl_node_exit(void);
 

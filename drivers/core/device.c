@@ -23,6 +23,7 @@
 #include "ioctl/query.h"
 #include "ctl_node.h"
 #include "fops.h"
+#include "monitor.h"
 #include "nodes.h"
 #include "power.h"
 #include "registry.h"
@@ -56,6 +57,8 @@ static struct qst_tape *new_tape(struct device *parent, const struct qst_drive_o
 	INIT_WORK(&tape->resume_work, qst_power_resume_work);
 	INIT_WORK(&tape->reboot_work, qst_power_reboot_work);
 	INIT_LIST_HEAD(&tape->resend_list);
+	INIT_WORK(&tape->notices.uevent_work, qst_ctl_node_uevent_work);
+	qst_monitor_init(tape);
 	qst_identity_update(tape);
 	qst_errlog_init(tape);
 	qst_stats_new_cartridge(tape);
@@ -85,6 +88,7 @@ static void remove_tape(struct qst_tape *tape)
 	qst_head_invalidate(tape, QST_FILES_CHANGED);
 	qst_ring_destroy(tape);
 	mutex_unlock(&tape->lock);
+	qst_monitor_destroy(tape);
 	flush_work(&tape->close_work);
 	flush_work(&tape->reboot_work);
 	qst_registry_remove(tape);

@@ -40,6 +40,20 @@ enum qst_use {
 	QST_USE_BORROWED,
 };
 
+/**
+ * struct qst_monitor - the polling of an idle drive
+ * @nr_listeners: the open control nodes that listen; changes under &qst_tape.report_lock
+ * @poll_work: polls the drive, and queues itself again while there are listeners
+ * @interval: the time to the next poll, in jiffies
+ * @nr_commands: how many commands the drive had been sent after the last poll
+ */
+struct qst_monitor {
+	unsigned int nr_listeners;
+	struct delayed_work poll_work;
+	int interval;
+	u64 nr_commands;
+};
+
 struct qst_tape {
 	/* Layer: alloc */
 	struct qst_drive drive;
@@ -75,6 +89,8 @@ struct qst_tape {
 	struct qst_info info;
 	struct qst_errlog errlog;
 	struct qst_stats stats;
+	struct qst_sample sample;
+	struct qst_notices notices;
 
 	/* Layer: buffer */
 	union {
@@ -107,6 +123,7 @@ struct qst_tape {
 	bool backspace_failed;		/* on this cartridge, when undoing read-ahead */
 	struct qst_health health;	/* as the drive last gave it; under @report_lock */
 	u64 soft_errors_reported;	/* by MTIOCGET */
+	enum qst_event poll_failure;	/* how the last poll failed, or QST_OK */
 
 	/* Layer: ioctl */
 	struct qst_status status;	/* as the last call left it; under @report_lock */
@@ -122,6 +139,9 @@ struct qst_tape {
 	struct work_struct close_work;
 	struct work_struct resume_work;
 	struct work_struct reboot_work;
+	struct qst_monitor monitor;
+	struct device *control_node;
+	u64 nr_uevents_seen;		/* the events that have been turned into uevents */
 };
 
 static inline struct qst_tape *to_tape(const struct qst_drive *drive)

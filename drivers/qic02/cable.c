@@ -345,15 +345,12 @@ enum qst_event qic02_lock_cable(struct qst_drive *drive)
 	return QST_OK;
 }
 
-/* Lock the cable and select @drive. Call qic02_end() even if this fails. */
-enum qst_event qic02_begin(struct qst_drive *drive)
+static enum qst_event begin_locked(struct qst_drive *drive)
 {
 	struct qic02_unit *unit = drive->priv;
 	struct qic02_cable *cable = unit->cable;
-	enum qst_event event = qic02_lock_cable(drive);
+	enum qst_event event = QST_OK;
 
-	if (event)
-		return event;
 	WRITE_ONCE(cable->link->caller, drive);
 	cable->link->explanation[0] = '\0';
 	cable->has_status = false;
@@ -382,6 +379,48 @@ enum qst_event qic02_begin(struct qst_drive *drive)
 	return unit->was_emptied ? QST_NO_MEDIUM : QST_OK;
 }
 
+/* Lock the cable and select @drive. Call qic02_end() even if this fails. */
+enum qst_event qic02_begin(struct qst_drive *drive)
+{
+	enum qst_event event = qic02_lock_cable(drive);
+
+	if (event)
+		return event;
+	return begin_locked(drive);
+}
+
+/* Can @unit be asked with no wait and no reset, and with no effect on another unit? */
+static bool can_poll(struct qic02_cable *cable, struct qic02_unit *unit)
+{
+	u8 lines;
+
+	if (cable->state == QIC02_NEEDS_RESET)
+		return false;
+	/* Selecting another unit would release the lock on the cartridge. */
+	if (cable->state != QIC02_UNPROBED && cable->selected != unit &&
+	    (cable->state != QIC02_IDLE || cable->past_bot || cable->selected->wants_lock))
+		return false;
+	lines = qic02_sample(cable) & (QIC02_RDY | QIC02_EXC | QIC02_ACK | QIC02_DIR);
+	if (cable->state == QIC02_UNPROBED)
+		return lines == QIC02_RDY || lines == QIC02_EXC;
+	return lines & (QIC02_RDY | QIC02_EXC) ||
+	       (cable->state == QIC02_IDLE && qic02_has(cable, QIC02_READY_STICKS));
+}
+
+/* Like qic02_begin(), but give %QST_UNSUPPORTED unless the drive can be asked at once. */
+enum qst_event qic02_begin_poll(struct qst_drive *drive)
+{
+	struct qic02_unit *unit = drive->priv;
+	struct qic02_cable *cable = unit->cable;
+
+	if (!mutex_trylock(&cable->lock))
+		return QST_UNSUPPORTED;
+	if (can_poll(cable, unit))
+		return begin_locked(drive);
+	mutex_unlock(&cable->lock);
+	return QST_UNSUPPORTED;
+}
+
 /* Pass the status, the explanation and the counters to the core, and unlock the cable. */
 enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event)
 {
@@ -403,6 +442,7 @@ enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event)
 		qst_explain(drive, "%s", cable->link->explanation);
 	atomic64_add(xchg(&unit->soft_errors, 0), &drive->soft_errors);
 	atomic64_add(xchg(&unit->underruns, 0), &drive->underruns);
+	drive->counts_fetched = cable->has_status && cable->selected == unit;
 	WRITE_ONCE(cable->link->caller, NULL);
 	mutex_unlock(&cable->lock);
 	return event;

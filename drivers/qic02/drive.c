@@ -87,6 +87,15 @@ static enum qst_event qic02_check(struct qst_drive *drive, struct qst_medium *me
 	return qic02_end(drive, event);
 }
 
+static enum qst_event qic02_poll(struct qst_drive *drive)
+{
+	enum qst_event event = qic02_begin_poll(drive);
+
+	if (!event || event == QST_NO_MEDIUM)
+		event = check_medium(drive);
+	return qic02_end(drive, event);
+}
+
 /* The format commands share a bit with ERASE, so send them only to a drive that has them. */
 static enum qst_event select_format(struct qic02_unit *unit, u8 density)
 {
@@ -151,6 +160,7 @@ static enum qst_event qic02_lock(struct qst_drive *drive, bool locked)
 static const struct qst_drive_ops qic02_ops = {
 	.owner		= THIS_MODULE,
 	.check		= qic02_check,
+	.poll		= qic02_poll,
 	.read		= qic02_read,
 	.write		= qic02_write,
 	.write_marks	= qic02_write_marks,
@@ -170,6 +180,7 @@ int qic02_register(struct qic02_unit *unit)
 		.profile = cable->profile->name,
 		.flags = QST_NEEDS_FILE_MAP | QST_NO_MID_FILE_WRITE | QST_ERASE_REWINDS |
 			 QST_SKIPS_BAD_BLOCKS | QST_ONE_BLOCK_SIZE | QST_COUNTS_RETRIES |
+			 QST_STAYS_LOADED |
 			 (qic02_has(cable, QIC02_HAS_ADDRESSES) ? QST_TELLS_RECORD : 0),
 		/* mt and Amanda use the other fields of MTIOCGET only for a SCSI drive. */
 		.mt_type = MT_ISSCSI1,

@@ -265,6 +265,7 @@ void qic02_go_offline(struct qic02_cable *cable);
 enum qst_event qic02_finish_winding(struct qic02_cable *cable);
 enum qst_event qic02_lock_cable(struct qst_drive *drive);
 enum qst_event qic02_begin(struct qst_drive *drive);
+enum qst_event qic02_begin_poll(struct qst_drive *drive);
 enum qst_event qic02_end(struct qst_drive *drive, enum qst_event event);
 
 /* transfer.c */

@@ -11,6 +11,7 @@
 #include "cmd/mode.h"
 #include "cmd/motion.h"
 #include "cmd/pages.h"
+#include "cmd/simple.h"
 #include "cmd/transfer.h"
 #include "blank.h"
 #include "execute.h"
@@ -76,6 +77,22 @@ static enum qst_event op_check(struct qst_drive *drive, struct qst_medium *mediu
 	if (!event)
 		medium->settings_in_doubt = qst_trust_take_settings_doubt(scsi);
 	return event;
+}
+
+/* TEST UNIT READY could take a report from a program that is using the drive through sg. */
+static enum qst_event op_poll(struct qst_drive *drive)
+{
+	struct qst_scsi *scsi = to_scsi(drive);
+	unsigned int nr_foreign = scsi->trust.counts.nr_foreign;
+	enum qst_event event;
+
+	qst_trust_update(scsi);
+	if (scsi->trust.counts.nr_foreign != nr_foreign || scsi_device_busy(scsi->sdev))
+		return QST_UNSUPPORTED;
+	event = qst_identify_interface(drive);
+	if (!event)
+		event = qst_scsi_simple(drive, &qst_scsi_test_unit_ready);
+	return event == QST_UNSUPPORTED ? QST_OK : event;
 }
 
 static void op_forget_medium(struct qst_drive *drive)
@@ -240,6 +257,7 @@ static enum qst_event op_make_partitions(struct qst_drive *drive, s32 size_mb)
 const struct qst_drive_ops qst_scsi_ops = {
 	.owner			= THIS_MODULE,
 	.check			= op_check,
+	.poll			= op_poll,
 	.saw_foreign_command	= qst_trust_saw_foreign_command,
 	.verify_position	= qst_scsi_verify_for_core,
 	.forget_medium		= op_forget_medium,

@@ -45,6 +45,7 @@
 #define min_t(type, a, b)		MIN((type)(a), (type)(b))
 
 /* These are members of struct qst_tape that the tested files leave alone. */
+struct delayed_work {};
 struct device;
 struct file;
 struct kref {};
@@ -68,6 +69,7 @@ struct work_struct {};
 #define spin_unlock(lock)	((void)(lock))
 #define ktime_get_ns()		0
 #define ktime_get_real_ns()	0
+#define ktime_get_boottime_ns()	0
 
 #define vscnprintf			vsnprintf
 #define strscpy(to, from, size)		snprintf(to, size, "%s", from)

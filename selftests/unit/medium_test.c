@@ -43,10 +43,10 @@ TEST(a_check_that_gets_no_answer_keeps_the_state)
 	qst_medium_after_check(tape, QST_OK);
 	qst_medium_after_check(tape, QST_TIMEOUT);
 	EXPECT_EQ(QST_MEDIUM_READY, tape->readiness.state);
-	EXPECT_TRUE(tape->readiness.check_failed);
+	EXPECT_TRUE(tape->readiness.failure);
 	qst_medium_after_check(tape, QST_NOT_READY);
 	EXPECT_EQ(QST_MEDIUM_NOT_READY, tape->readiness.state);
-	EXPECT_FALSE(tape->readiness.check_failed);
+	EXPECT_FALSE(tape->readiness.failure);
 }
 
 TEST(an_empty_drive_is_not_write_protected)

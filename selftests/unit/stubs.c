@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "alloc/chunk.h"
+#include "drive/notify.h"
 #include "drive/rate.h"
 #include "drive/salvage.h"
 
@@ -31,6 +32,18 @@ void qst_chunk_put(struct qst_tape *tape, struct qst_chunk *chunk)
 void qst_escape(char *to, size_t size, const void *from, size_t len)
 {
 	snprintf(to, size, "%.*s", (int)len, (const char *)from);
+}
+
+void qst_notify(struct qst_tape *tape, enum qst_event_kind kind)
+{
+}
+
+void qst_notify_cartridge_out(struct qst_tape *tape)
+{
+}
+
+void qst_notify_record(struct qst_tape *tape, const struct qst_event_record *record)
+{
 }
 
 void qst_rate_wrote(struct qst_tape *tape, u64 start_ns, u64 now_ns, u32 len)

@@ -23,6 +23,7 @@
 #include "drive/head.h"
 #include "drive/position.h"
 #include "drive/rate.h"
+#include "drive/sample.h"
 #include "buffer/direct.h"
 #include "buffer/readahead.h"
 #include "buffer/ring.h"
@@ -54,6 +55,8 @@ static void read_chunk(struct qst_tape *tape, struct qst_chunk *chunk)
 	store_result(tape, chunk, qst_cmd_read(tape, chunk->data, chunk->size));
 	if (chunk->len)
 		tape->sizes.longest_good = max(tape->sizes.longest_good, chunk->size);
+	if (!chunk->event)
+		qst_sample_if_wanted(tape);
 }
 
 static bool memory_is_short(u32 len)
@@ -220,6 +223,8 @@ u32 qst_readahead_direct(struct qst_tape *tape, char __user *buf, size_t count)
 		return 0;
 	result = qst_cmd_read_user(tape, buf, len);
 	done = result.done;
+	if (!result.event)
+		qst_sample_if_wanted(tape);
 	if (!result.event || result.event == QST_NO_MEMORY) {
 		qst_chunk_put(tape, chunk);
 		return done;

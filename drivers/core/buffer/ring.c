@@ -161,7 +161,7 @@ void qst_ring_end_run(struct qst_tape *tape)
 	WRITE_ONCE(writable_worker(tape)->running, false);
 }
 
-static bool stopped(struct qst_tape *tape)
+bool qst_ring_is_stopped(struct qst_tape *tape)
 {
 	bool running;
 
@@ -192,7 +192,26 @@ int qst_ring_stop(struct qst_tape *tape)
 	else if (qst_ring_has_writes(tape))
 		qst_ring_start(tape);
 	spin_unlock(&tape->pool.lock);
-	return wait_event_killable(writable(tape)->stop_wait, stopped(tape)) ? -EINTR : 0;
+	if (wait_event_killable(writable(tape)->stop_wait, qst_ring_is_stopped(tape)))
+		return -EINTR;
+	return 0;
+}
+
+/* If the thread has stopped, keep the idle work from starting it, and return true. */
+bool qst_ring_hold(struct qst_tape *tape)
+{
+	lockdep_assert_held(&tape->lock);
+	spin_lock(&tape->pool.lock);
+	writable(tape)->held = !tape->worker.running;
+	spin_unlock(&tape->pool.lock);
+	return tape->ring.held;
+}
+
+void qst_ring_release(struct qst_tape *tape)
+{
+	spin_lock(&tape->pool.lock);
+	writable(tape)->held = false;
+	spin_unlock(&tape->pool.lock);
 }
 
 /* Wait until the thread has made @ready true. With a fast drive, let it do a batch of steps. */
@@ -204,7 +223,7 @@ int qst_ring_wait(struct qst_tape *tape, bool (*ready)(struct qst_tape *tape, si
 	if (ready(tape, count))
 		return 0;
 	if (READ_ONCE(ring->quick_steps) &&
-	    wait_event_killable_timeout(ring->stop_wait, stopped(tape),
+	    wait_event_killable_timeout(ring->stop_wait, qst_ring_is_stopped(tape),
 					msecs_to_jiffies(BATCH_MS)) < 0)
 		return -EINTR;
 	return wait_event_killable(ring->step_wait, ready(tape, count)) ? -EINTR : 0;
@@ -237,7 +256,8 @@ static void idle_work(struct kthread_work *work)
 	spin_lock(&tape->pool.lock);
 	all_written = tape->ring.filling && !tape->ring.queued_bytes;
 	if (qst_ring_has_writes(tape)) {
-		qst_ring_start(tape);
+		if (!tape->ring.held)
+			qst_ring_start(tape);
 		qst_pool_schedule_idle(&tape->pool);
 	}
 	spin_unlock(&tape->pool.lock);

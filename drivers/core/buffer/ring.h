@@ -40,6 +40,9 @@ int qst_ring_wait(struct qst_tape *tape, bool (*ready)(struct qst_tape *tape, si
 void qst_ring_touch(struct qst_tape *tape);
 void qst_ring_take_all(struct qst_tape *tape, struct list_head *chunks);
 void qst_ring_discard(struct qst_tape *tape);
+bool qst_ring_is_stopped(struct qst_tape *tape);
+bool qst_ring_hold(struct qst_tape *tape);
+void qst_ring_release(struct qst_tape *tape);
 bool qst_ring_is_unused(struct qst_tape *tape);
 int qst_ring_init(struct qst_tape *tape);
 void qst_ring_flush_thread(struct qst_tape *tape);

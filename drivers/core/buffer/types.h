@@ -30,6 +30,7 @@ enum qst_ring_state {
  * @queued_bytes: the data in @chunks that has not been consumed
  * @filling: the last chunk, if the program may still add writes to it
  * @early_warning: the thread has met the early warning
+ * @held: the holder of &qst_tape.lock is using the drive, although writes may be queued
  * @step: does one transfer for the thread. It returns false when it has called
  *	qst_ring_end_run().
  * @work: one run of the thread, which calls @step until it returns false
@@ -47,6 +48,7 @@ struct qst_ring {
 	size_t queued_bytes;
 	struct qst_chunk *filling;
 	bool early_warning;
+	bool held;
 	bool (*step)(struct qst_tape *tape);
 	struct kthread_work work;
 	wait_queue_head_t step_wait;

@@ -21,6 +21,7 @@
 #include "drive/command.h"
 #include "drive/position.h"
 #include "drive/rate.h"
+#include "drive/sample.h"
 #include "buffer/direct.h"
 #include "buffer/ring.h"
 #include "buffer/writebehind.h"
@@ -73,6 +74,7 @@ void qst_writebehind_account(struct qst_tape *tape, u32 len)
 {
 	struct qst_writebehind *behind = &tape->writebehind;
 
+	qst_sample_if_wanted(tape);
 	if (!behind->measuring || tape->head.early_warning || tape->head.buffer == QST_BUFFER_LOST)
 		return;
 	spin_lock(&tape->pool.lock);
@@ -145,7 +147,7 @@ static struct qst_result write_some(struct qst_tape *tape, u8 *data, u32 len)
 
 static bool step(struct qst_tape *tape)
 {
-	struct qst_result result;
+	struct qst_result result = {};
 	struct qst_chunk *chunk;
 	bool finished;
 	u32 len;
@@ -157,10 +159,11 @@ static bool step(struct qst_tape *tape)
 	len = chunk->len - chunk->used;
 	spin_unlock(&tape->pool.lock);
 
-	result = len ? write_some(tape, chunk->data + chunk->used, len) : qst_result(QST_OK, 0);
+	if (len && tape->head.buffer != QST_BUFFER_LOST)
+		result = write_some(tape, chunk->data + chunk->used, len);
 	if (!result.event)
 		qst_writebehind_account(tape, result.done);
-	/* The command that measures the room may have met a deferred error. */
+	/* A command that fetches the room or the counters may have met a deferred error. */
 	if (!result.event && tape->head.buffer == QST_BUFFER_LOST)
 		result.event = QST_WRITE_ERROR;
 

@@ -6,6 +6,7 @@
 #include <linux/string.h>
 
 #include "drive/attention.h"
+#include "drive/notify.h"
 
 static struct qst_attention *writable(struct qst_tape *tape)
 {
@@ -24,6 +25,9 @@ bool qst_attention_keep(struct qst_tape *tape, enum qst_event event)
 			sizeof(attention->explanation));
 	}
 	attention->changed |= event == QST_MEDIUM_CHANGED;
+	/* A drive reloads after a reset, so a reported change then proves no new cartridge. */
+	if (event == QST_MEDIUM_CHANGED && !attention->reset)
+		qst_notify_cartridge_out(tape);
 	return reset || event == QST_MEDIUM_CHANGED;
 }
 

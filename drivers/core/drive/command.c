@@ -29,6 +29,7 @@ static u64 begin(struct qst_tape *tape)
 	tape->errlog.explanation[0] = '\0';
 	tape->errlog.raw_len = 0;
 	tape->drive.nr_unwritten_blocks = QST_UNKNOWN;
+	tape->drive.counts_fetched = false;
 	atomic64_inc(&tape->stats.in_flight);
 	return ktime_get_ns();
 }
@@ -77,6 +78,12 @@ static enum qst_event finish(struct qst_tape *tape, enum qst_event event)
 enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium)
 {
 	return run(tape, "check", tape->drive.ops->check, medium);
+}
+
+/* The caller handles the event, since no program has asked for this command. */
+enum qst_event qst_cmd_poll(struct qst_tape *tape)
+{
+	return run(tape, "poll", tape->drive.ops->poll);
 }
 
 /* This sends no command, so the caller need not own the drive. */
@@ -455,9 +462,10 @@ enum qst_event qst_cmd_collect(struct qst_tape *tape)
 	return finish(tape, run(tape, "collect", qst_controls_of(tape)->collect));
 }
 
+/* The caller handles the event, since it may not be a program that asks. */
 enum qst_event qst_cmd_counters(struct qst_tape *tape, struct qst_counters *counters)
 {
-	return finish(tape, run(tape, "counters", qst_controls_of(tape)->counters, counters));
+	return run(tape, "counters", qst_controls_of(tape)->counters, counters);
 }
 
 /* The caller handles the event, since no program has asked for these commands. */

@@ -15,6 +15,7 @@ static inline bool qst_can_verify_position(const struct qst_tape *tape)
 }
 
 enum qst_event qst_cmd_check(struct qst_tape *tape, struct qst_medium *medium);
+enum qst_event qst_cmd_poll(struct qst_tape *tape);
 bool qst_cmd_saw_foreign_command(struct qst_tape *tape);
 enum qst_event qst_cmd_verify_position(struct qst_tape *tape, enum qst_verify_reason reason);
 void qst_cmd_forget_medium(struct qst_tape *tape);

@@ -10,6 +10,7 @@
 
 #include "drive/errlog.h"
 #include "drive/event.h"
+#include "drive/notify.h"
 #include "drive/position.h"
 #include "drive/stats.h"
 
@@ -120,6 +121,12 @@ static void add_error(struct qst_tape *tape, enum qst_event event)
 	memcpy(error->raw, errlog->raw, errlog->raw_len);
 	qst_escape(error->text, sizeof(error->text), text, strlen(text));
 	spin_unlock(&tape->report_lock);
+	qst_notify_record(tape, &(struct qst_event_record){
+		.kind = QST_EVENT_ERROR,
+		.place = error->place,
+		.error_sequence = error->sequence,
+		.cause = error->cause,
+	});
 }
 
 /* Report that the drive has met @event at the head's position. */

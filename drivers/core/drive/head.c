@@ -17,6 +17,7 @@
 #include "drive/event.h"
 #include "drive/filemap.h"
 #include "drive/head.h"
+#include "drive/notify.h"
 #include "drive/owner.h"
 #include "drive/position.h"
 #include "drive/salvage.h"
@@ -134,6 +135,8 @@ void qst_head_after_event(struct qst_tape *tape, enum qst_event event)
 	if (info->effect == QST_POS_KEPT)
 		return;
 
+	if (event == QST_NO_MEDIUM || event == QST_MEDIUM_CHANGED)
+		qst_notify_cartridge_out(tape);
 	if (info->effect == QST_POS_MOVED)
 		WRITE_ONCE(head->displaced, true);
 	else if (head->buffer == QST_BUFFER_UNFLUSHED || event == QST_WRITE_ERROR)
@@ -142,6 +145,19 @@ void qst_head_after_event(struct qst_tape *tape, enum qst_event event)
 	if (info->effect == QST_POS_LOST)
 		qst_attention_set_changed(tape, event == QST_MEDIUM_CHANGED &&
 					  head->buffer != QST_BUFFER_LOST);
+}
+
+/*
+ * Likewise for a command that moves no tape, and that no program has asked for. Its own
+ * failure is dropped, but what the drive reports about the tape or an earlier command is not.
+ */
+void qst_head_after_extra(struct qst_tape *tape, enum qst_event event)
+{
+	bool unanswered = (event == QST_FAULT || event == QST_NO_DRIVE) && !tape->errlog.raw_len;
+
+	if (qst_event_info(event)->effect != QST_POS_KEPT &&
+	    (!unanswered || tape->head.buffer == QST_BUFFER_UNFLUSHED))
+		qst_head_after_event(tape, event);
 }
 
 /* Pass the mark or block that ended a command, in @direction, which is 1 or -1. */
@@ -250,8 +266,10 @@ static void record_write(struct qst_tape *tape, struct qst_head *head, struct qs
 {
 	bool at_end = result.event == QST_EARLY_WARNING || result.event == QST_END_OF_MEDIUM;
 
-	if (at_end)
+	if (at_end && !head->early_warning) {
 		head->early_warning = true;
+		qst_notify(tape, QST_EVENT_EARLY_WARNING);
+	}
 	if (head->buffer == QST_BUFFER_LOST || (result.event && qst_did_nothing(result)))
 		return;
 	if (head->beyond != QST_BEYOND_WRITTEN)

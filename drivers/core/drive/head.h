@@ -30,6 +30,7 @@ void qst_head_init(struct qst_tape *tape);
 void qst_head_invalidate(struct qst_tape *tape, enum qst_invalidation why);
 void qst_head_mark_write_lost(struct qst_tape *tape);
 void qst_head_after_event(struct qst_tape *tape, enum qst_event event);
+void qst_head_after_extra(struct qst_tape *tape, enum qst_event event);
 void qst_head_after_read(struct qst_tape *tape, struct qst_result result);
 void qst_head_after_bad_block(struct qst_tape *tape, s64 record);
 void qst_head_after_write(struct qst_tape *tape, const void *buf, struct qst_result result);

@@ -1,7 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Count commands, bytes and retries, for sysfs and for QSTIOC_GET_COUNTERS. */
+#include <linux/ktime.h>
+
 #include "drive/stats.h"
 #include "drive/trace.h"
+
+static void keep_sample(struct qst_tape *tape, const struct qst_counters *counters)
+{
+	struct qst_sample *sample = &tape->sample;
+
+	sample->counters = *counters;
+	sample->counters.sampled_bytes_read = counters->bytes_read;
+	sample->counters.sampled_bytes_written = counters->bytes_written;
+	sample->counters.flags = QST_COUNTERS_DATED;
+	sample->time_ns = ktime_get_boottime_ns();
+}
+
+/* The drive has just given @counters. */
+void qst_stats_keep_sample(struct qst_tape *tape, const struct qst_counters *counters)
+{
+	spin_lock(&tape->report_lock);
+	keep_sample(tape, counters);
+	spin_unlock(&tape->report_lock);
+}
 
 /* Start the counts for a new cartridge. */
 void qst_stats_new_cartridge(struct qst_tape *tape)
@@ -18,7 +39,12 @@ void qst_stats_new_cartridge(struct qst_tape *tape)
 		.remaining_bytes = QST_UNKNOWN,
 		.capacity_bytes = QST_UNKNOWN,
 	};
+	tape->sample.counters = tape->stats.cartridge;
+	/* No retries in no bytes is true without asking. */
+	if (!retries)
+		keep_sample(tape, &tape->stats.cartridge);
 	spin_unlock(&tape->report_lock);
+	WRITE_ONCE(tape->sample.useless, false);
 }
 
 /*
@@ -40,12 +66,15 @@ void qst_stats_count_command(struct qst_tape *tape, enum qst_traffic kind, u32 b
 		stats->wrote_last = kind == QST_TRAFFIC_WRITE;
 
 	spin_lock(&tape->report_lock);
-	*(stats->wrote_last ? &counters->bytes_written : &counters->bytes_read) += bytes;
 	if (qst_has(tape, QST_COUNTS_RETRIES)) {
 		*(stats->wrote_last ? &counters->rewrites : &counters->rereads) +=
 			soft_errors - stats->soft_errors_seen;
 		counters->underruns += underruns - stats->underruns_seen;
+		/* The drive may have given them before this command's transfer. */
+		if (tape->drive.counts_fetched)
+			keep_sample(tape, counters);
 	}
+	*(stats->wrote_last ? &counters->bytes_written : &counters->bytes_read) += bytes;
 	spin_unlock(&tape->report_lock);
 
 	if (underruns != stats->underruns_seen)

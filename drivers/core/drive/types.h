@@ -4,11 +4,14 @@
 #define QST_DRIVE_TYPES_H
 
 #include <linux/ratelimit.h>
+#include <linux/wait.h>
+#include <linux/workqueue.h>
 
 #include "alloc/types.h"
 
 #define QST_NR_PARTITIONS	4
 #define QST_NR_ERRORS		32
+#define QST_NR_EVENT_RECORDS	64
 #define QST_EXPLANATION_BYTES	160
 
 /**
@@ -186,6 +189,53 @@ struct qst_errlog {
 	u8 raw[QST_RAW_BYTES];
 	u32 raw_len;
 	struct ratelimit_state ratelimit;
+};
+
+/* What listeners have been told about the cartridge. */
+enum qst_announced {
+	QST_ANNOUNCED_NOTHING,
+	QST_ANNOUNCED_OUT,
+	QST_ANNOUNCED_IN,
+};
+
+/**
+ * struct qst_notices - the events for the control node
+ * @nr_added: how many there have been
+ * @nr_published: how many of them listeners may read
+ * @records: the last ones, indexed by sequence number
+ * @ended: the drive has been removed
+ * @cartridge: what the events say of the cartridge; it belongs to the owner of the drive
+ * @wait: woken when events are published
+ * @uevent_work: queued then too
+ *
+ * The first four members are under &qst_tape.report_lock.
+ */
+struct qst_notices {
+	u64 nr_added;
+	u64 nr_published;
+	struct qst_event_record records[QST_NR_EVENT_RECORDS];
+	bool ended;
+	enum qst_announced cartridge;
+	wait_queue_head_t wait;
+	struct work_struct uevent_work;
+};
+
+/**
+ * struct qst_sample - the drive's counters, as it last gave them
+ * @counters: those, with the bytes of the same moment; under &qst_tape.report_lock
+ * @time_ns: that moment, by the boot clock; likewise
+ * @wanted: the control node waits for a new sample
+ * @useless: on this cartridge, the drive is not to be asked between transfers again
+ * @wait: woken when @wanted is cleared
+ * @idle_work: takes the sample if the program makes no transfers
+ */
+struct qst_sample {
+	struct qst_counters counters;
+	u64 time_ns;
+	bool wanted;
+	bool useless;
+	wait_queue_head_t wait;
+	struct work_struct idle_work;
 };
 
 enum qst_traffic {

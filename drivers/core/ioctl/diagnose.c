@@ -1,32 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The ioctls that examine the drive: its counters, its self-tests and its parallel port. */
+/* The ioctls that examine the drive: its self-tests and its parallel port. */
 #include <linux/capability.h>
 #include <linux/string.h>
 
 #include "drive/command.h"
 #include "drive/errlog.h"
-#include "drive/event.h"
 #include "drive/head.h"
-#include "st/medium.h"
 #include "st/stepback.h"
 #include "st/sync.h"
 #include "ioctl/diagnose.h"
 #include "ioctl/prepare.h"
-#include "ioctl/query.h"
-
-int qst_diagnose_counters(struct qst_tape *tape, void *arg)
-{
-	enum qst_event event;
-
-	if (!qst_medium_is_ready(tape) || tape->readiness.check_failed)
-		return qst_query_counters(tape, arg);
-	event = qst_controls_of(tape)->collect ? qst_cmd_collect(tape) : QST_OK;
-	if (event)
-		return qst_errno(event);
-	qst_query_counters(tape, arg);
-	event = qst_cmd_counters(tape, arg);
-	return event == QST_UNSUPPORTED ? 0 : qst_errno(event);
-}
 
 int qst_diagnose_port(struct qst_tape *tape, void *arg)
 {

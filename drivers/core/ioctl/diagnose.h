@@ -4,7 +4,6 @@
 
 #include "tape.h"
 
-int qst_diagnose_counters(struct qst_tape *tape, void *arg);
 int qst_diagnose_port(struct qst_tape *tape, void *arg);
 int qst_diagnose_get_test(struct qst_tape *tape, void *arg);
 int qst_diagnose_run_test(struct qst_tape *tape, void *arg);

@@ -10,9 +10,13 @@
 #include "drive/command.h"
 #include "drive/event.h"
 #include "drive/head.h"
+#include "drive/notify.h"
 #include "st/check.h"
 #include "ioctl/health.h"
 #include "ioctl/query.h"
+
+/* TapeAlert flags 20 and 21: "clean now" and "clean periodic". */
+#define CLEANING_ALERTS	GENMASK_ULL(20, 19)
 
 /* Answer from memory. This needs no tape->lock. */
 int qst_health_recall(struct qst_tape *tape, void *arg)
@@ -66,9 +70,11 @@ int qst_health_ask(struct qst_tape *tape, void *arg)
 	enum qst_event event;
 	int err;
 
-	if (!tape->drive.ops->health || tape->readiness.check_failed)
+	if (!tape->drive.ops->health || tape->readiness.failure)
 		return qst_health_recall(tape, health);
 	event = qst_cmd_health(tape, health);
+	if (health->alerts & ~tape->health.alerts & CLEANING_ALERTS)
+		qst_notify(tape, QST_EVENT_CLEANING);
 	remember(tape, health, !event);
 	err = event ? handle_failure(tape, event) : 0;
 	if (err)

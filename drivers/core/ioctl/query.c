@@ -5,6 +5,7 @@
  */
 #include <linux/string.h>
 
+#include "drive/notify.h"
 #include "drive/position.h"
 #include "st/medium.h"
 #include "ioctl/query.h"
@@ -13,10 +14,11 @@
 static u32 status_flags(struct qst_tape *tape)
 {
 	enum qst_boundary boundary = tape->state.boundary;
-	bool failed = tape->readiness.check_failed;
+	bool waiting = tape->readiness.waiting;
+	bool failed = tape->readiness.failure;
 
-	return (qst_medium_is_ready(tape) && !failed ? QST_STATUS_READY : 0) |
-	       (qst_medium_is_removed(tape) ? QST_STATUS_EMPTY : 0) |
+	return ((qst_medium_is_ready(tape) && !failed) || waiting ? QST_STATUS_READY : 0) |
+	       (qst_medium_is_removed(tape) && !waiting ? QST_STATUS_EMPTY : 0) |
 	       (tape->drive.medium.write_protected ? QST_STATUS_PROTECTED : 0) |
 	       (tape->state.pos.lost ? QST_STATUS_POSITION_LOST : 0) |
 	       (READ_ONCE(tape->head.buffer) == QST_BUFFER_LOST ? QST_STATUS_WRITE_FAILED : 0) |
@@ -27,16 +29,34 @@ static u32 status_flags(struct qst_tape *tape)
 	       (failed ? QST_STATUS_FAULT : 0);
 }
 
-/* Update the copy of the status that QSTIOC_GET_STATUS returns. */
+/* Add an event for each of the status's flags that has one, and that is @raised now. */
+static void announce(struct qst_tape *tape, u32 raised)
+{
+	struct qst_event_record record = { .place = tape->status.position };
+
+	if (raised & QST_STATUS_POSITION_LOST) {
+		record.kind = QST_EVENT_POSITION_LOST;
+		qst_notify_add(tape, &record);
+	}
+	if (raised & QST_STATUS_WANTS_CLEANING) {
+		record.kind = QST_EVENT_CLEANING;
+		qst_notify_add(tape, &record);
+	}
+}
+
+/* Update the copy of the status that QSTIOC_GET_STATUS returns, and publish the events. */
 void qst_query_save_status(struct qst_tape *tape)
 {
 	const struct qst_medium *medium = &tape->drive.medium;
 	struct qst_status *status = &tape->status;
+	u32 flags = status_flags(tape);
 	const struct qst_choice *name;
 
 	spin_lock(&tape->report_lock);
 	status->position = qst_place_of(tape, &tape->state.pos);
-	status->flags = status_flags(tape);
+	if (flags != status->flags)
+		announce(tape, flags & ~status->flags);
+	status->flags = flags;
 	status->block_size = medium->format.block_size;
 	status->min_block = medium->min_block;
 	status->max_block = medium->max_block;
@@ -50,6 +70,8 @@ void qst_query_save_status(struct qst_tape *tape)
 		strscpy_pad(status->density_name, status->density ? name->name : "",
 			    sizeof(status->density_name));
 	}
+	if (tape->notices.nr_published != tape->notices.nr_added)
+		qst_notify_publish(tape);
 	spin_unlock(&tape->report_lock);
 }
 
@@ -64,6 +86,19 @@ int qst_query_info(struct qst_tape *tape, void *arg)
 	return 0;
 }
 
+/* What is sure to fit after the data in the ring, while a program writes. */
+static u64 room_bytes(struct qst_tape *tape)
+{
+	s64 room;
+
+	if (READ_ONCE(tape->state.activity) != QST_WRITING || READ_ONCE(tape->head.early_warning))
+		return 0;
+	spin_lock(&tape->pool.lock);
+	room = tape->writebehind.room_bytes - (s64)tape->ring.queued_bytes;
+	spin_unlock(&tape->pool.lock);
+	return max_t(s64, room, 0);
+}
+
 int qst_query_status(struct qst_tape *tape, void *arg)
 {
 	struct qst_status *status = arg;
@@ -73,6 +108,10 @@ int qst_query_status(struct qst_tape *tape, void *arg)
 	status->nr_errors = tape->errlog.nr_errors;
 	spin_unlock(&tape->report_lock);
 	status->ring_fill_bytes = READ_ONCE(tape->ring.queued_bytes);
+	status->ring_size_bytes = READ_ONCE(tape->pool.limit_bytes);
+	status->total_read_bytes = atomic64_read(&tape->stats.bytes[QST_TRAFFIC_READ]);
+	status->total_written_bytes = atomic64_read(&tape->stats.bytes[QST_TRAFFIC_WRITE]);
+	status->room_bytes = room_bytes(tape);
 	if (READ_ONCE(tape->use) == QST_USE_OPEN)
 		status->flags |= QST_STATUS_OPEN;
 	if (atomic64_read(&tape->stats.in_flight))
@@ -98,15 +137,6 @@ int qst_query_reason(struct qst_tape *tape, void *arg)
 
 	spin_lock(&tape->report_lock);
 	strscpy(reason->text, tape->errlog.reason.text, sizeof(reason->text));
-	spin_unlock(&tape->report_lock);
-	return 0;
-}
-
-/* The counters that the core keeps itself. */
-int qst_query_counters(struct qst_tape *tape, void *arg)
-{
-	spin_lock(&tape->report_lock);
-	memcpy(arg, &tape->stats.cartridge, sizeof(struct qst_counters));
 	spin_unlock(&tape->report_lock);
 	return 0;
 }

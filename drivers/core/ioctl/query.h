@@ -9,6 +9,5 @@ int qst_query_info(struct qst_tape *tape, void *arg);
 int qst_query_status(struct qst_tape *tape, void *arg);
 int qst_query_error(struct qst_tape *tape, void *arg);
 int qst_query_reason(struct qst_tape *tape, void *arg);
-int qst_query_counters(struct qst_tape *tape, void *arg);
 
 #endif

@@ -12,6 +12,7 @@
 #include "buffer/ring.h"
 #include "st/check.h"
 #include "st/sync.h"
+#include "ioctl/counters.h"
 #include "ioctl/diagnose.h"
 #include "ioctl/drive_ops.h"
 #include "ioctl/health.h"
@@ -67,8 +68,8 @@ static const struct entry entries[] = {
 	{ QSTIOC_GET_STATUS, qst_query_status, CONTROL_NODE | CHECKS_DRIVE },
 	{ QSTIOC_GET_ERROR, qst_query_error, CONTROL_NODE, RESERVED(qst_error) },
 	{ QSTIOC_GET_REASON, qst_query_reason, CONTROL_NODE },
-	{ QSTIOC_GET_COUNTERS, qst_diagnose_counters, CONTROL_NODE | CHECKS_DRIVE,
-	  .prepare = qst_sync_stop, .monitor = qst_query_counters },
+	{ QSTIOC_GET_COUNTERS, qst_counters_ask, CONTROL_NODE | CHECKS_DRIVE,
+	  .prepare = qst_sync_stop, .monitor = qst_counters_request },
 	{ QSTIOC_GET_HEALTH, qst_health_ask, CONTROL_NODE | CHECKS_DRIVE,
 	  .prepare = qst_sync_stop, .monitor = qst_health_recall },
 	{ QSTIOC_TEST_PORT, qst_diagnose_port, CONTROL_NODE | NEEDS_DRIVE,
@@ -179,7 +180,7 @@ static int run(struct qst_tape *tape, const struct entry *entry, enum qst_ioctl_
 
 	/* A drive that fails the check still has a status, which says so. */
 	if (caller == QST_FROM_CONTROL_NODE && entry->flags & CHECKS_DRIVE) {
-		if (qst_check_drive(tape, false) == -EINTR)
+		if (qst_check_for_monitor(tape) == -EINTR)
 			return -EINTR;
 		qst_query_save_status(tape);
 	}

@@ -14,6 +14,7 @@
 #include "drive/errlog.h"
 #include "drive/event.h"
 #include "drive/head.h"
+#include "drive/notify.h"
 #include "drive/position.h"
 #include "drive/stats.h"
 #include "buffer/readahead.h"
@@ -47,8 +48,10 @@ static enum qst_event poll_drive(struct qst_tape *tape, bool wait, struct qst_me
 			continue;
 		}
 		/* Once the drive has been empty, its next cartridge is new, even after a reset. */
-		if (event == QST_NO_MEDIUM)
+		if (event == QST_NO_MEDIUM) {
+			qst_notify_cartridge_out(tape);
 			qst_medium_change(tape, QST_CARTRIDGE_REMOVED);
+		}
 		if (event == QST_NO_MEDIUM || event == QST_NOT_READY)
 			again = time_before(jiffies, deadline);
 		else
@@ -107,6 +110,7 @@ static bool changed_unreported(struct qst_tape *tape, bool suspended)
 	if (event == QST_MEDIUM_CHANGED && !suspended) {
 		pr_info("%s: the tape is unexpectedly at BOT; assuming a new cartridge\n",
 			tape->name);
+		qst_notify_cartridge_out(tape);
 		return true;
 	}
 	if (tape->drive.medium.settings_in_doubt && qst_pos_at_beginning(&tape->head.pos))
@@ -138,6 +142,7 @@ static void handle_attentions(struct qst_tape *tape, bool was_known, bool was_re
 	qst_sync_discard_ring(tape);
 	/* Another program may have used the new cartridge first. */
 	if (qst_confirm_now(tape, QST_AT_OPEN) == QST_MEDIUM_CHANGED) {
+		qst_notify_cartridge_out(tape);
 		start_cartridge(tape);
 		qst_sync_discard_ring(tape);
 	}
@@ -161,6 +166,39 @@ static void undo_read_ahead(struct qst_tape *tape)
 	}
 }
 
+/* A failure that is @reported already is not logged again. */
+static int check(struct qst_tape *tape, bool wait, enum qst_event reported)
+{
+	struct qst_medium medium = tape->drive.medium;
+	enum qst_event event = poll_drive(tape, wait, &medium);
+	bool was_removed = qst_medium_is_removed(tape);
+	bool was_known = qst_medium_is_known(tape);
+
+	qst_medium_after_check(tape, event);
+	if (event)
+		qst_notify_readiness(tape, false);
+	switch (event) {
+	case QST_OK:
+		if (was_known && medium.format.block_size != qst_block_size(tape))
+			undo_read_ahead(tape);
+		qst_medium_update(tape, &medium);
+		handle_attentions(tape, was_known, was_removed);
+		qst_notify_readiness(tape, true);
+		return 0;
+	case QST_NO_MEDIUM:
+		forget_cartridge(tape);
+		tape->door = QST_DOOR_UNLOCKED;
+		return 0;
+	case QST_NOT_READY:
+		return 0;
+	default:
+		if (event != reported)
+			qst_head_after_event(tape, event);
+		qst_sync_discard_if_lost(tape);
+		return qst_errno(event);
+	}
+}
+
 /**
  * qst_check_drive() - bring the medium's state, and all that depends on it, up to date
  * @tape: the tape, whose thread must have stopped
@@ -170,30 +208,16 @@ static void undo_read_ahead(struct qst_tape *tape)
  */
 int qst_check_drive(struct qst_tape *tape, bool wait)
 {
-	struct qst_medium medium = tape->drive.medium;
-	enum qst_event event = poll_drive(tape, wait, &medium);
-	bool was_removed = qst_medium_is_removed(tape);
-	bool was_known = qst_medium_is_known(tape);
+	return check(tape, wait, QST_OK);
+}
 
-	qst_medium_after_check(tape, event);
-	switch (event) {
-	case QST_OK:
-		if (was_known && medium.format.block_size != qst_block_size(tape))
-			undo_read_ahead(tape);
-		qst_medium_update(tape, &medium);
-		handle_attentions(tape, was_known, was_removed);
-		return 0;
-	case QST_NO_MEDIUM:
-		forget_cartridge(tape);
-		tape->door = QST_DOOR_UNLOCKED;
-		return 0;
-	case QST_NOT_READY:
-		return 0;
-	default:
-		qst_head_after_event(tape, event);
-		qst_sync_discard_if_lost(tape);
-		return qst_errno(event);
-	}
+/*
+ * Likewise for the control node, on a drive that is not open. A listener asks for the status
+ * after each error, so a failure that goes on must not be a new error each time.
+ */
+int qst_check_for_monitor(struct qst_tape *tape)
+{
+	return check(tape, false, tape->readiness.failure);
 }
 
 /* As qst_check_drive(), but change nothing if the drive is ready and reports no UNIT ATTENTION. */

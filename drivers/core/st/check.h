@@ -5,6 +5,7 @@
 #include "tape.h"
 
 int qst_check_drive(struct qst_tape *tape, bool wait);
+int qst_check_for_monitor(struct qst_tape *tape);
 int qst_check_for_attention(struct qst_tape *tape, bool wait);
 int qst_check_until_ready(struct qst_tape *tape);
 

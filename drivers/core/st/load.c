@@ -2,6 +2,7 @@
 /* The operations that start again from BOT: load, unload, retension, and their relatives. */
 #include "drive/command.h"
 #include "drive/head.h"
+#include "drive/notify.h"
 #include "st/access.h"
 #include "st/check.h"
 #include "st/confirm.h"
@@ -26,6 +27,8 @@ int qst_load_cartridge(struct qst_tape *tape, u32 slot)
 /* The drive has carried out an unload. */
 void qst_load_after_unload(struct qst_tape *tape)
 {
+	if (!qst_has(tape, QST_STAYS_LOADED))
+		qst_notify_cartridge_out(tape);
 	qst_medium_change(tape, QST_CARTRIDGE_REMOVED);
 	qst_head_invalidate(tape, QST_MOVE_UNCOUNTED);
 	qst_sync_discard_ring(tape);

@@ -50,6 +50,12 @@ void qst_medium_init(struct qst_tape *tape)
 void qst_medium_change(struct qst_tape *tape, enum qst_medium_change change)
 {
 	writable_readiness(tape)->state = transitions[tape->readiness.state][change];
+	qst_medium_set_waiting(tape, false);
+}
+
+void qst_medium_set_waiting(struct qst_tape *tape, bool waiting)
+{
+	writable_readiness(tape)->waiting = waiting;
 }
 
 /* A check has ended with @event. */
@@ -57,7 +63,8 @@ void qst_medium_after_check(struct qst_tape *tape, enum qst_event event)
 {
 	bool not_ready = event == QST_NO_MEDIUM || event == QST_NOT_READY;
 
-	writable_readiness(tape)->check_failed = event && !not_ready;
+	writable_readiness(tape)->failure = not_ready ? QST_OK : event;
+	qst_medium_set_waiting(tape, false);
 	if (event == QST_NO_MEDIUM)
 		writable_medium(tape)->write_protected = false;
 	if (not_ready)

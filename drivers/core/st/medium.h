@@ -54,6 +54,7 @@ static inline int qst_medium_errno(const struct qst_tape *tape)
 void qst_medium_init(struct qst_tape *tape);
 void qst_medium_change(struct qst_tape *tape, enum qst_medium_change change);
 void qst_medium_after_check(struct qst_tape *tape, enum qst_event event);
+void qst_medium_set_waiting(struct qst_tape *tape, bool waiting);
 void qst_medium_update(struct qst_tape *tape, const struct qst_medium *medium);
 void qst_medium_set_format(struct qst_tape *tape, const struct qst_format *format);
 void qst_medium_doubt_format(struct qst_tape *tape);

@@ -46,6 +46,7 @@ int qst_open(struct qst_tape *tape, unsigned int mode)
 	int err;
 
 	qst_options_select_mode(tape, mode);
+	tape->poll_failure = QST_OK;
 	qst_state_change(tape, QST_ENDED_ACTIVITY);
 	qst_partition_end_activities(tape);
 	allow_for_missed_change(tape);

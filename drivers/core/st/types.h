@@ -84,12 +84,14 @@ enum qst_medium_state {
 /**
  * struct qst_readiness - the state of the medium. Only st/medium.c writes it.
  * @state: what the drive last said
- * @check_failed: the last check got no answer. @state is kept, since the next
- *	check needs it to tell a new cartridge from the old one.
+ * @failure: why the last check got no answer, or %QST_OK. @state is kept, since the
+ *	next check needs it to tell a new cartridge from the old one.
+ * @waiting: a poll of the open drive has found a new cartridge, which the next check starts
  */
 struct qst_readiness {
 	enum qst_medium_state state;
-	bool check_failed;
+	enum qst_event failure;
+	bool waiting;
 };
 
 /**
