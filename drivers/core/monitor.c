@@ -80,11 +80,16 @@ static void poll_work(struct work_struct *work)
 static void sample_work(struct work_struct *work)
 {
 	struct qst_tape *tape = container_of(work, struct qst_tape, sample.idle_work);
+	bool was_idle;
 
 	if (!try_lock(tape))
 		return;
+	was_idle = nr_commands(tape) == tape->monitor.nr_commands;
 	if (READ_ONCE(tape->use) == QST_USE_OPEN)
 		qst_idle_sample(tape);
+	/* The control node's own commands must not put off the next poll. */
+	if (was_idle)
+		tape->monitor.nr_commands = nr_commands(tape);
 	qst_use_unlock(tape);
 }
 

@@ -7,6 +7,7 @@
  * for longest. No program has asked for these commands, so after a failure they are not
  * sent again for this cartridge.
  */
+#include "drive/attention.h"
 #include "drive/command.h"
 #include "drive/head.h"
 #include "drive/sample.h"
@@ -44,6 +45,9 @@ void qst_sample_serve(struct qst_tape *tape)
 		enum qst_event event = qst_sample_fetch(tape);
 
 		qst_head_after_extra(tape, event);
+		/* An idle program may close without learning of it, so keep it for the next. */
+		if (event == QST_RESET)
+			qst_attention_keep(tape, event);
 		if (event != QST_INTERRUPTED && event != QST_NO_MEMORY)
 			WRITE_ONCE(sample->useless, event || says_nothing(&sample->counters));
 	}

@@ -61,6 +61,11 @@ int qst_counters_ask(struct qst_tape *tape, void *arg)
 	return qst_errno(event);
 }
 
+static bool is_in_use(struct qst_tape *tape)
+{
+	return READ_ONCE(tape->use) == QST_USE_OPEN && !READ_ONCE(tape->remover);
+}
+
 static bool worth_requesting(struct qst_tape *tape, u64 now_ns)
 {
 	const struct qst_sample *sample = &tape->sample;
@@ -71,7 +76,7 @@ static bool worth_requesting(struct qst_tape *tape, u64 now_ns)
 		 sample->time_ns + MIN_AGE_NS > now_ns;
 	spin_unlock(&tape->report_lock);
 	return !recent && qst_controls_of(tape)->counters && !READ_ONCE(sample->useless) &&
-	       READ_ONCE(tape->use) == QST_USE_OPEN;
+	       READ_ONCE(tape->readiness.state) == QST_MEDIUM_READY;
 }
 
 /* A command that is not part of a read or a write, such as a rewind, may take minutes. */
@@ -88,11 +93,11 @@ int qst_counters_request(struct qst_tape *tape, void *arg)
 	u64 start_ns = ktime_get_boottime_ns();
 	int tries = 0;
 
-	if (worth_requesting(tape, start_ns) && gap_is_near(tape)) {
+	if (is_in_use(tape) && worth_requesting(tape, start_ns) && gap_is_near(tape)) {
 		WRITE_ONCE(sample->wanted, true);
 		tries = WAIT_MS / RETRY_MS;
 	}
-	while (tries-- && READ_ONCE(tape->use) == QST_USE_OPEN && !READ_ONCE(tape->remover)) {
+	while (tries-- && is_in_use(tape)) {
 		/* The program may be making no transfers just now. */
 		queue_work(system_long_wq, &sample->idle_work);
 		if (wait_event_killable_timeout(sample->wait, !READ_ONCE(sample->wanted),

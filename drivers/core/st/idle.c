@@ -81,7 +81,7 @@ bool qst_idle_poll_open(struct qst_tape *tape)
 		return true;
 	event = poll_drive(tape);
 	if (event == QST_UNSUPPORTED || tape->poll_failure)
-		return event == QST_UNSUPPORTED;
+		return !tape->poll_failure;
 
 	if (event && event != QST_NOT_READY && qst_medium_is_ready(tape) && !tape->head.pos.lost) {
 		qst_head_after_event(tape, event);
