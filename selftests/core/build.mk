@@ -3,6 +3,7 @@ CORE_DIR	:= $(BUILD)/selftests/core
 
 $(call tests_of,core/st): $(BUILD)/obj/selftests/core/st/drive.o $(ORACLE_OBJECTS)
 $(call tests_of,core/stream): $(call objects_of,selftests/core/stream)
+$(call tests_of,core/events): $(call objects_of,selftests/core/events) $(ORACLE_OBJECTS)
 $(call tests_of,core/safety): $(call objects_of,selftests/core/safety)
 $(CORE_DIR)/safety_drives_test: $(ORACLE_OBJECTS)
 $(CORE_DIR)/safety_commands_test: $(SERVER_OBJECTS)

@@ -3,7 +3,7 @@
 /* test: debug=only long=yes timeout=1800 */
 /*
  * System suspend is refused while a drive is open. The position of a closed one is
- * checked afterwards.
+ * checked afterwards. A program listens for its events throughout.
  *
  * The guest's root would not survive a suspend. So a later drive, which is asked
  * after the one under test, is held open to refuse whatever that one allows.
@@ -12,6 +12,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <kselftest_harness.h>
+#include <sys/ioctl.h>
+
+#include <uapi/qst.h>
 
 #include "races/drive.h"
 
@@ -20,7 +23,7 @@
 
 FIXTURE(suspend) {
 	struct deck drive, backstop;
-	int backstop_fd;
+	int backstop_fd, listener;
 };
 
 FIXTURE_VARIANT(suspend) {
@@ -33,7 +36,12 @@ FIXTURE_VARIANT_ADD(suspend, qic02) { QIC02 };
 
 FIXTURE_SETUP(suspend)
 {
+	char control[64];
+
 	drive_start(&self->drive, 1, variant->transport);
+	snprintf(control, sizeof(control), "/dev/qstctl%s", self->drive.name + strlen("nst"));
+	self->listener = open(control, O_RDONLY | O_CLOEXEC);
+	ASSERT_EQ(0, ioctl(self->listener, QSTIOC_LISTEN));
 	drive_start(&self->backstop, 1, BRIDGE);
 	self->backstop_fd = open(self->backstop.node, O_RDONLY);
 	ASSERT_LE(0, self->backstop_fd);
@@ -41,6 +49,7 @@ FIXTURE_SETUP(suspend)
 
 FIXTURE_TEARDOWN(suspend)
 {
+	close(self->listener);
 	close(self->backstop_fd);
 	EXPECT_TRUE(drive_stop(&self->backstop));
 	EXPECT_TRUE(drive_stop(&self->drive));

@@ -36,10 +36,10 @@ static const struct call {
 	union argument sound;
 } calls[] = {
 	{ QSTIOC_GET_INFO, CONTROL, 0, RESERVED(qst_info, 64) },
-	{ QSTIOC_GET_STATUS, CONTROL, 0, RESERVED(qst_status, 64) },
+	{ QSTIOC_GET_STATUS, CONTROL, 0, RESERVED(qst_status, 32) },
 	{ QSTIOC_GET_ERROR, CONTROL, 0, RESERVED(qst_error, 32) },
 	{ QSTIOC_GET_REASON, CONTROL, 0, RESERVED(qst_reason, 32) },
-	{ QSTIOC_GET_COUNTERS, CONTROL, 0, RESERVED(qst_counters, 64) },
+	{ QSTIOC_GET_COUNTERS, CONTROL, 0, RESERVED(qst_counters, 32) },
 	{ QSTIOC_TEST_PORT, CONTROL, QST_CAP_PORT_TEST, RESERVED(qst_port, 28) },
 	{ QSTIOC_GET_SETTING, 0, 0, RESERVED(qst_setting, 28) },
 	{ QSTIOC_SET_SETTING, 0, 0, RESERVED(qst_change, 20),
@@ -297,7 +297,7 @@ TEST(control_node_has_only_its_own)
 	EXPECT_EQ(ENOTTY, error_of(fd, _IOR(QST_IOCTL_TYPE, 0xa0, int), bytes));
 	EXPECT_EQ(EFAULT, error_of(fd, QSTIOC_GET_STATUS, NULL));
 	EXPECT_EQ(EFAULT, error_of(fd, QSTIOC_GET_REASON, NULL));
-	EXPECT_EQ(-1, read(fd, bytes, sizeof(bytes)));
+	EXPECT_EQ(-1, read(fd, bytes, sizeof(struct qst_event_record) - 1));
 	EXPECT_EQ(-1, write(fd, bytes, sizeof(bytes)));
 }
 

@@ -8,6 +8,7 @@
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -25,6 +26,7 @@
 #define FENCE_BYTES	4096
 #define FENCE		0xa5
 #define MAX_SETBACKS	5
+#define IDLE_MS		2500
 
 #define hold(condition) ((condition) ? (void)0 : fail("not so: %s", #condition))
 #define hold_text(array) hold(is_text(array, sizeof(array)))
@@ -44,6 +46,9 @@ union argument {
 	struct qst_motion motion;
 	struct qst_copy copy;
 	struct qst_firmware firmware;
+	struct qst_health health;
+	struct qst_unload unload;
+	struct qst_quirk quirk;
 };
 
 static struct caller *caller;
@@ -54,6 +59,7 @@ static unsigned int nr_setbacks;
 /* As last fetched, to be sent back with changes. */
 static struct qst_setting setting;
 static struct qst_page page;
+static struct qst_quirk quirk;
 
 static __attribute__((format(printf, 1, 2))) void fail(const char *format, ...)
 {
@@ -208,6 +214,42 @@ static void ask_position(void)
 		hold(pos.mt_blkno >= 0);
 }
 
+static void judge_event(const struct qst_event_record *event)
+{
+	static __u64 expected;
+	bool overflow = event->kind == QST_EVENT_OVERFLOW;
+
+	hold(event->kind >= QST_EVENT_OVERFLOW && event->kind <= QST_EVENT_DRIVE_REMOVED);
+	hold(is_place(&event->place) && event->cause <= QST_CAUSE_REFUSED);
+	hold(!!event->nr_lost == overflow);
+	hold(!!event->error_sequence == (event->kind == QST_EVENT_ERROR));
+	hold(!expected || event->sequence == expected);
+	expected = event->sequence + (overflow ? event->nr_lost : 1);
+}
+
+/* While this waits, the driver polls the idle drive. */
+static void read_events(void)
+{
+	const size_t record_bytes = sizeof(struct qst_event_record);
+	size_t size = caller->wild && one_in(4) ? some_size() : record_bytes * PICK(1, 3, 100);
+	struct pollfd entry = { control_fd, POLLIN };
+	uint8_t *at = room_for(size);
+	ssize_t len;
+
+	announce("poll", 0, 0);
+	if (judged(poll(&entry, 1, PICK(0, 0, IDLE_MS))) <= 0)
+		return;
+	announce("reading events", (long)at, size);
+	len = judged(read(control_fd, at, size));
+	hold(len < 0 || (len <= size && len % record_bytes == 0));
+	for (ssize_t done = 0; done < len; done += record_bytes) {
+		struct qst_event_record event;
+
+		memcpy(&event, at + done, record_bytes);
+		judge_event(&event);
+	}
+}
+
 static void fill_in(unsigned long cmd, union argument *arg)
 {
 	switch (cmd) {
@@ -255,6 +297,17 @@ static void fill_in(unsigned long cmd, union argument *arg)
 		arg->firmware.size = some_size();
 		arg->firmware.flags = one_in(16) ? below(4) : QST_FIRMWARE_DRY_RUN | below(4);
 		break;
+	case QSTIOC_UNLOAD:
+		arg->unload.flags = below(4);
+		break;
+	case QSTIOC_GET_QUIRK:
+		arg->quirk.index = below(PICK(4, 24));
+		break;
+	case QSTIOC_SET_QUIRK:
+		/* Only a wild caller need not leave the drive in working order. */
+		memcpy(arg->change.name, quirk.name, sizeof(quirk.name));
+		arg->change.value = caller->wild ? odd_number(quirk.value) : QST_QUIRK_DEFAULT;
+		break;
 	}
 }
 
@@ -288,6 +341,18 @@ static void judge_answer(unsigned long cmd, const union argument *arg)
 		for (const __s64 *count = &arg->counters.bytes_read;
 		     count <= &arg->counters.capacity_bytes; count++)
 			hold(*count >= -1);
+		hold(arg->counters.sampled_bytes_read <= arg->counters.bytes_read);
+		hold(arg->counters.sampled_bytes_written <= arg->counters.bytes_written);
+		break;
+	case QSTIOC_GET_HEALTH:
+		hold(arg->health.sense_len <= QST_RAW_BYTES && arg->health.medium_type >= -1);
+		hold(arg->health.write_log_len <= QST_LOG_PAGE_BYTES);
+		hold(arg->health.read_log_len <= QST_LOG_PAGE_BYTES);
+		break;
+	case QSTIOC_GET_QUIRK:
+		hold_text(arg->quirk.name);
+		hold_text(arg->quirk.value_names);
+		quirk = arg->quirk;
 		break;
 	case QSTIOC_GET_SETTING:
 		hold(arg->setting.nr_choices <= QST_MAX_CHOICES);
@@ -334,7 +399,10 @@ static void call_own(void)
 				 QSTIOC_GET_BAD_BLOCK, QSTIOC_VERIFY, QSTIOC_READ_REVERSE,
 				 QSTIOC_SPACE_SEQUENTIAL, QSTIOC_WRITE_PARTIAL,
 				 QSTIOC_SET_PARAMETERS, QSTIOC_COPY, QSTIOC_FIRMWARE,
-				 QSTIOC_UNLOAD_AT_END, QSTIOC_RESERVE, QSTIOC_RELEASE);
+				 QSTIOC_UNLOAD_AT_END, QSTIOC_RESERVE, QSTIOC_RELEASE,
+				 QSTIOC_GET_HEALTH, QSTIOC_UNLOAD, QSTIOC_GET_QUIRK,
+				 QSTIOC_SET_QUIRK, QSTIOC_LISTEN);
+	bool on_control = one_in(cmd == QSTIOC_GET_COUNTERS || cmd == QSTIOC_LISTEN ? 2 : 8);
 	union argument arg;
 	void *at = &arg;
 
@@ -351,7 +419,7 @@ static void call_own(void)
 		cmd ^= 1UL << PICK(_IOC_SIZESHIFT, _IOC_SIZESHIFT + 12, _IOC_DIRSHIFT);
 
 	announce("ioctl", cmd, arg.motion.size);
-	if (!judged(ioctl(one_in(8) ? control_fd : tape_fd, cmd, at)) && at == &arg)
+	if (!judged(ioctl(on_control ? control_fd : tape_fd, cmd, at)) && at == &arg)
 		judge_answer(cmd, &arg);
 }
 
@@ -374,7 +442,7 @@ void caller_run(struct caller *shared, long nr_calls)
 	caller = shared;
 	prepare();
 	while (caller->nr_calls < nr_calls && !caller->wrong[0]) {
-		uint32_t kind = below(20);
+		uint32_t kind = below(22);
 
 		if (tape_fd < 0 || kind == 0)
 			reopen();
@@ -386,6 +454,8 @@ void caller_run(struct caller *shared, long nr_calls)
 			operate();
 		else if (kind < 14)
 			ask_position();
+		else if (kind < 16)
+			read_events();
 		else
 			call_own();
 	}

@@ -9,6 +9,7 @@
 #include <glob.h>
 #include <kselftest.h>
 #include <limits.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -113,6 +114,24 @@ static bool look_on(void)
 	return ok;
 }
 
+/* The first listener has the drive polled at once. */
+static bool listen_briefly(void)
+{
+	struct qst_event_record record;
+	struct pollfd entry = { .events = POLLIN };
+	bool ok = true;
+
+	if (held_back)
+		return false;
+	entry.fd = open(control, O_RDONLY | O_NONBLOCK);
+	if (!succeeded(entry.fd >= 0, "opening the control node"))
+		return false;
+	if (poll(&entry, 1, random() % MAX_PAUSE_US / 1000))
+		ok = succeeded(read(entry.fd, &record, sizeof(record)) > 0, "reading an event");
+	close(entry.fd);
+	return ok;
+}
+
 /* The file is read again after a pause, in which the drive may go. */
 static bool read_attribute(void)
 {
@@ -139,6 +158,7 @@ static struct role {
 	{ "a program to write and read", use_tape },
 	{ "a call on a shared descriptor", share_descriptor },
 	{ "the control node to answer", look_on },
+	{ "a program to listen", listen_briefly },
 	{ "sysfs to answer", read_attribute },
 };
 
