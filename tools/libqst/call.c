@@ -88,6 +88,16 @@ int libqst_fail_under_st(const char *what)
 	return libqst_fail(EOPNOTSUPP, "the kernel's st driver cannot %s; qst can", what);
 }
 
+/*
+ * Did @request fail because the driver does not have it? On a tape node, qst 0.1.0 passes such
+ * a request to the SCSI mid-layer, which gives EINVAL. Its last ioctl is QSTIOC_RELEASE.
+ */
+static bool is_unknown(unsigned long request)
+{
+	return errno == ENOTTY || (errno == EINVAL && !qst_last_reason()[0] &&
+				   _IOC_NR(request) > _IOC_NR(QSTIOC_RELEASE));
+}
+
 int libqst_call(struct qst_drive *drive, enum route route, unsigned long request, void *arg,
 		const char *what)
 {
@@ -95,7 +105,7 @@ int libqst_call(struct qst_drive *drive, enum route route, unsigned long request
 		return libqst_fail_under_st(what);
 	if (!libqst_ioctl(drive, route, request, arg))
 		return 0;
-	if (errno == ENOTTY)
+	if (is_unknown(request))
 		return libqst_fail(EOPNOTSUPP, "the qst module that is loaded is too old to %s",
 				   what);
 	return -1;

@@ -253,7 +253,7 @@ int qst_drive_wait_ready(struct qst_drive *drive, int timeout_ms)
 	listener = qst_drive_listen(drive);
 	if (!listener)
 		return -1;
-	/* The end of another program's use is no event, so the status is also asked by the clock. */
+	/* Another program's close() is no event, so the status is also asked by the clock. */
 	while (!(ret = is_ready(drive)) && ms_until(deadline_ns)) {
 		int64_t next_ns = now_ns(CLOCK_MONOTONIC) + LOOK_INTERVAL_S * NSEC_PER_SEC;
 

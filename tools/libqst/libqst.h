@@ -377,7 +377,8 @@ int qst_drive_test_port(struct qst_drive *drive, struct qst_port *port);
  * @size: the size of @data. If that is too small, ENOMEM, and the block stays.
  * @block: out: its length, its place, and where it came from
  *
- * Return: 1 with a block, or 0 if there are no more.
+ * Return: 1 with a block, or 0 if there are no more. qst_last_reason() is then empty,
+ * unless it says why some data cannot be had back.
  */
 int qst_drive_recover(struct qst_drive *drive, void *data, size_t size, struct qst_salvage *block);
 

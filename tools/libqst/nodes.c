@@ -78,7 +78,8 @@ static int identify(struct identity *id, const struct stat *st, const char *what
 		return libqst_fail(ENOTTY, "%s is not a tape drive", what);
 	if (!read_link(st->st_rdev, "", id->name) ||
 	    !read_link(st->st_rdev, "/subsystem", id->class))
-		return libqst_fail(ENXIO, "%s: no such device in /sys; is its driver loaded?", what);
+		return libqst_fail(ENXIO, "%s: no such device in /sys; is its driver loaded?",
+				   what);
 	return 0;
 }
 
@@ -117,7 +118,7 @@ static void name_nodes(struct nodes *nodes, const char *class, const char *name)
  * Call @visit for the no-rewind node of mode 0 of each drive, whose name ends in a digit,
  * until it returns something other than 0. Returns that.
  */
-static int for_each_drive(int (*visit)(const struct nodes *nodes, void *context), void *context)
+static int visit_drives(int (*visit)(const struct nodes *nodes, void *context), void *context)
 {
 	char path[SYSFS_PATH_BYTES];
 	struct dirent *entry;
@@ -161,7 +162,7 @@ static int from_control_node(struct nodes *nodes, const char *path, const char *
 	int found;
 
 	snprintf(nodes->control_name, sizeof(nodes->control_name), "%s", name);
-	found = for_each_drive(match_control, nodes);
+	found = visit_drives(match_control, nodes);
 	if (found < 0)
 		return -1;
 	if (!found)
@@ -241,7 +242,7 @@ char **qst_list_drives(void)
 		libqst_fail_errno(ENOMEM);
 		return NULL;
 	}
-	if (for_each_drive(add_to_list, &list)) {
+	if (visit_drives(add_to_list, &list)) {
 		qst_free_drive_list(list.paths);
 		return NULL;
 	}

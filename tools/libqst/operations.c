@@ -66,6 +66,8 @@ int qst_drive_unload(struct qst_drive *drive, unsigned int flags)
 {
 	struct qst_unload unload = { .flags = flags };
 
+	if (flags & ~(QST_UNLOAD_RETENSION | QST_UNLOAD_AT_END))
+		return libqst_fail(EINVAL, "%#x has a flag that an unload does not take", flags);
 	if (!flags)
 		return qst_drive_operate(drive, MTOFFL, 1);
 	/* Every release of the driver has this one. */
