@@ -5,6 +5,8 @@
 RST2MAN		?= $(firstword $(shell command -v rst2man rst2man.py))
 SPHINX_BUILD	?= sphinx-build
 MAN_PAGES	:= $(patsubst Documentation/%.rst,$(BUILD)/%,$(wildcard Documentation/man/*.rst))
+# The functions in a page's synopsis, each of which gets a link to the page.
+functions_in	 = sed -nE '/^SYNOPSIS/,/^DESCRIPTION/s/^  [a-z].*\b(qst_\w+)\(.*/\1/p' $(1)
 
 $(BUILD)/man/%: Documentation/man/%.rst
 	@mkdir -p $(@D)
@@ -14,12 +16,18 @@ install-man: $(if $(RST2MAN),$(MAN_PAGES))
 	$(if $(RST2MAN),,@echo "The man pages are left out: they need python3-docutils." >&2)
 	@set -e; for page in $^; do \
 		section=$$(awk '/^\.TH/ { gsub(/"/, ""); print $$3 }' $$page); \
-		install -D -m 644 $$page \
-			$(DESTDIR)$(PREFIX)/share/man/man$$section/$${page##*/}.$$section; \
+		name=$${page##*/} to="$(DESTDIR)$(PREFIX)/share/man/man$$section"; \
+		install -D -m 644 $$page "$$to/$$name.$$section"; \
+		for link in $$($(call functions_in,Documentation/man/$$name.rst)); do \
+			[ $$link = $$name ] || ln -sf $$name.$$section "$$to/$$link.$$section"; \
+		done; \
 	done
 
 uninstall-man:
 	rm -f $(foreach page,$(notdir $(MAN_PAGES)),"$(DESTDIR)$(PREFIX)"/share/man/man?/$(page).?)
+	@for link in $$($(call functions_in,Documentation/man/*.rst)); do \
+		rm -f "$(DESTDIR)$(PREFIX)/share/man/man3/$$link.3"; \
+	done
 
 html:
 	@command -v $(SPHINX_BUILD) >/dev/null || { echo "This needs python3-sphinx." >&2; exit 1; }

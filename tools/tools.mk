@@ -43,13 +43,11 @@ libraries:
 	@$(PKG_CONFIG) --print-errors --short-errors --exists $(LIBRARIES) || { \
 		echo "The tools need pkg-config and the headers of: $(LIBRARIES)." >&2; exit 1; }
 
-install-tools: tools
+install-tools: tools install-library
 	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" $(TOOLS:%=$(BUILD)/bin/%)
-	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/include/qst" uapi/*.h
 
-uninstall-tools:
+uninstall-tools: uninstall-library
 	rm -f $(TOOLS:%="$(DESTDIR)$(PREFIX)/bin/%")
-	rm -rf "$(DESTDIR)$(PREFIX)/include/qst"
 
 include tools/libqst/libqst.mk
 

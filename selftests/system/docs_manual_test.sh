@@ -24,14 +24,14 @@ man_pages() {
 	local page
 
 	make install-man DESTDIR="$PWD/root"
-	cat "${pages[@]}" | grep -oP '\bqst[a-z]*(\*\*\\)?\([0-9]\)' |
-		sed -E 's/([a-z]*).*([0-9]).*/man\2\/\1.\2/' | sort -u >named
-	(cd root/usr/share/man && printf '%s\n' man*/*) | sort | diff - named
+	cat "${pages[@]}" | grep -oP '\b(lib)?qst[a-z_]*(\*\*\\)?\([0-9]\)' |
+		sed -E 's/([a-z_]*).*([0-9]).*/man\2\/\1.\2/' | sort -u >named
+	(cd root/usr/share/man && find man* -type f) | sort | diff - named
 	for page in root/usr/share/man/man[18]/*; do
 		grep -q '^\.SH EXAMPLES' "$page" || { echo "$page has no examples"; return 1; }
 	done
 	make uninstall-man DESTDIR="$PWD/root"
-	equal "$(find root -type f)" ""
+	equal "$(find root ! -type d)" ""
 }
 
 index_lists_the_pages() {
