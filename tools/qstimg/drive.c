@@ -8,7 +8,6 @@
 #include <scsi/sg.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/param.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -27,7 +26,7 @@
 #define SENSE_ASC_BYTE	12
 #define ASC_NOT_READY	0x04
 
-static struct drive the_drive = { .fd = -1, .log_fd = -1 };
+static struct drive the_drive = { .log_fd = -1 };
 static sig_atomic_t signalled;
 
 static void note_signal(int number)
@@ -54,26 +53,26 @@ static void catch_signals(void)
 
 int drive_mtop(struct drive *drive, short op, int count)
 {
-	return ioctl(drive->fd, MTIOCTOP, &(struct mtop){ op, count }) ? errno : 0;
+	return qst_drive_operate(drive->handle, op, count) ? errno : 0;
 }
 
 struct mtget drive_status(struct drive *drive)
 {
 	struct mtget status;
 
-	if (ioctl(drive->fd, MTIOCGET, &status))
+	if (qst_drive_ioctl(drive->handle, MTIOCGET, &status))
 		return (struct mtget){ .mt_resid = -1, .mt_fileno = -1, .mt_blkno = -1 };
 	return status;
 }
 
 int64_t drive_tell(struct drive *drive)
 {
-	struct qst_status status = {};
+	struct qst_status status;
 	struct mtpos pos;
 
 	if (drive->is_qst)
-		return ioctl(drive->fd, QSTIOC_GET_STATUS, &status) ? -1 : status.position.record;
-	return ioctl(drive->fd, MTIOCPOS, &pos) ? -1 : pos.mt_blkno;
+		return qst_drive_get_status(drive->handle, &status) ? -1 : status.position.record;
+	return qst_drive_ioctl(drive->handle, MTIOCPOS, &pos) ? -1 : pos.mt_blkno;
 }
 
 /* After a reset, both qst and st fail even a zero-length read with EIO. */
@@ -81,7 +80,7 @@ bool drive_position_lost(struct drive *drive)
 {
 	char nothing;
 
-	return read(drive->fd, &nothing, 0) && errno == EIO;
+	return qst_drive_read(drive->handle, &nothing, 0) && errno == EIO;
 }
 
 struct origin drive_origin(struct drive *drive)
@@ -89,15 +88,6 @@ struct origin drive_origin(struct drive *drive)
 	struct mtget status = drive_status(drive);
 
 	return (struct origin){ status.mt_resid, status.mt_fileno, status.mt_blkno };
-}
-
-const char *drive_reason(struct drive *drive, int err)
-{
-	static struct qst_reason reason;
-
-	if (drive->is_qst && !ioctl(drive->fd, QSTIOC_GET_REASON, &reason) && reason.text[0])
-		return reason.text;
-	return strerror(err);
 }
 
 int drive_set_block_size(struct drive *drive, uint32_t size)
@@ -117,47 +107,27 @@ void drive_select_variable_mode(struct drive *drive)
 
 void drive_deliver_bad_blocks(struct drive *drive)
 {
-	struct qst_change change = { "deliver-bad-blocks", 1, QST_CHANGE_UNTIL_CLOSE };
-
 	/* A drive that lacks the setting sends the bytes either always or never. */
 	if (drive->is_qst)
-		ioctl(drive->fd, QSTIOC_SET_SETTING, &change);
+		qst_drive_set_setting(drive->handle, "deliver-bad-blocks", 1, QST_CHANGE_UNTIL_CLOSE);
 }
 
 bool drive_has_read_ahead(struct drive *drive)
 {
 	struct qst_status status = {};
 
-	return drive->is_qst && !ioctl(drive->fd, QSTIOC_GET_STATUS, &status) &&
+	return drive->is_qst && !qst_drive_get_status(drive->handle, &status) &&
 	       status.ring_fill_bytes;
 }
 
-static dev_t device_number(struct drive *drive)
+static void open_st_log(struct drive *drive)
 {
+	unsigned int minor_number;
 	struct stat st;
 
-	if (fstat(drive->fd, &st))
-		fail_errno("%s", drive->nodes.no_rewind);
-	return st.st_rdev;
-}
-
-char *drive_sysfs_directory(struct drive *drive)
-{
-	dev_t number = device_number(drive);
-
-	return text_of("/sys/dev/char/%u:%u/device", major(number), minor(number));
-}
-
-static void identify_st_drive(struct drive *drive)
-{
-	unsigned int minor_number = minor(device_number(drive));
-	char *sysfs = drive_sysfs_directory(drive);
-	struct qst_info *info = &drive->info;
-
-	read_sysfs_attribute(sysfs, "vendor", info->vendor, sizeof(info->vendor));
-	read_sysfs_attribute(sysfs, "model", info->product, sizeof(info->product));
-	read_sysfs_attribute(sysfs, "rev", info->revision, sizeof(info->revision));
-	free(sysfs);
+	if (fstat(qst_drive_get_fd(drive->handle), &st))
+		fail_errno("%s", qst_drive_get_path(drive->handle));
+	minor_number = minor(st.st_rdev);
 	/* Bits 5 to 7 of the minor are the mode and no-rewind. */
 	snprintf(drive->log_tag, sizeof(drive->log_tag), "[st%u] ",
 		 minor_number >> 8 << 5 | (minor_number & 0x1f));
@@ -171,15 +141,13 @@ static void close_at_exit(void)
 
 static void open_node(struct drive *drive, int flags)
 {
-	const char *node = drive->nodes.no_rewind;
+	const char *node = qst_drive_get_path(drive->handle);
 
-	drive->fd = open(node, flags | O_CLOEXEC);
-	if (drive->fd < 0 && errno == EROFS)
-		fail(errno, "%s: the cartridge is write-protected", node);
-	if (drive->fd < 0 && errno == ENOMEDIUM)
-		fail(errno, "%s: there is no cartridge in the drive", node);
-	if (drive->fd < 0)
-		fail_errno("%s", node);
+	if (qst_drive_open_tape(drive->handle, flags) >= 0)
+		return;
+	if (errno == EROFS || errno == ENOMEDIUM)
+		fail(errno, "%s: %s", node, qst_last_error());
+	fail_errno("%s", node);
 }
 
 /* st knows an empty drive only by ASC 3Ah, which SCSI-1 drives do not have. */
@@ -191,7 +159,8 @@ static bool st_drive_is_empty(struct drive *drive)
 		.cmd_len = sizeof(cdb), .cmdp = cdb, .mx_sb_len = sizeof(sense), .sbp = sense,
 	};
 
-	return !drive->nodes.control[0] && !ioctl(drive->fd, SG_IO, &io) &&
+	return !qst_drive_get_control_path(drive->handle) &&
+	       !qst_drive_ioctl(drive->handle, SG_IO, &io) &&
 	       (sense[SENSE_KEY_BYTE] & SENSE_KEY_MASK) == NOT_READY &&
 	       sense[SENSE_ASC_BYTE] != ASC_NOT_READY;
 }
@@ -199,7 +168,7 @@ static bool st_drive_is_empty(struct drive *drive)
 /* A blocking open() waits for minutes, which is worth it only if a cartridge is being loaded. */
 static void open_with_cartridge(struct drive *drive, int mode)
 {
-	const char *node = drive->nodes.no_rewind;
+	const char *node = qst_drive_get_path(drive->handle);
 	long flags;
 
 	open_node(drive, mode | O_NONBLOCK);
@@ -208,11 +177,11 @@ static void open_with_cartridge(struct drive *drive, int mode)
 		fail(ENOMEDIUM, "%s: there is no cartridge in the drive", node);
 	if (!GMT_ONLINE(flags)) {
 		print_message("%s: the drive is empty or still loading; waiting for it", node);
-		close(drive->fd);
+		qst_drive_close_tape(drive->handle);
 		open_node(drive, mode);
 	} else if (mode != O_RDONLY && GMT_WR_PROT(flags)) {
 		fail(EROFS, "%s: the cartridge is write-protected", node);
-	} else if (fcntl(drive->fd, F_SETFL, 0)) {
+	} else if (fcntl(qst_drive_get_fd(drive->handle), F_SETFL, 0)) {
 		fail_errno("%s", node);
 	}
 }
@@ -221,21 +190,21 @@ struct drive *drive_open(int mode)
 {
 	struct drive *drive = &the_drive;
 	struct qst_status status = {};
-	int ret = tape_nodes_find(&drive->nodes, tape_device(named_device));
 
-	if (ret)
-		fail(-ret, "%s", tape_nodes_error());
+	drive->handle = qst_drive_open(named_device);
+	if (!drive->handle)
+		fail(errno, "%s", qst_last_error());
 	drive->max_errors = option_number("max-errors", 1, INT_MAX, DEFAULT_MAX_ERRORS);
 	drive->reads_past_end = option_text("past-end");
 	open_with_cartridge(drive, mode);
 	catch_signals();
 	atexit(close_at_exit);
 
-	drive->is_qst = drive->nodes.control[0] &&
-			!ioctl(drive->fd, QSTIOC_GET_INFO, &drive->info) &&
-			!ioctl(drive->fd, QSTIOC_GET_STATUS, &status);
+	drive->is_qst = !qst_drive_get_info(drive->handle, &drive->info) &&
+			qst_drive_get_control_path(drive->handle) &&
+			!qst_drive_get_status(drive->handle, &status);
 	if (!drive->is_qst)
-		identify_st_drive(drive);
+		open_st_log(drive);
 	drive->min_block = status.min_block ?: 1;
 	drive->max_block = MIN(status.max_block ?: MAX_BLOCK_BYTES,
 			       drive->info.max_transfer_bytes ?: MAX_BLOCK_BYTES);
@@ -249,13 +218,10 @@ struct drive *drive_open(int mode)
 int drive_close(void)
 {
 	struct drive *drive = &the_drive;
-	int err;
 
-	if (drive->fd < 0)
+	if (!drive->handle || qst_drive_get_fd(drive->handle) < 0)
 		return 0;
 	/* This may fail after a reset, but the size applies only to this cartridge. */
 	drive_set_block_size(drive, drive->original_block_size);
-	err = close(drive->fd) ? errno : 0;
-	drive->fd = -1;
-	return err;
+	return qst_drive_close_tape(drive->handle) ? errno : 0;
 }

@@ -3,10 +3,10 @@
 #ifndef QSTIMG_DRIVE_H
 #define QSTIMG_DRIVE_H
 
+#include <limits.h>
 #include <sys/mtio.h>
 
-#include <tools/lib/tape_nodes.h>
-#include <uapi/qst.h>
+#include <qst/libqst.h>
 
 #include "manifest.h"
 
@@ -69,8 +69,7 @@ struct read_result {
 
 /**
  * struct drive - an open drive
- * @nodes: its device nodes
- * @fd: the open no-rewind node
+ * @handle: libqst's, with the no-rewind node open
  * @is_qst: the driver supports qst's ioctls
  * @info: the drive's identity; under st, only what sysfs has
  * @block_size: the current block size, or 0 in variable-block mode
@@ -106,8 +105,7 @@ struct read_result {
  * @saw_setmark: the warning about setmarks has been printed
  */
 struct drive {
-	struct tape_nodes nodes;
-	int fd;
+	struct qst_drive *handle;
 	bool is_qst;
 	struct qst_info info;
 	uint32_t block_size, original_block_size;
@@ -143,7 +141,7 @@ int drive_close(void);
 /* Whether SIGINT, SIGTERM or SIGHUP has arrived. The first such signal has no other effect. */
 bool interrupted(void);
 
-/* These return 0 or errno. */
+/* These return 0 or errno, and leave the reason for qst_last_error(). */
 int drive_mtop(struct drive *drive, short op, int count);
 int drive_set_block_size(struct drive *drive, uint32_t size);
 /* Select variable-block mode if the drive supports it. */
@@ -151,8 +149,6 @@ void drive_select_variable_mode(struct drive *drive);
 /* Have the drive send what it can read of a bad block until it is closed, if it is able to. */
 void drive_deliver_bad_blocks(struct drive *drive);
 
-/* Why the last call failed with @err; valid until the next call. */
-const char *drive_reason(struct drive *drive, int err);
 /* MTIOCGET. If that fails, the partition, file and block numbers are -1. */
 struct mtget drive_status(struct drive *drive);
 /* The block address of the current position, as from READ POSITION, or -1. */
@@ -161,8 +157,6 @@ bool drive_position_lost(struct drive *drive);
 struct origin drive_origin(struct drive *drive);
 /* Whether the driver holds data that it has read ahead. */
 bool drive_has_read_ahead(struct drive *drive);
-/* The allocated name of the drive's SCSI device in sysfs. */
-char *drive_sysfs_directory(struct drive *drive);
 
 /* drive_describe.c: add "drive" and "medium" to a pass of the manifest. */
 void drive_describe(struct drive *drive, struct json_object *to);

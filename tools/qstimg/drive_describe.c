@@ -13,9 +13,7 @@
 #include <scsi/scsi.h>
 #include <scsi/sg.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/param.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "drive.h"
@@ -57,7 +55,7 @@ static char *serial_in_page(const uint8_t *page)
 
 static char *serial_from_sysfs(struct drive *drive)
 {
-	char *directory = drive_sysfs_directory(drive), *path = text_of("%s/vpd_pg80", directory);
+	char *path = text_of("%s/device/vpd_pg80", qst_drive_get_sysfs_path(drive->handle));
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
 	uint8_t page[VPD_BYTES] = {};
 	bool found = fd >= 0 && read(fd, page, sizeof(page)) > 0;
@@ -65,7 +63,6 @@ static char *serial_from_sysfs(struct drive *drive)
 	if (fd >= 0)
 		close(fd);
 	free(path);
-	free(directory);
 	return found ? serial_in_page(page) : NULL;
 }
 
@@ -74,11 +71,10 @@ static char *serial_from_udev(struct drive *drive)
 	struct udev_device *device = NULL;
 	struct udev *udev = udev_new();
 	const char *text = NULL;
-	struct stat st;
 	char *serial;
 
-	if (udev && !fstat(drive->fd, &st))
-		device = udev_device_new_from_devnum(udev, 'c', st.st_rdev);
+	if (udev)
+		device = udev_device_new_from_syspath(udev, qst_drive_get_sysfs_path(drive->handle));
 	if (device)
 		text = udev_device_get_property_value(device, "ID_SCSI_SERIAL");
 	serial = text ? trimmed(text, strlen(text)) : NULL;
@@ -92,7 +88,7 @@ static char *serial_from_libata(struct drive *drive)
 {
 	struct hd_driveid id;
 
-	return ioctl(drive->fd, HDIO_GET_IDENTITY, &id) ? NULL :
+	return qst_drive_ioctl(drive->handle, HDIO_GET_IDENTITY, &id) ? NULL :
 	       trimmed(id.serial_no, sizeof(id.serial_no));
 }
 
@@ -106,15 +102,14 @@ static bool inquire(struct drive *drive, uint8_t code, uint8_t page[VPD_BYTES])
 	};
 
 	memset(page, 0, VPD_BYTES);
-	return !ioctl(drive->fd, SG_IO, &io) && (io.info & SG_INFO_OK_MASK) == SG_INFO_OK;
+	return !qst_drive_ioctl(drive->handle, SG_IO, &io) && (io.info & SG_INFO_OK_MASK) == SG_INFO_OK;
 }
 
 static bool may_inquire(struct drive *drive)
 {
-	char *directory = drive_sysfs_directory(drive), level[8];
+	char level[8];
 
-	read_sysfs_attribute(directory, "scsi_level", level, sizeof(level));
-	free(directory);
+	qst_drive_read_attribute(drive->handle, "device/scsi_level", level, sizeof(level));
 	/* This revision of the Tandberg TDC 3600 hangs. */
 	return atoi(level) >= SYSFS_LEVEL_SCSI_2 && strcmp(drive->info.revision, "U07:");
 }
@@ -139,7 +134,7 @@ static void put_density(struct drive *drive, struct json_object *medium)
 {
 	struct qst_status status = {};
 
-	if (!drive->is_qst || ioctl(drive->fd, QSTIOC_GET_STATUS, &status))
+	if (!drive->is_qst || qst_drive_get_status(drive->handle, &status))
 		status.density = drive_status(drive).mt_dsreg >> MT_ST_DENSITY_SHIFT & 0xff;
 	json_put_int(medium, "density", status.density);
 	put_text_or_null(medium, "density_name", status.density_name);
@@ -151,7 +146,7 @@ void drive_describe(struct drive *drive, struct json_object *to)
 	struct json_object *medium = json_put_object(to, "medium");
 	char *serial = serial_from_sysfs(drive) ?: serial_from_udev(drive);
 
-	json_put_text(about, "device", drive->nodes.no_rewind);
+	json_put_text(about, "device", qst_drive_get_path(drive->handle));
 	json_put_text(about, "driver", drive->is_qst ? "qst" : "st");
 	put_text_or_null(about, "profile", drive->info.profile);
 	put_text_or_null(about, "vendor", drive->info.vendor);
@@ -184,13 +179,11 @@ void drive_ask_format(struct drive *drive, struct json_object *to)
 	const char *name;
 	char *code;
 
-	drive->fd = open(drive->nodes.no_rewind, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-	if (drive->fd < 0)
+	if (qst_drive_open_tape(drive->handle, O_RDONLY | O_NONBLOCK) < 0)
 		return;
 	if (GMT_ONLINE(drive_status(drive).mt_gstat))
 		put_density(drive, medium);
-	close(drive->fd);
-	drive->fd = -1;
+	qst_drive_close_tape(drive->handle);
 
 	if (!manifest_count(medium, "density"))
 		return;

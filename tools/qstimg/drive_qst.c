@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Classify a failed read under qst, which provides the cause, sense data and bad block. */
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/param.h>
 
 #include "drive.h"
 
 void qst_skip_errors(struct drive *drive)
 {
-	struct qst_error newest = {};
+	struct qst_error newest;
 
-	if (!ioctl(drive->fd, QSTIOC_GET_ERROR, &newest))
+	if (!qst_drive_get_error(drive->handle, 0, &newest))
 		drive->nr_errors_seen = newest.sequence;
 }
 
@@ -26,9 +25,9 @@ static struct qst_error find_error(struct drive *drive)
 
 	qst_skip_errors(drive);
 	while (sequence++ < drive->nr_errors_seen) {
-		struct qst_error error = { .sequence = sequence };
+		struct qst_error error;
 
-		if (!ioctl(drive->fd, QSTIOC_GET_ERROR, &error) &&
+		if (!qst_drive_get_error(drive->handle, sequence, &error) &&
 		    (error.cause != QST_CAUSE_REFUSED || !found.cause))
 			found = error;
 	}
@@ -67,10 +66,8 @@ static void pass_fault(struct drive *drive, struct read_result *result, bool unm
 
 void qst_diagnose(struct drive *drive, struct read_result *result, int err)
 {
-	struct qst_salvage salvage = {
-		.data = (uintptr_t)drive->buffer,
-		.size = MAX(drive->max_block, drive->block_size),
-	};
+	size_t size = MAX(drive->max_block, drive->block_size);
+	struct qst_salvage salvage;
 	struct qst_error error;
 	int64_t address;
 	bool unmoved;
@@ -81,7 +78,7 @@ void qst_diagnose(struct drive *drive, struct read_result *result, int err)
 	result->sense_len = MIN(error.raw_len, sizeof(result->sense));
 	memcpy(result->sense, error.raw, result->sense_len);
 
-	if (err == EIO && !ioctl(drive->fd, QSTIOC_GET_BAD_BLOCK, &salvage)) {
+	if (err == EIO && qst_drive_get_bad_block(drive->handle, drive->buffer, size, &salvage) > 0) {
 		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s",
 			    error.cause ? error.text : result->text);
 		if (unmoved) {

@@ -144,8 +144,8 @@ static bool back_up_for_longer_read(struct drive *drive)
 
 static void handle_read_error(struct drive *drive, struct read_result *result, int err)
 {
-	/* Fetch the reason first, because the next ioctl replaces it. */
-	set_failure(result, GOT_FATAL, "fault", "%s", drive_reason(drive, err));
+	/* Copy the reason first, because the next call may replace it. */
+	set_failure(result, GOT_FATAL, "fault", "%s", qst_last_error());
 	if (err == EIO && GMT_EOD(drive_status(drive).mt_gstat))
 		result->outcome = GOT_EOD;
 	else if (drive->is_qst)
@@ -168,7 +168,7 @@ void drive_read_once(struct drive *drive, struct read_result *result)
 		result->sense_len = 0;
 		result->maybe_not_passed = false;
 		if (!len) {
-			len = read(drive->fd, drive->buffer, read_size(drive));
+			len = qst_drive_read(drive->handle, drive->buffer, read_size(drive));
 			drive->unread = drive->buffer;
 		}
 		result->data = drive->unread;
@@ -322,7 +322,7 @@ bool drive_retry(struct drive *drive, struct read_result *result)
 	err = drive_mtop(drive, MTBSR, 1);
 	if (err) {
 		set_failure(result, GOT_FATAL, "position-lost", "cannot space back to retry: %s",
-			    drive_reason(drive, err));
+			    qst_last_error());
 		drive_start_reading(drive);
 		return before < 0 || drive->expected_address != before;
 	}

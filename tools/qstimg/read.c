@@ -140,7 +140,7 @@ static void start_new_pass(struct reading *reading)
 	origin = drive_origin(pass->drive);
 	if (drive_position_lost(pass->drive))
 		fail(EIO, "%s: the position is lost; use 'mt rewind'",
-		     pass->drive->nodes.no_rewind);
+		     qst_drive_get_path(pass->drive->handle));
 	fd = open(pass->path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 	if (fd < 0 && (errno != EEXIST || !option_text("force")))
 		fail_errno("%s: cannot create", pass->path);

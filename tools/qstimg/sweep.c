@@ -23,7 +23,7 @@ static void go_to_origin(struct drive *drive, struct origin origin)
 	if (!err && origin.file > 0)
 		err = drive_mtop(drive, MTFSF, origin.file < INT_MAX ? origin.file : INT_MAX);
 	if (err)
-		fail(err, "cannot go to where the image begins: %s", drive_reason(drive, err));
+		fail(err, "cannot go to where the image begins: %s", qst_last_error());
 	drive_deliver_bad_blocks(drive);
 	drive_start_reading(drive);
 	for (int64_t block = 0; origin.file >= 0 && block < origin.block; block++) {

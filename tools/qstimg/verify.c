@@ -147,7 +147,7 @@ static int run_verify(char **args, int nr_args)
 	cmp.drive = drive_open(O_RDONLY);
 	err = option_text("here") ? 0 : drive_mtop(cmp.drive, MTREW, 1);
 	if (err)
-		fail(err, "cannot rewind: %s", drive_reason(cmp.drive, err));
+		fail(err, "cannot rewind: %s", qst_last_error());
 	drive_start_reading(cmp.drive);
 	tally_start(&cmp.tally, NULL);
 	while (source_next(&cmp.source) && (in_sync = compare_object(&cmp))) {

@@ -67,7 +67,7 @@ static bool st_drive_accepts(struct drive *drive, uint32_t len)
 	int err = drive_set_block_size(drive, 0);
 
 	if (err)
-		fail(err, "cannot select variable-block mode: %s", drive_reason(drive, err));
+		fail(err, "cannot select variable-block mode: %s", qst_last_error());
 	return accepted;
 }
 
@@ -86,11 +86,11 @@ static bool st_adapter_accepts(struct drive *drive, uint32_t len)
 	int reserved_bytes;
 	bool accepted;
 
-	if (ioctl(drive->fd, SG_GET_RESERVED_SIZE, &reserved_bytes) ||
+	if (qst_drive_ioctl(drive->handle, SG_GET_RESERVED_SIZE, &reserved_bytes) ||
 	    len <= (uint32_t)reserved_bytes)
 		return true;
 	io.dxferp = xcalloc(len, 1);
-	accepted = !ioctl(drive->fd, SG_IO, &io);
+	accepted = !qst_drive_ioctl(drive->handle, SG_IO, &io);
 	free(io.dxferp);
 	return accepted;
 }
@@ -139,7 +139,7 @@ static bool begins_blank(struct drive *drive)
 	drive_read_once(drive, &result);
 	err = drive_mtop(drive, MTREW, 1);
 	if (err)
-		fail(err, "cannot rewind: %s; nothing was written", drive_reason(drive, err));
+		fail(err, "cannot rewind: %s; nothing was written", qst_last_error());
 	drive_select_variable_mode(drive);
 	return result.outcome == GOT_EOD ||
 	       (result.outcome == GOT_AMBIGUOUS && drive->log_fd >= 0);
@@ -156,7 +156,7 @@ static void confirm_overwrite(struct drive *drive, struct origin origin)
 		return;
 	question = text_of(at_beginning ? "qstimg: the tape in %s is recorded. Overwrite it?" :
 			   "qstimg: whatever follows on the tape in %s will be lost. Overwrite it?",
-			   drive->nodes.no_rewind);
+			   qst_drive_get_path(drive->handle));
 	if (ask_yes_no(question) != ANSWER_YES)
 		fail(ECANCELED, "cancelled; nothing was written");
 	free(question);
@@ -172,7 +172,7 @@ static int write_object(struct drive *drive, const struct source *source)
 		return drive_mtop(drive, MTWEOF, 1);
 	if (obj->kind != IMAGE_RECORD || !obj->len)
 		return 0;
-	len = write(drive->fd, source->data, obj->len);
+	len = qst_drive_write(drive->handle, source->data, obj->len);
 	return len < 0 ? errno : (size_t)len < obj->len ? ENOSPC : 0;
 }
 
@@ -215,7 +215,7 @@ static int run_write(char **args, int nr_args)
 	if (err)
 		fail(err, "stopped at %s: %s; the tape does not hold the image",
 		     tally_position(&tally), err == ENOSPC ? "the tape is full" :
-		     err == EINTR ? "interrupted" : drive_reason(drive, err));
+		     err == EINTR ? "interrupted" : qst_last_error());
 	err = drive_close();
 	if (err)
 		fail(err, "the last data did not reach the tape: %s", strerror(err));
