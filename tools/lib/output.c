@@ -16,7 +16,7 @@
 #define ERASE_TO_END_OF_LINE	"\033[K"
 
 struct json_object *report;
-bool json_output;
+bool json_output, json_lines;
 void (*failure_hook)(int err, const char *message);
 
 static bool text_to_stderr, progress_visible, array_open, array_has_elements;
@@ -138,6 +138,9 @@ void finish(int status)
 	if (array_open) {
 		printf("\n  ]%s", json_object_object_length(report) ? "," : "");
 		json_print_members(stdout, report);
+	} else if (json_output && json_lines) {
+		json_print_line(stdout, report);
+		putchar('\n');
 	} else if (json_output) {
 		json_print(stdout, report);
 	}

@@ -5,7 +5,7 @@
  * Results go to standard output. Errors and warnings go to standard error as
  * "PROGRAM: message", with all but printable ASCII escaped, because they repeat
  * file names and text from a drive. With --json, standard output is exactly one
- * JSON object, even after a failure.
+ * JSON object, even after a failure, unless @json_lines is set.
  *
  * Every format may use %m. A message ends without a newline.
  */
@@ -32,6 +32,8 @@ struct json_object;
 /* A tool that has --json creates @report at once, and sets @json_output if it is given. */
 extern struct json_object *report;
 extern bool json_output;
+/* Set by a command that prints a line of JSON at a time. The report of a failure is one too. */
+extern bool json_lines;
 
 /* Like printf(), but silent with --json, and escaped except for newlines and tabs. */
 void print_text(const char *format, ...) PRINTF(1, 2);

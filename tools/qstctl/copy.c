@@ -55,7 +55,7 @@ void run_copy(struct drive *drive)
 	drive_require(drive, QST_CAP_COPY, "copy command");
 	drive_open(drive, O_RDWR);
 	confirm_copy(drive, &copy);
-	err = drive_try_ioctl(drive->tape, QSTIOC_COPY, &copy);
+	err = error_of(qst_drive_copy(drive->handle, &copy));
 	json_put_int(report, "blocks", copy.done);
 	if (!err || copy.done)
 		print_text("Copied %u of %u blocks.\n", copy.done, copy.count);

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * Values that several commands show. Each put_*() function adds a value to the JSON
- * report and returns it as text. The names in the JSON are an interface, and must not
- * change.
+ * report, and most return it as text. Text that is not const is allocated. The names in the
+ * JSON are an interface, and must not change.
  */
 #include "qstctl.h"
+
+#define SEC_PER_MINUTE	60
+/* From here on, an age is given in minutes. */
+#define MAX_AGE_SECONDS	120
 
 static const struct flag_name capabilities[] = {
 	{ QST_CAP_MODE_PAGES, "mode-pages" },
@@ -21,6 +25,21 @@ static const struct flag_name capabilities[] = {
 	{ QST_CAP_FIRMWARE, "firmware" },
 	{ QST_CAP_PARTITIONS, "partitions" },
 	{ QST_CAP_FLUSH, "flush" },
+	{}
+};
+
+static const struct flag_name states[] = {
+	{ QST_STATUS_READY, "ready" },
+	{ QST_STATUS_EMPTY, "empty" },
+	{ QST_STATUS_PROTECTED, "write-protected" },
+	{ QST_STATUS_OPEN, "in-use" },
+	{ QST_STATUS_WORKING, "working" },
+	{ QST_STATUS_POSITION_LOST, "position-lost" },
+	{ QST_STATUS_WRITE_FAILED, "write-failed" },
+	{ QST_STATUS_END_OF_DATA, "end-of-data" },
+	{ QST_STATUS_EARLY_WARNING, "early-warning" },
+	{ QST_STATUS_WANTS_CLEANING, "wants-cleaning" },
+	{ QST_STATUS_FAULT, "fault" },
 	{}
 };
 
@@ -45,42 +64,77 @@ static const struct {
 };
 
 /* Returns NULL if none is set. */
-const char *put_flags(struct json_object *to, const char *name, const struct flag_name *names,
-		      uint64_t flags)
+static char *flags_text(const struct flag_name *names, uint64_t flags)
 {
-	struct json_object *list = json_put_array(to, name);
 	char *text = NULL;
 
-	for (; names->name; names++) {
-		if (flags & names->flag) {
-			json_put_text(list, NULL, names->name);
+	for (; names->name; names++)
+		if (flags & names->flag)
 			text_append(&text, ", ", names->name);
-		}
-	}
 	return text;
 }
 
-const char *put_position(struct json_object *to, const char *name, const struct qst_place *place)
+char *put_flags(struct json_object *to, const char *name, const struct flag_name *names,
+		uint64_t flags)
+{
+	struct json_object *list = json_put_array(to, name);
+
+	for (const struct flag_name *each = names; each->name; each++)
+		if (flags & each->flag)
+			json_put_text(list, NULL, each->name);
+	return flags_text(names, flags);
+}
+
+char *state_text(uint32_t flags)
+{
+	return flags_text(states, flags);
+}
+
+char *put_state(struct json_object *to, uint32_t flags)
+{
+	return put_flags(to, "state", states, flags);
+}
+
+static void append_number(char **text, const char *name, int64_t number)
+{
+	char *item = text_of("%s %" PRId64, name, number);
+
+	text_append(text, ", ", item);
+	free(item);
+}
+
+char *place_text(const struct qst_place *place)
+{
+	char *text = NULL;
+
+	if (place->partition)
+		append_number(&text, "partition", place->partition);
+	if (place->file >= 0)
+		append_number(&text, "file", place->file);
+	if (place->block >= 0)
+		append_number(&text, "block", place->block);
+	if (place->record >= 0 && (place->file < 0 || place->block < 0))
+		append_number(&text, "record", place->record);
+	return text ?: text_of("an unknown position");
+}
+
+void put_place(struct json_object *to, const char *name, const struct qst_place *place)
 {
 	struct json_object *object = json_put_object(to, name);
-	char *text = NULL;
 
 	json_put_int(object, "partition", place->partition);
 	json_put_count(object, "file", place->file);
 	json_put_count(object, "block", place->block);
 	json_put_count(object, "record", place->record);
-	if (place->partition)
-		text_append(&text, ", ", text_of("partition %u", place->partition));
-	if (place->file >= 0)
-		text_append(&text, ", ", text_of("file %lld", place->file));
-	if (place->block >= 0)
-		text_append(&text, ", ", text_of("block %lld", place->block));
-	if (place->record >= 0 && (place->file < 0 || place->block < 0))
-		text_append(&text, ", ", text_of("record %lld", place->record));
-	return text ?: "an unknown position";
 }
 
-const char *put_hex(struct json_object *to, const char *name, const uint8_t *raw, size_t len)
+char *put_position(struct json_object *to, const char *name, const struct qst_place *place)
+{
+	put_place(to, name, place);
+	return place_text(place);
+}
+
+char *put_hex(struct json_object *to, const char *name, const uint8_t *raw, size_t len)
 {
 	char *hex = format_hex(xrealloc(NULL, 3 * len + 1), raw, len);
 
@@ -107,6 +161,17 @@ const char *put_info(struct json_object *to, const struct qst_info *info)
 	json_put_text(to, "revision", info->revision);
 	json_put_int(to, "max_transfer_bytes", info->max_transfer_bytes);
 	return put_flags(to, "capabilities", capabilities, info->capabilities) ?: "none";
+}
+
+char *age_text(uint64_t age_ms)
+{
+	uint64_t seconds = age_ms / MSEC_PER_SEC;
+
+	if (!seconds)
+		return text_of("%" PRIu64 " ms", age_ms);
+	if (seconds < MAX_AGE_SECONDS)
+		return text_of("%" PRIu64 " s", seconds);
+	return text_of("%" PRIu64 " min", seconds / SEC_PER_MINUTE);
 }
 
 uint64_t big_endian(const uint8_t *bytes, size_t len)

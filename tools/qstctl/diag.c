@@ -43,8 +43,8 @@ static struct plan list_tests(struct drive *drive)
 	struct plan plan = { .has_port = drive->info.capabilities & QST_CAP_PORT_TEST };
 
 	for (; drive->info.capabilities & QST_CAP_TESTS; plan.count++) {
-		struct qst_test test = { .index = plan.count };
-		int err = drive_try_ioctl(drive->control, QSTIOC_GET_TEST, &test);
+		struct qst_test test;
+		int err = error_of(qst_drive_get_test_at(drive->handle, plan.count, &test));
 
 		if (err == ENOENT)
 			break;
@@ -140,18 +140,21 @@ static bool test_is_unavailable(struct drive *drive, int err, uint64_t nr_errors
 
 static void run_test(struct drive *drive, const struct plan *plan, struct qst_test *test)
 {
-	struct qst_test result = { .index = test->index };
 	uint64_t nr_errors = drive_newest_error(drive).sequence;
+	struct qst_test result;
+	const char *reason;
 	int err;
 
 	fflush(stdout);
-	err = drive_try_ioctl(drive->tape, QSTIOC_RUN_TEST, &result);
-	if (!err)
+	err = error_of(qst_drive_run_test(drive->handle, test->name, &result));
+	if (!err) {
 		*test = result;
-	else if (!plan->by_name && test_is_unavailable(drive, err, nr_errors))
-		snprintf(test->text, sizeof(test->text), "%s", drive_reason());
-	else
-		drive_fail(drive, err, text_of("run %s", test->name));
+		return;
+	}
+	reason = text_of("%s", qst_last_error());
+	if (plan->by_name || !test_is_unavailable(drive, err, nr_errors))
+		fail(err, "%s: cannot run %s: %s", drive->info.name, test->name, reason);
+	snprintf(test->text, sizeof(test->text), "%s", reason);
 }
 
 static void run_plan(struct drive *drive, struct plan *plan, struct json_object *tests)

@@ -105,10 +105,10 @@ static void show_page(const char *member, const char *label, const struct parame
 /* Returns NULL if the drive keeps no counter in its sense data. */
 static const struct sense_counter *find_sense_counter(struct drive *drive)
 {
-	struct qst_quirk quirk = { .name = "sense-layout" };
+	struct qst_quirk quirk;
 	char *names = quirk.value_names, *layout = NULL;
 
-	if (drive_try_ioctl(drive->control, QSTIOC_GET_QUIRK, &quirk))
+	if (qst_drive_get_quirk(drive->handle, "sense-layout", &quirk))
 		return NULL;
 	for (int64_t value = 0; value <= quirk.value; value++)
 		layout = strsep(&names, " ");

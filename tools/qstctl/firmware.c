@@ -13,7 +13,7 @@
 /* WRITE BUFFER's length has 24 bits. */
 #define MAX_IMAGE_BYTES	0xffffff
 
-static void load_firmware(struct qst_firmware *firmware, const char *path)
+static const void *load_firmware(const char *path, uint32_t *size)
 {
 	struct stat st;
 	char *image;
@@ -29,45 +29,49 @@ static void load_firmware(struct qst_firmware *firmware, const char *path)
 	if (!file)
 		fail_errno("%s", path);
 	image = xrealloc(NULL, st.st_size + 1);
-	firmware->data = (uintptr_t)image;
-	firmware->size = fread(image, 1, st.st_size + 1, file);
+	*size = fread(image, 1, st.st_size + 1, file);
 	if (ferror(file))
 		fail_errno("%s", path);
-	if (firmware->size != st.st_size)
+	if (*size != st.st_size)
 		fail(EIO, "%s changed while it was read", path);
 	fclose(file);
+	return image;
 }
 
 void run_firmware(struct drive *drive)
 {
-	struct qst_firmware firmware = {}, dry_run_request;
+	unsigned int flags = request.option[OPT_ANY_SIZE] ? QST_FIRMWARE_ANY_SIZE : 0;
 	bool dry_run = request.option[OPT_DRY_RUN];
+	struct qst_firmware firmware;
+	const void *image;
+	uint32_t size;
+	int ret;
 
 	drive_find(drive);
 	drive_require(drive, QST_CAP_FIRMWARE, "firmware download");
-	load_firmware(&firmware, request.args[0]);
-	firmware.flags = request.option[OPT_ANY_SIZE] ? QST_FIRMWARE_ANY_SIZE : 0;
+	image = load_firmware(request.args[0], &size);
 	drive_open(drive, O_RDWR);
 
-	dry_run_request = firmware;
-	dry_run_request.flags |= QST_FIRMWARE_DRY_RUN;
-	drive_ioctl(drive, drive->tape, QSTIOC_FIRMWARE, &dry_run_request, "download firmware");
+	ret = qst_drive_download_firmware(drive->handle, image, size, flags | QST_FIRMWARE_DRY_RUN,
+					  &firmware);
+	drive_check(drive, ret, "download firmware");
 	json_put_bool(report, "dry_run", dry_run);
-	json_put_int(report, "bytes", firmware.size);
-	json_put_text(report, "old_revision", dry_run_request.old_revision);
+	json_put_int(report, "bytes", size);
+	json_put_text(report, "old_revision", firmware.old_revision);
 	json_put_null(report, "new_revision");
 	if (dry_run) {
 		print_text("%s, revision %s, would be sent %u bytes. Nothing was sent.\n",
-			   model_name(&drive->info), dry_run_request.old_revision, firmware.size);
+			   model_name(&drive->info), firmware.old_revision, size);
 		return;
 	}
 
 	confirm("this replaces firmware %s of %s (%s); a wrong image or a power cut can ruin it",
-		dry_run_request.old_revision, drive->info.name, model_name(&drive->info));
+		firmware.old_revision, drive->info.name, model_name(&drive->info));
 	block_signals(true);
-	print_text("Sending %u bytes. Leave the power on.\n", firmware.size);
+	print_text("Sending %u bytes. Leave the power on.\n", size);
 	fflush(stdout);
-	drive_ioctl(drive, drive->tape, QSTIOC_FIRMWARE, &firmware, "download firmware");
+	ret = qst_drive_download_firmware(drive->handle, image, size, flags, &firmware);
+	drive_check(drive, ret, "download firmware");
 	json_put_text(report, "new_revision", firmware.new_revision);
 	print_text("The revision was %s, and is now %s.\n", firmware.old_revision,
 		   firmware.new_revision);

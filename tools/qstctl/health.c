@@ -5,10 +5,7 @@
 /* Leaves @health empty if the drive or the driver has nothing to give. */
 void fetch_health(struct drive *drive, struct qst_health *health)
 {
-	int fd = drive->tape >= 0 ? drive->tape : drive->control;
-
-	if (!same_name(drive->info.transport, "scsi") ||
-	    drive_try_ioctl(fd, QSTIOC_GET_HEALTH, health))
+	if (!same_name(drive->info.transport, "scsi") || qst_drive_get_health(drive->handle, health))
 		*health = (struct qst_health){ .medium_type = -1 };
 }
 

@@ -104,10 +104,10 @@ void show_parent_devices(struct drive *drive)
 	struct udev_device *node = NULL, *parent;
 	struct stat st;
 
-	if (udev && !stat(drive->nodes.no_rewind, &st))
+	if (udev && !stat(drive->no_rewind, &st))
 		node = udev_device_new_from_devnum(udev, 'c', st.st_rdev);
 	if (!node)
-		fail_errno("%s", drive->nodes.no_rewind);
+		fail_errno("%s", drive->no_rewind);
 	for (parent = udev_device_get_parent(node); parent;
 	     parent = udev_device_get_parent(parent)) {
 		const char *name = udev_device_get_sysname(parent);

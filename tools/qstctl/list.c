@@ -3,43 +3,36 @@
  * qstctl list: every drive, including st's. A drive that cannot be queried does not
  * end the list.
  */
-#include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "qstctl.h"
 
-static int get_info(const char *control, struct qst_info *info)
+static int get_info(struct qst_drive *handle, struct qst_info *info)
 {
-	int fd = open(control, O_RDONLY | O_CLOEXEC), err;
-
-	if (fd < 0)
-		return errno;
-	err = drive_try_ioctl(fd, QSTIOC_GET_INFO, info);
-	close(fd);
-	return err;
+	if (control_is_denied(qst_drive_get_control_path(handle)))
+		return EACCES;
+	return error_of(qst_drive_get_info(handle, info));
 }
 
-static int show_drive(struct json_object *entry, const struct tape_nodes *nodes)
+/* Returns 0 or an errno, which is about the control node. */
+static int show_drive(struct json_object *entry, struct qst_drive *handle)
 {
-	struct qst_info info = {};
-	const char *capabilities;
+	const char *path = qst_drive_get_path(handle), *capabilities;
+	const char *control = qst_drive_get_control_path(handle);
+	struct qst_info info;
 	int err;
 
-	json_put_text(entry, "device", nodes->no_rewind);
-	json_put_text(entry, "driver", nodes->control[0] ? "qst" : "st");
-	if (!nodes->control[0]) {
-		print_text("%-11s belongs to the kernel's st driver\n", nodes->no_rewind);
+	json_put_text(entry, "driver", qst_drive_get_driver(handle));
+	if (!control) {
+		print_text("%-11s belongs to the kernel's st driver\n", path);
 		return 0;
 	}
-	json_put_text(entry, "control", nodes->control);
-	err = get_info(nodes->control, &info);
-	if (err) {
-		print_text("%-11s cannot be queried\n", nodes->no_rewind);
+	json_put_text(entry, "control", control);
+	err = get_info(handle, &info);
+	if (err)
 		return err;
-	}
 	capabilities = put_info(entry, &info);
-	print_text("%-11s %-6s %-11s ", nodes->no_rewind, info.transport, info.profile);
+	print_text("%-11s %-6s %-11s ", path, info.transport, info.profile);
 	if (info.product[0])
 		print_text("%s %s\n", model_name(&info), info.revision);
 	else
@@ -51,21 +44,29 @@ static int show_drive(struct json_object *entry, const struct tape_nodes *nodes)
 void run_list(struct drive *drive)
 {
 	struct json_object *list = json_put_array(report, "drives");
-	struct tape_nodes *drives, *failed = NULL;
-	int count = tape_nodes_list(&drives), failure = 0;
+	char **paths = list_drives();
+	const char *failed = NULL;
+	int failure = 0;
 
-	if (count < 0)
-		fail(-count, "%s", strerror(-count));
-	if (!count)
+	if (!*paths)
 		print_text("No drives. Load qst_scsi, or qst_qic02 with port=N.\n");
-	for (int i = 0; i < count; i++) {
-		int err = show_drive(json_put_object(list, NULL), &drives[i]);
+	for (char **path = paths; *path; path++) {
+		struct json_object *entry = json_put_object(list, NULL);
+		struct qst_drive *handle = qst_drive_open(*path);
+		int err = handle ? 0 : errno;
 
+		json_put_text(entry, "device", *path);
+		if (handle)
+			err = show_drive(entry, handle);
+		if (err)
+			print_text("%-11s cannot be queried\n", *path);
 		if (err && !failure) {
 			failure = err;
-			failed = &drives[i];
+			failed = text_of("%s", handle ? qst_drive_get_control_path(handle) : *path);
 		}
+		qst_drive_close(handle);
 	}
+	qst_free_drive_list(paths);
 	if (failure)
-		fail(failure, "%s: %s", failed->control, strerror(failure));
+		fail(failure, "%s: %s", failed, strerror(failure));
 }

@@ -72,6 +72,10 @@ static const struct command {
 		"Show retries per megabyte, the room left, error counters and TapeAlert flags.",
 		"  qstctl --json log | jq .rewrites.per_megabyte\n",
 	}, {
+		"watch", run_watch, 0, 0, 0, "",
+		"Show a running job on one screen, or with --json print one event a line.",
+		"  qstctl --json watch | grep -m 1 cartridge-in\n",
+	}, {
 		"diag", run_diag, 0, INT_MAX, TAKES(OPT_LIST), " [--list | TEST...]",
 		"Run the tests named, or all that do not move the tape. 'port' tests the adapter.",
 		"  qstctl diag port\n",
@@ -140,7 +144,7 @@ static void NORETURN show_usage(const struct command *only)
 		printf("  %s%s\n      %s\n", command->name, command->arguments, command->help);
 	puts("\nOptions:\n"
 	     "  -f DEVICE   any node of the drive; by default $TAPE, then /dev/nst0\n"
-	     "  --json      print one JSON object\n"
+	     "  --json      print one JSON object; with watch, one a line\n"
 	     "  -y, --yes   do not ask before destroying data or firmware\n"
 	     "  -h, --help  show this help\n"
 	     "  --version   show the version");
@@ -231,7 +235,7 @@ static int count_literal_args(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	struct drive drive = NO_DRIVE;
+	struct drive drive = {};
 	const struct command *command;
 
 	report = json_root();
@@ -239,6 +243,8 @@ int main(int argc, char **argv)
 	if (parse_options(argc, argv))
 		show_usage(argv[optind] ? find_command(argv[optind]) : NULL);
 	command = find_command(argv[optind]);
+	if (command->run == run_watch)
+		watch_begin_report();
 	request.args = argv + optind + 1;
 	request.nr_args = argc - optind - 1;
 	for (int i = 0; i < NR_OPTIONS; i++)

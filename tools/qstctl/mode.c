@@ -30,8 +30,8 @@ static struct settings get_settings(struct drive *drive)
 	struct settings settings = {};
 
 	for (;; settings.count++) {
-		struct qst_setting setting = { .index = settings.count };
-		int err = drive_try_ioctl(drive->tape, QSTIOC_GET_SETTING, &setting);
+		struct qst_setting setting;
+		int err = error_of(qst_drive_get_setting_at(drive->handle, settings.count, &setting));
 
 		if (err == ENOENT)
 			return settings;
@@ -67,7 +67,7 @@ static struct argument parse_argument(struct drive *drive, struct settings setti
 		return arg;
 	if (!(setting->flags & QST_SETTING_WRITABLE))
 		fail(EINVAL, "%s: %s is read-only", drive->info.name, setting->name);
-	if (!setting_parse(setting, arg.text, &arg.value))
+	if (qst_setting_parse(setting, arg.text, &arg.value))
 		fail(ERANGE, "%s: %s cannot be '%s'; it takes %s", drive->info.name, setting->name,
 		     arg.text, setting_range(setting));
 	if (request.option[OPT_SAVE] && !(setting->flags & QST_SETTING_SAVEABLE))
@@ -78,10 +78,7 @@ static struct argument parse_argument(struct drive *drive, struct settings setti
 static int send_value(struct drive *drive, const struct argument *arg, int64_t value,
 		      uint32_t flags)
 {
-	struct qst_change change = { .value = value, .flags = flags };
-
-	memcpy(change.name, arg->setting->name, sizeof(change.name));
-	return drive_try_ioctl(drive->tape, QSTIOC_SET_SETTING, &change);
+	return error_of(qst_drive_set_setting(drive->handle, arg->setting->name, value, flags));
 }
 
 static bool erases_tape(const struct argument *arg)
@@ -92,7 +89,7 @@ static bool erases_tape(const struct argument *arg)
 static void NORETURN roll_back_and_fail(struct drive *drive, struct argument *args,
 					struct argument *rejected, int err)
 {
-	const char *reason = drive_reason();
+	const char *reason = text_of("%s", qst_last_error());
 	char *not_restored = NULL;
 
 	for (int i = request.nr_args - 1; i >= 0; i--) {
@@ -183,9 +180,10 @@ void run_mode(struct drive *drive)
 
 	shown = json_put_object(report, "settings");
 	for (int i = 0; i < request.nr_args; i++) {
-		struct qst_setting now = { .index = args[i].setting - settings.all };
+		struct qst_setting now;
 
-		drive_ioctl(drive, drive->tape, QSTIOC_GET_SETTING, &now, "get its settings");
+		drive_check(drive, qst_drive_get_setting(drive->handle, args[i].setting->name, &now),
+			    "get its settings");
 		setting_show(shown, &now);
 	}
 }

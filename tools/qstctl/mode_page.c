@@ -34,6 +34,8 @@ void run_mode_page(struct drive *drive)
 {
 	uint32_t code = number_argument(request.option[OPT_PAGE], "--page", "", 0, MAX_PAGE_CODE);
 	struct qst_page new = { .code = code }, page = { .code = code };
+	const char *getting = text_of("get page 0x%02x", code);
+	const char *setting = text_of("set page 0x%02x", code);
 
 	page.values = keyword_argument(request.option[OPT_VALUES] ?: values[QST_PAGE_CURRENT],
 				       "--values takes", values, ARRAY_SIZE(values));
@@ -50,10 +52,9 @@ void run_mode_page(struct drive *drive)
 	drive_open(drive, new.len ? O_RDWR : O_RDONLY);
 	if (new.len) {
 		confirm("a raw page can erase the tape in %s", drive->info.name);
-		drive_ioctl(drive, drive->tape, QSTIOC_SET_PAGE, &new,
-			    text_of("set page 0x%02x", code));
+		drive_check(drive, qst_drive_set_page(drive->handle, &new), setting);
 	}
-	drive_ioctl(drive, drive->tape, QSTIOC_GET_PAGE, &page, text_of("get page 0x%02x", code));
+	drive_check(drive, qst_drive_get_page(drive->handle, &page), getting);
 	json_put_int(report, "page", code);
 	json_put_text(report, "values", values[page.values]);
 	print_text("%s\n", put_hex(report, "raw", page.data, page.len));

@@ -60,10 +60,10 @@ static void show_speed(struct json_object *result, const struct qst_port *port)
 void port_test(struct drive *drive)
 {
 	struct json_object *result;
-	struct qst_port port = {};
+	struct qst_port port;
 	bool passed;
 
-	drive_ioctl(drive, drive->control, QSTIOC_TEST_PORT, &port, "test the port");
+	drive_check(drive, qst_drive_test_port(drive->handle, &port), "test the port");
 	passed = port.flags & QST_PORT_ADAPTER && port.flags & QST_PORT_DRIVE &&
 		 !pin_fault(&port, UINT32_MAX);
 	result = json_put_object(report, "port");

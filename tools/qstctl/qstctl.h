@@ -2,7 +2,7 @@
 /*
  * Declarations shared by qstctl's commands.
  *
- * A command issues its ioctls and describes the result twice: as text with
+ * A command calls libqst and describes the result twice: as text with
  * print_text(), and as JSON in @report. Only one of the two is printed. fail() and
  * fail_usage() end the program and print the report so far. A command that must
  * continue after a failure runs its parts through attempt().
@@ -12,20 +12,24 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdbool.h>
+
+#include <qst/libqst.h>
 
 #include <tools/lib/array.h>
 #include <tools/lib/clock.h>
 #include <tools/lib/json_put.h>
 #include <tools/lib/output.h>
 #include <tools/lib/parse.h>
-#include <tools/lib/tape_nodes.h>
 #include <tools/lib/terminal.h>
 #include <tools/lib/text.h>
-#include <uapi/qst.h>
 
 /* The format of the label at the start of a line of output. */
 #define FIELD			"%-14s"
+
+#define NSEC_PER_SEC		1000000000
+#define MSEC_PER_SEC		1000
 
 /* The options that only some commands take. */
 enum command_option {
@@ -85,33 +89,37 @@ void block_signals(bool block);
 
 /**
  * struct drive - the drive in use
- * @nodes: its nodes
- * @info: from QSTIOC_GET_INFO
- * @control: the open control node, or the same as @tape if the user may not open that
- * @tape: the open no-rewind node, or -1 before drive_open()
+ * @handle: libqst's, or NULL before drive_find()
+ * @no_rewind: its no-rewind node
+ * @control: its control node
+ * @info: what it is
  */
 struct drive {
-	struct tape_nodes nodes;
+	struct qst_drive *handle;
+	const char *no_rewind;
+	const char *control;
 	struct qst_info info;
-	int control;
-	int tape;
 };
 
 #define DRIVE_IN_USE	"another program is using the drive"
-#define NO_DRIVE	((struct drive){ .control = -1, .tape = -1 })
+
+/* Turn the result of a call of libqst into 0 or an errno. */
+static inline int error_of(ssize_t result)
+{
+	return result < 0 ? errno : 0;
+}
 
 /* drive.c */
+char **list_drives(void);
+bool control_is_denied(const char *control);
+void drive_find_nodes(struct drive *drive);
 void drive_find(struct drive *drive);
 void drive_require(struct drive *drive, uint64_t capability, const char *what);
-int drive_try_open(struct drive *drive, int access);
 void drive_open(struct drive *drive, int access);
 void drive_close(struct drive *drive);
-int drive_fetch_reason(int fd);
-int drive_try_ioctl(int fd, unsigned long command, void *arg);
-const char *drive_reason(void);
-bool drive_gave_reason(void);
+void drive_let_go(struct drive *drive);
 void drive_fail(struct drive *drive, int err, const char *what) NORETURN;
-void drive_ioctl(struct drive *drive, int fd, unsigned long command, void *arg, const char *what);
+void drive_check(struct drive *drive, ssize_t result, const char *what);
 struct qst_status drive_status(struct drive *drive);
 struct qst_error drive_newest_error(struct drive *drive);
 struct qst_error drive_error_since(struct drive *drive, uint64_t sequence, uint32_t cause);
@@ -122,13 +130,18 @@ struct flag_name {
 	const char *name;
 };
 
-const char *put_flags(struct json_object *to, const char *name, const struct flag_name *names,
-		      uint64_t flags);
-const char *put_position(struct json_object *to, const char *name, const struct qst_place *place);
-const char *put_hex(struct json_object *to, const char *name, const uint8_t *raw, size_t len);
+char *put_flags(struct json_object *to, const char *name, const struct flag_name *names,
+		uint64_t flags);
+char *state_text(uint32_t flags);
+char *put_state(struct json_object *to, uint32_t flags);
+char *place_text(const struct qst_place *place);
+void put_place(struct json_object *to, const char *name, const struct qst_place *place);
+char *put_position(struct json_object *to, const char *name, const struct qst_place *place);
+char *put_hex(struct json_object *to, const char *name, const uint8_t *raw, size_t len);
 const char *put_cause(struct json_object *to, const char *name, uint32_t cause);
 const char *put_info(struct json_object *to, const struct qst_info *info);
 const char *model_name(const struct qst_info *info);
+char *age_text(uint64_t age_ms);
 uint64_t big_endian(const uint8_t *bytes, size_t len);
 
 /* status.c */
@@ -150,7 +163,6 @@ void show_error_counters(struct drive *drive, const struct qst_health *health);
 void show_medium_type(const struct qst_info *info, int code);
 
 /* setting.c */
-bool setting_parse(const struct qst_setting *setting, const char *text, int64_t *value);
 const char *setting_range(const struct qst_setting *setting);
 void setting_show(struct json_object *settings, const struct qst_setting *setting);
 
@@ -165,6 +177,9 @@ void show_quirks(struct drive *drive);
 
 /* mode.c */
 void show_all_settings(struct drive *drive);
+
+/* watch.c */
+void watch_begin_report(void);
 
 /* report.c */
 void show_report(struct json_object *to, struct drive *drive);
@@ -182,6 +197,7 @@ void run_mode(struct drive *drive);
 void run_mode_page(struct drive *drive);
 void run_quirks(struct drive *drive);
 void run_log(struct drive *drive);
+void run_watch(struct drive *drive);
 void run_diag(struct drive *drive);
 void run_report(struct drive *drive);
 void run_selftest(struct drive *drive);

@@ -17,10 +17,10 @@ struct quirks quirks_fetch(struct drive *drive)
 	struct quirks quirks = {};
 
 	for (;; quirks.count++) {
-		struct qst_quirk quirk = { .index = quirks.count };
-		int err = drive_try_ioctl(drive->control, QSTIOC_GET_QUIRK, &quirk);
+		struct qst_quirk quirk;
+		int err = error_of(qst_drive_get_quirk_at(drive->handle, quirks.count, &quirk));
 
-		if (err == ENOENT || err == ENOTTY)
+		if (err == ENOENT || err == EOPNOTSUPP)
 			return quirks;
 		if (err)
 			drive_fail(drive, err, "get its quirks");
@@ -144,11 +144,10 @@ static int send_change(struct drive *drive, const struct quirk_change *change)
 {
 	double deadline = monotonic_seconds() +
 			  (request.option[OPT_APPLY] ? APPLY_WAIT_S : BUSY_WAIT_S);
-	struct qst_change arg = { .value = change->value };
+	const char *name = change->quirk->name;
 	int err;
 
-	memcpy(arg.name, change->quirk->name, sizeof(arg.name));
-	while ((err = drive_try_ioctl(drive->control, QSTIOC_SET_QUIRK, &arg)) == EBUSY &&
+	while ((err = error_of(qst_drive_set_quirk(drive->handle, name, change->value))) == EBUSY &&
 	       monotonic_seconds() < deadline)
 		usleep(BUSY_POLL_US);
 	return err;
@@ -167,6 +166,6 @@ void quirks_set(struct drive *drive, const struct quirk_change *changes, size_t 
 		err = send_change(drive, &changes[i]);
 		if (err)
 			fail(err, "%s: cannot set %s: %s", drive->info.name, quirk->name,
-			     err == EBUSY && !drive_gave_reason() ? DRIVE_IN_USE : drive_reason());
+			     err == EBUSY && !qst_last_reason()[0] ? DRIVE_IN_USE : qst_last_error());
 	}
 }

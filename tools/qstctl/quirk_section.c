@@ -92,7 +92,7 @@ static bool text_matches(const struct quirk_section *section, const char *name, 
 static bool matches(const struct drive *drive, const struct quirk_section *section, bool loosely)
 {
 	const struct quirk_entry *id = quirk_section_find(section, "id");
-	struct address actual = address_of(drive->nodes.no_rewind), wanted;
+	struct address actual = address_of(drive->no_rewind), wanted;
 
 	return section->kind == QUIRK_DRIVE &&
 	       text_matches(section, "vendor", drive->info.vendor, loosely) &&
@@ -186,34 +186,35 @@ static char *literal(const char *text)
 	return pattern;
 }
 
-/* The vendor and product of the device behind @node. */
-static const char *model_of(const char *node)
+static bool same_attribute(struct qst_drive *a, struct qst_drive *b, const char *name)
 {
-	char vendor[QST_NAME_BYTES], product[QST_NAME_BYTES];
-	const char *directory = device_directory(node);
+	char text_a[QST_NAME_BYTES], text_b[QST_NAME_BYTES];
 
-	read_sysfs_attribute(directory, "vendor", vendor, sizeof(vendor));
-	read_sysfs_attribute(directory, "model", product, sizeof(product));
-	return text_of("%s\n%s", vendor, product);
+	qst_drive_read_attribute(a, name, text_a, sizeof(text_a));
+	qst_drive_read_attribute(b, name, text_b, sizeof(text_b));
+	return !strcmp(text_a, text_b);
 }
 
 static bool has_twin(const struct drive *drive)
 {
-	struct tape_nodes *nodes;
-	int count = tape_nodes_list(&nodes), nr_alike = 0;
+	char **paths = list_drives();
+	int nr_alike = 0;
 
-	if (count < 0)
-		fail(-count, "%s", strerror(-count));
-	for (int i = 0; i < count; i++)
-		nr_alike += !strcmp(model_of(drive->nodes.no_rewind), model_of(nodes[i].no_rewind));
-	free(nodes);
+	for (char **path = paths; *path; path++) {
+		struct qst_drive *other = qst_drive_open(*path);
+
+		nr_alike += other && same_attribute(drive->handle, other, "device/vendor") &&
+			    same_attribute(drive->handle, other, "device/model");
+		qst_drive_close(other);
+	}
+	qst_free_drive_list(paths);
 	return nr_alike > 1;
 }
 
 /* The first lines of a section for @drive alone. It has an id only if the names do not do. */
 char *section_heading(const struct drive *drive)
 {
-	struct address address = address_of(drive->nodes.no_rewind);
+	struct address address = address_of(drive->no_rewind);
 	char *heading = text_of("[drive]\nvendor = \"%s\"\nproduct = \"%s\"\n",
 				literal(drive->info.vendor), literal(drive->info.product));
 

@@ -2,7 +2,6 @@
 #include <scsi/scsi.h>
 #include <scsi/sg.h>
 #include <string.h>
-#include <sys/ioctl.h>
 
 #include "raw_scsi.h"
 
@@ -47,7 +46,7 @@ int raw_try_command(struct drive *drive, const uint8_t cdb[RAW_CDB_BYTES], size_
 	};
 
 	memset(reply, 0, sizeof(*reply));
-	if (ioctl(drive->tape, SG_IO, &header))
+	if (qst_drive_ioctl(drive->handle, SG_IO, &header))
 		return errno;
 	decode_sense(sense, reply);
 	reply->good = (!header.status && !header.host_status) ||

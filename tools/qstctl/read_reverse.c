@@ -71,16 +71,11 @@ static int read_some(struct drive *drive, struct reading *reading, int64_t left,
 {
 	uint64_t last_error = drive_newest_error(drive).sequence;
 	uint32_t block_size = reading->block_size;
-	int err;
+	size_t size = block_size ? MIN(reading->buffer_bytes / block_size, left) * block_size :
+				   reading->buffer_bytes;
 
-	*motion = (struct qst_motion){
-		.data = (uintptr_t)reading->buffer,
-		.size = block_size ? MIN(reading->buffer_bytes / block_size, left) * block_size :
-				     reading->buffer_bytes,
-	};
-	err = drive_try_ioctl(drive->tape, QSTIOC_READ_REVERSE, motion);
-	if (err)
-		return err;
+	if (qst_drive_read_reverse(drive->handle, reading->buffer, size, motion))
+		return errno;
 	if (fwrite(reading->buffer, 1, motion->done, reading->file) != motion->done ||
 	    fflush(reading->file))
 		fail_errno("%s", reading->name);

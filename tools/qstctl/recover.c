@@ -125,27 +125,26 @@ static void count_block(struct recovery *recovery, const struct qst_salvage *blo
 /* Returns 0, ENODATA after the last block, or another errno. Sets *@message unless it returns 0. */
 static int recover_block(struct drive *drive, struct recovery *recovery, const char **message)
 {
-	unsigned long command = request.option[OPT_BAD_BLOCK] ? QSTIOC_GET_BAD_BLOCK :
-								QSTIOC_RECOVER;
+	typeof(qst_drive_recover) *fetch = request.option[OPT_BAD_BLOCK] ? qst_drive_get_bad_block :
+									   qst_drive_recover;
 	struct qst_salvage block;
-	int err;
+	int err, found;
 
 	for (;; recovery->size *= 2) {
 		recovery->buffer = xrealloc(recovery->buffer, recovery->size);
-		block = (struct qst_salvage){ .size = recovery->size };
-		block.data = (uintptr_t)recovery->buffer;
 		err = reserve_space(recovery);
 		if (err) {
 			*message = text_of("%s: %s; the rest can still go to another file",
 					   recovery->name, strerror(err));
 			return err;
 		}
-		err = drive_try_ioctl(drive->tape, command, &block);
+		found = fetch(drive->handle, recovery->buffer, recovery->size, &block);
+		err = found ? error_of(found) : ENODATA;
 		if (err != ENOMEM || recovery->size == MAX_BUFFER_BYTES)
 			break;
 	}
 	if (err) {
-		*message = text_of("%s: cannot recover: %s", drive->info.name, drive_reason());
+		*message = text_of("%s: cannot recover: %s", drive->info.name, qst_last_error());
 		return err;
 	}
 	err = write_output(recovery, block.len);
@@ -198,7 +197,7 @@ void run_recover(struct drive *drive)
 	    (ftruncate(recovery.fd, recovery.bytes) || fsync(recovery.fd)))
 		fail_errno("%s", path);
 	/* The driver gives a reason for ENODATA only if some data is lost. */
-	if (err && (err != ENODATA || drive_gave_reason()))
+	if (err && (err != ENODATA || qst_last_reason()[0]))
 		fail(err, "%s", message);
 	if (!recovery.nr_blocks)
 		print_text("%s: nothing to recover: %s.\n", drive->info.name,

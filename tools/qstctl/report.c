@@ -4,21 +4,14 @@
  * noted and the others still run. The drives come last, because one may hang. The
  * report moves no tape and runs no test; the port test would reset the drive.
  */
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <sys/sysmacros.h>
 
 #include "qstctl.h"
 
 static void show_sysfs(struct drive *drive)
 {
-	const char *directory;
-	struct stat st;
+	const char *directory = text_of("%s/", qst_drive_get_sysfs_path(drive->handle));
 
-	if (stat(drive->nodes.no_rewind, &st))
-		fail_errno("%s", drive->nodes.no_rewind);
-	directory = text_of("/sys/dev/char/%u:%u/", major(st.st_rdev), minor(st.st_rdev));
 	show_files(report, text_of("%s{*,stats/*}", directory), strlen(directory));
 }
 
@@ -56,22 +49,28 @@ static void show_drive(struct json_object *entry, struct drive *drive)
 	show_part(entry, "sysfs", show_sysfs, drive);
 }
 
+static bool belongs_to_st(const char *path)
+{
+	struct qst_drive *handle = qst_drive_open(path);
+	bool is_st = handle && !qst_drive_get_control_path(handle);
+
+	qst_drive_close(handle);
+	return is_st;
+}
+
 static void show_every_drive(struct json_object *list)
 {
-	struct tape_nodes *nodes;
-	int count = tape_nodes_list(&nodes);
+	char **paths = list_drives();
 
-	if (count < 0)
-		fail(-count, "%s", strerror(-count));
-	for (int i = 0; i < count; i++) {
-		struct drive drive = NO_DRIVE;
+	for (char **path = paths; *path; path++) {
+		struct drive drive = {};
 
-		request.device = nodes[i].no_rewind;
-		if (nodes[i].control[0])
+		request.device = *path;
+		if (!belongs_to_st(*path))
 			show_drive(json_put_object(list, NULL), &drive);
 	}
 	request.device = NULL;
-	free(nodes);
+	qst_free_drive_list(paths);
 }
 
 /* Report on @drive, or on every qst drive if it is NULL. */

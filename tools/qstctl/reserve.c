@@ -4,20 +4,21 @@
 
 #include "qstctl.h"
 
-static void reservation_ioctl(struct drive *drive, unsigned long command, const char *what)
+static void open_for_reservation(struct drive *drive)
 {
 	drive_find(drive);
 	drive_require(drive, QST_CAP_RESERVE, "reservations");
 	drive_open(drive, O_RDONLY);
-	drive_ioctl(drive, drive->tape, command, NULL, what);
 }
 
 void run_reserve(struct drive *drive)
 {
-	reservation_ioctl(drive, QSTIOC_RESERVE, "reserve the drive");
+	open_for_reservation(drive);
+	drive_check(drive, qst_drive_reserve(drive->handle), "reserve the drive");
 }
 
 void run_release(struct drive *drive)
 {
-	reservation_ioctl(drive, QSTIOC_RELEASE, "release the drive");
+	open_for_reservation(drive);
+	drive_check(drive, qst_drive_release(drive->handle), "release the drive");
 }

@@ -95,6 +95,6 @@ void show_findings(struct drive *drive)
 	}
 	print_text("\nThese quirks would suit this drive:\n\n%s%s\n", section_heading(drive),
 		   lines);
-	print_text("To set and keep them: qstctl -f %s quirks --keep %s\n", drive->nodes.no_rewind,
+	print_text("To set and keep them: qstctl -f %s quirks --keep %s\n", drive->no_rewind,
 		   arguments);
 }

@@ -8,7 +8,6 @@
 #include <scsi/scsi.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/mtio.h>
 #include <unistd.h>
 
@@ -44,7 +43,7 @@ static bool is_scsi1(struct drive *drive)
 {
 	struct mtget status;
 
-	drive_ioctl(drive, drive->tape, MTIOCGET, &status, "get its status");
+	drive_check(drive, qst_drive_ioctl(drive->handle, MTIOCGET, &status), "get its status");
 	return status.mt_type == MT_ISSCSI1;
 }
 
@@ -200,12 +199,12 @@ static void probe_empty_read(struct drive *drive)
 static void probe_density(struct drive *drive)
 {
 	uint32_t density = drive_status(drive).density;
-	struct mtop other = { MTSETDENSITY, density == QIC24 ? QIC11_9_TRACK : QIC24 };
+	int other = density == QIC24 ? QIC11_9_TRACK : QIC24;
 
 	if (density != QIC24 && density != QIC11 && density != QIC11_9_TRACK)
 		return;
 	step_rewind(drive);
-	if (ioctl(drive->tape, MTIOCTOP, &other))
+	if (qst_drive_operate(drive->handle, MTSETDENSITY, other))
 		return;
 	found_feature("detects-density", next_record_is(drive, 0, 0));
 	step_rewind(drive);

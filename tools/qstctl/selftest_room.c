@@ -57,9 +57,9 @@ static int write_next(struct drive *drive, struct fill *fill, size_t len)
 	len = whole_blocks(fill, len);
 	for (size_t i = 0; i < len; i++)
 		data[i] = byte_at(fill->bytes + i);
-	done = write(drive->tape, data, len);
+	done = qst_drive_write(drive->handle, data, len);
 	if (done < 0)
-		return drive_fetch_reason(drive->tape);
+		return errno;
 	fill->bytes += done;
 	return (size_t)done < len ? ENOSPC : 0;
 }
@@ -88,7 +88,7 @@ static int64_t count_readable(struct drive *drive, struct fill *fill)
 	int64_t total = 0;
 	ssize_t done;
 
-	while (total < fill->bytes && (done = read(drive->tape, fill->buf, len)) > 0)
+	while (total < fill->bytes && (done = qst_drive_read(drive->handle, fill->buf, len)) > 0)
 		for (ssize_t i = 0; i < done; i++, total++)
 			if (data[i] != byte_at(total))
 				fail(EIO, "byte %" PRId64 " of the full tape is wrong", total);

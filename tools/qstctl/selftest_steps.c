@@ -34,9 +34,7 @@ static struct {
 
 void tape_op(struct drive *drive, short operation, int count, const char *what)
 {
-	struct mtop op = { .mt_op = operation, .mt_count = count };
-
-	drive_ioctl(drive, drive->tape, MTIOCTOP, &op, what);
+	drive_check(drive, qst_drive_operate(drive->handle, operation, count), what);
 }
 
 void step_rewind(struct drive *drive)
@@ -74,9 +72,8 @@ static void write_file(struct drive *drive, int file, int count)
 		ssize_t len;
 
 		make_record(file, number);
-		len = write(drive->tape, record.expected, record.bytes);
-		if (len < 0)
-			drive_fail(drive, drive_fetch_reason(drive->tape), "write");
+		len = qst_drive_write(drive->handle, record.expected, record.bytes);
+		drive_check(drive, len, "write");
 		if (len != record.bytes)
 			fail(ENOSPC, "the tape ends in record %d of file %d", number, file);
 	}
@@ -85,10 +82,9 @@ static void write_file(struct drive *drive, int file, int count)
 
 static size_t read_next(struct drive *drive)
 {
-	ssize_t len = read(drive->tape, record.actual, record.bytes);
+	ssize_t len = qst_drive_read(drive->handle, record.actual, record.bytes);
 
-	if (len < 0)
-		drive_fail(drive, drive_fetch_reason(drive->tape), "read");
+	drive_check(drive, len, "read");
 	return len;
 }
 
@@ -115,13 +111,13 @@ uint32_t blocks_per_record(void)
 bool next_record_is(struct drive *drive, int file, int number)
 {
 	make_record(file, number);
-	return read(drive->tape, record.actual, record.bytes) == record.bytes &&
+	return qst_drive_read(drive->handle, record.actual, record.bytes) == record.bytes &&
 	       !memcmp(record.actual, record.expected, record.bytes);
 }
 
 bool next_is_filemark(struct drive *drive)
 {
-	return !read(drive->tape, record.actual, record.bytes);
+	return !qst_drive_read(drive->handle, record.actual, record.bytes);
 }
 
 static void read_file(struct drive *drive, int file, int count)
@@ -213,7 +209,7 @@ void step_seek(struct drive *drive)
 
 	go_to_file(drive, 1);
 	expect_record_at(drive, 1, 0);
-	drive_ioctl(drive, drive->tape, MTIOCPOS, &address, "get the block address");
+	drive_check(drive, qst_drive_ioctl(drive->handle, MTIOCPOS, &address), "get the block address");
 	step_rewind(drive);
 	tape_op(drive, MTSEEK, address.mt_blkno, "seek");
 	expect_record_at(drive, 1, 1);
@@ -231,11 +227,12 @@ void step_reopen(struct drive *drive)
 
 void step_verify(struct drive *drive)
 {
-	struct qst_motion motion = { .count = 3 * record.nr_blocks };
+	uint32_t count = 3 * record.nr_blocks;
+	struct qst_motion motion;
 
 	go_to_file(drive, 1);
-	drive_ioctl(drive, drive->tape, QSTIOC_VERIFY, &motion, "verify");
-	if (motion.done != motion.count)
+	drive_check(drive, qst_drive_verify(drive->handle, count, &motion), "verify");
+	if (motion.done != count)
 		fail(EIO, "verifying stopped at %s", put_cause(report, "stopped_by", motion.cause));
 	expect_record_at(drive, 1, 3);
 }

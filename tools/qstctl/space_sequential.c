@@ -9,22 +9,21 @@
 
 void run_space_sequential(struct drive *drive)
 {
-	struct qst_motion motion = {
-		.count = number_argument(request.args[0], "FILEMARKS", "filemarks", 1,
-					 MAX_FILEMARKS),
-	};
+	uint32_t count = number_argument(request.args[0], "FILEMARKS", "filemarks", 1,
+					 MAX_FILEMARKS);
+	struct qst_motion motion;
 	struct qst_place place;
 	const char *cause, *position;
 
 	drive_find(drive);
 	drive_require(drive, QST_CAP_SPACE_SEQUENTIAL, "command to space to sequential filemarks");
 	drive_open(drive, O_RDONLY);
-	drive_ioctl(drive, drive->tape, QSTIOC_SPACE_SEQUENTIAL, &motion, "space");
+	drive_check(drive, qst_drive_space_sequential(drive->handle, count, &motion), "space");
 	place = drive_status(drive).position;
 	cause = put_cause(report, "stopped_by", motion.cause);
 	position = put_position(report, "position", &place);
 	if (motion.cause != QST_CAUSE_NONE)
 		fail(ENODATA, "%s: reached %s without finding %u filemarks in a row",
-		     drive->info.name, cause, motion.count);
+		     drive->info.name, cause, count);
 	print_text("Stopped after the filemarks, at %s.\n", position);
 }

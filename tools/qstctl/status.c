@@ -4,28 +4,11 @@
 
 #include "qstctl.h"
 
-#define NSEC_PER_SEC	1000000000
-
-static const struct flag_name states[] = {
-	{ QST_STATUS_READY, "ready" },
-	{ QST_STATUS_EMPTY, "empty" },
-	{ QST_STATUS_PROTECTED, "write-protected" },
-	{ QST_STATUS_OPEN, "in-use" },
-	{ QST_STATUS_WORKING, "working" },
-	{ QST_STATUS_POSITION_LOST, "position-lost" },
-	{ QST_STATUS_WRITE_FAILED, "write-failed" },
-	{ QST_STATUS_END_OF_DATA, "end-of-data" },
-	{ QST_STATUS_EARLY_WARNING, "early-warning" },
-	{ QST_STATUS_WANTS_CLEANING, "wants-cleaning" },
-	{ QST_STATUS_FAULT, "fault" },
-	{}
-};
-
 void show_identity(const struct drive *drive)
 {
 	const struct qst_info *info = &drive->info;
 
-	json_put_text(report, "control", drive->nodes.control);
+	json_put_text(report, "control", drive->control);
 	print_text(FIELD "%s, transport %s, profile %s", "Drive:", info->name, info->transport,
 		   info->profile);
 	if (info->product[0])
@@ -108,8 +91,8 @@ static void show_errors(struct drive *drive, uint64_t nr_errors)
 	print_text(FIELD "%s\n", "Errors:",
 		   nr_errors ? text_of("%" PRIu64 ", newest first", nr_errors) : "none");
 	for (uint64_t sequence = nr_errors; sequence; sequence--) {
-		struct qst_error error = { .sequence = sequence };
-		int err = drive_try_ioctl(drive->control, QSTIOC_GET_ERROR, &error);
+		struct qst_error error;
+		int err = error_of(qst_drive_get_error(drive->handle, sequence, &error));
 
 		if (err == ENOENT)
 			break;
@@ -133,8 +116,7 @@ void run_status(struct drive *drive)
 	if (alerts_ask_for_cleaning(health.alerts))
 		status.flags |= QST_STATUS_WANTS_CLEANING;
 	show_identity(drive);
-	print_text(FIELD "%s\n", "State:",
-		   put_flags(report, "state", states, status.flags) ?: "not ready");
+	print_text(FIELD "%s\n", "State:", put_state(report, status.flags) ?: "not ready");
 	print_text(FIELD "%s\n", "Cartridge:", cartridge_state(status.flags));
 	show_medium_type(&drive->info, health.medium_type);
 	show_format(&status);

@@ -87,11 +87,10 @@ static void enable_tracepoints(struct tracefs *tracefs, const struct drive *driv
 
 static int open_output(const char *path)
 {
-	struct tape_nodes nodes;
 	struct stat st;
 	int fd;
 
-	if (!stat(path, &st) && (S_ISBLK(st.st_mode) || !tape_nodes_find(&nodes, path)))
+	if (!stat(path, &st) && (S_ISBLK(st.st_mode) || qst_drive_open(path)))
 		fail(EINVAL, "%s is a drive; name a file for the trace", path);
 	fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
 	if (fd < 0)
@@ -116,6 +115,18 @@ static int redirect_output(void)
 	return original;
 }
 
+/* @version is empty if it is not known. */
+static void read_driver_version(char version[QST_NAME_BYTES])
+{
+	FILE *file = fopen("/sys/module/qst/version", "re");
+
+	if (!file || !fgets(version, QST_NAME_BYTES, file))
+		version[0] = '\0';
+	version[strcspn(version, "\n")] = '\0';
+	if (file)
+		fclose(file);
+}
+
 static void show_header(const struct drive *drive)
 {
 	char version[QST_NAME_BYTES], when[sizeof("YYYY-MM-DD hh:mm:ss")];
@@ -123,7 +134,7 @@ static void show_header(const struct drive *drive)
 	struct utsname kernel = {};
 
 	uname(&kernel);
-	read_sysfs_attribute("/sys/module/qst", "version", version, sizeof(version));
+	read_driver_version(version);
 	strftime(when, sizeof(when), "%F %T", gmtime(&now));
 	print_text("qstctl trace\n");
 	show_identity(drive);
@@ -239,11 +250,9 @@ void run_trace(struct drive *drive)
 		buffer_bytes = number_argument(buffer, "--buffer", "bytes", MIN_BUFFER_BYTES,
 					       MAX_BUFFER_BYTES);
 	drive_find(drive);
-	if (stat(drive->nodes.control, &control))
-		fail_errno("%s", drive->nodes.control);
-	if (drive->tape < 0)
-		close(drive->control);
-	drive_close(drive);
+	if (stat(drive->control, &control))
+		fail_errno("%s", drive->control);
+	drive_let_go(drive);
 	child.output = redirect_output();
 
 	signals = catch_signals(&child.mask);

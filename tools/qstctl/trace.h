@@ -8,7 +8,6 @@
 
 #include "qstctl.h"
 
-#define NSEC_PER_SEC		1000000000
 
 /* tracefs.c */
 #define TRACEFS_READ_BYTES	(64 << 10)

@@ -42,7 +42,7 @@ static int pass_bad_block(struct drive *drive, struct totals *totals, uint64_t l
 	totals->nr_unplaced += here.block < 0 && here.record < 0;
 	if (!same_block(&here, &error.place))
 		return 0;
-	return drive_try_ioctl(drive->tape, MTIOCTOP, &(struct mtop){ MTFSR, 1 });
+	return error_of(qst_drive_operate(drive->handle, MTFSR, 1));
 }
 
 static bool should_continue(const struct qst_motion *motion)
@@ -77,8 +77,7 @@ void run_verify(struct drive *drive)
 	do {
 		uint64_t last_error = drive_newest_error(drive).sequence;
 
-		motion = (struct qst_motion){ .count = MIN(left, BLOCKS_PER_IOCTL) };
-		err = drive_try_ioctl(drive->tape, QSTIOC_VERIFY, &motion);
+		err = error_of(qst_drive_verify(drive->handle, MIN(left, BLOCKS_PER_IOCTL), &motion));
 		totals.nr_good += motion.done;
 		totals.nr_filemarks += motion.cause == QST_CAUSE_FILEMARK;
 		if (motion.done || motion.cause != QST_CAUSE_BAD_BLOCK)
