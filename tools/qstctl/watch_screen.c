@@ -49,7 +49,7 @@ static char *rate_text(const struct job *job)
 
 	if (rate < 0)
 		return text_of("measuring");
-	if (!rate)
+	if (!rate || !(job->status.flags & QST_STATUS_OPEN))
 		return text_of("no data is moving");
 	return text_of("%s %s/s", reading ? "reading" : "writing", format_bytes(size, rate));
 }
