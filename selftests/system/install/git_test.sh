@@ -50,6 +50,8 @@ for series in "${kernels[@]}"; do
 	must "make install installs and signs every module for $series" installs "$series"
 done
 must "the clone is removed" hide_clone
+check "the example builds with pkg-config, and finds the library" \
+	builds_with_libqst "$top/Documentation/examples/backup.c"
 for series in "${kernels[@]:1}"; do
 	in_guest "$series" user.sh
 done

@@ -113,7 +113,9 @@ changes() {
 	(cd "$SCRATCH/upper" && find usr etc -type f -exec cksum {} + -o ! -type d -print | sort -k 3 -k 1)
 }
 
+# Installing a library rewrites the dynamic linker's cache, so that is made current first.
 note_state() {
+	as_root ldconfig
 	changes >"$SCRATCH/before"
 }
 
@@ -131,6 +133,16 @@ has_modules() {
 		sed 's/\.xz$//' | sort | xargs)" "$modules"
 	equal "$(as_root "modinfo -k $release -F signer ${modules//.ko/}" | uniq -c | xargs)" \
 		"$(wc -w <<<"$modules") $3"
+}
+
+# builds_with_libqst DIRECTORY/NAME.c: as the user, into the program NAME in their home.
+builds_with_libqst() {
+	local name
+
+	name=$(basename "$1" .c)
+	cp "$1" "$root/home/user"
+	as_user "cc -Wall -Wextra -Werror -o $name $name.c \$(pkg-config --cflags --libs libqst)
+		ldd ./$name | grep 'libqst\.so\.0 => /'"
 }
 
 # in_guest SERIES SCRIPT ARGUMENT...: run a script of this directory there,

@@ -38,10 +38,10 @@ left_out() {
 }
 
 installs() {
-	mv "$root"/home/user/qst/build/deb/qst-*.deb "$root/srv"
+	mv "$root"/home/user/qst/build/deb/*.deb "$root/srv"
 	rm -r "$root/home/user/qst" "$root/srv/qst.git"
 	break_header scsi/scsi_device.h
-	apt_install --no-install-recommends "/srv/qst-*.deb" 2>&1 | tee output
+	apt_install --no-install-recommends "/srv/*.deb" 2>&1 | tee output
 	left_out qst
 }
 
@@ -53,6 +53,7 @@ are_complete() {
 		compgen -G "$root/usr/share/man/man?/$tool.?.gz"
 		[ -e "$root/usr/share/bash-completion/completions/$tool" ]
 	done
+	[ -e "$root/usr/share/man/man3/qst_listener_wait.3.gz" ]
 }
 
 # What a kernel's packages run when they are installed.
@@ -84,7 +85,7 @@ libata_costs_only_the_simulators() {
 }
 
 purges() {
-	as_root "apt-get -qq -y purge qst-dkms qst-tools qst-sim"
+	as_root "apt-get -qq -y purge qst-dkms qst-tools qst-sim libqst0 libqst-dev"
 	state_is_as_noted
 }
 
@@ -101,6 +102,10 @@ for series in "${kernels[@]}"; do
 	check "DKMS has built and signed every module for $series" \
 		has_modules "$series" updates/dkms "DKMS module signing key"
 done
+must "the packaged example builds with pkg-config, outside the checkout" \
+	builds_with_libqst "$root/usr/share/doc/libqst-dev/examples/backup.c"
+install -D -t "$root/opt/selftests/lib" "$top/selftests/lib/backup_example.sh"
+in_guest "${kernels[0]}" backup.sh
 for series in "${kernels[@]:1}"; do
 	in_guest "$series" user.sh
 done

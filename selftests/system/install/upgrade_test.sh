@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# From the packages of 0.1.0, which had no qst-sim, to today's, by way of an apt repository.
+# From the packages of 0.1.0, which had no qst-sim or libqst, to today's, by way of an apt
+# repository.
 # shellcheck source=selftests/system/install/lib.sh
 . "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/release.sh
@@ -17,6 +18,8 @@ installs_old() {
 	apt_install --no-install-recommends "/home/user/old/build/deb/qst-*.deb"
 	as_root "dpkg -L qst-dkms qst-tools | grep '^/' | grep -v '^/usr/src/'" >"$SCRATCH/files"
 	grep -x /usr/bin/qstsim "$SCRATCH/files"
+	mkdir "$root/srv/old-modules"
+	cp "$root"/usr/lib/modules/*/updates/dkms/qst{,_scsi}.ko* "$root/srv/old-modules"
 	mkdir -p "$root/etc/qst/drivers"
 	echo st >"$root/etc/qst/drivers/TANDBERG_TDC_3600-4:0"
 }
@@ -58,5 +61,8 @@ fi
 must "the packages of 0.1.0 are installed" installs_old
 must "apt upgrades them" upgrades
 check "every file, module and kept choice is still there" nothing_is_lost
+must "a program builds with the headers, which have moved to libqst-dev" \
+	builds_with_libqst "$top/selftests/system/install/old_modules.c"
+in_guest "${kernels[0]}" old_modules.sh
 in_guest "${kernels[0]}" user.sh
 finish
