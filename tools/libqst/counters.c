@@ -12,6 +12,12 @@ static int fetch(struct qst_drive *drive, struct qst_counters *counters)
 	return libqst_ioctl(drive, VIA_CONTROL, QSTIOC_GET_COUNTERS, counters);
 }
 
+static bool has_drive_counts(const struct qst_counters *counters)
+{
+	return counters->rewrites >= 0 || counters->rereads >= 0 || counters->corrected >= 0 ||
+	       counters->underruns >= 0;
+}
+
 /*
  * qst 0.1.0 does not date its counters. It asks the drive only if that is free, so they are
  * of one moment if the drive is free and no data moves while they are fetched.
@@ -40,7 +46,7 @@ int qst_drive_get_counters(struct qst_drive *drive, struct qst_counters *counter
 		return libqst_st_get_counters(drive, counters);
 	if (fetch(drive, counters))
 		return -1;
-	if (!(counters->flags & QST_COUNTERS_DATED))
+	if (!(counters->flags & QST_COUNTERS_DATED) && has_drive_counts(counters))
 		date_if_idle(drive, counters);
 	return 0;
 }

@@ -287,8 +287,9 @@ const char *qst_event_name(uint32_t kind);
  *	EBUSY if it would have to wait while the tape node is open.
  * @timeout_ms: as for qst_listener_wait()
  *
- * The cartridge may be the one that is there already. To wait for another, listen
- * before unloading, and wait for %QST_EVENT_CARTRIDGE_IN.
+ * The cartridge may be the one that is there already, even after an unload, which a
+ * QIC-02 drive cannot do. To wait for the next volume, close the tape node, listen,
+ * ask for the cartridge, and wait for %QST_EVENT_CARTRIDGE_IN.
  *
  * Return: 1 if it is ready, or 0 when the time is up.
  */
