@@ -127,25 +127,30 @@ static const struct file_operations control_fops = {
 };
 
 /*
- * Send a uevent for each change of cartridge. It comes from the control node, because udev
- * answers any uevent of a tape node by running stinit and scsi_id, which use the drive.
+ * The uevent for a change of cartridge comes from the control node, because udev answers
+ * any uevent of a tape node by running stinit and scsi_id, which use the drive.
  */
+static void send_uevent(struct qst_tape *tape, struct device *node, bool in)
+{
+	char drive[sizeof("QST_DRIVE=") + sizeof(tape->name)];
+	char cartridge[sizeof("QST_CARTRIDGE=out")];
+
+	snprintf(cartridge, sizeof(cartridge), "QST_CARTRIDGE=%s", in ? "in" : "out");
+	snprintf(drive, sizeof(drive), "QST_DRIVE=%s", tape->name);
+	kobject_uevent_env(&node->kobj, KOBJ_CHANGE, (char *[]){ cartridge, drive, NULL });
+}
+
 void qst_ctl_node_uevent_work(struct work_struct *work)
 {
 	struct qst_tape *tape = container_of(work, struct qst_tape, notices.uevent_work);
 	struct device *node = READ_ONCE(tape->control_node);
-	char drive[sizeof("QST_DRIVE=") + sizeof(tape->name)];
 	struct qst_event_record record;
 	u64 nr_events;
 
-	snprintf(drive, sizeof(drive), "QST_DRIVE=%s", tape->name);
 	while (node && (nr_events = qst_notify_peek(tape, tape->nr_uevents_seen, &record))) {
-		bool in = record.kind == QST_EVENT_CARTRIDGE_IN;
-		char *env[] = { in ? "QST_CARTRIDGE=in" : "QST_CARTRIDGE=out", drive, NULL };
-
 		tape->nr_uevents_seen += nr_events;
-		if (in || record.kind == QST_EVENT_CARTRIDGE_OUT)
-			kobject_uevent_env(&node->kobj, KOBJ_CHANGE, env);
+		if (record.kind == QST_EVENT_CARTRIDGE_IN || record.kind == QST_EVENT_CARTRIDGE_OUT)
+			send_uevent(tape, node, record.kind == QST_EVENT_CARTRIDGE_IN);
 	}
 }
 
