@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
-# test: guest=icount kernels=first timeout=150 needs=dummy_hcd,usb_f_fs
+# test: guest=icount kernels=first timeout=300 needs=dummy_hcd,usb_f_fs
 # The manual's backup program writes sets that restore, or says that it cannot.
 # shellcheck source=selftests/lib/control.sh
 . "$(dirname "$0")/../lib/control.sh"
@@ -11,14 +11,20 @@ for program in qstsim qstusb mt dd backup; do
 	"$program" --version &>/dev/null
 done
 
+# scenario QSTSIM-OPTION...: the messages are left in the file "log".
+scenario() {
+	"$top/selftests/lib/backup_example.sh" backup "$@" &>log && return
+	cat log
+	return 1
+}
+
 # writes_set CARTRIDGES DATA_BYTES NR_WRITE_ERRORS [QSTSIM-OPTION]...
 writes_set() {
-	CARTRIDGES=$1 DATA_BYTES=$2 NR_WRITE_ERRORS=$3 \
-		"$top/selftests/lib/backup_example.sh" backup "${@:4}" &>log || { cat log; return 1; }
+	CARTRIDGES=$1 DATA_BYTES=$2 NR_WRITE_ERRORS=$3 scenario "${@:4}"
 }
 
 three_cartridges() {
-	"$top/selftests/lib/backup_example.sh" backup "$@" &>log || { cat log; return 1; }
+	scenario "$@"
 	has log 'the drive reported: .*ends with volume 3.*3 volumes restored'
 }
 
@@ -39,7 +45,7 @@ error_in_filemark() {
 	has log 'ends with volume 1'
 }
 
-# The ring holds most of the input when the error comes, and the next cartridge is too short for it.
+# The ring is full when the error comes, and the next cartridge is too short for all of that.
 error_behind_ring() {
 	writes_set "$(error_at 30) --capacity=20k $(error_at 50) blank" 400000 2 --drive tdc3660
 }

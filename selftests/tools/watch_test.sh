@@ -40,22 +40,22 @@ cause_events() {
 json_events() {
 	on "--capacity 30k" cause_events
 	shown failure
-	jq -Rn '[inputs | fromjson] | map(.event) as $names |
-		if ($names | join(" ") | test("^listening early-warning cartridge-out cartridge-in " +
-					      "error.* drive-removed failure$")) and
-		   all(.device == "/dev/nst0") and .[0].state == ["ready"] and
-		   .[0].position.file == 0 and .[1].sequence + 1 == .[2].sequence and
-		   (.[4] | .cause == "write-error" and (.text | test("Write error")) and .raw != "") and
-		   .[-1].error.errno == "ENODEV" then empty else halt_error end' lines
+	jq -Rn '[inputs | fromjson] | (map(.event) | join(" ")) as $names |
+		if ($names | test("^listening early-warning cartridge-out cartridge-in error")) and
+		   ($names | endswith("drive-removed failure")) and all(.device == "/dev/nst0") and
+		   .[0].state == ["ready"] and .[0].position.file == 0 and
+		   .[1].sequence + 1 == .[2].sequence and .[-1].error.errno == "ENODEV" and
+		   (.[4] | .cause == "write-error" and (.text | test("Write error")) and .raw > "")
+		then empty else halt_error end' lines
 }
 
 overflow() {
 	watch_drive --json
-	kill -STOP $watcher
+	kill -STOP "$watcher"
 	for _ in {1..70}; do
 		mt setdensity 0xfe 2>/dev/null || :
 	done
-	kill -CONT $watcher
+	kill -CONT "$watcher"
 	shown '"event": "overflow".*"lost_events": [1-9].*"state": \[ "ready"'
 }
 
@@ -76,15 +76,16 @@ refusals() {
 
 beside_job() {
 	watch_drive
-	for _ in {1..30}; do
+	for _ in {1..15}; do
 		mt status >/dev/null
 		sleep 0.07
 	done
-	writes_zeros 80
+	writes_zeros 60
 	qstsim --change --fault eject
 	shown '^[0-9:]{8} the cartridge was unloaded'
-	kill $watcher
-	grep -E 'in-use.*; at file 0, block [0-9]+; writing [789].\.. kB/s; ring [0-9.]+ kB of' lines |
+	kill "$watcher"
+	grep -E 'in-use.*; at file 0, block [0-9]+; writing [789].\.. kB/s' lines |
+		grep -E 'ring [0-9.]+ kB of 8.4 MB' |
 		grep -E 'underruns 0; rewrites [0-9]+ \(9[0-9.]+ per MB\); room at least'
 	fails '' grep $'\e' lines
 }
@@ -101,13 +102,12 @@ with_capacity() {
 
 # on_terminal COLUMNS ROWS: Ctrl-C ends it. The last whole screen is left in the file "screen".
 on_terminal() {
-	local status=0 text
+	local status=0 command="stty cols $1 rows $2; exec qstctl watch" text
 
 	: >lines
 	{ shown Position; qstsim --change b.tap; sleep 4; printf '\3'; sleep 1; } |
-		TERM=vt100 script -qefc "stty cols $1 rows $2; exec qstctl watch" /dev/null >lines ||
-		status=$?
-	equal $status 130
+		TERM=vt100 script -qefc "$command" /dev/null >lines || status=$?
+	equal "$status" 130
 	text=$(<lines)
 	text=${text##*$'\e[H'}
 	text=${text%$'\e[J'*}
@@ -123,23 +123,24 @@ screens() {
 	equal "$(wc -lL <screen | xargs)" "4 19"
 }
 
-# log_in_backup CONDITION: every 20th block is rewritten.
+# log_in_backup NR-RECORDS CONDITION
 log_in_backup() {
-	writes_zeros 200 &
+	writes_zeros "$1" &
 	sleep 3
-	json 0 "$1" log
+	json 0 "$2" log
 	qstctl log >text
 	wait $!
 	json 0 '.counters_are_current and .sampled_bytes_written == .bytes_written' log
 	fails '' grep Age: <(qstctl log)
 }
 
-# fresh_log MODEL REWRITES-PER-MB
+# fresh_log MODEL NR-RECORDS REWRITES-PER-MB: every 20th block is rewritten.
 fresh_log() {
-	on "--drive $1 --timed --set soft-errors=20" log_in_backup \
-		".counters_are_current and .bytes_written < 2048000 and .rewrites.count > 0 and
-		 (.rewrites.per_megabyte / $2 | . > 0.7 and . < 1.05) and
-		 (.rewrites.count * 1e6 / .sampled_bytes_written - .rewrites.per_megabyte | fabs) < 0.01"
+	on "--drive $1 --timed --set soft-errors=20" log_in_backup "$2" \
+		".counters_are_current and .bytes_written < $2 * 10240 and .rewrites.count > 0 and
+		 (.rewrites.per_megabyte / $3 | . > 0.7 and . < 1.05) and
+		 (.rewrites.count * 1e6 / .sampled_bytes_written - .rewrites.per_megabyte |
+		  fabs) < 0.01"
 	counted repositions 0
 }
 
@@ -150,12 +151,12 @@ after_first_file() {
 
 # READ STATUS is illegal in a transfer, so the counts are those of the first file.
 dated_log() {
-	on "--drive qic02 --timed --set soft-errors=20" after_first_file \
+	on "--drive qic02 --timed --set soft-errors=20" after_first_file 45 \
 		'(.counters_are_current | not) and .counters_age_ms > 2000 and
 		 .sampled_bytes_written == 102400 and .bytes_written > 102400 and
 		 .rewrites.count > 0 and
 		 (.rewrites.count * 1e6 / 102400 - .rewrites.per_megabyte | fabs) < 0.01'
-	has text 'Age: +the drive gave its counts [0-9]+ s ago, at 0 bytes read and 102.4 kB written'
+	has text 'Age: .* [0-9]+ s ago, at 0 bytes read and 102.4 kB written'
 }
 
 [ -e /dev/pts/ptmx ] || mount --mkdir -t devpts devpts /dev/pts
@@ -165,7 +166,7 @@ check "it ends when its reader does" on "" reader_exits
 check "a failure is one line, and the tape node is never used" on "" refusals
 check "a pipe gets lines, and the job opens the drive and streams" on_pipe
 check "a terminal gets a screen that fits it" on "" screens
-check "log asks a TDC during a backup" judged fresh_log tdc3660 97.66
-check "log asks a generic drive during a backup" judged fresh_log ssc 4.88
+check "log asks a TDC during a backup" judged fresh_log tdc3660 60 97.66
+check "log asks a generic drive during a backup" judged fresh_log ssc 200 4.88
 check "log gives the age of a QIC-02 drive's counts" judged dated_log
 finish

@@ -47,7 +47,7 @@ struct qst_error drive_newest_error(struct drive *drive)
 	return drive_error_since(drive, 0, QST_CAUSE_NONE);
 }
 
-/* For a user who may not open the control node, libqst opens the tape node in its place. */
+/* If so, errno is set, and libqst would open the tape node in place of the control node. */
 bool control_is_denied(const char *control)
 {
 	return eaccess(control, R_OK) && errno == EACCES;
@@ -55,7 +55,8 @@ bool control_is_denied(const char *control)
 
 static void NORETURN fail_to_find(int err)
 {
-	fail(err, "%s%s", qst_last_error(), err == ENOENT ? "; 'qstctl list' shows the drives" : "");
+	fail(err, "%s%s", qst_last_error(),
+	     err == ENOENT ? "; 'qstctl list' shows the drives" : "");
 }
 
 /* Find the nodes of the drive that the user named, unless that is done. No tape node is opened. */

@@ -5,7 +5,8 @@
 /* Leaves @health empty if the drive or the driver has nothing to give. */
 void fetch_health(struct drive *drive, struct qst_health *health)
 {
-	if (!same_name(drive->info.transport, "scsi") || qst_drive_get_health(drive->handle, health))
+	if (!same_name(drive->info.transport, "scsi") ||
+	    qst_drive_get_health(drive->handle, health))
 		*health = (struct qst_health){ .medium_type = -1 };
 }
 

@@ -10,7 +10,7 @@
 static int get_info(struct qst_drive *handle, struct qst_info *info)
 {
 	if (control_is_denied(qst_drive_get_control_path(handle)))
-		return EACCES;
+		return errno;
 	return error_of(qst_drive_get_info(handle, info));
 }
 

@@ -31,12 +31,11 @@ static struct settings get_settings(struct drive *drive)
 
 	for (;; settings.count++) {
 		struct qst_setting setting;
-		int err = error_of(qst_drive_get_setting_at(drive->handle, settings.count, &setting));
+		int ret = qst_drive_get_setting_at(drive->handle, settings.count, &setting);
 
-		if (err == ENOENT)
+		if (ret && errno == ENOENT)
 			return settings;
-		if (err)
-			drive_fail(drive, err, "get its settings");
+		drive_check(drive, ret, "get its settings");
 		settings.all = xrealloc(settings.all, (settings.count + 1) * sizeof(setting));
 		settings.all[settings.count] = setting;
 	}
@@ -181,9 +180,9 @@ void run_mode(struct drive *drive)
 	shown = json_put_object(report, "settings");
 	for (int i = 0; i < request.nr_args; i++) {
 		struct qst_setting now;
+		int ret = qst_drive_get_setting(drive->handle, args[i].setting->name, &now);
 
-		drive_check(drive, qst_drive_get_setting(drive->handle, args[i].setting->name, &now),
-			    "get its settings");
+		drive_check(drive, ret, "get its settings");
 		setting_show(shown, &now);
 	}
 }

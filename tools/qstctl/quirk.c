@@ -166,6 +166,7 @@ void quirks_set(struct drive *drive, const struct quirk_change *changes, size_t 
 		err = send_change(drive, &changes[i]);
 		if (err)
 			fail(err, "%s: cannot set %s: %s", drive->info.name, quirk->name,
-			     err == EBUSY && !qst_last_reason()[0] ? DRIVE_IN_USE : qst_last_error());
+			     err == EBUSY && !qst_last_reason()[0] ? DRIVE_IN_USE :
+								     qst_last_error());
 	}
 }

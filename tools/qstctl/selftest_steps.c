@@ -209,7 +209,8 @@ void step_seek(struct drive *drive)
 
 	go_to_file(drive, 1);
 	expect_record_at(drive, 1, 0);
-	drive_check(drive, qst_drive_ioctl(drive->handle, MTIOCPOS, &address), "get the block address");
+	drive_check(drive, qst_drive_ioctl(drive->handle, MTIOCPOS, &address),
+		    "get the block address");
 	step_rewind(drive);
 	tape_op(drive, MTSEEK, address.mt_blkno, "seek");
 	expect_record_at(drive, 1, 1);

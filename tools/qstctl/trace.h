@@ -8,7 +8,6 @@
 
 #include "qstctl.h"
 
-
 /* tracefs.c */
 #define TRACEFS_READ_BYTES	(64 << 10)
 

@@ -76,8 +76,9 @@ void run_verify(struct drive *drive)
 	totals.bad_blocks = json_put_array(report, "bad_blocks");
 	do {
 		uint64_t last_error = drive_newest_error(drive).sequence;
+		uint32_t count = MIN(left, BLOCKS_PER_IOCTL);
 
-		err = error_of(qst_drive_verify(drive->handle, MIN(left, BLOCKS_PER_IOCTL), &motion));
+		err = error_of(qst_drive_verify(drive->handle, count, &motion));
 		totals.nr_good += motion.done;
 		totals.nr_filemarks += motion.cause == QST_CAUSE_FILEMARK;
 		if (motion.done || motion.cause != QST_CAUSE_BAD_BLOCK)

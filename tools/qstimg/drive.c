@@ -109,7 +109,8 @@ void drive_deliver_bad_blocks(struct drive *drive)
 {
 	/* A drive that lacks the setting sends the bytes either always or never. */
 	if (drive->is_qst)
-		qst_drive_set_setting(drive->handle, "deliver-bad-blocks", 1, QST_CHANGE_UNTIL_CLOSE);
+		qst_drive_set_setting(drive->handle, "deliver-bad-blocks", 1,
+				      QST_CHANGE_UNTIL_CLOSE);
 }
 
 bool drive_has_read_ahead(struct drive *drive)

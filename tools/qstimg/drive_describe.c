@@ -68,13 +68,14 @@ static char *serial_from_sysfs(struct drive *drive)
 
 static char *serial_from_udev(struct drive *drive)
 {
+	const char *path = qst_drive_get_sysfs_path(drive->handle);
 	struct udev_device *device = NULL;
 	struct udev *udev = udev_new();
 	const char *text = NULL;
 	char *serial;
 
 	if (udev)
-		device = udev_device_new_from_syspath(udev, qst_drive_get_sysfs_path(drive->handle));
+		device = udev_device_new_from_syspath(udev, path);
 	if (device)
 		text = udev_device_get_property_value(device, "ID_SCSI_SERIAL");
 	serial = text ? trimmed(text, strlen(text)) : NULL;
@@ -102,7 +103,8 @@ static bool inquire(struct drive *drive, uint8_t code, uint8_t page[VPD_BYTES])
 	};
 
 	memset(page, 0, VPD_BYTES);
-	return !qst_drive_ioctl(drive->handle, SG_IO, &io) && (io.info & SG_INFO_OK_MASK) == SG_INFO_OK;
+	return !qst_drive_ioctl(drive->handle, SG_IO, &io) &&
+	       (io.info & SG_INFO_OK_MASK) == SG_INFO_OK;
 }
 
 static bool may_inquire(struct drive *drive)

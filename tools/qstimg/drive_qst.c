@@ -78,7 +78,8 @@ void qst_diagnose(struct drive *drive, struct read_result *result, int err)
 	result->sense_len = MIN(error.raw_len, sizeof(result->sense));
 	memcpy(result->sense, error.raw, result->sense_len);
 
-	if (err == EIO && qst_drive_get_bad_block(drive->handle, drive->buffer, size, &salvage) > 0) {
+	if (err == EIO &&
+	    qst_drive_get_bad_block(drive->handle, drive->buffer, size, &salvage) > 0) {
 		set_failure(result, GOT_BAD_BLOCK, "bad-block", "%s",
 			    error.cause ? error.text : result->text);
 		if (unmoved) {
