@@ -61,6 +61,18 @@ TEST(names_are_matched_loosely)
 	EXPECT_EQ(-EINVAL, parsed(&block_size, "on"));
 }
 
+TEST(a_program_can_use_the_same_rules)
+{
+	int64_t value = 0;
+
+	EXPECT_EQ(1, qst_same_name("QIC-150", "qic150"));
+	EXPECT_EQ(0, qst_same_name("qic-15", "qic150"));
+	EXPECT_EQ(0, qst_parse_amount("2min", "seconds", &value));
+	EXPECT_EQ(-1, qst_parse_amount("1500ms", "seconds", &value));
+	EXPECT_EQ(120, value);
+	EXPECT_STREQ("1500ms is not a whole number of seconds", qst_last_error());
+}
+
 TEST(values_are_written_as_snprintf_does)
 {
 	char text[32];

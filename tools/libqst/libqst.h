@@ -327,6 +327,12 @@ int qst_drive_set_setting_text(struct qst_drive *drive, const char *name, const 
  */
 int qst_setting_parse(const struct qst_setting *setting, const char *text, int64_t *value);
 
+/* For a program's own arguments: 1 if two names are the same to qst_setting_parse(), or else 0. */
+int qst_same_name(const char *a, const char *b);
+
+/* And parse a whole number of @unit, such as "bytes", "seconds" or "". EINVAL if it is none. */
+int qst_parse_amount(const char *text, const char *unit, int64_t *value);
+
 /* The name of @value, which lies within @setting; or NULL, which is not a failure. */
 const char *qst_setting_value_name(const struct qst_setting *setting, int64_t value);
 

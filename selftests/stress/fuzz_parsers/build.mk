@@ -18,7 +18,7 @@ $(FUZZ)/obj/%.o: %.c VERSION | $(PUBLIC_HEADERS)
 	$(FUZZ_CC) $(QST_CPPFLAGS) $(FUZZ_FLAGS) $(FUZZ_TRACE) -MMD -MP -c -o $@ $<
 
 $(FUZZ)/qstimg.a: $(call fuzz_objects_of,tools/qstimg tools/lib tools/libqst)
-$(FUZZ)/qstusb.a: $(call fuzz_objects_of,tools/qstusb tools/lib)
+$(FUZZ)/qstusb.a: $(call fuzz_objects_of,tools/qstusb tools/lib tools/libqst)
 $(FUZZ)/qstimg.a $(FUZZ)/qstusb.a:
 	@rm -f $@
 	$(AR) rcs $@ $^
