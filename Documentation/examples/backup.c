@@ -120,6 +120,7 @@ static void carry_over(void)
 	while ((found = qst_drive_recover(drive, frames, sizeof(frames), &block)) > 0) {
 		if (block.flags & QST_SALVAGE_AFTER_GAP)
 			give_up("cannot recover", "the data in the drive's buffer is lost");
+		/* QST_SALVAGE_MAYBE_WRITTEN needs no care, since frames may come twice. */
 		for (size_t i = 0; i < block.len / sizeof(*frames); i++)
 			if (frames[i].set == this_set)
 				append(&frames[i]);
@@ -136,6 +137,8 @@ static void carry_over(void)
 static const char *take_cartridge(void)
 {
 	struct frame frames[FRAMES_PER_RECORD];
+	struct qst_error error;
+	uint64_t nr_errors;
 
 	if (qst_drive_open_tape(drive, O_RDWR | O_NONBLOCK) < 0) {
 		if (errno != EROFS)
@@ -148,10 +151,13 @@ static const char *take_cartridge(void)
 		return "the cartridge is write-protected";
 	if (qst_drive_operate(drive, MTREW, 1))
 		return "the cartridge cannot be rewound";
-	/* On a blank tape the read fails. */
+	/* The read fails on a blank tape too, but only a bad block can hide one of our frames. */
+	nr_errors = get_status().nr_errors;
 	if (qst_drive_read(drive, frames, sizeof(frames)) >= (ssize_t)sizeof(*frames) &&
 	    frames[0].set == this_set)
 		return "the cartridge is already part of this set";
+	if (qst_drive_find_error(drive, nr_errors, QST_CAUSE_BAD_BLOCK, &error) > 0)
+		return "the cartridge begins with a bad block";
 	return qst_drive_operate(drive, MTREW, 1) ? "the cartridge cannot be rewound" : NULL;
 }
 

@@ -11,6 +11,7 @@
 # name of an earlier one, which are 1.tap, 2.tap and so on. By default the first fills up, the
 # second has a write error, and the third takes the rest. DATA_BYTES is the length of the input,
 # and NR_WRITE_ERRORS how many PROGRAM must report. Its messages are copied to standard error.
+# With EMPTY_S, the drive stays empty for that long at each change.
 set -euo pipefail
 
 : "${DATA_BYTES:=400001}" "${NR_WRITE_ERRORS:=1}"
@@ -41,6 +42,10 @@ insert() {
 	blank) options=() ;;
 	*.tap) image=$item options=() ;;
 	esac
+	if [ "${EMPTY_S-}" ]; then
+		qstsim --change --fault eject
+		sleep "$EMPTY_S"
+	fi
 	qstsim --change "${options[@]}" "$image"
 }
 

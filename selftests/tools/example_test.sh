@@ -47,12 +47,26 @@ error_in_filemark() {
 
 # The ring is full when the error comes, and the next cartridge is too short for all of that.
 error_behind_ring() {
-	writes_set "$(error_at 30) --capacity=20k $(error_at 50) blank" 400000 2 --drive tdc3660
+	writes_set "$(error_at 30) --capacity=20k $(error_at 50) blank" 250000 2 --drive tdc3660
 }
 
 wrong_cartridges() {
 	writes_set "--read-only --capacity=30k 2.tap --read-only blank" 60000 0 "$@"
 	has log 'write-protected.*volume 1.*already part of this set.*write-protected.*volume 2'
+}
+
+# It could be a volume of this set, under a dirty head.
+unreadable_cartridge() {
+	image bad 1 mark >bad.tap
+	writes_set "$PWD/bad.tap blank" 100 0
+	has log 'begins with a bad block'
+	holds bad.tap bad 1 mark
+}
+
+# It gives no sign of a new cartridge, so it must be seen empty. It buffers only three blocks.
+sidewinder() {
+	EMPTY_S=2 writes_set "$(error_at 21) blank" 30000 1 --drive sidewinder
+	has log '2 volumes restored'
 }
 
 lengths() {
@@ -103,10 +117,12 @@ done <<'END'
 20 --drive ctt8000
 1 --set adapter=usb-bot
 END
+check "a Sidewinder, with a change that takes two seconds" sidewinder
 check "an error in the last filemark needs no further cartridge" error_in_filemark
 check "data that is carried over survives a full tape and another error" error_behind_ring
 check "a protected cartridge, and one of the set, are refused" wrong_cartridges
 check "and so on QIC-02" wrong_cartridges --drive qic02
+check "a cartridge whose first block is bad is not overwritten" unreadable_cartridge
 check "an empty input, and one that ends with a record" lengths
 check "it fails if the drive cannot return its buffer" \
 	gives_up "cannot recover" "$(error_at 3)" --set commands=mandatory
