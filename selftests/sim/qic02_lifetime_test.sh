@@ -65,7 +65,8 @@ killed() {
 	kill -KILL "$pid"
 	wait "$pid" || true
 	echo >t.stop
-	wait "$host_pid" || grep "the adapter has gone" host.log
+	# The kill may come before the host has opened or claimed the port.
+	wait "$host_pid" || has host.log "the adapter has gone|parport|ppdev"
 
 	cut_at_end_of_medium
 	blocks=$(($(stat -c %s t.tap) / 520))
