@@ -19,6 +19,15 @@ status_and_log() {
 	END
 }
 
+list_without_tape_node() {
+	on_drive --drive ssc <<-'END'
+		mv $TAPE $TAPE.away
+		holds '.drives[0] | .driver == "qst" and .profile == "ssc" and .control' list
+		fails "$TAPE is missing" qstctl unload
+		mv $TAPE.away $TAPE
+	END
+}
+
 tdc_counts_both_ways() {
 	on_drive --drive tdc3640 --set soft-errors=10 <<-'END'
 		dd if=/dev/zero of=$TAPE bs=512 count=100
@@ -147,6 +156,7 @@ check "tsz05: list, status and log" status_and_log tsz05 tsz05 DEC "sense 3/" \
 	'.rereads.count == 1'
 check "ctt8000: list, status and log" status_and_log ctt8000 ctt8000 CONNER "read error" \
 	'.capacity_bytes > 3e9'
+check "list shows a drive whose tape node is not in /dev" list_without_tape_node
 check "tdc3640: rewrites and rereads are kept apart, for each cartridge" tdc_counts_both_ways
 check "ctt8000: a new cartridge clears the counters" ctt_counts_each_cartridge
 check "tdc3660: settings are set, saved, and refused if they would hang it" tdc_settings

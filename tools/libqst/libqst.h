@@ -96,7 +96,8 @@ const char *qst_default_path(void);
  *
  * No tape node is opened and no command is sent, so it works while another
  * program uses the drive. If it fails, the words name the path. ENOTTY means
- * that @path is not a tape drive.
+ * that @path is not a tape drive. A path from qst_list_drives() is accepted even
+ * if /dev lacks that node, as it may in a container.
  */
 struct qst_drive *qst_drive_open(const char *path);
 

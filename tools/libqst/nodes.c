@@ -171,13 +171,33 @@ static int from_control_node(struct nodes *nodes, const char *path, const char *
 	return libqst_nodes_check(nodes->tape, nodes->name);
 }
 
+static int match_tape(const struct nodes *nodes, void *context)
+{
+	struct nodes *wanted = context;
+
+	if (strcmp(nodes->tape, wanted->tape))
+		return 0;
+	*wanted = *nodes;
+	return 1;
+}
+
+/* A container may lack the tape node of a drive that qst_list_drives() finds in sysfs. */
+static int from_missing_node(struct nodes *nodes, const char *path, int err)
+{
+	snprintf(nodes->tape, sizeof(nodes->tape), "%s", path);
+	if (err == ENOENT && visit_drives(match_tape, nodes) > 0)
+		return 0;
+	errno = err;
+	return libqst_fail(err, "%s: %m", path);
+}
+
 int libqst_nodes_from_path(struct nodes *nodes, const char *path)
 {
 	struct identity id;
 	struct stat st;
 
 	if (stat(path, &st))
-		return libqst_fail(errno, "%s: %m", path);
+		return from_missing_node(nodes, path, errno);
 	if (identify(&id, &st, path))
 		return -1;
 	if (!strcmp(id.class, CONTROL_CLASS))
