@@ -39,6 +39,11 @@ void bench_start(struct bench *bench, const char *model, bool under_st, const ch
 		rig_move_to_qst(&player);
 	snprintf(bench->rewinding, NODE_BYTES, "/dev/%s", player.name);
 	snprintf(bench->no_rewind, NODE_BYTES, "/dev/n%s", player.name);
+
+	/* In newer kernels, st does not know the position of a new drive until it rewinds. */
+	snprintf(command, sizeof(command), "exec mt -f %s rewind", bench->no_rewind);
+	if (under_st && system(command))
+		errx(1, "cannot rewind under st");
 }
 
 bool bench_stop(struct bench *bench)
