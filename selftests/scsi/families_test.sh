@@ -279,6 +279,14 @@ lto_may_take_39_minutes() {
 	END
 }
 
+# A thread that has never run is in state D. It adds to the load, and is reported as hung.
+idle_thread_sleeps() {
+	on_drive --drive lto <<-'END'
+		sleep 1
+		equal "$(grep -h ' (qst/0) ' /proc/[0-9]*/stat | cut -d ' ' -f 3)" S
+	END
+}
+
 check "each name gets its family's profile" names
 check "an OnStream is not bound" onstream_is_refused
 for adapter in ata usb-atapi scsi; do
@@ -314,4 +322,5 @@ check "an Exabyte's HARDWARE ERROR in a read is a bad block" exabyte_blames_itse
 check "densities have their family's names" densities
 check "the capacity log has its family's unit" capacity_units
 check "an LTO's slowest read is waited for" lto_may_take_39_minutes
+check "the thread of a drive that has not been used does not look hung" idle_thread_sleeps
 finish

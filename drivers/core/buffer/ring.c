@@ -340,6 +340,8 @@ int qst_ring_init(struct qst_tape *tape)
 	init_waitqueue_head(&ring->step_wait);
 	init_waitqueue_head(&ring->stop_wait);
 	kthread_init_work(&ring->work, run);
+	/* Since Linux 6.14 a new worker is not started, and would be reported as a hung task. */
+	wake_up_process(worker->task);
 	return 0;
 }
 
