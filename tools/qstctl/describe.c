@@ -150,6 +150,20 @@ const char *put_cause(struct json_object *to, const char *name, uint32_t cause)
 	return causes[cause].text;
 }
 
+/* Say where a pass over blocks has stopped. Fail if any was bad, or a given count was not met. */
+void report_stop(struct drive *drive, uint32_t cause, int64_t nr_bad, int64_t nr_left,
+		 const char *verb)
+{
+	const char *words = put_cause(report, "stopped_by", cause);
+
+	print_text("Stopped at %s.\n", words);
+	if (nr_bad)
+		fail(EIO, "%s: the tape has bad blocks", drive->info.name);
+	if (request.nr_args && nr_left > 0)
+		fail(ENODATA, "%s: reached %s with %" PRId64 " blocks left to %s",
+		     drive->info.name, words, nr_left, verb);
+}
+
 /* Returns the capabilities. */
 const char *put_info(struct json_object *to, const struct qst_info *info)
 {

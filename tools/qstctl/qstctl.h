@@ -139,6 +139,8 @@ void put_place(struct json_object *to, const char *name, const struct qst_place 
 char *put_position(struct json_object *to, const char *name, const struct qst_place *place);
 char *put_hex(struct json_object *to, const char *name, const uint8_t *raw, size_t len);
 const char *put_cause(struct json_object *to, const char *name, uint32_t cause);
+void report_stop(struct drive *drive, uint32_t cause, int64_t nr_bad, int64_t nr_left,
+		 const char *verb);
 const char *put_info(struct json_object *to, const struct qst_info *info);
 const char *model_name(const struct qst_info *info);
 char *age_text(uint64_t age_ms);

@@ -88,7 +88,7 @@ static int read_some(struct drive *drive, struct reading *reading, int64_t left,
 
 void run_read_reverse(struct drive *drive)
 {
-	const char *path = request.option[OPT_OUTPUT], *cause;
+	const char *path = request.option[OPT_OUTPUT];
 	int64_t wanted = INT64_MAX, left;
 	struct reading reading = {};
 	struct qst_motion motion;
@@ -121,11 +121,5 @@ void run_read_reverse(struct drive *drive)
 	print_text("Blocks: %" PRId64 "; bytes: %" PRId64 ".\n", reading.nr_blocks, reading.bytes);
 	if (err)
 		drive_fail(drive, err, "read in reverse");
-	cause = put_cause(report, "stopped_by", motion.cause);
-	print_text("Stopped at %s.\n", cause);
-	if (reading.nr_bad)
-		fail(EIO, "%s: the tape has bad blocks", drive->info.name);
-	if (request.nr_args && left > 0)
-		fail(ENODATA, "%s: reached %s with %" PRId64 " blocks left to read",
-		     drive->info.name, cause, left);
+	report_stop(drive, motion.cause, reading.nr_bad, left, "read");
 }

@@ -65,7 +65,6 @@ void run_verify(struct drive *drive)
 	int64_t left = INT64_MAX;
 	struct qst_motion motion;
 	struct totals totals = {};
-	const char *cause;
 	int err;
 
 	if (request.nr_args)
@@ -93,13 +92,7 @@ void run_verify(struct drive *drive)
 		show_totals(&totals);
 	if (err)
 		drive_fail(drive, err, "verify");
-	cause = put_cause(report, "stopped_by", motion.cause);
-	print_text("Stopped at %s.\n", cause);
-	if (totals.nr_bad)
-		fail(EIO, "%s: the tape has bad blocks", drive->info.name);
-	if (request.nr_args && left > 0)
-		fail(ENODATA, "%s: reached %s with %" PRId64 " blocks left to verify",
-		     drive->info.name, cause, left);
+	report_stop(drive, motion.cause, totals.nr_bad, left, "verify");
 	if (!totals.nr_good && !totals.nr_filemarks)
 		fail(ENODATA, "%s: nothing is recorded after the current position",
 		     drive->info.name);
